@@ -1,0 +1,5 @@
+//! A JIT compiler and runtime for the Vidi scripting language.
+
+mod diagnostic;
+mod front;
+mod source;

@@ -1,0 +1,30 @@
+//! The border between a front end, which does no I/O, and wherever modules are kept.
+
+/// Finds the module that a `with` names.
+pub trait ModuleLoader {
+    /// Loads `module`, as written after `with`, for the file whose [`LoadedModule::name`] is `importer`.
+    fn load(&self, module: &str, importer: &str) -> Result<LoadedModule, LoadError>;
+
+    /// What [`LoadedModule::identity`] is for the program's own file, so that a cycle back to it is seen.
+    fn identify(&self, name: &str) -> String {
+        name.to_owned()
+    }
+}
+
+pub struct LoadedModule {
+    /// The name that diagnostics show.
+    pub name: String,
+    /// Equal for two loads of one file, however its path was spelt.
+    pub identity: String,
+    /// Decoded, with every line end as LF.
+    pub text: String,
+}
+
+pub enum LoadError {
+    /// Nothing has that name; `searched` lists the folders that were tried.
+    NotFound { searched: Vec<String> },
+    /// It is outside the sandbox, unreadable or not text. The sentence says which.
+    Refused(String),
+    /// It is over the size limit. The sentence gives both sizes.
+    TooLarge(String),
+}
