@@ -2,4 +2,5 @@
 
 mod diagnostic;
 mod front;
+mod ir;
 mod source;

@@ -1,0 +1,240 @@
+//! What the runtime knows about each type: enough to lay it out, trace it, compare it and print it.
+
+/// Any type of the running program, value types and arrays included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ClassId(pub u32);
+
+/// A function of the running program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FunctionId(pub u32);
+
+#[derive(Clone, Debug)]
+pub struct Class {
+    pub name: String,
+    pub parent: Option<ClassId>,
+    pub shape: Shape,
+    /// Takes an instance (for a value type, the unboxed value) and gives the text that it prints as.
+    pub as_text: Option<FunctionId>,
+    /// Takes an instance and runs all its finalizers, derived class first.
+    pub finalizer: Option<FunctionId>,
+    /// Method names for reflection, inherited ones first.
+    pub methods: Vec<String>,
+}
+
+impl Class {
+    pub fn new(name: impl Into<String>, parent: Option<ClassId>, shape: Shape) -> Self {
+        Self { name: name.into(), parent, shape, as_text: None, finalizer: None, methods: Vec::new() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Shape {
+    Integer {
+        min: i64,
+        max: i64,
+    },
+    Float,
+    Boolean,
+    /// A Unicode scalar value, held as its code.
+    Character,
+    /// Held as the item's position.
+    Enumeration {
+        items: Vec<String>,
+    },
+    /// A type as a value, held as its [`ClassId`].
+    Type,
+    /// Never nil.
+    Text,
+    /// An instance or a closure. Fields take a word each, inherited ones first.
+    Object {
+        fields: Vec<Field>,
+    },
+    Array {
+        element: ClassId,
+    },
+    Map {
+        key: ClassId,
+        value: ClassId,
+    },
+    Set {
+        key: ClassId,
+    },
+    /// A Rust value that the host lent to the script.
+    Foreign,
+    /// A root such as `SomeThing`, which has no instances of its own and holds any tagged value.
+    Abstract,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field {
+    pub name: String,
+    pub class: ClassId,
+    /// False for what a front end adds for itself, which is neither printed nor reflected.
+    pub is_visible: bool,
+}
+
+/// How an array keeps one element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Storage {
+    I8,
+    U8,
+    I16,
+    U16,
+    I32,
+    U32,
+    I64,
+    Float,
+    /// One byte, 0 or 1.
+    Boolean,
+    /// A tagged word that the collector traces.
+    Reference,
+}
+
+impl Storage {
+    pub fn size(self) -> usize {
+        match self {
+            Self::I8 | Self::U8 | Self::Boolean => 1,
+            Self::I16 | Self::U16 => 2,
+            Self::I32 | Self::U32 => 4,
+            Self::I64 | Self::Float | Self::Reference => 8,
+        }
+    }
+
+    fn narrowest(min: i64, max: i64) -> Self {
+        let fits = |low: i64, high: i64| low <= min && max <= high;
+        [
+            (Self::U8, 0, u8::MAX.into()),
+            (Self::I8, i8::MIN.into(), i8::MAX.into()),
+            (Self::U16, 0, u16::MAX.into()),
+            (Self::I16, i16::MIN.into(), i16::MAX.into()),
+            (Self::U32, 0, u32::MAX.into()),
+            (Self::I32, i32::MIN.into(), i32::MAX.into()),
+        ]
+        .into_iter()
+        .find(|&(_, low, high)| fits(low, high))
+        .map_or(Self::I64, |(storage, ..)| storage)
+    }
+}
+
+impl Shape {
+    /// The least and greatest value, for the shapes that are held as an integer.
+    pub fn bounds(&self) -> Option<(i64, i64)> {
+        match self {
+            Self::Integer { min, max } => Some((*min, *max)),
+            Self::Character => Some((0, char::MAX as i64)),
+            Self::Enumeration { items } => Some((0, items.len().saturating_sub(1) as i64)),
+            Self::Type => Some((0, u32::MAX.into())),
+            _ => None,
+        }
+    }
+
+    pub fn storage(&self) -> Storage {
+        match (self, self.bounds()) {
+            (_, Some((min, max))) => Storage::narrowest(min, max),
+            (Self::Float, _) => Storage::Float,
+            (Self::Boolean, _) => Storage::Boolean,
+            _ => Storage::Reference,
+        }
+    }
+}
+
+/// Declares the classes that every program starts with, so that the runtime can name them.
+macro_rules! built_in_classes {
+    ($($constant:ident $name:literal $parent:expr, $shape:expr;)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Position { $($constant,)* }
+
+        impl ClassId {
+            $(pub const $constant: ClassId = ClassId(Position::$constant as u32);)*
+        }
+
+        fn built_in() -> Vec<Class> {
+            vec![$(Class::new($name, $parent.into(), $shape),)*]
+        }
+    };
+}
+
+built_in_classes! {
+    SOMETHING "SomeThing" None, Shape::Abstract;
+    NIL "nil" None, Shape::Abstract;
+    DATA "Data" ClassId::SOMETHING, Shape::Abstract;
+    NUMBER "Number" ClassId::DATA, Shape::Abstract;
+    INTEGER "Integer" ClassId::NUMBER, Shape::Integer { min: i64::MIN, max: i64::MAX };
+    FLOAT "Float" ClassId::NUMBER, Shape::Float;
+    BOOLEAN "Boolean" ClassId::DATA, Shape::Boolean;
+    CHARACTER "Character" ClassId::DATA, Shape::Character;
+    TEXT "Text" ClassId::DATA, Shape::Text;
+    TYPE "Type" ClassId::SOMETHING, Shape::Type;
+    SOMETHINGS "SomeThing[]" ClassId::DATA, Shape::Array { element: ClassId::SOMETHING };
+    TEXTS "Text[]" ClassId::DATA, Shape::Array { element: ClassId::TEXT };
+    JSON_OBJECT "Map(Text, SomeThing)" ClassId::SOMETHING, Shape::Map { key: ClassId::TEXT, value: ClassId::SOMETHING };
+    EXCEPTION "Exception" ClassId::SOMETHING, exception();
+    DIVIDE_BY_ZERO "DivideByZero" ClassId::EXCEPTION, exception();
+    OVERFLOW "Overflow" ClassId::EXCEPTION, exception();
+    INDEX_OUT_OF_RANGE "IndexOutOfRange" ClassId::EXCEPTION, exception();
+    KEY_NOT_FOUND "KeyNotFound" ClassId::EXCEPTION, exception();
+    NIL_REFERENCE "NilReference" ClassId::EXCEPTION, exception();
+    INVALID_CAST "InvalidCast" ClassId::EXCEPTION, exception();
+    ABSTRACT_CALL "AbstractCall" ClassId::EXCEPTION, exception();
+    CONVERSION_ERROR "ConversionError" ClassId::EXCEPTION, exception();
+    FILE_ERROR "FileError" ClassId::EXCEPTION, exception();
+    ASSERTION_FAILED "AssertionFailed" ClassId::EXCEPTION, exception();
+    STACK_OVERFLOW "StackOverflow" ClassId::EXCEPTION, exception();
+    HOST_ERROR "HostError" ClassId::EXCEPTION, exception();
+}
+
+fn exception() -> Shape {
+    Shape::Object { fields: vec![Field { name: "Text".into(), class: ClassId::TEXT, is_visible: true }] }
+}
+
+/// Every class of a program, the built-in ones first.
+#[derive(Clone, Debug)]
+pub struct Classes(Vec<Class>);
+
+impl Default for Classes {
+    fn default() -> Self {
+        Self(built_in())
+    }
+}
+
+impl Classes {
+    pub fn push(&mut self, class: Class) -> ClassId {
+        self.0.push(class);
+        ClassId(self.0.len() as u32 - 1)
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (ClassId, &Class)> {
+        self.0.iter().enumerate().map(|(index, class)| (ClassId(index as u32), class))
+    }
+
+    /// `class`, its parent, and so on up to the root.
+    pub fn ancestry(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
+        std::iter::successors(Some(class), |&class| self[class].parent)
+    }
+
+    pub fn derives_from(&self, class: ClassId, ancestor: ClassId) -> bool {
+        self.ancestry(class).any(|class| class == ancestor)
+    }
+
+    /// Empty unless the class has the shape of an object.
+    pub fn fields(&self, class: ClassId) -> &[Field] {
+        match &self[class].shape {
+            Shape::Object { fields } => fields,
+            _ => &[],
+        }
+    }
+}
+
+impl std::ops::Index<ClassId> for Classes {
+    type Output = Class;
+
+    fn index(&self, class: ClassId) -> &Class {
+        &self.0[class.0 as usize]
+    }
+}
+
+impl std::ops::IndexMut<ClassId> for Classes {
+    fn index_mut(&mut self, class: ClassId) -> &mut Class {
+        &mut self.0[class.0 as usize]
+    }
+}

@@ -1,0 +1,37 @@
+//! What every front end is given, and what it gives back.
+
+use crate::diagnostic::Diagnostic;
+use crate::ir::Program;
+use crate::source::{FileId, ModuleLoader};
+
+/// A program to compile. Each front end has a `compile(&Request, &mut Sources) -> Compiled`.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    /// The main file, already among the sources.
+    pub file: FileId,
+    pub loader: &'a dyn ModuleLoader,
+    pub case_sensitive: bool,
+    /// In the order of their `HostId`s.
+    pub host_functions: &'a [HostFunction],
+    /// The names of the host's opaque types. Each becomes a class of that name and of foreign shape.
+    pub host_types: &'a [String],
+    /// Stop after the diagnostics, warnings included, without building the program.
+    pub check_only: bool,
+}
+
+/// A function of the host, with its types spelt as in Vidi: `Integer`, `Text[]`, `Map(Text, Float)`.
+#[derive(Clone, Debug)]
+pub struct HostFunction {
+    pub name: String,
+    /// The opaque type that it is a method of. The instance is passed before `parameters`.
+    pub owner: Option<String>,
+    pub parameters: Vec<String>,
+    pub result: Option<String>,
+}
+
+pub struct Compiled {
+    /// None after an error, or when only checking.
+    pub program: Option<Program>,
+    /// In source order.
+    pub diagnostics: Vec<Diagnostic>,
+}

@@ -1,0 +1,201 @@
+//! Functions, blocks and the edges between them.
+//!
+//! # Exceptions
+//!
+//! An instruction that raises continues at its block's `handler`, or leaves the function if there is none. Those
+//! jumps are not edges of the graph. A handler's only edge comes from the [`Terminator::Try`] that opens its
+//! region, and the region is entered only there. So a handler sees just the values defined before the `Try`, and
+//! the usual analyses need no special case, but one: at a handler, memory may have changed since the `Try`.
+//! A variable that the region assigns and the handler reads travels through a [`Local`].
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{FunctionId, Op, Storage};
+use crate::source::Span;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Value(u32);
+entity_impl!(Value, "v");
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
+pub struct Block(u32);
+entity_impl!(Block, "block");
+
+/// A mutable variable of one call, starting as all zero bits. Promotion turns nearly all of them into values.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Local(u32);
+entity_impl!(Local, "local");
+
+/// A call that was inlined.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Inlined(u32);
+entity_impl!(Inlined, "inlined");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    /// Also characters, enumeration items, classes and functions, by their numbers.
+    Integer,
+    Float,
+    Boolean,
+    /// Nil, a heap value, or a small value in a tag: whatever `SomeThing` can hold.
+    Reference,
+    /// Where the elements of an array start. It keeps them alive, and is stale once the array is resized.
+    Address,
+}
+
+impl Type {
+    pub fn of(storage: Storage) -> Self {
+        match storage {
+            Storage::Float => Self::Float,
+            Storage::Boolean => Self::Boolean,
+            Storage::Reference => Self::Reference,
+            _ => Self::Integer,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
+pub enum Role {
+    /// Compiled on its first call.
+    #[default]
+    Routine,
+    /// Runs once, so it is interpreted until a loop in it turns hot.
+    TopLevel,
+    /// A routine that the user did not write. Call stacks leave it out and blame its caller.
+    Library,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Function {
+    /// As call stacks show it.
+    pub name: String,
+    pub span: Span,
+    pub role: Role,
+    pub result: Option<Type>,
+    /// Its parameters are the function's. No edge leads to it.
+    pub entry: Block,
+    /// In no particular order. Some may be unreachable; those mean nothing and need not be valid.
+    pub blocks: PrimaryMap<Block, BlockData>,
+    pub values: PrimaryMap<Value, Type>,
+    pub locals: PrimaryMap<Local, Type>,
+    /// What range types promise about parameters, loads and results: the least and the greatest value.
+    pub bounds: FxHashMap<Value, (i64, i64)>,
+    pub inlined: PrimaryMap<Inlined, InlinedCall>,
+}
+
+impl Function {
+    pub fn parameters(&self) -> &[Value] {
+        &self.blocks[self.entry].parameters
+    }
+
+    pub fn instruction_count(&self) -> usize {
+        self.blocks.values().map(|block| block.instructions.len() + 1).sum()
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct InlinedCall {
+    pub callee: FunctionId,
+    pub site: Site,
+}
+
+/// Where an instruction came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Default)]
+pub struct Site {
+    pub span: Span,
+    /// The inlined call whose callee holds `span`; none for the function's own code.
+    pub within: Option<Inlined>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct BlockData {
+    pub parameters: Vec<Value>,
+    pub instructions: Vec<Instruction>,
+    pub terminator: Terminator,
+    /// Where an exception raised in this block goes. That block starts with [`Op::Catch`].
+    pub handler: Option<Block>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Instruction {
+    pub op: Op,
+    pub arguments: SmallVec<[Value; 4]>,
+    /// Present whenever the operation yields a value, used or not.
+    pub result: Option<Value>,
+    pub site: Site,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Edge {
+    pub block: Block,
+    pub arguments: Vec<Value>,
+}
+
+impl From<Block> for Edge {
+    fn from(block: Block) -> Self {
+        Self { block, arguments: Vec::new() }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Terminator {
+    Jump(Edge),
+    /// To the first edge if the condition is true, else to the second.
+    Branch(Value, [Edge; 2]),
+    /// To the edge at the position of the equal case, else to the last: there is one edge more than cases.
+    Switch {
+        value: Value,
+        cases: Vec<i64>,
+        edges: Vec<Edge>,
+    },
+    /// Always to the first edge. The second leads to the region's handler, and has no arguments.
+    Try([Edge; 2]),
+    Return(Option<Value>),
+    /// Follows an instruction that always raises.
+    #[default]
+    Unreachable,
+}
+
+impl Terminator {
+    pub fn edges(&self) -> &[Edge] {
+        match self {
+            Self::Jump(edge) => std::slice::from_ref(edge),
+            Self::Branch(_, edges) | Self::Try(edges) => edges,
+            Self::Switch { edges, .. } => edges,
+            Self::Return(_) | Self::Unreachable => &[],
+        }
+    }
+
+    pub fn edges_mut(&mut self) -> &mut [Edge] {
+        match self {
+            Self::Jump(edge) => std::slice::from_mut(edge),
+            Self::Branch(_, edges) | Self::Try(edges) => edges,
+            Self::Switch { edges, .. } => edges,
+            Self::Return(_) | Self::Unreachable => &mut [],
+        }
+    }
+
+    /// The value that it tests or returns.
+    pub fn operand(&self) -> Option<Value> {
+        match *self {
+            Self::Branch(value, _) | Self::Switch { value, .. } | Self::Return(Some(value)) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// Its operand and the arguments of its edges.
+    pub fn uses(&self) -> impl Iterator<Item = Value> {
+        self.operand().into_iter().chain(self.edges().iter().flat_map(|edge| edge.arguments.iter().copied()))
+    }
+
+    pub fn map_uses(&mut self, mut replace: impl FnMut(Value) -> Value) {
+        if let Self::Branch(value, _) | Self::Switch { value, .. } | Self::Return(Some(value)) = self {
+            *value = replace(*value);
+        }
+        for argument in self.edges_mut().iter_mut().flat_map(|edge| &mut edge.arguments) {
+            *argument = replace(*argument);
+        }
+    }
+}

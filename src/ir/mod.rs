@@ -1,0 +1,16 @@
+//! The typed IR: what every front end emits, the optimiser rewrites and both executors run.
+//!
+//! A function is a graph of blocks in SSA form, with block parameters in place of phi nodes. Generics are already
+//! specialised, closures are objects, and every check is an instruction of its own, so that nothing after this
+//! point knows which language it is running.
+
+mod function;
+mod op;
+mod program;
+
+pub use function::{
+    Block, BlockData, Edge, Function, Inlined, InlinedCall, Instruction, Local, Role, Site, Terminator, Type, Value,
+};
+pub use op::{Callee, CheckedOp, Comparison, FieldRef, FloatOp, FloatUnaryOp, IntegerOp, Op};
+pub use program::{Export, Global, GlobalData, HostId, Program, Selector, SelectorData, Signature, TextId};
+pub use vidi_runtime::class::{Class, ClassId, Field, FunctionId, Shape, Storage};

@@ -1,0 +1,274 @@
+//! The operations, each listed once with its operands.
+//!
+//! Only the checks, checked arithmetic and calls raise. Every other operation trusts that the checks it needs
+//! come before it, so a load must not move above the nil or index check that guards it.
+
+use vidi_runtime::native::Native;
+
+use super::{ClassId, FunctionId, Global, HostId, Local, Selector, Storage, TextId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Integer(i64),
+    /// The bits of an `f64`, so that operations compare and hash exactly.
+    Float(u64),
+    Boolean(bool),
+    Nil,
+    Text(TextId),
+    /// The integer that [`Callee::Indirect`] calls.
+    Function(FunctionId),
+
+    /// `(a, b)`. Never raises.
+    Wrapping(IntegerOp),
+    /// `(a, b)`. Raises `Overflow` or `DivideByZero`.
+    Checked(CheckedOp),
+    /// `(a, b)`, as IEEE 754 has it.
+    Arithmetic(FloatOp),
+    /// `(float)`
+    Unary(FloatUnaryOp),
+    /// `(a, b)` of one type: integers as signed, Floats as IEEE 754 has it. Booleans and references take only
+    /// `Equal` and `NotEqual`, which compare their bits.
+    Compare(Comparison),
+    /// `(boolean)`
+    Not,
+    /// `(condition, if true, if false)`
+    Select,
+    /// `(integer)`
+    IntegerToFloat,
+    /// `(float)`, truncated. Raises `Overflow` for NaN and for what does not fit.
+    FloatToInteger,
+
+    /// `(integer)`. Raises `Overflow` unless it is within the bounds of this range class.
+    CheckRange(ClassId),
+    /// `(offset, length, first index)`. Raises `IndexOutOfRange` unless `0 <= offset < length`. The first index is
+    /// only for the message.
+    CheckIndex,
+    /// `(reference)`. Raises `NilReference`.
+    CheckNil,
+    /// `(float)`. Raises `DivideByZero` for either zero.
+    CheckDivisor,
+
+    GetLocal(Local),
+    /// `(value)`
+    SetLocal(Local),
+    GetGlobal(Global),
+    /// `(value)`
+    SetGlobal(Global),
+
+    /// An object whose fields are all zero bits. A front end stores a text in each text field before anything
+    /// else can see the object.
+    New(ClassId),
+    /// `(object)`
+    GetField(FieldRef),
+    /// `(object, value)`
+    SetField(FieldRef),
+    /// `(heap value)`: its class, as an integer.
+    ClassOf,
+    /// `(class as an integer)`: whether it is this class or derives from it.
+    DerivesFrom(ClassId),
+
+    /// `(array)`
+    Length,
+    /// `(array)`: an address.
+    Elements,
+    /// `(address, offset)`
+    GetElement(Storage),
+    /// `(address, offset, value)`. The value fits the storage.
+    SetElement(Storage),
+    /// `(array, value)`. Appends; raises `InvalidCast` if the array is sized.
+    Push(Storage),
+    /// `(text)`
+    TextLength,
+    /// `(text, offset)`: a character's code.
+    TextAt,
+
+    /// `(value)` of this class, as a reference. Integers of 48 bits, Floats, Booleans, characters, enumeration
+    /// items and types go in a tag; wider integers and classes derived from a value type go on the heap.
+    Box(ClassId),
+    /// `(reference)` that is a box of exactly this class: the value in it.
+    Unbox(ClassId),
+    /// `(reference)`: whether it is a box of exactly this class.
+    IsBox(ClassId),
+    /// `(reference)`: whether [`Op::ClassOf`] can be asked, so neither nil nor a tag.
+    IsHeap,
+
+    /// `(arguments...)`. The types of the arguments and the result are those of the values.
+    Call(Callee),
+    /// The first instruction of a handler: takes the pending exception. A stop that scripts cannot catch (a limit,
+    /// an exit) leaves the function instead.
+    Catch,
+    /// `(reference)` that a `Catch` gave. Raises it again, keeping the call stack of its first raise.
+    Reraise,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    Direct(FunctionId),
+    /// The first operand is the class to dispatch on, as an integer. It is not passed.
+    Method(Selector),
+    /// The first operand is the function, as an integer. It is not passed.
+    Indirect,
+    Native(&'static Native),
+    Host(HostId),
+}
+
+/// A field, named by the class that introduces it, so two accesses can overlap only if these are equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FieldRef {
+    pub class: ClassId,
+    /// Among all the fields of the class, inherited ones included.
+    pub index: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum IntegerOp {
+    Add,
+    Subtract,
+    Multiply,
+    /// Only where the divisor is known not to be 0, nor -1 with the least dividend.
+    Divide,
+    /// On the same terms as `Divide`.
+    Remainder,
+    /// The three logical operations also take two Booleans.
+    And,
+    Or,
+    Xor,
+    /// Shift counts are taken modulo 64.
+    ShiftLeft,
+    ShiftRightUnsigned,
+    ShiftRightSigned,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CheckedOp {
+    Add,
+    Subtract,
+    Multiply,
+    /// Truncates toward zero.
+    Divide,
+    /// Has the dividend's sign, and never overflows.
+    Remainder,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FloatOp {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FloatUnaryOp {
+    Negate,
+    Absolute,
+    SquareRoot,
+    Floor,
+    Ceiling,
+    Truncate,
+    RoundToEven,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+impl Op {
+    /// Whether it can raise, or stop the script at a limit.
+    pub fn can_fail(self) -> bool {
+        match self {
+            Self::Call(Callee::Native(native)) => native.can_fail,
+            Self::Box(class) => !matches!(class, ClassId::FLOAT | ClassId::BOOLEAN | ClassId::CHARACTER),
+            _ => matches!(
+                self,
+                Self::Checked(_)
+                    | Self::FloatToInteger
+                    | Self::CheckRange(_)
+                    | Self::CheckIndex
+                    | Self::CheckNil
+                    | Self::CheckDivisor
+                    | Self::New(_)
+                    | Self::Push(_)
+                    | Self::Call(_)
+                    | Self::Catch
+                    | Self::Reraise
+            ),
+        }
+    }
+}
+
+impl IntegerOp {
+    /// What both executors and every constant folder compute. None for a division that must not be reached.
+    pub fn apply(self, a: i64, b: i64) -> Option<i64> {
+        Some(match self {
+            Self::Add => a.wrapping_add(b),
+            Self::Subtract => a.wrapping_sub(b),
+            Self::Multiply => a.wrapping_mul(b),
+            Self::Divide => a.checked_div(b)?,
+            Self::Remainder => a.checked_rem(b)?,
+            Self::And => a & b,
+            Self::Or => a | b,
+            Self::Xor => a ^ b,
+            Self::ShiftLeft => a.wrapping_shl(b as u32),
+            Self::ShiftRightUnsigned => (a as u64).wrapping_shr(b as u32) as i64,
+            Self::ShiftRightSigned => a.wrapping_shr(b as u32),
+        })
+    }
+}
+
+impl CheckedOp {
+    /// None where the operation raises.
+    pub fn apply(self, a: i64, b: i64) -> Option<i64> {
+        match self {
+            Self::Add => a.checked_add(b),
+            Self::Subtract => a.checked_sub(b),
+            Self::Multiply => a.checked_mul(b),
+            Self::Divide => a.checked_div(b),
+            Self::Remainder => (b != 0).then(|| a.wrapping_rem(b)),
+        }
+    }
+}
+
+impl FloatOp {
+    pub fn apply(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::Multiply => a * b,
+            Self::Divide => a / b,
+        }
+    }
+}
+
+impl FloatUnaryOp {
+    pub fn apply(self, value: f64) -> f64 {
+        match self {
+            Self::Negate => -value,
+            Self::Absolute => value.abs(),
+            Self::SquareRoot => value.sqrt(),
+            Self::Floor => value.floor(),
+            Self::Ceiling => value.ceil(),
+            Self::Truncate => value.trunc(),
+            Self::RoundToEven => value.round_ties_even(),
+        }
+    }
+}
+
+impl Comparison {
+    pub fn apply<T: PartialOrd>(self, a: T, b: T) -> bool {
+        match self {
+            Self::Equal => a == b,
+            Self::NotEqual => a != b,
+            Self::Less => a < b,
+            Self::LessOrEqual => a <= b,
+            Self::Greater => a > b,
+            Self::GreaterOrEqual => a >= b,
+        }
+    }
+}
