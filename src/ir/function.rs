@@ -127,6 +127,12 @@ pub struct Instruction {
     pub site: Site,
 }
 
+impl Instruction {
+    pub fn new(op: Op, arguments: &[Value], result: Option<Value>, site: Site) -> Self {
+        Self { op, arguments: SmallVec::from_slice(arguments), result, site }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Edge {
     pub block: Block,

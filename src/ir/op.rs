@@ -5,7 +5,7 @@
 
 use vidi_runtime::native::Native;
 
-use super::{ClassId, FunctionId, Global, HostId, Local, Selector, Storage, TextId};
+use super::{ClassId, FunctionId, Global, HostId, Local, Selector, Storage, TextId, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
@@ -180,6 +180,16 @@ pub enum Comparison {
 }
 
 impl Op {
+    /// The constant whose bits are all zero.
+    pub fn zero(ty: Type) -> Self {
+        match ty {
+            Type::Integer | Type::Address => Self::Integer(0),
+            Type::Float => Self::Float(0),
+            Type::Boolean => Self::Boolean(false),
+            Type::Reference => Self::Nil,
+        }
+    }
+
     /// Whether it can raise, or stop the script at a limit.
     pub fn can_fail(self) -> bool {
         match self {

@@ -1,0 +1,178 @@
+//! Builds a function one instruction at a time. Front ends keep their variables in locals, and
+//! [`Builder::finish`] turns those into SSA values.
+
+use vidi_runtime::native::Native;
+
+use super::{
+    Block, BlockData, Callee, Comparison, Edge, Function, Instruction, IntegerOp, Local, Op, Role, Site, Terminator,
+    Type, Value, promote,
+};
+use crate::source::Span;
+
+pub struct Builder {
+    function: Function,
+    /// None after a terminator. What is emitted then goes to a block that nothing reaches.
+    current: Option<Block>,
+    /// The place that new instructions are blamed on.
+    pub span: Span,
+    /// The handler that new blocks get.
+    pub handler: Option<Block>,
+}
+
+impl Builder {
+    pub fn new(name: impl Into<String>, span: Span, role: Role, result: Option<Type>) -> Self {
+        let mut function = Function { name: name.into(), span, role, result, ..Function::default() };
+        function.entry = function.blocks.push(BlockData::default());
+        Self { current: Some(function.entry), function, span, handler: None }
+    }
+
+    /// A block that is left without a terminator counts as unreachable at its end.
+    pub fn finish(mut self) -> Function {
+        promote(&mut self.function);
+        self.function
+    }
+
+    /// Adds a parameter to the function.
+    pub fn parameter(&mut self, ty: Type) -> Value {
+        self.block_parameter(self.function.entry, ty)
+    }
+
+    pub fn type_of(&self, value: Value) -> Type {
+        self.function.values[value]
+    }
+
+    /// Records what a range type promises about a value.
+    pub fn bound(&mut self, value: Value, min: i64, max: i64) {
+        if (min, max) != (i64::MIN, i64::MAX) {
+            self.function.bounds.insert(value, (min, max));
+        }
+    }
+
+    pub fn local(&mut self, ty: Type) -> Local {
+        self.function.locals.push(ty)
+    }
+
+    pub fn get(&mut self, local: Local) -> Value {
+        self.value(Op::GetLocal(local), &[], self.function.locals[local])
+    }
+
+    pub fn set(&mut self, local: Local, value: Value) {
+        self.effect(Op::SetLocal(local), &[value]);
+    }
+
+    pub fn emit(&mut self, op: Op, arguments: &[Value], result: Option<Type>) -> Option<Value> {
+        let result = result.map(|ty| self.function.values.push(ty));
+        self.append(op, arguments, result);
+        result
+    }
+
+    /// Emits an instruction that yields a value.
+    pub fn value(&mut self, op: Op, arguments: &[Value], ty: Type) -> Value {
+        let result = self.function.values.push(ty);
+        self.append(op, arguments, Some(result));
+        result
+    }
+
+    /// Emits an instruction that yields nothing.
+    pub fn effect(&mut self, op: Op, arguments: &[Value]) {
+        self.append(op, arguments, None);
+    }
+
+    fn append(&mut self, op: Op, arguments: &[Value], result: Option<Value>) {
+        let block = self.open_block();
+        let site = Site { span: self.span, within: None };
+        self.function.blocks[block].instructions.push(Instruction::new(op, arguments, result, site));
+    }
+
+    fn open_block(&mut self) -> Block {
+        let block = self.current.unwrap_or_else(|| self.block());
+        *self.current.insert(block)
+    }
+
+    pub fn integer(&mut self, value: i64) -> Value {
+        self.value(Op::Integer(value), &[], Type::Integer)
+    }
+
+    pub fn float(&mut self, value: f64) -> Value {
+        self.value(Op::Float(value.to_bits()), &[], Type::Float)
+    }
+
+    pub fn boolean(&mut self, value: bool) -> Value {
+        self.value(Op::Boolean(value), &[], Type::Boolean)
+    }
+
+    pub fn nil(&mut self) -> Value {
+        self.value(Op::Nil, &[], Type::Reference)
+    }
+
+    pub fn wrapping(&mut self, op: IntegerOp, a: Value, b: Value) -> Value {
+        self.value(Op::Wrapping(op), &[a, b], self.type_of(a))
+    }
+
+    pub fn compare(&mut self, comparison: Comparison, a: Value, b: Value) -> Value {
+        self.value(Op::Compare(comparison), &[a, b], Type::Boolean)
+    }
+
+    /// Calls a native that has a result.
+    pub fn native(&mut self, native: &'static Native, arguments: &[Value], ty: Type) -> Value {
+        self.value(Op::Call(Callee::Native(native)), arguments, ty)
+    }
+
+    /// Calls a native that has no result.
+    pub fn native_effect(&mut self, native: &'static Native, arguments: &[Value]) {
+        self.effect(Op::Call(Callee::Native(native)), arguments);
+    }
+
+    pub fn block(&mut self) -> Block {
+        self.function.blocks.push(BlockData { handler: self.handler, ..BlockData::default() })
+    }
+
+    pub fn block_parameter(&mut self, block: Block, ty: Type) -> Value {
+        let value = self.function.values.push(ty);
+        self.function.blocks[block].parameters.push(value);
+        value
+    }
+
+    /// Continues in `block`, under the handler that it was made with.
+    pub fn switch_to(&mut self, block: Block) {
+        self.current = Some(block);
+        self.handler = self.function.blocks[block].handler;
+    }
+
+    /// Whether the current block is still waiting for its terminator.
+    pub fn is_open(&self) -> bool {
+        self.current.is_some()
+    }
+
+    /// Ends the current block. Does nothing if it has ended already.
+    pub fn terminate(&mut self, terminator: Terminator) {
+        if let Some(block) = self.current.take() {
+            self.function.blocks[block].terminator = terminator;
+        }
+    }
+
+    pub fn jump(&mut self, block: Block, arguments: &[Value]) {
+        self.terminate(Terminator::Jump(Edge { block, arguments: arguments.to_vec() }));
+    }
+
+    pub fn branch(&mut self, condition: Value, if_true: Block, if_false: Block) {
+        self.terminate(Terminator::Branch(condition, [if_true.into(), if_false.into()]));
+    }
+
+    /// Opens a protected region and continues inside it. Returns its handler, for [`Self::catch`]. The region is
+    /// left by jumping to any block made outside it.
+    pub fn protect(&mut self) -> Block {
+        let handler = self.block();
+        self.handler = Some(handler);
+        let body = self.block();
+        self.terminate(Terminator::Try([body.into(), handler.into()]));
+        self.switch_to(body);
+        handler
+    }
+
+    /// Continues in a handler, and returns the exception.
+    pub fn catch(&mut self, handler: Block) -> Value {
+        self.switch_to(handler);
+        self.value(Op::Catch, &[], Type::Reference)
+    }
+}

@@ -1,0 +1,156 @@
+//! The control-flow graph of a function, and its dominator tree.
+
+use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
+
+use super::{Block, Function};
+
+const UNREACHED: u32 = u32::MAX;
+
+/// The reachable blocks and the edges between them, as they were when it was made.
+pub struct Graph {
+    order: Vec<Block>,
+    position: SecondaryMap<Block, u32>,
+    predecessors: SecondaryMap<Block, SmallVec<[Block; 2]>>,
+}
+
+impl Graph {
+    pub fn new(function: &Function) -> Self {
+        let order = reverse_postorder(function);
+        let mut position = SecondaryMap::with_default(UNREACHED);
+        let mut predecessors = SecondaryMap::<Block, SmallVec<_>>::with_capacity(function.blocks.len());
+        for (index, &block) in order.iter().enumerate() {
+            position[block] = index as u32;
+            for edge in function.blocks[block].terminator.edges() {
+                predecessors[edge.block].push(block);
+            }
+        }
+        Self { order, position, predecessors }
+    }
+
+    /// Reverse postorder: a block comes after its dominators, and a branch's first edge before its second.
+    pub fn order(&self) -> &[Block] {
+        &self.order
+    }
+
+    /// The block's place in [`Self::order`]. An edge to the same or an earlier place closes a loop.
+    pub fn position(&self, block: Block) -> u32 {
+        self.position[block]
+    }
+
+    pub fn is_reachable(&self, block: Block) -> bool {
+        self.position[block] != UNREACHED
+    }
+
+    /// One entry for each edge, in the order of [`Self::order`].
+    pub fn predecessors(&self, block: Block) -> &[Block] {
+        &self.predecessors[block]
+    }
+}
+
+fn reverse_postorder(function: &Function) -> Vec<Block> {
+    let edges = |block: Block| function.blocks[block].terminator.edges().iter().rev();
+    let mut seen = SecondaryMap::<Block, bool>::with_capacity(function.blocks.len());
+    let mut order = Vec::new();
+    let mut path = vec![(function.entry, edges(function.entry))];
+    seen[function.entry] = true;
+    while let Some((block, rest)) = path.last_mut() {
+        match rest.find(|edge| !seen[edge.block]) {
+            Some(edge) => {
+                seen[edge.block] = true;
+                path.push((edge.block, edges(edge.block)));
+            }
+            None => {
+                order.push(*block);
+                path.pop();
+            }
+        }
+    }
+    order.reverse();
+    order
+}
+
+/// A step of a walk over the dominator tree, which lets a pass keep scoped state without recursing.
+#[derive(Clone, Copy, Debug)]
+pub enum Visit {
+    Enter(Block),
+    Leave(Block),
+}
+
+pub struct Dominators {
+    parent: SecondaryMap<Block, Option<Block>>,
+    walk: Vec<Visit>,
+    /// Where in `walk` each block is entered and left.
+    interval: SecondaryMap<Block, (u32, u32)>,
+}
+
+impl Dominators {
+    pub fn new(graph: &Graph) -> Self {
+        let parent = immediate_dominators(graph);
+        let mut children = SecondaryMap::<Block, SmallVec<[Block; 2]>>::new();
+        for &block in graph.order() {
+            if let Some(parent) = parent[block] {
+                children[parent].push(block);
+            }
+        }
+        let mut walk = Vec::with_capacity(2 * graph.order().len());
+        let mut interval = SecondaryMap::with_default((UNREACHED, 0));
+        let mut pending = vec![Visit::Enter(graph.order()[0])];
+        while let Some(visit) = pending.pop() {
+            match visit {
+                Visit::Enter(block) => {
+                    interval[block].0 = walk.len() as u32;
+                    pending.push(Visit::Leave(block));
+                    pending.extend(children[block].iter().rev().copied().map(Visit::Enter));
+                }
+                Visit::Leave(block) => interval[block].1 = walk.len() as u32,
+            }
+            walk.push(visit);
+        }
+        Self { parent, walk, interval }
+    }
+
+    /// The immediate dominator; none for the entry.
+    pub fn parent(&self, block: Block) -> Option<Block> {
+        self.parent[block]
+    }
+
+    /// For reachable blocks. A block dominates itself.
+    pub fn dominates(&self, above: Block, below: Block) -> bool {
+        let (outer, inner) = (self.interval[above], self.interval[below]);
+        outer.0 <= inner.0 && inner.1 <= outer.1
+    }
+
+    /// The whole tree, depth first, with siblings in reverse postorder.
+    pub fn walk(&self) -> &[Visit] {
+        &self.walk
+    }
+}
+
+/// The iteration of Cooper, Harvey and Kennedy. It meets the latest predecessor first, which keeps the join after
+/// a long `else if` chain linear: the candidate then climbs the chain once, not once for each arm.
+fn immediate_dominators(graph: &Graph) -> SecondaryMap<Block, Option<Block>> {
+    let order = graph.order();
+    let mut parent = vec![UNREACHED; order.len()];
+    parent[0] = 0;
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for (position, &block) in order.iter().enumerate().skip(1) {
+            let known = graph.predecessors(block).iter().rev().map(|&from| graph.position(from));
+            let common = known.filter(|&from| parent[from as usize] != UNREACHED).reduce(|mut a, mut b| {
+                while a != b {
+                    let later = if a > b { &mut a } else { &mut b };
+                    *later = parent[*later as usize];
+                }
+                a
+            });
+            let common = common.unwrap_or(UNREACHED);
+            changed |= std::mem::replace(&mut parent[position], common) != common;
+        }
+    }
+    let mut by_block = SecondaryMap::new();
+    for (&block, &above) in order.iter().zip(&parent).skip(1) {
+        by_block[block] = Some(order[above as usize]);
+    }
+    by_block
+}

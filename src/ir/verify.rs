@@ -1,0 +1,192 @@
+//! Checks the rules of the IR: definitions dominate uses, types agree, and protected regions are well formed.
+//! Tests and fuzzers run it after lowering and after every pass.
+
+use cranelift_entity::SecondaryMap;
+
+use super::{
+    Block, Callee, Comparison, Dominators, FieldRef, Function, FunctionId, Graph, Instruction, IntegerOp, Listing, Op,
+    Program, Terminator, Type, Value,
+};
+
+/// The error names the broken rule and lists the function.
+pub fn verify(program: &Program, function: &Function) -> Result<(), String> {
+    let graph = Graph::new(function);
+    let dominators = Dominators::new(&graph);
+    let mut verifier = Verifier { program, function, graph: &graph, dominators, defined_in: SecondaryMap::new() };
+    graph.order().iter().try_for_each(|&block| {
+        verifier.block(block).map_err(|fault| format!("{block}: {fault}\n{}", Listing { program, function }))
+    })
+}
+
+pub fn verify_program(program: &Program) -> Result<(), String> {
+    program.functions.iter().try_for_each(|function| match function.blocks.is_empty() {
+        true => Err("a reserved function was never built".to_owned()),
+        false => verify(program, function),
+    })
+}
+
+struct Verifier<'a> {
+    program: &'a Program,
+    function: &'a Function,
+    graph: &'a Graph,
+    dominators: Dominators,
+    defined_in: SecondaryMap<Value, Option<Block>>,
+}
+
+fn require(holds: bool, fault: &str) -> Result<(), String> {
+    if holds { Ok(()) } else { Err(fault.to_owned()) }
+}
+
+impl Verifier<'_> {
+    fn block(&mut self, block: Block) -> Result<(), String> {
+        let data = &self.function.blocks[block];
+        self.region(block)?;
+        data.parameters.iter().try_for_each(|&value| self.define(value, block))?;
+        for (position, instruction) in data.instructions.iter().enumerate() {
+            let listing = Listing { program: self.program, function: self.function };
+            let placed = |fault| format!("`{}`: {fault}", listing.instruction(instruction));
+            instruction.arguments.iter().try_for_each(|&value| self.available(value, block)).map_err(placed)?;
+            require(position == 0 || instruction.op != Op::Catch, "is not first in its block").map_err(placed)?;
+            require(self.is_well_typed(instruction), "has the wrong types").map_err(placed)?;
+            instruction.result.into_iter().try_for_each(|value| self.define(value, block))?;
+        }
+        data.terminator.uses().try_for_each(|value| self.available(value, block))?;
+        self.terminator(&data.terminator)
+    }
+
+    fn define(&mut self, value: Value, block: Block) -> Result<(), String> {
+        self.defined_in[value].replace(block).map_or(Ok(()), |_| Err(format!("{value} is defined twice")))
+    }
+
+    fn available(&self, value: Value, block: Block) -> Result<(), String> {
+        match self.defined_in[value] {
+            Some(home) if self.dominators.dominates(home, block) => Ok(()),
+            _ => Err(format!("{value} is used where its definition does not dominate")),
+        }
+    }
+
+    fn is_handler(&self, block: Block) -> bool {
+        self.function.blocks[block].instructions.first().is_some_and(|first| first.op == Op::Catch)
+    }
+
+    fn region(&self, block: Block) -> Result<(), String> {
+        if self.is_handler(block) {
+            let is_try = |from: Block| matches!(&self.function.blocks[from].terminator, Terminator::Try([_, edge]) if edge.block == block);
+            require(
+                matches!(*self.graph.predecessors(block), [from] if is_try(from)),
+                "a handler's one edge is a try",
+            )?;
+            require(self.function.blocks[block].parameters.is_empty(), "a handler has parameters")?;
+        }
+        let Some(handler) = self.function.blocks[block].handler else { return Ok(()) };
+        let opener = self.graph.predecessors(handler).first().filter(|_| self.is_handler(handler));
+        let is_opened = opener.is_some_and(|&opener| opener != block && self.dominators.dominates(opener, block));
+        require(is_opened, "the try of its handler does not dominate it")
+    }
+
+    fn types(&self, values: &[Value]) -> Vec<Type> {
+        values.iter().map(|&value| self.function.values[value]).collect()
+    }
+
+    fn terminator(&self, terminator: &Terminator) -> Result<(), String> {
+        for edge in terminator.edges() {
+            let parameters = &self.function.blocks[edge.block].parameters;
+            require(edge.block != self.function.entry, "an edge leads to the entry")?;
+            require(self.types(&edge.arguments) == self.types(parameters), "an edge has the wrong arguments")?;
+        }
+        let operand = terminator.operand().map(|value| self.function.values[value]);
+        match terminator {
+            Terminator::Branch(..) => require(operand == Some(Type::Boolean), "a branch needs a Boolean"),
+            Terminator::Switch { cases, edges, .. } => {
+                require(operand == Some(Type::Integer) && edges.len() == cases.len() + 1, "a switch is malformed")
+            }
+            Terminator::Try([_, handler]) => require(self.is_handler(handler.block), "a handler starts with a catch"),
+            Terminator::Return(_) => require(operand == self.function.result, "the result has the wrong type"),
+            Terminator::Jump(_) | Terminator::Unreachable => Ok(()),
+        }
+    }
+
+    fn field_type(&self, field: FieldRef) -> Option<Type> {
+        let field = self.program.classes.fields(field.class).get(field.index as usize)?;
+        Some(self.program.type_of(field.class))
+    }
+
+    fn is_well_typed(&self, instruction: &Instruction) -> bool {
+        use Type::{Address, Boolean, Float, Integer, Reference};
+        let arguments = self.types(&instruction.arguments);
+        let result = instruction.result.map(|value| self.function.values[value]);
+        let gives = |expected: &[Type], ty: Type| arguments == expected && result == Some(ty);
+        let takes = |expected: &[Type]| arguments == expected && result.is_none();
+        let last = arguments.last().copied().unwrap_or(Integer);
+        let global = |global| self.program.type_of(self.program.globals[global].class);
+        match instruction.op {
+            // The zero of an address is that of a local that was never assigned.
+            Op::Integer(value) => gives(&[], Integer) || (value == 0 && gives(&[], Address)),
+            Op::Function(_) => gives(&[], Integer),
+            Op::Float(_) => gives(&[], Float),
+            Op::Boolean(_) => gives(&[], Boolean),
+            Op::Nil | Op::Text(_) | Op::New(_) | Op::Catch => gives(&[], Reference),
+            Op::Wrapping(IntegerOp::And | IntegerOp::Or | IntegerOp::Xor) if last == Boolean => gives(&[last; 2], last),
+            Op::Wrapping(_) | Op::Checked(_) => gives(&[Integer; 2], Integer),
+            Op::Arithmetic(_) => gives(&[Float; 2], Float),
+            Op::Unary(_) => gives(&[Float], Float),
+            Op::Compare(Comparison::Equal | Comparison::NotEqual) => gives(&[last; 2], Boolean),
+            Op::Compare(_) => matches!(last, Integer | Float) && gives(&[last; 2], Boolean),
+            Op::Not => gives(&[Boolean], Boolean),
+            Op::Select => gives(&[Boolean, last, last], last),
+            Op::IntegerToFloat => gives(&[Integer], Float),
+            Op::FloatToInteger => gives(&[Float], Integer),
+            Op::CheckRange(class) => takes(&[Integer]) && self.program.classes[class].shape.bounds().is_some(),
+            Op::CheckIndex => takes(&[Integer; 3]),
+            Op::CheckNil | Op::Reraise => takes(&[Reference]),
+            Op::CheckDivisor => takes(&[Float]),
+            Op::GetLocal(local) => gives(&[], self.function.locals[local]),
+            Op::SetLocal(local) => takes(&[self.function.locals[local]]),
+            Op::GetGlobal(variable) => gives(&[], global(variable)),
+            Op::SetGlobal(variable) => takes(&[global(variable)]),
+            Op::GetField(field) => self.field_type(field).is_some_and(|ty| gives(&[Reference], ty)),
+            Op::SetField(field) => self.field_type(field).is_some_and(|ty| takes(&[Reference, ty])),
+            Op::ClassOf | Op::Length | Op::TextLength => gives(&[Reference], Integer),
+            Op::DerivesFrom(_) => gives(&[Integer], Boolean),
+            Op::Elements => gives(&[Reference], Address),
+            Op::GetElement(storage) => gives(&[Address, Integer], Type::of(storage)),
+            Op::SetElement(storage) => takes(&[Address, Integer, Type::of(storage)]),
+            Op::Push(storage) => takes(&[Reference, Type::of(storage)]),
+            Op::TextAt => gives(&[Reference, Integer], Integer),
+            Op::Box(class) => gives(&[self.program.type_of(class)], Reference),
+            Op::Unbox(class) => gives(&[Reference], self.program.type_of(class)),
+            Op::IsBox(_) | Op::IsHeap => gives(&[Reference], Boolean),
+            Op::Call(callee) => self.is_valid_call(callee, &arguments, result),
+        }
+    }
+
+    fn is_valid_call(&self, callee: Callee, arguments: &[Type], result: Option<Type>) -> bool {
+        let fits = |target: FunctionId, arguments: &[Type]| {
+            let target = &self.program[target];
+            !target.blocks.is_empty()
+                && target.result == result
+                && target.parameters().iter().map(|&value| &target.values[value]).eq(arguments)
+        };
+        match (callee, arguments) {
+            (Callee::Direct(target), _) => fits(target, arguments),
+            (Callee::Method(selector), [Type::Integer, passed @ ..]) => {
+                // One target speaks for all, since checking each at every call would be quadratic.
+                self.program.selectors[selector].targets.last().is_none_or(|&(_, target)| fits(target, passed))
+            }
+            (Callee::Indirect, [Type::Integer, ..]) => true,
+            (Callee::Method(_) | Callee::Indirect, _) => false,
+            (Callee::Native(native), _) => {
+                native.entry.arity() == arguments.len() && native.has_result == result.is_some()
+            }
+            (Callee::Host(host), _) => {
+                let signature = &self.program.hosts[host];
+                signature.result.map(|class| self.program.type_of(class)) == result
+                    && signature
+                        .parameters
+                        .iter()
+                        .map(|&class| self.program.type_of(class))
+                        .eq(arguments.iter().copied())
+            }
+        }
+    }
+}
