@@ -3,4 +3,5 @@
 mod diagnostic;
 mod front;
 mod ir;
+mod opt;
 mod source;
