@@ -116,6 +116,8 @@ pub struct BlockData {
     pub terminator: Terminator,
     /// Where an exception raised in this block goes. That block starts with [`Op::Catch`].
     pub handler: Option<Block>,
+    /// Seldom run, so not worth optimising and best laid out apart.
+    pub is_cold: bool,
 }
 
 #[derive(Clone, Debug)]
