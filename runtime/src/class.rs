@@ -74,6 +74,7 @@ pub struct Field {
 }
 
 /// How an array keeps one element.
+#[repr(u8)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Storage {
     I8,
@@ -91,6 +92,7 @@ pub enum Storage {
 }
 
 impl Storage {
+    #[inline]
     pub fn size(self) -> usize {
         match self {
             Self::I8 | Self::U8 | Self::Boolean => 1,
@@ -217,6 +219,7 @@ impl Classes {
     }
 
     /// Empty unless the class has the shape of an object.
+    #[inline]
     pub fn fields(&self, class: ClassId) -> &[Field] {
         match &self[class].shape {
             Shape::Object { fields } => fields,
@@ -228,6 +231,7 @@ impl Classes {
 impl std::ops::Index<ClassId> for Classes {
     type Output = Class;
 
+    #[inline]
     fn index(&self, class: ClassId) -> &Class {
         &self.0[class.0 as usize]
     }

@@ -1,9 +1,31 @@
 //! Values, heap and standard library of the Vidi runtime. It knows no syntax and no code generator.
 //!
-//! This crate is a part of `vidi-lang` and promises no stable interface of its own.
+//! This crate is a part of `vidi-lang` and promises no stable interface of its own. It trusts its callers as
+//! compiled code trusts the IR: a word handed over as a text, an array or an object must be one, and must have been
+//! kept where the collector looks, which is the script's stack, the heap, or one of the [`Runtime`]'s roots. A `Vec`
+//! is no such place.
 
 pub mod class;
+mod data;
+mod encoding;
+mod failure;
+mod heap;
+pub mod layout;
 pub mod native;
+mod roots;
+mod runtime;
+pub mod stack;
+mod streams;
 pub mod sys;
+#[cfg(test)]
+mod testing;
+mod value;
 
-pub struct Runtime;
+pub use data::{Array, Elements, Foreign, KeyKind, Map, Object, Text, Units, View};
+pub use encoding::decode;
+pub use failure::{Interrupt, Pending, Raised, Stop};
+pub use heap::Statistics;
+pub use roots::Handle;
+pub use runtime::{Runtime, ScriptCaller};
+pub use streams::Streams;
+pub use value::Value;

@@ -2,8 +2,14 @@
 //!
 //! Every argument and result is one word: an integer as itself, a Boolean as 0 or 1, a Float as its bits, a
 //! reference as its tagged value. So a generic member needs one body, and an executor one way to call.
+//!
+//! [`Native::new`] makes one from any Rust function with typed parameters.
 
-use crate::Runtime;
+mod adapter;
+
+pub use adapter::{Argument, Function, Returned, Word};
+
+use crate::{Raised, Runtime};
 
 pub struct Native {
     pub name: &'static str,
@@ -12,6 +18,40 @@ pub struct Native {
     /// False promises that [`Outcome::failed`] is never set. Whatever allocates can fail, at the memory limit.
     pub can_fail: bool,
     pub effect: Effect,
+}
+
+impl Native {
+    /// Wraps a function, or a closure that captures nothing. It may take `&mut Runtime` first, and then up to five
+    /// [`Argument`]s. It returns nothing, a [`Word`], a `Result` of either, or [`Raised`] if it always raises.
+    ///
+    /// ```
+    /// # use vidi_runtime::{Runtime, Text, native::{Effect, Native}};
+    /// static SINE: Native = Native::new("sine", Effect::Pure, f64::sin);
+    /// static TWICE: Native =
+    ///     Native::new("twice", Effect::Pure, |runtime: &mut Runtime, text: Text| runtime.join_texts(text, text));
+    /// assert!(TWICE.can_fail && !SINE.can_fail);
+    /// ```
+    pub const fn new<Signature, F: Function<Signature>>(name: &'static str, effect: Effect, _function: F) -> Self {
+        Self { name, entry: F::ENTRY, has_result: F::HAS_RESULT, can_fail: F::CAN_FAIL, effect }
+    }
+
+    /// Calls it with the first words of `arguments`, as many as it takes.
+    #[inline]
+    pub fn call(&self, runtime: &mut Runtime, arguments: &[u64]) -> Result<u64, Raised> {
+        let word = |index: usize| arguments[index];
+        // SAFETY: an entry asks only for a runtime that nothing else is using.
+        let outcome = unsafe {
+            match self.entry {
+                Entry::Words0(entry) => entry(runtime),
+                Entry::Words1(entry) => entry(runtime, word(0)),
+                Entry::Words2(entry) => entry(runtime, word(0), word(1)),
+                Entry::Words3(entry) => entry(runtime, word(0), word(1), word(2)),
+                Entry::Words4(entry) => entry(runtime, word(0), word(1), word(2), word(3)),
+                Entry::Words5(entry) => entry(runtime, word(0), word(1), word(2), word(3), word(4)),
+            }
+        };
+        outcome.into()
+    }
 }
 
 /// What a call may do to the memory that compiled code reads, from least to most.
@@ -40,6 +80,20 @@ pub struct Outcome {
     pub failed: u64,
 }
 
+impl From<Result<u64, Raised>> for Outcome {
+    #[inline]
+    fn from(result: Result<u64, Raised>) -> Self {
+        Self { value: result.unwrap_or(0), failed: result.is_err().into() }
+    }
+}
+
+impl From<Outcome> for Result<u64, Raised> {
+    #[inline]
+    fn from(outcome: Outcome) -> Self {
+        if outcome.failed == 0 { Ok(outcome.value) } else { Err(Raised) }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Entry {
     Words0(unsafe extern "C" fn(*mut Runtime) -> Outcome),
@@ -51,6 +105,17 @@ pub enum Entry {
 }
 
 impl Entry {
+    pub fn address(self) -> usize {
+        match self {
+            Self::Words0(entry) => entry as usize,
+            Self::Words1(entry) => entry as usize,
+            Self::Words2(entry) => entry as usize,
+            Self::Words3(entry) => entry as usize,
+            Self::Words4(entry) => entry as usize,
+            Self::Words5(entry) => entry as usize,
+        }
+    }
+
     pub fn arity(self) -> usize {
         match self {
             Self::Words0(_) => 0,

@@ -1,0 +1,250 @@
+//! Arrays, whose elements take only the bytes that their class needs.
+//!
+//! A short array starts with its elements in its own cell, and moves them to a buffer when it outgrows that. The
+//! room behind the last element is always zero, so it keeps nothing alive.
+
+use std::ops::Range;
+
+use crate::class::{ClassId, Storage};
+use crate::heap::{Buffer, Cell, Header, copy_bytes, fill_bytes};
+use crate::layout::{ARRAY_CAPACITY, ARRAY_ELEMENTS, ARRAY_FIRST_INDEX, ARRAY_LENGTH, FORM, SIZED_FLAG};
+use crate::{Raised, Runtime};
+
+const INLINE: usize = 40;
+const MOST_INLINE_BYTES: usize = 216;
+const LEAST_CAPACITY: usize = 4;
+
+/// The address of an array's first element. Offsets are not checked.
+#[repr(transparent)]
+#[derive(Clone, Copy, Debug)]
+pub struct Elements(pub u64);
+
+impl Elements {
+    #[inline(always)]
+    pub fn get(self, storage: Storage, offset: usize) -> u64 {
+        let start = Cell::at(self.0 as usize);
+        match storage {
+            Storage::I8 => start.read::<i8>(offset) as u64,
+            Storage::U8 | Storage::Boolean => start.read::<u8>(offset).into(),
+            Storage::I16 => start.read::<i16>(2 * offset) as u64,
+            Storage::U16 => start.read::<u16>(2 * offset).into(),
+            Storage::I32 => start.read::<i32>(4 * offset) as u64,
+            Storage::U32 => start.read::<u32>(4 * offset).into(),
+            Storage::I64 | Storage::Float | Storage::Reference => start.read(8 * offset),
+        }
+    }
+
+    #[inline(always)]
+    pub fn set(self, storage: Storage, offset: usize, word: u64) {
+        let start = Cell::at(self.0 as usize);
+        match storage {
+            Storage::I8 | Storage::U8 | Storage::Boolean => start.write(offset, word as u8),
+            Storage::I16 | Storage::U16 => start.write(2 * offset, word as u16),
+            Storage::I32 | Storage::U32 => start.write(4 * offset, word as u32),
+            Storage::I64 | Storage::Float | Storage::Reference => start.write(8 * offset, word),
+        }
+    }
+}
+
+reference! {
+    /// Its methods take raw words, count from 0, and panic at an offset that is out of bounds.
+    Array
+}
+
+impl Array {
+    #[inline]
+    pub fn length(self) -> usize {
+        self.0.read(ARRAY_LENGTH)
+    }
+
+    #[inline]
+    pub fn elements(self) -> Elements {
+        self.0.read(ARRAY_ELEMENTS)
+    }
+
+    #[inline]
+    pub fn storage(self) -> Storage {
+        self.0.read(FORM)
+    }
+
+    #[inline]
+    pub fn first_index(self) -> i64 {
+        self.0.read(ARRAY_FIRST_INDEX)
+    }
+
+    #[inline]
+    pub fn is_sized(self) -> bool {
+        self.0.has(SIZED_FLAG)
+    }
+
+    /// Fixes the length of a new array.
+    pub fn make_sized(self, first_index: i64) -> Self {
+        self.0.set(SIZED_FLAG);
+        self.0.write(ARRAY_CAPACITY, 0usize);
+        self.0.write(ARRAY_FIRST_INDEX, first_index);
+        self
+    }
+
+    #[inline]
+    pub fn get(self, offset: usize) -> u64 {
+        assert!(offset < self.length());
+        self.elements().get(self.storage(), offset)
+    }
+
+    #[inline]
+    pub fn set(self, offset: usize, word: u64) {
+        assert!(offset < self.length());
+        self.elements().set(self.storage(), offset, word);
+    }
+
+    /// Reads the array afresh at each step, so a script may change it in between. It ends at the length it began with,
+    /// or earlier.
+    #[inline]
+    pub fn words(self) -> impl Iterator<Item = u64> + Clone {
+        (0..self.length()).map_while(move |offset| (offset < self.length()).then(|| self.get(offset)))
+    }
+
+    pub fn fill(self, range: Range<usize>, word: u64) {
+        assert!(range.end <= self.length());
+        let elements = self.elements();
+        match self.storage().size() {
+            1 => range.for_each(|offset| elements.set(Storage::U8, offset, word)),
+            2 => range.for_each(|offset| elements.set(Storage::U16, offset, word)),
+            4 => range.for_each(|offset| elements.set(Storage::U32, offset, word)),
+            _ => range.for_each(|offset| elements.set(Storage::I64, offset, word)),
+        }
+    }
+
+    /// Overwrites elements from `offset` on. `source` may be this array, and its elements must fit this storage.
+    pub fn copy_from(self, offset: usize, source: Array, range: Range<usize>) {
+        assert!(range.end <= source.length() && offset + range.len() <= self.length());
+        if self.storage() == source.storage() {
+            copy_bytes(source.address_of(range.start), self.address_of(offset), range.len() * self.storage().size());
+        } else {
+            range.enumerate().for_each(|(step, from)| self.set(offset + step, source.get(from)));
+        }
+    }
+
+    #[inline]
+    fn capacity(self) -> usize {
+        self.0.read(ARRAY_CAPACITY)
+    }
+
+    #[inline]
+    fn address_of(self, offset: usize) -> usize {
+        self.elements().0 as usize + offset * self.storage().size()
+    }
+
+    #[inline]
+    pub(crate) fn buffer(self) -> Option<Buffer> {
+        let start = self.elements().0 as usize;
+        (start != self.0.address() + INLINE).then(|| Buffer::with_content(start))
+    }
+
+    fn adopt(self, buffer: Buffer) {
+        self.0.write(ARRAY_ELEMENTS, buffer.content());
+        self.0.write(ARRAY_CAPACITY, buffer.capacity() / self.storage().size());
+    }
+}
+
+impl Runtime {
+    /// A growable array whose elements are all zero bits.
+    pub fn new_array(&mut self, class: ClassId, length: usize) -> Result<Array, Raised> {
+        let storage = self.classes()[self.element_class(class)].shape.storage();
+        let header = Header { form: storage as u8, ..class.into() };
+        // An empty array is about to be appended to.
+        let capacity = if length == 0 { LEAST_CAPACITY } else { length };
+        let bytes = capacity.saturating_mul(storage.size());
+        let array = if bytes <= MOST_INLINE_BYTES {
+            // A byte at least stays inside the cell, so the address of the elements keeps the array alive.
+            let cell = self.allocate(header, INLINE + bytes)?;
+            cell.write(ARRAY_ELEMENTS, cell.address() + INLINE);
+            cell.write(ARRAY_CAPACITY, capacity);
+            Array(cell)
+        } else {
+            let buffer = self.allocate_buffer(bytes, storage == Storage::Reference)?;
+            let array = Array(self.allocate(header, INLINE)?);
+            array.adopt(buffer);
+            array
+        };
+        array.0.write(ARRAY_LENGTH, length);
+        Ok(array)
+    }
+
+    /// A growable copy of some elements.
+    pub fn copy_array(&mut self, class: ClassId, source: Array, range: Range<usize>) -> Result<Array, Raised> {
+        let copy = self.new_array(class, range.len())?;
+        copy.copy_from(0, source, range);
+        Ok(copy)
+    }
+
+    /// Like all that resize, raises `InvalidCast` if the array is sized.
+    #[inline]
+    pub fn push(&mut self, array: Array, word: u64) -> Result<(), Raised> {
+        let length = array.length();
+        if length >= array.capacity() {
+            self.grow(array, length + 1)?;
+        }
+        array.0.write(ARRAY_LENGTH, length + 1);
+        array.elements().set(array.storage(), length, word);
+        Ok(())
+    }
+
+    /// New elements are all zero bits.
+    pub fn resize(&mut self, array: Array, length: usize) -> Result<(), Raised> {
+        match array.length().checked_sub(length) {
+            Some(0) => return Ok(()),
+            Some(_) if array.is_sized() => return Err(self.raise_sized(array)),
+            Some(removed) => fill_bytes(array.address_of(length), removed * array.storage().size(), 0),
+            None if length > array.capacity() => self.grow(array, length)?,
+            None => {}
+        }
+        array.0.write(ARRAY_LENGTH, length);
+        Ok(())
+    }
+
+    /// `added` may be the array itself.
+    pub fn append_all(&mut self, array: Array, added: Array) -> Result<(), Raised> {
+        let (length, count) = (array.length(), added.length());
+        self.resize(array, length + count)?;
+        array.copy_from(length, added, 0..count);
+        Ok(())
+    }
+
+    /// `offset` is at most the length.
+    pub fn insert(&mut self, array: Array, offset: usize, word: u64) -> Result<(), Raised> {
+        let length = array.length();
+        self.push(array, word)?;
+        array.copy_from(offset + 1, array, offset..length);
+        array.set(offset, word);
+        Ok(())
+    }
+
+    /// `offset` is below the length. Gives the element that was there.
+    pub fn remove(&mut self, array: Array, offset: usize) -> Result<u64, Raised> {
+        if array.is_sized() {
+            return Err(self.raise_sized(array));
+        }
+        let (length, removed) = (array.length(), array.get(offset));
+        array.copy_from(offset, array, offset + 1..length);
+        self.resize(array, length - 1)?;
+        Ok(removed)
+    }
+
+    #[cold]
+    fn grow(&mut self, array: Array, needed: usize) -> Result<(), Raised> {
+        if array.is_sized() {
+            return Err(self.raise_sized(array));
+        }
+        let (storage, capacity) = (array.storage(), needed.max(2 * array.capacity()));
+        let buffer = self.allocate_buffer(capacity.saturating_mul(storage.size()), storage == Storage::Reference)?;
+        copy_bytes(array.address_of(0), buffer.content(), array.length() * storage.size());
+        array.adopt(buffer);
+        Ok(())
+    }
+
+    #[cold]
+    fn raise_sized(&mut self, array: Array) -> Raised {
+        self.raise(ClassId::INVALID_CAST, format!("A sized array cannot change its Count from {}", array.length()))
+    }
+}

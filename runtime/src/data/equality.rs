@@ -1,0 +1,133 @@
+//! What `=` means between any two values, and a hash that agrees with it.
+
+use rustc_hash::FxHashSet;
+
+use crate::class::ClassId;
+use crate::{Array, Raised, Runtime, Text, Units, Value, View};
+
+/// Pairs of nested arrays are remembered only past this many, so that ordinary comparisons need no table.
+const UNREMEMBERED_PAIRS: usize = 256;
+/// What a remembered pair may take in the table and the work list, with their room to grow.
+const BYTES_PER_PAIR: usize = 64;
+/// How far a hash looks into nested arrays, which may be cyclic.
+const HASH_DEPTH: u32 = 2;
+const HASHED_ELEMENTS: usize = 32;
+
+impl Runtime {
+    /// Numbers compare by value, a Character equals its text, arrays compare by elements, the rest by identity.
+    #[inline]
+    pub fn equal(&mut self, a: Value, b: Value) -> Result<bool, Raised> {
+        self.equal_views(self.view(a), self.view(b))
+    }
+
+    #[inline]
+    pub fn equal_views(&mut self, a: View, b: View) -> Result<bool, Raised> {
+        match (a, b) {
+            (View::Array(a), View::Array(b)) => self.equal_arrays(a, b),
+            _ => Ok(self.equal_flat(a, b)),
+        }
+    }
+
+    #[inline]
+    fn equal_flat(&self, a: View, b: View) -> bool {
+        match (a, b) {
+            (View::Nil, View::Nil) => true,
+            (View::Integer(a), View::Integer(b)) => a == b,
+            (View::Float(a), View::Float(b)) => a == b,
+            (View::Integer(integer), View::Float(float)) | (View::Float(float), View::Integer(integer)) => {
+                exact_integer(float) == Some(integer)
+            }
+            (View::Boolean(a), View::Boolean(b)) => a == b,
+            (View::Character(a), View::Character(b)) => a == b,
+            (View::Character(character), View::Text(text)) | (View::Text(text), View::Character(character)) => {
+                text.length() == 1 && text.at(0) == character
+            }
+            (View::Text(a), View::Text(b)) => a == b,
+            (View::Item(a, first), View::Item(b, second)) => first == second && self.are_related(a, b),
+            (View::Type(a), View::Type(b)) => a == b,
+            (View::Map(a), View::Map(b)) | (View::Set(a), View::Set(b)) => a.bits() == b.bits(),
+            (View::Object(a), View::Object(b)) => a.bits() == b.bits(),
+            (View::Foreign(a), View::Foreign(b)) => a.bits() == b.bits(),
+            _ => false,
+        }
+    }
+
+    fn are_related(&self, a: ClassId, b: ClassId) -> bool {
+        self.classes().derives_from(a, b) || self.classes().derives_from(b, a)
+    }
+
+    /// A pair that comes up again is taken as equal: if it is not, its first visit finds that out.
+    fn equal_arrays(&mut self, a: Array, b: Array) -> Result<bool, Raised> {
+        let (mut waiting, mut seen, mut pairs) = (Vec::new(), FxHashSet::default(), 0);
+        let mut next = Some((a, b));
+        while let Some((left, right)) = next {
+            if left.length() != right.length() {
+                return Ok(false);
+            }
+            let (left_class, right_class) = (self.element_class(left.class()), self.element_class(right.class()));
+            for (x, y) in left.words().zip(right.words()) {
+                self.poll()?;
+                match (self.view_word(left_class, x), self.view_word(right_class, y)) {
+                    (View::Array(x), View::Array(y)) => {
+                        pairs += 1;
+                        if pairs <= UNREMEMBERED_PAIRS || seen.insert((x.bits(), y.bits())) {
+                            self.reserve_memory(seen.len() * BYTES_PER_PAIR)?;
+                            waiting.push((x, y));
+                        }
+                    }
+                    (x, y) if self.equal_flat(x, y) => {}
+                    _ => return Ok(false),
+                }
+            }
+            next = waiting.pop();
+        }
+        // The waiting arrays are alive only through these two.
+        std::hint::black_box((a, b));
+        Ok(true)
+    }
+
+    /// Equal values have equal hashes. The bits are not evenly mixed.
+    pub fn hash(&self, value: Value) -> u64 {
+        self.hash_view(self.view(value), HASH_DEPTH)
+    }
+
+    fn hash_view(&self, view: View, depth: u32) -> u64 {
+        match view {
+            View::Nil => 0,
+            View::Integer(integer) => integer as u64,
+            View::Float(float) => exact_integer(float).map_or(float.to_bits(), i64::cast_unsigned),
+            View::Boolean(boolean) => boolean.into(),
+            View::Character(character) => match u8::try_from(character) {
+                Ok(byte) => Text::hash_of(Units::Narrow(&[byte])),
+                Err(_) => Text::hash_of(Units::Wide(&[character])),
+            },
+            View::Text(text) => text.hash(),
+            View::Item(_, position) => position as u64,
+            View::Type(class) => class.0.into(),
+            View::Array(array) if depth == 0 => array.length() as u64,
+            View::Array(array) => {
+                let class = self.element_class(array.class());
+                let most = if depth == HASH_DEPTH { usize::MAX } else { HASHED_ELEMENTS };
+                array.words().take(most).fold(array.length() as u64, |hash, word| {
+                    mix(hash) ^ self.hash_view(self.view_word(class, word), depth - 1)
+                })
+            }
+            View::Map(map) | View::Set(map) => map.bits(),
+            View::Object(object) => object.bits(),
+            View::Foreign(foreign) => foreign.bits(),
+        }
+    }
+}
+
+/// Spreads every bit of a word over all the others.
+#[inline]
+pub fn mix(word: u64) -> u64 {
+    let product = u128::from(word ^ 0x2d35_8dcc_aa6c_78a5) * 0x9e37_79b9_7f4a_7c15;
+    (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93)
+}
+
+fn exact_integer(float: f64) -> Option<i64> {
+    let integer = float as i64;
+    // The cast saturates, and the greatest Integer rounds up to a Float that is no Integer.
+    (integer as f64 == float && integer != i64::MAX).then_some(integer)
+}

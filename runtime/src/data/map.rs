@@ -1,0 +1,316 @@
+//! Hash tables in insertion order. A set is a map whose values are unused.
+//!
+//! One buffer holds three parts: the entries, a key and a value each, in order; twice as many slots, probed
+//! linearly; and a bit for each entry that was removed. A slot holds an entry's position plus one in its low bits,
+//! and bits of the key's hash above them, so that most probes that miss never touch an entry.
+
+use std::ops::Range;
+
+use super::equality::mix;
+use crate::class::{ClassId, Shape, Storage};
+use crate::heap::{Buffer, Cell, Header, flag};
+use crate::layout::{FORM, MAP_COUNT};
+use crate::{Raised, Runtime, Text, Value};
+
+/// Entries written, removed ones included.
+const USED: usize = 16;
+/// In entries: a power of two, or 0 before the first.
+const CAPACITY: usize = 24;
+const CONTENT: usize = 32;
+const SIZE: usize = 40;
+
+const ENTRY_SIZE: usize = 16;
+const SLOT_SIZE: usize = 4;
+const LEAST_CAPACITY: usize = 4;
+const MOST_CAPACITY: usize = 1 << 30;
+const EMPTY: u32 = 0;
+/// Its low bits are no entry's position, since there are twice as many slots as entries.
+const VACATED: u32 = u32::MAX;
+
+/// How keys are hashed and compared.
+#[repr(u8)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeyKind {
+    /// By their bits.
+    Word,
+    /// By value, except that NaN finds NaN.
+    Float,
+    Text,
+    /// As `=` has it.
+    Any,
+}
+
+impl KeyKind {
+    pub fn of(key: &Shape) -> Self {
+        match key {
+            Shape::Float => Self::Float,
+            Shape::Text => Self::Text,
+            Shape::Abstract | Shape::Array { .. } => Self::Any,
+            _ => Self::Word,
+        }
+    }
+
+    #[inline(always)]
+    fn hash(self, runtime: &Runtime, key: u64) -> u64 {
+        mix(match self {
+            Self::Word => key,
+            Self::Float => canonical(key),
+            Self::Text => Text::from_bits(key).hash(),
+            Self::Any => runtime.hash(Value::from_bits(key)),
+        })
+    }
+
+    #[inline(always)]
+    fn matches(self, runtime: &mut Runtime, a: u64, b: u64) -> Result<bool, Raised> {
+        Ok(a == b
+            || match self {
+                Self::Word => false,
+                Self::Float => canonical(a) == canonical(b),
+                Self::Text => Text::from_bits(a) == Text::from_bits(b),
+                Self::Any => runtime.equal(Value::from_bits(a), Value::from_bits(b))?,
+            })
+    }
+}
+
+#[inline]
+fn canonical(bits: u64) -> u64 {
+    let float = f64::from_bits(bits);
+    // Adding zero turns a negative zero into the other.
+    if float.is_nan() { f64::NAN } else { float + 0.0 }.to_bits()
+}
+
+/// The parts of a map's buffer.
+#[derive(Clone, Copy)]
+struct Table {
+    content: Cell,
+    capacity: usize,
+}
+
+impl Table {
+    fn bytes(capacity: usize) -> usize {
+        capacity * (ENTRY_SIZE + 2 * SLOT_SIZE) + capacity.div_ceil(8)
+    }
+
+    #[inline]
+    fn mask(self) -> u32 {
+        (2 * self.capacity - 1) as u32
+    }
+
+    /// The slot that probing starts at. The top bits of a hash are its best.
+    #[inline]
+    fn home(self, hash: u64) -> u32 {
+        (hash >> (63 - self.capacity.trailing_zeros())) as u32
+    }
+
+    #[inline]
+    fn check_bits(self, hash: u64) -> u32 {
+        hash as u32 & !self.mask()
+    }
+
+    #[inline]
+    fn slot(self, index: u32) -> u32 {
+        self.content.read(self.capacity * ENTRY_SIZE + index as usize * SLOT_SIZE)
+    }
+
+    #[inline]
+    fn set_slot(self, index: u32, slot: u32) {
+        self.content.write(self.capacity * ENTRY_SIZE + index as usize * SLOT_SIZE, slot);
+    }
+
+    #[inline]
+    fn entry(self, position: usize) -> [u64; 2] {
+        self.content.read(position * ENTRY_SIZE)
+    }
+
+    #[inline]
+    fn set_value(self, position: usize, value: u64) {
+        self.content.write(position * ENTRY_SIZE + ENTRY_SIZE / 2, value);
+    }
+
+    /// Writes an entry whose key is not in the table.
+    #[inline]
+    fn add(self, position: usize, hash: u64, entry: [u64; 2]) {
+        let mut index = self.home(hash);
+        while !matches!(self.slot(index), EMPTY | VACATED) {
+            index = (index + 1) & self.mask();
+        }
+        self.set_slot(index, self.check_bits(hash) | (position as u32 + 1));
+        self.content.write(position * ENTRY_SIZE, entry);
+    }
+
+    #[inline]
+    fn removal_byte(self, position: usize) -> usize {
+        self.capacity * (ENTRY_SIZE + 2 * SLOT_SIZE) + position / 8
+    }
+
+    #[inline]
+    fn is_removed(self, position: usize) -> bool {
+        self.content.read::<u8>(self.removal_byte(position)) >> (position % 8) & 1 != 0
+    }
+
+    fn remove(self, Found { slot, position }: Found) {
+        let byte = self.removal_byte(position);
+        self.content.write(byte, self.content.read::<u8>(byte) | 1 << (position % 8));
+        self.content.write(position * ENTRY_SIZE, [0u64; 2]);
+        self.set_slot(slot, VACATED);
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Found {
+    slot: u32,
+    position: usize,
+}
+
+reference! {
+    /// A map or a set. Keys and values are raw words.
+    Map
+}
+
+impl Map {
+    #[inline]
+    pub fn count(self) -> usize {
+        self.0.read(MAP_COUNT)
+    }
+
+    #[inline]
+    pub fn key_kind(self) -> KeyKind {
+        self.0.read(FORM)
+    }
+
+    /// The first key and value at `position` or later, and the position to go on from. Adding and removing entries
+    /// may change positions.
+    #[inline]
+    pub fn next_entry(self, position: usize) -> Option<(u64, u64, usize)> {
+        let position = (position..self.used()).find(|&position| !self.table().is_removed(position))?;
+        let [key, value] = self.table().entry(position);
+        Some((key, value, position + 1))
+    }
+
+    /// Keys and values in order. It is safe for a script to change the map in between.
+    pub fn entries(self) -> impl Iterator<Item = (u64, u64)> {
+        let mut position = 0;
+        std::iter::from_fn(move || {
+            let (key, value, next) = self.next_entry(position)?;
+            position = next;
+            Some((key, value))
+        })
+    }
+
+    pub fn clear(self) {
+        [MAP_COUNT, USED, CAPACITY, CONTENT].into_iter().for_each(|offset| self.0.write(offset, 0usize));
+    }
+
+    #[inline]
+    fn used(self) -> usize {
+        self.0.read(USED)
+    }
+
+    #[inline]
+    fn table(self) -> Table {
+        Table { content: self.0.read(CONTENT), capacity: self.0.read(CAPACITY) }
+    }
+
+    /// The buffer, and the addresses of the entries in it.
+    pub(crate) fn entry_memory(self) -> Option<(Buffer, Range<usize>)> {
+        let start = self.table().content.address();
+        (start != 0).then(|| (Buffer::with_content(start), start..start + self.used() * ENTRY_SIZE))
+    }
+}
+
+impl Runtime {
+    /// `class` is that of a map or a set.
+    pub fn new_map(&mut self, class: ClassId) -> Result<Map, Raised> {
+        let shape = |class: ClassId| &self.classes()[class].shape;
+        let (key, value) = (shape(self.element_class(class)), shape(self.value_class(class)));
+        let flag_if_reference = |shape: &Shape, flag| if shape.storage() == Storage::Reference { flag } else { 0 };
+        let flags = flag_if_reference(key, flag::REFERENCE_KEYS) | flag_if_reference(value, flag::REFERENCES);
+        self.allocate(Header { class, flags, form: KeyKind::of(key) as u8 }, SIZE).map(Map)
+    }
+
+    pub fn map_get(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
+        self.map_get_as(map.key_kind(), map, key)
+    }
+
+    /// A new key goes last. One that is there keeps its place.
+    pub fn map_set(&mut self, map: Map, key: u64, value: u64) -> Result<(), Raised> {
+        self.map_set_as(map.key_kind(), map, key, value)
+    }
+
+    /// Gives the value that the key had.
+    pub fn map_remove(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
+        let kind = map.key_kind();
+        let Some(found) = self.find(kind, map, key, kind.hash(self, key))? else { return Ok(None) };
+        let [_, value] = map.table().entry(found.position);
+        map.table().remove(found);
+        map.0.write(MAP_COUNT, map.count() - 1);
+        // Going over the entries must not cost much more than their count.
+        if map.used() > 8 * map.count().max(LEAST_CAPACITY) {
+            self.rebuild(map)?;
+        }
+        Ok(Some(value))
+    }
+
+    /// For a caller that knows the map's kind of key as a constant.
+    #[inline(always)]
+    pub(crate) fn map_get_as(&mut self, kind: KeyKind, map: Map, key: u64) -> Result<Option<u64>, Raised> {
+        let found = self.find(kind, map, key, kind.hash(self, key))?;
+        Ok(found.map(|found| map.table().entry(found.position)[1]))
+    }
+
+    #[inline(always)]
+    pub(crate) fn map_set_as(&mut self, kind: KeyKind, map: Map, key: u64, value: u64) -> Result<(), Raised> {
+        let hash = kind.hash(self, key);
+        if let Some(found) = self.find(kind, map, key, hash)? {
+            map.table().set_value(found.position, value);
+            return Ok(());
+        }
+        if map.used() == map.table().capacity {
+            self.rebuild(map)?;
+        }
+        map.table().add(map.used(), hash, [key, value]);
+        map.0.write(USED, map.used() + 1);
+        map.0.write(MAP_COUNT, map.count() + 1);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn find(&mut self, kind: KeyKind, map: Map, key: u64, hash: u64) -> Result<Option<Found>, Raised> {
+        let table = map.table();
+        if table.capacity == 0 {
+            return Ok(None);
+        }
+        let mut index = table.home(hash);
+        loop {
+            let slot = table.slot(index);
+            if slot == EMPTY {
+                return Ok(None);
+            }
+            // Other check bits, and the low bits of a vacated slot, both leave a position past the entries.
+            let position = ((slot ^ table.check_bits(hash)) as usize).wrapping_sub(1);
+            if position < table.capacity && kind.matches(self, table.entry(position)[0], key)? {
+                return Ok(Some(Found { slot: index, position }));
+            }
+            index = (index + 1) & table.mask();
+        }
+    }
+
+    /// Moves the entries, without the gaps, to a table with room for at least half as many again.
+    #[cold]
+    fn rebuild(&mut self, map: Map) -> Result<(), Raised> {
+        let capacity = (map.count() + map.count() / 2 + 1).next_power_of_two().max(LEAST_CAPACITY);
+        if capacity > MOST_CAPACITY {
+            return Err(self.out_of_memory());
+        }
+        let buffer = self.allocate_buffer(Table::bytes(capacity), false)?;
+        let (table, kind) = (Table { content: Cell::at(buffer.content()), capacity }, map.key_kind());
+        for (position, (key, value)) in map.entries().enumerate() {
+            self.poll()?;
+            table.add(position, kind.hash(self, key), [key, value]);
+        }
+        map.0.write(USED, map.count());
+        map.0.write(CAPACITY, capacity);
+        map.0.write(CONTENT, table.content);
+        Ok(())
+    }
+}

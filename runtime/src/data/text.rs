@@ -1,0 +1,249 @@
+//! Immutable texts with constant-time indexing and amortised appending.
+//!
+//! A text is wide, four bytes a character, exactly if it has one beyond Latin-1, so equal texts have equal bytes. A
+//! short text keeps its characters in its own cell. A long one is a prefix of a buffer, and if it is the longest
+//! prefix in use, appending writes behind it and makes a longer text of the same buffer.
+
+use std::hash::Hasher;
+
+use crate::class::ClassId;
+use crate::heap::{Buffer, Cell, Header, copy_bytes};
+use crate::layout::{TEXT_CHARACTERS, TEXT_LENGTH};
+use crate::{Raised, Runtime, Units, Value};
+
+/// Zero until it is computed.
+const HASH: usize = 24;
+const INLINE: usize = 32;
+const MOST_INLINE_BYTES: usize = 96;
+const WIDE_SHIFT: u8 = 2;
+
+reference! {
+    /// `==` compares the characters.
+    Text
+}
+
+impl Text {
+    #[inline]
+    pub fn length(self) -> usize {
+        self.0.read(TEXT_LENGTH)
+    }
+
+    #[inline]
+    pub fn is_wide(self) -> bool {
+        self.0.form() != 0
+    }
+
+    #[inline]
+    fn start(self) -> usize {
+        self.0.read(TEXT_CHARACTERS)
+    }
+
+    #[inline]
+    fn byte_length(self) -> usize {
+        self.length() << self.0.form()
+    }
+
+    #[inline]
+    pub fn units(&self) -> Units<'_> {
+        // SAFETY: a text points at that many valid characters, which never change, and the slice keeps them alive.
+        unsafe {
+            if self.is_wide() {
+                Units::Wide(std::slice::from_raw_parts(self.start() as *const char, self.length()))
+            } else {
+                Units::Narrow(std::slice::from_raw_parts(self.start() as *const u8, self.length()))
+            }
+        }
+    }
+
+    #[inline]
+    pub fn at(self, index: usize) -> char {
+        self.units().at(index)
+    }
+
+    /// Computed once. It is never zero.
+    #[inline]
+    pub fn hash(self) -> u64 {
+        if self.0.word(HASH) == 0 {
+            self.0.write(HASH, Self::hash_of(self.units()));
+        }
+        self.0.word(HASH)
+    }
+
+    pub(crate) fn hash_of(units: Units) -> u64 {
+        let mut hasher = rustc_hash::FxHasher::default();
+        hasher.write(units.bytes());
+        hasher.finish().max(1)
+    }
+
+    #[inline]
+    pub(crate) fn buffer(self) -> Option<Buffer> {
+        (self.start() != self.0.address() + INLINE).then(|| Buffer::with_content(self.start()))
+    }
+
+    /// Fills in characters that no other text sees yet. They must fit the text's length and width.
+    #[inline]
+    pub(crate) fn write(self, index: usize, units: Units) {
+        assert!(index + units.length() <= self.length());
+        let target = Cell::at(self.start() + (index << self.0.form()));
+        match (self.is_wide(), units) {
+            (false, Units::Narrow(&[byte])) => target.write(0, byte),
+            (false, Units::Narrow(_)) | (true, Units::Wide(_)) => {
+                copy_bytes(units.bytes().as_ptr() as usize, target.address(), units.bytes().len());
+            }
+            (false, _) => units.characters().enumerate().for_each(|(at, character)| target.write(at, character as u8)),
+            (true, _) => units.characters().enumerate().for_each(|(at, character)| target.write(4 * at, character)),
+        }
+    }
+}
+
+impl PartialEq for Text {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0 || (self.is_wide() == other.is_wide() && self.units().bytes() == other.units().bytes())
+    }
+}
+
+impl Eq for Text {}
+
+impl std::fmt::Display for Text {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.pad(&self.units().to_str())
+    }
+}
+
+impl Value {
+    /// A text, but not a class derived from `Text`.
+    #[inline]
+    pub fn as_text(self) -> Option<Text> {
+        self.cell().filter(|cell| cell.class() == ClassId::TEXT).map(Text)
+    }
+}
+
+impl Runtime {
+    pub fn new_text(&mut self, content: &str) -> Result<Text, Raised> {
+        if content.is_ascii() {
+            return self.text_from_units(Units::Narrow(content.as_bytes()));
+        }
+        self.text_from_characters(content.chars())
+    }
+
+    /// Goes over the characters twice, first to measure them.
+    pub fn text_from_characters(&mut self, characters: impl Iterator<Item = char> + Clone) -> Result<Text, Raised> {
+        let (length, bits) = characters.clone().fold((0, 0), |(length, bits), next| (length + 1, bits | next as u32));
+        let text = self.blank_text(length, bits > 0xff)?;
+        characters.enumerate().for_each(|(index, character)| text.write(index, Units::Wide(&[character])));
+        Ok(text)
+    }
+
+    #[inline]
+    pub fn text_from_units(&mut self, units: Units) -> Result<Text, Raised> {
+        match units.length() {
+            0 => self.empty_text(),
+            1 => self.character_text(units.at(0)),
+            _ => self.copy_units(units),
+        }
+    }
+
+    fn copy_units(&mut self, units: Units) -> Result<Text, Raised> {
+        let text = self.blank_text(units.length(), units.needs_width())?;
+        text.write(0, units);
+        Ok(text)
+    }
+
+    #[inline]
+    pub fn empty_text(&mut self) -> Result<Text, Raised> {
+        if self.roots.empty_text.is_nil() {
+            self.roots.empty_text = self.blank_text(0, false)?.into();
+        }
+        Ok(Text::from_bits(self.roots.empty_text.bits()))
+    }
+
+    #[inline]
+    pub fn character_text(&mut self, character: char) -> Result<Text, Raised> {
+        if let Some(cell) = self.roots.characters.get(character as usize).and_then(|cached| cached.cell()) {
+            return Ok(Text(cell));
+        }
+        let text = self.copy_units(Units::Wide(&[character]))?;
+        if !text.is_wide() {
+            self.roots.characters.resize(256, Value::NIL);
+            self.roots.characters[character as usize] = text.into();
+        }
+        Ok(text)
+    }
+
+    #[inline]
+    pub fn join_texts(&mut self, a: Text, b: Text) -> Result<Text, Raised> {
+        if a.length() == 0 { Ok(b) } else { self.append_units(a, b.units()) }
+    }
+
+    #[inline]
+    pub fn join_character(&mut self, text: Text, character: char) -> Result<Text, Raised> {
+        match u8::try_from(character) {
+            _ if text.length() == 0 => self.character_text(character),
+            Ok(byte) => self.append_units(text, Units::Narrow(&[byte])),
+            Err(_) => self.append_units(text, Units::Wide(&[character])),
+        }
+    }
+
+    /// A longer text, in time amortised in what is added.
+    #[inline]
+    pub fn append_units(&mut self, text: Text, added: Units) -> Result<Text, Raised> {
+        if added.length() == 0 {
+            return Ok(text);
+        }
+        let (length, is_wide) = (text.length() + added.length(), text.is_wide() || added.needs_width());
+        let own_end = text.buffer().filter(|buffer| buffer.used() == text.byte_length() && is_wide == text.is_wide());
+        let joined = match own_end {
+            Some(buffer) if length << text.0.form() <= buffer.capacity() => self.text_in(buffer, length, is_wide)?,
+            _ => self.copy_with_room(text, length, is_wide, own_end.is_some())?,
+        };
+        joined.write(text.length(), added);
+        Ok(joined)
+    }
+
+    /// A text of `length` that starts as `text` does. One that has outgrown its buffer will likely grow again.
+    fn copy_with_room(&mut self, text: Text, length: usize, is_wide: bool, is_growing: bool) -> Result<Text, Raised> {
+        let copy = if is_growing {
+            let capacity = (length + text.length() / 2) << shift(is_wide);
+            let buffer = self.allocate_buffer(capacity, false)?;
+            self.text_in(buffer, length, is_wide)?
+        } else {
+            self.blank_text(length, is_wide)?
+        };
+        copy.write(0, text.units());
+        Ok(copy)
+    }
+
+    /// A text for [`Text::write`] to fill in. It must be wide exactly if a character will need that.
+    #[inline]
+    pub(crate) fn blank_text(&mut self, length: usize, is_wide: bool) -> Result<Text, Raised> {
+        let bytes = length.saturating_mul(1 << shift(is_wide));
+        if bytes > MOST_INLINE_BYTES {
+            let buffer = self.allocate_buffer(bytes, false)?;
+            return self.text_in(buffer, length, is_wide);
+        }
+        let cell = self.allocate(header(is_wide), INLINE + bytes)?;
+        cell.write(TEXT_LENGTH, length);
+        cell.write(TEXT_CHARACTERS, cell.address() + INLINE);
+        Ok(Text(cell))
+    }
+
+    #[inline]
+    fn text_in(&mut self, buffer: Buffer, length: usize, is_wide: bool) -> Result<Text, Raised> {
+        let cell = self.allocate(header(is_wide), INLINE)?;
+        cell.write(TEXT_LENGTH, length);
+        cell.write(TEXT_CHARACTERS, buffer.content());
+        buffer.set_used(length << shift(is_wide));
+        Ok(Text(cell))
+    }
+}
+
+#[inline]
+fn shift(is_wide: bool) -> u8 {
+    if is_wide { WIDE_SHIFT } else { 0 }
+}
+
+#[inline]
+fn header(is_wide: bool) -> Header {
+    Header { form: shift(is_wide), ..ClassId::TEXT.into() }
+}

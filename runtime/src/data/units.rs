@@ -1,0 +1,111 @@
+//! The characters of a text as a Rust slice, and the algorithms that need no heap.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use memchr::memmem;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Units<'a> {
+    /// Latin-1: each byte is a character's code.
+    Narrow(&'a [u8]),
+    Wide(&'a [char]),
+}
+
+impl<'a> Units<'a> {
+    #[inline]
+    pub fn length(self) -> usize {
+        match self {
+            Self::Narrow(bytes) => bytes.len(),
+            Self::Wide(characters) => characters.len(),
+        }
+    }
+
+    #[inline]
+    pub fn at(self, index: usize) -> char {
+        match self {
+            Self::Narrow(bytes) => bytes[index].into(),
+            Self::Wide(characters) => characters[index],
+        }
+    }
+
+    #[inline]
+    pub fn characters(self) -> impl DoubleEndedIterator<Item = char> + ExactSizeIterator + Clone + 'a {
+        (0..self.length()).map(move |index| self.at(index))
+    }
+
+    #[inline]
+    pub fn slice(self, range: Range<usize>) -> Self {
+        match self {
+            Self::Narrow(bytes) => Self::Narrow(&bytes[range]),
+            Self::Wide(characters) => Self::Wide(&characters[range]),
+        }
+    }
+
+    /// Whether some character is beyond Latin-1.
+    #[inline]
+    pub fn needs_width(self) -> bool {
+        matches!(self, Self::Wide(characters) if characters.iter().any(|&character| character > '\u{ff}'))
+    }
+
+    #[inline]
+    pub(crate) fn bytes(self) -> &'a [u8] {
+        match self {
+            Self::Narrow(bytes) => bytes,
+            // SAFETY: a `char` is four initialised bytes.
+            Self::Wide(wide) => unsafe { std::slice::from_raw_parts(wide.as_ptr().cast(), size_of_val(wide)) },
+        }
+    }
+
+    /// Borrows if it is ASCII.
+    #[inline]
+    pub fn to_str(self) -> Cow<'a, str> {
+        match self {
+            Self::Narrow(bytes) => encoding_rs::mem::decode_latin1(bytes),
+            Self::Wide(characters) => characters.iter().copied().collect(),
+        }
+    }
+
+    /// Orders by character code.
+    #[inline]
+    pub fn compare(self, other: Units) -> Ordering {
+        match (self, other) {
+            (Self::Narrow(a), Units::Narrow(b)) => a.cmp(b),
+            _ => self.characters().cmp(other.characters()),
+        }
+    }
+
+    /// Where `part` first occurs.
+    pub fn find(self, part: Units) -> Option<usize> {
+        match (self, part) {
+            _ if part.length() > self.length() => None,
+            (Self::Narrow(bytes), Units::Narrow(&[byte])) => memchr::memchr(byte, bytes),
+            (Self::Narrow(bytes), Units::Narrow(part)) => memmem::find(bytes, part),
+            _ => self.find_by_borders(part),
+        }
+    }
+
+    /// Knuth, Morris and Pratt's search, which is linear whatever the texts are.
+    fn find_by_borders(self, part: Units) -> Option<usize> {
+        if part.length() <= 1 {
+            return part.characters().next().map_or(Some(0), |only| self.characters().position(|other| other == only));
+        }
+        let advance = |borders: &[usize], mut matched: usize, character: char| {
+            while matched > 0 && part.at(matched) != character {
+                matched = borders[matched - 1];
+            }
+            matched + usize::from(part.at(matched) == character)
+        };
+        let mut borders = vec![0; part.length()];
+        for index in 1..part.length() {
+            borders[index] = advance(&borders, borders[index - 1], part.at(index));
+        }
+        let mut matched = 0;
+        let last = self.characters().position(|character| {
+            matched = advance(&borders, matched, character);
+            matched == part.length()
+        })?;
+        Some(last + 1 - part.length())
+    }
+}

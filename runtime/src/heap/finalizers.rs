@@ -1,0 +1,79 @@
+//! Runs each object's finalizer exactly once: at the end of its scope, after it was collected, or at program end.
+
+use std::collections::VecDeque;
+
+use super::mark::{Marker, is_marked};
+use super::{Cell, flag};
+use crate::layout::ESCAPED_FLAG;
+use crate::{Object, Raised, Runtime, Value};
+
+#[derive(Default)]
+pub struct Finalizers {
+    /// Oldest first. Being here does not keep an object alive.
+    registered: Vec<Cell>,
+    /// Unreachable, and kept until their finalizers have run.
+    due: VecDeque<Cell>,
+    is_running_due: bool,
+}
+
+impl Finalizers {
+    /// Once marking is done, moves the unmarked objects to `due`, and marks what their finalizers may use.
+    pub fn rescue_unreachable(&mut self, marker: &mut Marker) {
+        self.registered.retain(|cell| !cell.has(flag::FINALIZED));
+        self.due.extend(self.registered.extract_if(.., |&mut cell| !is_marked(cell)));
+        self.due.iter().for_each(|cell| marker.reach(cell.value()));
+        marker.finish();
+    }
+}
+
+impl Runtime {
+    /// Also runs the finalizers of collected objects. A collection cannot do that itself, because compiled code
+    /// assumes that an allocation changes nothing.
+    pub fn register_finalizer(&mut self, object: Object) -> Result<(), Raised> {
+        let mut result = Ok(());
+        if !std::mem::replace(&mut self.heap.finalizers.is_running_due, true) {
+            while let (Ok(()), Some(&cell)) = (result, self.heap.finalizers.due.front()) {
+                self.heap.finalizers.due.pop_front();
+                result = self.finalize(cell);
+            }
+            self.heap.finalizers.is_running_due = false;
+        }
+        self.heap.finalizers.registered.push(object.cell());
+        result
+    }
+
+    /// What the end of the declaring scope does. Nil is passed over.
+    pub fn finalize_unless_escaped(&mut self, object: Value) -> Result<(), Raised> {
+        let Some(cell) = object.cell().filter(|cell| !cell.has(ESCAPED_FLAG)) else { return Ok(()) };
+        self.heap.finalizers.registered.pop_if(|last| *last == cell);
+        self.finalize(cell)
+    }
+
+    /// Runs every finalizer that has not run: those of collected objects, then the rest, newest first. If one
+    /// raises, calling this again goes on with the next.
+    pub fn run_remaining_finalizers(&mut self) -> Result<(), Raised> {
+        while let Some(cell) = self.heap.finalizers.due.pop_front().or_else(|| self.heap.finalizers.registered.pop()) {
+            self.poll()?;
+            self.finalize(cell)?;
+        }
+        Ok(())
+    }
+
+    fn finalize(&mut self, cell: Cell) -> Result<(), Raised> {
+        let classes = self.classes();
+        let finalizer = classes.ancestry(cell.class()).find_map(|class| classes[class].finalizer);
+        let Some(finalizer) = finalizer.filter(|_| !cell.has(flag::FINALIZED)) else { return Ok(()) };
+        cell.set(flag::FINALIZED);
+        self.call_script(finalizer, &[cell.value().bits()]).map(drop)
+    }
+}
+
+impl Value {
+    /// Exempts an object from being finalized at the end of its scope. It means nothing for other values.
+    #[inline]
+    pub fn mark_escaped(self) {
+        if let Some(cell) = self.cell() {
+            cell.set(ESCAPED_FLAG);
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Cells too large for a block, each allocated by itself.
+
+use std::alloc::{Layout, alloc_zeroed, dealloc};
+
+use super::block::poison;
+use super::cell::{Cell, flag};
+use super::pool::advise_page_size;
+
+/// Lets compiled code read four bytes at the last character of a text.
+const SLACK: usize = 8;
+
+#[derive(Default)]
+pub struct LargeCells {
+    cells: Vec<(Cell, Layout)>,
+    bytes: usize,
+}
+
+impl LargeCells {
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    pub fn allocate(&mut self, bytes: usize) -> Option<Cell> {
+        let layout = Layout::from_size_align(bytes.checked_add(SLACK)?, 16).ok()?;
+        // SAFETY: the size is not zero.
+        let address = std::ptr::NonNull::new(unsafe { alloc_zeroed(layout) })?.as_ptr() as usize;
+        advise_page_size(address, bytes, true);
+        self.cells.push((Cell::at(address), layout));
+        self.bytes += layout.size();
+        Some(Cell::at(address))
+    }
+
+    /// Unmarks all cells, and sorts them for [`Self::find`].
+    pub fn prepare(&mut self) {
+        self.cells.sort_by_key(|&(cell, _)| cell);
+        self.cells.iter().for_each(|(cell, _)| cell.clear(flag::MARKED));
+    }
+
+    pub fn find(&self, address: usize) -> Option<Cell> {
+        let after = self.cells.partition_point(|(cell, _)| cell.address() <= address);
+        let &(cell, layout) = self.cells.get(after.checked_sub(1)?)?;
+        (address < cell.address() + layout.size()).then_some(cell)
+    }
+
+    pub fn sweep(&mut self, poisons: bool) {
+        for (cell, layout) in self.cells.extract_if(.., |(cell, _)| !cell.has(flag::MARKED)) {
+            if poisons {
+                poison(cell.address(), layout.size());
+            }
+            self.bytes -= layout.size();
+            free(cell, layout);
+        }
+    }
+}
+
+impl Drop for LargeCells {
+    fn drop(&mut self) {
+        self.cells.iter().for_each(|&(cell, layout)| free(cell, layout));
+    }
+}
+
+fn free(cell: Cell, layout: Layout) {
+    // SAFETY: the cell was allocated with this layout, and has just left the list.
+    unsafe { dealloc(cell.address() as *mut u8, layout) }
+}

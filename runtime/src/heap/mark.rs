@@ -1,0 +1,137 @@
+//! Marks what is reachable, with a work list in place of recursion.
+
+use std::ops::Range;
+
+use super::block::Block;
+use super::cell::{Buffer, Cell, flag};
+use crate::class::{ClassId, Classes, Shape, Storage};
+use crate::layout::{self, WORD_SIZE};
+use crate::{Array, Map, Text, Value};
+
+/// How many words of a long buffer are queued at a time, which keeps the work list short.
+const STRIDE: usize = 512;
+
+/// Where the cells of a class hold references.
+enum Trace {
+    /// At these offsets, last field first, so that the first is followed first, as it was most likely allocated.
+    Fields(Box<[u32]>),
+    Buffer,
+    Text,
+    Array,
+    Map,
+}
+
+/// Every `step`th byte in the range starts a reference.
+struct Words {
+    addresses: Range<usize>,
+    step: usize,
+}
+
+#[derive(Default)]
+pub struct Marker {
+    traces: Vec<Trace>,
+    cells: Vec<Cell>,
+    ranges: Vec<Words>,
+    /// The bytes of buffers that were scanned for references, as a measure of the work done.
+    pub scanned: usize,
+}
+
+impl Marker {
+    pub fn learn(&mut self, classes: &Classes) {
+        let is_reference = |class: ClassId| classes[class].shape.storage() == Storage::Reference;
+        let traces = classes.iter().map(|(id, class)| match &class.shape {
+            _ if id == Buffer::CLASS => Trace::Buffer,
+            Shape::Text if id == ClassId::TEXT => Trace::Text,
+            Shape::Text => Trace::Fields([layout::BOX_VALUE as u32].into()),
+            Shape::Array { .. } => Trace::Array,
+            Shape::Map { .. } | Shape::Set { .. } => Trace::Map,
+            _ => {
+                let references = classes.fields(id).iter().enumerate().filter(|(_, field)| is_reference(field.class));
+                Trace::Fields(references.rev().map(|(index, _)| layout::field(index) as u32).collect())
+            }
+        });
+        self.traces = traces.collect();
+    }
+
+    pub fn reach(&mut self, value: Value) {
+        self.cells.extend(value.cell());
+    }
+
+    /// Marks everything that can be reached from what has been reached so far.
+    pub fn finish(&mut self) {
+        // A local list stays in registers.
+        let mut cells = std::mem::take(&mut self.cells);
+        loop {
+            while let Some(cell) = cells.pop() {
+                if mark(cell) {
+                    self.trace(cell, &mut cells);
+                }
+            }
+            let Some(Words { addresses, step }) = self.ranges.pop() else { break };
+            let middle = addresses.end.min(addresses.start + STRIDE * step);
+            if middle < addresses.end {
+                self.ranges.push(Words { addresses: middle..addresses.end, step });
+            }
+            self.scanned += middle - addresses.start;
+            for address in (addresses.start..middle).step_by(step).rev() {
+                follow(Cell::at(address), 0, &mut cells);
+            }
+        }
+        self.cells = cells;
+    }
+
+    #[inline(always)]
+    fn trace(&mut self, cell: Cell, cells: &mut Vec<Cell>) {
+        match &self.traces[cell.class().0 as usize] {
+            Trace::Fields(offsets) => offsets.iter().for_each(|&offset| follow(cell, offset as usize, cells)),
+            Trace::Text => cells.extend(Text::from_cell(cell).buffer().map(Buffer::cell)),
+            Trace::Buffer if cell.has(flag::REFERENCES) => {
+                let buffer = Buffer::with_content(cell.address() + Buffer::CONTENT);
+                let addresses = buffer.content()..buffer.content() + buffer.capacity();
+                self.ranges.push(Words { addresses, step: WORD_SIZE });
+            }
+            Trace::Buffer => {}
+            Trace::Array => {
+                let array = Array::from_cell(cell);
+                match array.buffer() {
+                    Some(buffer) => cells.push(buffer.cell()),
+                    None if array.storage() == Storage::Reference => {
+                        cells.extend(array.words().filter_map(|word| Value::from_bits(word).cell()));
+                    }
+                    None => {}
+                }
+            }
+            Trace::Map => {
+                let Some((buffer, entries)) = Map::from_cell(cell).entry_memory() else { return };
+                cells.push(buffer.cell());
+                for (flag, offset) in [(flag::REFERENCE_KEYS, 0), (flag::REFERENCES, WORD_SIZE)] {
+                    if cell.has(flag) {
+                        self.ranges.push(Words { addresses: entries.start + offset..entries.end, step: 2 * WORD_SIZE });
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn follow(cell: Cell, offset: usize, cells: &mut Vec<Cell>) {
+    if let Some(target) = cell.read::<Value>(offset).cell() {
+        cells.push(target);
+    }
+}
+
+/// Says whether the cell was unmarked.
+#[inline(always)]
+fn mark(cell: Cell) -> bool {
+    if cell.has(flag::LARGE) {
+        let was_clear = !cell.has(flag::MARKED);
+        cell.set(flag::MARKED);
+        return was_clear;
+    }
+    Block::mark(cell)
+}
+
+pub fn is_marked(cell: Cell) -> bool {
+    if cell.has(flag::LARGE) { cell.has(flag::MARKED) } else { Block::is_marked(cell) }
+}

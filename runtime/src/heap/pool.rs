@@ -1,0 +1,106 @@
+//! Takes memory for blocks from the system, and keeps the blocks that are free.
+
+use super::block::{BLOCK_SIZE, Block};
+
+/// The size and the alignment of a huge page.
+const CHUNK_SIZE: usize = 2 << 20;
+/// A heap below this many chunks is better off touching only the small pages that it needs.
+const SMALL_HEAP_CHUNKS: usize = 1;
+
+#[derive(Default)]
+pub struct Pool {
+    /// Their addresses, in order.
+    chunks: Vec<usize>,
+    /// Free blocks that are all zeros and cost no memory yet.
+    clean: Vec<Block>,
+    dirty: Vec<Block>,
+}
+
+impl Pool {
+    /// A free block, and whether it is all zeros. None if the system has no memory left.
+    pub fn take(&mut self) -> Option<(Block, bool)> {
+        if let Some(block) = self.dirty.pop() {
+            return Some((block, false));
+        }
+        if self.clean.is_empty() {
+            self.add_chunk()?;
+        }
+        self.clean.pop().map(|block| (block, true))
+    }
+
+    pub fn give_back(&mut self, block: Block) {
+        block.retire();
+        self.dirty.push(block);
+    }
+
+    /// Returns the memory of free blocks to the system, but for `kept` bytes.
+    pub fn trim(&mut self, kept: usize) {
+        let mut surplus = self.dirty.split_off((kept / BLOCK_SIZE).min(self.dirty.len()));
+        surplus.sort_unstable_by_key(|block| block.address());
+        for run in surplus.chunk_by(|a, b| a.address() + BLOCK_SIZE == b.address()) {
+            let is_discarded = discard(run[0].address(), run.len() * BLOCK_SIZE);
+            if is_discarded { &mut self.clean } else { &mut self.dirty }.extend(run);
+        }
+    }
+
+    #[inline]
+    pub fn contains(&self, address: usize) -> bool {
+        self.chunks.binary_search(&(address & !(CHUNK_SIZE - 1))).is_ok()
+    }
+
+    fn add_chunk(&mut self) -> Option<()> {
+        // Twice the size always holds an aligned chunk.
+        let start = map(0, 2 * CHUNK_SIZE, 0)?;
+        let chunk = start.next_multiple_of(CHUNK_SIZE);
+        unmap(start, chunk - start);
+        unmap(chunk + CHUNK_SIZE, start + CHUNK_SIZE - chunk);
+        advise_page_size(chunk, CHUNK_SIZE, self.chunks.len() >= SMALL_HEAP_CHUNKS);
+        self.chunks.insert(self.chunks.partition_point(|&other| other < chunk), chunk);
+        self.clean.extend((chunk..chunk + CHUNK_SIZE).step_by(BLOCK_SIZE).rev().map(Block::containing));
+        Some(())
+    }
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        self.chunks.iter().for_each(|&chunk| unmap(chunk, CHUNK_SIZE));
+    }
+}
+
+fn map(address: usize, bytes: usize, flags: i32) -> Option<usize> {
+    let (access, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | flags);
+    // SAFETY: the mapping is new, or replaces free blocks of this pool.
+    let start = unsafe { libc::mmap(address as *mut _, bytes, access, flags, -1, 0) };
+    (start != libc::MAP_FAILED).then_some(start as usize)
+}
+
+fn unmap(address: usize, bytes: usize) {
+    if bytes > 0 {
+        // SAFETY: the range is part of a mapping of this pool that nothing uses any more.
+        unsafe { libc::munmap(address as *mut _, bytes) };
+    }
+}
+
+/// Says whether the range now reads as zeros.
+fn discard(address: usize, bytes: usize) -> bool {
+    if cfg!(target_os = "linux") {
+        // SAFETY: the range holds only free blocks.
+        unsafe { libc::madvise(address as *mut _, bytes, libc::MADV_DONTNEED) == 0 }
+    } else {
+        map(address, bytes, libc::MAP_FIXED).is_some()
+    }
+}
+
+/// Huge pages save most of the page faults of a growing heap. Applies to the whole ones within the range.
+pub fn advise_page_size(address: usize, bytes: usize, huge: bool) {
+    let (start, end) = (address.next_multiple_of(CHUNK_SIZE), (address + bytes) & !(CHUNK_SIZE - 1));
+    if start < end {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the advice changes no content.
+        unsafe {
+            libc::madvise(start as *mut _, end - start, if huge { libc::MADV_HUGEPAGE } else { libc::MADV_NOHUGEPAGE })
+        };
+        #[cfg(not(target_os = "linux"))]
+        let _ = huge;
+    }
+}

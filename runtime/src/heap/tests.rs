@@ -1,0 +1,1 @@
+//! The heap as its users see it.

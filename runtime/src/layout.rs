@@ -1,0 +1,128 @@
+//! Where things are, for generated code: the tags of a value, the words of heap values, and the runtime's fields.
+//!
+//! | top 16 bits | the word is |
+//! |---|---|
+//! | 0 | nil if all zero, else the address of a heap value |
+//! | 1 | an Integer of 48 bits |
+//! | 2 | a class (24 bits) and a payload (24 bits): a Boolean, a Character, an enumeration item or a type |
+//! | 7 and up | the bits of a Float, plus [`FLOAT_OFFSET`] |
+
+use std::mem::offset_of;
+
+use crate::Runtime;
+use crate::class::{ClassId, Classes, Shape};
+use crate::heap::Run;
+
+pub const TAG_SHIFT: u32 = 48;
+/// A word is a heap value if it is not zero and is below this.
+pub const HEAP_LIMIT: u64 = 1 << TAG_SHIFT;
+pub const INTEGER_TAG: u64 = 1 << TAG_SHIFT;
+pub const INTEGER_MASK: u64 = (1 << TAG_SHIFT) - 1;
+pub const IMMEDIATE_TAG: u64 = 2 << TAG_SHIFT;
+pub const PAYLOAD_BITS: u32 = 24;
+pub const PAYLOAD_MASK: u64 = (1 << PAYLOAD_BITS) - 1;
+/// A word is a Float if it is at least this. No NaN that arithmetic yields wraps around when it is added.
+pub const FLOAT_OFFSET: u64 = 7 << TAG_SHIFT;
+
+/// The word for payload 0 of a class that is boxed as [`Boxing::Immediate`].
+pub const fn immediate(class: ClassId) -> u64 {
+    IMMEDIATE_TAG | (class.0 as u64) << PAYLOAD_BITS
+}
+
+/// How a value of some class becomes a tagged word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Boxing {
+    /// It is one already.
+    Reference,
+    /// In [`INTEGER_TAG`] if it fits, else as `Heap`.
+    Integer,
+    Float,
+    /// Or-ed into [`immediate`].
+    Immediate,
+    /// At [`BOX_VALUE`] in a heap value of [`BOX_SIZE`] bytes.
+    Heap,
+}
+
+impl Boxing {
+    #[inline]
+    pub fn of(classes: &Classes, class: ClassId) -> Self {
+        match class {
+            ClassId::INTEGER => Self::Integer,
+            ClassId::FLOAT => Self::Float,
+            ClassId::BOOLEAN | ClassId::CHARACTER => Self::Immediate,
+            ClassId::TEXT => Self::Reference,
+            _ => match classes[class].shape {
+                Shape::Enumeration { .. } | Shape::Type => Self::Immediate,
+                Shape::Integer { .. } | Shape::Float | Shape::Boolean | Shape::Character | Shape::Text => Self::Heap,
+                _ => Self::Reference,
+            },
+        }
+    }
+}
+
+/// A `u32` in every heap value. The rest of the header of a new object or box is zero.
+pub const CLASS: usize = 0;
+/// A byte of flags.
+pub const FLAGS: usize = 4;
+/// A byte whose meaning depends on the class.
+pub const FORM: usize = 5;
+pub const HEADER_SIZE: usize = 8;
+pub const WORD_SIZE: usize = 8;
+
+/// In the [`FLAGS`] of an object: it has outlived, or may outlive, the scope that made it.
+pub const ESCAPED_FLAG: u8 = 1 << 2;
+/// In the [`FLAGS`] of an array: its length is fixed.
+pub const SIZED_FLAG: u8 = 1 << 4;
+
+pub const fn field(index: usize) -> usize {
+    HEADER_SIZE + index * WORD_SIZE
+}
+
+pub const fn object_size(fields: usize) -> usize {
+    field(fields)
+}
+
+pub const BOX_VALUE: usize = 8;
+pub const BOX_SIZE: usize = 16;
+
+pub const ARRAY_LENGTH: usize = 8;
+/// The address of the first element, aligned to a word.
+pub const ARRAY_ELEMENTS: usize = 16;
+/// In elements. It is 0 for a sized array, so `length < capacity` is all that an inline push has to test.
+pub const ARRAY_CAPACITY: usize = 24;
+pub const ARRAY_FIRST_INDEX: usize = 32;
+
+pub const TEXT_LENGTH: usize = 8;
+/// The address of the first character. Four bytes can be read at any character, whatever its width.
+pub const TEXT_CHARACTERS: usize = 16;
+/// A byte: 0 if each character takes one byte, 2 if four.
+pub const TEXT_SHIFT: usize = FORM;
+
+pub const MAP_COUNT: usize = 8;
+
+/// In the [`Runtime`]: a stack pointer below this word is a stack overflow.
+pub const RUNTIME_STACK_LIMIT: usize = offset_of!(Runtime, stack_limit);
+/// In the [`Runtime`]: the address of an atomic word with a bit of [`crate::Interrupt::MASK`] set when the script
+/// must stop.
+pub const RUNTIME_INTERRUPT: usize = offset_of!(Runtime, interrupt_address);
+
+/// How to allocate inline: if `cursor + size <= limit`, the zeroed cell at `cursor` is yours once you have advanced
+/// `cursor` and stored the class. Otherwise call a stub.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct InlineAllocation {
+    /// An offset in the [`Runtime`].
+    pub cursor: usize,
+    /// An offset in the [`Runtime`].
+    pub limit: usize,
+    /// At least what was asked for.
+    pub size: usize,
+}
+
+impl InlineAllocation {
+    /// None if a value of that many bytes, header included, is too large to be allocated inline.
+    pub fn of(bytes: usize) -> Option<Self> {
+        let class = crate::heap::SizeClass::of(bytes)?;
+        let run = offset_of!(Runtime, heap.runs) + class.index() * size_of::<Run>();
+        Some(Self { cursor: run + offset_of!(Run, cursor), limit: run + offset_of!(Run, limit), size: class.size() })
+    }
+}

@@ -1,0 +1,194 @@
+//! Derives a native's entry, which takes and gives words, from the signature of a Rust function.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::{Entry, Outcome};
+use crate::class::ClassId;
+use crate::{Array, Map, Object, Raised, Runtime, Stop, Text, Value};
+
+/// A Rust type that travels as one word. `u64` is the word itself, for a value whose type is a parameter.
+pub trait Word: Copy {
+    /// Whether a script may hold nil in its place, which the Rust type cannot.
+    const EXCLUDES_NIL: bool = false;
+
+    fn from_word(word: u64) -> Self;
+    fn into_word(self) -> u64;
+}
+
+macro_rules! words {
+    ($($type:ty: $excludes_nil:literal, $from:expr, $into:expr;)*) => {$(
+        impl Word for $type {
+            const EXCLUDES_NIL: bool = $excludes_nil;
+
+            #[inline]
+            fn from_word(word: u64) -> Self {
+                $from(word)
+            }
+
+            #[inline]
+            fn into_word(self) -> u64 {
+                $into(self)
+            }
+        }
+    )*};
+}
+
+words! {
+    u64: false, u64::from, u64::from;
+    i64: false, u64::cast_signed, i64::cast_unsigned;
+    f64: false, f64::from_bits, f64::to_bits;
+    bool: false, |word| word != 0, u64::from;
+    char: false, |word| char::from_u32(word as u32).unwrap_or(char::REPLACEMENT_CHARACTER), u64::from;
+    ClassId: false, |word| ClassId(word as u32), |class: ClassId| u64::from(class.0);
+    Value: false, Value::from_bits, Value::bits;
+    Text: false, Text::from_bits, Text::bits;
+    Array: true, Array::from_bits, Array::bits;
+    Map: true, Map::from_bits, Map::bits;
+    Object: true, Object::from_bits, Object::bits;
+}
+
+/// A parameter of a native. Nil for an [`Array`], a [`Map`] or an [`Object`] raises `NilReference`.
+pub trait Argument: Word {
+    #[inline]
+    fn receive(runtime: &mut Runtime, word: u64) -> Result<Self, Raised> {
+        if Self::EXCLUDES_NIL && word == 0 { Err(runtime.raise_nil_reference()) } else { Ok(Self::from_word(word)) }
+    }
+}
+
+impl<T: Word> Argument for T {}
+
+/// What a native may return.
+pub trait Returned {
+    const HAS_RESULT: bool;
+    const CAN_FAIL: bool;
+
+    fn into_result(self) -> Result<u64, Raised>;
+}
+
+impl<T: Word> Returned for T {
+    const HAS_RESULT: bool = true;
+    const CAN_FAIL: bool = false;
+
+    #[inline]
+    fn into_result(self) -> Result<u64, Raised> {
+        Ok(self.into_word())
+    }
+}
+
+impl Returned for () {
+    const HAS_RESULT: bool = false;
+    const CAN_FAIL: bool = false;
+
+    #[inline]
+    fn into_result(self) -> Result<u64, Raised> {
+        Ok(0)
+    }
+}
+
+impl Returned for Raised {
+    const HAS_RESULT: bool = false;
+    const CAN_FAIL: bool = true;
+
+    #[inline]
+    fn into_result(self) -> Result<u64, Raised> {
+        Err(self)
+    }
+}
+
+impl<T: Returned> Returned for Result<T, Raised> {
+    const HAS_RESULT: bool = T::HAS_RESULT;
+    const CAN_FAIL: bool = true;
+
+    #[inline]
+    fn into_result(self) -> Result<u64, Raised> {
+        self?.into_result()
+    }
+}
+
+/// A Rust function that can be a native. `Signature` only tells the implementations apart.
+pub trait Function<Signature>: Copy {
+    const ENTRY: Entry;
+    const HAS_RESULT: bool;
+    const CAN_FAIL: bool;
+}
+
+/// A function item, or a closure without captures, is all in its type.
+#[inline(always)]
+fn conjure<F: Copy>() -> F {
+    const { assert!(size_of::<F>() == 0, "a native cannot capture anything") };
+    // SAFETY: `F` has no bytes, and it is `Copy` and inhabited, since `Native::new` was given one.
+    unsafe { std::mem::zeroed() }
+}
+
+/// Turns a panic into a stop, because it cannot unwind through generated code.
+#[inline(always)]
+fn guard(runtime: &mut Runtime, body: impl FnOnce(&mut Runtime) -> Result<u64, Raised>) -> Outcome {
+    let result = catch_unwind(AssertUnwindSafe(|| body(runtime)));
+    result.unwrap_or_else(|payload| Err(runtime.stop(Stop::from_panic(&*payload)))).into()
+}
+
+macro_rules! function {
+    ($variant:ident ($($word:ident: $type:ident),*) $($runtime:ident: $context:ty)?) => {
+        impl<F, R: Returned, $($type: Argument),*> Function<(fn($($type),*) -> R, $($context)?)> for F
+        where
+            F: Copy + Fn($(&mut $context,)? $($type),*) -> R,
+        {
+            const HAS_RESULT: bool = R::HAS_RESULT;
+            const CAN_FAIL: bool = R::CAN_FAIL $(|| $type::EXCLUDES_NIL)*;
+            const ENTRY: Entry = {
+                unsafe extern "C" fn entry<F, R: Returned, $($type: Argument),*>(
+                    runtime: *mut Runtime,
+                    $($word: u64),*
+                ) -> Outcome
+                where
+                    F: Copy + Fn($(&mut $context,)? $($type),*) -> R,
+                {
+                    // SAFETY: an executor passes its runtime, and leaves it alone until the call returns.
+                    guard(unsafe { &mut *runtime }, |_runtime| {
+                        $(let $word = $type::receive(_runtime, $word)?;)*
+                        $(let $runtime = _runtime;)?
+                        conjure::<F>()($($runtime,)? $($word),*).into_result()
+                    })
+                }
+                Entry::$variant(entry::<F, R, $($type),*>)
+            };
+        }
+    };
+}
+
+macro_rules! functions {
+    ($($variant:ident $parameters:tt;)*) => {$(
+        function!($variant $parameters);
+        function!($variant $parameters context: Runtime);
+    )*};
+}
+
+functions! {
+    Words0();
+    Words1(a: A);
+    Words2(a: A, b: B);
+    Words3(a: A, b: B, c: C);
+    Words4(a: A, b: B, c: C, d: D);
+    Words5(a: A, b: B, c: C, d: D, e: E);
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::native::{Effect, Native};
+    use crate::testing::with_runtime;
+    use crate::{Array, Pending, Raised, Stop, class::ClassId};
+
+    static LENGTH: Native = Native::new("length", Effect::Reads, |array: Array| array.length() as i64);
+    static PANIC: Native = Native::new("panic", Effect::Reads, || -> Result<(), Raised> { panic!("on purpose") });
+
+    #[test]
+    fn nil_and_panics_become_failures() {
+        with_runtime(|runtime| {
+            assert_eq!(LENGTH.call(runtime, &[0]), Err(Raised));
+            assert_eq!(runtime.catch()?.class(), ClassId::NIL_REFERENCE);
+            assert_eq!(PANIC.call(runtime, &[]), Err(Raised));
+            assert_eq!(runtime.take_pending(), Some(Pending::Stop(Stop::Panic("on purpose".into()))));
+            Ok(())
+        });
+    }
+}

@@ -1,0 +1,164 @@
+//! The state of one loaded script, which every native receives.
+
+use std::sync::Arc;
+
+use crate::class::{ClassId, Classes, FunctionId};
+use crate::heap::Heap;
+use crate::roots::Roots;
+use crate::stack::{self, Stack};
+use crate::{Interrupt, Pending, Raised, Stop, Streams, Value};
+
+/// How natives call a function of the script. The first argument is the context given with it.
+pub type ScriptCaller = fn(usize, &mut Runtime, FunctionId, &[u64]) -> Result<u64, Raised>;
+
+/// Nothing points into it, so it may move between calls into the script.
+#[repr(C)]
+pub struct Runtime {
+    pub(crate) stack_limit: usize,
+    pub(crate) interrupt_address: usize,
+    pub(crate) heap: Heap,
+    pub(crate) roots: Roots,
+    pub(crate) stack: Arc<stack::Memory>,
+    pub(crate) pending: Option<Pending>,
+    classes: Arc<Classes>,
+    interrupt: Interrupt,
+    caller: Option<(ScriptCaller, usize)>,
+    pub streams: Streams,
+    /// Refuses files and the environment. It starts as true.
+    pub is_sandboxed: bool,
+    pub arguments: Vec<String>,
+}
+
+impl Runtime {
+    /// Garbage is collected only while running on `stack`. Elsewhere the heap just grows.
+    pub fn new(classes: impl Into<Arc<Classes>>, stack: &Stack) -> Self {
+        let (stack, interrupt, classes) = (stack.memory(), Interrupt::default(), classes.into());
+        Self {
+            stack_limit: stack.limit(),
+            interrupt_address: interrupt.address(),
+            heap: Heap::new(&classes),
+            roots: Roots::default(),
+            stack,
+            pending: None,
+            classes,
+            interrupt,
+            caller: None,
+            streams: Streams::default(),
+            is_sandboxed: true,
+            arguments: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn classes(&self) -> &Arc<Classes> {
+        &self.classes
+    }
+
+    /// Replaces the table by a longer one. Classes that have instances must keep their shapes.
+    pub fn set_classes(&mut self, classes: impl Into<Arc<Classes>>) {
+        self.classes = classes.into();
+        self.heap.learn(&self.classes);
+    }
+
+    pub fn set_script_caller(&mut self, caller: ScriptCaller, context: usize) {
+        self.caller = Some((caller, context));
+    }
+
+    /// The result means nothing if the function has none.
+    pub fn call_script(&mut self, function: FunctionId, arguments: &[u64]) -> Result<u64, Raised> {
+        self.check_stack()?;
+        let (caller, context) = self.caller.expect("an executor installs itself before it runs a script");
+        caller(context, self, function, arguments)
+    }
+
+    /// Writes to the script's output.
+    pub fn write(&mut self, text: &str) -> Result<(), Raised> {
+        self.streams.write(text).map_err(|stop| self.stop(stop))
+    }
+
+    #[inline]
+    pub fn flush(&mut self) -> Result<(), Raised> {
+        self.streams.flush().map_err(|stop| self.stop(stop))
+    }
+
+    pub fn interrupt(&self) -> &Interrupt {
+        &self.interrupt
+    }
+
+    /// Shares a flag that was made before the script was. Code that is compiled already may go on polling the old one.
+    pub fn set_interrupt(&mut self, interrupt: Interrupt) {
+        self.interrupt_address = interrupt.address();
+        self.interrupt = interrupt;
+    }
+
+    /// Stops the script if that has been asked for. Whatever may take long calls this as it goes.
+    #[inline]
+    pub fn poll(&mut self) -> Result<(), Raised> {
+        self.interrupt.requested().map_or(Ok(()), |stop| Err(self.stop(stop)))
+    }
+
+    #[inline]
+    pub fn stack_limit(&self) -> usize {
+        self.stack_limit
+    }
+
+    /// Raises `StackOverflow` near the end of the script's stack. Whatever recurses calls this at each level.
+    #[inline]
+    pub fn check_stack(&mut self) -> Result<(), Raised> {
+        let position = stack::position();
+        if position < self.stack_limit && self.stack.addresses().contains(&position) {
+            return Err(self.raise_stack_overflow());
+        }
+        Ok(())
+    }
+
+    #[cold]
+    pub fn raise_stack_overflow(&mut self) -> Raised {
+        self.raise(ClassId::STACK_OVERFLOW, "Stack overflow: calls are nested too deeply")
+    }
+
+    #[cold]
+    pub fn raise_nil_reference(&mut self) -> Raised {
+        self.raise(ClassId::NIL_REFERENCE, "The reference is nil")
+    }
+
+    /// Raises a new instance of `class`, which is `Exception` or derives from it.
+    #[cold]
+    pub fn raise(&mut self, class: ClassId, message: impl AsRef<str>) -> Raised {
+        let exception = self.new_text(message.as_ref()).and_then(|text| self.new_exception(class, text));
+        exception.map_or(Raised, |exception| self.raise_value(exception.into()))
+    }
+
+    #[cold]
+    pub fn raise_value(&mut self, exception: Value) -> Raised {
+        self.pending = Some(Pending::Exception(exception));
+        Raised
+    }
+
+    #[cold]
+    pub fn stop(&mut self, stop: Stop) -> Raised {
+        self.pending = Some(Pending::Stop(stop));
+        Raised
+    }
+
+    pub fn pending(&self) -> Option<&Pending> {
+        self.pending.as_ref()
+    }
+
+    pub fn take_pending(&mut self) -> Option<Pending> {
+        self.pending.take()
+    }
+
+    /// Takes the pending exception, as a handler does. A stop stays pending.
+    pub fn catch(&mut self) -> Result<Value, Raised> {
+        let Some(Pending::Exception(exception)) = self.pending else { return Err(Raised) };
+        self.pending = None;
+        Ok(exception)
+    }
+}
+
+const _: () = {
+    const fn is_send<T: Send>() {}
+    is_send::<Runtime>();
+    is_send::<Stack>();
+};

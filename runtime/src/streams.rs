@@ -1,0 +1,101 @@
+//! A script's input, its buffered output and its error output.
+
+use std::io::{self, BufRead, IsTerminal, Read, Write};
+
+use crate::Stop;
+
+const BUFFER_SIZE: usize = 32 << 10;
+
+/// The process's own streams, until a host replaces them.
+pub struct Streams {
+    buffer: Vec<u8>,
+    output: Box<dyn Write + Send>,
+    /// Asked at the first write, so that a silent script makes no system call.
+    is_terminal: Option<bool>,
+    errors: Box<dyn Write + Send>,
+    /// None for standard input, whose buffer is shared with the host so that neither takes the other's lines.
+    input: Option<Box<dyn BufRead + Send>>,
+}
+
+impl Default for Streams {
+    fn default() -> Self {
+        let (output, errors) = (Box::new(io::stdout()), Box::new(io::stderr()));
+        Self { buffer: Vec::new(), output, is_terminal: None, errors, input: None }
+    }
+}
+
+impl Streams {
+    pub fn set_output(&mut self, output: Box<dyn Write + Send>) {
+        self.output = output;
+        self.is_terminal = Some(false);
+    }
+
+    pub fn set_error_output(&mut self, errors: Box<dyn Write + Send>) {
+        self.errors = errors;
+    }
+
+    pub fn set_input(&mut self, input: Box<dyn BufRead + Send>) {
+        self.input = Some(input);
+    }
+
+    pub fn is_terminal(&mut self) -> bool {
+        *self.is_terminal.get_or_insert_with(|| io::stdout().is_terminal())
+    }
+
+    pub fn write(&mut self, text: &str) -> Result<(), Stop> {
+        if self.buffer.len() + text.len() > BUFFER_SIZE {
+            self.flush()?;
+            if text.len() > BUFFER_SIZE {
+                return send(&mut self.output, text.as_bytes());
+            }
+        }
+        self.buffer.extend_from_slice(text.as_bytes());
+        if self.is_terminal() && text.contains('\n') { self.flush() } else { Ok(()) }
+    }
+
+    #[inline]
+    pub fn flush(&mut self) -> Result<(), Stop> {
+        if self.buffer.is_empty() {
+            return Ok(());
+        }
+        let sent = send(&mut self.output, &self.buffer);
+        self.buffer.clear();
+        sent
+    }
+
+    /// Flushes the output first, so that the two appear in order.
+    pub fn write_error(&mut self, text: &str) -> Result<(), Stop> {
+        self.flush()?;
+        send(&mut self.errors, text.as_bytes())
+    }
+
+    /// Appends input up to and including a line feed, but no more than `limit` bytes. Gives how many it took.
+    pub(crate) fn read_line(&mut self, line: &mut Vec<u8>, limit: usize) -> io::Result<usize> {
+        self.with_input(|input| input.take(limit as u64).read_until(b'\n', line))
+    }
+
+    pub(crate) fn is_at_end(&mut self) -> io::Result<bool> {
+        self.with_input(|input| input.fill_buf().map(<[u8]>::is_empty))
+    }
+
+    fn with_input<R>(&mut self, read: impl FnOnce(&mut dyn BufRead) -> R) -> R {
+        match &mut self.input {
+            Some(input) => read(input),
+            None => read(&mut io::stdin().lock()),
+        }
+    }
+}
+
+impl Drop for Streams {
+    fn drop(&mut self) {
+        // Whoever wants to hear of a failure has flushed already.
+        let _ = self.flush();
+    }
+}
+
+fn send(writer: &mut dyn Write, bytes: &[u8]) -> Result<(), Stop> {
+    writer.write_all(bytes).and_then(|()| writer.flush()).map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => Stop::OutputClosed,
+        _ => Stop::OutputFailed(error.to_string()),
+    })
+}
