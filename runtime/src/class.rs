@@ -218,6 +218,14 @@ impl Classes {
         self.ancestry(class).any(|class| class == ancestor)
     }
 
+    /// Empty unless the class is an enumeration with such an item.
+    pub fn item_name(&self, class: ClassId, position: usize) -> &str {
+        match &self[class].shape {
+            Shape::Enumeration { items } => items.get(position).map_or("", String::as_str),
+            _ => "",
+        }
+    }
+
     /// Empty unless the class has the shape of an object.
     #[inline]
     pub fn fields(&self, class: ClassId) -> &[Field] {

@@ -12,10 +12,12 @@ mod failure;
 mod heap;
 pub mod layout;
 pub mod native;
+mod print;
 mod roots;
 mod runtime;
 pub mod stack;
 mod streams;
+pub mod stubs;
 pub mod sys;
 #[cfg(test)]
 mod testing;
@@ -25,6 +27,7 @@ pub use data::{Array, Elements, Foreign, KeyKind, Map, Object, Text, Units, View
 pub use encoding::decode;
 pub use failure::{Interrupt, Pending, Raised, Stop};
 pub use heap::Statistics;
+pub use print::{Alignment, Format, Notation, float_text, parse_format};
 pub use roots::Handle;
 pub use runtime::{Runtime, ScriptCaller};
 pub use streams::Streams;

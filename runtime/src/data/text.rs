@@ -82,7 +82,7 @@ impl Text {
 
     /// Fills in characters that no other text sees yet. They must fit the text's length and width.
     #[inline]
-    pub(crate) fn write(self, index: usize, units: Units) {
+    fn write(self, index: usize, units: Units) {
         assert!(index + units.length() <= self.length());
         let target = Cell::at(self.start() + (index << self.0.form()));
         match (self.is_wide(), units) {
@@ -142,6 +142,22 @@ impl Runtime {
             1 => self.character_text(units.at(0)),
             _ => self.copy_units(units),
         }
+    }
+
+    /// Goes over the pieces twice, first to measure them.
+    pub fn concatenate<'a>(&mut self, pieces: impl IntoIterator<Item = Units<'a>> + Clone) -> Result<Text, Raised> {
+        let (mut length, mut is_wide) = (0usize, false);
+        for piece in pieces.clone() {
+            self.poll()?;
+            (length, is_wide) = (length.saturating_add(piece.length()), is_wide || piece.needs_width());
+        }
+        let (text, mut written) = (self.blank_text(length, is_wide)?, 0);
+        for piece in pieces {
+            self.poll()?;
+            text.write(written, piece);
+            written += piece.length();
+        }
+        Ok(text)
     }
 
     fn copy_units(&mut self, units: Units) -> Result<Text, Raised> {
@@ -216,7 +232,7 @@ impl Runtime {
 
     /// A text for [`Text::write`] to fill in. It must be wide exactly if a character will need that.
     #[inline]
-    pub(crate) fn blank_text(&mut self, length: usize, is_wide: bool) -> Result<Text, Raised> {
+    fn blank_text(&mut self, length: usize, is_wide: bool) -> Result<Text, Raised> {
         let bytes = length.saturating_mul(1 << shift(is_wide));
         if bytes > MOST_INLINE_BYTES {
             let buffer = self.allocate_buffer(bytes, false)?;

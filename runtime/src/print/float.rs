@@ -1,0 +1,55 @@
+//! How a Float prints.
+
+const SIGNIFICANT_DIGITS: usize = 15;
+/// The powers of ten that are written out without an exponent.
+const PLAIN_EXPONENTS: std::ops::Range<i32> = -5..SIGNIFICANT_DIGITS as i32;
+
+/// Up to 15 significant digits, without trailing zeros: `32`, `0.00001`, `1E-6`, `1.05E15`, `Infinity`, `NaN`.
+pub fn float_text(float: f64) -> String {
+    let sign = if float < 0.0 { "-" } else { "" };
+    let scientific = format!("{:.*e}", SIGNIFICANT_DIGITS - 1, float.abs());
+    let Some((mantissa, Ok(exponent))) = scientific.split_once('e').map(|(left, right)| (left, right.parse::<i32>()))
+    else {
+        return if float.is_nan() { "NaN".into() } else { format!("{sign}Infinity") };
+    };
+    let mantissa = mantissa.trim_end_matches('0').trim_end_matches('.');
+    if !PLAIN_EXPONENTS.contains(&exponent) {
+        return format!("{sign}{mantissa}E{exponent}");
+    }
+    let digits = mantissa.replace('.', "");
+    match usize::try_from(exponent).map(|exponent| exponent + 1) {
+        Ok(whole) if whole >= digits.len() => format!("{sign}{digits:0<whole$}"),
+        Ok(whole) => format!("{sign}{}.{}", &digits[..whole], &digits[whole..]),
+        Err(_) => format!("{sign}0.{}{digits}", "0".repeat(exponent.unsigned_abs() as usize - 1)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::float_text;
+
+    #[test]
+    fn prints_fifteen_digits_at_most() {
+        let cases = [
+            (32.0, "32"),
+            (0.0, "0"),
+            (-0.0, "0"),
+            (1200.0, "1200"),
+            (-123.4, "-123.4"),
+            (1.0 / 3.0, "0.333333333333333"),
+            (0.1 + 0.2, "0.3"),
+            (0.00001, "0.00001"),
+            (0.000001, "1E-6"),
+            (999_999_999_999_999.0, "999999999999999"),
+            (999_999_999_999_999.9, "1E15"),
+            (1.05e15, "1.05E15"),
+            (-5e-324, "-4.94065645841247E-324"),
+            (f64::INFINITY, "Infinity"),
+            (f64::NEG_INFINITY, "-Infinity"),
+            (-f64::NAN, "NaN"),
+        ];
+        for (float, text) in cases {
+            assert_eq!(float_text(float), text);
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! Turns values into text, as `Console.Put`, `AsText` and interpolation show them.
+
+mod float;
+mod format;
+mod printer;
+
+pub use float::float_text;
+pub use format::{Alignment, Format, Notation, parse_format};

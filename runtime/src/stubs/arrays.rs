@@ -1,0 +1,101 @@
+//! Making, joining, slicing and searching arrays. Nil in place of an array raises `NilReference`.
+
+use crate::class::{ClassId, Shape};
+use crate::native::{Effect, Native};
+use crate::{Array, Raised, Runtime, Value};
+
+/// `(class, count, fill)`: a growable array.
+pub static ARRAY_NEW: Native = Native::new("array_new", Effect::Reads, new_filled);
+
+/// `(class, first index, count, fill)`
+pub static ARRAY_NEW_SIZED: Native = Native::new(
+    "array_new_sized",
+    Effect::Reads,
+    |runtime: &mut Runtime, class: ClassId, first: i64, count: i64, fill: u64| {
+        new_filled(runtime, class, count, fill).map(|array| array.make_sized(first))
+    },
+);
+
+/// `(array)`: the first index that it was made with, or 0 for nil.
+pub static ARRAY_FIRST_INDEX: Native = Native::new("array_first_index", Effect::Pure, |array: Value| {
+    if array.is_nil() { 0 } else { Array::from_bits(array.bits()).first_index() }
+});
+
+/// `(array, element)`: the slow path of a push.
+pub static ARRAY_PUSH: Native = Native::new("array_push", Effect::ResizesArrays, Runtime::push);
+
+/// `(a, b)`: a new growable array.
+pub static ARRAY_JOIN: Native = Native::new("array_join", Effect::Reads, join);
+
+/// `(a, b)`: appends the elements of `b`, which may be `a`.
+pub static ARRAY_APPEND_ALL: Native = Native::new("array_append_all", Effect::ResizesArrays, Runtime::append_all);
+
+/// `(array, first, last, first index as seen)`: a growable copy, both ends included.
+pub static ARRAY_SLICE: Native = Native::new(
+    "array_slice",
+    Effect::Reads,
+    |runtime: &mut Runtime, array: Array, start: i64, last: i64, low: i64| {
+        let range = runtime.check_slice([start, last], array.length(), low)?;
+        runtime.copy_array(plain_class(runtime, array), array, range)
+    },
+);
+
+/// `(array, element)`
+pub static ARRAY_CONTAINS: Native = Native::new("array_contains", Effect::Reads, contains);
+
+/// `(array, class, first index, count)`: a sized copy. Raises `InvalidCast` unless the array has that count.
+pub static ARRAY_MAKE_SIZED: Native = Native::new("array_make_sized", Effect::Reads, make_sized);
+
+impl Runtime {
+    /// A count that a script gave for an array.
+    pub(crate) fn check_count(&mut self, count: i64) -> Result<usize, Raised> {
+        usize::try_from(count)
+            .map_err(|_| self.raise(ClassId::OVERFLOW, format!("An array cannot have {count} elements")))
+    }
+}
+
+fn new_filled(runtime: &mut Runtime, class: ClassId, count: i64, fill: u64) -> Result<Array, Raised> {
+    let count = runtime.check_count(count)?;
+    let array = runtime.new_array(class, count)?;
+    if fill != 0 {
+        array.fill(0..count, fill);
+    }
+    Ok(array)
+}
+
+/// `T[]`, for an array whose class may be derived from that.
+fn plain_class(runtime: &Runtime, array: Array) -> ClassId {
+    let classes = runtime.classes();
+    let shape = &classes[array.class()].shape;
+    classes.ancestry(array.class()).take_while(|&class| classes[class].shape == *shape).last().unwrap_or(array.class())
+}
+
+fn join(runtime: &mut Runtime, a: Array, b: Array) -> Result<Array, Raised> {
+    let joined = runtime.new_array(plain_class(runtime, a), a.length() + b.length())?;
+    joined.copy_from(0, a, 0..a.length());
+    joined.copy_from(a.length(), b, 0..b.length());
+    Ok(joined)
+}
+
+fn contains(runtime: &mut Runtime, array: Array, element: u64) -> Result<bool, Raised> {
+    let class = runtime.element_class(array.class());
+    if !matches!(runtime.classes()[class].shape, Shape::Float | Shape::Text | Shape::Array { .. } | Shape::Abstract) {
+        return Ok(array.words().any(|word| word == element));
+    }
+    let wanted = runtime.view_word(class, element);
+    for word in array.words() {
+        runtime.poll()?;
+        if runtime.equal_views(runtime.view_word(class, word), wanted)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn make_sized(runtime: &mut Runtime, array: Array, class: ClassId, first: i64, count: i64) -> Result<Array, Raised> {
+    if array.length() != runtime.check_count(count)? {
+        let message = format!("This array has {} elements, but {count} are needed", array.length());
+        return Err(runtime.raise(ClassId::INVALID_CAST, message));
+    }
+    Ok(runtime.copy_array(class, array, 0..array.length())?.make_sized(first))
+}

@@ -1,0 +1,84 @@
+//! The operators on maps and sets. Nil in place of one raises `NilReference`.
+
+use crate::class::{ClassId, Shape};
+use crate::native::{Effect, Native};
+use crate::{Array, KeyKind, Map, Raised, Runtime};
+
+/// `(class)` of a map or a set.
+pub static MAP_NEW: Native = Native::new("map_new", Effect::Reads, Runtime::new_map);
+
+/// `(map, array class)`: the keys in order.
+pub static MAP_KEYS: Native =
+    Native::new("map_keys", Effect::Reads, |runtime: &mut Runtime, map: Map, class: ClassId| {
+        runtime.map_column(map, class, |(key, _)| key)
+    });
+
+/// `(map, key)`. Raises `KeyNotFound`. This and the next two take any map; [`map_stubs`] has quicker ones.
+pub static MAP_GET: Native = Native::new("map_get", Effect::Reads, |runtime: &mut Runtime, map: Map, key: u64| {
+    get(runtime, map.key_kind(), map, key)
+});
+
+/// `(map, key, value)`. For a set the value is 0.
+pub static MAP_SET: Native = Native::new("map_set", Effect::External, Runtime::map_set);
+
+/// `(map, key)`
+pub static MAP_CONTAINS: Native =
+    Native::new("map_contains", Effect::Reads, |runtime: &mut Runtime, map: Map, key: u64| {
+        runtime.map_get(map, key).map(|value| value.is_some())
+    });
+
+/// [`MAP_GET`], [`MAP_SET`] and [`MAP_CONTAINS`], for one kind of key.
+#[derive(Clone, Copy)]
+pub struct MapStubs {
+    pub get: &'static Native,
+    pub set: &'static Native,
+    pub contains: &'static Native,
+}
+
+pub fn map_stubs(key: &Shape) -> MapStubs {
+    macro_rules! specialised {
+        ($kind:expr, $name:literal) => {{
+            static GET: Native =
+                Native::new(concat!("map_get_", $name), Effect::Reads, |runtime: &mut Runtime, map: Map, key: u64| {
+                    get(runtime, $kind, map, key)
+                });
+            static SET: Native = Native::new(
+                concat!("map_set_", $name),
+                Effect::External,
+                |runtime: &mut Runtime, map: Map, key: u64, value: u64| runtime.map_set_as($kind, map, key, value),
+            );
+            static CONTAINS: Native = Native::new(
+                concat!("map_contains_", $name),
+                Effect::Reads,
+                |runtime: &mut Runtime, map: Map, key: u64| runtime.map_get_as($kind, map, key).map(|it| it.is_some()),
+            );
+            MapStubs { get: &GET, set: &SET, contains: &CONTAINS }
+        }};
+    }
+    match KeyKind::of(key) {
+        KeyKind::Word => specialised!(KeyKind::Word, "word"),
+        KeyKind::Float => specialised!(KeyKind::Float, "float"),
+        KeyKind::Text => specialised!(KeyKind::Text, "text"),
+        KeyKind::Any => MapStubs { get: &MAP_GET, set: &MAP_SET, contains: &MAP_CONTAINS },
+    }
+}
+
+#[inline(always)]
+fn get(runtime: &mut Runtime, kind: KeyKind, map: Map, key: u64) -> Result<u64, Raised> {
+    runtime.map_get_as(kind, map, key)?.ok_or_else(|| raise_key_not_found(runtime, map, key))
+}
+
+#[cold]
+fn raise_key_not_found(runtime: &mut Runtime, map: Map, key: u64) -> Raised {
+    let key = runtime.describe(runtime.view_word(runtime.element_class(map.class()), key));
+    key.map_or(Raised, |key| runtime.raise(ClassId::KEY_NOT_FOUND, format!("Key {key} not found")))
+}
+
+impl Runtime {
+    /// An array of one word of each entry.
+    pub fn map_column(&mut self, map: Map, class: ClassId, pick: impl Fn((u64, u64)) -> u64) -> Result<Array, Raised> {
+        let array = self.new_array(class, map.count())?;
+        map.entries().enumerate().for_each(|(offset, entry)| array.set(offset, pick(entry)));
+        Ok(array)
+    }
+}

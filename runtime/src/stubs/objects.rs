@@ -1,0 +1,43 @@
+//! Allocation, classes, equality and finalizers.
+
+use crate::class::ClassId;
+use crate::native::{Effect, Native};
+use crate::{Runtime, Value};
+
+/// `(class)`: an object whose fields are all zero bits.
+pub static NEW_OBJECT: Native = Native::new("new_object", Effect::Reads, Runtime::new_object);
+
+/// `(class, word)`: the raw word of a value of any class, as a tagged value.
+pub static BOX: Native = Native::new("box", Effect::Reads, Runtime::box_word);
+
+/// `(integer)`, of any width.
+pub static BOX_INTEGER: Native = Native::new("box_integer", Effect::Reads, Runtime::box_integer);
+
+/// `(value)`. Nil has the class [`ClassId::NIL`].
+pub static CLASS_OF_ANY: Native = Native::new("class_of_any", Effect::Pure, Value::class);
+
+/// `(value, class)`. Nil is an instance of no class but its own.
+pub static IS_INSTANCE: Native =
+    Native::new("is_instance", Effect::Pure, |runtime: &mut Runtime, value: Value, class: ClassId| {
+        runtime.classes().derives_from(value.class(), class)
+    });
+
+/// `(class, ancestor)`
+pub static DERIVES_FROM: Native =
+    Native::new("derives_from", Effect::Pure, |runtime: &mut Runtime, class: ClassId, ancestor: ClassId| {
+        runtime.classes().derives_from(class, ancestor)
+    });
+
+/// `(a, b)`, two tagged values.
+pub static EQUAL: Native = Native::new("equal", Effect::Reads, Runtime::equal);
+
+/// `(object)` whose class has a finalizer. The finalizers of collected objects run here.
+pub static FINALIZER_REGISTER: Native =
+    Native::new("finalizer_register", Effect::Anything, Runtime::register_finalizer);
+
+/// `(value)`, any tagged one.
+pub static MARK_ESCAPED: Native = Native::new("mark_escaped", Effect::External, Value::mark_escaped);
+
+/// `(object)`, or nil.
+pub static FINALIZE_UNLESS_ESCAPED: Native =
+    Native::new("finalize_unless_escaped", Effect::Anything, Runtime::finalize_unless_escaped);
