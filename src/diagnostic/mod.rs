@@ -1,8 +1,15 @@
 //! Errors and warnings about a program, and how they are shown.
 
 mod code;
+mod excerpt;
+#[cfg(feature = "cli")]
+mod render;
+mod report;
 
 pub use code::{Code, Severity};
+#[cfg(feature = "cli")]
+pub use render::{json_line, render, render_all, render_place};
+pub use report::Report;
 
 use crate::source::Span;
 
@@ -46,6 +53,11 @@ impl Diagnostic {
     pub fn help(mut self, text: impl Into<String>) -> Self {
         self.help = Some(text.into());
         self
+    }
+
+    /// The primary label, then the related ones.
+    fn labels(&self) -> impl Iterator<Item = &Label> {
+        std::iter::once(&self.primary).chain(&self.related)
     }
 
     pub fn is_error(&self) -> bool {

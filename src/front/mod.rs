@@ -1,6 +1,8 @@
 //! The front ends: each turns the source text of one language into the typed IR.
 
+pub mod nesting;
 mod request;
 pub mod vidi;
+pub mod wording;
 
 pub use request::{Compiled, HostFunction, Request};

@@ -11,6 +11,7 @@ pub trait ModuleLoader {
     }
 }
 
+#[derive(Debug)]
 pub struct LoadedModule {
     /// The name that diagnostics show.
     pub name: String,
@@ -20,6 +21,7 @@ pub struct LoadedModule {
     pub text: String,
 }
 
+#[derive(Debug)]
 pub enum LoadError {
     /// Nothing has that name; `searched` lists the folders that were tried.
     NotFound { searched: Vec<String> },

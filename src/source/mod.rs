@@ -1,9 +1,17 @@
 //! Source files: decoding them, places in them, and finding the modules they import.
 
 mod files;
+mod folders;
+mod lines;
 mod loader;
+mod memory;
+mod reading;
 mod span;
 
 pub use files::{SourceFile, Sources};
+pub use folders::FolderLoader;
+pub use lines::Position;
 pub use loader::{LoadError, LoadedModule, ModuleLoader};
+pub use memory::MemoryLoader;
+pub use reading::{ReadError, decode_source, read, read_bytes, read_stream};
 pub use span::{FileId, Span};

@@ -16,6 +16,11 @@ pub struct Span {
 }
 
 impl Span {
+    /// Files are refused long before an offset outgrows 32 bits.
+    pub fn new(file: FileId, range: std::ops::Range<usize>) -> Span {
+        Span { file, start: range.start as u32, end: range.end as u32 }
+    }
+
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         Span { end: last.end.max(self.end), ..self }

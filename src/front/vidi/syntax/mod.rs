@@ -1,3 +1,63 @@
 //! Source text to syntax tree.
+//!
+//! `grammar.pest` matches any text and `build` turns its nodes into the tree, wording the errors on the way. Two
+//! kinds of mistake would mislead it about the code that follows: a lost delimiter, and a keyword of another
+//! language. Those are reported first and mended in a draft of the text, which is then parsed again.
 
+mod build;
+mod delimiters;
+mod draft;
+mod habits;
+mod nodes;
+#[cfg(test)]
+mod tests;
+mod tokens;
 pub mod tree;
+mod words;
+
+use smol_str::SmolStr;
+
+use self::draft::Draft;
+use self::nodes::{Nodes, Rule};
+use self::words::Operators;
+use crate::diagnostic::Diagnostic;
+use crate::front::{nesting, wording};
+use crate::source::FileId;
+
+/// Parses a file, whatever its errors. `imported_words` are the operator words that its imports declare.
+pub fn parse(file: FileId, text: &str, imported_words: &[SmolStr]) -> (tree::Module, Vec<Diagnostic>) {
+    let mut draft = Draft::new(file, text);
+    let mut errors = build::Errors::new(text);
+    let mut words = imported_words.to_vec();
+    let (mut knows_own_words, mut has_mended_delimiters, mut has_mended_habits) = (false, false, false);
+    loop {
+        let nodes = Nodes::parse(draft.text(), &words::mark(draft.text(), &words));
+        let mut mended = (Vec::new(), Vec::new());
+        if nodes.is_damaged && !std::mem::replace(&mut has_mended_delimiters, true) {
+            mended = delimiters::mend(&draft);
+        }
+        if mended.0.is_empty() {
+            if let Some(limit) = excess_nesting(&draft, &nodes) {
+                return (tree::Module::default(), vec![limit]);
+            }
+            let operators = Operators::of(&nodes);
+            if !operators.words.is_empty() && !std::mem::replace(&mut knows_own_words, true) {
+                words.extend(operators.words);
+                continue;
+            }
+            if !std::mem::replace(&mut has_mended_habits, true) {
+                mended = habits::mend(&draft, &nodes);
+            }
+            if mended.0.is_empty() {
+                return build::module(&draft, &nodes, operators, errors);
+            }
+        }
+        mended.1.into_iter().for_each(|error| errors.add_first_on_line(error));
+        draft.apply(mended.0);
+    }
+}
+
+fn excess_nesting(draft: &Draft, nodes: &Nodes) -> Option<Diagnostic> {
+    let node = nodes.all().find(|node| node.rule() == Rule::too_deep)?;
+    Some(nesting::too_deep(draft.span(wording::token_before(draft.text(), node.range().start))))
+}

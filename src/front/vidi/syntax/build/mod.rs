@@ -1,0 +1,49 @@
+//! The grammar's nodes to the syntax tree, with an error for each node that stands for a mistake.
+
+mod control;
+mod declarations;
+mod errors;
+mod expressions;
+mod literals;
+mod operands;
+mod statements;
+
+use std::ops::Range;
+
+pub use self::errors::Errors;
+use super::draft::Draft;
+use super::nodes::{Node, Nodes};
+use super::tree::{Module, Name};
+use super::words::Operators;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+
+pub fn module(draft: &Draft, nodes: &Nodes, operators: Operators, errors: Errors) -> (Module, Vec<Diagnostic>) {
+    let mut builder =
+        Builder { draft, errors, imports: Vec::new(), prefix_depth: 0, operator_is_shadowed: operators.is_shadowed };
+    let statements = builder.statements(nodes.roots(), false);
+    (Module { statements, imports: builder.imports, operator_words: operators.words }, builder.errors.into_sorted())
+}
+
+struct Builder<'a> {
+    draft: &'a Draft<'a>,
+    errors: Errors<'a>,
+    imports: Vec<Name>,
+    /// How many prefix operators enclose the operand being built. The grammar lists them flat.
+    prefix_depth: usize,
+    operator_is_shadowed: bool,
+}
+
+impl Builder<'_> {
+    fn span(&self, node: Node) -> Span {
+        self.draft.span(node.range())
+    }
+
+    fn name(&self, node: Node) -> Name {
+        Name { text: node.text().into(), span: self.span(node) }
+    }
+
+    fn error(&self, range: Range<usize>, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(Code::Syntax, self.draft.span(range), message)
+    }
+}

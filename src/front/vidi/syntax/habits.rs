@@ -1,0 +1,153 @@
+//! Finds keywords of other languages, such as `var`, `then` and `begin`, and mends them.
+//!
+//! None of them is reserved, so each parses as a call to a routine of that name. It is taken for a habit only where
+//! the other language would have it, and only if the file declares nothing by that name.
+
+use std::cell::LazyCell;
+use std::ops::Range;
+
+use super::draft::{Draft, Edit};
+use super::nodes::{Node, Nodes, Rule};
+use super::words::declared_names;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::front::wording::{token_at, token_before};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Habit {
+    /// Starts the declaration of a variable.
+    Variable,
+    /// Stands before a name, and is mended by this replacement.
+    Before(&'static str),
+    /// Stands between two things on a line, and is mended by this replacement.
+    Between(&'static str),
+    /// Ends the head of a statement.
+    Then,
+    Begin,
+    End,
+}
+
+const HABITS: &[(&[&str], Habit, &str)] = &[
+    (&["var", "let", "dim", "auto"], Habit::Variable, "declare a variable as `Name ::= value` or `Name : Type`"),
+    (&["const", "val"], Habit::Variable, "declare a constant as `final Name ::= value`"),
+    (&["int", "double", "string", "bool"], Habit::Variable, "the type follows the name: `Count : Integer := 0`"),
+    (
+        &["function", "procedure", "def", "func", "fn", "fun", "void"],
+        Habit::Before(""),
+        "a routine starts with its name: `Twice(X : Integer) : Integer { 2 * X }`",
+    ),
+    (&["class", "struct", "interface"], Habit::Before(""), "a class starts with its name: `Point { X, Y : Float }`"),
+    (&["public", "override", "virtual"], Habit::Before(""), "leave it out: members are public and methods virtual"),
+    (&["private", "protected"], Habit::Before(""), "write `hidden`"),
+    (&["static"], Habit::Before(""), "write `shared`"),
+    (&["import", "using", "uses"], Habit::Before("with"), "write `with`"),
+    (&["foreach"], Habit::Before("for"), "write `for`"),
+    (&["switch", "match"], Habit::Before("when"), "write `when Value { 1 { ... } else { ... } }`"),
+    (&["elif", "elsif", "elseif"], Habit::Before("else if"), "write `else if`"),
+    (&["new"], Habit::Before(""), "leave it out: `P : Point` and `Point()` each make an instance"),
+    (&["mod"], Habit::Between("*"), "write `Math.Modulo(a, b)`"),
+    (&["div"], Habit::Between("/"), "write `/`, which truncates when both sides are integers"),
+    (&["downto"], Habit::Between("to"), "write `to`, which counts down when the first bound is the greater"),
+    (&["then", "do"], Habit::Then, "leave it out: the body follows the head directly, as in `if X > 0 { ... }`"),
+    (&["begin"], Habit::Begin, "a block is written `{ ... }`"),
+    (&["end"], Habit::End, "a block is written `{ ... }`"),
+];
+
+struct Found {
+    range: Range<usize>,
+    habit: Habit,
+    help: &'static str,
+}
+
+pub fn mend(draft: &Draft, nodes: &Nodes) -> (Vec<Edit>, Vec<Diagnostic>) {
+    let text = draft.text();
+    let found = find(text, nodes);
+    let has = |habit| found.iter().any(|found| found.habit == habit);
+    let (has_begin, has_end, has_then) = (has(Habit::Begin), has(Habit::End), has(Habit::Then));
+    let (mut edits, mut diagnostics) = (Vec::new(), Vec::new());
+    let mut open_blocks = 0;
+    for Found { range, habit, help } in found {
+        let replacement = match habit {
+            Habit::Begin if !has_end => continue,
+            Habit::End if !has_begin && !has_then => continue,
+            Habit::End if open_blocks > 0 => {
+                open_blocks -= 1;
+                edits.push(Edit { range, replacement: "}" });
+                continue;
+            }
+            Habit::Begin => {
+                open_blocks += 1;
+                "{"
+            }
+            Habit::Variable => {
+                edits.extend(declare(text, range.end));
+                ""
+            }
+            Habit::Before(replacement) | Habit::Between(replacement) => replacement,
+            Habit::Then | Habit::End => "",
+        };
+        let message = format!("Vidi has no `{}` keyword", &text[range.clone()]);
+        diagnostics.push(Diagnostic::new(Code::Syntax, draft.span(range.clone()), message).help(help));
+        edits.push(Edit { range, replacement });
+    }
+    (edits, diagnostics)
+}
+
+fn find(text: &str, nodes: &Nodes) -> Vec<Found> {
+    let declared = LazyCell::new(|| declared_names(nodes));
+    let has_imports = LazyCell::new(|| nodes.all().any(|node| node.rule() == Rule::import));
+    let mut found = Vec::new();
+    let mut body_start = None;
+    for node in nodes.all() {
+        if node.rule() == Rule::single {
+            body_start = Some(node.range().start);
+        }
+        let Some(name) = lone_name(node) else { continue };
+        let word = name.text();
+        let is_listed = |words: &[&str]| words.iter().any(|listed| listed.eq_ignore_ascii_case(word));
+        let Some(&(_, habit, help)) = HABITS.iter().find(|(words, ..)| is_listed(words)) else { continue };
+        let range = name.range();
+        let is_followed = text[range.end..].trim_start_matches([' ', '\t']).starts_with(char::is_alphanumeric);
+        let is_preceded = !text[token_before(text, range.start).end..range.start].contains('\n');
+        let is_in_place = match habit {
+            Habit::Variable | Habit::Before(_) => is_followed,
+            Habit::Between(_) => is_preceded && is_followed,
+            Habit::Then => is_preceded && body_start == Some(range.start),
+            Habit::Begin | Habit::End => node.rule() != Rule::declaration,
+        };
+        // A module may declare the name, and would then most likely capitalise it.
+        let may_be_imported = || word.starts_with(char::is_uppercase) && *has_imports;
+        if is_in_place
+            && !may_be_imported()
+            && (node.rule() == Rule::declaration || !declared.contains(&word.to_lowercase()))
+        {
+            found.push(Found { range, habit, help });
+        }
+    }
+    found
+}
+
+/// The name that is a whole statement, or that makes a class of a body, as in `if X then { ... }`.
+fn lone_name(node: Node<'_>) -> Option<Node<'_>> {
+    match node.rule() {
+        Rule::simple_statement => {
+            let name = node.children().next()?.children().accept(Rule::name)?;
+            (name.range() == node.range()).then_some(name)
+        }
+        Rule::declaration => {
+            let mut parts = node.children();
+            parts.next().filter(|_| parts.accept(Rule::block).is_some())
+        }
+        _ => None,
+    }
+}
+
+/// Makes a declaration of the `x = 1`, `x := 1` or `x` that follows `offset`.
+fn declare(text: &str, offset: usize) -> Option<Edit> {
+    let name = token_at(text, offset);
+    let next = token_at(text, name.end);
+    match &text[next.clone()] {
+        "=" | ":=" => Some(Edit { range: next, replacement: "::=" }),
+        ":" | "::=" | "," | "(" => None,
+        _ => Some(Edit { range: name.end..name.end, replacement: ":" }),
+    }
+}
