@@ -1,0 +1,143 @@
+//! Recognises the counter of a normalised loop whose test is at the bottom.
+
+use super::definitions::Definitions;
+use super::loops::{Loop, Loops};
+use crate::ir::{Block, Comparison, Function, IntegerOp, Op, Terminator, Value};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Step {
+    Constant(i64),
+    /// A value from outside the loop that is added on each turn.
+    Invariant(Value),
+}
+
+/// A parameter of the header that changes by the same amount on each turn.
+#[derive(Clone, Copy)]
+pub struct Induction {
+    pub value: Value,
+    pub first: Value,
+    pub next: Value,
+    pub step: Step,
+}
+
+/// The induction that ends its loop.
+#[derive(Clone, Copy)]
+pub struct Counter {
+    pub induction: Induction,
+    /// The loop goes on while this holds between the counter and the limit.
+    pub comparison: Comparison,
+    pub limit: Value,
+    /// Whether it is the next value that is compared, rather than the present one.
+    pub tests_next: bool,
+    /// The block that ends in the test: the latch, or the one before it.
+    pub test: Block,
+}
+
+pub fn inductions(
+    function: &Function,
+    definitions: &Definitions,
+    of: &Loop,
+    is_invariant: &dyn Fn(Value) -> bool,
+) -> Vec<Induction> {
+    let parameters = function.blocks[of.header].parameters.iter();
+    let recognise = |((&value, &first), &next)| {
+        let (op, a, b) = definitions.arithmetic(next)?;
+        let (a, b) = if op == IntegerOp::Add && b == value { (b, a) } else { (a, b) };
+        let step = match (op, definitions.integer(b)) {
+            (IntegerOp::Add, Some(step)) => Step::Constant(step),
+            (IntegerOp::Subtract, Some(step)) => Step::Constant(step.checked_neg()?),
+            (IntegerOp::Add, None) if is_invariant(b) => Step::Invariant(b),
+            _ => return None,
+        };
+        (a == value && step != Step::Constant(0)).then_some(Induction { value, first, next, step })
+    };
+    parameters.zip(of.initial_values(function)).zip(of.next_values(function)).filter_map(recognise).collect()
+}
+
+impl Counter {
+    pub fn of(function: &Function, loops: &Loops, definitions: &Definitions, of: &Loop) -> Option<Self> {
+        Self::given(function, loops, definitions, of, &|value| !loops.contains(of, definitions.block(value)))
+    }
+
+    /// For a pass that is about to move values out of the loop.
+    pub fn given(
+        function: &Function,
+        loops: &Loops,
+        definitions: &Definitions,
+        of: &Loop,
+        is_invariant: &dyn Fn(Value) -> bool,
+    ) -> Option<Self> {
+        let test = match (&function.blocks[of.latch].terminator, loops.graph.predecessors(of.latch)) {
+            (Terminator::Jump(_), &[before]) => before,
+            _ => of.latch,
+        };
+        let Terminator::Branch(condition, edges) = &function.blocks[test].terminator else { return None };
+        let (Op::Compare(comparison), [a, b, _]) = definitions.get(*condition)? else { return None };
+        let comparison = match edges.each_ref().map(|edge| loops.contains(of, edge.block)) {
+            [true, false] => comparison,
+            [false, true] => negated(comparison),
+            _ => return None,
+        };
+        let (tested, comparison, limit) =
+            if is_invariant(b) { (a, comparison, b) } else { (b, mirrored(comparison), a) };
+        let mut inductions = inductions(function, definitions, of, is_invariant).into_iter();
+        let induction =
+            inductions.find(|it| it.value == tested || it.next == tested).filter(|_| is_invariant(limit))?;
+        Some(Self { induction, comparison, limit, tests_next: induction.next == tested, test })
+    }
+
+    /// For a loop that steps by 1 or -1 from its first value to its limit, whichever way that is: the condition
+    /// under which it counts up.
+    pub fn counts_up_if(&self, definitions: &Definitions) -> Option<Value> {
+        let Step::Invariant(step) = self.induction.step else { return None };
+        let (Op::Select, [condition, up, down]) = definitions.get(step)? else { return None };
+        let (Op::Compare(comparison), [a, b, _]) = definitions.get(condition)? else { return None };
+        let ends = (self.induction.first, self.limit);
+        let orders_ends = (comparison == Comparison::LessOrEqual && (a, b) == ends)
+            || (comparison == Comparison::GreaterOrEqual && (b, a) == ends);
+        let is_unit = (definitions.integer(up), definitions.integer(down)) == (Some(1), Some(-1));
+        (orders_ends && is_unit && self.comparison == Comparison::NotEqual && !self.tests_next).then_some(condition)
+    }
+
+    /// Which way the counter moves (1 or -1), and what to add to the limit to get the furthest value that it takes
+    /// at the header, provided that it does not start beyond that.
+    pub fn reach(&self) -> Option<(i64, i64)> {
+        let (direction, is_strict) = match (self.comparison, self.induction.step) {
+            (Comparison::Less, _) => (1, true),
+            (Comparison::LessOrEqual, _) => (1, false),
+            (Comparison::Greater, _) => (-1, true),
+            (Comparison::GreaterOrEqual, _) => (-1, false),
+            (Comparison::NotEqual, Step::Constant(step @ (1 | -1))) => (step, true),
+            _ => return None,
+        };
+        match self.induction.step {
+            Step::Constant(step) if step.signum() != direction => None,
+            _ if self.tests_next => Some((direction, if is_strict { -direction } else { 0 })),
+            Step::Constant(1 | -1) if is_strict => Some((direction, 0)),
+            _ => None,
+        }
+    }
+}
+
+/// The comparison that holds exactly when this one does not, unless the operands are Floats.
+pub fn negated(comparison: Comparison) -> Comparison {
+    match comparison {
+        Comparison::Equal => Comparison::NotEqual,
+        Comparison::NotEqual => Comparison::Equal,
+        Comparison::Less => Comparison::GreaterOrEqual,
+        Comparison::LessOrEqual => Comparison::Greater,
+        Comparison::Greater => Comparison::LessOrEqual,
+        Comparison::GreaterOrEqual => Comparison::Less,
+    }
+}
+
+/// The comparison that says the same with its operands swapped.
+pub fn mirrored(comparison: Comparison) -> Comparison {
+    match comparison {
+        Comparison::Equal | Comparison::NotEqual => comparison,
+        Comparison::Less => Comparison::Greater,
+        Comparison::LessOrEqual => Comparison::GreaterOrEqual,
+        Comparison::Greater => Comparison::Less,
+        Comparison::GreaterOrEqual => Comparison::LessOrEqual,
+    }
+}

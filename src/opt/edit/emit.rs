@@ -1,0 +1,107 @@
+//! Adds instructions and blocks to a function that is already in SSA form.
+
+use crate::ir::{Block, BlockData, Comparison, Edge, Function, Instruction, IntegerOp, Local, Op, Site, Type, Value};
+
+/// Appends to one block, before its terminator.
+pub struct Emitter<'a> {
+    pub function: &'a mut Function,
+    pub block: Block,
+}
+
+impl<'a> Emitter<'a> {
+    pub fn new(function: &'a mut Function, block: Block) -> Self {
+        Self { function, block }
+    }
+
+    pub fn push(&mut self, instruction: Instruction) {
+        self.function.blocks[self.block].instructions.push(instruction);
+    }
+
+    /// For operations that cannot fail, and so need no place in the source.
+    pub fn value(&mut self, op: Op, arguments: &[Value], ty: Type) -> Value {
+        let result = self.function.values.push(ty);
+        self.push(Instruction::new(op, arguments, Some(result), Site::default()));
+        result
+    }
+
+    pub fn integer(&mut self, value: i64) -> Value {
+        self.value(Op::Integer(value), &[], Type::Integer)
+    }
+
+    pub fn wrapping(&mut self, op: IntegerOp, a: Value, b: Value) -> Value {
+        self.value(Op::Wrapping(op), &[a, b], self.function.values[a])
+    }
+
+    pub fn with_constant(&mut self, op: IntegerOp, a: Value, b: i64) -> Value {
+        let b = self.integer(b);
+        self.wrapping(op, a, b)
+    }
+
+    pub fn compare(&mut self, comparison: Comparison, a: Value, b: Value) -> Value {
+        self.value(Op::Compare(comparison), &[a, b], Type::Boolean)
+    }
+
+    pub fn get(&mut self, local: Local) -> Value {
+        self.value(Op::GetLocal(local), &[], self.function.locals[local])
+    }
+
+    pub fn set(&mut self, local: Local, value: Value) {
+        self.push(Instruction::new(Op::SetLocal(local), &[value], None, Site::default()));
+    }
+}
+
+/// An empty block with the same handler as `like`, and as cold.
+pub fn block_like(function: &mut Function, like: Block) -> Block {
+    let BlockData { handler, is_cold, .. } = function.blocks[like];
+    function.blocks.push(BlockData { handler, is_cold, ..BlockData::default() })
+}
+
+/// Gives `block` parameters of the types that `like` takes, and returns them.
+pub fn parameters_like(function: &mut Function, block: Block, like: Block) -> Vec<Value> {
+    let types: Vec<Type> = function.blocks[like].parameters.iter().map(|&value| function.values[value]).collect();
+    let parameters: Vec<Value> = types.into_iter().map(|ty| function.values.push(ty)).collect();
+    function.blocks[block].parameters.clone_from(&parameters);
+    parameters
+}
+
+pub fn edge(block: Block, arguments: &[Value]) -> Edge {
+    Edge { block, arguments: arguments.to_vec() }
+}
+
+/// Makes the edges from `from` to `old` lead to `new`.
+pub fn redirect(function: &mut Function, from: Block, old: Block, new: Block) {
+    function.blocks[from]
+        .terminator
+        .edges_mut()
+        .iter_mut()
+        .filter(|edge| edge.block == old)
+        .for_each(|edge| edge.block = new);
+}
+
+/// Rewrites every value that a block uses.
+pub fn map_uses(data: &mut BlockData, mut replace: impl FnMut(Value) -> Value) {
+    for argument in data.instructions.iter_mut().flat_map(|instruction| &mut instruction.arguments) {
+        *argument = replace(*argument);
+    }
+    data.terminator.map_uses(replace);
+}
+
+/// Rewrites every value that a block defines or uses.
+pub fn map_values(data: &mut BlockData, mut replace: impl FnMut(Value) -> Value) {
+    let results = data.instructions.iter_mut().filter_map(|instruction| instruction.result.as_mut());
+    data.parameters.iter_mut().chain(results).for_each(|value| *value = replace(*value));
+    map_uses(data, replace);
+}
+
+pub fn defined_values(data: &BlockData) -> impl Iterator<Item = Value> {
+    data.parameters.iter().copied().chain(data.instructions.iter().filter_map(|instruction| instruction.result))
+}
+
+/// A new value with the type and the bounds of `like`.
+pub fn value_like(function: &mut Function, like: Value) -> Value {
+    let value = function.values.push(function.values[like]);
+    if let Some(&bounds) = function.bounds.get(&like) {
+        function.bounds.insert(value, bounds);
+    }
+    value
+}

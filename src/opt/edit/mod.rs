@@ -1,0 +1,6 @@
+//! Changes to a function that several passes make.
+
+pub mod cache;
+pub mod copy;
+pub mod emit;
+pub mod normalise;

@@ -1,0 +1,113 @@
+//! Replaces a direct call by the body of its callee, one level in each round.
+//!
+//! ```text
+//! v2 = call Twice v1     =>   v2 = checked_add v1, v1
+//! ```
+//!
+//! Calls in deep loops are served first, until the function's budget is spent. Each copied instruction remembers
+//! the call that it came through, so call stacks read as if nothing had been inlined.
+
+mod bodies;
+mod splice;
+
+use std::cmp::Reverse;
+
+pub use self::bodies::Bodies;
+use self::bodies::Body;
+use self::splice::{Chosen, splice_all};
+use crate::ir::{Block, Callee, Function, FunctionId, Instruction, Op};
+use crate::opt::Context;
+use crate::opt::analysis::definitions::{Definitions, size};
+use crate::opt::analysis::loops::{Loops, is_rare};
+
+/// A body this small takes no more room than a call.
+const TINY: usize = 8;
+const LARGEST_OUTSIDE_LOOPS: usize = 50;
+const LARGEST_IN_LOOPS: usize = 160;
+/// For a callee that is given a new object or closure, which may then never be made.
+const LARGEST_WITH_NEW_OBJECT: usize = 300;
+const LARGEST_RECURSIVE: usize = 40;
+/// A function stops being inlined into itself at this size.
+const RECURSION_LIMIT: usize = 120;
+const RECURSION_DEPTH: usize = 3;
+
+pub fn size_limit(function: &Function) -> usize {
+    function.instruction_count() * 5 / 4 + 900
+}
+
+struct Call<'a> {
+    block: Block,
+    index: usize,
+    callee: FunctionId,
+    instruction: &'a Instruction,
+}
+
+fn direct_calls<'a>(function: &'a Function, loops: &Loops) -> Vec<Call<'a>> {
+    let mut calls = Vec::new();
+    for &block in loops.graph.order().iter().filter(|&&block| !is_rare(function, block)) {
+        for (index, instruction) in function.blocks[block].instructions.iter().enumerate() {
+            if let Op::Call(Callee::Direct(callee)) = instruction.op {
+                calls.push(Call { block, index, callee, instruction });
+            }
+        }
+    }
+    calls.sort_by_key(|call| Reverse(loops.depth(call.block)));
+    calls
+}
+
+pub(super) fn run(function: &mut Function, context: &Context) -> bool {
+    let loops = Loops::new(function);
+    let definitions = Definitions::new(function, &loops.graph);
+    let size_before = size(function, loops.graph.order());
+    let mut grown = size_before;
+    let mut chosen = Chosen::default();
+    for call in direct_calls(function, &loops) {
+        let Some(body) = context.bodies.get(context, call.callee) else { continue };
+        let is_wanted = if body.is_recursive {
+            context.own == Some(call.callee)
+                && size_before <= RECURSION_LIMIT
+                && body.size <= LARGEST_RECURSIVE
+                && !body.has_loops
+        } else {
+            let is_given_new_object =
+                call.instruction.arguments.iter().any(|&it| matches!(definitions.op(it), Some(Op::New(_))));
+            body.size <= largest(loops.depth(call.block) > 0, is_given_new_object, body)
+        };
+        let limit = if body.size <= TINY { 2 * context.size_limit } else { context.size_limit };
+        if is_wanted && grown + body.size <= limit && times_inlined(function, &call) < RECURSION_DEPTH {
+            grown += body.size;
+            chosen.insert((call.block, call.index), &body.function);
+        }
+    }
+    splice_all(function, loops.graph.order(), &chosen, false)
+}
+
+/// A callee with loops of its own gains little from losing its call, and would compete for registers.
+fn largest(is_in_loop: bool, is_given_new_object: bool, body: &Body) -> usize {
+    match (is_given_new_object, is_in_loop && !body.has_loops) {
+        (true, _) => LARGEST_WITH_NEW_OBJECT,
+        (false, true) => LARGEST_IN_LOOPS,
+        (false, false) => LARGEST_OUTSIDE_LOOPS,
+    }
+}
+
+/// How many of the inlined calls that this call lies within have the same callee.
+fn times_inlined(function: &Function, call: &Call) -> usize {
+    let chain = std::iter::successors(call.instruction.site.within, |&inlined| function.inlined[inlined].site.within);
+    chain.filter(|&inlined| function.inlined[inlined].callee == call.callee).count()
+}
+
+/// Tests a recursive callee's base case before calling it, since about half of all its calls end there.
+///
+/// ```text
+/// v1 = call Fib v0     =>   v1 = if v0 < 2 { v0 } else { call Fib v0 }
+/// ```
+pub(super) fn base_cases(function: &mut Function, context: &Context) -> bool {
+    let loops = Loops::new(function);
+    let calls = direct_calls(function, &loops).into_iter().filter(|call| context.own == Some(call.callee));
+    let with_base_case = calls.filter_map(|call| {
+        Some(((call.block, call.index), context.bodies.get(context, call.callee)?.base_case.as_ref()?))
+    });
+    let chosen: Chosen = with_base_case.take(context.size_limit / LARGEST_RECURSIVE).collect();
+    splice_all(function, loops.graph.order(), &chosen, true)
+}

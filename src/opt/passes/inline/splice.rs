@@ -1,0 +1,66 @@
+//! Copies a callee's blocks into its caller.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Block, Callee, Function, InlinedCall, Instruction, Op, Terminator, Value};
+use crate::opt::edit::emit::{block_like, edge, map_values};
+
+/// The body to put in place of each call, by the call's block and position.
+pub type Chosen<'a> = FxHashMap<(Block, usize), &'a Function>;
+
+/// In a base case, the callee's call of itself is the call that was replaced, and keeps that one's place in call
+/// stacks.
+pub fn splice_all(function: &mut Function, blocks: &[Block], chosen: &Chosen, are_base_cases: bool) -> bool {
+    for &block in blocks.iter().filter(|_| !chosen.is_empty()) {
+        let instructions = std::mem::take(&mut function.blocks[block].instructions);
+        let terminator = std::mem::take(&mut function.blocks[block].terminator);
+        let mut current = block;
+        for (index, instruction) in instructions.into_iter().enumerate() {
+            match (chosen.get(&(block, index)), instruction.op) {
+                (Some(body), Op::Call(Callee::Direct(callee))) => {
+                    let call = InlinedCall { callee, site: instruction.site };
+                    current = splice(function, current, &instruction, (call, body), are_base_cases);
+                }
+                _ => function.blocks[current].instructions.push(instruction),
+            }
+        }
+        function.blocks[current].terminator = terminator;
+    }
+    !chosen.is_empty()
+}
+
+/// The body has no handlers, locals or inlined calls of its own. Returns the block that follows it.
+fn splice(
+    function: &mut Function,
+    before: Block,
+    call: &Instruction,
+    (inlined, body): (InlinedCall, &Function),
+    is_base_case: bool,
+) -> Block {
+    let within = Some(function.inlined.push(inlined));
+    let after = block_like(function, before);
+    function.blocks[after].parameters.extend(call.result);
+    let (first_value, first_block) = (function.values.len() as u32, function.blocks.len() as u32);
+    let new_value = |value: Value| Value::from_u32(first_value + value.as_u32());
+    let new_block = |block: Block| Block::from_u32(first_block + block.as_u32());
+    body.values.values().for_each(|&ty| _ = function.values.push(ty));
+    function.bounds.extend(body.bounds.iter().map(|(&value, &bounds)| (new_value(value), bounds)));
+    for data in body.blocks.values() {
+        let mut data = data.clone();
+        data.handler = function.blocks[before].handler;
+        map_values(&mut data, new_value);
+        data.terminator.edges_mut().iter_mut().for_each(|edge| edge.block = new_block(edge.block));
+        if let Terminator::Return(result) = data.terminator {
+            data.terminator = Terminator::Jump(edge(after, result.as_slice()));
+        }
+        for instruction in &mut data.instructions {
+            instruction.site.within = within;
+            if is_base_case && instruction.op == call.op {
+                instruction.site = call.site;
+            }
+        }
+        function.blocks.push(data);
+    }
+    function.blocks[before].terminator = Terminator::Jump(edge(new_block(body.entry), &call.arguments));
+    after
+}

@@ -1,0 +1,49 @@
+//! Steps a counter before the test that ends its loop instead of after it, so that a turn ends in one branch.
+//!
+//! ```text
+//!     branch (equal v1, n), block3, block2     =>   v2 = add v1, 1
+//! block2: v2 = add v1, 1; jump block1(v2)           branch (not_equal v2, n + 1), block1(v2), block3
+//! ```
+
+use crate::ir::{Comparison, Function, IntegerOp, Op, Terminator};
+use crate::opt::Context;
+use crate::opt::analysis::definitions::Definitions;
+use crate::opt::analysis::induction::{Counter, Step};
+use crate::opt::analysis::loops::Loop;
+use crate::opt::edit::emit::Emitter;
+use crate::opt::edit::normalise::normalised_loops;
+use crate::opt::passes::{dead_code, tidy};
+
+pub fn run(function: &mut Function, context: &Context) -> bool {
+    let loops = normalised_loops(function);
+    if loops.is_empty() {
+        return false;
+    }
+    let definitions = Definitions::new(function, &loops.graph);
+    let counters: Vec<_> =
+        loops.iter().filter_map(|found| Some((found, Counter::of(function, &loops, &definitions, found)?))).collect();
+    for (found, counter) in counters {
+        let only_steps = matches!(&function.blocks[found.latch].instructions[..],
+            [step] if step.op == Op::Wrapping(IntegerOp::Add) && step.result == Some(counter.induction.next));
+        if only_steps && counter.test != found.latch && counter.comparison == Comparison::NotEqual {
+            step_before_test(function, found, &counter);
+        }
+    }
+    tidy::run(function, context) | dead_code::run(function, context)
+}
+
+fn step_before_test(function: &mut Function, found: &Loop, counter: &Counter) {
+    let Terminator::Branch(_, mut edges) = function.blocks[counter.test].terminator.clone() else { return };
+    if edges[1].block == found.latch {
+        edges.swap(0, 1);
+    }
+    let mut before = Emitter::new(function, found.preheader);
+    let end = match counter.induction.step {
+        Step::Constant(step) => before.with_constant(IntegerOp::Add, counter.limit, step),
+        Step::Invariant(step) => before.wrapping(IntegerOp::Add, counter.limit, step),
+    };
+    let step = std::mem::take(&mut function.blocks[found.latch].instructions);
+    function.blocks[counter.test].instructions.extend(step);
+    let goes_on = Emitter::new(function, counter.test).compare(Comparison::NotEqual, counter.induction.next, end);
+    function.blocks[counter.test].terminator = Terminator::Branch(goes_on, edges);
+}

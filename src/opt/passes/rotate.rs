@@ -1,0 +1,43 @@
+//! Moves a loop's test from the top to the bottom, leaving a copy in front. A turn then takes one branch, and what
+//! is hoisted runs only if the loop does.
+//!
+//! ```text
+//! block1(v1): branch (less v1, n), block2, block3     =>       branch (less v0, n), block2(v0), block3
+//! block2: ...; jump block1(v2)                             block2(v1): ...
+//!                                                              branch (less v2, n), block2(v2), block3
+//! ```
+
+use crate::ir::{Block, Function, Terminator};
+use crate::opt::Context;
+use crate::opt::analysis::effects::is_speculable;
+use crate::opt::analysis::loops::{Loop, Loops, is_rare};
+use crate::opt::edit::copy::Copier;
+use crate::opt::edit::emit::redirect;
+use crate::opt::edit::normalise::normalised_loops;
+
+const LARGEST_TEST: usize = 24;
+
+pub fn run(function: &mut Function, _: &Context) -> bool {
+    let loops = normalised_loops(function);
+    let top_tested: Vec<&Loop> = loops.iter().filter(|found| is_top_tested(function, &loops, found)).collect();
+    let mut copier = Copier::default();
+    for found in top_tested {
+        let copy = copier.copy(function, &[found.header])[0];
+        redirect(function, found.preheader, found.header, copy);
+    }
+    copier.finish(function) || !loops.is_empty()
+}
+
+fn is_top_tested(function: &Function, loops: &Loops, found: &Loop) -> bool {
+    let ends_loop = |block: Block| match &function.blocks[block].terminator {
+        Terminator::Branch(_, edges) => {
+            edges.iter().any(|it| !loops.contains(found, it.block) && !is_rare(function, it.block))
+        }
+        _ => false,
+    };
+    let latch = &function.blocks[found.latch];
+    let only_steps = latch.instructions.len() <= 1 && latch.instructions.iter().all(|it| is_speculable(it.op));
+    let is_bottom_tested = ends_loop(found.latch)
+        || (only_steps && matches!(*loops.graph.predecessors(found.latch), [before] if ends_loop(before)));
+    ends_loop(found.header) && !is_bottom_tested && function.blocks[found.header].instructions.len() <= LARGEST_TEST
+}

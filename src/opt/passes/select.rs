@@ -1,0 +1,65 @@
+//! Replaces a branch between two cheap values by a selection, which cannot be mispredicted.
+//!
+//! ```text
+//!     branch v0, block1, block2(v1)     =>   v2 = add v1, 1
+//! block1: v2 = add v1, 1                     v3 = select v0, v2, v1
+//!     jump block2(v2)                        jump block2(v3)
+//! ```
+
+use crate::ir::{Block, Edge, Function, Graph, IntegerOp, Op, Terminator, Type};
+use crate::opt::Context;
+use crate::opt::edit::emit::Emitter;
+
+/// How many instructions the two arms and the selections may come to.
+const BUDGET: usize = 5;
+
+pub fn run(function: &mut Function, _: &Context) -> bool {
+    let graph = Graph::new(function);
+    graph.order().iter().fold(false, |changed, &block| convert(function, &graph, block).is_some() | changed)
+}
+
+fn convert(function: &mut Function, graph: &Graph, block: Block) -> Option<()> {
+    let Terminator::Branch(condition, edges) = &function.blocks[block].terminator else { return None };
+    let [(first_arm, if_true), (second_arm, if_false)] =
+        edges.each_ref().map(|edge| through_arm(function, graph, edge));
+    let arms: Vec<Block> = first_arm.into_iter().chain(second_arm).collect();
+    let pairs = || if_true.arguments.iter().copied().zip(if_false.arguments.iter().copied());
+    let work: usize = arms.iter().map(|&arm| function.blocks[arm].instructions.len()).sum();
+    // The machine has no conditional move for Floats.
+    let is_movable = pairs().all(|(a, b)| a == b || function.values[a] != Type::Float);
+    if if_true.block != if_false.block || !is_movable || work + pairs().filter(|(a, b)| a != b).count() > BUDGET {
+        return None;
+    }
+    let (condition, join, pairs) = (*condition, if_true.block, pairs().collect::<Vec<_>>());
+    for arm in arms {
+        let instructions = std::mem::take(&mut function.blocks[arm]).instructions;
+        // What a range type promised may have held only in the arm.
+        instructions.iter().filter_map(|it| it.result).for_each(|result| _ = function.bounds.remove(&result));
+        function.blocks[block].instructions.extend(instructions);
+    }
+    let mut emitter = Emitter::new(function, block);
+    let select =
+        |(a, b)| if a == b { a } else { emitter.value(Op::Select, &[condition, a, b], emitter.function.values[a]) };
+    let arguments = pairs.into_iter().map(select).collect();
+    function.blocks[block].terminator = Terminator::Jump(Edge { block: join, arguments });
+    Some(())
+}
+
+/// The cheap block that the edge leads through, if there is one, and the edge that goes on from there.
+fn through_arm<'a>(function: &'a Function, graph: &Graph, edge: &'a Edge) -> (Option<Block>, &'a Edge) {
+    let data = &function.blocks[edge.block];
+    let is_cheap = |op| match op {
+        Op::Wrapping(op) => !matches!(op, IntegerOp::Divide | IntegerOp::Remainder),
+        _ => matches!(op, Op::Compare(_) | Op::Not | Op::Select),
+    };
+    match &data.terminator {
+        Terminator::Jump(onward)
+            if graph.predecessors(edge.block).len() == 1
+                && data.parameters.is_empty()
+                && data.instructions.iter().all(|instruction| is_cheap(instruction.op)) =>
+        {
+            (Some(edge.block), onward)
+        }
+        _ => (None, edge),
+    }
+}

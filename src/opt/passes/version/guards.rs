@@ -1,0 +1,51 @@
+//! The chain of blocks that runs before a versioned loop. Any test that fails leaves it for the fallback.
+
+use crate::ir::{Block, Comparison, Function, Op, Terminator, Type, Value};
+use crate::opt::edit::emit::{Emitter, block_like};
+
+pub struct Guards<'a> {
+    /// At the end of the chain.
+    pub emitter: Emitter<'a>,
+    pub first: Block,
+    pub fallback: Block,
+    /// Whether anything leads to the fallback.
+    pub is_tested: bool,
+}
+
+impl<'a> Guards<'a> {
+    pub fn new(function: &'a mut Function, preheader: Block) -> Self {
+        let [first, fallback] = [(); 2].map(|()| block_like(function, preheader));
+        function.blocks[fallback].is_cold = true;
+        Self { emitter: Emitter::new(function, first), first, fallback, is_tested: false }
+    }
+
+    pub fn require(&mut self, condition: Value, holds: bool) {
+        let next = block_like(self.emitter.function, self.first);
+        let edges = if holds { [next, self.fallback] } else { [self.fallback, next] };
+        self.emitter.function.blocks[self.emitter.block].terminator =
+            Terminator::Branch(condition, edges.map(Into::into));
+        self.emitter.block = next;
+        self.is_tested = true;
+    }
+
+    pub fn compare(&mut self, a: Value, comparison: Comparison, b: Value) {
+        let condition = self.emitter.compare(comparison, a, b);
+        self.require(condition, true);
+    }
+
+    pub fn compare_with(&mut self, a: Value, comparison: Comparison, constant: i64) {
+        let constant = self.emitter.integer(constant);
+        self.compare(a, comparison, constant);
+    }
+
+    /// That the value is not nil, nor any kind of zero.
+    pub fn not_zero(&mut self, value: Value, ty: Type) {
+        let zero = self.emitter.value(Op::zero(ty), &[], ty);
+        self.compare(value, Comparison::NotEqual, zero);
+    }
+
+    pub fn in_bounds(&mut self, offset: Value, length: Value) {
+        self.compare_with(offset, Comparison::GreaterOrEqual, 0);
+        self.compare(offset, Comparison::Less, length);
+    }
+}

@@ -1,0 +1,175 @@
+//! Splits a loop into a fast version, entered when a few tests before it pass, and the loop as it was.
+//!
+//! ```text
+//! block1(i):                                  branch (a != nil and n <= length a), block1(0), block9(0)
+//!     check_nil a; v1 = length a     =>   block1(i): v3 = get_element v2, i; ...
+//!     check_index i, v1                   block9(i) cold: check_nil a; ...
+//!     v3 = get_element (elements a), i
+//! ```
+//!
+//! The tests let invariant loads and checks move out, and settle the index checks on a counter at both its ends.
+//! Nothing that is moved can raise: where a check might fail, the old loop runs and raises at the very same step.
+
+mod counted;
+mod guards;
+mod hoist;
+mod magnitude;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::guards::Guards;
+use crate::ir::{Block, Callee, Function, Local, Op, Terminator, Value, promote};
+use crate::opt::Context;
+use crate::opt::analysis::definitions::{Definitions, size};
+use crate::opt::analysis::induction::Counter;
+use crate::opt::analysis::interval::Interval;
+use crate::opt::analysis::loops::{Loop, Loops};
+use crate::opt::edit::cache::keep_in_local;
+use crate::opt::edit::copy::Copier;
+use crate::opt::edit::emit::{edge, map_uses, redirect};
+use crate::opt::edit::normalise::normalised_loops;
+
+const LARGEST_LOOP: usize = 400;
+
+/// What is known about the function, for all of its loops.
+struct Survey<'a> {
+    context: &'a Context<'a>,
+    loops: &'a Loops,
+    definitions: Definitions,
+    /// The first value and the limit of each counter.
+    counter_ends: FxHashMap<Value, [Value; 2]>,
+    inspected: hoist::Inspected,
+}
+
+/// How one loop's fast version differs from it. Nothing is changed until the plan is carried out.
+struct Plan<'a> {
+    survey: &'a Survey<'a>,
+    subject: &'a Loop,
+    guards: Guards<'a>,
+    /// Values of the loop that the guards now define.
+    hoisted: FxHashSet<Value>,
+    /// Instructions that the fast version lacks, by block and position.
+    dropped: FxHashSet<(Block, usize)>,
+    /// Branches that always take this edge in the fast version.
+    decided: Vec<(Block, usize)>,
+    /// A step that the guards have settled, and the constant that it is.
+    step: Option<(Value, Value)>,
+    cached: Vec<(Op, Vec<Value>, Local)>,
+    /// The intervals of the loop's own inductions, and the bounds that the guards put on invariants.
+    ranges: FxHashMap<Value, Interval>,
+    /// Those of the loop's own counter, once the guards keep it between them.
+    counter_ends: FxHashMap<Value, [Value; 2]>,
+    is_worthwhile: bool,
+}
+
+/// Versions the loops that hold `HEIGHT` levels of loops. Outer loops go first, so that a nest is copied once for
+/// each level, and what an outer guard has settled needs no inner one.
+pub fn run<const HEIGHT: u32>(function: &mut Function, context: &Context) -> bool {
+    let loops = normalised_loops(function);
+    let mut subjects: Vec<&Loop> =
+        loops.iter().filter(|it| it.height == HEIGHT && is_suitable(function, &loops, it)).collect();
+    if subjects.is_empty() {
+        return false;
+    }
+    subjects.sort_by_key(|subject| std::cmp::Reverse(loops.depth(subject.header)));
+    let survey = Survey::new(function, context, &loops);
+    let mut spare = 2 * context.size_limit;
+    let mut copier = Copier::default();
+    for subject in subjects {
+        let Some(left) = spare.checked_sub(size(function, &subject.blocks)) else { break };
+        spare = left;
+        let mut plan = Plan::new(function, &survey, subject);
+        plan.hoist_invariants();
+        plan.settle_counted_checks();
+        if plan.is_worthwhile {
+            plan.carry_out(&mut copier);
+        }
+    }
+    if !copier.finish(function) {
+        promote(function);
+    }
+    true
+}
+
+/// Beside a call on every turn, checks cost little, and what is hoisted would only be spilled.
+fn is_suitable(function: &Function, loops: &Loops, subject: &Loop) -> bool {
+    let is_costly = |op| match op {
+        Op::Call(Callee::Native(_)) => subject.height > 0,
+        _ => matches!(op, Op::Call(_)),
+    };
+    let mut usual =
+        subject.blocks.iter().filter(|&&block| subject.height > 0 || loops.is_on_every_turn(subject, block));
+    !function.blocks[subject.header].is_cold
+        && size(function, &subject.blocks) <= LARGEST_LOOP
+        && subject.can_be_copied(function)
+        && !usual.any(|&block| function.blocks[block].instructions.iter().any(|it| is_costly(it.op)))
+}
+
+impl<'a> Survey<'a> {
+    fn new(function: &Function, context: &'a Context, loops: &'a Loops) -> Self {
+        let definitions = Definitions::new(function, &loops.graph);
+        let counters = loops.iter().filter_map(|found| Counter::of(function, loops, &definitions, found));
+        let counter_ends = counters.map(|it| (it.induction.value, [it.induction.first, it.limit])).collect();
+        let inspected = hoist::Inspected::new(function, &loops.graph, &definitions);
+        Self { context, loops, definitions, counter_ends, inspected }
+    }
+}
+
+impl<'a> Plan<'a> {
+    fn new(function: &'a mut Function, survey: &'a Survey<'a>, subject: &'a Loop) -> Self {
+        let (hoisted, dropped, decided, cached, ranges, counter_ends) = Default::default();
+        let guards = Guards::new(function, subject.preheader);
+        Self {
+            survey,
+            subject,
+            guards,
+            hoisted,
+            dropped,
+            decided,
+            step: None,
+            cached,
+            ranges,
+            counter_ends,
+            is_worthwhile: false,
+        }
+    }
+
+    fn function(&self) -> &Function {
+        self.guards.emitter.function
+    }
+
+    fn is_invariant(&self, value: Value) -> bool {
+        self.hoisted.contains(&value) || !self.survey.loops.contains(self.subject, self.survey.definitions.block(value))
+    }
+
+    fn carry_out(self, copier: &mut Copier) {
+        let Guards { emitter, first, fallback, is_tested } = self.guards;
+        let (function, subject) = (emitter.function, self.subject);
+        let initial = subject.initial_values(function).to_vec();
+        if is_tested {
+            let copies = copier.copy(function, &subject.blocks);
+            for &copy in &copies {
+                function.blocks[copy].is_cold = true;
+                redirect(function, copy, subject.header, copies[0]);
+            }
+            function.blocks[fallback].terminator = Terminator::Jump(edge(copies[0], &initial));
+        }
+        function.blocks[subject.preheader].terminator = Terminator::Jump(first.into());
+        function.blocks[emitter.block].terminator = Terminator::Jump(edge(subject.header, &initial));
+        for &block in &subject.blocks {
+            let mut positions = 0..;
+            let data = &mut function.blocks[block];
+            data.instructions.retain(|_| positions.next().is_none_or(|index| !self.dropped.contains(&(block, index))));
+            if let Some((step, constant)) = self.step {
+                map_uses(data, |value| if value == step { constant } else { value });
+            }
+        }
+        for (block, taken) in self.decided {
+            let terminator = &mut function.blocks[block].terminator;
+            *terminator = Terminator::Jump(terminator.edges()[taken].clone());
+        }
+        for (load, operands, local) in self.cached {
+            keep_in_local(function, &subject.blocks, (load, &operands), local);
+        }
+    }
+}
