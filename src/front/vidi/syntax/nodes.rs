@@ -26,29 +26,37 @@ struct Entry {
 }
 
 impl<'a> Nodes<'a> {
-    /// Parses `marked`, a copy of `text` of the same length in which declared operator words stand out.
+    /// Parses `marked`, the copy of `text` that [`mark`](super::words::mark) makes.
     pub fn parse(text: &'a str, marked: &str) -> Self {
         let mut nodes = Self { text, entries: Vec::new(), is_damaged: false };
-        match Grammar::parse(Rule::file, marked) {
-            Ok(pairs) => nodes.extend(pairs.tokens()),
-            // The grammar accepts every text, so pest gave up for want of stack.
-            Err(_) => nodes.entries.push(Entry { rule: Rule::too_deep, start: 0, end: 0, descendants: 0 }),
+        let (mut rule, mut offset) = (Rule::file_start, 0);
+        loop {
+            let Ok(pairs) = Grammar::parse(rule, &marked[offset..]) else {
+                // The grammar accepts every text, so pest gave up for want of stack.
+                nodes.entries =
+                    vec![Entry { rule: Rule::too_deep, start: offset as u32, end: offset as u32, descendants: 0 }];
+                return nodes;
+            };
+            match nodes.extend(offset, pairs.tokens()) {
+                Some(end) => (rule, offset) = (Rule::statements, end),
+                None => return nodes,
+            }
         }
-        nodes
     }
 
-    fn extend<'i>(&mut self, tokens: impl ExactSizeIterator<Item = Token<'i, Rule>>) {
-        self.entries.reserve(tokens.len() / 2);
-        let mut open = Vec::new();
+    /// Adds a batch that starts at `offset`, and tells where it ends unless it is empty.
+    fn extend<'i>(&mut self, offset: usize, tokens: impl Iterator<Item = Token<'i, Rule>>) -> Option<usize> {
+        let (mut open, mut end) = (Vec::new(), None);
         for token in tokens {
             match token {
                 Token::Start { rule, pos } => {
                     open.push(self.entries.len());
-                    self.entries.push(Entry { rule, start: pos.pos() as u32, end: 0, descendants: 0 });
+                    self.entries.push(Entry { rule, start: (offset + pos.pos()) as u32, end: 0, descendants: 0 });
                 }
-                Token::End { pos, .. } => self.close(open.pop().unwrap_or_default(), pos.pos()),
+                Token::End { pos, .. } => self.close(open.pop()?, *end.insert(offset + pos.pos())),
             }
         }
+        end
     }
 
     fn close(&mut self, index: usize, end: usize) {
@@ -56,9 +64,9 @@ impl<'a> Nodes<'a> {
         let entry = &mut self.entries[index];
         (entry.end, entry.descendants) = (end as u32, descendants);
         match entry.rule {
-            Rule::line_comment => self.entries.truncate(index),
-            Rule::block_comment => {
-                self.is_damaged |= !self.text[entry.start as usize + 2..end].ends_with("*/");
+            Rule::line_rest => self.entries.truncate(index),
+            Rule::comment_rest => {
+                self.is_damaged |= !self.text[entry.start as usize..end].ends_with("*/");
                 self.entries.truncate(index);
             }
             Rule::missing

@@ -103,7 +103,7 @@ impl Iterator for Tokens<'_> {
     type Item = Token;
 
     fn next(&mut self) -> Option<Token> {
-        let rest = self.text[self.offset..].trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}');
+        let rest = self.text[self.offset..].trim_start();
         let (kind, length) = self.classify(rest, rest.chars().next()?);
         let start = self.text.len() - rest.len();
         self.offset = start + length;

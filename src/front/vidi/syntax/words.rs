@@ -1,6 +1,4 @@
-//! Words whose meaning depends on what a file declares.
-
-use std::borrow::Cow;
+//! Tells keywords, declared operator words and other names apart.
 
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
@@ -9,16 +7,19 @@ use super::nodes::{Node, Nodes, Rule};
 use super::tokens::is_word_part;
 
 /// Stands for the first character of a declared operator word in the text that the grammar sees.
-const MARK: char = '\u{1}';
+const MARK: u8 = 1;
 
-pub const KEYWORDS: [&str; 31] = [
-    "ancestor", "and", "break", "catch", "continue", "else", "false", "final", "finally", "for", "hidden", "if", "in",
-    "indexed", "is", "nil", "not", "or", "out", "repeat", "return", "self", "shared", "to", "true", "try", "until",
-    "when", "while", "with", "xor",
-];
-
+#[rustfmt::skip]
 pub fn is_keyword(word: &str) -> bool {
-    KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(word))
+    let mut lower = [0; 8];
+    let Some(lower) = lower.get_mut(..word.len()) else { return false };
+    lower.iter_mut().zip(word.bytes()).for_each(|(lower, byte)| *lower = byte.to_ascii_lowercase());
+    matches!(
+        &*lower,
+        b"ancestor" | b"and" | b"break" | b"catch" | b"continue" | b"else" | b"false" | b"final" | b"finally" | b"for"
+            | b"hidden" | b"if" | b"in" | b"indexed" | b"is" | b"nil" | b"not" | b"or" | b"out" | b"repeat" | b"return"
+            | b"self" | b"shared" | b"to" | b"true" | b"try" | b"until" | b"when" | b"while" | b"with" | b"xor"
+    )
 }
 
 /// Every name that the file declares, in any scope, in lower case.
@@ -55,19 +56,34 @@ impl Operators {
     }
 }
 
-/// A copy of `text` of the same length, in which the grammar can tell `words` from other names.
-pub fn mark<'a>(text: &'a str, words: &[SmolStr]) -> Cow<'a, str> {
-    if words.is_empty() && !text.contains(MARK) {
-        return Cow::Borrowed(text);
+/// The copy of `text` that the grammar reads, in which the first character of a word tells what it is: a keyword is
+/// in lower case, one of `operator_words` starts with [`MARK`], and no other word starts with a small ASCII letter.
+/// Every offset stays the same, and the tree takes its names and texts from the original.
+pub fn mark(text: &str, operator_words: &[SmolStr]) -> String {
+    let operator_words: FxHashSet<String> = operator_words.iter().map(|word| word.to_lowercase()).collect();
+    let mut marked = text.as_bytes().to_vec();
+    let mut characters = text.char_indices();
+    while let Some((start, first)) = characters.next() {
+        let mut after = Some((start, first));
+        if is_word_part(first) {
+            after = characters.find(|&(_, character)| !is_word_part(character));
+            let end = after.map_or(text.len(), |(end, _)| end);
+            let (word, copy) = (&text[start..end], &mut marked[start..end]);
+            let is_escape = || text[..start].ends_with('\\');
+            if is_keyword(word) {
+                copy.make_ascii_lowercase();
+            } else if !operator_words.is_empty() && operator_words.contains(&word.to_lowercase()) && !is_escape() {
+                copy[..first.len_utf8()].fill(b'_');
+                copy[0] = MARK;
+            } else {
+                copy[0].make_ascii_uppercase();
+            }
+        }
+        match after {
+            Some((offset, '\r')) => marked[offset] = b' ',
+            Some((offset, other)) if other == char::from(MARK) => marked[offset] = MARK + 1,
+            _ => {}
+        }
     }
-    let words: FxHashSet<String> = words.iter().filter(|word| !is_keyword(word)).map(|w| w.to_lowercase()).collect();
-    let mut marked = String::with_capacity(text.len());
-    for piece in text.replace(MARK, "\u{2}").split_inclusive(|c| !is_word_part(c)) {
-        let word = piece.trim_end_matches(|c| !is_word_part(c));
-        let is_declared = words.contains(&word.to_lowercase()) && !marked.ends_with('\\');
-        let hidden = if is_declared { word.ceil_char_boundary(1) } else { 0 };
-        marked.extend(std::iter::repeat_n(MARK, hidden));
-        marked.push_str(&piece[hidden..]);
-    }
-    Cow::Owned(marked)
+    String::from_utf8(marked).expect("whole characters were replaced by ASCII ones")
 }
