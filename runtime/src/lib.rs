@@ -10,6 +10,7 @@ mod data;
 mod encoding;
 mod failure;
 mod heap;
+mod input;
 pub mod layout;
 pub mod native;
 mod print;

@@ -23,6 +23,8 @@ pub struct Runtime {
     classes: Arc<Classes>,
     interrupt: Interrupt,
     caller: Option<(ScriptCaller, usize)>,
+    /// None until it is seeded or first used.
+    pub(crate) random_state: Option<u64>,
     pub streams: Streams,
     /// Refuses files and the environment. It starts as true.
     pub is_sandboxed: bool,
@@ -43,6 +45,7 @@ impl Runtime {
             classes,
             interrupt,
             caller: None,
+            random_state: None,
             streams: Streams::default(),
             is_sandboxed: true,
             arguments: Vec::new(),

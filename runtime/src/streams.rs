@@ -1,8 +1,9 @@
 //! A script's input, its buffered output and its error output.
 
-use std::io::{self, BufRead, IsTerminal, Read, Write};
+use std::io::{self, BufRead, IsTerminal, Write};
 
 use crate::Stop;
+use crate::input::Input;
 
 const BUFFER_SIZE: usize = 32 << 10;
 
@@ -13,14 +14,13 @@ pub struct Streams {
     /// Asked at the first write, so that a silent script makes no system call.
     is_terminal: Option<bool>,
     errors: Box<dyn Write + Send>,
-    /// None for standard input, whose buffer is shared with the host so that neither takes the other's lines.
-    input: Option<Box<dyn BufRead + Send>>,
+    pub(crate) input: Input,
 }
 
 impl Default for Streams {
     fn default() -> Self {
         let (output, errors) = (Box::new(io::stdout()), Box::new(io::stderr()));
-        Self { buffer: Vec::new(), output, is_terminal: None, errors, input: None }
+        Self { buffer: Vec::new(), output, is_terminal: None, errors, input: Input::Standard { buffered: 0 } }
     }
 }
 
@@ -35,7 +35,7 @@ impl Streams {
     }
 
     pub fn set_input(&mut self, input: Box<dyn BufRead + Send>) {
-        self.input = Some(input);
+        self.input = Input::Supplied(input);
     }
 
     pub fn is_terminal(&mut self) -> bool {
@@ -67,22 +67,6 @@ impl Streams {
     pub fn write_error(&mut self, text: &str) -> Result<(), Stop> {
         self.flush()?;
         send(&mut self.errors, text.as_bytes())
-    }
-
-    /// Appends input up to and including a line feed, but no more than `limit` bytes. Gives how many it took.
-    pub(crate) fn read_line(&mut self, line: &mut Vec<u8>, limit: usize) -> io::Result<usize> {
-        self.with_input(|input| input.take(limit as u64).read_until(b'\n', line))
-    }
-
-    pub(crate) fn is_at_end(&mut self) -> io::Result<bool> {
-        self.with_input(|input| input.fill_buf().map(<[u8]>::is_empty))
-    }
-
-    fn with_input<R>(&mut self, read: impl FnOnce(&mut dyn BufRead) -> R) -> R {
-        match &mut self.input {
-            Some(input) => read(input),
-            None => read(&mut io::stdin().lock()),
-        }
     }
 }
 

@@ -194,8 +194,10 @@ impl Runtime {
     pub fn resize(&mut self, array: Array, length: usize) -> Result<(), Raised> {
         match array.length().checked_sub(length) {
             Some(0) => return Ok(()),
-            Some(_) if array.is_sized() => return Err(self.raise_sized(array)),
-            Some(removed) => fill_bytes(array.address_of(length), removed * array.storage().size(), 0),
+            Some(removed) => {
+                self.check_growable(array)?;
+                fill_bytes(array.address_of(length), removed * array.storage().size(), 0);
+            }
             None if length > array.capacity() => self.grow(array, length)?,
             None => {}
         }
@@ -222,9 +224,7 @@ impl Runtime {
 
     /// `offset` is below the length. Gives the element that was there.
     pub fn remove(&mut self, array: Array, offset: usize) -> Result<u64, Raised> {
-        if array.is_sized() {
-            return Err(self.raise_sized(array));
-        }
+        self.check_growable(array)?;
         let (length, removed) = (array.length(), array.get(offset));
         array.copy_from(offset, array, offset + 1..length);
         self.resize(array, length - 1)?;
@@ -233,9 +233,7 @@ impl Runtime {
 
     #[cold]
     fn grow(&mut self, array: Array, needed: usize) -> Result<(), Raised> {
-        if array.is_sized() {
-            return Err(self.raise_sized(array));
-        }
+        self.check_growable(array)?;
         let (storage, capacity) = (array.storage(), needed.max(2 * array.capacity()));
         let buffer = self.allocate_buffer(capacity.saturating_mul(storage.size()), storage == Storage::Reference)?;
         copy_bytes(array.address_of(0), buffer.content(), array.length() * storage.size());
@@ -243,8 +241,11 @@ impl Runtime {
         Ok(())
     }
 
-    #[cold]
-    fn raise_sized(&mut self, array: Array) -> Raised {
-        self.raise(ClassId::INVALID_CAST, format!("A sized array cannot change its Count from {}", array.length()))
+    pub(crate) fn check_growable(&mut self, array: Array) -> Result<(), Raised> {
+        if array.is_sized() {
+            let message = format!("A sized array cannot change its Count from {}", array.length());
+            return Err(self.raise(ClassId::INVALID_CAST, message));
+        }
+        Ok(())
     }
 }

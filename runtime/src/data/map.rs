@@ -178,6 +178,11 @@ impl Map {
         self.0.read(FORM)
     }
 
+    #[inline]
+    pub fn has_reference_keys(self) -> bool {
+        self.0.has(flag::REFERENCE_KEYS)
+    }
+
     /// The first key and value at `position` or later, and the position to go on from. Adding and removing entries
     /// may change positions.
     #[inline]
@@ -228,13 +233,23 @@ impl Runtime {
         self.allocate(Header { class, flags, form: KeyKind::of(key) as u8 }, SIZE).map(Map)
     }
 
+    #[inline]
     pub fn map_get(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
-        self.map_get_as(map.key_kind(), map, key)
+        // Each arm is compiled for its own kind of key.
+        match map.key_kind() {
+            KeyKind::Word => self.map_get_as(KeyKind::Word, map, key),
+            KeyKind::Text => self.map_get_as(KeyKind::Text, map, key),
+            kind => self.map_get_as(kind, map, key),
+        }
     }
 
     /// A new key goes last. One that is there keeps its place.
     pub fn map_set(&mut self, map: Map, key: u64, value: u64) -> Result<(), Raised> {
-        self.map_set_as(map.key_kind(), map, key, value)
+        match map.key_kind() {
+            KeyKind::Word => self.map_set_as(KeyKind::Word, map, key, value),
+            KeyKind::Text => self.map_set_as(KeyKind::Text, map, key, value),
+            kind => self.map_set_as(kind, map, key, value),
+        }
     }
 
     /// Gives the value that the key had.

@@ -4,6 +4,7 @@
 //! short text keeps its characters in its own cell. A long one is a prefix of a buffer, and if it is the longest
 //! prefix in use, appending writes behind it and makes a longer text of the same buffer.
 
+use std::borrow::Cow;
 use std::hash::Hasher;
 
 use crate::class::ClassId;
@@ -125,6 +126,12 @@ impl Runtime {
             return self.text_from_units(Units::Narrow(content.as_bytes()));
         }
         self.text_from_characters(content.chars())
+    }
+
+    /// A text as UTF-8, after making sure that there is memory for a copy.
+    pub fn text_string<'a>(&mut self, text: &'a Text) -> Result<Cow<'a, str>, Raised> {
+        self.reserve_memory(text.byte_length())?;
+        Ok(text.units().to_str())
     }
 
     /// Goes over the characters twice, first to measure them.

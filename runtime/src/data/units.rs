@@ -86,6 +86,17 @@ impl<'a> Units<'a> {
         }
     }
 
+    /// The pieces between the occurrences of `separator`, which must not be empty.
+    pub fn split(self, separator: Units<'a>) -> impl Iterator<Item = Units<'a>> + Clone {
+        let mut rest = Some(self);
+        std::iter::from_fn(move || {
+            let units = rest?;
+            let end = units.find(separator);
+            rest = end.map(|end| units.slice(end + separator.length()..units.length()));
+            Some(units.slice(0..end.unwrap_or(units.length())))
+        })
+    }
+
     /// Knuth, Morris and Pratt's search, which is linear whatever the texts are.
     fn find_by_borders(self, part: Units) -> Option<usize> {
         if part.length() <= 1 {

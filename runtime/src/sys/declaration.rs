@@ -18,6 +18,17 @@ pub struct Member {
     pub body: Body,
 }
 
+impl Member {
+    pub const fn new(declaration: &'static str, doc: &'static str, body: Body) -> Self {
+        Self { declaration, doc, body }
+    }
+
+    /// Whether only `sys` itself may use it.
+    pub fn is_hidden(&self) -> bool {
+        self.declaration.starts_with("hidden ")
+    }
+}
+
 pub enum Body {
     /// The declaration is a field or a constant.
     Field,

@@ -1,0 +1,262 @@
+//! The members of every array. Those in Vidi are specialised for each element type.
+
+use super::{Body, Group, Member, Primitive};
+use crate::class::{ClassId, Shape, Storage};
+use crate::native::{Effect, Native};
+use crate::{Array, Raised, Runtime, Text, Value, stubs};
+
+/// A merge sort over short runs sorted by insertion, given the expression for "A comes before B". It works on copies
+/// and every loop is bounded by a count, so no comparison can make it lose an element or run for ever.
+macro_rules! merge_sort {
+    ($comes_before:literal) => {
+        concat!(
+            "Total ::= Self.Count
+            Source ::= Self.Copy
+            Width : Integer := 4
+            Start : Integer := 0
+            while Start < Total {
+                Stop ::= Math.Min(Start + Width, Total)
+                for Next in Start + 1..<Stop {
+                    A ::= Source[Next]
+                    Place : Integer := Next
+                    while Place > Start {
+                        B ::= Source[Place - 1]
+                        if not (",
+            $comes_before,
+            ") { break }
+                        Source[Place] := B
+                        Place -= 1
+                    }
+                    Source[Place] := A
+                }
+                Start := Stop
+            }
+            Target ::= Source.Copy
+            while Width < Total {
+                Start := 0
+                while Start < Total {
+                    Middle ::= Math.Min(Start + Width, Total)
+                    Stop ::= Math.Min(Middle + Width, Total)
+                    Left : Integer := Start
+                    Right : Integer := Middle
+                    while Left < Middle and Right < Stop {
+                        A ::= Source[Right]
+                        B ::= Source[Left]
+                        TakesRight ::= ",
+            $comes_before,
+            "
+                        Target[Start] := TakesRight ? A : B
+                        Step : Integer := TakesRight ? 1 : 0
+                        Right += Step
+                        Left += 1 - Step
+                        Start += 1
+                    }
+                    for Rest in (Left < Middle ? Left : Right)..<(Left < Middle ? Middle : Stop) {
+                        Target[Start] := Source[Rest]
+                        Start += 1
+                    }
+                }
+                Merged ::= Target
+                Target := Source
+                Source := Merged
+                Width *= 2
+            }
+            Self.Items := Source"
+        )
+    };
+}
+
+pub static ARRAY: Group = Group {
+    name: "Array",
+    head: "",
+    doc: "The members of every `T[]`. Indexes follow the array's own bounds. Changing the count of a sized \
+             array raises `InvalidCast`.",
+    members: &[
+        Member::new("Count : Integer", "How many elements it has.", Body::Primitive(Primitive::ArrayCount)),
+        Member::new(
+            "Count(Value : Integer)",
+            "`Count := N` drops elements from the end, or adds new ones.",
+            Body::Vidi(
+                "Before ::= Self.Count
+                if Self.Resize(Value) {
+                    for Offset in Before..<Value { Self.SetAtOffset(Offset, Self.NewElement) }
+                }",
+            ),
+        ),
+        Member::new("Low : Integer", "The first index.", Body::Primitive(Primitive::ArrayLow)),
+        Member::new("High : Integer", "The last index.", Body::Vidi("Self.Low + (Self.Count - 1)")),
+        Member::new("Items : T[]", "The same array, counted from 0.", Body::Primitive(Primitive::Identity)),
+        Member::new(
+            "Items(Value : T[])",
+            "`Items := Other` replaces the elements by those of another array.",
+            Body::Native(&Native::new("Array.SetItems", Effect::ResizesArrays, set_items)),
+        ),
+        Member::new("Append(Item : T)", "Adds an element at the end.", Body::Primitive(Primitive::ArrayPush)),
+        Member::new(
+            "Append(Items : T[])",
+            "Adds all the elements of an array at the end.",
+            Body::Native(&stubs::ARRAY_APPEND_ALL),
+        ),
+        Member::new(
+            "Insert(Index : Integer, Item : T)",
+            "Adds an element before the one at the index, or at the end if that is `Count`.",
+            Body::Native(&Native::new("Array.Insert", Effect::ResizesArrays, insert)),
+        ),
+        Member::new(
+            "Delete(Index : Integer)",
+            "Removes the element at the index.",
+            Body::Native(&Native::new("Array.Delete", Effect::ResizesArrays, delete)),
+        ),
+        Member::new(
+            "Clear()",
+            "Removes all elements.",
+            Body::Native(&Native::new("Array.Clear", Effect::ResizesArrays, clear)),
+        ),
+        Member::new(
+            "Copy : T[]",
+            "A new growable array of the same elements.",
+            Body::Creates(&Native::new("Array.Copy", Effect::Reads, copy)),
+        ),
+        Member::new(
+            "Swap(A, B : Integer)",
+            "Exchanges the elements at two indexes.",
+            Body::Vidi("Kept ::= Self[A]; Self[A] := Self[B]; Self[B] := Kept"),
+        ),
+        Member::new(
+            "Contains(Item : T) : Boolean",
+            "Whether an element equals the item, like `Item in Self`.",
+            Body::Native(&stubs::ARRAY_CONTAINS),
+        ),
+        Member::new(
+            "IndexOf(Item : T) : Integer",
+            "The index of the first equal element. Without one it is -1, or `Low - 1` if that is lower.",
+            Body::Vidi(
+                "for Offset in 0..<Self.Count {
+                    if Self.AtOffset(Offset) = Item { return Self.Low + Offset }
+                }
+                return Self.Low < 0 ? Self.Low - 1 : -1",
+            ),
+        ),
+        Member::new(
+            "Reverse()",
+            "Reverses the order of the elements.",
+            Body::Vidi(
+                "Total ::= Self.Count
+                for Offset in 0..<Total / 2 {
+                    Kept ::= Self.AtOffset(Offset)
+                    Self.SetAtOffset(Offset, Self.AtOffset(Total - 1 - Offset))
+                    Self.SetAtOffset(Total - 1 - Offset, Kept)
+                }",
+            ),
+        ),
+        Member::new(
+            "Join() : Text",
+            "The elements as they print, with nothing between them.",
+            Body::Vidi("Self.Join('')"),
+        ),
+        Member::new(
+            "Join(Separator : Text) : Text",
+            "The elements as they print, with the separator between them.",
+            Body::Native(&Native::new("Array.Join", Effect::Anything, join)),
+        ),
+        Member::new(
+            "Filter(Keep : (Item : T) : Boolean) : T[]",
+            "A new array of the elements for which the function is true.",
+            Body::Vidi(
+                "Kept : T[]
+                for Offset in 0..<Self.Count {
+                    Element ::= Self.AtOffset(Offset)
+                    if Keep(Element) { Kept.Append(Element) }
+                }
+                return Kept",
+            ),
+        ),
+        Member::new(
+            "Map(R : Type, Transform : (Item : T) : R) : R[]",
+            "A new array of what the function gives for each element. `R` may be left out.",
+            Body::Vidi(
+                "Results : R[]
+                for Offset in 0..<Self.Count { Results.Append(Transform(Self.AtOffset(Offset))) }
+                return Results",
+            ),
+        ),
+        Member::new("Sort()", "Sorts by `<`. Equal elements keep their order.", Body::Vidi(merge_sort!("A < B"))),
+        Member::new(
+            "Sort(ComesBefore : (A, B : T) : Boolean)",
+            "Sorts by the function. Equal elements keep their order. If the function raises, the array stays as \
+             it was.",
+            Body::Vidi(merge_sort!("ComesBefore(A, B)")),
+        ),
+        Member::new(
+            "hidden AtOffset(Offset : Integer) : T",
+            "An element, counted from 0.",
+            Body::Primitive(Primitive::ArrayGet),
+        ),
+        Member::new(
+            "hidden SetAtOffset(Offset : Integer, Item : T)",
+            "Stores an element, counted from 0.",
+            Body::Primitive(Primitive::ArraySet),
+        ),
+        Member::new("hidden NewElement : T", "What a new element starts as.", Body::Primitive(Primitive::Default)),
+        Member::new(
+            "hidden Resize(Wanted : Integer) : Boolean",
+            "Sets the count, and says whether the new elements are still to be made.",
+            Body::Native(&Native::new("Array.Resize", Effect::ResizesArrays, resize)),
+        ),
+    ],
+};
+
+/// New numbers and texts get their defaults here, so that the array is valid even if the script is stopped next.
+fn resize(runtime: &mut Runtime, array: Array, count: i64) -> Result<bool, Raised> {
+    let (before, count) = (array.length(), runtime.check_count(count)?);
+    let default = match runtime.classes()[runtime.element_class(array.class())].shape {
+        Shape::Integer { min, max } if !(min..=max).contains(&0) => Some(min as u64),
+        Shape::Integer { .. } | Shape::Float | Shape::Boolean | Shape::Character | Shape::Enumeration { .. } => Some(0),
+        Shape::Text => Some(runtime.empty_text()?.bits()),
+        _ => None,
+    };
+    runtime.resize(array, count)?;
+    if let Some(word @ 1..) = default {
+        array.fill(before..count, word);
+    }
+    Ok(default.is_none())
+}
+
+fn set_items(runtime: &mut Runtime, array: Array, items: Array) -> Result<(), Raised> {
+    runtime.resize(array, items.length())?;
+    array.copy_from(0, items, 0..items.length());
+    Ok(())
+}
+
+fn insert(runtime: &mut Runtime, array: Array, index: i64, item: u64) -> Result<(), Raised> {
+    runtime.check_growable(array)?;
+    let offset = runtime.check_index(index, array.length() + 1, 0)?;
+    if array.storage() == Storage::Reference {
+        Value::from_bits(item).mark_escaped();
+    }
+    runtime.insert(array, offset, item)
+}
+
+fn delete(runtime: &mut Runtime, array: Array, index: i64) -> Result<(), Raised> {
+    runtime.check_growable(array)?;
+    let offset = runtime.check_index(index, array.length(), 0)?;
+    runtime.remove(array, offset).map(drop)
+}
+
+fn clear(runtime: &mut Runtime, array: Array) -> Result<(), Raised> {
+    runtime.resize(array, 0)
+}
+
+fn copy(runtime: &mut Runtime, array: Array, class: ClassId) -> Result<Array, Raised> {
+    runtime.copy_array(class, array, 0..array.length())
+}
+
+fn join(runtime: &mut Runtime, array: Array, separator: Text) -> Result<Text, Raised> {
+    let (class, separator) = (runtime.element_class(array.class()), runtime.text_string(&separator)?);
+    let mut joined = String::new();
+    for (offset, word) in array.words().enumerate() {
+        joined.push_str(if offset == 0 { "" } else { &separator });
+        joined = runtime.print_word(joined, class, word)?;
+    }
+    runtime.new_text(&joined)
+}

@@ -1,0 +1,91 @@
+//! `Console`: the script's input and output.
+
+use super::{Body, Group, Member};
+use crate::native::{Effect, Native};
+use crate::{Array, Raised, Runtime, Value};
+
+pub static CONSOLE: Group = Group {
+    name: "Console",
+    head: "",
+    doc: "Standard input, output and error.",
+    members: &[
+        Member::new(
+            "shared Put(Values : SomeThing...)",
+            "Prints the values, with nothing between them.",
+            Body::Native(&Native::new("Console.Put", Effect::Anything, put)),
+        ),
+        Member::new(
+            "shared PutLine(Values : SomeThing...)",
+            "Prints the values and ends the line.",
+            Body::Native(&Native::new("Console.PutLine", Effect::Anything, put_line)),
+        ),
+        Member::new(
+            "shared PutError(Values : SomeThing...)",
+            "Prints the values as a line on standard error.",
+            Body::Native(&Native::new("Console.PutError", Effect::Anything, put_error)),
+        ),
+        Member::new(
+            "shared Get : Text",
+            "Reads a line, without its line end. Empty at the end of the input.",
+            Body::Native(&Native::new("Console.Get", Effect::External, Runtime::read_line)),
+        ),
+        Member::new(
+            "shared AtEnd : Boolean",
+            "Whether all input has been read.",
+            Body::Native(&Native::new("Console.AtEnd", Effect::External, Runtime::is_at_end_of_input)),
+        ),
+        Member::new(
+            "shared Clear()",
+            "Clears the screen, if the output is a terminal.",
+            Body::Native(&Native::new("Console.Clear", Effect::External, clear)),
+        ),
+    ],
+};
+
+/// An array that is spread over the parameter may be nil.
+fn each_printed(
+    runtime: &mut Runtime,
+    values: Value,
+    mut write: impl FnMut(&mut Runtime, &str) -> Result<(), Raised>,
+) -> Result<(), Raised> {
+    if values.is_nil() {
+        return write(runtime, "nil");
+    }
+    let values = Array::from_bits(values.bits());
+    let class = runtime.element_class(values.class());
+    let mut printed = String::new();
+    for word in values.words() {
+        printed.clear();
+        printed = runtime.print_word(printed, class, word)?;
+        write(runtime, &printed)?;
+    }
+    Ok(())
+}
+
+fn put(runtime: &mut Runtime, values: Value) -> Result<(), Raised> {
+    each_printed(runtime, values, Runtime::write)
+}
+
+fn put_line(runtime: &mut Runtime, values: Value) -> Result<(), Raised> {
+    put(runtime, values)?;
+    runtime.write("\n")
+}
+
+fn put_error(runtime: &mut Runtime, values: Value) -> Result<(), Raised> {
+    let mut line = String::new();
+    each_printed(runtime, values, |runtime, printed| {
+        runtime.reserve_memory(2 * (line.len() + printed.len()))?;
+        line.push_str(printed);
+        Ok(())
+    })?;
+    line.push('\n');
+    runtime.streams.write_error(&line).map_err(|stop| runtime.stop(stop))
+}
+
+fn clear(runtime: &mut Runtime) -> Result<(), Raised> {
+    if runtime.streams.is_terminal() {
+        runtime.write("\x1b[2J\x1b[H")?;
+        runtime.flush()?;
+    }
+    Ok(())
+}

@@ -1,0 +1,135 @@
+//! Writes any value as JSON. It runs none of the script's code.
+
+use rustc_hash::FxHashSet;
+
+use crate::class::ClassId;
+use crate::{Map, Object, Raised, Runtime, Text, Value, View, float_text};
+
+/// How many characters of a text are written between two looks at the limits.
+const STRIDE: usize = 1 << 16;
+
+pub fn write(runtime: &mut Runtime, value: Value) -> Result<Text, Raised> {
+    let mut writer = Writer { runtime, output: String::new(), open: FxHashSet::default() };
+    writer.word(ClassId::SOMETHING, value.bits())?;
+    writer.runtime.new_text(&writer.output)
+}
+
+struct Writer<'a> {
+    runtime: &'a mut Runtime,
+    output: String,
+    /// The containers that are being written, to notice a cycle.
+    open: FxHashSet<u64>,
+}
+
+impl Writer<'_> {
+    fn word(&mut self, class: ClassId, word: u64) -> Result<(), Raised> {
+        self.check_limits()?;
+        match self.runtime.view_word(class, word) {
+            View::Nil => self.output.push_str("null"),
+            View::Boolean(boolean) => self.output.push_str(if boolean { "true" } else { "false" }),
+            View::Integer(integer) => self.output.push_str(itoa::Buffer::new().format(integer)),
+            // The shortest digits that read back as the same Float, and never as an Integer.
+            View::Float(float) if float.is_finite() => self.output.push_str(&format!("{float:?}")),
+            View::Float(float) => return Err(self.refuse(&float_text(float))),
+            View::Text(text) => self.string(text.units().characters())?,
+            View::Character(character) => self.string([character].into_iter())?,
+            view @ (View::Item(..) | View::Type(_)) => self.name(view)?,
+            View::Array(array) => self.elements(array.into(), array.words())?,
+            View::Set(set) => self.elements(set.into(), set.entries().map(|(item, _)| item))?,
+            View::Map(map) => self.map(map)?,
+            View::Object(object) => self.object(object)?,
+            View::Foreign(_) => return Err(self.refuse("a value of the host")),
+        }
+        Ok(())
+    }
+
+    fn elements(&mut self, container: Value, words: impl Iterator<Item = u64>) -> Result<(), Raised> {
+        let class = self.runtime.element_class(container.class());
+        self.list(container, ['[', ']'], words, |this, word| this.word(class, word))
+    }
+
+    fn map(&mut self, map: Map) -> Result<(), Raised> {
+        let (key_class, value_class) = (self.runtime.element_class(map.class()), self.runtime.value_class(map.class()));
+        self.list(map.into(), ['{', '}'], map.entries(), |this, (key, value)| {
+            this.name(this.runtime.view_word(key_class, key))?;
+            this.output.push(':');
+            this.word(value_class, value)
+        })
+    }
+
+    fn object(&mut self, object: Object) -> Result<(), Raised> {
+        let classes = self.runtime.classes().clone();
+        let fields = classes.fields(object.class()).iter().enumerate().filter(|(_, field)| field.is_visible);
+        self.list(object.into(), ['{', '}'], fields, |this, (index, field)| {
+            this.string(field.name.chars())?;
+            this.output.push(':');
+            this.word(field.class, object.field(index))
+        })
+    }
+
+    fn list<T>(
+        &mut self,
+        container: Value,
+        [open, close]: [char; 2],
+        items: impl Iterator<Item = T>,
+        write: impl Fn(&mut Self, T) -> Result<(), Raised>,
+    ) -> Result<(), Raised> {
+        self.runtime.check_stack()?;
+        if !self.open.insert(container.bits()) {
+            return Err(self.refuse("a value that contains itself"));
+        }
+        self.output.push(open);
+        for (position, item) in items.enumerate() {
+            self.output.push_str(if position == 0 { "" } else { "," });
+            write(self, item)?;
+        }
+        self.output.push(close);
+        self.open.remove(&container.bits());
+        Ok(())
+    }
+
+    /// A simple value as a string, which is all that JSON has for a key, an enumeration item or a type.
+    fn name(&mut self, view: View) -> Result<(), Raised> {
+        let classes = self.runtime.classes();
+        let name = match view {
+            View::Text(text) => return self.string(text.units().characters()),
+            View::Character(character) => character.into(),
+            View::Integer(integer) => integer.to_string(),
+            View::Float(float) => format!("{float:?}"),
+            View::Boolean(boolean) => boolean.to_string(),
+            View::Item(class, position) => classes.item_name(class, position).into(),
+            View::Type(class) => classes[class].name.clone(),
+            _ => return Err(self.refuse("a key that is nil, an instance or a container")),
+        };
+        self.string(name.chars())
+    }
+
+    fn string(&mut self, characters: impl Iterator<Item = char>) -> Result<(), Raised> {
+        self.output.push('"');
+        for (index, character) in characters.enumerate() {
+            if index % STRIDE == STRIDE - 1 {
+                self.check_limits()?;
+            }
+            match character {
+                '"' | '\\' => self.output.extend(['\\', character]),
+                '\n' => self.output.push_str("\\n"),
+                '\r' => self.output.push_str("\\r"),
+                '\t' => self.output.push_str("\\t"),
+                ..' ' => self.output.push_str(&format!("\\u{:04x}", character as u32)),
+                _ => self.output.push(character),
+            }
+        }
+        self.output.push('"');
+        Ok(())
+    }
+
+    fn check_limits(&mut self) -> Result<(), Raised> {
+        self.runtime.poll()?;
+        // A string doubles as it grows.
+        self.runtime.reserve_memory(2 * self.output.len())
+    }
+
+    fn refuse(&mut self, what: &str) -> Raised {
+        self.runtime.raise(ClassId::CONVERSION_ERROR, format!("Cannot write {what} as JSON"))
+    }
+}

@@ -1,0 +1,277 @@
+//! The members of `Text`.
+
+use std::num::IntErrorKind;
+
+use super::{Body, Group, Member, Primitive};
+use crate::class::ClassId;
+use crate::native::{Effect, Native};
+use crate::{Array, Raised, Runtime, Text, Units, View, stubs};
+
+pub static TEXT: Group = Group {
+    name: "Text",
+    head: "",
+    doc: "A sequence of Unicode characters, counted from 0. Only `Append` and `Clear` change a variable; the \
+             other members give a new value.",
+    members: &[
+        Member::new("Length : Integer", "How many characters it has.", Body::Primitive(Primitive::TextLength)),
+        Member::new("IsEmpty : Boolean", "Whether it has none.", Body::Vidi("Self.Length = 0")),
+        Member::new(
+            "Characters : Character[]",
+            "Its characters, as a new array.",
+            Body::Creates(&Native::new("Text.Characters", Effect::Reads, characters)),
+        ),
+        Member::new(
+            "Append(Added : Text) : Text",
+            "Adds to the end of a variable, like `+=`.",
+            Body::Native(&stubs::TEXT_JOIN),
+        ),
+        Member::new("Clear() : Text", "Empties a variable.", Body::Vidi("''")),
+        Member::new(
+            "Lowercase : Text",
+            "In small letters.",
+            Body::Native(&Native::new("Text.Lowercase", Effect::Pure, lowercase)),
+        ),
+        Member::new(
+            "Uppercase : Text",
+            "In capitals, which may be longer: `ß` becomes `SS`.",
+            Body::Native(&Native::new("Text.Uppercase", Effect::Pure, uppercase)),
+        ),
+        Member::new(
+            "Trim : Text",
+            "Without white space at either end.",
+            Body::Native(&Native::new("Text.Trim", Effect::Pure, trim)),
+        ),
+        Member::new(
+            "StartsWith(Part : Text) : Boolean",
+            "Whether it begins with the part.",
+            Body::Native(&Native::new("Text.StartsWith", Effect::Pure, starts_with)),
+        ),
+        Member::new(
+            "EndsWith(Part : Text) : Boolean",
+            "Whether it ends with the part.",
+            Body::Native(&Native::new("Text.EndsWith", Effect::Pure, ends_with)),
+        ),
+        Member::new(
+            "Contains(Part : Text) : Boolean",
+            "Whether the part occurs in it, like `Part in Self`.",
+            Body::Native(&stubs::TEXT_CONTAINS),
+        ),
+        Member::new(
+            "IndexOf(Part : Text) : Integer",
+            "Where the part first occurs, or -1.",
+            Body::Native(&Native::new("Text.IndexOf", Effect::Pure, index_of)),
+        ),
+        Member::new(
+            "IndexOf(Part : Text, Start : Integer) : Integer",
+            "Where the part first occurs from `Start` on, or -1.",
+            Body::Native(&Native::new("Text.IndexOfFrom", Effect::Pure, index_of_from)),
+        ),
+        Member::new(
+            "SameText(Other : Text) : Boolean",
+            "Whether the two are equal but for case.",
+            Body::Native(&Native::new("Text.SameText", Effect::Pure, same_text)),
+        ),
+        Member::new(
+            "SubString(Start : Integer) : Text",
+            "From `Start` to the end. Raises `IndexOutOfRange` unless `Start` is in `0..Length`.",
+            Body::Native(&Native::new("Text.SubStringFrom", Effect::Pure, rest)),
+        ),
+        Member::new(
+            "SubString(Start, Count : Integer) : Text",
+            "`Count` characters from `Start`. Raises `IndexOutOfRange` unless they are all there.",
+            Body::Native(&Native::new("Text.SubString", Effect::Pure, substring)),
+        ),
+        Member::new(
+            "Split(Separator : Text) : Text[]",
+            "The pieces between the separators, empty ones too. An empty separator gives each character.",
+            Body::Native(&Native::new("Text.Split", Effect::Reads, split)),
+        ),
+        Member::new(
+            "Split() : Text[]",
+            "The words between runs of white space.",
+            Body::Native(&Native::new("Text.SplitWords", Effect::Reads, words)),
+        ),
+        Member::new(
+            "Replace(Old, New : Text) : Text",
+            "With every `Old` replaced, from left to right. An empty `Old` changes nothing.",
+            Body::Native(&Native::new("Text.Replace", Effect::Pure, Runtime::replace_in_text)),
+        ),
+        Member::new(
+            "AsInteger : Integer",
+            "Reads `-42`, `0xFF`, `0b101` or `0c17`, ignoring white space around it. Raises `ConversionError`.",
+            Body::Native(&Native::new("Text.AsInteger", Effect::Pure, as_integer)),
+        ),
+        Member::new(
+            "AsFloat : Float",
+            "Reads `2`, `-0.5`, `1E-6`, `Infinity` or `NaN`, ignoring white space around it. Raises \
+             `ConversionError`.",
+            Body::Native(&Native::new("Text.AsFloat", Effect::Pure, as_float)),
+        ),
+    ],
+};
+
+fn characters(runtime: &mut Runtime, text: Text, class: ClassId) -> Result<Array, Raised> {
+    let array = runtime.new_array(class, text.length())?;
+    text.units().characters().enumerate().for_each(|(offset, character)| array.set(offset, character.into()));
+    Ok(array)
+}
+
+fn lowercase(runtime: &mut Runtime, text: Text) -> Result<Text, Raised> {
+    convert(runtime, text, str::to_lowercase)
+}
+
+fn uppercase(runtime: &mut Runtime, text: Text) -> Result<Text, Raised> {
+    convert(runtime, text, str::to_uppercase)
+}
+
+fn convert(runtime: &mut Runtime, text: Text, conversion: fn(&str) -> String) -> Result<Text, Raised> {
+    let converted = conversion(&runtime.text_string(&text)?);
+    runtime.new_text(&converted)
+}
+
+fn trimmed(units: Units) -> Units {
+    let start = units.characters().take_while(|character| character.is_whitespace()).count();
+    let end = units.characters().rposition(|character| !character.is_whitespace()).map_or(start, |last| last + 1);
+    units.slice(start..end)
+}
+
+fn trim(runtime: &mut Runtime, text: Text) -> Result<Text, Raised> {
+    let units = trimmed(text.units());
+    if units.length() == text.length() { Ok(text) } else { runtime.text_from_units(units) }
+}
+
+fn starts_with(text: Text, part: Text) -> bool {
+    part.length() <= text.length() && text.units().slice(0..part.length()).compare(part.units()).is_eq()
+}
+
+fn ends_with(text: Text, part: Text) -> bool {
+    let start = text.length().checked_sub(part.length());
+    start.is_some_and(|start| text.units().slice(start..text.length()).compare(part.units()).is_eq())
+}
+
+fn index_of(text: Text, part: Text) -> i64 {
+    text.units().find(part.units()).map_or(-1, |index| index as i64)
+}
+
+fn index_of_from(runtime: &mut Runtime, text: Text, part: Text, start: i64) -> Result<i64, Raised> {
+    let start = check_start(runtime, text, start)?;
+    Ok(text.units().slice(start..text.length()).find(part.units()).map_or(-1, |index| (start + index) as i64))
+}
+
+fn same_text(a: Text, b: Text) -> bool {
+    // Going through capitals makes `ß` the same as `ss`, and the two small sigmas the same as each other.
+    fn folded(units: Units) -> impl Iterator<Item = char> {
+        units.characters().flat_map(char::to_lowercase).flat_map(char::to_uppercase)
+    }
+    folded(a.units()).eq(folded(b.units()))
+}
+
+fn check_start(runtime: &mut Runtime, text: Text, start: i64) -> Result<usize, Raised> {
+    usize::try_from(start).ok().filter(|&start| start <= text.length()).ok_or_else(|| {
+        let message = format!("Cannot start at {start} in a text of length {}", text.length());
+        runtime.raise(ClassId::INDEX_OUT_OF_RANGE, message)
+    })
+}
+
+fn rest(runtime: &mut Runtime, text: Text, start: i64) -> Result<Text, Raised> {
+    let start = check_start(runtime, text, start)?;
+    runtime.text_from_units(text.units().slice(start..text.length()))
+}
+
+fn substring(runtime: &mut Runtime, text: Text, start: i64, count: i64) -> Result<Text, Raised> {
+    let start = check_start(runtime, text, start)?;
+    let Some(count) = usize::try_from(count).ok().filter(|&count| count <= text.length() - start) else {
+        let message = format!("Cannot take {count} characters from {start} in a text of length {}", text.length());
+        return Err(runtime.raise(ClassId::INDEX_OUT_OF_RANGE, message));
+    };
+    runtime.text_from_units(text.units().slice(start..start + count))
+}
+
+fn split(runtime: &mut Runtime, text: Text, separator: Text) -> Result<Array, Raised> {
+    let units = text.units();
+    if separator.length() == 0 {
+        return runtime.text_array((0..units.length()).map(|index| units.slice(index..index + 1)));
+    }
+    runtime.text_array(units.split(separator.units()))
+}
+
+fn words(runtime: &mut Runtime, text: Text) -> Result<Array, Raised> {
+    let (units, mut end) = (text.units(), 0);
+    let find = |from, is_space| (from..units.length()).find(|&index| units.at(index).is_whitespace() == is_space);
+    runtime.text_array(std::iter::from_fn(|| {
+        let start = find(end, false)?;
+        end = find(start, true).unwrap_or(units.length());
+        Some(units.slice(start..end))
+    }))
+}
+
+fn as_integer(runtime: &mut Runtime, text: Text) -> Result<i64, Raised> {
+    let content = runtime.text_string(&text)?;
+    let content = content.trim();
+    let unsigned = content.strip_prefix(['-', '+']).unwrap_or(content);
+    let (radix, digits) = match unsigned.split_at_checked(2) {
+        Some(("0x" | "0X", digits)) => (16, digits),
+        Some(("0b" | "0B", digits)) => (2, digits),
+        Some(("0c" | "0C", digits)) => (8, digits),
+        _ => (10, unsigned),
+    };
+    let sign = if content.starts_with('-') { -1 } else { 1 };
+    let problem = match u64::from_str_radix(digits, radix) {
+        _ if digits.starts_with('+') => "is not an Integer",
+        Ok(magnitude) => match i64::try_from(sign * i128::from(magnitude)) {
+            Ok(integer) => return Ok(integer),
+            Err(_) => "does not fit in Integer",
+        },
+        Err(error) if *error.kind() == IntErrorKind::PosOverflow => "does not fit in Integer",
+        Err(_) => "is not an Integer",
+    };
+    Err(raise_conversion(runtime, text, problem))
+}
+
+fn as_float(runtime: &mut Runtime, text: Text) -> Result<f64, Raised> {
+    let content = runtime.text_string(&text)?;
+    let content = content.trim();
+    let problem = match content.parse::<f64>() {
+        Ok(float) if float.is_finite() || matches!(content, "Infinity" | "-Infinity" | "NaN") => return Ok(float),
+        Ok(_) if content.contains(|character: char| character.is_ascii_digit()) => "does not fit in Float",
+        _ => "is not a Float",
+    };
+    Err(raise_conversion(runtime, text, problem))
+}
+
+fn raise_conversion(runtime: &mut Runtime, text: Text, problem: &str) -> Raised {
+    let shown = runtime.describe(View::Text(text));
+    shown.map_or(Raised, |shown| runtime.raise(ClassId::CONVERSION_ERROR, format!("{shown} {problem}")))
+}
+
+impl Runtime {
+    /// A `Text[]` of the pieces.
+    pub fn text_array<'a>(&mut self, pieces: impl Iterator<Item = Units<'a>>) -> Result<Array, Raised> {
+        let array = self.new_array(ClassId::TEXTS, 0)?;
+        for piece in pieces {
+            self.poll()?;
+            let text = self.text_from_units(piece)?;
+            self.push(array, text.bits())?;
+        }
+        Ok(array)
+    }
+
+    /// A `Text[]` of Rust strings.
+    pub fn string_array(&mut self, strings: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Array, Raised> {
+        let array = self.new_array(ClassId::TEXTS, 0)?;
+        for string in strings {
+            self.poll()?;
+            let text = self.new_text(string.as_ref())?;
+            self.push(array, text.bits())?;
+        }
+        Ok(array)
+    }
+
+    pub fn replace_in_text(&mut self, text: Text, old: Text, new: Text) -> Result<Text, Raised> {
+        if old.length() == 0 {
+            return Ok(text);
+        }
+        let pieces = text.units().split(old.units());
+        self.concatenate(pieces.flat_map(|piece| [new.units(), piece]).skip(1))
+    }
+}
