@@ -99,3 +99,23 @@ impl Runtime {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::with_runtime;
+
+    #[test]
+    fn reads_lines_across_refills_and_in_either_encoding() {
+        with_runtime(|runtime| {
+            let bytes: &[u8] = b"caf\xc3\xa9\r\n\ncaf\xe9";
+            runtime.streams.set_input(Box::new(std::io::BufReader::with_capacity(2, bytes)));
+            for expected in ["café", "", "café"] {
+                assert!(!runtime.is_at_end_of_input()?);
+                assert_eq!(runtime.read_line()?.to_string(), expected);
+            }
+            assert!(runtime.is_at_end_of_input()?);
+            assert_eq!(runtime.read_line()?.length(), 0);
+            Ok(())
+        });
+    }
+}

@@ -83,3 +83,18 @@ fn send(writer: &mut dyn Write, bytes: &[u8]) -> Result<(), Stop> {
         _ => Stop::OutputFailed(error.to_string()),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_closed_pipe_differs_from_a_failure() {
+        let mut streams = Streams::default();
+        streams.set_output(Box::new(io::pipe().unwrap().1));
+        assert_eq!(streams.write("buffered\n"), Ok(()));
+        assert_eq!(streams.flush(), Err(Stop::OutputClosed));
+        streams.set_output(Box::new(io::Cursor::new([0; 4])));
+        assert!(matches!(streams.write(&"x".repeat(BUFFER_SIZE + 1)), Err(Stop::OutputFailed(_))));
+    }
+}

@@ -44,6 +44,8 @@ mod array;
 mod equality;
 mod map;
 mod object;
+#[cfg(test)]
+mod tests;
 mod text;
 mod units;
 mod view;
