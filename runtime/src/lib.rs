@@ -7,6 +7,7 @@
 
 pub mod class;
 mod data;
+pub mod dynamic;
 mod encoding;
 mod failure;
 mod heap;

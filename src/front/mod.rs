@@ -1,7 +1,10 @@
 //! The front ends: each turns the source text of one language into the typed IR.
 
+pub mod berry;
+mod dynamic;
 pub mod nesting;
 mod request;
+pub mod vetryx;
 pub mod vidi;
 pub mod wording;
 

@@ -34,7 +34,7 @@ fn nanoseconds() -> i64 {
     time.tv_sec * 1_000_000_000 + time.tv_nsec
 }
 
-fn sleep(runtime: &mut Runtime, milliseconds: i64) -> Result<(), Raised> {
+pub(crate) fn sleep(runtime: &mut Runtime, milliseconds: i64) -> Result<(), Raised> {
     runtime.flush()?;
     let (started, duration) = (Instant::now(), Duration::from_millis(milliseconds.max(0) as u64));
     while let Some(left) = duration.checked_sub(started.elapsed()) {

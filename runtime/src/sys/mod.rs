@@ -3,7 +3,7 @@
 mod array;
 mod calendar;
 mod character;
-mod clock;
+pub(crate) mod clock;
 mod console;
 mod declaration;
 mod exceptions;

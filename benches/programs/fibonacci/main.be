@@ -1,0 +1,6 @@
+def fibonacci(n)
+  if n < 2 return n end
+  return fibonacci(n - 1) + fibonacci(n - 2)
+end
+
+print(fibonacci(40))

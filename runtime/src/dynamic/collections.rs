@@ -1,0 +1,89 @@
+//! Lists and maps.
+
+use super::clamped;
+use crate::class::ClassId;
+use crate::{Array, Map, Raised, Runtime, Value};
+
+natives! {
+    new_list() -> List, Reads, |runtime: &mut Runtime| runtime.new_array(ClassId::SOMETHINGS, 0);
+    sublist(List, Integer, Integer) -> List, Reads, sublist;
+    resize(List, Integer) -> Nil, ResizesArrays, resize;
+    append_all(List, List) -> Nil, ResizesArrays, Runtime::append_all;
+    insert_at(List, Integer, Any) -> Nil, ResizesArrays, insert_at;
+    remove_at(List, Integer) -> Any, ResizesArrays, remove_at;
+
+    map_of_class(Integer) -> Map, Reads, Runtime::new_map;
+    map_size(Map) -> Integer, Reads, |map: Map| map.count() as i64;
+    map_contains(Map, Any) -> Boolean, Reads, contains;
+    map_find(Map, Any, Any) -> Any, Reads, find;
+    map_set(Map, Any, Any) -> Nil, External, set;
+    map_remove(Map, Any) -> Nil, External, remove;
+    map_keys(Map) -> List, Reads, |runtime: &mut Runtime, map: Map| listed(runtime, map, |key, _| original_key(key));
+    map_values(Map) -> List, Reads, |runtime: &mut Runtime, map: Map| listed(runtime, map, |_, value| value);
+}
+
+fn sublist(runtime: &mut Runtime, list: Array, start: i64, end: i64) -> Result<Array, Raised> {
+    runtime.copy_array(ClassId::SOMETHINGS, list, clamped(start, end, list.length()))
+}
+
+fn resize(runtime: &mut Runtime, list: Array, length: i64) -> Result<(), Raised> {
+    runtime.resize(list, length.max(0) as usize)
+}
+
+fn insert_at(runtime: &mut Runtime, list: Array, offset: i64, value: Value) -> Result<(), Raised> {
+    runtime.insert(list, clamped(offset, offset, list.length()).start, value.bits())
+}
+
+/// Gives nil if there is no such element.
+fn remove_at(runtime: &mut Runtime, list: Array, offset: i64) -> Result<u64, Raised> {
+    match usize::try_from(offset) {
+        Ok(offset) if offset < list.length() => runtime.remove(list, offset),
+        _ => Ok(Value::NIL.bits()),
+    }
+}
+
+/// Starts the text that stands for a real key. No string has it, since it is not a byte.
+const REAL_KEY: char = '\u{100}';
+
+/// The runtime's maps take `1` and `1.0` for one key. Here they are two, so a real is kept as a text of its bits.
+fn stored_key(runtime: &mut Runtime, key: Value) -> Result<u64, Raised> {
+    let Some(real) = key.as_float() else { return Ok(key.bits()) };
+    let bytes = (real + 0.0).to_be_bytes().into_iter().map(char::from);
+    Ok(runtime.text_from_characters(std::iter::once(REAL_KEY).chain(bytes))?.bits())
+}
+
+fn original_key(stored: u64) -> u64 {
+    match Value::from_bits(stored).as_text() {
+        Some(text) if text.is_wide() && text.at(0) == REAL_KEY => {
+            let bits = text.units().characters().skip(1).fold(0, |bits, byte| bits << 8 | u64::from(byte));
+            Value::float(f64::from_bits(bits)).bits()
+        }
+        _ => stored,
+    }
+}
+
+fn contains(runtime: &mut Runtime, map: Map, key: Value) -> Result<bool, Raised> {
+    let key = stored_key(runtime, key)?;
+    Ok(runtime.map_get(map, key)?.is_some())
+}
+
+fn find(runtime: &mut Runtime, map: Map, key: Value, otherwise: u64) -> Result<u64, Raised> {
+    let key = stored_key(runtime, key)?;
+    Ok(runtime.map_get(map, key)?.unwrap_or(otherwise))
+}
+
+fn set(runtime: &mut Runtime, map: Map, key: Value, value: u64) -> Result<(), Raised> {
+    let key = stored_key(runtime, key)?;
+    runtime.map_set(map, key, value)
+}
+
+fn remove(runtime: &mut Runtime, map: Map, key: Value) -> Result<(), Raised> {
+    let key = stored_key(runtime, key)?;
+    runtime.map_remove(map, key).map(drop)
+}
+
+fn listed(runtime: &mut Runtime, map: Map, pick: fn(u64, u64) -> u64) -> Result<Array, Raised> {
+    let list = runtime.new_array(ClassId::SOMETHINGS, map.count())?;
+    map.entries().enumerate().for_each(|(offset, (key, value))| list.set(offset, pick(key, value)));
+    Ok(list)
+}

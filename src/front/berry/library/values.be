@@ -1,0 +1,103 @@
+# The built-in functions on plain values.
+
+def print(*values)
+  for position : 0 .. __length(values) - 1
+    if position > 0 __write(' ') end
+    __write(str(values[position]))
+  end
+  __write('\n')
+end
+
+def input(prompt)
+  if __is_string(prompt) __write(prompt) end
+  return __encode(__read_line())
+end
+
+def assert(condition, message)
+  if !condition raise 'assert_failed', __is_nil(message) ? 'assert failed!' : str(message) end
+end
+
+def type(value)
+  if __is_int(value) return 'int' end
+  if __is_real(value) return 'real' end
+  if __is_string(value) return 'string' end
+  if __is_bool(value) return 'bool' end
+  if __is_nil(value) return 'nil' end
+  if __is_function(value) return 'function' end
+  if __is_class(value) return 'class' end
+  if __is_module(value) return 'module' end
+  return __responds('%type', value) ? __as_string(value.__type()) : 'instance'
+end
+
+def str(value)
+  if __is_string(value) return __as_string(value) end
+  if __is_int(value) return __integer_text(value) end
+  if __is_real(value) return __format_real('g', value) end
+  if __is_bool(value) return __as_bool(value) ? 'true' : 'false' end
+  if __is_nil(value) return 'nil' end
+  if __is_function(value) return __function_text(value) end
+  if __is_class(value) return '<class: ' + __class_name(value) + '>' end
+  if __is_module(value) return '<module: ' + __class_name(value) + '>' end
+  if !__responds('tostring', value) return '<instance: ' + __class_name(value) + '()>' end
+  var text = value.tostring()
+  if __is_string(text) return __as_string(text) end
+  raise 'runtime_error', "the value of 'tostring()' is not a 'string'"
+end
+
+def __function_text(function) return '<function: 0x' + __format_integer('x', __address(function)) + '>' end
+
+def bool(value) return !!value end
+
+def int(value)
+  if __is_int(value) return __as_int(value) end
+  if __is_real(value) return __truncate(value) end
+  if __is_string(value) return __leading_integer(value) end
+  if __is_bool(value) return __as_bool(value) ? 1 : 0 end
+  if __responds('toint', value) return value.toint() end
+end
+
+def real(value)
+  if __is_int(value) return __to_real(value) end
+  if __is_real(value) return __as_real(value) end
+  if __is_string(value) return __leading_real(value) end
+end
+
+def number(value)
+  if __is_string(value) return __leading_number(value) end
+  if __is_number(value) return value end
+end
+
+def size(value)
+  if __is_string(value) return __text_length(value) end
+  if __responds('size', value) return value.size() end
+end
+
+# A list at the end stands for its elements.
+def call(function, *values)
+  if values && __is_list(values[-1]) __append_all(values, values.pop()) end
+  return __apply(function, values)
+end
+
+def __apply(f, a)
+  var count = __length(a)
+  if count == 0 return f() end
+  if count == 1 return f(a[0]) end
+  if count == 2 return f(a[0], a[1]) end
+  if count == 3 return f(a[0], a[1], a[2]) end
+  if count == 4 return f(a[0], a[1], a[2], a[3]) end
+  if count == 5 return f(a[0], a[1], a[2], a[3], a[4]) end
+  if count == 6 return f(a[0], a[1], a[2], a[3], a[4], a[5]) end
+  if count == 7 return f(a[0], a[1], a[2], a[3], a[4], a[5], a[6]) end
+  if count == 8 return f(a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7]) end
+  raise 'unsupported', 'a computed call with more than 8 arguments is not supported'
+end
+
+def __error_value(error) return __raised_value(error) end
+def __error_message(error) return __raised_message(error) end
+
+def __not_callable(value) raise 'type_error', "'" + type(value) + "' value is not callable" end
+
+def __wrong_type(value, wanted) raise 'type_error', "expected '" + wanted + "', but got '" + type(value) + "'" end
+
+def __to_float(value) return __float(value) end
+def __to_integer(value) return value end

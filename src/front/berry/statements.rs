@@ -1,0 +1,285 @@
+//! Statements and functions.
+
+use super::expressions::compound_operator;
+use super::syntax::{Node, Rule, parts};
+use super::{Reader, library};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::front::dynamic::primitive::Primitive;
+use crate::front::dynamic::tree::{Connective, Expression, Link, Operator, Routine, Statement, Step, Term, Variable};
+use crate::source::Span;
+
+impl Reader<'_> {
+    pub(super) fn statements<'t>(&mut self, nodes: impl Iterator<Item = Node<'t>>) -> Vec<Statement> {
+        let outer = std::mem::take(&mut self.hoisted);
+        let mut statements = Vec::new();
+        for node in nodes {
+            let own = self.statement(node);
+            statements.append(&mut self.hoisted);
+            statements.extend(own);
+        }
+        self.hoisted = outer;
+        statements
+    }
+
+    pub(super) fn block(&mut self, node: Option<Node>) -> Vec<Statement> {
+        self.scopes.open_block();
+        let statements = self.statements(node.into_iter().flat_map(parts));
+        self.scopes.close_block();
+        statements
+    }
+
+    fn statement(&mut self, node: Node) -> Vec<Statement> {
+        let span = self.span(&node);
+        match node.as_rule() {
+            Rule::conditional => vec![self.conditional(node)],
+            Rule::while_loop => vec![self.while_loop(node)],
+            Rule::for_loop => self.for_loop(node),
+            Rule::break_jump | Rule::continue_jump => vec![self.loop_jump(&node)],
+            Rule::do_block => self.block(parts(node).next()),
+            Rule::function => self.function(node).into_iter().collect(),
+            Rule::class => self.class_statement(node),
+            Rule::variables => parts(node).filter_map(|variable| self.variable(variable)).collect(),
+            Rule::return_jump => vec![Statement::Return(self.optional(parts(node).next(), span))],
+            Rule::import => self.import(node),
+            Rule::attempt => vec![self.attempt(node)],
+            Rule::raise => vec![self.raise(node)],
+            _ => self.assignment(node),
+        }
+    }
+
+    /// Nil where there is no expression.
+    pub(super) fn optional(&mut self, node: Option<Node>, span: Span) -> Expression {
+        node.map_or(Term::Nil.at(span), |node| self.expression(node))
+    }
+
+    fn conditional(&mut self, node: Node) -> Statement {
+        let (mut arms, mut otherwise) = (Vec::new(), Vec::new());
+        for child in parts(node) {
+            if child.as_rule() == Rule::arm {
+                let span = self.span(&child);
+                let mut children = parts(child);
+                arms.push((self.optional(children.next(), span), self.block(children.next())));
+            } else {
+                otherwise = self.block(Some(child));
+            }
+        }
+        Statement::If(arms, otherwise)
+    }
+
+    /// A name may be declared again at the top level, but not in a block.
+    pub(super) fn declare(&mut self, name: &Node) -> Variable {
+        if self.scopes.declared_here(name.as_str()).is_some() && !self.scopes.is_top_level() {
+            let message = format!("`{}` is already declared in this block", name.as_str());
+            self.report(Diagnostic::new(Code::Duplicate, self.span(name), message));
+        }
+        let variable = self.scopes.declare(name.as_str());
+        self.blueprints.remove(&variable);
+        variable
+    }
+
+    fn variable(&mut self, node: Node) -> Option<Statement> {
+        let mut children = parts(node);
+        let name = children.next()?;
+        let value = self.optional(children.next(), self.span(&name));
+        Some(self.give(&name, value, Self::declare))
+    }
+
+    /// Declares a variable, and remembers it if its value is plainly a class or a module.
+    fn give(&mut self, name: &Node, value: Expression, declare: fn(&mut Self, &Node) -> Variable) -> Statement {
+        let blueprint = self.blueprint_of(&value);
+        let variable = declare(self, name);
+        self.blueprints.extend(blueprint.map(|blueprint| (variable, blueprint)));
+        Statement::Declare(variable, value)
+    }
+
+    fn function(&mut self, node: Node) -> Option<Statement> {
+        let mut children = parts(node);
+        let name = children.next()?;
+        let (variable, span) = (self.declare(&name), self.span(&name));
+        let routine = self.scopes.add_routine(name.as_str(), span, self.is_library);
+        self.define(routine, children, false);
+        if self.scopes.is_top_level() {
+            self.scopes.export(variable, routine);
+        }
+        Some(Statement::Declare(variable, Term::Closure(routine).at(span)))
+    }
+
+    /// Reads the parameters of a routine, and then its block or the expression of a lambda.
+    pub(super) fn define<'t>(&mut self, routine: Routine, mut nodes: impl Iterator<Item = Node<'t>>, has_self: bool) {
+        let outer = (std::mem::replace(&mut self.is_in_loop, false), std::mem::take(&mut self.hoisted));
+        self.scopes.open_routine(routine);
+        let mut parameters = Vec::from_iter(has_self.then(|| self.scopes.declare("self")));
+        let mut rest = None;
+        for parameter in nodes.next().into_iter().flat_map(parts) {
+            if rest.is_some() {
+                let message = "nothing can follow the parameter that takes the remaining arguments";
+                self.report(Diagnostic::new(Code::Syntax, self.span(&parameter), message));
+            }
+            match parts(parameter.clone()).next() {
+                Some(name) => rest = Some(self.declare(&name)),
+                None => parameters.push(self.declare(&parameter)),
+            }
+        }
+        let body = match nodes.next() {
+            Some(value) if value.as_rule() == Rule::expression => {
+                let result = Statement::Return(self.expression(value));
+                self.hoisted.drain(..).chain([result]).collect()
+            }
+            block => self.statements(block.into_iter().flat_map(parts)),
+        };
+        self.scopes.close_routine();
+        (self.is_in_loop, self.hoisted) = outer;
+        let data = &mut self.scopes.script.routines[routine];
+        (data.parameters, data.rest, data.body) = (parameters, rest, body);
+    }
+
+    fn import(&mut self, node: Node) -> Vec<Statement> {
+        let mut children = parts(node).peekable();
+        let mut statements = Vec::new();
+        while let Some(module) = children.next() {
+            let (name, span) = (module.as_str().trim_matches(['\'', '"']), self.span(&module));
+            let value = match library::module(self.scopes, name) {
+                Some(blueprint) => Term::Class(blueprint).at(span),
+                None => self.unsupported(span, &format!("importing `{name}`")),
+            };
+            let variable = children.next_if(|next| next.as_rule() == Rule::alias).unwrap_or(module);
+            statements.push(self.give(&variable, value, |reader, name| reader.scopes.declare(name.as_str())));
+        }
+        statements
+    }
+
+    fn raise(&mut self, node: Node) -> Statement {
+        let span = self.span(&node);
+        let mut children = parts(node);
+        let (value, message) = (self.optional(children.next(), span), self.optional(children.next(), span));
+        let name = match &value.term {
+            Term::Text(name) if !name.is_empty() => String::from_utf8_lossy(name).into(),
+            _ => "exception".into(),
+        };
+        Statement::Evaluate(Term::Primitive(Primitive::Raise(name), vec![value, message]).at(span))
+    }
+
+    fn attempt(&mut self, node: Node) -> Statement {
+        let span = self.span(&node);
+        let mut children = parts(node);
+        let (body, caught) = (self.block(children.next()), self.scopes.temporary());
+        let arms = children.map(|handler| self.handler(handler, caught)).collect();
+        let again = Term::Primitive(Primitive::Reraise, vec![Term::Variable(caught).at(span)]).at(span);
+        Statement::Try { body, caught, handler: vec![Statement::If(arms, vec![Statement::Evaluate(again)])] }
+    }
+
+    /// When an `except` clause applies, and what it does.
+    fn handler(&mut self, node: Node, caught: Variable) -> (Expression, Vec<Statement>) {
+        let span = self.span(&node);
+        let part = |function| Term::Variable(caught).at(span).through(function, Vec::new());
+        let mut children = parts(node).peekable();
+        let names = std::iter::from_fn(|| children.next_if(|child| child.as_rule() == Rule::expression));
+        let tests = names.map(|name| part("__error_value").binary(Operator::Equal, self.expression(name)));
+        let applies = tests.reduce(|either, test| either.connect(Connective::Or, test));
+        self.scopes.open_block();
+        let captures = children.next_if(|child| child.as_rule() == Rule::captures).into_iter().flat_map(parts);
+        let mut statements: Vec<_> = (captures.zip(["__error_value", "__error_message"]))
+            .map(|(name, function)| Statement::Declare(self.declare(&name), part(function)))
+            .collect();
+        statements.extend(self.block(children.next()));
+        self.scopes.close_block();
+        (applies.unwrap_or(Term::Boolean(true).at(span)), statements)
+    }
+
+    fn assignment(&mut self, node: Node) -> Vec<Statement> {
+        let span = self.span(&node);
+        let mut children = parts(node);
+        let Some(target) = children.next() else { return Vec::new() };
+        let Some(sign) = children.next() else { return vec![Statement::Evaluate(self.expression(target))] };
+        let operator = compound_operator(sign.as_str());
+        match bare_name(&target) {
+            Some(name) => {
+                let old = operator.map(|operator| (self.name(&name), operator));
+                let value = self.optional(children.next(), span);
+                vec![self.assign_name(&name, combined(old, value))]
+            }
+            None => {
+                let (target, value) = (self.expression(target), self.optional(children.next(), span));
+                self.assign_place(target, operator, value)
+            }
+        }
+    }
+
+    /// Assigning to a new name declares it.
+    fn assign_name(&mut self, name: &Node, value: Expression) -> Statement {
+        let Some(variable) = self.scopes.resolve(name.as_str()) else { return self.give(name, value, Self::declare) };
+        match self.blueprint_of(&value) {
+            Some(blueprint) => self.blueprints.insert(variable, blueprint),
+            None => self.blueprints.remove(&variable),
+        };
+        Statement::assign(variable, value)
+    }
+
+    /// Assigns to a member or an element. The object and the index are evaluated once, even for `+=`.
+    fn assign_place(&mut self, target: Expression, operator: Option<Operator>, value: Expression) -> Vec<Statement> {
+        let span = target.span;
+        let (object, last) = without_last_step(target);
+        let mut statements = Vec::new();
+        let object = self.keep(object, &mut statements);
+        let at = |variable| Term::Variable(variable).at(span);
+        let new_value = |step| combined(operator.map(|operator| (at(object).then(step, span), operator)), value);
+        let assignment = match last {
+            Some(Step::Member(name)) => {
+                Statement::SetMember { object: at(object), value: new_value(Step::Member(name.clone())), name, span }
+            }
+            Some(Step::Item(index)) => {
+                let index = self.keep(index, &mut statements);
+                Statement::SetItem {
+                    object: at(object),
+                    index: at(index),
+                    value: new_value(Step::Item(at(index))),
+                    span,
+                }
+            }
+            Some(Step::Library("__member_named", mut name)) => {
+                let name = self.keep(name.remove(0), &mut statements);
+                let value = new_value(Step::Library("__member_named", vec![at(name)]));
+                Statement::Evaluate(at(object).through("__set_member_named", vec![at(name), value]))
+            }
+            _ => {
+                let message = "only a variable, a member or an element can be assigned to";
+                Statement::Evaluate(self.report(Diagnostic::new(Code::NotAssignable, span, message)))
+            }
+        };
+        statements.push(assignment);
+        statements
+    }
+
+    /// Evaluates an expression now, into a variable of its own.
+    pub(super) fn keep(&mut self, value: Expression, statements: &mut Vec<Statement>) -> Variable {
+        let variable = self.scopes.temporary();
+        statements.push(Statement::Declare(variable, value));
+        variable
+    }
+}
+
+fn combined(old: Option<(Expression, Operator)>, value: Expression) -> Expression {
+    match old {
+        Some((old, operator)) => old.binary(operator, value),
+        None => value,
+    }
+}
+
+/// The name that is all of an expression, in any number of parentheses.
+fn bare_name<'t>(node: &Node<'t>) -> Option<Node<'t>> {
+    let mut children = parts(node.clone());
+    match (node.as_rule(), children.next(), children.next()) {
+        (Rule::name, ..) => Some(node.clone()),
+        (Rule::expression | Rule::operation | Rule::operand | Rule::group, Some(only), None) => bare_name(&only),
+        _ => None,
+    }
+}
+
+pub fn without_last_step(expression: Expression) -> (Expression, Option<Step>) {
+    let Term::Chain(first, mut links) = expression.term else { return (expression, None) };
+    let last = links.pop().map(|Link { step, .. }| step);
+    match links.last().map(|link| link.span) {
+        Some(span) => (Term::Chain(first, links).at(span), last),
+        None => (*first, last),
+    }
+}

@@ -1,0 +1,38 @@
+//! Folds a flat run of operands and left-associative operators into an expression, without recursion.
+
+use super::tree::{Connective, Expression, Operator, Step};
+
+#[derive(Clone, Copy)]
+pub enum Infix {
+    Operator(Operator),
+    Logic(Connective),
+    /// An operator that is wholly the work of this library function.
+    Library(&'static str),
+}
+
+impl Infix {
+    pub fn apply(self, left: Expression, right: Expression) -> Expression {
+        match self {
+            Self::Operator(operator) => left.binary(operator, right),
+            Self::Logic(connective) => left.connect(connective, right),
+            Self::Library(function) => {
+                let span = left.span.to(right.span);
+                left.then(Step::Library(function, vec![right]), span)
+            }
+        }
+    }
+}
+
+/// Each operator comes with how tightly it binds. There is one operand more than operators.
+pub fn fold(operands: Vec<Expression>, operators: Vec<(Infix, u8)>) -> Expression {
+    let mut operands = operands.into_iter();
+    let mut right = operands.next().expect("an expression has an operand");
+    let mut waiting: Vec<(Expression, Infix, u8)> = Vec::new();
+    for ((infix, tightness), operand) in operators.into_iter().zip(operands) {
+        while let Some((left, earlier, _)) = waiting.pop_if(|earlier| earlier.2 >= tightness) {
+            right = earlier.apply(left, right);
+        }
+        waiting.push((std::mem::replace(&mut right, operand), infix, tightness));
+    }
+    waiting.into_iter().rfold(right, |right, (left, infix, _)| infix.apply(left, right))
+}

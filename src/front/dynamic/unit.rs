@@ -1,0 +1,235 @@
+//! A program while it is being built: its specialised functions, and the order in which they are lowered.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+use super::Dialect;
+use super::facts::{Fact, Facts, Kind};
+use super::layout::{Layout, Meaning};
+use super::tree::{Blueprint, Form, Home, Routine, Script, Variable};
+use crate::ir::{Builder, ClassId, FunctionId, Global, GlobalData, Program, Selector, SelectorData, TextId};
+
+/// Past this many specialisations of one job, further callers share the one that takes boxes.
+const MOST_SPECIALISATIONS: usize = 16;
+
+/// A function that goes stale this often takes every fact it reads to be `Any`, which nothing can widen. That keeps
+/// the time linear.
+const MOST_PASSES: u32 = 24;
+
+/// What an IR function does. All but the first two are written by the lowering itself.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Job {
+    Main,
+    /// `(closure if it captures, parameters...)`
+    Routine(Routine),
+    /// `(box)`: finds the class of the value, and reads its member.
+    Get(SmolStr),
+    /// `(box, value)`
+    Set(SmolStr),
+    /// `(box, arguments...)`
+    Invoke(SmolStr),
+    /// `(box)`
+    Responds(SmolStr),
+    /// `(callee, boxes...)`, giving a box: what a call reaches when its callee is not known.
+    Apply(Kind),
+    /// `(boxes...)`, giving a box: what a host calls.
+    Export(Variable),
+}
+
+pub struct Specialisation {
+    pub job: Job,
+    pub parameters: Vec<Kind>,
+    /// The outcome of the latest pass.
+    pub body: Option<Builder>,
+    pub passes: u32,
+    pub is_being_lowered: bool,
+}
+
+pub struct Unit<'s> {
+    pub script: &'s Script,
+    pub dialect: &'s Dialect,
+    pub program: Program,
+    pub layout: Layout,
+    pub facts: Facts,
+    /// By function number.
+    pub specialisations: Vec<Specialisation>,
+    by_job: FxHashMap<(Job, usize), Vec<FunctionId>>,
+    boxed: Boxed,
+    texts: FxHashMap<Vec<u8>, TextId>,
+    globals: IndexMap<Variable, Global>,
+    singletons: FxHashMap<ClassId, Global>,
+}
+
+/// The classes that can be found in a box. Only those need a case where a receiver or a callee is not known.
+#[derive(Default)]
+struct Boxed {
+    classes: FxHashSet<ClassId>,
+    owners: FxHashMap<SmolStr, Vec<ClassId>>,
+    callable: Vec<ClassId>,
+    /// By the number of arguments.
+    selectors: IndexMap<usize, Selector>,
+}
+
+impl<'s> Unit<'s> {
+    pub fn new(script: &'s Script, dialect: &'s Dialect, mut program: Program) -> Self {
+        Self {
+            script,
+            dialect,
+            layout: Layout::new(script, &mut program.classes),
+            program,
+            facts: Facts::default(),
+            specialisations: Vec::new(),
+            by_job: FxHashMap::default(),
+            boxed: Boxed::default(),
+            texts: FxHashMap::default(),
+            globals: IndexMap::new(),
+            singletons: FxHashMap::default(),
+        }
+    }
+
+    pub fn specialisation(&mut self, function: FunctionId) -> &mut Specialisation {
+        &mut self.specialisations[function.0 as usize]
+    }
+
+    pub fn has_given_up(&self, function: FunctionId) -> bool {
+        self.specialisations[function.0 as usize].passes > MOST_PASSES
+    }
+
+    /// The function that does `job` for arguments of these kinds. Its parameters may be wider.
+    pub fn specialise(&mut self, job: Job, mut parameters: Vec<Kind>) -> FunctionId {
+        let existing = self.by_job.entry((job.clone(), parameters.len())).or_default();
+        let find = |parameters: &[Kind]| {
+            existing.iter().copied().find(|function| self.specialisations[function.0 as usize].parameters == parameters)
+        };
+        if existing.len() >= MOST_SPECIALISATIONS && find(&parameters).is_none() {
+            parameters.fill(Kind::Any);
+        }
+        if let Some(function) = find(&parameters) {
+            return function;
+        }
+        let function = self.program.reserve_function();
+        existing.push(function);
+        if matches!(job, Job::Apply(_) | Job::Export(_)) {
+            self.facts.widen(Fact::Result(function), Kind::Any);
+        }
+        self.specialisations.push(Specialisation { job, parameters, body: None, passes: 0, is_being_lowered: false });
+        self.facts.stale.insert(function);
+        function
+    }
+
+    /// Takes the newest stale function from `first` on, so that callees settle before their callers.
+    pub fn take_stale(&mut self, first: FunctionId) -> Option<FunctionId> {
+        let mut candidates = self.facts.stale.range(first..).rev().copied();
+        let function = candidates.find(|function| !self.specialisations[function.0 as usize].is_being_lowered)?;
+        self.facts.stale.take(&function)
+    }
+
+    pub fn class(&mut self, meaning: Meaning) -> ClassId {
+        self.layout.class(meaning, self.script, &mut self.program.classes)
+    }
+
+    /// Notes that a value of this class goes into a box.
+    pub fn note_boxed(&mut self, class: ClassId) {
+        let Some(meaning) = self.layout.meaning(Kind::Object(class)) else { return };
+        if !self.boxed.classes.insert(class) {
+            return;
+        }
+        let is_callable = match meaning {
+            Meaning::Closure(_) => true,
+            Meaning::Instance(blueprint) => self.script.member(blueprint, "()").is_some(),
+            Meaning::Class(blueprint) => self.script.blueprints[blueprint].form != Form::Module,
+        };
+        if let Meaning::Instance(blueprint) | Meaning::Class(blueprint) = meaning {
+            self.note_owner(class, blueprint);
+        }
+        if is_callable {
+            self.boxed.callable.push(class);
+            for (count, selector) in self.boxed.selectors.clone() {
+                self.add_target(selector, count, class);
+            }
+        }
+    }
+
+    fn note_owner(&mut self, class: ClassId, blueprint: Blueprint) {
+        for name in self.script.ancestry(blueprint).flat_map(|data| data.members.keys()) {
+            let owners = self.boxed.owners.entry(name.clone()).or_default();
+            if owners.last() != Some(&class) {
+                owners.push(class);
+                self.facts.invalidate(&Fact::Owners(name.clone()));
+            }
+        }
+    }
+
+    /// The classes that can be in a box and have a member of this name.
+    pub fn owners(&mut self, name: &SmolStr, reader: FunctionId) -> Vec<ClassId> {
+        if self.has_given_up(reader) {
+            let script = self.script;
+            for blueprint in script.blueprints.keys().filter(|&blueprint| script.member(blueprint, name).is_some()) {
+                for meaning in [Meaning::Instance(blueprint), Meaning::Class(blueprint)] {
+                    let class = self.class(meaning);
+                    self.note_boxed(class);
+                }
+            }
+        }
+        self.facts.read(Fact::Owners(name.clone()), reader);
+        self.boxed.owners.get(name).cloned().unwrap_or_default()
+    }
+
+    /// The selector that calls any heap value with `count` boxes.
+    pub fn call_selector(&mut self, count: usize) -> Selector {
+        if let Some(&selector) = self.boxed.selectors.get(&count) {
+            return selector;
+        }
+        let selector = self.program.selectors.push(SelectorData { name: format!("call{count}"), targets: Vec::new() });
+        self.boxed.selectors.insert(count, selector);
+        for class in [ClassId::SOMETHING].into_iter().chain(self.boxed.callable.clone()) {
+            self.add_target(selector, count, class);
+        }
+        selector
+    }
+
+    fn add_target(&mut self, selector: Selector, count: usize, class: ClassId) {
+        let callee = if class == ClassId::SOMETHING { Kind::Any } else { Kind::Object(class) };
+        let parameters = std::iter::once(callee).chain(std::iter::repeat_n(Kind::Any, count)).collect();
+        let function = self.specialise(Job::Apply(callee), parameters);
+        self.program.selectors[selector].targets.push((class, function));
+    }
+
+    /// The runtime's texts hold characters, so each byte of a string becomes the character of that number.
+    pub fn text(&mut self, bytes: &[u8]) -> TextId {
+        let texts = &mut self.program.texts;
+        *self.texts.entry(bytes.to_vec()).or_insert_with(|| texts.push(bytes.iter().copied().map(char::from).collect()))
+    }
+
+    pub fn global(&mut self, variable: Variable) -> Global {
+        let data = &self.script.variables[variable];
+        let globals = &mut self.program.globals;
+        *self.globals.entry(variable).or_insert_with(|| globals.push(global(&data.name, data.home == Home::Global)))
+    }
+
+    /// The global that keeps the one value of this class.
+    pub fn singleton(&mut self, class: ClassId) -> Global {
+        let Program { globals, classes, .. } = &mut self.program;
+        *self.singletons.entry(class).or_insert_with(|| globals.push(global(&classes[class].name, false)))
+    }
+
+    /// To be called when nothing is stale.
+    pub fn finish(mut self) -> Program {
+        for (variable, global) in self.globals {
+            let kind = self.facts.settled(&Fact::Shared(variable));
+            self.program.globals[global].class = kind.map_or(ClassId::SOMETHING, Kind::class);
+        }
+        for (function, specialisation) in self.program.function_ids().zip(self.specialisations) {
+            if let Some(body) = specialisation.body {
+                self.program[function] = body.finish();
+                self.program[function].result = self.facts.settled(&Fact::Result(function)).map(Kind::ty);
+            }
+        }
+        self.program
+    }
+}
+
+fn global(name: &str, is_exported: bool) -> GlobalData {
+    GlobalData { name: name.to_owned(), class: ClassId::SOMETHING, is_exported, is_final: false }
+}

@@ -1,0 +1,127 @@
+//! The front end of Vetryx, a small dynamically typed language by avazquezcode.
+
+mod expressions;
+mod names;
+mod statements;
+
+use pest::Parser;
+use pest::iterators::Pair;
+use rustc_hash::FxHashSet;
+
+use self::names::Names;
+use crate::diagnostic::Diagnostic;
+use crate::front::dynamic::scopes::Scopes;
+use crate::front::dynamic::{self, Dialect};
+use crate::front::nesting::{self, Lexicon};
+use crate::front::{Compiled, Request, wording};
+use crate::source::{FileId, Sources, Span};
+
+#[derive(pest_derive::Parser)]
+#[grammar = "src/front/vetryx/grammar.pest"]
+struct Grammar;
+
+type Node<'t> = Pair<'t, Rule>;
+
+const DIALECT: Dialect =
+    Dialect { has_integers: false, counts_arguments: true, logic_gives_operand: true, class_names: &[] };
+
+const LEXICON: Lexicon =
+    Lexicon { comments: &[("#", "\n"), ("\"", "\"")], quotes: &[], opening_words: &[], closing_words: &[] };
+
+const LIBRARY: &str = include_str!("library.vx");
+
+pub fn compile(request: &Request, sources: &mut Sources) -> Compiled {
+    let source = sources.file(request.file).clone();
+    let program = match parse(request.file, &source.text) {
+        Ok(program) => program,
+        Err(error) => return Compiled { program: None, diagnostics: vec![error] },
+    };
+    let mut scopes = Scopes::new("top level", Span::new(request.file, 0..0));
+    let library_file = sources.add("library.vx", LIBRARY);
+    let library = parse(library_file, LIBRARY).expect("the library is valid");
+    Reader::new(&mut scopes, library_file, Purpose::Library).library(library);
+    let purpose = if request.check_only { Purpose::Check } else { Purpose::Run };
+    dynamic::compile(request, &DIALECT, scopes, |scopes| Reader::new(scopes, request.file, purpose).program(program))
+}
+
+fn parse(file: FileId, text: &str) -> Result<Vec<Node<'_>>, Diagnostic> {
+    nesting::check(file, text, &LEXICON)?;
+    let program = Grammar::parse(Rule::program, text).map_err(|error| wording::from_pest(file, text, &error, describe));
+    Ok(program?.flat_map(parts).collect())
+}
+
+fn describe(rule: Rule) -> Option<&'static str> {
+    Some(match rule {
+        Rule::expression | Rule::operand | Rule::arm | Rule::number | Rule::prefix => "a value",
+        Rule::name => "a name",
+        Rule::terminator => "`;`",
+        Rule::block => "`{`",
+        Rule::parameters => "`(`",
+        Rule::close_brace => "`}`",
+        Rule::close_parenthesis => "`)`",
+        Rule::close_quote => "a closing `\"`",
+        _ => return None,
+    })
+}
+
+/// The children of a node, without the punctuation that is a rule only so that errors can name it.
+fn parts(node: Node<'_>) -> impl DoubleEndedIterator<Item = Node<'_>> {
+    let is_punctuation = |rule| {
+        matches!(rule, Rule::terminator | Rule::close_brace | Rule::close_parenthesis | Rule::close_quote | Rule::EOI)
+    };
+    node.into_inner().filter(move |part| !is_punctuation(part.as_rule()))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Library,
+    Run,
+    /// A name that nothing declares fails only when it is reached, but a check reports it at once.
+    Check,
+}
+
+/// Turns parsed text into the shared tree.
+struct Reader<'a> {
+    scopes: &'a mut Scopes,
+    file: FileId,
+    purpose: Purpose,
+    names: Names,
+    is_in_loop: bool,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(scopes: &'a mut Scopes, file: FileId, purpose: Purpose) -> Self {
+        Self { scopes, file, purpose, names: Names::default(), is_in_loop: false, diagnostics: Vec::new() }
+    }
+
+    fn span(&self, node: &Node) -> Span {
+        let start = node.as_span().start();
+        Span::new(self.file, start..start + node.as_str().trim_end().len())
+    }
+
+    fn library(mut self, functions: Vec<Node>) {
+        let routines: Vec<_> = functions.iter().map(|function| self.declare_built_in(function)).collect();
+        for (function, routine) in functions.into_iter().zip(routines) {
+            self.define(routine, function);
+        }
+        debug_assert_eq!(self.diagnostics, []);
+    }
+
+    fn program(mut self, nodes: Vec<Node>) -> Vec<Diagnostic> {
+        let declarations = nodes
+            .iter()
+            .filter(|node| matches!(node.as_rule(), Rule::function | Rule::declaration | Rule::short_declaration));
+        let globals: FxHashSet<_> = declarations.map(|node| first_name(node).into()).collect();
+        self.names = Names::new(globals);
+        let body = self.statements(nodes.into_iter());
+        let main = self.scopes.script.main;
+        self.scopes.script.routines[main].body = self.names.into_preamble().chain(body).collect();
+        self.diagnostics
+    }
+}
+
+/// The name that a declaration starts with.
+fn first_name<'t>(node: &Node<'t>) -> &'t str {
+    node.clone().into_inner().next().map_or("", |name| name.as_str())
+}

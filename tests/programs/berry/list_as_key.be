@@ -1,0 +1,1 @@
+var m = {[1]: 2} # raises: unsupported

@@ -1,0 +1,2 @@
+if true # error: syntax
+  print(1)

@@ -1,0 +1,1 @@
+var nil = 1 # error: syntax

@@ -1,0 +1,7 @@
+def make() hidden = 1 end
+print(hidden) # error: unknown-name
+if true inner = 1 end
+print(inner) # error: unknown-name
+def early() return late() end # error: unknown-name
+def late() var twice var twice end # error: duplicate
+break # error: misplaced-jump

@@ -1,0 +1,3 @@
+c = 1
+a = c
+(a) = 1 # error: syntax
