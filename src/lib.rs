@@ -5,3 +5,5 @@ mod front;
 mod ir;
 mod opt;
 mod source;
+#[cfg(feature = "cli")]
+mod tools;

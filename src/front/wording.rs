@@ -100,12 +100,16 @@ pub fn token_at(text: &str, offset: usize) -> Range<usize> {
     start..start + length
 }
 
-/// The last word or symbol before `offset`. It is empty at the start of the text.
+/// The last word, quoted text or symbol before `offset`. It is empty at the start of the text.
 pub fn token_before(text: &str, offset: usize) -> Range<usize> {
     let head = text[..offset].trim_end();
     let length = match head.chars().next_back() {
         None => 0,
         Some(last) if is_word_part(last) => head.len() - head.trim_end_matches(is_word_part).len(),
+        Some(quote @ ('"' | '\'')) => match head[..head.len() - 1].rfind([quote, '\n']) {
+            Some(opening) if head[opening..].starts_with(quote) => head.len() - opening,
+            _ => 1,
+        },
         Some(last) => LONG_SYMBOLS.iter().find(|&symbol| head.ends_with(symbol)).map_or(last.len_utf8(), |s| s.len()),
     };
     head.len() - length..head.len()

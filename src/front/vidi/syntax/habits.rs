@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::draft::{Draft, Edit};
 use super::nodes::{Node, Nodes, Rule};
-use super::words::declared_names;
+use super::words::{declared_names, is_keyword};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::wording::{token_at, token_before};
 
@@ -109,7 +109,8 @@ fn find(text: &str, nodes: &Nodes) -> Vec<Found> {
         let is_followed = text[range.end..].trim_start_matches([' ', '\t']).starts_with(char::is_alphanumeric);
         let is_preceded = !text[token_before(text, range.start).end..range.start].contains('\n');
         let is_in_place = match habit {
-            Habit::Variable | Habit::Before(_) => is_followed,
+            Habit::Variable => is_followed && !is_keyword(&text[token_at(text, range.end)]),
+            Habit::Before(_) => is_followed,
             Habit::Between(_) => is_preceded && is_followed,
             Habit::Then => is_preceded && body_start == Some(range.start),
             Habit::Begin | Habit::End => node.rule() != Rule::declaration,

@@ -8,10 +8,10 @@ mod build;
 mod delimiters;
 mod draft;
 mod habits;
-mod nodes;
+pub mod nodes;
 #[cfg(test)]
-mod tests;
-mod tokens;
+pub mod tests;
+pub mod tokens;
 pub mod tree;
 mod words;
 
@@ -55,6 +55,12 @@ pub fn parse(file: FileId, text: &str, imported_words: &[SmolStr]) -> (tree::Mod
         mended.1.into_iter().for_each(|error| errors.add_first_on_line(error));
         draft.apply(mended.0);
     }
+}
+
+/// What the grammar matches in a text without errors, for tools that need every token's part in it.
+#[cfg(feature = "cli")]
+pub fn concrete<'a>(text: &'a str, operator_words: &[SmolStr]) -> Nodes<'a> {
+    Nodes::parse(text, &words::mark(text, operator_words))
 }
 
 fn excess_nesting(draft: &Draft, nodes: &Nodes) -> Option<Diagnostic> {

@@ -177,7 +177,7 @@ fn interpolation_length(rest: &str, within_line: bool) -> Option<usize> {
             (_, b'"' | b'\'') if bytes[at - 1] == b'$' => open.push(Inside::Text(byte)),
             (_, b'"' | b'\'') => at = find(at + 1, &rest[at..=at])?,
             (_, b'/') if next == Some(b'/') => at = find(at, "\n")? - 1,
-            (_, b'/') if next == Some(b'*') => at = find(at + 2, "*/")? + 1,
+            (_, b'/') if next == Some(b'*') && !within_line => at = find(at + 2, "*/")? + 1,
             (_, b'(' | b'[' | b'{') => open.push(Inside::Code { choices: 0, is_hole: false }),
             (Inside::Code { is_hole: false, .. }, b')' | b']') | (_, b'}') => drop(open.pop()),
             (Inside::Code { choices, .. }, b'?') => *choices += 1,

@@ -92,8 +92,11 @@ impl Builder<'_> {
             let mut parts = node.children();
             counter = Some(self.name(parts.required()));
             ty = parts.accept(Rule::type_expression).map(|ty| self.expression(ty, Place::Type));
-            if let Some(equals) = parts.next() {
+            if let Some(equals) = parts.accept(Rule::foreign_equals) {
                 self.foreign_equals(equals);
+            } else if let Some(missing) = parts.next() {
+                self.missing(missing, "`in`", FOR_HELP);
+                return StatementKind::Error { declared: Vec::new() };
             }
         }
         let first = parts.required();

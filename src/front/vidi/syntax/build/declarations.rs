@@ -163,6 +163,12 @@ impl Builder<'_> {
     }
 
     pub(super) fn parameters(&mut self, node: Node) -> Vec<ParameterGroup> {
+        let is_default =
+            |part: &Node| part.rule() == Rule::unexpected_item && part.text().trim_start_matches(':').starts_with('=');
+        if let Some(default) = node.children().find(is_default) {
+            let error = self.error(default.range(), "a parameter cannot have a default value");
+            self.errors.add_first_on_line(error.help("declare a second routine of the same name that leaves it out"));
+        }
         let mut groups = Vec::new();
         self.list(node.children(), "a parameter", |builder, item| {
             if let Some(group) = item {

@@ -79,7 +79,7 @@ impl Builder<'_> {
         let stray = |head| format!("this {} has no `{head}` before it", quoted(token));
         match token.to_ascii_lowercase().as_str() {
             "else" => message = stray("if"),
-            "catch" | "finally" => message = stray("try"),
+            "catch" | "finally" => message = format!("this {} belongs to no `try`", quoted(token)),
             "until" => message = stray("repeat"),
             _ => {}
         }
@@ -103,7 +103,10 @@ fn advice(text: &str, offset: usize) -> Option<&'static str> {
     let token = token_at(text, offset);
     let before = &text[token_before(text, offset)];
     Some(match text[token.clone()].to_ascii_lowercase().as_str() {
-        "else" | "catch" | "finally" if text[..offset].trim_end_matches([' ', '\t']).ends_with('\n') => {
+        "catch" | "finally" => {
+            "a `try` has one body, then its `catch` parts, then one `finally`; several statements need `{ }`"
+        }
+        "else" if text[..offset].trim_end_matches([' ', '\t']).ends_with('\n') => {
             "a body of several statements needs `{ }` around them"
         }
         "." if text[token.end..].starts_with(|c: char| c.is_ascii_digit()) => "a number starts with a digit: `0.5`",

@@ -127,12 +127,15 @@ impl Builder<'_> {
     fn group(&mut self, node: Node, place: Place) -> ExpressionKind {
         let mut parts = node.children();
         let inner = self.expression(parts.required(), inner_place(place));
-        match parts.next() {
-            None => return ExpressionKind::Group(Box::new(inner)),
-            Some(extra) if extra.rule() == Rule::comma => {
-                self.unexpected(extra, "a list of values is written `[1, 2]`")
+        let Some(extra) = parts.next() else { return ExpressionKind::Group(Box::new(inner)) };
+        let after = token_at(self.draft.text(), node.range().end);
+        match extra.rule() {
+            _ if matches!(&self.draft.text()[after.clone()], "=>" | "->") => {
+                let error = self.error(after, "a lambda is written without an arrow");
+                self.errors.add_first_on_line(error.help("write `(A, B : Integer) : Boolean { A < B }`"));
             }
-            Some(extra) => self.missing(extra, "an operator or `)`", ""),
+            Rule::comma => self.unexpected(extra, "a list of values is written `[1, 2]`"),
+            _ => self.missing(extra, "an operator or `)`", ""),
         }
         ExpressionKind::Error
     }

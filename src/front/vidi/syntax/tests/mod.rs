@@ -2,7 +2,7 @@
 
 #[cfg(feature = "cli")]
 mod messages;
-mod outline;
+pub mod outline;
 mod robustness;
 mod shapes;
 

@@ -47,7 +47,7 @@ fn chains_are_not_nesting() {
 
 #[test]
 fn unclosed_brackets_do_not_multiply_the_work() {
-    for open in ["F(", "F(a, [", "a is F(() {", "(a : ", "x := $'{"] {
+    for open in ["F(", "F(a, [", "a is F(() {", "(a : ", "for a : F({", "x := $'{"] {
         assert_eq!(codes(open.repeat(60)), [Code::Syntax], "{open}");
     }
     assert_eq!(codes("F(a\n".repeat(LIMIT * 2)), [Code::Syntax; LIMIT * 2]);
