@@ -15,6 +15,7 @@ mod input;
 pub mod layout;
 pub mod native;
 mod print;
+pub mod raw;
 mod roots;
 mod runtime;
 pub mod stack;

@@ -12,6 +12,11 @@ const DEFAULT_SIZE: usize = 256 << 20;
 /// Kept below the limit for natives, host functions and the compiler, which do not test it.
 const RESERVE: usize = 4 << 20;
 
+/// Settles for a smaller stack where address space is rationed.
+pub fn default_size() -> usize {
+    crate::heap::address_space_limit().map_or(DEFAULT_SIZE, |limit| DEFAULT_SIZE.min(limit / 4))
+}
+
 pub struct Stack {
     memory: Arc<Memory>,
     is_in_use: Cell<bool>,
@@ -31,10 +36,8 @@ impl Memory {
 }
 
 impl Stack {
-    /// Settles for a smaller stack where address space is rationed.
     pub fn new() -> io::Result<Self> {
-        let share = crate::heap::address_space_limit().map_or(DEFAULT_SIZE, |limit| limit / 4);
-        Self::with_size(DEFAULT_SIZE.min(share))
+        Self::with_size(default_size())
     }
 
     pub fn with_size(bytes: usize) -> io::Result<Self> {

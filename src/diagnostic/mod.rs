@@ -7,6 +7,7 @@ mod render;
 mod report;
 
 pub use code::{Code, Severity};
+pub use excerpt::{Excerpt, printable};
 #[cfg(feature = "cli")]
 pub use render::{json_line, render, render_all, render_place};
 pub use report::Report;

@@ -2,10 +2,12 @@
 
 pub mod berry;
 mod dynamic;
+mod language;
 pub mod nesting;
 mod request;
 pub mod vetryx;
 pub mod vidi;
 pub mod wording;
 
+pub use language::{Language, on_deep_stack};
 pub use request::{Compiled, HostFunction, Request};

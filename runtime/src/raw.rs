@@ -1,0 +1,136 @@
+//! Unchecked registers and instruction fetch for an interpreter. A bounds check on each would double its work.
+//!
+//! These trust their caller as the rest of the crate does: a register's number must be below the size of its frame,
+//! and a program must neither jump outside itself nor run off its end.
+
+use std::cell::Cell;
+use std::io;
+use std::marker::PhantomData;
+
+use crate::Runtime;
+
+/// Address space only: a page costs memory once it is touched.
+const MOST_BYTES: usize = 256 << 20;
+const LEAST_BYTES: usize = 1 << 20;
+
+/// The registers of all running calls, which the collector scans like the script's stack.
+pub struct RegisterStack {
+    start: *mut u64,
+    capacity: usize,
+    used: Cell<usize>,
+}
+
+// SAFETY: the mapping belongs to this value alone.
+unsafe impl Send for RegisterStack {}
+
+impl RegisterStack {
+    /// Settles for less where address space is rationed.
+    pub fn new() -> io::Result<Self> {
+        let share = crate::heap::address_space_limit().map_or(MOST_BYTES, |limit| limit / 8);
+        let bytes = share.clamp(LEAST_BYTES, MOST_BYTES);
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+        // SAFETY: a new anonymous mapping overlaps nothing.
+        match unsafe { libc::mmap(std::ptr::null_mut(), bytes, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) } {
+            libc::MAP_FAILED => Err(io::Error::last_os_error()),
+            start => Ok(Self { start: start.cast(), capacity: bytes / size_of::<u64>(), used: Cell::new(0) }),
+        }
+    }
+
+    /// Adds a frame, whose registers hold whatever was there before. None if there is no room.
+    #[inline(always)]
+    pub fn push(&self, runtime: &mut Runtime, size: usize) -> Option<Frame<'_>> {
+        let below = self.used.get();
+        (size <= self.capacity - below).then(|| {
+            self.resize(runtime, below + size);
+            Frame(self.start.wrapping_add(below), PhantomData)
+        })
+    }
+
+    /// Drops `frame` and all above it. This must be done for each before the stack itself is dropped.
+    #[inline(always)]
+    pub fn pop(&self, runtime: &mut Runtime, frame: Frame<'_>) {
+        self.resize(runtime, (frame.0.addr() - self.start.addr()) / size_of::<u64>());
+    }
+
+    #[inline(always)]
+    fn resize(&self, runtime: &mut Runtime, used: usize) {
+        self.used.set(used);
+        runtime.set_extra_roots(self.start, used);
+    }
+}
+
+impl Drop for RegisterStack {
+    fn drop(&mut self) {
+        // SAFETY: this is the mapping that `new` made, and no frame outlives the stack.
+        unsafe { libc::munmap(self.start.cast(), self.capacity * size_of::<u64>()) };
+    }
+}
+
+/// The registers of one call.
+#[derive(Clone, Copy)]
+pub struct Frame<'a>(*mut u64, PhantomData<&'a RegisterStack>);
+
+impl Frame<'_> {
+    #[inline(always)]
+    pub fn get(self, register: u32) -> u64 {
+        // SAFETY: the register is within the frame, which is within the mapping.
+        unsafe { self.0.add(register as usize).read() }
+    }
+
+    #[inline(always)]
+    pub fn set(self, register: u32, word: u64) {
+        // SAFETY: as in `get`. No reference to a register is ever made, so none can be aliased.
+        unsafe { self.0.add(register as usize).write(word) }
+    }
+
+    /// Sets the registers from `first` on, a block at a time: for so few words, calling `memcpy` costs more.
+    #[inline(always)]
+    pub fn set_blocks<const N: usize>(self, first: u32, blocks: &[[u64; N]]) {
+        for (index, &block) in blocks.iter().enumerate() {
+            // SAFETY: as in `set`. The write is volatile only so that the loop is not turned into that call.
+            unsafe { self.0.add(first as usize).cast::<[u64; N]>().add(index).write_volatile(block) }
+        }
+    }
+
+    #[inline(always)]
+    pub fn address(self) -> usize {
+        self.0.expose_provenance()
+    }
+}
+
+/// A position in a program.
+pub struct Cursor<'a, T>(*const T, PhantomData<&'a [T]>);
+
+impl<T> Clone for Cursor<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Cursor<'_, T> {}
+
+impl<'a, T> Cursor<'a, T> {
+    #[inline(always)]
+    pub fn at(program: &'a [T], position: usize) -> Self {
+        Self(program.as_ptr().wrapping_add(position), PhantomData)
+    }
+
+    /// The next instruction.
+    #[inline(always)]
+    pub fn fetch(&mut self) -> &'a T {
+        let instruction = self.0;
+        self.0 = instruction.wrapping_add(1);
+        // SAFETY: the program ends with a jump or a return, and its jumps stay inside it.
+        unsafe { &*instruction }
+    }
+
+    #[inline(always)]
+    pub fn jump(&mut self, offset: i32) {
+        self.0 = self.0.wrapping_offset(offset as isize);
+    }
+
+    /// Of the instruction that was fetched last.
+    pub fn position(self, program: &[T]) -> usize {
+        (self.0.addr() - program.as_ptr().addr()) / size_of::<T>() - 1
+    }
+}

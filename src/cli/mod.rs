@@ -1,0 +1,63 @@
+//! The `vidi` command. Each subcommand has a file, and nothing outside this folder prints or exits.
+
+mod check;
+mod completions;
+mod dump;
+mod options;
+mod report;
+mod run;
+mod spellings;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use report::Status;
+
+const EXAMPLES: &str = "\
+Examples:
+  vidi hello.vidi                 run a program
+  vidi -e 'Console.PutLine(6*7)'  run a line of code
+  vidi check hello.vidi           look for errors and warnings without running
+  vidi --timeout 2 --max-memory 64M --sandbox untrusted.vidi
+
+Exit codes:
+  0 success   1 uncaught exception   2 wrong usage or unreadable file   3 compile error   4 a limit was reached";
+
+/// Runs programs in Vidi, a strictly typed scripting language with checked range types.
+#[derive(Parser)]
+#[command(name = "vidi", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+#[command(override_usage = "vidi [OPTIONS] FILE [ARGUMENTS]...\n       vidi <COMMAND> ...")]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    run: run::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a program (the word `run` may be left out)
+    Run(run::Arguments),
+    /// Report errors and warnings without running
+    Check(check::Arguments),
+    /// Show the IR or the machine code of every routine
+    Dump(dump::Arguments),
+    /// Print the script that completes this command in a shell
+    Completions(completions::Arguments),
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let words = spellings::modernise(std::env::args_os().collect(), CommandLine::command);
+    let CommandLine { command, run } = CommandLine::parse_from(words);
+    let status = match command.unwrap_or(Command::Run(run)) {
+        Command::Run(arguments) => run::main(&arguments),
+        Command::Check(arguments) => check::main(&arguments),
+        Command::Dump(arguments) => dump::main(&arguments),
+        Command::Completions(arguments) => completions::main(&arguments, CommandLine::command()),
+    };
+    status.unwrap_or_else(|error| report::error(&error)).into()
+}
+
+/// What a subcommand returns. An error has not been reported yet.
+type Outcome = Result<Status, crate::Error>;

@@ -1,0 +1,80 @@
+//! Writes results and errors to the terminal, and gives each ending its exit code.
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use crate::diagnostic::{printable, render_all, render_place};
+use crate::{Error, ErrorKind};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Status(pub u8);
+
+impl Status {
+    pub const SUCCESS: Self = Self(0);
+    /// An uncaught exception or a failed test.
+    pub const FAILURE: Self = Self(1);
+    /// Also an unreadable file.
+    pub const USAGE: Self = Self(2);
+    pub const COMPILE_ERROR: Self = Self(3);
+    pub const LIMIT: Self = Self(4);
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        status.0.into()
+    }
+}
+
+/// Whether standard error takes colour.
+pub fn has_colour() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+/// Writes to standard output. Unlike `print!`, it does not panic when the reader has gone.
+pub fn output(text: &str) -> Result<(), Error> {
+    let mut output = io::stdout().lock();
+    output.write_all(text.as_bytes()).and_then(|()| output.flush()).map_err(|cause| match cause.kind() {
+        io::ErrorKind::BrokenPipe => Error::new(ErrorKind::OutputClosed, "the output was closed"),
+        _ => Error::new(ErrorKind::System, format!("cannot write the output: {cause}")),
+    })
+}
+
+/// Writes to standard error. If that fails, there is nowhere left to say so.
+pub fn note(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Shows an error, unless it is a quiet way to end.
+pub fn error(error: &Error) -> Status {
+    let (title, status) = match error.kind() {
+        // As a shell does, this keeps the lowest byte.
+        ErrorKind::Exit(code) => return Status(code as u8),
+        ErrorKind::OutputClosed => return Status::SUCCESS,
+        ErrorKind::Compile if !error.0.errors.is_empty() => {
+            note(&render_all(&error.0.errors, &error.0.sources, has_colour()));
+            return Status::COMPILE_ERROR;
+        }
+        ErrorKind::Compile => (Some("limit"), Status::COMPILE_ERROR),
+        ErrorKind::Timeout | ErrorKind::Memory | ErrorKind::Interrupted => (Some("limit"), Status::LIMIT),
+        ErrorKind::Unreadable | ErrorKind::Mismatch => (None, Status::USAGE),
+        _ => (error.exception_class(), Status::FAILURE),
+    };
+    note(&render(error, title, has_colour()));
+    status
+}
+
+fn render(error: &Error, title: Option<&str>, colour: bool) -> String {
+    let title = title.map_or("error".to_owned(), |title| format!("error[{}]", printable(title)));
+    let mut text = if colour { format!("\u{1B}[31m{title}\u{1B}[0m") } else { title };
+    if !error.message().is_empty() {
+        text += ": ";
+        text += &error.message().lines().map(printable).collect::<Vec<_>>().join("\n");
+    }
+    text.push('\n');
+    if let Some(place) = error.0.place {
+        text += &render_place(place, "", &error.0.sources, colour);
+        text += "  call stack:\n";
+        text.extend(error.call_stack_lines().iter().map(|line| format!("    {}\n", printable(line))));
+    }
+    text
+}

@@ -1,0 +1,75 @@
+//! `vidi run`: runs a program.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use clap::{Args, ValueHint};
+use vidi_runtime::Stop;
+
+use super::Outcome;
+use super::options::{RunOptions, read};
+use super::report::{self, Status};
+use crate::engine::Input;
+use crate::{Error, ErrorKind, Script};
+
+/// How long after its timeout a program that cannot be stopped is abandoned.
+const GRACE: Duration = Duration::from_secs(1);
+
+#[derive(Args)]
+pub struct Arguments {
+    /// Run this text in place of a file
+    #[arg(short = 'e', long = "eval", value_name = "CODE", allow_hyphen_values = true)]
+    code: Option<String>,
+    #[command(flatten)]
+    options: RunOptions,
+    /// Afterwards, show what was compiled and what that cost
+    #[arg(long)]
+    stats: bool,
+    /// The program, or `-` for standard input, and then its own arguments
+    #[arg(value_name = "FILE", trailing_var_arg = true, value_hint = ValueHint::AnyPath)]
+    words: Vec<OsString>,
+}
+
+pub fn main(arguments: &Arguments) -> Outcome {
+    let engine = arguments.options.builder().build()?;
+    let (input, words) = match (&arguments.code, &arguments.words[..]) {
+        (Some(code), words) => (Input::bytes("<code>", code.as_bytes())?, words),
+        (None, [file, words @ ..]) => (read(Path::new(file))?, words),
+        (None, []) => return Err(Error::new(ErrorKind::Unreadable, "no program was given; try `vidi --help`")),
+    };
+    if let Some(timeout) = arguments.options.timeout {
+        abandon_after(timeout.saturating_add(GRACE));
+    }
+    let mut script = engine.compile_input(input)?;
+    script.set_arguments(words.iter().map(|word| word.to_string_lossy()));
+    let started = Instant::now();
+    let status = run_to_end(&mut script);
+    if arguments.stats {
+        let milliseconds = started.elapsed().as_secs_f64() * 1e3;
+        report::note(&format!("{}\nrun time: {milliseconds:.2} ms\n", script.statistics()));
+    }
+    // The process is about to end, which frees its memory faster.
+    std::mem::forget(script);
+    Ok(status)
+}
+
+/// Runs the top level and then the remaining finalizers, and reports how that ended.
+pub fn run_to_end(script: &mut Script) -> Status {
+    let failure = script.run().err();
+    let status = failure.as_ref().map_or(Status::SUCCESS, report::error);
+    if failure.is_some_and(|error| !matches!(error.kind(), ErrorKind::Exception | ErrorKind::Exit(_))) {
+        return status;
+    }
+    let last = script.finish().map_or_else(|error| report::error(&error), |()| Status::SUCCESS);
+    if status == Status::SUCCESS { last } else { status }
+}
+
+/// A script that waits in the system, for input or for a full pipe, never tests its timeout.
+fn abandon_after(time: Duration) {
+    // Without this thread the timeout still holds for everything else.
+    let _ = std::thread::Builder::new().spawn(move || {
+        std::thread::sleep(time);
+        std::process::exit(report::error(&Error::stopped(Stop::Timeout)).0.into());
+    });
+}

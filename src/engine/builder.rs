@@ -1,0 +1,117 @@
+//! The options of an engine.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::interrupt::Watchdog;
+use super::{Engine, Error, refused};
+use crate::execution::{Settings, Tier};
+use crate::front::Language;
+
+#[derive(Clone, Default)]
+pub struct Options {
+    pub settings: Settings,
+    pub timeout: Option<Duration>,
+    pub max_memory: Option<usize>,
+    pub is_sandboxed: bool,
+    pub search: Vec<PathBuf>,
+    /// Names and texts.
+    pub modules: Vec<(String, String)>,
+    pub is_case_sensitive: bool,
+    /// In place of the one that a file's extension gives.
+    pub language: Option<Language>,
+    pub stresses_heap: bool,
+}
+
+/// Collects the options of an [`Engine`].
+#[derive(Clone)]
+#[must_use]
+pub struct Builder {
+    pub(crate) options: Options,
+}
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self { options: Options { is_sandboxed: true, ..Options::default() } }
+    }
+}
+
+impl Builder {
+    /// Stops each run or call that takes longer. A script cannot catch that.
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.options.timeout = Some(timeout);
+        self.options.settings.is_interruptible = true;
+        self
+    }
+
+    /// Limits the heap of each script. The default is half of the memory that the process may use.
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.options.max_memory = Some(bytes);
+        self
+    }
+
+    /// With `false`, scripts may use files and the environment, and import any file. The default is `true`.
+    pub fn sandbox(mut self, is_sandboxed: bool) -> Self {
+        self.options.is_sandboxed = is_sandboxed;
+        self
+    }
+
+    /// Lets `with` find the modules in a folder and below it.
+    pub fn search(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.options.search.push(folder.into());
+        self
+    }
+
+    /// Supplies a module from memory. It hides a file of the same name.
+    pub fn module(mut self, name: impl Into<String>, source: impl Into<String>) -> Self {
+        self.options.modules.push((name.into(), source.into()));
+        self
+    }
+
+    /// With `true`, names that differ in case are different names.
+    pub fn case_sensitive(mut self, is_case_sensitive: bool) -> Self {
+        self.options.is_case_sensitive = is_case_sensitive;
+        self
+    }
+
+    /// Chooses between the interpreter and the JIT.
+    pub fn tier(mut self, tier: Tier) -> Self {
+        self.options.settings.tier = tier;
+        self
+    }
+
+    /// In [`Tier::Auto`], interprets the first calls of each routine.
+    pub fn jit_after(mut self, calls: u32) -> Self {
+        self.options.settings.jit_after = calls;
+        self
+    }
+
+    /// For testing this crate: with `false`, runs the IR as the front end wrote it.
+    #[doc(hidden)]
+    pub fn optimise(mut self, optimises: bool) -> Self {
+        self.options.settings.skips_optimiser = !optimises;
+        self
+    }
+
+    /// For testing this crate: runs the IR's verifier and Cranelift's, and lets loops turn hot early.
+    #[doc(hidden)]
+    pub fn verify(mut self, verifies: bool) -> Self {
+        self.options.settings.verifies = verifies;
+        self
+    }
+
+    /// For testing this crate: collects garbage at every allocation.
+    #[doc(hidden)]
+    pub fn stress_heap(mut self, stresses_heap: bool) -> Self {
+        self.options.stresses_heap = stresses_heap;
+        self
+    }
+
+    /// Fails if the system refuses the thread that keeps time.
+    pub fn build(self) -> Result<Engine, Error> {
+        let watchdog =
+            self.options.timeout.map(Watchdog::start).transpose().map_err(|cause| refused("a timer thread", &cause))?;
+        Ok(Engine { options: Arc::new(self.options), watchdog })
+    }
+}

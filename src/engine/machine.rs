@@ -1,0 +1,145 @@
+//! Holds both executors, and decides for each call which of them runs it.
+
+use std::cell::Cell;
+use std::io;
+
+use vidi_runtime::{Raised, Runtime};
+
+use crate::execution::{Choice, Context, Executors, MachineCode, Settings, Tier, patience};
+use crate::interp::Interpreter;
+use crate::ir::{Function, FunctionId, HostId, Role};
+use crate::jit::{Jit, Source};
+
+/// Code that is expected to be cold, and all code in the interpreter's tier, is optimised after so many calls.
+const WARM: u32 = 50;
+const WARM_WHEN_VERIFYING: u32 = 2;
+
+pub struct Machine {
+    pub context: Context,
+    pub jit: Box<Jit>,
+    interpreter: Interpreter,
+    /// By function.
+    states: Vec<Cell<State>>,
+}
+
+#[derive(Clone, Copy)]
+enum State {
+    Uncalled,
+    /// It is run as cold code so many more times.
+    Waiting(u32),
+    Settled(Choice),
+}
+
+impl Machine {
+    pub fn new(settings: Settings) -> io::Result<Self> {
+        let mut context = Context::default();
+        context.settings = settings;
+        Ok(Self { context, jit: Box::default(), interpreter: Interpreter::new()?, states: Vec::new() })
+    }
+
+    /// Drops all machine code and bytecode, after a change to the program or the settings that it was made for.
+    pub fn forget_code(&mut self) {
+        let functions = self.context.program.functions.len();
+        *self.jit = Jit::default();
+        self.interpreter.reset(functions);
+        self.states = vec![Cell::new(State::Uncalled); functions];
+    }
+
+    #[inline]
+    pub fn call(&self, runtime: &mut Runtime, function: FunctionId, arguments: &[u64]) -> Result<u64, Raised> {
+        let choice = self.choose(runtime, function, arguments)?;
+        self.run(runtime, function, choice, arguments)
+    }
+
+    /// Does now what would be done once the function is hot.
+    pub fn prepare(&self, runtime: &mut Runtime, function: FunctionId) -> Result<(), Raised> {
+        let is_settled = matches!(self.states[function.0 as usize].get(), State::Settled(_));
+        if !is_settled && self.cold_calls(function).is_some() {
+            self.settle(runtime, function)?;
+        }
+        Ok(())
+    }
+
+    /// How many of its first calls are run as cold code. None for all.
+    fn cold_calls(&self, function: FunctionId) -> Option<u32> {
+        let (function, settings) = (&self.context.program[function], &self.context.settings);
+        let warm = if settings.verifies { WARM_WHEN_VERIFYING } else { WARM };
+        let calls = match settings.tier {
+            Tier::Interpret if settings.skips_optimiser => return Some(0),
+            Tier::Interpret => warm,
+            Tier::Jit => 0,
+            Tier::Auto if function.role == Role::Routine => settings.jit_after,
+            Tier::Auto => settings.jit_after.max(warm),
+        };
+        Some(calls.max(patience(function.instruction_count())?))
+    }
+
+    #[cold]
+    fn count_call(&self, runtime: &mut Runtime, function: FunctionId, arguments: &[u64]) -> Result<Choice, Raised> {
+        let state = &self.states[function.0 as usize];
+        let calls_left = match state.get() {
+            State::Waiting(calls) => Some(calls),
+            _ => self.cold_calls(function),
+        };
+        if calls_left == Some(0) {
+            return self.interpreter.keeping(runtime, arguments, |runtime| self.settle(runtime, function));
+        }
+        state.set(calls_left.map_or(State::Settled(Choice::Cold), |calls| State::Waiting(calls - 1)));
+        Ok(Choice::Cold)
+    }
+
+    fn settle(&self, runtime: &mut Runtime, function: FunctionId) -> Result<Choice, Raised> {
+        let mut choice = Choice::Interpreted;
+        if self.context.settings.tier != Tier::Interpret {
+            let body = self.context.optimise(runtime, function)?;
+            let code = self.jit.compile(&self.context, runtime, Source { function, body: &body, is_loop: false })?;
+            choice = code.map_or(choice, Choice::Compiled);
+        }
+        self.states[function.0 as usize].set(State::Settled(choice));
+        Ok(choice)
+    }
+}
+
+impl Executors for Machine {
+    fn context(&self) -> &Context {
+        &self.context
+    }
+
+    #[inline]
+    fn choose(&self, runtime: &mut Runtime, function: FunctionId, arguments: &[u64]) -> Result<Choice, Raised> {
+        match self.states[function.0 as usize].get() {
+            State::Settled(choice) => Ok(choice),
+            _ => self.count_call(runtime, function, arguments),
+        }
+    }
+
+    #[inline]
+    fn run(
+        &self,
+        runtime: &mut Runtime,
+        function: FunctionId,
+        choice: Choice,
+        arguments: &[u64],
+    ) -> Result<u64, Raised> {
+        match choice {
+            Choice::Compiled(code) => self.jit.call(runtime, code, arguments),
+            Choice::Cold | Choice::Interpreted => self.interpreter.call(self, runtime, function, choice, arguments),
+        }
+    }
+
+    fn compile_loop(
+        &self,
+        runtime: &mut Runtime,
+        function: FunctionId,
+        body: &Function,
+    ) -> Result<Option<MachineCode>, Raised> {
+        match self.context.settings.tier {
+            Tier::Interpret => Ok(None),
+            _ => self.jit.compile(&self.context, runtime, Source { function, body, is_loop: true }),
+        }
+    }
+
+    fn call_host(&self, _: &mut Runtime, host: HostId, _: &[u64]) -> Result<u64, Raised> {
+        unreachable!("{host} was never declared")
+    }
+}

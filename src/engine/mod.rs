@@ -1,0 +1,148 @@
+//! The public API: an [`Engine`] holds the options and loads a [`Script`], which owns all that it needs to run.
+
+mod builder;
+mod error;
+mod interrupt;
+mod machine;
+mod script;
+mod statistics;
+#[cfg(test)]
+mod tests;
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+pub use builder::Builder;
+use builder::Options;
+pub use error::{Diagnostic, Error, ErrorKind, Location, StackFrame};
+pub use interrupt::Interrupter;
+use interrupt::Watchdog;
+pub(crate) use machine::Machine;
+pub use script::Script;
+pub use statistics::Statistics;
+
+use crate::front::{Compiled, Language, Request};
+use crate::source::{self, FolderLoader, MemoryLoader, Sources};
+
+/// Loads scripts, all with the same host functions and limits. It is cheap to clone and can be shared by threads.
+#[derive(Clone)]
+pub struct Engine {
+    options: Arc<Options>,
+    watchdog: Option<Watchdog>,
+}
+
+/// The main file of a program.
+pub(crate) struct Input<'a> {
+    pub name: String,
+    /// With every line end as LF.
+    pub text: String,
+    /// Where it was read from, if it was.
+    pub path: Option<&'a Path>,
+}
+
+impl<'a> Input<'a> {
+    pub fn bytes(name: &str, bytes: &[u8]) -> Result<Self, Error> {
+        Ok(Self {
+            name: name.to_owned(),
+            text: source::decode_source(name, bytes).map_err(Error::unreadable)?,
+            path: None,
+        })
+    }
+
+    pub fn file(path: &'a Path) -> Result<Self, Error> {
+        Ok(Self {
+            name: path.display().to_string(),
+            text: source::read(path).map_err(Error::unreadable)?,
+            path: Some(path),
+        })
+    }
+}
+
+impl Engine {
+    /// Starts from a sandboxed engine without host functions or a timeout.
+    pub fn builder() -> Builder {
+        Builder::default()
+    }
+
+    /// Checks a program and runs its top level. `name` is what errors call it, and its extension chooses the language.
+    pub fn load(&self, name: &str, source: &str) -> Result<Script, Error> {
+        let mut script = self.compile(name, source)?;
+        script.run()?;
+        Ok(script)
+    }
+
+    /// Checks a program but runs nothing yet, so that its input and output can be set before [`Script::run`].
+    pub fn compile(&self, name: &str, source: &str) -> Result<Script, Error> {
+        self.compile_input(Input::bytes(name, source.as_bytes())?)
+    }
+
+    /// Like [`Self::compile`], for a file in any encoding that the language allows. It may import the modules in its folder.
+    pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Script, Error> {
+        self.compile_input(Input::file(path.as_ref())?)
+    }
+
+    /// The errors and warnings of a program, in source order.
+    pub fn check(&self, name: &str, source: &str) -> Result<Vec<Diagnostic>, Error> {
+        self.diagnostics(Input::bytes(name, source.as_bytes())?)
+    }
+
+    /// Like [`Self::check`], for a file.
+    pub fn check_file(&self, path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
+        self.diagnostics(Input::file(path.as_ref())?)
+    }
+
+    fn diagnostics(&self, input: Input) -> Result<Vec<Diagnostic>, Error> {
+        let (compiled, sources) = self.translate(input, true)?;
+        Ok(compiled.diagnostics.iter().map(|diagnostic| Diagnostic::new(diagnostic, &sources)).collect())
+    }
+
+    pub(crate) fn compile_input(&self, input: Input) -> Result<Script, Error> {
+        let started = std::time::Instant::now();
+        let (compiled, sources) = self.translate(input, false)?;
+        let Some(program) = compiled.program else { return Err(Error::compile(compiled.diagnostics, sources)) };
+        let check_time = started.elapsed();
+        let mut script = Script::new(self)?;
+        script.check_time = check_time;
+        script.extend(program, sources)?;
+        Ok(script)
+    }
+
+    /// Runs the front end.
+    pub(crate) fn translate(&self, input: Input, check_only: bool) -> Result<(Compiled, Sources), Error> {
+        let loader = self.loader(input.path);
+        let language = self.options.language.or_else(|| Language::of_file(Path::new(&input.name))).unwrap_or_default();
+        let mut sources = Sources::default();
+        let request = Request {
+            file: sources.add(input.name, input.text),
+            loader: &loader,
+            case_sensitive: self.options.is_case_sensitive,
+            host_functions: &[],
+            host_types: &[],
+            check_only,
+        };
+        let compiled = error::catch_panic(|| language.compile(&request, &mut sources))?;
+        Ok((compiled, sources))
+    }
+
+    /// Finds the modules of the program at `path`.
+    pub(crate) fn loader(&self, path: Option<&Path>) -> MemoryLoader {
+        let search = self.options.search.clone();
+        let mut loader = MemoryLoader::with_fallback(match self.options.is_sandboxed {
+            true => FolderLoader::sandboxed(path.and_then(Path::parent), search),
+            false => FolderLoader::new(search),
+        });
+        self.options.modules.iter().for_each(|(name, text)| loader.add(name, text));
+        loader
+    }
+}
+
+impl std::fmt::Debug for Engine {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Engine").finish_non_exhaustive()
+    }
+}
+
+fn refused(what: &str, cause: &io::Error) -> Error {
+    Error::new(ErrorKind::System, format!("the system refused {what} for the script: {cause}"))
+}

@@ -1,0 +1,121 @@
+//! A program that is ready to run, with all that is worked out about it on first need.
+
+use std::cell::{OnceCell, RefCell};
+use std::time::{Duration, Instant};
+
+use cranelift_entity::SecondaryMap;
+use vidi_runtime::{Raised, Runtime, Stop, Value};
+
+use super::hierarchy::Hierarchy;
+use super::trace::Traces;
+use super::{Catcher, Origin, Settings};
+use crate::ir::{self, Function, FunctionId, Op, Program, Site, TextId};
+use crate::opt::Optimiser;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Counts {
+    pub compiled: usize,
+    pub interpreted: usize,
+    pub code_size: usize,
+    pub optimise_time: Duration,
+    pub compile_time: Duration,
+}
+
+#[derive(Default)]
+pub struct Context {
+    pub program: Program,
+    pub settings: Settings,
+    pub traces: RefCell<Traces>,
+    pub counts: RefCell<Counts>,
+    hierarchy: OnceCell<Hierarchy>,
+    optimiser: RefCell<Option<Optimiser>>,
+    /// The word of each text literal, or 0 until code that uses it is about to run.
+    texts: RefCell<SecondaryMap<TextId, u64>>,
+}
+
+impl Context {
+    /// Takes a program that extends the present one.
+    pub fn replace_program(&mut self, program: Program) {
+        self.program = program;
+        self.hierarchy.take();
+        self.optimiser.take();
+    }
+
+    #[inline]
+    pub fn hierarchy(&self) -> &Hierarchy {
+        self.hierarchy.get_or_init(|| Hierarchy::new(&self.program))
+    }
+
+    pub fn optimise(&self, runtime: &mut Runtime, function: FunctionId) -> Result<Function, Raised> {
+        let optimised = self.with_optimiser(|optimiser| optimiser.optimise(&self.program, function));
+        self.verified(runtime, optimised.unwrap_or_else(|| self.program[function].clone()))
+    }
+
+    pub fn optimise_loop(&self, runtime: &mut Runtime, body: Function) -> Result<Function, Raised> {
+        let mut body = self.verified(runtime, body)?;
+        let optimised =
+            self.with_optimiser(|optimiser| optimiser.optimise_function(&self.program, std::mem::take(&mut body)));
+        self.verified(runtime, optimised.unwrap_or(body))
+    }
+
+    fn with_optimiser(&self, work: impl FnOnce(&mut Optimiser) -> Function) -> Option<Function> {
+        (!self.settings.skips_optimiser).then(|| {
+            let started = Instant::now();
+            let function = work(self.optimiser.borrow_mut().get_or_insert_with(|| Optimiser::new(&self.program)));
+            self.counts.borrow_mut().optimise_time += started.elapsed();
+            function
+        })
+    }
+
+    fn verified(&self, runtime: &mut Runtime, function: Function) -> Result<Function, Raised> {
+        if self.settings.verifies {
+            ir::verify(&self.program, &function).map_err(|fault| runtime.stop(Stop::Panic(fault)))?;
+        }
+        Ok(function)
+    }
+
+    /// Puts the function's text literals on the heap, for [`Self::constant`].
+    pub fn create_texts(&self, runtime: &mut Runtime, function: &Function) -> Result<(), Raised> {
+        let mut texts = self.texts.borrow_mut();
+        for instruction in function.blocks.values().flat_map(|block| &block.instructions) {
+            if let Op::Text(text) = instruction.op
+                && texts[text] == 0
+            {
+                texts[text] = runtime.add_text_constant(&self.program.texts[text])?.bits();
+            }
+        }
+        Ok(())
+    }
+
+    /// The word that an operation yields, if it is a constant.
+    pub fn constant(&self, op: Op) -> Option<u64> {
+        Some(match op {
+            Op::Integer(value) => value as u64,
+            Op::Float(bits) => bits,
+            Op::Boolean(value) => value.into(),
+            Op::Nil => 0,
+            Op::Text(text) => self.texts.borrow()[text],
+            Op::Function(function) => function.0.into(),
+            _ => return None,
+        })
+    }
+
+    /// Notes that the pending failure is passing through `site`.
+    pub fn record(&self, origin: &Origin, site: Site) {
+        self.traces.borrow_mut().record(&self.program, origin, site);
+    }
+
+    pub fn catch(&self, runtime: &mut Runtime, catcher: Catcher) -> Result<u64, Raised> {
+        let exception = runtime.catch()?.bits();
+        self.traces.borrow_mut().catch(catcher, exception);
+        Ok(exception)
+    }
+
+    /// The call that caught the exception is in its trace already, so it is not recorded again.
+    pub fn reraise(&self, runtime: &mut Runtime, exception: u64, origin: &Origin, site: Site) -> Raised {
+        if !self.traces.borrow_mut().reraise(exception) {
+            self.record(origin, site);
+        }
+        runtime.raise_value(Value::from_bits(exception))
+    }
+}

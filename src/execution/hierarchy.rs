@@ -1,0 +1,110 @@
+//! The class tree, numbered so that "derives from" is one comparison, and the methods that each class inherits.
+
+use std::cell::RefCell;
+use std::ops::RangeInclusive;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::ir::{ClassId, FunctionId, Program, Selector};
+
+/// A class together with all that derive from it.
+#[derive(Clone, Copy)]
+pub struct Family {
+    /// The ranks of its members are `size` numbers in a row from this one.
+    pub rank: u32,
+    pub size: u32,
+    lowest: u32,
+    highest: u32,
+}
+
+impl Family {
+    /// The shortest run of class numbers that holds every member.
+    pub fn numbers(self) -> RangeInclusive<u32> {
+        self.lowest..=self.highest
+    }
+
+    /// Whether [`Self::numbers`] holds members only.
+    pub fn is_contiguous(self) -> bool {
+        self.highest - self.lowest + 1 == self.size
+    }
+}
+
+pub struct Hierarchy {
+    /// Each class's place in a depth-first walk of the tree.
+    ranks: Vec<u32>,
+    families: Vec<Family>,
+    methods: RefCell<Methods>,
+}
+
+/// Filled as calls are made, since a full table of classes by selectors would be quadratic.
+#[derive(Default)]
+struct Methods {
+    known: FxHashMap<(Selector, ClassId), Option<FunctionId>>,
+    entered: FxHashSet<Selector>,
+}
+
+impl Hierarchy {
+    pub fn new(program: &Program) -> Self {
+        let order = depth_first(program);
+        let alone = |number| Family { rank: 0, size: 1, lowest: number, highest: number };
+        let mut families: Vec<_> = (0..order.len() as u32).map(alone).collect();
+        for (rank, &class) in order.iter().enumerate().rev() {
+            families[class.0 as usize].rank = rank as u32;
+            let child = families[class.0 as usize];
+            if let Some(parent) = program.classes[class].parent {
+                let parent = &mut families[parent.0 as usize];
+                parent.size += child.size;
+                parent.lowest = parent.lowest.min(child.lowest);
+                parent.highest = parent.highest.max(child.highest);
+            }
+        }
+        Self { ranks: families.iter().map(|family| family.rank).collect(), families, methods: RefCell::default() }
+    }
+
+    pub fn ranks(&self) -> &[u32] {
+        &self.ranks
+    }
+
+    pub fn family(&self, class: ClassId) -> Family {
+        self.families[class.0 as usize]
+    }
+
+    pub fn derives_from(&self, class: ClassId, ancestor: ClassId) -> bool {
+        let family = self.family(ancestor);
+        self.ranks[class.0 as usize].wrapping_sub(family.rank) < family.size
+    }
+
+    /// The class's own implementation, or else its nearest ancestor's.
+    #[inline]
+    pub fn method(&self, program: &Program, selector: Selector, class: ClassId) -> Option<FunctionId> {
+        let known = self.methods.borrow().known.get(&(selector, class)).copied();
+        known.unwrap_or_else(|| self.inherit(program, selector, class))
+    }
+
+    #[cold]
+    fn inherit(&self, program: &Program, selector: Selector, class: ClassId) -> Option<FunctionId> {
+        let Methods { known, entered } = &mut *self.methods.borrow_mut();
+        if entered.insert(selector) {
+            let targets = program.selectors[selector].targets.iter();
+            known.extend(targets.map(|&(owner, function)| ((selector, owner), Some(function))));
+        }
+        let function =
+            program.classes.ancestry(class).find_map(|class| known.get(&(selector, class)).copied()).flatten();
+        known.insert((selector, class), function);
+        function
+    }
+}
+
+fn depth_first(program: &Program) -> Vec<ClassId> {
+    let mut children = vec![Vec::new(); program.classes.iter().len()];
+    let mut pending = Vec::new();
+    for (id, class) in program.classes.iter() {
+        class.parent.map_or(&mut pending, |parent| &mut children[parent.0 as usize]).push(id);
+    }
+    let mut order = Vec::with_capacity(children.len());
+    while let Some(class) = pending.pop() {
+        order.push(class);
+        pending.append(&mut children[class.0 as usize]);
+    }
+    order
+}

@@ -1,0 +1,63 @@
+//! What the two executors share: the program and its settings, how failures are raised and traced, and the border
+//! across which each calls the other.
+
+mod context;
+mod faults;
+mod hierarchy;
+mod settings;
+mod trace;
+
+pub use context::Context;
+pub use faults::raise;
+pub use settings::{Settings, Tier, patience};
+pub use trace::{Catcher, Frame, Origin, Trace};
+use vidi_runtime::{Raised, Runtime};
+
+use crate::ir::{Block, Function, FunctionId, HostId, Site};
+
+/// The address of a compiled function. Only the JIT makes one.
+#[derive(Clone, Copy)]
+pub struct MachineCode(pub usize);
+
+/// How one call of a function is to run.
+#[derive(Clone, Copy)]
+pub enum Choice {
+    /// Interpreted as it was written, until a loop in it turns hot. The next call asks again.
+    Cold,
+    /// Optimised and interpreted, now and from now on.
+    Interpreted,
+    Compiled(MachineCode),
+}
+
+/// The owner of both executors, through which each reaches the other and the host. Arguments and results are words,
+/// as for a native.
+pub trait Executors {
+    fn context(&self) -> &Context;
+
+    /// Counts a call, and compiles the function if its time has come. `arguments` are kept alive meanwhile.
+    fn choose(&self, runtime: &mut Runtime, function: FunctionId, arguments: &[u64]) -> Result<Choice, Raised>;
+
+    fn run(
+        &self,
+        runtime: &mut Runtime,
+        function: FunctionId,
+        choice: Choice,
+        arguments: &[u64],
+    ) -> Result<u64, Raised>;
+
+    /// Compiles a loop that was taken out of `function`. None if it is to be interpreted.
+    fn compile_loop(
+        &self,
+        runtime: &mut Runtime,
+        function: FunctionId,
+        body: &Function,
+    ) -> Result<Option<MachineCode>, Raised>;
+
+    fn call_host(&self, runtime: &mut Runtime, host: HostId, arguments: &[u64]) -> Result<u64, Raised>;
+}
+
+/// The place to blame for a stop at the start of a block.
+pub fn site_of(function: &Function, block: Block) -> Site {
+    let mut sites = function.blocks[block].instructions.iter().map(|instruction| instruction.site);
+    sites.find(|site| site.span.end > 0).unwrap_or(Site { span: function.span, within: None })
+}

@@ -1,0 +1,44 @@
+//! The languages, and which front end each has.
+
+use std::path::Path;
+
+use super::{Compiled, Request, berry, vetryx};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{Sources, Span};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub enum Language {
+    #[default]
+    Vidi,
+    Vetryx,
+    Berry,
+}
+
+const EXTENSIONS: &[(&str, Language)] = &[("vidi", Language::Vidi), ("vx", Language::Vetryx), ("be", Language::Berry)];
+
+impl Language {
+    /// None if no language has the file's extension.
+    pub fn of_file(path: &Path) -> Option<Self> {
+        let extension = path.extension()?;
+        EXTENSIONS.iter().find(|(known, _)| extension.eq_ignore_ascii_case(known)).map(|&(_, language)| language)
+    }
+
+    pub fn compile(self, request: &Request, sources: &mut Sources) -> Compiled {
+        on_deep_stack(|| match self {
+            Self::Vidi => {
+                let error =
+                    Diagnostic::new(Code::Limit, Span::new(request.file, 0..0), "this build has no checker for Vidi");
+                Compiled { program: None, diagnostics: vec![error] }
+            }
+            Self::Vetryx => vetryx::compile(request, sources),
+            Self::Berry => berry::compile(request, sources),
+        })
+    }
+}
+
+/// Gives `work` room for the deepest nesting that is allowed, whatever the caller's thread has left. A script's own
+/// stack will not do: pest asks `stacker` how much remains, which knows only the stacks that it made.
+pub fn on_deep_stack<R>(work: impl FnOnce() -> R) -> R {
+    stacker::grow(vidi_runtime::stack::default_size(), work)
+}

@@ -1,0 +1,173 @@
+//! Counts the turns of each loop in cold code, and goes on with a hot one in optimised code.
+//!
+//! An inner loop turns hot first. The loop round it keeps counting, and takes it in when it turns hot itself.
+
+use std::cell::{Cell, OnceCell};
+
+use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
+use vidi_runtime::raw::Frame;
+use vidi_runtime::{Raised, Runtime};
+
+use super::Interpreter;
+use super::bytecode::{Bytecode, Register};
+use super::extract::{Exit, Extracted, Source, Survey, extract, region};
+use super::registers::{Registers, Uses};
+use super::translate::translate;
+use crate::execution::{Choice, Executors, MachineCode, patience};
+use crate::ir::{Block, FunctionId, Graph, Type};
+
+/// By then a loop has been interpreted for a good part of the time that compiling it takes.
+const HOT: u32 = 1_000;
+const HOT_WHEN_VERIFYING: u32 = 3;
+
+/// The optimiser cannot see where a loop's counter started. So integers that are within these bounds when the loop
+/// turns hot are assumed to be so at each entry, which is tested there.
+const USUAL: (i64, i64) = (0, i32::MAX as i64);
+
+pub struct Loops {
+    loops: Vec<Loop>,
+    graph: Graph,
+    uses: Uses,
+    registers: Registers,
+    /// The position of each block's first step.
+    starts: SecondaryMap<Block, u32>,
+    survey: OnceCell<Survey>,
+}
+
+struct Loop {
+    header: Block,
+    /// Until it is next looked at.
+    turns_left: Cell<u32>,
+    has_waited: Cell<bool>,
+    assuming: OnceCell<Version>,
+    general: OnceCell<Version>,
+}
+
+struct Version {
+    code: Code,
+    inputs: Vec<Register>,
+    assumed_usual: Vec<Register>,
+    exits: Vec<Exit>,
+}
+
+enum Code {
+    Compiled(MachineCode),
+    Interpreted(Box<Bytecode>),
+}
+
+/// Where the interpreter goes on.
+pub enum Next {
+    InLoop,
+    At(u32),
+    Return(u64),
+}
+
+impl Loops {
+    pub fn new(
+        headers: &[Block],
+        verifies: bool,
+        graph: Graph,
+        uses: Uses,
+        registers: Registers,
+        starts: SecondaryMap<Block, u32>,
+    ) -> Self {
+        let turns = if verifies { HOT_WHEN_VERIFYING } else { HOT };
+        let new = |&header| Loop {
+            header,
+            turns_left: Cell::new(turns),
+            has_waited: Cell::new(false),
+            assuming: OnceCell::new(),
+            general: OnceCell::new(),
+        };
+        Self { loops: headers.iter().map(new).collect(), graph, uses, registers, starts, survey: OnceCell::new() }
+    }
+
+    /// Counts a turn, and tells whether the loop is hot.
+    #[inline]
+    pub fn turn(&self, number: u32) -> bool {
+        let turns = &self.loops[number as usize].turns_left;
+        turns.replace(turns.get().saturating_sub(1)) == 0
+    }
+}
+
+/// One running call of a function with counted loops.
+pub struct HotCall<'a> {
+    pub interpreter: &'a Interpreter,
+    pub executors: &'a dyn Executors,
+    pub function: FunctionId,
+    pub loops: &'a Loops,
+    pub frame: Frame<'a>,
+}
+
+impl<'a> HotCall<'a> {
+    /// Runs the rest of a hot loop, if it can.
+    pub fn finish_loop(&self, runtime: &mut Runtime, number: u32) -> Result<Next, Raised> {
+        let Some(version) = self.version(runtime, &self.loops.loops[number as usize])? else { return Ok(Next::InLoop) };
+        let inputs = version.inputs.iter().map(|&register| self.frame.get(register));
+        let arguments: SmallVec<[u64; 16]> = std::iter::once(self.frame.address() as u64).chain(inputs).collect();
+        let exit = match &version.code {
+            Code::Compiled(code) => self.executors.run(runtime, self.function, Choice::Compiled(*code), &arguments)?,
+            Code::Interpreted(code) => self.interpreter.execute(self.executors, runtime, code, &arguments)?,
+        };
+        Ok(match version.exits[exit as usize] {
+            Exit::Resume(block) => Next::At(self.loops.starts[block]),
+            Exit::Return => Next::Return(self.frame.get(self.loops.registers.scratch)),
+        })
+    }
+
+    fn is_usual(&self, register: Register) -> bool {
+        (USUAL.0..=USUAL.1).contains(&(self.frame.get(register) as i64))
+    }
+
+    fn version(&self, runtime: &mut Runtime, hot: &'a Loop) -> Result<Option<&'a Version>, Raised> {
+        let holds = |version: &Version| version.assumed_usual.iter().all(|&register| self.is_usual(register));
+        let assumes = hot.assuming.get().is_none_or(holds);
+        let cell = if assumes { &hot.assuming } else { &hot.general };
+        if cell.get().is_some() {
+            return Ok(cell.get());
+        }
+        let Some(extracted) = self.extract(hot) else { return Ok(None) };
+        let version = self.prepare(runtime, extracted, assumes)?;
+        Ok(Some(cell.get_or_init(|| version)))
+    }
+
+    /// Where it declines, it also sets when to ask again.
+    fn extract(&self, hot: &Loop) -> Option<Extracted> {
+        let (function, Loops { graph, uses, registers, survey, .. }) =
+            (&self.executors.context().program[self.function], self.loops);
+        let survey = survey.get_or_init(|| Survey::new(function, graph));
+        let source = Source { function, graph, uses, registers, survey };
+        hot.turns_left.set(u32::MAX);
+        let region = region(source, hot.header)?;
+        let wait = patience(region.iter().map(|&block| function.blocks[block].instructions.len() + 1).sum())?;
+        if wait > 0 && !hot.has_waited.replace(true) {
+            hot.turns_left.set(wait);
+            return None;
+        }
+        // Each exit stores its own results, so many of both make it far larger than the loop.
+        let extracted =
+            extract(source, &region).filter(|extracted| patience(extracted.function.instruction_count()).is_some())?;
+        hot.turns_left.set(0);
+        Some(extracted)
+    }
+
+    fn prepare(&self, runtime: &mut Runtime, extracted: Extracted, assumes: bool) -> Result<Version, Raised> {
+        let Extracted { mut function, inputs, exits } = extracted;
+        let mut assumed_usual = Vec::new();
+        for (&value, &register) in function.blocks[function.entry].parameters[1..].iter().zip(&inputs) {
+            if assumes && function.values[value] == Type::Integer && self.is_usual(register) {
+                let (min, max) = function.bounds.entry(value).or_insert(USUAL);
+                (*min, *max) = (USUAL.0.max(*min), USUAL.1.min(*max));
+                assumed_usual.push(register);
+            }
+        }
+        let context = self.executors.context();
+        let function = context.optimise_loop(runtime, function)?;
+        let code = match self.executors.compile_loop(runtime, self.function, &function)? {
+            Some(code) => Code::Compiled(code),
+            None => Code::Interpreted(Box::new(translate(context, runtime, self.function, &function, false)?)),
+        };
+        Ok(Version { code, inputs, assumed_usual, exits })
+    }
+}

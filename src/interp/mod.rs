@@ -1,0 +1,120 @@
+//! The interpreter: runs cold code, and any program by itself.
+//!
+//! A function is translated on its first use into [`bytecode`] over [`registers`]. [`steps`] runs it, [`thread`]
+//! makes its calls and unwinds its failures, and [`hot_loop`] leaves it for faster code when that pays.
+
+mod bytecode;
+mod extract;
+mod hot_loop;
+mod registers;
+mod steps;
+mod thread;
+mod translate;
+
+use std::cell::OnceCell;
+use std::io;
+
+use bytecode::Bytecode;
+use thread::Thread;
+use translate::translate;
+use vidi_runtime::raw::{Frame, RegisterStack};
+use vidi_runtime::{Raised, Runtime};
+
+use crate::execution::{Choice, Context, Executors};
+use crate::ir::FunctionId;
+
+pub struct Interpreter {
+    routines: Vec<Routine>,
+    stack: RegisterStack,
+}
+
+#[derive(Default)]
+struct Routine {
+    cold: OnceCell<Box<Bytecode>>,
+    /// Once this exists, calls need not ask which executor to use.
+    settled: OnceCell<Box<Bytecode>>,
+}
+
+impl Interpreter {
+    pub fn new() -> io::Result<Self> {
+        Ok(Self { routines: Vec::new(), stack: RegisterStack::new()? })
+    }
+
+    /// Forgets all bytecode, and makes room for a program of so many functions.
+    pub fn reset(&mut self, functions: usize) {
+        self.routines = std::iter::repeat_with(Routine::default).take(functions).collect();
+    }
+
+    /// `choice` is one of the two interpreted ones.
+    pub fn call(
+        &self,
+        executors: &dyn Executors,
+        runtime: &mut Runtime,
+        function: FunctionId,
+        choice: Choice,
+        arguments: &[u64],
+    ) -> Result<u64, Raised> {
+        let code =
+            self.keeping(runtime, arguments, |runtime| self.bytecode(executors.context(), runtime, function, choice))?;
+        self.execute(executors, runtime, code, arguments)
+    }
+
+    /// Shows `words` to the collector while `work` runs.
+    pub fn keeping<R>(
+        &self,
+        runtime: &mut Runtime,
+        words: &[u64],
+        work: impl FnOnce(&mut Runtime) -> Result<R, Raised>,
+    ) -> Result<R, Raised> {
+        self.with_frame(runtime, words.len(), words, |runtime, _| work(runtime))
+    }
+
+    fn execute(
+        &self,
+        executors: &dyn Executors,
+        runtime: &mut Runtime,
+        code: &Bytecode,
+        arguments: &[u64],
+    ) -> Result<u64, Raised> {
+        runtime.check_stack()?;
+        runtime.poll()?;
+        self.with_frame(runtime, code.frame_size as usize, arguments, |runtime, frame| {
+            Thread::new(self, executors, runtime).run(code, frame)
+        })
+    }
+
+    fn with_frame<'a, R>(
+        &'a self,
+        runtime: &mut Runtime,
+        size: usize,
+        first_words: &[u64],
+        work: impl FnOnce(&mut Runtime, Frame<'a>) -> Result<R, Raised>,
+    ) -> Result<R, Raised> {
+        let frame = self.stack.push(runtime, size).ok_or_else(|| runtime.raise_stack_overflow())?;
+        (0..size as u32).zip(first_words).for_each(|(register, &word)| frame.set(register, word));
+        let result = work(runtime, frame);
+        self.stack.pop(runtime, frame);
+        result
+    }
+
+    fn bytecode(
+        &self,
+        context: &Context,
+        runtime: &mut Runtime,
+        function: FunctionId,
+        choice: Choice,
+    ) -> Result<&Bytecode, Raised> {
+        let routine = &self.routines[function.0 as usize];
+        let is_cold = matches!(choice, Choice::Cold);
+        let cell = if is_cold { &routine.cold } else { &routine.settled };
+        if let Some(code) = cell.get() {
+            return Ok(code);
+        }
+        let optimised =
+            if is_cold || context.settings.skips_optimiser { None } else { Some(context.optimise(runtime, function)?) };
+        let code =
+            translate(context, runtime, function, optimised.as_ref().unwrap_or(&context.program[function]), is_cold)?;
+        context.counts.borrow_mut().interpreted += usize::from(routine.cold.get().is_none());
+        Ok(cell.get_or_init(|| Box::new(code)))
+    }
+}

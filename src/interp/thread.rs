@@ -1,0 +1,186 @@
+//! Calls, returns and failures. Calls between interpreted functions do not nest on the machine's stack.
+
+use smallvec::SmallVec;
+use vidi_runtime::native::Native;
+use vidi_runtime::raw::{Cursor, Frame};
+use vidi_runtime::{Raised, Runtime};
+
+use super::Interpreter;
+use super::bytecode::{Bytecode, Call, Place, Register, Step};
+use super::hot_loop::{HotCall, Next};
+use super::steps::Event;
+use crate::execution::{Catcher, Choice, Context, Executors};
+use crate::ir::{FunctionId, HostId};
+
+/// A call in progress. It is passed by value, so that the running one can stay in the processor's registers.
+#[derive(Clone, Copy)]
+pub struct Activation<'a> {
+    pub code: &'a Bytecode,
+    pub cursor: Cursor<'a, Step>,
+    pub frame: Frame<'a>,
+}
+
+impl<'a> Activation<'a> {
+    #[inline(always)]
+    fn start(code: &'a Bytecode, frame: Frame<'a>) -> Self {
+        frame.set_blocks(code.parameter_count, &code.template);
+        Self { code, cursor: Cursor::at(&code.steps, 0), frame }
+    }
+
+    fn at(self, position: u32) -> Self {
+        Self { cursor: Cursor::at(&self.code.steps, position as usize), ..self }
+    }
+
+    pub fn place(self) -> Place {
+        self.code.places[self.cursor.position(&self.code.steps)]
+    }
+
+    #[inline(always)]
+    fn arguments(self, call: Call) -> impl Iterator<Item = u64> {
+        self.code.arguments[call.first as usize..][..call.count as usize]
+            .iter()
+            .map(move |&register| self.frame.get(register))
+    }
+}
+
+/// One run of the interpreter, from a call made outside it until that call ends.
+pub struct Thread<'a> {
+    interpreter: &'a Interpreter,
+    executors: &'a dyn Executors,
+    pub context: &'a Context,
+    pub runtime: &'a mut Runtime,
+    /// The calls that wait for the running one, each with the register for its result.
+    callers: Vec<(Activation<'a>, Register)>,
+}
+
+impl<'a> Thread<'a> {
+    pub fn new(interpreter: &'a Interpreter, executors: &'a dyn Executors, runtime: &'a mut Runtime) -> Self {
+        Self { interpreter, executors, context: executors.context(), runtime, callers: Vec::new() }
+    }
+
+    pub fn run(&mut self, code: &'a Bytecode, frame: Frame<'a>) -> Result<u64, Raised> {
+        let mut running = Activation::start(code, frame);
+        loop {
+            let result = match self.advance(&mut running) {
+                Ok(Event::Return(result)) => result,
+                Ok(Event::Hot(number)) => match self.finish_loop(running, number) {
+                    Ok(Next::InLoop) => continue,
+                    Ok(Next::At(position)) => {
+                        running = running.at(position);
+                        continue;
+                    }
+                    Ok(Next::Return(result)) => result,
+                    Err(Raised) => {
+                        running = self.unwind(running)?;
+                        continue;
+                    }
+                },
+                Ok(Event::Unwind) => {
+                    running = self.unwind(running)?;
+                    continue;
+                }
+                Err(Raised) => {
+                    running = self.fail(running)?;
+                    continue;
+                }
+            };
+            let Some((caller, to)) = self.leave(running.frame) else { return Ok(result) };
+            caller.frame.set(to, result);
+            running = caller;
+        }
+    }
+
+    #[inline(always)]
+    fn leave(&mut self, frame: Frame<'a>) -> Option<(Activation<'a>, Register)> {
+        let caller = self.callers.pop()?;
+        self.interpreter.stack.pop(self.runtime, frame);
+        Some(caller)
+    }
+
+    #[cold]
+    fn fail(&mut self, failed: Activation<'a>) -> Result<Activation<'a>, Raised> {
+        self.context.record(&failed.code.origin, failed.place().site);
+        self.unwind(failed)
+    }
+
+    /// Finds the handler for a failure whose trace has this call in it already.
+    #[cold]
+    fn unwind(&mut self, mut failed: Activation<'a>) -> Result<Activation<'a>, Raised> {
+        loop {
+            if let Some(handler) = failed.place().handler {
+                return Ok(failed.at(handler));
+            }
+            failed = self.leave(failed.frame).ok_or(Raised)?.0;
+            self.context.record(&failed.code.origin, failed.place().site);
+        }
+    }
+
+    #[inline(never)]
+    pub fn catch(&mut self, running: Activation<'a>) -> Result<u64, Raised> {
+        let handler = running.cursor.position(&running.code.steps);
+        self.context.catch(self.runtime, Catcher { call: running.frame.address(), handler })
+    }
+
+    #[inline(never)]
+    fn finish_loop(&mut self, Activation { code, frame, .. }: Activation<'a>, number: u32) -> Result<Next, Raised> {
+        let Some(loops) = &code.loops else { return Ok(Next::InLoop) };
+        let call = HotCall {
+            interpreter: self.interpreter,
+            executors: self.executors,
+            function: code.origin.function,
+            loops,
+            frame,
+        };
+        call.finish_loop(self.runtime, number)
+    }
+
+    /// Leaves `running` as the callee if that is interpreted, and else as it is, with the result.
+    #[inline(always)]
+    pub fn call(&mut self, running: &mut Activation<'a>, function: FunctionId, call: Call) -> Result<(), Raised> {
+        self.runtime.poll()?;
+        let code = match self.interpreter.routines[function.0 as usize].settled.get() {
+            Some(code) => code,
+            None => match self.call_unsettled(*running, function, call)? {
+                Some(code) => code,
+                None => return Ok(()),
+            },
+        };
+        let Some(frame) = self.interpreter.stack.push(self.runtime, code.frame_size as usize) else {
+            return Err(self.runtime.raise_stack_overflow());
+        };
+        (0..).zip(running.arguments(call)).for_each(|(register, word)| frame.set(register, word));
+        self.callers.push((*running, call.to));
+        *running = Activation::start(code, frame);
+        Ok(())
+    }
+
+    /// Gives the bytecode to run, or makes the whole call if the function is compiled.
+    #[inline(never)]
+    fn call_unsettled(
+        &mut self,
+        caller: Activation<'a>,
+        function: FunctionId,
+        call: Call,
+    ) -> Result<Option<&'a Bytecode>, Raised> {
+        let choice = self.executors.choose(self.runtime, function, &[])?;
+        if !matches!(choice, Choice::Compiled(_)) {
+            return self.interpreter.bytecode(self.context, self.runtime, function, choice).map(Some);
+        }
+        let arguments: SmallVec<[u64; 8]> = caller.arguments(call).collect();
+        caller.frame.set(call.to, self.executors.run(self.runtime, function, choice, &arguments)?);
+        Ok(None)
+    }
+
+    #[inline(never)]
+    pub fn call_native(&mut self, caller: Activation<'a>, native: &Native, call: Call) -> Result<u64, Raised> {
+        let mut words = [0; 5];
+        words.iter_mut().zip(caller.arguments(call)).for_each(|(word, argument)| *word = argument);
+        native.call(self.runtime, &words)
+    }
+
+    #[inline(never)]
+    pub fn call_host(&mut self, caller: Activation<'a>, host: HostId, call: Call) -> Result<u64, Raised> {
+        let arguments: SmallVec<[u64; 8]> = caller.arguments(call).collect();
+        self.executors.call_host(self.runtime, host, &arguments)
+    }
+}

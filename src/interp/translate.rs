@@ -1,0 +1,358 @@
+//! Turns a function's IR into bytecode, in one pass over its blocks.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use vidi_runtime::layout::Boxing;
+use vidi_runtime::{Elements, Raised, Runtime};
+
+use super::bytecode::{Binary, Bytecode, Call, Element, Offset, Place, Register, Step, Switch, Test, Unary};
+use super::hot_loop::Loops;
+use super::registers::{Registers, Uses, sequence_moves};
+use crate::execution::{Context, Origin, site_of};
+use crate::ir::{
+    Block, Callee, CheckedOp, Comparison, Edge, FloatOp, Function, FunctionId, Global, Graph, Instruction, IntegerOp,
+    Op, Site, Storage, Terminator, Type, Value,
+};
+
+/// Room for registers is all that limits the depth of calls, so that each must take some.
+const LEAST_FRAME_SIZE: u32 = 16;
+
+/// Translates `function`, which is `id` itself, its optimised form or a loop of it.
+pub fn translate(
+    context: &Context,
+    runtime: &mut Runtime,
+    id: FunctionId,
+    function: &Function,
+    counts_loops: bool,
+) -> Result<Bytecode, Raised> {
+    context.create_texts(runtime, function)?;
+    let graph = Graph::new(function);
+    let uses = Uses::new(function, &graph);
+    let registers = Registers::new(&context.program, function, &graph, &uses, |op| context.constant(op));
+    let mut translator = Translator {
+        context,
+        runtime,
+        function,
+        graph: &graph,
+        uses: &uses,
+        registers: &registers,
+        out: Output::default(),
+    };
+    let mut headers = Vec::new();
+    for &block in graph.order() {
+        translator.start(block, counts_loops.then_some(&mut headers));
+        translator.block(block);
+    }
+    let mut out = translator.out;
+    let places = out.link(function);
+    Ok(Bytecode {
+        steps: out.steps,
+        places,
+        arguments: out.arguments,
+        switches: out.switches,
+        parameter_count: function.parameters().len() as u32,
+        template: registers.template.chunks(2).map(|pair| [pair[0], pair[pair.len() - 1]]).collect(),
+        frame_size: registers.count.max(LEAST_FRAME_SIZE),
+        origin: Origin::new(id, function),
+        loops: (!headers.is_empty())
+            .then(|| Loops::new(&headers, context.settings.verifies, graph, uses, registers, out.starts)),
+    })
+}
+
+#[derive(Default)]
+struct Output {
+    steps: Vec<Step>,
+    sites: Vec<(Site, Block)>,
+    arguments: Vec<Register>,
+    switches: Vec<Switch>,
+    starts: SecondaryMap<Block, u32>,
+    /// The jumps whose offsets wait for their blocks' positions.
+    jumps: Vec<(usize, Block)>,
+    /// Where the next step comes from.
+    current: (Site, Block),
+}
+
+impl Output {
+    fn emit(&mut self, step: Step) -> usize {
+        self.steps.push(step);
+        self.sites.push(self.current);
+        self.steps.len() - 1
+    }
+
+    fn emit_jump(&mut self, step: Step, target: Block) {
+        let jump = self.emit(step);
+        self.jumps.push((jump, target));
+    }
+
+    fn aim(&mut self, jump: usize, target: usize) {
+        if let Some(offset) = self.steps[jump].offset_mut() {
+            *offset = distance(jump, target);
+        }
+    }
+
+    fn link(&mut self, function: &Function) -> Vec<Place> {
+        for (jump, block) in std::mem::take(&mut self.jumps) {
+            self.aim(jump, self.starts[block] as usize);
+        }
+        let handler = |block: Block| function.blocks[block].handler.map(|handler| self.starts[handler]);
+        self.sites.iter().map(|&(site, block)| Place { site, handler: handler(block) }).collect()
+    }
+}
+
+fn distance(jump: usize, target: usize) -> Offset {
+    target as Offset - jump as Offset - 1
+}
+
+struct Translator<'a> {
+    context: &'a Context,
+    runtime: &'a Runtime,
+    function: &'a Function,
+    graph: &'a Graph,
+    uses: &'a Uses,
+    registers: &'a Registers,
+    out: Output,
+}
+
+impl<'a> Translator<'a> {
+    fn start(&mut self, block: Block, headers: Option<&mut Vec<Block>>) {
+        self.out.starts[block] = self.out.steps.len() as u32;
+        self.out.current = (site_of(self.function, block), block);
+        if self.graph.predecessors(block).iter().any(|&from| self.graph.position(from) >= self.graph.position(block)) {
+            if let Some(headers) = headers {
+                self.out.emit(Step::Loop(headers.len() as u32));
+                headers.push(block);
+            } else if self.context.settings.is_interruptible {
+                self.out.emit(Step::Poll);
+            }
+        }
+    }
+
+    fn block(&mut self, block: Block) {
+        let data = &self.function.blocks[block];
+        let fused = self.fused_comparison(block);
+        for instruction in &data.instructions[..data.instructions.len() - usize::from(fused.is_some())] {
+            self.out.current.0 = instruction.site;
+            if let Some(step) = self.step(instruction) {
+                self.out.emit(step);
+            }
+        }
+        let next = self.graph.order().get(self.graph.position(block) as usize + 1).copied();
+        match &data.terminator {
+            Terminator::Jump(edge) | Terminator::Try([edge, _]) => self.follow(edge, next),
+            Terminator::Branch(condition, edges) => self.branch(*condition, fused, edges, next),
+            Terminator::Switch { value, cases, edges } => self.switch(*value, cases, edges),
+            Terminator::Return(value) => {
+                self.out.emit(Step::Return(value.map_or(self.registers.scratch, |value| self.registers.of(value))));
+            }
+            Terminator::Unreachable => {
+                self.out.emit(Step::Unreachable);
+            }
+        }
+    }
+
+    fn fused_comparison(&self, block: Block) -> Option<&'a Instruction> {
+        let data = &self.function.blocks[block];
+        let Terminator::Branch(condition, _) = data.terminator else { return None };
+        let is_fusible = |last: &&Instruction| matches!(last.op, Op::Compare(_)) && last.result == Some(condition);
+        data.instructions.last().filter(is_fusible).filter(|_| self.uses.count[condition] == 1)
+    }
+
+    fn moves(&self, edge: &Edge) -> Vec<(Register, Register)> {
+        let pairs = self.function.blocks[edge.block].parameters.iter().zip(&edge.arguments);
+        sequence_moves(
+            pairs.map(|(&to, &from)| (self.registers.of(to), self.registers.of(from))),
+            self.registers.scratch,
+        )
+    }
+
+    /// `next` is the block that the code falls into.
+    fn follow(&mut self, edge: &Edge, next: Option<Block>) {
+        for (to, from) in self.moves(edge) {
+            self.out.emit(Step::Move(Unary { to, from }));
+        }
+        if next != Some(edge.block) {
+            self.out.emit_jump(Step::Jump(0), edge.block);
+        }
+    }
+
+    fn branch(&mut self, condition: Value, fused: Option<&Instruction>, [yes, no]: &[Edge; 2], next: Option<Block>) {
+        // The conditional jump takes an edge that needs no moves if there is one, and leaves the next block to the other.
+        let cost = |edge: &Edge| (!self.moves(edge).is_empty(), next == Some(edge.block));
+        let (when, taken, other) = if cost(yes) <= cost(no) { (true, yes, no) } else { (false, no, yes) };
+        let step = self.conditional_jump(condition, fused, when);
+        if self.moves(taken).is_empty() {
+            self.out.emit_jump(step, taken.block);
+            return self.follow(other, next);
+        }
+        let jump = self.out.emit(step);
+        self.follow(other, None);
+        self.out.aim(jump, self.out.steps.len());
+        self.follow(taken, next);
+    }
+
+    fn conditional_jump(&self, condition: Value, fused: Option<&Instruction>, when: bool) -> Step {
+        let Some(Instruction { op: Op::Compare(comparison), arguments, .. }) = fused else {
+            let jump = if when { Step::JumpIf } else { Step::JumpUnless };
+            return jump(self.registers.of(condition), 0);
+        };
+        let (a, b) = (self.registers.of(arguments[0]), self.registers.of(arguments[1]));
+        let (straight, swapped) = (Test { a, b, offset: 0 }, Test { a: b, b: a, offset: 0 });
+        if self.function.values[arguments[0]] == Type::Float {
+            return match comparison {
+                Comparison::Equal => Step::JumpOnFloatEqual(when, straight),
+                Comparison::NotEqual => Step::JumpOnFloatEqual(!when, straight),
+                Comparison::Less => Step::JumpOnFloatLess(when, straight),
+                Comparison::LessOrEqual => Step::JumpOnFloatLessOrEqual(when, straight),
+                Comparison::Greater => Step::JumpOnFloatLess(when, swapped),
+                Comparison::GreaterOrEqual => Step::JumpOnFloatLessOrEqual(when, swapped),
+            };
+        }
+        match (comparison, when) {
+            (Comparison::Equal, true) | (Comparison::NotEqual, false) => Step::JumpIfEqual(straight),
+            (Comparison::NotEqual, true) | (Comparison::Equal, false) => Step::JumpIfNotEqual(straight),
+            (Comparison::Less, true) | (Comparison::GreaterOrEqual, false) => Step::JumpIfLess(straight),
+            (Comparison::LessOrEqual, true) | (Comparison::Greater, false) => Step::JumpIfLessOrEqual(straight),
+            (Comparison::Greater, true) | (Comparison::LessOrEqual, false) => Step::JumpIfLess(swapped),
+            (Comparison::GreaterOrEqual, true) | (Comparison::Less, false) => Step::JumpIfLessOrEqual(swapped),
+        }
+    }
+
+    fn switch(&mut self, value: Value, cases: &[i64], edges: &[Edge]) {
+        let table = self.out.switches.len() as u32;
+        let jump = self.out.emit(Step::Switch { value: self.registers.of(value), table });
+        let mut offsets = Vec::with_capacity(edges.len());
+        for edge in edges {
+            offsets.push(distance(jump, self.out.steps.len()));
+            self.follow(edge, None);
+        }
+        let otherwise = offsets[cases.len()];
+        let mut cases: Vec<_> = cases.iter().copied().zip(offsets).collect();
+        cases.sort_unstable();
+        cases.dedup_by_key(|&mut (case, _)| case);
+        self.out.switches.push(Switch { cases, otherwise });
+    }
+
+    /// None for a constant, which is in its register from the start.
+    fn step(&mut self, instruction: &Instruction) -> Option<Step> {
+        let registers = self.registers;
+        let operand = |index| instruction.arguments.get(index).map_or(registers.scratch, |&value| registers.of(value));
+        let to = instruction.result.map_or(registers.scratch, |value| registers.of(value));
+        let (a, b, c) = (operand(0), operand(1), operand(2));
+        let (unary, binary) = (Unary { to, from: a }, Binary { to, a, b });
+        Some(match instruction.op {
+            Op::Integer(_) | Op::Float(_) | Op::Boolean(_) | Op::Nil | Op::Text(_) | Op::Function(_) => return None,
+            Op::Wrapping(op) => wrapping(op)(binary),
+            Op::Checked(op) => checked(op)(binary),
+            Op::Arithmetic(op) => arithmetic(op)(binary),
+            Op::Unary(op) => Step::FloatUnary(op, unary),
+            Op::Compare(comparison) => match self.function.values[instruction.arguments[0]] {
+                Type::Float => Step::FloatCompare(comparison, binary),
+                _ => Step::Compare(comparison, binary),
+            },
+            Op::Not => Step::Not(unary),
+            Op::Select => Step::Select(a, Binary { to, a: b, b: c }),
+            Op::IntegerToFloat => Step::IntegerToFloat(unary),
+            Op::FloatToInteger => Step::FloatToInteger(unary),
+            Op::CheckRange(class) => {
+                let (min, max) = self.context.program.classes[class].shape.bounds()?;
+                Step::CheckRange { value: a, min: registers.of_bound(min), max: registers.of_bound(max), class }
+            }
+            Op::CheckIndex => Step::CheckIndex { offset: a, length: b, first: c },
+            Op::CheckNil => Step::CheckNil(a),
+            Op::CheckDivisor => Step::CheckDivisor(a),
+            Op::GetLocal(local) => Step::Move(Unary { to, from: registers.of_local(local) }),
+            Op::SetLocal(local) => Step::Move(Unary { to: registers.of_local(local), from: a }),
+            Op::GetGlobal(global) => Step::GetGlobal { to, global: self.global(global) },
+            Op::SetGlobal(global) => Step::SetGlobal { from: a, global: self.global(global) },
+            Op::New(class) => Step::New { to, class },
+            Op::GetField(field) => Step::GetField { to, object: a, index: field.index },
+            Op::SetField(field) => Step::SetField { from: b, object: a, index: field.index },
+            Op::ClassOf => Step::ClassOf(unary),
+            Op::DerivesFrom(class) => Step::DerivesFrom(class, unary),
+            Op::Length => Step::Length(unary),
+            Op::Elements => Step::Elements(unary),
+            Op::GetElement(storage) => get_element(storage, Element { value: to, address: a, offset: b }),
+            Op::SetElement(storage) => set_element(storage, Element { value: c, address: a, offset: b }),
+            Op::Push(_) => Step::Push { array: a, value: b },
+            Op::TextLength => Step::TextLength(unary),
+            Op::TextAt => Step::TextAt(binary),
+            Op::Box(class) => Step::Box(class, unary),
+            Op::Unbox(class) if Boxing::of(&self.context.program.classes, class) == Boxing::Reference => {
+                Step::Move(unary)
+            }
+            Op::Unbox(_) => Step::Unbox(unary),
+            Op::IsBox(class) => Step::IsBox(class, unary),
+            Op::IsHeap => Step::IsHeap(unary),
+            Op::Call(callee) => self.call(callee, to, &instruction.arguments),
+            Op::Catch => Step::Catch(to),
+            Op::Reraise => Step::Reraise(a),
+        })
+    }
+
+    fn global(&self, global: Global) -> Elements {
+        Elements(self.runtime.global_address(global.index()).expose_provenance() as u64)
+    }
+
+    fn call(&mut self, callee: Callee, to: Register, operands: &[Value]) -> Step {
+        let passed = &operands[usize::from(matches!(callee, Callee::Method(_) | Callee::Indirect))..];
+        let call = Call { to, first: self.out.arguments.len() as u32, count: passed.len() as u32 };
+        self.out.arguments.extend(passed.iter().map(|&value| self.registers.of(value)));
+        match callee {
+            Callee::Direct(function) => Step::CallDirect(function, call),
+            Callee::Method(selector) => Step::CallMethod(selector, self.registers.of(operands[0]), call),
+            Callee::Indirect => Step::CallIndirect(self.registers.of(operands[0]), call),
+            Callee::Native(native) => Step::CallNative(call, native),
+            Callee::Host(host) => Step::CallHost(host, call),
+        }
+    }
+}
+
+fn wrapping(op: IntegerOp) -> fn(Binary) -> Step {
+    match op {
+        IntegerOp::Add => Step::Add,
+        IntegerOp::Subtract => Step::Subtract,
+        IntegerOp::Multiply => Step::Multiply,
+        IntegerOp::Divide => Step::Divide,
+        IntegerOp::Remainder => Step::Remainder,
+        IntegerOp::And => Step::And,
+        IntegerOp::Or => Step::Or,
+        IntegerOp::Xor => Step::Xor,
+        IntegerOp::ShiftLeft => Step::ShiftLeft,
+        IntegerOp::ShiftRightUnsigned => Step::ShiftRightUnsigned,
+        IntegerOp::ShiftRightSigned => Step::ShiftRightSigned,
+    }
+}
+
+fn checked(op: CheckedOp) -> fn(Binary) -> Step {
+    match op {
+        CheckedOp::Add => Step::CheckedAdd,
+        CheckedOp::Subtract => Step::CheckedSubtract,
+        CheckedOp::Multiply => Step::CheckedMultiply,
+        CheckedOp::Divide => Step::CheckedDivide,
+        CheckedOp::Remainder => Step::CheckedRemainder,
+    }
+}
+
+fn arithmetic(op: FloatOp) -> fn(Binary) -> Step {
+    match op {
+        FloatOp::Add => Step::FloatAdd,
+        FloatOp::Subtract => Step::FloatSubtract,
+        FloatOp::Multiply => Step::FloatMultiply,
+        FloatOp::Divide => Step::FloatDivide,
+    }
+}
+
+fn get_element(storage: Storage, element: Element) -> Step {
+    match storage {
+        Storage::I64 | Storage::Float | Storage::Reference => Step::GetWord(element),
+        Storage::U8 | Storage::Boolean => Step::GetByte(element),
+        _ => Step::GetElement(storage, element),
+    }
+}
+
+fn set_element(storage: Storage, element: Element) -> Step {
+    match storage.size() {
+        8 => Step::SetWord(element),
+        1 => Step::SetByte(element),
+        _ => Step::SetElement(storage, element),
+    }
+}

@@ -1,0 +1,160 @@
+//! The calls between Rust and generated code.
+//!
+//! Every compiled function has one C signature: the slot that it was called through, then its arguments as words.
+//! It returns an [`Outcome`], its result and its status in two registers. So Rust calls any of them without a
+//! trampoline, and one Rust function can stand in for all that are not compiled.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use cranelift_entity::EntityRef;
+use smallvec::SmallVec;
+use vidi_runtime::native::Outcome;
+use vidi_runtime::{Raised, Runtime, Stop};
+
+use super::Jit;
+use super::slots::Slot;
+use crate::execution::{Catcher, Choice, Executors, MachineCode, raise};
+use crate::ir::{ClassId, FunctionId, HostId, Op, Selector, Site};
+
+/// How many arguments follow the slot in registers.
+pub const REGISTER_ARGUMENTS: usize = 5;
+
+type Entry = unsafe extern "C" fn(*const Slot, u64, u64, u64, u64, u64) -> Outcome;
+
+/// Words that cold code passes through memory, which leaves the register allocator free in the hot code beside it.
+#[derive(Default)]
+pub struct Scratch {
+    pub operands: [Cell<u64>; 3],
+    /// The value and the status of a call that preserves all registers, and so has none to return them in.
+    pub outcome: [Cell<u64>; 2],
+}
+
+/// A place where compiled code fails.
+#[derive(Clone, Copy)]
+pub struct Exit {
+    pub unit: usize,
+    pub site: Site,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Copy)]
+pub enum Cause {
+    /// Its operands are in the scratch words.
+    Check(Op),
+    /// A callee failed.
+    Call,
+    Reraise,
+    Interrupt,
+    /// On entry, which is blamed on the call.
+    Entry,
+}
+
+impl Jit {
+    /// Tells generated code and natives whom to call back. Neither may move or be dropped while a script runs, and
+    /// the runtime must be at the same address each time.
+    #[inline]
+    pub fn connect(&self, executors: &(dyn Executors + 'static), runtime: &mut Runtime) {
+        self.owner.set(Some((executors, runtime)));
+        runtime.set_script_caller(call_script, std::ptr::from_ref(self).expose_provenance());
+    }
+
+    /// `arguments` must suit the code.
+    #[inline]
+    pub fn call(&self, runtime: &mut Runtime, code: MachineCode, arguments: &[u64]) -> Result<u64, Raised> {
+        if let Some(further) = arguments.get(REGISTER_ARGUMENTS..)
+            && let Some(slots) = self.slots.get()
+        {
+            slots.further_arguments.iter().zip(further).for_each(|(cell, &word)| cell.set(word));
+        }
+        // The code reaches the runtime by its address, which the Rust compiler must be told.
+        std::hint::black_box(std::ptr::from_mut(runtime).expose_provenance());
+        let word = |index: usize| arguments.get(index).copied().unwrap_or(0);
+        // SAFETY: the address is that of code which this JIT compiled with that signature and has not freed.
+        // Compiled code ignores its slot, and the argument registers that it has no parameters for.
+        unsafe {
+            std::mem::transmute::<usize, Entry>(code.0)(std::ptr::null(), word(0), word(1), word(2), word(3), word(4))
+        }
+        .into()
+    }
+
+    fn executors(&self) -> &dyn Executors {
+        let (executors, _) = self.owner.get().expect("a script is connected before it runs");
+        // SAFETY: this is only called while a script runs, and `connect` was given its owner for that time.
+        unsafe { &*executors }
+    }
+
+    /// Runs Rust code for generated code, through which a panic must not unwind.
+    #[inline(always)]
+    fn serve(&self, work: impl FnOnce(&dyn Executors, &mut Runtime) -> Result<u64, Raised>) -> Outcome {
+        let (_, runtime) = self.owner.get().expect("a script is connected before it runs");
+        // SAFETY: the Rust code that called the generated code lent it the runtime, and waits for it to return.
+        let runtime = unsafe { &mut *runtime };
+        let result = catch_unwind(AssertUnwindSafe(|| work(self.executors(), runtime)));
+        result.unwrap_or_else(|payload| Err(runtime.stop(Stop::from_panic(&*payload)))).into()
+    }
+}
+
+fn call_script(jit: usize, runtime: &mut Runtime, function: FunctionId, arguments: &[u64]) -> Result<u64, Raised> {
+    // SAFETY: `connect` gave this address, and natives run only while that JIT's script does.
+    let executors = unsafe { &*std::ptr::with_exposed_provenance::<Jit>(jit) }.executors();
+    let choice = executors.choose(runtime, function, arguments)?;
+    executors.run(runtime, function, choice, arguments)
+}
+
+/// Where a slot leads until its function is compiled.
+pub extern "C" fn stub(slot: &Slot, a: u64, b: u64, c: u64, d: u64, e: u64) -> Outcome {
+    // SAFETY: a slot is owned by the JIT that it points to, which is boxed.
+    let jit = unsafe { &*slot.jit };
+    jit.serve(|executors, runtime| {
+        let context = executors.context();
+        let further = jit.slots(context).further_arguments.iter().map(Cell::get);
+        let count = context.program[slot.function].parameters().len();
+        let arguments: SmallVec<[u64; 8]> = [a, b, c, d, e].into_iter().chain(further).take(count).collect();
+        let choice = executors.choose(runtime, slot.function, &arguments)?;
+        if let Choice::Compiled(code) = choice {
+            slot.code.set(code.0);
+        }
+        executors.run(runtime, slot.function, choice, &arguments)
+    })
+}
+
+/// Raises what an exit calls for, and adds its place to the trace.
+pub extern "C" fn fail(jit: &Jit, exit: usize) -> Outcome {
+    jit.serve(|executors, runtime| {
+        let Exit { unit, site, cause } = jit.exits.borrow()[exit];
+        let (context, origin) = (executors.context(), &jit.units.borrow()[unit].origin);
+        let operands = jit.scratch.operands.each_ref().map(Cell::get);
+        let raised = match cause {
+            Cause::Check(check) => raise(runtime, check, operands),
+            Cause::Call => Raised,
+            Cause::Interrupt => runtime.poll().err().unwrap_or_else(|| runtime.stop(Stop::Interrupted)),
+            Cause::Reraise => return Err(context.reraise(runtime, operands[0], origin, site)),
+            Cause::Entry => return Err(runtime.poll().err().unwrap_or_else(|| runtime.raise_stack_overflow())),
+        };
+        context.record(origin, site);
+        Err(raised)
+    })
+}
+
+pub extern "C" fn catch(jit: &Jit, call: usize, handler: usize) -> Outcome {
+    jit.serve(|executors, runtime| executors.context().catch(runtime, Catcher { call, handler }))
+}
+
+/// The address of the slot to call, for a selector that has no table.
+pub extern "C" fn find_method(jit: &Jit, selector: usize, class: usize) -> Outcome {
+    jit.serve(|executors, _| {
+        let context = executors.context();
+        let method = context.hierarchy().method(&context.program, Selector::new(selector), ClassId(class as u32));
+        let slot = jit.slots(context).of(method.expect("a method is called only on a class that has it"));
+        Ok(std::ptr::from_ref(slot).expose_provenance() as u64)
+    })
+}
+
+/// # Safety
+/// `arguments` must point to `count` words that stay as they are during the call.
+pub unsafe extern "C" fn call_host(jit: &Jit, host: usize, arguments: *const u64, count: usize) -> Outcome {
+    // SAFETY: the caller promises it.
+    let arguments = unsafe { std::slice::from_raw_parts(arguments, count) };
+    jit.serve(|executors, runtime| executors.call_host(runtime, HostId::new(host), arguments))
+}

@@ -1,0 +1,170 @@
+//! Sets Cranelift up, and turns lowered functions into code in memory.
+
+use std::mem::ManuallyDrop;
+use std::ops::Range;
+
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::{CodegenError, ir as clif};
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{FuncId, Module, ModuleError, default_libcall_names};
+use vidi_runtime::Runtime;
+
+use super::lower::{self, Lowered, Surroundings};
+use super::memory::CodeMemory;
+use super::{Jit, Source, Unit};
+use crate::execution::{Context, Origin};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Listing {
+    Clif,
+    Assembly,
+}
+
+pub struct Compiler {
+    module: ManuallyDrop<JITModule>,
+    /// Kept for their buffers.
+    cranelift: cranelift_codegen::Context,
+    frontend: FunctionBuilderContext,
+    /// The address of the code that [`lower::preserving_call`] emits.
+    preserving_call: usize,
+}
+
+impl Compiler {
+    pub fn new(jit: &Jit, context: &Context, runtime: &mut Runtime) -> Result<Self, String> {
+        let mut flags = settings::builder();
+        let verifies = context.settings.verifies.to_string();
+        for (name, value) in [
+            ("opt_level", "speed"),
+            ("enable_verifier", &verifies),
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+            ("preserve_frame_pointers", "true"),
+            ("unwind_info", "false"),
+        ] {
+            flags.set(name, value).map_err(|error| error.to_string())?;
+        }
+        let isa =
+            cranelift_native::builder()?.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())?;
+        let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
+        builder.memory_provider(Box::new(CodeMemory::default()));
+        let module = ManuallyDrop::new(JITModule::new(builder));
+        let mut compiler = Self {
+            cranelift: module.make_context(),
+            module,
+            frontend: FunctionBuilderContext::new(),
+            preserving_call: 0,
+        };
+        lower::preserving_call(
+            &mut compiler.cranelift.func,
+            &mut compiler.frontend,
+            compiler.module.isa(),
+            jit,
+            runtime,
+        );
+        let id = compiler.declare("preserving call", &compiler.cranelift.func.signature.clone())?;
+        compiler.preserving_call = compiler.define(id)?.start;
+        Ok(compiler)
+    }
+
+    pub fn compile(
+        &mut self,
+        jit: &Jit,
+        context: &Context,
+        runtime: &mut Runtime,
+        source: Source,
+    ) -> Result<Range<usize>, String> {
+        let (id, lowered) = self.lower(jit, context, runtime, source)?;
+        let addresses = self.define(id)?;
+        if !source.is_loop {
+            let slot = jit.slots(context).of(source.function);
+            slot.code.set(addresses.start);
+            slot.never_fails.set(lowered.exits.is_empty());
+        }
+        let locations = self.cranelift.compiled_code().map_or(&[][..], |code| code.buffer.get_srclocs_sorted());
+        let site = |location: clif::SourceLoc| lowered.sites.get(location.bits() as usize).copied();
+        let sites = locations.iter().filter_map(|run| Some((run.start..run.end, site(run.loc)?))).collect();
+        jit.units.borrow_mut().push(Unit {
+            origin: Origin::new(source.function, source.body),
+            addresses: addresses.clone(),
+            sites,
+        });
+        jit.exits.borrow_mut().extend(lowered.exits);
+        Ok(addresses)
+    }
+
+    pub fn list(
+        &mut self,
+        jit: &Jit,
+        context: &Context,
+        runtime: &mut Runtime,
+        source: Source,
+        listing: Listing,
+    ) -> Result<String, String> {
+        self.lower(jit, context, runtime, source)?;
+        if listing == Listing::Clif {
+            return Ok(self.cranelift.func.display().to_string());
+        }
+        self.cranelift.set_disasm(true);
+        let code = self.cranelift.compile(self.module.isa(), &mut ControlPlane::default());
+        Ok(code.map_err(|error| error.inner.to_string())?.vcode.clone().unwrap_or_default())
+    }
+
+    fn lower(
+        &mut self,
+        jit: &Jit,
+        context: &Context,
+        runtime: &mut Runtime,
+        source: Source,
+    ) -> Result<(FuncId, Lowered), String> {
+        let count = source.body.parameters().len();
+        if count > super::bridge::REGISTER_ARGUMENTS + jit.slots(context).further_arguments.len() {
+            return Err(format!("{count} parameters are too many"));
+        }
+        let signature = lower::function_signature(self.module.isa(), count);
+        let id = self.declare(&source.body.name, &signature)?;
+        self.cranelift.clear();
+        self.cranelift.func.signature = signature;
+        let itself = self.module.declare_func_in_func(id, &mut self.cranelift.func);
+        let surroundings = Surroundings {
+            jit,
+            context,
+            runtime,
+            isa: self.module.isa(),
+            itself,
+            preserving_call: self.preserving_call,
+        };
+        // Should lowering panic, the half-used buffers go with it.
+        let mut frontend = std::mem::take(&mut self.frontend);
+        let lowered = lower::function(&mut self.cranelift.func, &mut frontend, surroundings, source);
+        self.frontend = frontend;
+        Ok((id, lowered))
+    }
+
+    /// The name is what a perf map shows, which Cranelift writes when `PERF_BUILDID_DIR` is set.
+    fn declare(&mut self, name: &str, signature: &clif::Signature) -> Result<FuncId, String> {
+        let name = format!("{name} #{}", self.module.declarations().get_functions().size_hint().0);
+        self.module
+            .declare_function(&name, cranelift_module::Linkage::Local, signature)
+            .map_err(|error| error.to_string())
+    }
+
+    fn define(&mut self, id: FuncId) -> Result<Range<usize>, String> {
+        let defined =
+            self.module.define_function(id, &mut self.cranelift).and_then(|()| self.module.finalize_definitions());
+        defined.map_err(|error| match error {
+            ModuleError::Compilation(CodegenError::Verifier(errors)) => format!("{errors}\n{}", self.cranelift.func),
+            error => error.to_string(),
+        })?;
+        let start = self.module.get_finalized_function(id).expose_provenance();
+        Ok(start..start + self.cranelift.compiled_code().map_or(0, |code| code.code_buffer().len()))
+    }
+}
+
+impl Drop for Compiler {
+    fn drop(&mut self) {
+        // SAFETY: the module is not used again, and a JIT is dropped only while none of its code runs.
+        unsafe { ManuallyDrop::take(&mut self.module).free_memory() }
+    }
+}

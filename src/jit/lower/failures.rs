@@ -1,0 +1,171 @@
+//! The ways out of compiled code when something fails.
+//!
+//! A check is a comparison and a branch to cold code that never comes back, so it costs the hot path no registers.
+//! The cold code names its exit by a number, and all exits with one handler share the call that raises.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::{self as clif, InstBuilder};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::{Lowering, TRUSTED};
+use crate::ir::{Block, Callee, Graph, Op, Site, Value};
+use crate::jit::Jit;
+use crate::jit::bridge::{self, Cause, Exit};
+
+pub struct Failures {
+    /// Of the instruction being lowered.
+    pub site: Site,
+    pub handler: Option<Block>,
+    unit: usize,
+    first_exit: usize,
+    exits: Vec<Exit>,
+    /// The block that raises, for each handler.
+    raisers: IndexMap<Option<Block>, clif::Block, FxBuildHasher>,
+}
+
+impl Failures {
+    pub fn new(jit: &Jit) -> Self {
+        Self {
+            site: Site::default(),
+            handler: None,
+            unit: jit.units.borrow().len(),
+            first_exit: jit.exits.borrow().len(),
+            exits: Vec::new(),
+            raisers: IndexMap::default(),
+        }
+    }
+
+    fn add_exit(&mut self, cause: Cause) -> usize {
+        self.exits.push(Exit { unit: self.unit, site: self.site, cause });
+        self.first_exit + self.exits.len() - 1
+    }
+}
+
+impl Lowering<'_, '_> {
+    pub(super) fn cold_block(&mut self) -> clif::Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// A block that is as cold as the current one.
+    pub(super) fn following_block(&mut self) -> clif::Block {
+        let is_cold = self.builder.current_block().is_some_and(|block| self.builder.func.layout.is_cold(block));
+        if is_cold { self.cold_block() } else { self.builder.create_block() }
+    }
+
+    /// Goes on in a cold block that runs if `condition` is not zero. Returns the block that runs otherwise.
+    pub(super) fn leave_if(&mut self, condition: clif::Value) -> clif::Block {
+        let (next, cold) = (self.following_block(), self.cold_block());
+        self.builder.ins().brif(condition, cold, &[], next, &[]);
+        self.builder.switch_to_block(cold);
+        next
+    }
+
+    /// Ends the current block.
+    fn fail(&mut self, cause: Cause, operands: &[clif::Value]) {
+        for (index, &operand) in operands.iter().enumerate() {
+            let scratch = self.address_of(self.around.jit.scratch.operands.as_ptr());
+            self.builder.ins().store(TRUSTED, operand, scratch, 8 * index as i32);
+        }
+        let raiser = self.failures.raisers.get(&self.failures.handler).copied().unwrap_or_else(|| {
+            let raiser = self.cold_block();
+            self.builder.append_block_param(raiser, I64);
+            self.failures.raisers.insert(self.failures.handler, raiser);
+            raiser
+        });
+        let exit = self.failures.add_exit(cause);
+        let exit = self.integer(exit);
+        self.builder.ins().jump(raiser, &[exit.into()]);
+    }
+
+    pub(super) fn fail_if(&mut self, condition: clif::Value, cause: Cause) {
+        let next = self.leave_if(condition);
+        self.fail(cause, &[]);
+        self.builder.switch_to_block(next);
+    }
+
+    /// Ends the current block.
+    pub(super) fn raise(&mut self, check: Op, operands: &[clif::Value]) {
+        self.fail(Cause::Check(check), operands);
+    }
+
+    pub(super) fn raise_if(&mut self, condition: clif::Value, check: Op, operands: &[clif::Value]) {
+        let next = self.leave_if(condition);
+        self.raise(check, operands);
+        self.builder.switch_to_block(next);
+    }
+
+    pub(super) fn check_nil(&mut self, reference: clif::Value) {
+        let is_nil = self.builder.ins().icmp_imm_s(IntCC::Equal, reference, 0);
+        self.raise_if(is_nil, Op::CheckNil, &[]);
+    }
+
+    pub(super) fn check_index(&mut self, operands: &[Value]) {
+        let [offset, length, first] = [0, 1, 2].map(|index| self.value(operands[index]));
+        let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, offset, length);
+        self.raise_if(is_outside, Op::CheckIndex, &[offset, length, first]);
+    }
+
+    /// A function that calls no other of the script's can neither recurse nor take more stack than is kept spare.
+    pub(super) fn check_entry(&mut self, graph: &Graph) {
+        let mut instructions = graph.order().iter().flat_map(|&block| &self.function.blocks[block].instructions);
+        if !instructions
+            .any(|call| matches!(call.op, Op::Call(Callee::Direct(_) | Callee::Method(_) | Callee::Indirect)))
+        {
+            return;
+        }
+        let pointer = self.builder.ins().get_stack_pointer(I64);
+        let limit = self.around.runtime.stack_limit() as i64;
+        let is_exhausted = self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, pointer, limit);
+        self.fail_if(is_exhausted, Cause::Entry);
+        if self.context.settings.is_interruptible {
+            let is_requested = self.stop_request();
+            self.fail_if(is_requested, Cause::Entry);
+        }
+    }
+
+    pub(super) fn poll(&mut self) {
+        let is_requested = self.stop_request();
+        self.fail_if(is_requested, Cause::Interrupt);
+    }
+
+    /// The load is atomic because Cranelift would merge a plain one with the last.
+    fn stop_request(&mut self) -> clif::Value {
+        let flag = self.address_of(self.around.runtime.interrupt().word().as_ptr());
+        self.builder.ins().atomic_load(I8, TRUSTED, flag)
+    }
+
+    pub(super) fn catch(&mut self) -> clif::Value {
+        let (jit, call) = (self.address_of(self.around.jit), self.builder.ins().get_frame_pointer(I64));
+        // Its exit is never taken: the number only has to be one that no other handler has.
+        let handler = self.failures.add_exit(Cause::Call);
+        let handler = self.integer(handler);
+        let (exception, is_stop) = self.call_rust(bridge::catch as *const (), &[jit, call, handler]);
+        let next = self.leave_if(is_stop);
+        self.builder.ins().return_(&[exception, is_stop]);
+        self.builder.switch_to_block(next);
+        exception
+    }
+
+    pub(super) fn reraise(&mut self, exception: clif::Value) {
+        self.fail(Cause::Reraise, &[exception]);
+        let unreachable = self.cold_block();
+        self.builder.switch_to_block(unreachable);
+    }
+
+    pub(super) fn finish_failures(&mut self) -> Vec<Exit> {
+        for (handler, raiser) in std::mem::take(&mut self.failures.raisers) {
+            self.builder.switch_to_block(raiser);
+            let (jit, exit) = (self.address_of(self.around.jit), self.builder.block_params(raiser)[0]);
+            let (nothing, failed) = self.call_rust(bridge::fail as *const (), &[jit, exit]);
+            match handler.map(|handler| self.target(handler)) {
+                Some(handler) => self.builder.ins().jump(handler, &[]),
+                None => self.builder.ins().return_(&[nothing, failed]),
+            };
+        }
+        std::mem::take(&mut self.failures.exits)
+    }
+}

@@ -1,0 +1,345 @@
+//! Lowers a function from the IR to Cranelift's: its blocks here, and its instructions by subject in the files beside.
+
+mod boxes;
+mod calls;
+mod failures;
+mod heap;
+mod numbers;
+
+pub use calls::{function_signature, preserving_call};
+use cranelift_codegen::entity::packed_option::PackedOption;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I8, I64};
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, TrapCode};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_entity::SecondaryMap;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch, Variable};
+use failures::Failures;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use vidi_runtime::Runtime;
+
+use super::bridge::Exit;
+use super::polls::polling_blocks;
+use super::{Jit, Source};
+use crate::execution::{Context, site_of};
+use crate::ir::{Block, Edge, Function, Graph, Instruction, Op, Site, Terminator, Type, Value};
+
+/// Every access is to memory that is there and aligned. None may move, since a check may be guarding it.
+const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+
+/// What the code will run among.
+pub struct Surroundings<'a> {
+    pub jit: &'a Jit,
+    pub context: &'a Context,
+    pub runtime: &'a mut Runtime,
+    pub isa: &'a dyn TargetIsa,
+    pub itself: clif::FuncRef,
+    pub preserving_call: usize,
+}
+
+pub struct Lowered {
+    /// They are numbered on from the JIT's present ones.
+    pub exits: Vec<Exit>,
+    /// By Cranelift's source locations. Empty unless the script is profiled.
+    pub sites: Vec<Site>,
+}
+
+pub fn function(
+    out: &mut clif::Function,
+    buffers: &mut FunctionBuilderContext,
+    around: Surroundings,
+    source: Source,
+) -> Lowered {
+    let graph = Graph::new(source.body);
+    let mut builder = FunctionBuilder::new(out, buffers);
+    let mut lowering = Lowering {
+        context: around.context,
+        function: source.body,
+        source,
+        locals: source.body.locals.values().map(|&ty| builder.declare_var(machine_type(ty))).collect(),
+        builder,
+        blocks: SecondaryMap::new(),
+        values: SecondaryMap::new(),
+        definitions: SecondaryMap::new(),
+        signatures: FxHashMap::default(),
+        failures: Failures::new(around.jit),
+        sites: Vec::new(),
+        around,
+    };
+    lowering.create_blocks(&graph);
+    lowering.enter(&graph);
+    let polling = lowering.context.settings.is_interruptible.then(|| polling_blocks(source.body, &graph));
+    for &block in graph.order() {
+        lowering.block(block, polling.as_ref().is_some_and(|polling| polling.contains(block)));
+    }
+    let exits = lowering.finish_failures();
+    lowering.builder.seal_all_blocks();
+    lowering.builder.finalize(lowering.around.isa.frontend_config());
+    Lowered { exits, sites: lowering.sites }
+}
+
+fn machine_type(ty: Type) -> clif::Type {
+    match ty {
+        Type::Float => F64,
+        Type::Boolean => I8,
+        Type::Integer | Type::Reference | Type::Address => I64,
+    }
+}
+
+struct Lowering<'a, 'b> {
+    around: Surroundings<'b>,
+    context: &'a Context,
+    source: Source<'a>,
+    function: &'a Function,
+    builder: FunctionBuilder<'a>,
+    blocks: SecondaryMap<Block, PackedOption<clif::Block>>,
+    values: SecondaryMap<Value, PackedOption<clif::Value>>,
+    definitions: SecondaryMap<Value, Option<&'a Instruction>>,
+    locals: Vec<Variable>,
+    /// By the number of words that they take.
+    signatures: FxHashMap<usize, clif::SigRef>,
+    failures: Failures,
+    sites: Vec<Site>,
+}
+
+impl<'a> Lowering<'a, '_> {
+    fn create_blocks(&mut self, graph: &Graph) {
+        for &block in graph.order() {
+            let data = &self.function.blocks[block];
+            let is_handler = data.instructions.first().is_some_and(|first| first.op == Op::Catch);
+            let is_cold = data.is_cold || is_handler || data.terminator == Terminator::Unreachable;
+            let created =
+                if is_cold && block != self.function.entry { self.cold_block() } else { self.builder.create_block() };
+            self.blocks[block] = created.into();
+            for &parameter in &data.parameters {
+                let ty = machine_type(self.function.values[parameter]);
+                self.values[parameter] = self.builder.append_block_param(created, ty).into();
+            }
+        }
+    }
+
+    fn block(&mut self, block: Block, polls: bool) {
+        let data = &self.function.blocks[block];
+        self.builder.switch_to_block(self.target(block));
+        self.failures.handler = data.handler;
+        if polls {
+            self.locate(site_of(self.function, block));
+            self.poll();
+        }
+        for instruction in &data.instructions {
+            self.locate(instruction.site);
+            let result = self.instruction(instruction);
+            if let Some(value) = instruction.result {
+                self.values[value] = result.into();
+                self.definitions[value] = Some(instruction);
+            }
+        }
+        self.terminator(&data.terminator);
+    }
+
+    fn locate(&mut self, site: Site) {
+        self.failures.site = site;
+        if self.context.settings.is_profiled && site.span.end > 0 {
+            self.builder.set_srcloc(clif::SourceLoc::new(self.sites.len() as u32));
+            self.sites.push(site);
+        }
+    }
+
+    /// None if it yields nothing, or if [`Self::value`] works it out at each use.
+    fn instruction(&mut self, instruction: &Instruction) -> Option<clif::Value> {
+        let (op, operands) = (instruction.op, &instruction.arguments[..]);
+        let ty = instruction.result.map(|value| self.function.values[value]);
+        if matches!(op, Op::Not | Op::IsBox(_)) || self.context.constant(op).is_some() {
+            return None;
+        }
+        match op {
+            Op::Wrapping(op) => return Some(self.wrapping(op, operands)),
+            Op::Checked(op) => return Some(self.checked(op, operands)),
+            Op::Compare(comparison) => return Some(self.compare(comparison, operands)),
+            Op::Select => return Some(self.select(operands)),
+            Op::CheckIndex => self.check_index(operands),
+            Op::GetElement(storage) => return Some(self.get_element(storage, operands)),
+            Op::SetElement(storage) => self.set_element(storage, operands),
+            Op::Call(callee) => return self.call(callee, operands, ty),
+            _ => {
+                let values: SmallVec<[_; 2]> = operands.iter().map(|&operand| self.value(operand)).collect();
+                match ty {
+                    Some(ty) => return Some(self.compute(op, &values, ty)),
+                    None => self.perform(op, &values),
+                }
+            }
+        }
+        None
+    }
+
+    fn compute(&mut self, op: Op, operands: &[clif::Value], ty: Type) -> clif::Value {
+        match (op, operands) {
+            (Op::Arithmetic(op), &[a, b]) => self.arithmetic(op, a, b),
+            (Op::Unary(op), &[value]) => self.unary(op, value),
+            (Op::IntegerToFloat, &[value]) => self.integer_to_float(value),
+            (Op::FloatToInteger, &[value]) => self.float_to_integer(value),
+            (Op::GetLocal(local), []) => self.builder.use_var(self.locals[local.as_u32() as usize]),
+            (Op::GetGlobal(global), []) => self.get_global(global, ty),
+            (Op::New(class), []) => self.new_object(class),
+            (Op::GetField(field), &[object]) => self.get_field(field, object, ty),
+            (Op::ClassOf, &[object]) => self.class_of(object),
+            (Op::DerivesFrom(ancestor), &[class]) => self.derives_from(ancestor, class),
+            (Op::Length, &[array]) => self.length(array),
+            (Op::Elements, &[array]) => self.elements(array),
+            (Op::TextLength, &[text]) => self.text_length(text),
+            (Op::TextAt, &[text, offset]) => self.text_at(text, offset),
+            (Op::Box(class), &[value]) => self.make_box(class, value),
+            (Op::Unbox(class), &[word]) => self.unbox(class, word, ty),
+            (Op::IsHeap, &[word]) => self.is_heap(word),
+            (Op::Catch, []) => self.catch(),
+            _ => unreachable!("{op:?} does not yield a value from {} operands", operands.len()),
+        }
+    }
+
+    fn perform(&mut self, op: Op, operands: &[clif::Value]) {
+        match (op, operands) {
+            (Op::CheckRange(class), &[value]) => self.check_range(class, value),
+            (Op::CheckNil, &[reference]) => self.check_nil(reference),
+            (Op::CheckDivisor, &[value]) => self.check_divisor(value),
+            (Op::SetLocal(local), &[value]) => self.builder.def_var(self.locals[local.as_u32() as usize], value),
+            (Op::SetGlobal(global), &[value]) => self.set_global(global, value),
+            (Op::SetField(field), &[object, value]) => self.set_field(field, object, value),
+            (Op::Push(storage), &[array, value]) => self.push(storage, array, value),
+            (Op::Reraise, &[exception]) => self.reraise(exception),
+            _ => unreachable!("{op:?} is not an effect on {} operands", operands.len()),
+        }
+    }
+
+    /// Constants are made where they are used, so that none holds a register for long. So are the conditions that a
+    /// branch can test without making a Boolean.
+    fn value(&mut self, value: Value) -> clif::Value {
+        if let Some(known) = self.values[value].expand() {
+            return known;
+        }
+        let Instruction { op, arguments, .. } = self.definitions[value].expect("a definition dominates its uses");
+        match (*op, self.context.constant(*op)) {
+            (Op::Float(bits), _) => self.builder.ins().f64const(f64::from_bits(bits)),
+            (_, Some(word)) => self.builder.ins().iconst(machine_type(self.function.values[value]), word as i64),
+            (Op::IsBox(class), _) => self.is_box(class, arguments[0]),
+            _ => {
+                let (condition, is_negated) = self.without_negation(value);
+                let condition = self.value(condition);
+                if is_negated { self.builder.ins().icmp_imm_s(IntCC::Equal, condition, 0) } else { condition }
+            }
+        }
+    }
+
+    fn without_negation(&self, mut condition: Value) -> (Value, bool) {
+        let mut is_negated = false;
+        while let Some(Instruction { op: Op::Not, arguments, .. }) = self.definitions[condition] {
+            (condition, is_negated) = (arguments[0], !is_negated);
+        }
+        (condition, is_negated)
+    }
+
+    fn select(&mut self, operands: &[Value]) -> clif::Value {
+        let (condition, is_negated) = self.without_negation(operands[0]);
+        let [condition, yes, no] = [condition, operands[1], operands[2]].map(|operand| self.value(operand));
+        if is_negated {
+            self.builder.ins().select(condition, no, yes)
+        } else {
+            self.builder.ins().select(condition, yes, no)
+        }
+    }
+
+    fn constant(&self, value: Value) -> Option<i64> {
+        match self.definitions[value]?.op {
+            Op::Integer(constant) => Some(constant),
+            _ => None,
+        }
+    }
+
+    /// The least and the greatest that an integer is known to be.
+    fn range(&self, value: Value) -> (i64, i64) {
+        let bounds = || self.function.bounds.get(&value).copied();
+        self.constant(value).map(|constant| (constant, constant)).or_else(bounds).unwrap_or((i64::MIN, i64::MAX))
+    }
+
+    fn integer(&mut self, word: usize) -> clif::Value {
+        self.builder.ins().iconst(I64, word as i64)
+    }
+
+    fn address_of<T>(&mut self, place: *const T) -> clif::Value {
+        self.integer(place.expose_provenance())
+    }
+
+    /// A value as fields, globals and calls hold it.
+    fn word(&mut self, value: clif::Value) -> clif::Value {
+        match self.builder.func.dfg.value_type(value) {
+            F64 => self.builder.ins().bitcast(I64, MemFlagsData::new(), value),
+            I8 => self.builder.ins().uextend(I64, value),
+            _ => value,
+        }
+    }
+
+    fn typed(&mut self, word: clif::Value, ty: Type) -> clif::Value {
+        match ty {
+            Type::Float => self.builder.ins().bitcast(F64, MemFlagsData::new(), word),
+            Type::Boolean => self.builder.ins().ireduce(I8, word),
+            _ => word,
+        }
+    }
+
+    fn target(&self, block: Block) -> clif::Block {
+        self.blocks[block].expect("only reachable blocks are jumped to")
+    }
+
+    fn arguments(&mut self, edge: &Edge) -> SmallVec<[BlockArg; 4]> {
+        edge.arguments.iter().map(|&value| self.value(value).into()).collect()
+    }
+
+    fn jump(&mut self, edge: &Edge) {
+        let (target, arguments) = (self.target(edge.block), self.arguments(edge));
+        self.builder.ins().jump(target, &arguments);
+    }
+
+    fn terminator(&mut self, terminator: &Terminator) {
+        match terminator {
+            Terminator::Jump(edge) | Terminator::Try([edge, _]) => self.jump(edge),
+            Terminator::Branch(condition, edges) => self.branch(*condition, edges),
+            Terminator::Switch { value, cases, edges } => self.switch(*value, cases, edges),
+            Terminator::Return(result) => {
+                let succeeded = self.integer(0);
+                let result = result.map_or(succeeded, |value| self.value(value));
+                let result = self.word(result);
+                self.builder.ins().return_(&[result, succeeded]);
+            }
+            Terminator::Unreachable => {
+                self.builder.ins().trap(TrapCode::unwrap_user(1));
+            }
+        }
+    }
+
+    fn branch(&mut self, condition: Value, [yes, no]: &[Edge; 2]) {
+        let (condition, is_negated) = self.without_negation(condition);
+        let edges = if is_negated { [no, yes] } else { [yes, no] };
+        let [yes, no] = edges.map(|edge| (self.target(edge.block), self.arguments(edge)));
+        if let Some(Instruction { op: Op::IsBox(class), arguments, .. }) = self.definitions[condition] {
+            return self.branch_on_box(*class, arguments[0], (yes.0, &yes.1), (no.0, &no.1));
+        }
+        let condition = self.value(condition);
+        self.builder.ins().brif(condition, yes.0, &yes.1, no.0, &no.1);
+    }
+
+    fn switch(&mut self, value: Value, cases: &[i64], edges: &[Edge]) {
+        let value = self.value(value);
+        let landings: Vec<_> = edges.iter().map(|_| self.builder.create_block()).collect();
+        let mut switch = Switch::new();
+        for (&case, &landing) in cases.iter().zip(&landings) {
+            if !switch.entries().contains_key(&(case as u64).into()) {
+                switch.set_entry((case as u64).into(), landing);
+            }
+        }
+        switch.emit(&mut self.builder, value, landings[cases.len()]);
+        for (edge, landing) in edges.iter().zip(landings) {
+            self.builder.switch_to_block(landing);
+            self.jump(edge);
+        }
+    }
+}

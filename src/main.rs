@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    vidi::command_line()
+}

@@ -1,0 +1,5 @@
+//! The integration tests, as one binary so that they are linked once.
+
+#![allow(clippy::unwrap_used)]
+
+mod programs;
