@@ -37,7 +37,7 @@ const MODES: [Mode; 8] = [
 /// Only so that an endless loop fails the test instead of hanging it.
 const TIMEOUT: Duration = Duration::from_secs(120);
 
-const COMMENT_MARKERS: [(&str, &str); 4] = [("vidi", "//"), ("vx", "//"), ("be", "#"), ("neon", "--")];
+const COMMENT_MARKERS: [(&str, &str); 4] = [("vidi", "//"), ("vx", "#"), ("be", "#"), ("neon", "--")];
 
 #[derive(Default)]
 struct Expectations {

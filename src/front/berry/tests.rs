@@ -2,20 +2,17 @@
 
 use crate::diagnostic::Code;
 use crate::front::nesting::LIMIT;
-use crate::front::{Compiled, Request};
+use crate::front::{Compiled, Language, Request};
 use crate::ir::{Function, Op, Program, Type, verify_program};
 use crate::source::{MemoryLoader, Sources};
 
 fn compile(text: String) -> Compiled {
-    let work = move || {
-        let mut sources = Sources::default();
-        let file = sources.add("test.be", text);
-        let loader = &MemoryLoader::default();
-        let request =
-            Request { file, loader, case_sensitive: true, host_functions: &[], host_types: &[], check_only: false };
-        super::compile(&request, &mut sources)
-    };
-    std::thread::Builder::new().stack_size(256 << 20).spawn(work).unwrap().join().unwrap()
+    let mut sources = Sources::default();
+    let file = sources.add("test.be", text);
+    let loader = &MemoryLoader::default();
+    let request =
+        Request { file, loader, case_sensitive: true, host_functions: &[], host_types: &[], check_only: false };
+    Language::Berry.compile(&request, &mut sources)
 }
 
 fn lower(text: impl Into<String>) -> Program {

@@ -10,5 +10,5 @@ var first, second = 1
 print(first, second) # out: nil 1
 do var a = 'inner' print(a) end # out: inner
 print(a) # out: 5
-return
+return;
 print('not reached')
