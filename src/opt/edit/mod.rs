@@ -4,3 +4,4 @@ pub mod cache;
 pub mod copy;
 pub mod emit;
 pub mod normalise;
+pub mod stride;

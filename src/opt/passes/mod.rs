@@ -14,6 +14,7 @@ mod select;
 mod simplify;
 mod thread;
 mod tidy;
+mod unroll;
 mod version;
 
 use super::Context;
@@ -41,6 +42,7 @@ const REFINE: &[Pass] = &[
     version::run::<0>,
     ranges::run_and_lower,
     select::run,
+    unroll::run,
 ];
 
 /// These leave shapes that suit the machine, which cleaning up would undo.

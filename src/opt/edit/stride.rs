@@ -1,0 +1,94 @@
+//! Puts a loop that does several turns at once in front of a simple counted loop.
+//!
+//! The old loop always gets at least the last turn. So it alone leads out, and the code after it needs no change.
+
+use super::emit::{Emitter, block_like, edge, parameters_like};
+use crate::ir::{Block, Comparison, Function, Instruction, IntegerOp, Terminator, Value};
+use crate::opt::analysis::definitions::Definitions;
+use crate::opt::analysis::induction::{Counter, Step};
+use crate::opt::analysis::loops::{Loop, Loops};
+
+/// A loop without branches inside, whose counter steps by one.
+pub struct SimpleLoop {
+    pub header: Block,
+    preheader: Block,
+    pub counter: Counter,
+    /// 1 or -1.
+    pub direction: i64,
+    pub parameters: Vec<Value>,
+    pub initial: Vec<Value>,
+    pub next: Vec<Value>,
+    pub body: Vec<Instruction>,
+}
+
+impl SimpleLoop {
+    pub fn all(function: &Function, loops: &Loops, definitions: &Definitions) -> Vec<Self> {
+        loops.iter().filter_map(|found| Self::of(function, loops, definitions, found)).collect()
+    }
+
+    fn of(function: &Function, loops: &Loops, definitions: &Definitions, found: &Loop) -> Option<Self> {
+        let header = &function.blocks[found.header];
+        let is_like_header = |&block: &Block| {
+            block == found.header || (function.blocks[block].parameters.is_empty() && function.blocks[block].handler == header.handler)
+        };
+        if found.blocks.len() > 2 || header.is_cold || !found.blocks.iter().all(is_like_header) {
+            return None;
+        }
+        let counter = Counter::of(function, loops, definitions, found).filter(|it| it.test == found.header)?;
+        let (direction, _) = counter.reach().filter(|&(direction, _)| counter.induction.step == Step::Constant(direction))?;
+        Some(Self {
+            header: found.header,
+            preheader: found.preheader,
+            counter,
+            direction,
+            parameters: header.parameters.clone(),
+            initial: found.initial_values(function).to_vec(),
+            next: found.next_values(function).to_vec(),
+            body: found.blocks.iter().flat_map(|&block| function.blocks[block].instructions.clone()).collect(),
+        })
+    }
+}
+
+/// The wide loop while it is being built.
+pub struct Stride<'a> {
+    narrow: &'a SimpleLoop,
+    turns: i64,
+    /// The last block before the wide loop.
+    pub before: Block,
+    pub body: Block,
+    pub parameters: Vec<Value>,
+}
+
+impl<'a> Stride<'a> {
+    pub fn new(function: &mut Function, narrow: &'a SimpleLoop, turns: i64) -> Self {
+        let body = block_like(function, narrow.header);
+        let parameters = parameters_like(function, body, narrow.header);
+        let mut stride = Self { narrow, turns, before: narrow.preheader, body, parameters };
+        let (first, limit) = (narrow.counter.induction.first, narrow.counter.limit);
+        let (low, high) = if narrow.direction > 0 { (first, limit) } else { (limit, first) };
+        let mut emitter = Emitter::new(function, narrow.preheader);
+        let (distance, least) = (emitter.wrapping(IntegerOp::Subtract, high, low), emitter.integer(turns));
+        stride.require(function, Comparison::Greater, distance, least);
+        stride.require(function, Comparison::Less, low, high);
+        stride
+    }
+
+    /// Leaves all turns to the old loop unless the comparison holds.
+    pub fn require(&mut self, function: &mut Function, comparison: Comparison, a: Value, b: Value) {
+        let holds = Emitter::new(function, self.before).compare(comparison, a, b);
+        let next = block_like(function, self.narrow.header);
+        let edges = [next.into(), edge(self.narrow.header, &self.narrow.initial)];
+        function.blocks[std::mem::replace(&mut self.before, next)].terminator = Terminator::Branch(holds, edges);
+    }
+
+    /// Takes the values that the parameters have after one wide turn.
+    pub fn close(self, function: &mut Function, next: &[Value]) {
+        let narrow = self.narrow;
+        let end = Emitter::new(function, self.before).with_constant(IntegerOp::Add, narrow.counter.limit, -narrow.direction * self.turns);
+        function.blocks[self.before].terminator = Terminator::Jump(edge(self.body, &narrow.initial));
+        let position = narrow.parameters.iter().position(|&parameter| parameter == narrow.counter.induction.value);
+        let comparison = if narrow.direction > 0 { Comparison::Less } else { Comparison::Greater };
+        let goes_on = Emitter::new(function, self.body).compare(comparison, next[position.unwrap_or(0)], end);
+        function.blocks[self.body].terminator = Terminator::Branch(goes_on, [edge(self.body, next), edge(narrow.header, next)]);
+    }
+}

@@ -1,0 +1,46 @@
+//! Does four turns of a very short loop between two tests of its counter.
+//!
+//! ```text
+//! block1(i, s): v1 = add s, a[i]; v2 = add i, 1    =>   block3(i, s): v1 = s + a[i] + a[i + 1] + a[i + 2] + a[i + 3]
+//!     branch (less v2, n), block1(v2, v1), ...              branch (less i + 4, n - 4), block3(...), block1(...)
+//! ```
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Function, Op, Value};
+use crate::opt::Context;
+use crate::opt::analysis::definitions::Definitions;
+use crate::opt::edit::emit::value_like;
+use crate::opt::edit::normalise::normalised_loops;
+use crate::opt::edit::stride::{SimpleLoop, Stride};
+
+const TURNS: i64 = 4;
+const LARGEST_BODY: usize = 8;
+
+pub fn run(function: &mut Function, _: &Context) -> bool {
+    let loops = normalised_loops(function);
+    let definitions = Definitions::new(function, &loops.graph);
+    for narrow in SimpleLoop::all(function, &loops, &definitions) {
+        let is_quick = |op| !matches!(op, Op::Call(_) | Op::New(_) | Op::Push(_) | Op::Box(_));
+        if narrow.body.len() <= LARGEST_BODY && narrow.body.iter().all(|instruction| is_quick(instruction.op)) {
+            let stride = Stride::new(function, &narrow, TURNS);
+            let next = (0..TURNS).fold(stride.parameters.clone(), |current, _| copy_turn(function, &narrow, &stride, current));
+            stride.close(function, &next);
+        }
+    }
+    !loops.is_empty()
+}
+
+/// Takes the values of the parameters before the turn, and gives them after it.
+fn copy_turn(function: &mut Function, narrow: &SimpleLoop, stride: &Stride, current: Vec<Value>) -> Vec<Value> {
+    let mut copies: FxHashMap<Value, Value> = narrow.parameters.iter().copied().zip(current).collect();
+    for mut instruction in narrow.body.iter().cloned() {
+        instruction.arguments.iter_mut().for_each(|argument| *argument = *copies.get(argument).unwrap_or(argument));
+        if let Some(result) = &mut instruction.result {
+            let copy = value_like(function, *result);
+            copies.insert(std::mem::replace(result, copy), copy);
+        }
+        function.blocks[stride.body].instructions.push(instruction);
+    }
+    narrow.next.iter().map(|value| *copies.get(value).unwrap_or(value)).collect()
+}
