@@ -12,6 +12,7 @@ use crate::engine::Machine;
 use crate::execution::patience;
 use crate::ir::{self, FunctionId, Role};
 use crate::jit::{Listing, Source};
+use crate::opt::Executor;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -56,7 +57,11 @@ pub fn main(arguments: &Arguments) -> Outcome {
 fn list(machine: &Machine, runtime: &mut Runtime, function: FunctionId, form: Form) -> Result<String, Raised> {
     let (context, program) = (&machine.context, &machine.context.program);
     let is_oversized = patience(program[function].instruction_count()).is_none();
-    let body = &if is_oversized { program[function].clone() } else { context.optimise(runtime, function)? };
+    let body = &if is_oversized {
+        program[function].clone()
+    } else {
+        context.optimise(runtime, function, Executor::Processor)?
+    };
     let listing = match form {
         Form::Ir => return Ok(format!("{}\n", ir::Listing { program, function: body })),
         _ if is_oversized => return Ok(format!("; {}\n; too large to compile, so it is interpreted\n\n", body.name)),

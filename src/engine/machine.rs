@@ -9,6 +9,7 @@ use crate::execution::{Choice, Context, Executors, MachineCode, Settings, Tier, 
 use crate::interp::Interpreter;
 use crate::ir::{Function, FunctionId, HostId, Role};
 use crate::jit::{Jit, Source};
+use crate::opt::Executor;
 
 /// Code that is expected to be cold, and all code in the interpreter's tier, is optimised after so many calls.
 const WARM: u32 = 50;
@@ -91,7 +92,7 @@ impl Machine {
     fn settle(&self, runtime: &mut Runtime, function: FunctionId) -> Result<Choice, Raised> {
         let mut choice = Choice::Interpreted;
         if self.context.settings.tier != Tier::Interpret {
-            let body = self.context.optimise(runtime, function)?;
+            let body = self.context.optimise(runtime, function, Executor::Processor)?;
             let code = self.jit.compile(&self.context, runtime, Source { function, body: &body, is_loop: false })?;
             choice = code.map_or(choice, Choice::Compiled);
         }
@@ -135,7 +136,10 @@ impl Executors for Machine {
     ) -> Result<Option<MachineCode>, Raised> {
         match self.context.settings.tier {
             Tier::Interpret => Ok(None),
-            _ => self.jit.compile(&self.context, runtime, Source { function, body, is_loop: true }),
+            _ => {
+                let body = &self.context.optimise_loop(runtime, body.clone(), Executor::Processor)?;
+                self.jit.compile(&self.context, runtime, Source { function, body, is_loop: true })
+            }
         }
     }
 

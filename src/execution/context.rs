@@ -10,7 +10,7 @@ use super::hierarchy::Hierarchy;
 use super::trace::Traces;
 use super::{Catcher, Origin, Settings};
 use crate::ir::{self, Function, FunctionId, Op, Program, Site, TextId};
-use crate::opt::Optimiser;
+use crate::opt::{Executor, Optimiser};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counts {
@@ -46,15 +46,21 @@ impl Context {
         self.hierarchy.get_or_init(|| Hierarchy::new(&self.program))
     }
 
-    pub fn optimise(&self, runtime: &mut Runtime, function: FunctionId) -> Result<Function, Raised> {
-        let optimised = self.with_optimiser(|optimiser| optimiser.optimise(&self.program, function));
+    pub fn optimise(
+        &self,
+        runtime: &mut Runtime,
+        function: FunctionId,
+        executor: Executor,
+    ) -> Result<Function, Raised> {
+        let optimised = self.with_optimiser(|optimiser| optimiser.optimise(&self.program, function, executor));
         self.verified(runtime, optimised.unwrap_or_else(|| self.program[function].clone()))
     }
 
-    pub fn optimise_loop(&self, runtime: &mut Runtime, body: Function) -> Result<Function, Raised> {
+    pub fn optimise_loop(&self, runtime: &mut Runtime, body: Function, executor: Executor) -> Result<Function, Raised> {
         let mut body = self.verified(runtime, body)?;
-        let optimised =
-            self.with_optimiser(|optimiser| optimiser.optimise_function(&self.program, std::mem::take(&mut body)));
+        let optimised = self.with_optimiser(|optimiser| {
+            optimiser.optimise_function(&self.program, std::mem::take(&mut body), executor)
+        });
         self.verified(runtime, optimised.unwrap_or(body))
     }
 

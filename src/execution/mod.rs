@@ -45,7 +45,7 @@ pub trait Executors {
         arguments: &[u64],
     ) -> Result<u64, Raised>;
 
-    /// Compiles a loop that was taken out of `function`. None if it is to be interpreted.
+    /// Optimises and compiles a loop that was taken out of `function`. None if it is to be interpreted.
     fn compile_loop(
         &self,
         runtime: &mut Runtime,

@@ -16,6 +16,7 @@ use super::registers::{Registers, Uses};
 use super::translate::translate;
 use crate::execution::{Choice, Executors, MachineCode, patience};
 use crate::ir::{Block, FunctionId, Graph, Type};
+use crate::opt::Executor;
 
 /// By then a loop has been interpreted for a good part of the time that compiling it takes.
 const HOT: u32 = 1_000;
@@ -162,11 +163,13 @@ impl<'a> HotCall<'a> {
                 assumed_usual.push(register);
             }
         }
-        let context = self.executors.context();
-        let function = context.optimise_loop(runtime, function)?;
         let code = match self.executors.compile_loop(runtime, self.function, &function)? {
             Some(code) => Code::Compiled(code),
-            None => Code::Interpreted(Box::new(translate(context, runtime, self.function, &function, false)?)),
+            None => {
+                let context = self.executors.context();
+                let function = context.optimise_loop(runtime, function, Executor::Interpreter)?;
+                Code::Interpreted(Box::new(translate(context, runtime, self.function, &function, false)?))
+            }
         };
         Ok(Version { code, inputs, assumed_usual, exits })
     }

@@ -22,6 +22,7 @@ use vidi_runtime::{Raised, Runtime};
 
 use crate::execution::{Choice, Context, Executors};
 use crate::ir::FunctionId;
+use crate::opt::Executor;
 
 pub struct Interpreter {
     routines: Vec<Routine>,
@@ -110,8 +111,11 @@ impl Interpreter {
         if let Some(code) = cell.get() {
             return Ok(code);
         }
-        let optimised =
-            if is_cold || context.settings.skips_optimiser { None } else { Some(context.optimise(runtime, function)?) };
+        let optimised = if is_cold || context.settings.skips_optimiser {
+            None
+        } else {
+            Some(context.optimise(runtime, function, Executor::Interpreter)?)
+        };
         let code =
             translate(context, runtime, function, optimised.as_ref().unwrap_or(&context.program[function]), is_cold)?;
         context.counts.borrow_mut().interpreted += usize::from(routine.cold.get().is_none());

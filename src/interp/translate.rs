@@ -273,6 +273,7 @@ impl<'a> Translator<'a> {
             Op::GetElement(storage) => get_element(storage, Element { value: to, address: a, offset: b }),
             Op::SetElement(storage) => set_element(storage, Element { value: c, address: a, offset: b }),
             Op::Push(_) => Step::Push { array: a, value: b },
+            Op::Vector(..) => unreachable!("only code for the processor has vectors"),
             Op::TextLength => Step::TextLength(unary),
             Op::TextAt => Step::TextAt(binary),
             Op::Box(class) => Step::Box(class, unary),

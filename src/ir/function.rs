@@ -43,6 +43,8 @@ pub enum Type {
     Reference,
     /// Where the elements of an array start. It keeps them alive, and is stale once the array is resized.
     Address,
+    /// Sixteen bytes of elements. Only [`Op::Vector`] takes and gives them, so none is ever a parameter.
+    Vector,
 }
 
 impl Type {

@@ -77,6 +77,8 @@ pub enum Op {
     SetElement(Storage),
     /// `(array, value)`. Appends; raises `InvalidCast` if the array is sized.
     Push(Storage),
+    /// On lanes of this storage. Only the optimiser emits it, and only for compiled code.
+    Vector(VectorOp, Storage),
     /// `(text)`
     TextLength,
     /// `(text, offset)`: a character's code.
@@ -170,6 +172,22 @@ pub enum FloatUnaryOp {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum VectorOp {
+    /// `(value)`, in every lane.
+    Splat,
+    /// `(address, offset)`: the elements from there on.
+    Load,
+    /// `(address, offset, vector)`
+    Store,
+    /// `(a, b)`: addition, subtraction, multiplication or a logical operation, modulo the width of a lane.
+    Wrapping(IntegerOp),
+    /// `(a, b)`
+    Arithmetic(FloatOp),
+    /// `(vector)`
+    Unary(FloatUnaryOp),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Comparison {
     Equal,
     NotEqual,
@@ -183,7 +201,7 @@ impl Op {
     /// The constant whose bits are all zero.
     pub fn zero(ty: Type) -> Self {
         match ty {
-            Type::Integer | Type::Address => Self::Integer(0),
+            Type::Integer | Type::Address | Type::Vector => Self::Integer(0),
             Type::Float => Self::Float(0),
             Type::Boolean => Self::Boolean(false),
             Type::Reference => Self::Nil,

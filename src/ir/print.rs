@@ -72,6 +72,7 @@ impl Listing<'_> {
             Op::GetGlobal(global) | Op::SetGlobal(global) => program.globals[global].name.clone(),
             Op::GetField(field) | Op::SetField(field) => self.field(field),
             Op::GetElement(storage) | Op::SetElement(storage) | Op::Push(storage) => format!("{storage:?}"),
+            Op::Vector(op, lanes) => format!("{op:?} {lanes:?}"),
             Op::CheckRange(class)
             | Op::New(class)
             | Op::DerivesFrom(class)

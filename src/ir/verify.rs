@@ -5,7 +5,7 @@ use cranelift_entity::SecondaryMap;
 
 use super::{
     Block, Callee, Comparison, Dominators, FieldRef, Function, FunctionId, Graph, Instruction, IntegerOp, Listing, Op,
-    Program, Terminator, Type, Value,
+    Program, Terminator, Type, Value, VectorOp,
 };
 
 /// The error names the broken rule and lists the function.
@@ -112,7 +112,7 @@ impl Verifier<'_> {
     }
 
     fn is_well_typed(&self, instruction: &Instruction) -> bool {
-        use Type::{Address, Boolean, Float, Integer, Reference};
+        use Type::{Address, Boolean, Float, Integer, Reference, Vector};
         let arguments = self.types(&instruction.arguments);
         let result = instruction.result.map(|value| self.function.values[value]);
         let gives = |expected: &[Type], ty: Type| arguments == expected && result == Some(ty);
@@ -152,6 +152,11 @@ impl Verifier<'_> {
             Op::GetElement(storage) => gives(&[Address, Integer], Type::of(storage)),
             Op::SetElement(storage) => takes(&[Address, Integer, Type::of(storage)]),
             Op::Push(storage) => takes(&[Reference, Type::of(storage)]),
+            Op::Vector(VectorOp::Splat, _) => last != Vector && gives(&[last], Vector),
+            Op::Vector(VectorOp::Load, _) => gives(&[Address, Integer], Vector),
+            Op::Vector(VectorOp::Store, _) => takes(&[Address, Integer, Vector]),
+            Op::Vector(VectorOp::Unary(_), _) => gives(&[Vector], Vector),
+            Op::Vector(..) => gives(&[Vector; 2], Vector),
             Op::TextAt => gives(&[Reference, Integer], Integer),
             Op::Box(class) => gives(&[self.program.type_of(class)], Reference),
             Op::Unbox(class) => gives(&[Reference], self.program.type_of(class)),

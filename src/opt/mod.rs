@@ -19,6 +19,14 @@ pub struct Optimiser {
     bodies: Bodies,
 }
 
+/// What the optimised code will run on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Executor {
+    Processor,
+    /// Every instruction costs it about the same, and it has no vectors.
+    Interpreter,
+}
+
 /// What a pass may consult besides the function that it rewrites.
 #[derive(Clone, Copy)]
 struct Context<'a> {
@@ -37,16 +45,16 @@ impl Optimiser {
         Self { effects: Effects::new(program), targets: Targets::new(program), bodies: Bodies::new(program) }
     }
 
-    pub fn optimise(&mut self, program: &Program, id: FunctionId) -> Function {
+    pub fn optimise(&mut self, program: &Program, id: FunctionId, executor: Executor) -> Function {
         let mut function = program[id].clone();
-        passes::run_all(&mut function, &self.context(program, Some(id), &program[id]));
+        passes::run_all(&mut function, &self.context(program, Some(id), &program[id]), executor);
         function
     }
 
     /// Optimises code that is not one of the program's functions, such as a hot loop taken out of one.
-    pub fn optimise_function(&mut self, program: &Program, mut function: Function) -> Function {
+    pub fn optimise_function(&mut self, program: &Program, mut function: Function, executor: Executor) -> Function {
         let context = self.context(program, None, &function);
-        passes::run_all(&mut function, &context);
+        passes::run_all(&mut function, &context, executor);
         function
     }
 

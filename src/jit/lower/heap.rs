@@ -130,7 +130,7 @@ impl Lowering<'_, '_> {
     }
 
     /// Splits `i + 1` into `i` and 1, which an address mode adds for nothing.
-    fn split_offset(&mut self, offset: Value) -> (clif::Value, i16) {
+    pub(super) fn split_offset(&mut self, offset: Value) -> (clif::Value, i16) {
         let small = |value| self.constant(value).and_then(|constant| i16::try_from(constant).ok());
         let split = self.definitions[offset].and_then(|Instruction { op, arguments, .. }| match op {
             Op::Wrapping(IntegerOp::Add) => Some((arguments[0], small(arguments[1])?)),
@@ -141,7 +141,7 @@ impl Lowering<'_, '_> {
         (self.value(offset), further)
     }
 
-    fn element_address(
+    pub(super) fn element_address(
         &mut self,
         storage: Storage,
         elements: clif::Value,

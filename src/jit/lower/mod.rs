@@ -5,11 +5,12 @@ mod calls;
 mod failures;
 mod heap;
 mod numbers;
+mod vectors;
 
 pub use calls::{function_signature, preserving_call};
 use cranelift_codegen::entity::packed_option::PackedOption;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, I8, I64};
+use cranelift_codegen::ir::types::{F64, I8, I8X16, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, TrapCode};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_entity::SecondaryMap;
@@ -84,6 +85,7 @@ fn machine_type(ty: Type) -> clif::Type {
         Type::Float => F64,
         Type::Boolean => I8,
         Type::Integer | Type::Reference | Type::Address => I64,
+        Type::Vector => I8X16,
     }
 }
 
@@ -161,6 +163,7 @@ impl<'a> Lowering<'a, '_> {
             Op::CheckIndex => self.check_index(operands),
             Op::GetElement(storage) => return Some(self.get_element(storage, operands)),
             Op::SetElement(storage) => self.set_element(storage, operands),
+            Op::Vector(op, lanes) => return self.vector(op, lanes, operands),
             Op::Call(callee) => return self.call(callee, operands, ty),
             _ => {
                 let values: SmallVec<[_; 2]> = operands.iter().map(|&operand| self.value(operand)).collect();

@@ -10,7 +10,7 @@ use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 use vidi_runtime::native::Effect;
 
-use crate::ir::{BlockData, Callee, Function, Instruction, IntegerOp, Op, Program, Value};
+use crate::ir::{BlockData, Callee, Function, Instruction, IntegerOp, Op, Program, Value, VectorOp};
 
 pub const REGION_COUNT: usize = 128;
 const ARRAY_SHAPES: usize = 0;
@@ -154,6 +154,7 @@ impl Effects {
                 self.region(op).map_or(Regions::ALL, Regions::only)
             }
             Op::Push(_) => Regions::only(ARRAY_SHAPES),
+            Op::Vector(VectorOp::Store, _) => Regions::ELEMENTS,
             // A handler stands for whatever its region did before it raised.
             Op::Catch | Op::Call(Callee::Host(_)) => Regions::ALL,
             Op::Call(Callee::Native(native)) => match native.effect {

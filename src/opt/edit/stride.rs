@@ -3,7 +3,7 @@
 //! The old loop always gets at least the last turn. So it alone leads out, and the code after it needs no change.
 
 use super::emit::{Emitter, block_like, edge, parameters_like};
-use crate::ir::{Block, Comparison, Function, Instruction, IntegerOp, Terminator, Value};
+use crate::ir::{Block, Comparison, Function, Instruction, IntegerOp, Op, Terminator, Value};
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::induction::{Counter, Step};
 use crate::opt::analysis::loops::{Loop, Loops};
@@ -19,6 +19,8 @@ pub struct SimpleLoop {
     pub initial: Vec<Value>,
     pub next: Vec<Value>,
     pub body: Vec<Instruction>,
+    /// It only does the turns that a loop on vectors leaves over.
+    pub is_remainder: bool,
 }
 
 impl SimpleLoop {
@@ -29,14 +31,19 @@ impl SimpleLoop {
     fn of(function: &Function, loops: &Loops, definitions: &Definitions, found: &Loop) -> Option<Self> {
         let header = &function.blocks[found.header];
         let is_like_header = |&block: &Block| {
-            block == found.header || (function.blocks[block].parameters.is_empty() && function.blocks[block].handler == header.handler)
+            block == found.header
+                || (function.blocks[block].parameters.is_empty() && function.blocks[block].handler == header.handler)
         };
         if found.blocks.len() > 2 || header.is_cold || !found.blocks.iter().all(is_like_header) {
             return None;
         }
         let counter = Counter::of(function, loops, definitions, found).filter(|it| it.test == found.header)?;
-        let (direction, _) = counter.reach().filter(|&(direction, _)| counter.induction.step == Step::Constant(direction))?;
+        let (direction, _) =
+            counter.reach().filter(|&(direction, _)| counter.induction.step == Step::Constant(direction))?;
+        let mut before =
+            loops.graph.predecessors(found.preheader).iter().flat_map(|&block| &function.blocks[block].instructions);
         Some(Self {
+            is_remainder: before.any(|instruction| matches!(instruction.op, Op::Vector(..))),
             header: found.header,
             preheader: found.preheader,
             counter,
@@ -84,11 +91,16 @@ impl<'a> Stride<'a> {
     /// Takes the values that the parameters have after one wide turn.
     pub fn close(self, function: &mut Function, next: &[Value]) {
         let narrow = self.narrow;
-        let end = Emitter::new(function, self.before).with_constant(IntegerOp::Add, narrow.counter.limit, -narrow.direction * self.turns);
+        let end = Emitter::new(function, self.before).with_constant(
+            IntegerOp::Add,
+            narrow.counter.limit,
+            -narrow.direction * self.turns,
+        );
         function.blocks[self.before].terminator = Terminator::Jump(edge(self.body, &narrow.initial));
         let position = narrow.parameters.iter().position(|&parameter| parameter == narrow.counter.induction.value);
         let comparison = if narrow.direction > 0 { Comparison::Less } else { Comparison::Greater };
         let goes_on = Emitter::new(function, self.body).compare(comparison, next[position.unwrap_or(0)], end);
-        function.blocks[self.body].terminator = Terminator::Branch(goes_on, [edge(self.body, next), edge(narrow.header, next)]);
+        function.blocks[self.body].terminator =
+            Terminator::Branch(goes_on, [edge(self.body, next), edge(narrow.header, next)]);
     }
 }

@@ -42,6 +42,7 @@ fn step_before_test(function: &mut Function, found: &Loop, counter: &Counter) {
         Step::Constant(step) => before.with_constant(IntegerOp::Add, counter.limit, step),
         Step::Invariant(step) => before.wrapping(IntegerOp::Add, counter.limit, step),
     };
+    function.bounds.remove(&counter.induction.next);
     let step = std::mem::take(&mut function.blocks[found.latch].instructions);
     function.blocks[counter.test].instructions.extend(step);
     let goes_on = Emitter::new(function, counter.test).compare(Comparison::NotEqual, counter.induction.next, end);

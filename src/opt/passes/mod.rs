@@ -15,9 +15,10 @@ mod simplify;
 mod thread;
 mod tidy;
 mod unroll;
+mod vectorise;
 mod version;
 
-use super::Context;
+use super::{Context, Executor};
 use crate::ir::{Function, verify};
 
 /// Returns whether it changed anything that [`CLEAN_UP`] should look at.
@@ -40,18 +41,19 @@ const REFINE: &[Pass] = &[
     version::run::<2>,
     version::run::<1>,
     version::run::<0>,
-    ranges::run_and_lower,
-    select::run,
-    unroll::run,
 ];
+
+const FOR_PROCESSOR: &[Pass] = &[ranges::run_and_lower, select::run, vectorise::run, unroll::run];
+const FOR_INTERPRETER: &[Pass] = &[ranges::run, unroll::run];
 
 /// These leave shapes that suit the machine, which cleaning up would undo.
 const FINISH: &[Pass] = &[latch::run, compact::run];
 
-pub(super) fn run_all(function: &mut Function, context: &Context) {
+pub(super) fn run_all(function: &mut Function, context: &Context, executor: Executor) {
     clean_up(function, context);
     repeat(EXPAND_ROUNDS, || run_and_clean_up(EXPAND, function, context));
     run_and_clean_up(REFINE, function, context);
+    run_and_clean_up(if executor == Executor::Processor { FOR_PROCESSOR } else { FOR_INTERPRETER }, function, context);
     FINISH.iter().for_each(|&pass| _ = run(pass, function, context));
 }
 

@@ -22,9 +22,13 @@ pub fn run(function: &mut Function, _: &Context) -> bool {
     let definitions = Definitions::new(function, &loops.graph);
     for narrow in SimpleLoop::all(function, &loops, &definitions) {
         let is_quick = |op| !matches!(op, Op::Call(_) | Op::New(_) | Op::Push(_) | Op::Box(_));
-        if narrow.body.len() <= LARGEST_BODY && narrow.body.iter().all(|instruction| is_quick(instruction.op)) {
+        if !narrow.is_remainder
+            && narrow.body.len() <= LARGEST_BODY
+            && narrow.body.iter().all(|instruction| is_quick(instruction.op))
+        {
             let stride = Stride::new(function, &narrow, TURNS);
-            let next = (0..TURNS).fold(stride.parameters.clone(), |current, _| copy_turn(function, &narrow, &stride, current));
+            let next =
+                (0..TURNS).fold(stride.parameters.clone(), |current, _| copy_turn(function, &narrow, &stride, current));
             stride.close(function, &next);
         }
     }

@@ -27,7 +27,7 @@ const ROUNDS: usize = 6;
 enum Goal {
     TestGuesses,
     RemoveChecks,
-    /// Also makes divisions cheap, which hides their ranges from later walks.
+    /// Also makes divisions cheap, which hides their ranges from later walks, and notes every range for the compiler.
     RemoveChecksAndLower,
 }
 

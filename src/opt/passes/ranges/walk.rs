@@ -71,11 +71,17 @@ impl<'a> Walk<'a> {
             if let Some(&bounds) = function.bounds.get(&parameter) {
                 self.relations.narrow(parameter, bounds.into());
             }
-            // Later walks could not find this again: the checks that imply it are about to go.
-            let Interval { min, max } = self.relations.interval(parameter);
-            if goal != Goal::TestGuesses && header.is_some() && (min, max) != (i64::MIN, i64::MAX) {
-                function.bounds.insert(parameter, (min, max));
-            }
+        }
+        // Later walks could not find a header's bounds again: the checks that imply them are about to go.
+        if goal == Goal::RemoveChecksAndLower || (goal == Goal::RemoveChecks && header.is_some()) {
+            function.blocks[block].parameters.clone().into_iter().for_each(|it| self.record_bounds(function, it));
+        }
+    }
+
+    fn record_bounds(&self, function: &mut Function, value: Value) {
+        let interval = self.relations.interval(value);
+        if interval != Interval::ANY && function.values[value] == Type::Integer {
+            function.bounds.insert(value, (interval.min, interval.max));
         }
     }
 
@@ -91,6 +97,9 @@ impl<'a> Walk<'a> {
                 Rewriter { program, definitions, relations, goal, emitter: Emitter::new(function, block) };
             changed |= rewriter.emit(&instruction);
             self.learn(function, &instruction);
+            if goal == Goal::RemoveChecksAndLower {
+                instruction.result.into_iter().for_each(|result| self.record_bounds(function, result));
+            }
         }
         changed
     }

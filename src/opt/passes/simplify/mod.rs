@@ -17,7 +17,8 @@ use smallvec::SmallVec;
 use self::fold::{Folded, Folder};
 use self::memory::Memory;
 use crate::ir::{
-    Block, Comparison, Dominators, Function, Graph, Instruction, IntegerOp, Op, Terminator, Type, Value, Visit,
+    Block, Comparison, Dominators, Function, Graph, Instruction, IntegerOp, Op, Terminator, Type, Value, VectorOp,
+    Visit,
 };
 use crate::opt::Context;
 use crate::opt::analysis::definitions::unchecked;
@@ -196,6 +197,7 @@ impl Simplifier<'_> {
         match op {
             Op::Call(callee) => self.context.effects.is_repeatable(callee),
             Op::SetGlobal(_) | Op::SetField(_) | Op::SetElement(_) | Op::Push(_) => false,
+            Op::Vector(op, _) => !matches!(op, VectorOp::Load | VectorOp::Store),
             Op::GetLocal(_) | Op::SetLocal(_) | Op::New(_) | Op::Catch | Op::Reraise => false,
             Op::Box(class) => self.context.program.classes[class].finalizer.is_none(),
             _ => true,
