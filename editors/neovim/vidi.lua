@@ -1,6 +1,9 @@
 -- Vidi in Neovim: the file type, basic highlighting and the language server.
 
-vim.filetype.add({ extension = { vidi = "vidi" } })
+local server = { name = "vidi", cmd = { "vidi", "lsp" } }
+local client
+
+vim.api.nvim_create_autocmd({ "BufNewFile", "BufRead" }, { pattern = "*.vidi", command = "setlocal filetype=vidi" })
 
 vim.api.nvim_create_autocmd("FileType", {
   pattern = "vidi",
@@ -8,7 +11,14 @@ vim.api.nvim_create_autocmd("FileType", {
     vim.bo.commentstring = "// %s"
     vim.bo.shiftwidth = 2
     vim.bo.expandtab = true
-    vim.lsp.start({ name = "vidi", cmd = { "vidi", "lsp" } })
+    if vim.lsp.start then
+      vim.lsp.start(server)
+    else -- before Neovim 0.8
+      client = client or vim.lsp.start_client(server)
+      if client then
+        vim.lsp.buf_attach_client(0, client)
+      end
+    end
   end,
 })
 

@@ -3,6 +3,8 @@
 mod check;
 mod completions;
 mod dump;
+mod explain;
+mod fmt;
 mod options;
 mod report;
 mod run;
@@ -40,6 +42,10 @@ enum Command {
     Run(run::Arguments),
     /// Report errors and warnings without running
     Check(check::Arguments),
+    /// Lay out source files in the standard style
+    Fmt(fmt::Arguments),
+    /// Explain the code of an error or a warning, with an example
+    Explain(explain::Arguments),
     /// Show the IR or the machine code of every routine
     Dump(dump::Arguments),
     /// Print the script that completes this command in a shell
@@ -53,6 +59,8 @@ pub fn main() -> ExitCode {
     let status = match command.unwrap_or(Command::Run(run)) {
         Command::Run(arguments) => run::main(&arguments),
         Command::Check(arguments) => check::main(&arguments),
+        Command::Fmt(arguments) => fmt::main(&arguments),
+        Command::Explain(arguments) => explain::main(&arguments),
         Command::Dump(arguments) => dump::main(&arguments),
         Command::Completions(arguments) => completions::main(&arguments, CommandLine::command()),
     };

@@ -32,8 +32,12 @@ pub fn has_colour() -> bool {
 
 /// Writes to standard output. Unlike `print!`, it does not panic when the reader has gone.
 pub fn output(text: &str) -> Result<(), Error> {
+    output_bytes(text.as_bytes())
+}
+
+pub fn output_bytes(bytes: &[u8]) -> Result<(), Error> {
     let mut output = io::stdout().lock();
-    output.write_all(text.as_bytes()).and_then(|()| output.flush()).map_err(|cause| match cause.kind() {
+    output.write_all(bytes).and_then(|()| output.flush()).map_err(|cause| match cause.kind() {
         io::ErrorKind::BrokenPipe => Error::new(ErrorKind::OutputClosed, "the output was closed"),
         _ => Error::new(ErrorKind::System, format!("cannot write the output: {cause}")),
     })

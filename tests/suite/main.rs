@@ -2,4 +2,6 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod explain;
+mod fmt;
 mod programs;

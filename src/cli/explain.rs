@@ -1,0 +1,36 @@
+//! `vidi explain`: says what a diagnostic's code means.
+
+use clap::Args;
+
+use super::Outcome;
+use super::report::{self, Status};
+use crate::diagnostic::Code;
+use crate::tools::explain::{code_named, explanation, nearest_code};
+use crate::{Error, ErrorKind};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The code, such as `out-of-range`; without one, all are listed
+    code: Option<String>,
+}
+
+pub fn main(arguments: &Arguments) -> Outcome {
+    let title = |code: Code| format!("{}[{}]\n", code.severity().name(), code.name());
+    let text = match &arguments.code {
+        None => Code::ALL.iter().copied().map(title).collect(),
+        Some(name) => {
+            let code = code_named(name).ok_or_else(|| unknown(name))?;
+            format!("{}\n{}\n", title(code), explanation(code))
+        }
+    };
+    report::output(&text)?;
+    Ok(Status::SUCCESS)
+}
+
+fn unknown(name: &str) -> Error {
+    let advice = match nearest_code(name) {
+        Some(code) => format!("did you mean `{}`?", code.name()),
+        None => "`vidi explain` lists them all".to_owned(),
+    };
+    Error::new(ErrorKind::Mismatch, format!("no diagnostic has the code `{name}`; {advice}"))
+}
