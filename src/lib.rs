@@ -21,6 +21,7 @@ mod tools;
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use engine::{
-    Builder, Diagnostic, Engine, Error, ErrorKind, Interrupter, Location, Script, StackFrame, Statistics,
+    Arguments, Builder, Caller, Diagnostic, Engine, Error, ErrorKind, FromScript, Function, HostFunction, HostMethod,
+    Interrupter, IntoScript, Location, Script, StackFrame, Statistics,
 };
 pub use execution::Tier;

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::border::{HostFunction, HostMethod, Hosts};
 use super::interrupt::Watchdog;
 use super::{Engine, Error, refused};
 use crate::execution::{Settings, Tier};
-use crate::front::Language;
+use crate::front::{self, Language};
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -22,6 +23,10 @@ pub struct Options {
     /// In place of the one that a file's extension gives.
     pub language: Option<Language>,
     pub stresses_heap: bool,
+    pub hosts: Arc<Hosts>,
+    /// What the front end is told of `hosts`.
+    pub host_functions: Vec<front::HostFunction>,
+    pub host_types: Vec<String>,
 }
 
 /// Collects the options of an [`Engine`].
@@ -38,6 +43,25 @@ impl Default for Builder {
 }
 
 impl Builder {
+    /// Lets scripts call a Rust function or closure. An error that it returns is raised in the script as a `HostError`.
+    pub fn function<Types>(mut self, name: impl Into<String>, function: impl HostFunction<Types>) -> Self {
+        Arc::make_mut(&mut self.options.hosts).add_function(name.into(), function);
+        self
+    }
+
+    /// Gives a Rust type a name in scripts, which can hold its values and call its methods but not look inside. It
+    /// crosses the border as `Arc<T>`.
+    pub fn opaque<T: Send + Sync + 'static>(mut self, name: impl Into<String>) -> Self {
+        Arc::make_mut(&mut self.options.hosts).add_type::<T>(name.into());
+        self
+    }
+
+    /// Adds a method to the opaque type that its first parameter refers to.
+    pub fn method<Types>(mut self, name: impl Into<String>, method: impl HostMethod<Types>) -> Self {
+        Arc::make_mut(&mut self.options.hosts).add_method(name.into(), method);
+        self
+    }
+
     /// Stops each run or call that takes longer. A script cannot catch that.
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.options.timeout = Some(timeout);
@@ -108,8 +132,10 @@ impl Builder {
         self
     }
 
-    /// Fails if the system refuses the thread that keeps time.
-    pub fn build(self) -> Result<Engine, Error> {
+    /// Fails if a host function has a name or a type that scripts cannot use, or if the system refuses the thread
+    /// that keeps time.
+    pub fn build(mut self) -> Result<Engine, Error> {
+        (self.options.host_functions, self.options.host_types) = self.options.hosts.declarations()?;
         let watchdog =
             self.options.timeout.map(Watchdog::start).transpose().map_err(|cause| refused("a timer thread", &cause))?;
         Ok(Engine { options: Arc::new(self.options), watchdog })

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use miette::{LabeledSpan, SourceCode};
 use vidi_runtime::Stop;
@@ -34,7 +35,8 @@ pub enum ErrorKind {
     Exit(i32),
     /// Nothing reads the script's output any more.
     OutputClosed,
-    /// The host asked for a routine or variable that the script does not have, or not with those types.
+    /// The host asked for a routine or variable that the script does not have with those types, or declared a
+    /// function that scripts cannot use.
     Mismatch,
     /// A host function panicked, or this crate did.
     Panic,
@@ -106,7 +108,7 @@ pub struct StackFrame {
 ///
 /// It prints as one line. Through [`miette::Diagnostic`] it also shows the source and the call stack.
 #[derive(Clone)]
-pub struct Error(pub(crate) Box<Details>);
+pub struct Error(pub(crate) Arc<Details>);
 
 #[derive(Clone)]
 pub(crate) struct Details {
@@ -127,7 +129,7 @@ pub(crate) struct Details {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details {
+        Self(Arc::new(Details {
             kind,
             message: message.into(),
             class: None,
@@ -145,14 +147,15 @@ impl Error {
         errors.retain(diagnostic::Diagnostic::is_error);
         let mut error =
             Self::new(ErrorKind::Compile, errors.first().map_or("the program has errors", |first| &first.message));
-        error.0.reports = errors.iter().take(MOST_REPORTS).map(|error| Report::new(error, &sources)).collect();
-        (error.0.errors, error.0.sources) = (errors, sources);
+        let details = Arc::make_mut(&mut error.0);
+        details.reports = errors.iter().take(MOST_REPORTS).map(|error| Report::new(error, &sources)).collect();
+        (details.errors, details.sources) = (errors, sources);
         error
     }
 
     pub(super) fn exception(class: String, text: String) -> Self {
         let mut error = Self::new(ErrorKind::Exception, text);
-        error.0.class = Some(class);
+        Arc::make_mut(&mut error.0).class = Some(class);
         error
     }
 
@@ -161,12 +164,18 @@ impl Error {
             routine: program[frame.function].name.clone(),
             location: Location::new(frame.span, sources),
         };
-        self.0.frames = trace.inner.iter().chain(&trace.outer).map(name).collect();
-        self.0.gap = (trace.inner.len(), trace.omitted);
-        self.0.place = trace.inner.first().map(|frame| frame.span);
-        self.0.excerpt = Excerpt::new(sources, &self.0.place.map(|span| Label { span, text: String::new() }));
-        self.0.sources = sources.clone();
+        let details = Arc::make_mut(&mut self.0);
+        details.frames = trace.inner.iter().chain(&trace.outer).map(name).collect();
+        details.gap = (trace.inner.len(), trace.omitted);
+        details.place = trace.inner.first().map(|frame| frame.span);
+        details.excerpt = Excerpt::new(sources, &details.place.map(|span| Label { span, text: String::new() }));
+        details.sources = sources.clone();
         self
+    }
+
+    /// Whether one is a clone of the other.
+    pub(super) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 
     /// What kind of thing went wrong.

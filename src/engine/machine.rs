@@ -2,14 +2,17 @@
 
 use std::cell::Cell;
 use std::io;
+use std::sync::Arc;
 
 use vidi_runtime::{Raised, Runtime};
 
+use super::border::Hosts;
 use crate::execution::{Choice, Context, Executors, MachineCode, Settings, Tier, patience};
 use crate::interp::Interpreter;
 use crate::ir::{Function, FunctionId, HostId, Role};
 use crate::jit::{Jit, Source};
 use crate::opt::Executor;
+use crate::source::Sources;
 
 /// Code that is expected to be cold, and all code in the interpreter's tier, is optimised after so many calls.
 const WARM: u32 = 50;
@@ -17,6 +20,12 @@ const WARM_WHEN_VERIFYING: u32 = 2;
 
 pub struct Machine {
     pub context: Context,
+    pub sources: Sources,
+    pub hosts: Arc<Hosts>,
+    /// How many calls from host functions back into the script are running.
+    pub callbacks: Cell<u32>,
+    /// Shared with the handles to its routines, so that no other script can come to have its address.
+    pub identity: Arc<()>,
     pub jit: Box<Jit>,
     interpreter: Interpreter,
     /// By function.
@@ -32,10 +41,19 @@ enum State {
 }
 
 impl Machine {
-    pub fn new(settings: Settings) -> io::Result<Self> {
+    pub fn new(settings: Settings, hosts: Arc<Hosts>) -> io::Result<Self> {
         let mut context = Context::default();
         context.settings = settings;
-        Ok(Self { context, jit: Box::default(), interpreter: Interpreter::new()?, states: Vec::new() })
+        Ok(Self {
+            context,
+            sources: Sources::default(),
+            hosts,
+            callbacks: Cell::new(0),
+            identity: Arc::new(()),
+            jit: Box::default(),
+            interpreter: Interpreter::new()?,
+            states: Vec::new(),
+        })
     }
 
     /// Drops all machine code and bytecode, after a change to the program or the settings that it was made for.
@@ -143,7 +161,7 @@ impl Executors for Machine {
         }
     }
 
-    fn call_host(&self, _: &mut Runtime, host: HostId, _: &[u64]) -> Result<u64, Raised> {
-        unreachable!("{host} was never declared")
+    fn call_host(&self, runtime: &mut Runtime, host: HostId, arguments: &[u64]) -> Result<u64, Raised> {
+        self.hosts.call(self, runtime, host, arguments)
     }
 }

@@ -1,7 +1,9 @@
 //! The public API: an [`Engine`] holds the options and loads a [`Script`], which owns all that it needs to run.
 
+mod border;
 mod builder;
 mod error;
+mod failure;
 mod interrupt;
 mod machine;
 mod script;
@@ -13,6 +15,7 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use border::{Arguments, Caller, FromScript, Function, HostFunction, HostMethod, IntoScript};
 pub use builder::Builder;
 use builder::Options;
 pub use error::{Diagnostic, Error, ErrorKind, Location, StackFrame};
@@ -117,8 +120,8 @@ impl Engine {
             file: sources.add(input.name, input.text),
             loader: &loader,
             case_sensitive: self.options.is_case_sensitive,
-            host_functions: &[],
-            host_types: &[],
+            host_functions: &self.options.host_functions,
+            host_types: &self.options.host_types,
             check_only,
         };
         let compiled = error::catch_panic(|| language.compile(&request, &mut sources))?;

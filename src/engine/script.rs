@@ -1,14 +1,14 @@
 //! A loaded script: its heap, code, streams and stack, and the one way in to run any of it.
 
 use std::io::{self, BufRead, Write};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use vidi_runtime::class::Classes;
 use vidi_runtime::stack::Stack;
-use vidi_runtime::{Pending, Raised, Runtime, Stop, Value};
+use vidi_runtime::{Raised, Runtime, Stop};
 
+use super::failure::{disregarding_failure, guarded, take_error};
 use super::interrupt::Timer;
 use super::machine::Machine;
 use super::{Engine, Error, ErrorKind, Interrupter, Statistics, refused};
@@ -23,8 +23,8 @@ pub struct Script {
     pub(crate) runtime: Box<Runtime>,
     pub(crate) machine: Box<Machine>,
     pub(crate) stack: Stack,
-    pub(crate) sources: Sources,
-    pub(crate) engine: Engine,
+    /// Keeps its timer thread alive.
+    _engine: Engine,
     timer: Option<Arc<Timer>>,
     captured: Option<Arc<Mutex<Vec<u8>>>>,
     pub(super) check_time: Duration,
@@ -48,10 +48,12 @@ impl Script {
         Ok(Self {
             timer: engine.watchdog.as_ref().map(|watchdog| watchdog.timer(runtime.interrupt())),
             runtime,
-            machine: Box::new(Machine::new(options.settings).map_err(|cause| refused("registers", &cause))?),
+            machine: Box::new(
+                Machine::new(options.settings, Arc::clone(&options.hosts))
+                    .map_err(|cause| refused("registers", &cause))?,
+            ),
             stack,
-            sources: Sources::default(),
-            engine: engine.clone(),
+            _engine: engine.clone(),
             captured: None,
             check_time: Duration::ZERO,
             has_run: false,
@@ -67,7 +69,7 @@ impl Script {
         self.runtime.set_classes(program.classes.clone());
         self.machine.context.replace_program(program);
         self.machine.forget_code();
-        (self.sources, self.has_run) = (sources, false);
+        (self.machine.sources, self.has_run) = (sources, false);
         self.enter(|machine, runtime| {
             let mut added = machine.context.program.globals.values().skip(runtime.global_count());
             added.try_for_each(|global| runtime.add_global(global.class).map(drop))
@@ -186,7 +188,7 @@ impl Script {
         &mut self,
         work: impl FnOnce(&Machine, &mut Runtime) -> Result<R, Raised>,
     ) -> Result<R, Error> {
-        let (machine, runtime, sources) = (&*self.machine, &mut *self.runtime, &self.sources);
+        let (machine, runtime) = (&*self.machine, &mut *self.runtime);
         machine.jit.connect(machine, runtime);
         self.timer.iter().for_each(|timer| timer.start());
         let result = self.stack.run(|| {
@@ -195,7 +197,7 @@ impl Script {
                 let result = work(machine, runtime)?;
                 runtime.flush().map(|()| result)
             });
-            result.map_err(|Raised| pending_error(machine, runtime, sources))
+            result.map_err(|Raised| conclude(machine, runtime))
         });
         self.timer.iter().for_each(|timer| timer.stop());
         self.finalizes_on_drop = result.as_ref().err().is_none_or(|error| self.note_failure(error));
@@ -212,33 +214,12 @@ impl Script {
     }
 }
 
-/// Turns a panic into a stop.
-#[inline]
-fn guarded<R>(runtime: &mut Runtime, work: impl FnOnce(&mut Runtime) -> Result<R, Raised>) -> Result<R, Raised> {
-    catch_unwind(AssertUnwindSafe(|| work(runtime)))
-        .unwrap_or_else(|payload| Err(runtime.stop(Stop::from_panic(&*payload))))
-}
-
-/// Takes the pending failure. What the script printed before it is flushed.
+/// Takes the pending failure. What the script printed before it is not lost.
 #[cold]
-fn pending_error(machine: &Machine, runtime: &mut Runtime, sources: &Sources) -> Error {
-    let trace = machine.context.traces.borrow_mut().take();
-    let error = match runtime.take_pending().expect("whatever fails leaves its failure pending") {
-        Pending::Exception(exception) => {
-            let class = runtime.classes()[exception.class()].name.clone();
-            Error::exception(class, guarded(runtime, |runtime| text_of(runtime, exception)).unwrap_or_default())
-        }
-        Pending::Stop(stop) => Error::stopped(stop),
-    };
-    // A failure to print the exception or to flush matters less than the first.
-    let _ = guarded(runtime, Runtime::flush);
-    runtime.take_pending();
-    machine.context.traces.borrow_mut().take();
-    error.with_trace(&trace, &machine.context.program, sources)
-}
-
-fn text_of(runtime: &mut Runtime, exception: Value) -> Result<String, Raised> {
-    runtime.exception_text(exception).map_or_else(|| runtime.print(exception), |text| Ok(text.to_string()))
+fn conclude(machine: &Machine, runtime: &mut Runtime) -> Error {
+    let (.., error) = take_error(machine, runtime);
+    disregarding_failure(machine, runtime, Runtime::flush);
+    error
 }
 
 impl Drop for Script {

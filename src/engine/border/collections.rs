@@ -1,0 +1,123 @@
+//! Vectors and maps, which are copied across the border, and the host's own types, which are shared.
+
+use std::collections::{BTreeMap, HashMap};
+use std::hash::{BuildHasher, Hash};
+use std::sync::Arc;
+
+use vidi_runtime::class::{ClassId, Classes, Shape};
+use vidi_runtime::{Array, Foreign, Map, Raised, Value};
+
+use super::{Border, Crossing, Export, Import, OpaqueTypes};
+
+impl<T: Crossing> Crossing for Vec<T> {
+    const BOXED_AS: Option<ClassId> = Some(ClassId::SOMETHINGS);
+
+    fn spelling(types: &OpaqueTypes) -> Result<String, &'static str> {
+        Ok(format!("{}[]", T::spelling(types)?))
+    }
+
+    fn is_like(classes: &Classes, types: &OpaqueTypes, class: ClassId) -> bool {
+        matches!(classes[class].shape, Shape::Array { element } if T::fits(classes, types, element))
+    }
+}
+
+impl<T: Export> Export for Vec<T> {
+    fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
+        let (array, element) = (border.runtime.new_array(class, self.len())?, border.runtime.element_class(class));
+        for (offset, value) in self.into_iter().enumerate() {
+            array.set(offset, border.export(element, value)?);
+        }
+        Ok(array.bits())
+    }
+}
+
+impl<T: Import> Import for Vec<T> {
+    fn from_word(border: &mut Border, class: ClassId, word: u64) -> Result<Self, Raised> {
+        let (array, element) = (Array::from_bits(border.not_nil(word)?), border.runtime.element_class(class));
+        border.count_copy(array.length() * size_of::<T>())?;
+        array.words().map(|word| border.import(element, word)).collect()
+    }
+}
+
+macro_rules! map {
+    ($map:ident<K, V $(, $hasher:ident)?> where K: $($key:path),+) => {
+        impl<K: Crossing, V: Crossing $(, $hasher)?> Crossing for $map<K, V $(, $hasher)?> {
+            const BOXED_AS: Option<ClassId> = Some(ClassId::JSON_OBJECT);
+
+            fn spelling(types: &OpaqueTypes) -> Result<String, &'static str> {
+                Ok(format!("Map({}, {})", K::spelling(types)?, V::spelling(types)?))
+            }
+
+            fn is_like(classes: &Classes, types: &OpaqueTypes, class: ClassId) -> bool {
+                let Shape::Map { key, value } = classes[class].shape else { return false };
+                K::fits(classes, types, key) && V::fits(classes, types, value)
+            }
+        }
+
+        impl<K: Export, V: Export $(, $hasher)?> Export for $map<K, V $(, $hasher)?> {
+            fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
+                export_entries(border, class, self)
+            }
+        }
+
+        impl<K: Import $(+ $key)+, V: Import $(, $hasher: BuildHasher + Default)?> Import for $map<K, V $(, $hasher)?> {
+            fn from_word(border: &mut Border, class: ClassId, word: u64) -> Result<Self, Raised> {
+                import_entries(border, class, word)
+            }
+        }
+    };
+}
+
+map!(HashMap<K, V, S> where K: Eq, Hash);
+map!(BTreeMap<K, V> where K: Ord);
+
+fn export_entries<K: Export, V: Export>(
+    border: &mut Border,
+    class: ClassId,
+    entries: impl IntoIterator<Item = (K, V)>,
+) -> Result<u64, Raised> {
+    let (keys, values) = (border.runtime.element_class(class), border.runtime.value_class(class));
+    let map = border.runtime.new_map(class)?;
+    for (key, value) in entries {
+        let (key, value) = (border.export(keys, key)?, border.export(values, value)?);
+        border.runtime.map_set(map, key, value)?;
+    }
+    Ok(map.bits())
+}
+
+fn import_entries<K: Import, V: Import, M: FromIterator<(K, V)>>(
+    border: &mut Border,
+    class: ClassId,
+    word: u64,
+) -> Result<M, Raised> {
+    let (keys, values) = (border.runtime.element_class(class), border.runtime.value_class(class));
+    let map = Map::from_bits(border.not_nil(word)?);
+    border.count_copy(map.count() * size_of::<(K, V)>())?;
+    map.entries().map(|(key, value)| Ok((border.import(keys, key)?, border.import(values, value)?))).collect()
+}
+
+impl<T: Send + Sync + 'static> Crossing for Arc<T> {
+    const BOXED_AS: Option<ClassId> = None;
+
+    fn spelling(types: &OpaqueTypes) -> Result<String, &'static str> {
+        types.name_of::<T>().map(str::to_owned).ok_or(std::any::type_name::<T>())
+    }
+
+    fn is_like(classes: &Classes, types: &OpaqueTypes, class: ClassId) -> bool {
+        classes[class].shape == Shape::Foreign && types.name_of::<T>() == Some(&classes[class].name)
+    }
+}
+
+impl<T: Send + Sync + 'static> Export for Arc<T> {
+    fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
+        border.runtime.new_foreign(class, Box::new(self)).map(Foreign::bits)
+    }
+}
+
+impl<T: Send + Sync + 'static> Import for Arc<T> {
+    fn from_word(border: &mut Border, _: ClassId, word: u64) -> Result<Self, Raised> {
+        let value = Value::from_bits(border.not_nil(word)?);
+        let shared = border.runtime.foreign(value).and_then(|content| content.downcast_ref()).cloned();
+        shared.ok_or_else(|| border.runtime.raise(ClassId::INVALID_CAST, "The value does not come from the host"))
+    }
+}

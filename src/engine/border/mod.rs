@@ -1,0 +1,147 @@
+//! The border between Rust and a script: which types cross it, how each is converted and checked, and the calls in
+//! both directions.
+//!
+//! The public traits only name what may cross. Their methods are on the supertraits in this folder, which a host
+//! cannot name, so nothing of the runtime becomes a part of the API.
+
+mod collections;
+mod exports;
+mod host;
+mod scalars;
+
+use std::any::TypeId;
+
+pub use exports::{Arguments, Function};
+pub use host::{Caller, HostFunction, HostMethod, Hosts};
+use vidi_runtime::class::{ClassId, Classes, Storage};
+use vidi_runtime::{Raised, Runtime, Stop, Value};
+
+/// A Rust type that can be handed to a script.
+///
+/// | Rust | Vidi |
+/// |---|---|
+/// | `i64` and the other integers up to 64 bits | `Integer` or any range; a value that does not fit raises `Overflow` |
+/// | `f64`, `bool`, `char` | `Float`, `Boolean`, `Character` |
+/// | `String`, `&str` | `Text` |
+/// | `Vec<T>` | `T[]`, copied |
+/// | `HashMap<K, V>`, `BTreeMap<K, V>` | `Map(K, V)`, copied |
+/// | `Arc<T>` | the type that [`Builder::opaque`](crate::Builder::opaque) declared for `T`, shared |
+///
+/// All but the last also fit `SomeThing`, maps only if their keys are texts.
+pub trait IntoScript: Export {}
+
+impl<T: Export> IntoScript for T {}
+
+/// A Rust type that can be taken from a script: those of [`IntoScript`], but for `&str`.
+pub trait FromScript: Import {}
+
+impl<T: Import> FromScript for T {}
+
+/// The names of the host's opaque types.
+#[derive(Clone, Default)]
+pub struct OpaqueTypes(Vec<(TypeId, String)>);
+
+impl OpaqueTypes {
+    fn name_of<T: 'static>(&self) -> Option<&str> {
+        self.0.iter().find(|(id, _)| *id == TypeId::of::<T>()).map(|(_, name)| name.as_str())
+    }
+}
+
+pub trait Crossing {
+    /// `()`, which stands for no value.
+    const IS_NOTHING: bool = false;
+    /// The class that it has inside a `SomeThing`.
+    const BOXED_AS: Option<ClassId>;
+
+    /// Its type in Vidi, or else the name of the Rust type that has none.
+    fn spelling(types: &OpaqueTypes) -> Result<String, &'static str>;
+
+    fn is_like(classes: &Classes, types: &OpaqueTypes, class: ClassId) -> bool;
+
+    fn fits(classes: &Classes, types: &OpaqueTypes, class: ClassId) -> bool {
+        match class {
+            ClassId::SOMETHING => Self::BOXED_AS.is_some_and(|class| Self::is_like(classes, types, class)),
+            _ => Self::is_like(classes, types, class),
+        }
+    }
+}
+
+pub trait Export: Crossing + Sized {
+    /// The type is like `class`.
+    fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised>;
+}
+
+pub trait Import: Crossing + Sized {
+    /// The type is like `class`.
+    fn from_word(border: &mut Border, class: ClassId, word: u64) -> Result<Self, Raised>;
+}
+
+/// One crossing, of the values of one call.
+pub struct Border<'a> {
+    runtime: &'a mut Runtime,
+    types: &'a OpaqueTypes,
+    /// The bytes that have been copied out of the script.
+    copied: usize,
+}
+
+impl<'a> Border<'a> {
+    #[inline]
+    fn new(runtime: &'a mut Runtime, types: &'a OpaqueTypes) -> Self {
+        Self { runtime, types, copied: 0 }
+    }
+
+    /// The type fits `class`.
+    #[inline]
+    fn export<T: Export>(&mut self, class: ClassId, value: T) -> Result<u64, Raised> {
+        match T::BOXED_AS {
+            Some(boxed) if class == ClassId::SOMETHING => self.export_boxed(boxed, value),
+            _ => value.into_word(self, class),
+        }
+    }
+
+    #[inline(never)]
+    fn export_boxed<T: Export>(&mut self, class: ClassId, value: T) -> Result<u64, Raised> {
+        let word = value.into_word(self, class)?;
+        self.runtime.box_word(class, word).map(Value::bits)
+    }
+
+    /// The type fits `class`.
+    #[inline]
+    fn import<T: Import>(&mut self, class: ClassId, word: u64) -> Result<T, Raised> {
+        if class == ClassId::SOMETHING && !T::IS_NOTHING {
+            self.import_boxed(Value::from_bits(word))
+        } else {
+            T::from_word(self, class, word)
+        }
+    }
+
+    #[inline(never)]
+    fn import_boxed<T: Import>(&mut self, value: Value) -> Result<T, Raised> {
+        let (class, classes) = (value.class(), self.runtime.classes());
+        if let (Some(ClassId::FLOAT), Some(integer)) = (T::BOXED_AS, value.as_integer()) {
+            return T::from_word(self, ClassId::FLOAT, (integer as f64).to_bits());
+        }
+        if !T::is_like(classes, self.types, class) {
+            let wanted = T::spelling(self.types).unwrap_or_else(str::to_owned);
+            let message = format!("The host expected {wanted}, not {}", classes[class].name);
+            return Err(self.runtime.raise(ClassId::INVALID_CAST, message));
+        }
+        let is_boxed = classes[class].shape.storage() != Storage::Reference || T::BOXED_AS == Some(ClassId::TEXT);
+        T::from_word(self, class, if is_boxed { value.unbox() } else { value.bits() })
+    }
+
+    /// An array may hold the same array many times, so a small heap can stand for a copy of any size.
+    fn count_copy(&mut self, bytes: usize) -> Result<(), Raised> {
+        const NEGLIGIBLE: usize = 1 << 16;
+        self.copied = self.copied.saturating_add(bytes);
+        if self.copied > NEGLIGIBLE && self.copied > self.runtime.max_memory() {
+            let limit = self.runtime.max_memory();
+            return Err(self.runtime.stop(Stop::Memory { limit }));
+        }
+        self.runtime.poll()
+    }
+
+    fn not_nil(&mut self, word: u64) -> Result<u64, Raised> {
+        if word == 0 { Err(self.runtime.raise_nil_reference()) } else { Ok(word) }
+    }
+}
