@@ -9,9 +9,9 @@ use super::Outcome;
 use super::options::{RunOptions, read};
 use super::report::{self, Status};
 use crate::engine::Machine;
-use crate::execution::patience;
+use crate::execution::{Source, patience};
 use crate::ir::{self, FunctionId, Role};
-use crate::jit::{Listing, Source};
+use crate::jit::Listing;
 use crate::opt::Executor;
 
 #[derive(Args)]

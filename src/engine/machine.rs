@@ -7,10 +7,10 @@ use std::sync::Arc;
 use vidi_runtime::{Raised, Runtime};
 
 use super::border::Hosts;
-use crate::execution::{Choice, Context, Executors, MachineCode, Settings, Tier, patience};
+use crate::execution::{Choice, Context, Executors, MachineCode, Settings, Source, Tier, patience};
 use crate::interp::Interpreter;
-use crate::ir::{Function, FunctionId, HostId, Role};
-use crate::jit::{Jit, Source};
+use crate::ir::{FunctionId, HostId, Role};
+use crate::jit::Jit;
 use crate::opt::Executor;
 use crate::source::Sources;
 
@@ -146,17 +146,12 @@ impl Executors for Machine {
         }
     }
 
-    fn compile_loop(
-        &self,
-        runtime: &mut Runtime,
-        function: FunctionId,
-        body: &Function,
-    ) -> Result<Option<MachineCode>, Raised> {
+    fn compile_loop(&self, runtime: &mut Runtime, source: Source) -> Result<Option<MachineCode>, Raised> {
         match self.context.settings.tier {
             Tier::Interpret => Ok(None),
             _ => {
-                let body = &self.context.optimise_loop(runtime, body.clone(), Executor::Processor)?;
-                self.jit.compile(&self.context, runtime, Source { function, body, is_loop: true })
+                let body = &self.context.optimise_loop(runtime, source.body.clone(), Executor::Processor)?;
+                self.jit.compile(&self.context, runtime, Source { body, ..source })
             }
         }
     }

@@ -164,6 +164,14 @@ impl Script {
         Interrupter(self.runtime.interrupt().clone())
     }
 
+    /// Makes the script keep track of where it is, for a thread that takes samples.
+    #[cfg(feature = "cli")]
+    pub(crate) fn probe(&mut self) -> Arc<crate::execution::Probe> {
+        self.machine.forget_code();
+        let probe = crate::execution::Probe::new(self.machine.sources.clone());
+        Arc::clone(self.machine.context.probe.insert(Arc::new(probe)))
+    }
+
     /// What the script has cost so far.
     pub fn statistics(&self) -> Statistics {
         let (counts, heap) = (*self.machine.context.counts.borrow(), self.runtime.heap_statistics());
@@ -207,6 +215,8 @@ impl Script {
     /// Returns whether finalizers may still run.
     #[cold]
     fn note_failure(&mut self, error: &Error) -> bool {
+        #[cfg(feature = "cli")]
+        self.machine.context.probe.iter().for_each(|probe| probe.clear());
         if error.kind() == ErrorKind::Interrupted {
             self.runtime.interrupt().clear();
         }

@@ -224,7 +224,7 @@ fn methods_are_inherited_and_take_more_arguments_than_registers() {
 #[test]
 fn integers_box_on_both_sides_of_the_tag() {
     let program = with_top_level(Program::default(), |builder| {
-        for edge in [1 << 47, -(1 << 47)] {
+        for edge in [1 << 47, -(1 << 47), 0] {
             count(builder, edge - 1, edge + 1, |builder, integer| {
                 let boxed = builder.value(Op::Box(ClassId::INTEGER), &[integer], Type::Reference);
                 for (op, class) in [(Op::IsBox(ClassId::INTEGER), ClassId::BOOLEAN), (Op::IsHeap, ClassId::BOOLEAN)] {
@@ -237,7 +237,7 @@ fn integers_box_on_both_sides_of_the_tag() {
             });
         }
     });
-    assert_shows(&program, "True False -1 True True 0 True True -1 True False 0");
+    assert_shows(&program, "True False -1 True True 0 True True -1 True False 0 True False -1 True False 0");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! A program that is ready to run, with all that is worked out about it on first need.
 
+use std::borrow::Cow;
 use std::cell::{OnceCell, RefCell};
 use std::time::{Duration, Instant};
 
@@ -8,7 +9,7 @@ use vidi_runtime::{Raised, Runtime, Stop, Value};
 
 use super::hierarchy::Hierarchy;
 use super::trace::Traces;
-use super::{Catcher, Origin, Settings};
+use super::{Catcher, Origin, Settings, Source};
 use crate::ir::{self, Function, FunctionId, Op, Program, Site, TextId};
 use crate::opt::{Executor, Optimiser};
 
@@ -27,6 +28,9 @@ pub struct Context {
     pub settings: Settings,
     pub traces: RefCell<Traces>,
     pub counts: RefCell<Counts>,
+    /// Present while the script is profiled.
+    #[cfg(feature = "cli")]
+    pub probe: Option<std::sync::Arc<super::Probe>>,
     hierarchy: OnceCell<Hierarchy>,
     optimiser: RefCell<Option<Optimiser>>,
     /// The word of each text literal, or 0 until code that uses it is about to run.
@@ -80,8 +84,18 @@ impl Context {
         Ok(function)
     }
 
+    /// The last step before either executor takes code.
+    pub fn finish<'a>(&self, runtime: &mut Runtime, source: Source<'a>) -> Result<Cow<'a, Function>, Raised> {
+        self.create_texts(runtime, source.body)?;
+        #[cfg(feature = "cli")]
+        if let Some(probe) = &self.probe {
+            return Ok(Cow::Owned(probe.instrument(source.body, &source.origin(), source.is_loop)));
+        }
+        Ok(Cow::Borrowed(source.body))
+    }
+
     /// Puts the function's text literals on the heap, for [`Self::constant`].
-    pub fn create_texts(&self, runtime: &mut Runtime, function: &Function) -> Result<(), Raised> {
+    fn create_texts(&self, runtime: &mut Runtime, function: &Function) -> Result<(), Raised> {
         let mut texts = self.texts.borrow_mut();
         for instruction in function.blocks.values().flat_map(|block| &block.instructions) {
             if let Op::Text(text) = instruction.op

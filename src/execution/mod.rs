@@ -4,11 +4,15 @@
 mod context;
 mod faults;
 mod hierarchy;
+#[cfg(feature = "cli")]
+mod probe;
 mod settings;
 mod trace;
 
 pub use context::Context;
 pub use faults::raise;
+#[cfg(feature = "cli")]
+pub use probe::Probe;
 pub use settings::{Settings, Tier, patience};
 pub use trace::{Catcher, Frame, Origin, Trace};
 use vidi_runtime::{Raised, Runtime};
@@ -18,6 +22,20 @@ use crate::ir::{Block, Function, FunctionId, HostId, Site};
 /// The address of a compiled function. Only the JIT makes one.
 #[derive(Clone, Copy)]
 pub struct MachineCode(pub usize);
+
+/// Code that is handed to an executor: a function as written or optimised, or a loop taken out of it.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub function: FunctionId,
+    pub body: &'a Function,
+    pub is_loop: bool,
+}
+
+impl Source<'_> {
+    pub fn origin(self) -> Origin {
+        Origin::new(self.function, self.body)
+    }
+}
 
 /// How one call of a function is to run.
 #[derive(Clone, Copy)]
@@ -45,13 +63,8 @@ pub trait Executors {
         arguments: &[u64],
     ) -> Result<u64, Raised>;
 
-    /// Optimises and compiles a loop that was taken out of `function`. None if it is to be interpreted.
-    fn compile_loop(
-        &self,
-        runtime: &mut Runtime,
-        function: FunctionId,
-        body: &Function,
-    ) -> Result<Option<MachineCode>, Raised>;
+    /// Optimises and compiles a hot loop. None if it is to be interpreted.
+    fn compile_loop(&self, runtime: &mut Runtime, source: Source) -> Result<Option<MachineCode>, Raised>;
 
     fn call_host(&self, runtime: &mut Runtime, host: HostId, arguments: &[u64]) -> Result<u64, Raised>;
 }

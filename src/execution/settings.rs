@@ -24,8 +24,6 @@ pub struct Settings {
     pub skips_optimiser: bool,
     /// Runs the IR's verifier and Cranelift's on all code. Loops also turn hot early, so that small tests reach that path.
     pub verifies: bool,
-    /// Keeps what a profiler needs to tell where a script is.
-    pub is_profiled: bool,
 }
 
 /// How often code of this many instructions must have run before it is worth optimising and compiling. None if it

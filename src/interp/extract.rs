@@ -52,7 +52,7 @@ pub struct Extracted {
 
 /// The function that holds the loop.
 #[derive(Clone, Copy)]
-pub struct Source<'a> {
+pub struct Enclosing<'a> {
     pub function: &'a Function,
     pub graph: &'a Graph,
     pub uses: &'a Uses,
@@ -61,8 +61,8 @@ pub struct Source<'a> {
 }
 
 /// None if the loop would have to hand back an address.
-pub fn extract(source: Source, region: &[Block]) -> Option<Extracted> {
-    let original = source.function;
+pub fn extract(enclosing: Enclosing, region: &[Block]) -> Option<Extracted> {
+    let original = enclosing.function;
     let mut function = Function {
         name: original.name.clone(),
         span: original.span,
@@ -75,8 +75,8 @@ pub fn extract(source: Source, region: &[Block]) -> Option<Extracted> {
     function.entry = function.blocks.push(BlockData { parameters: vec![frame], ..BlockData::default() });
     let blocks = region.iter().map(|&block| (block, function.blocks.push(BlockData::default()))).collect();
     let out = Extracted { function, inputs: Vec::new(), exits: Vec::new() };
-    let outputs = outputs(source, region);
-    let mut extractor = Extractor { source, out, frame, blocks, values: FxHashMap::default(), outputs };
+    let outputs = outputs(enclosing, region);
+    let mut extractor = Extractor { enclosing, out, frame, blocks, values: FxHashMap::default(), outputs };
     extractor.enter(region[0]);
     region.iter().try_for_each(|&block| extractor.copy(block))?;
     Some(extractor.out)
@@ -84,7 +84,7 @@ pub fn extract(source: Source, region: &[Block]) -> Option<Extracted> {
 
 /// The natural loop, with the whole of each protected region that opens in it, in reverse postorder. None if it
 /// has several entrances.
-pub fn region(Source { function, graph, survey, .. }: Source, header: Block) -> Option<Vec<Block>> {
+pub fn region(Enclosing { function, graph, survey, .. }: Enclosing, header: Block) -> Option<Vec<Block>> {
     let is_latch = |&from: &Block| survey.dominators.dominates(header, from);
     let mut pending: Vec<_> = graph.predecessors(header).iter().copied().filter(is_latch).collect();
     pending.first()?;
@@ -124,25 +124,25 @@ pub fn region(Source { function, graph, survey, .. }: Source, header: Block) -> 
 
 /// The values that the region defines and the rest of the function reads, with their blocks. They are in the order
 /// of their definitions, so that of two which share a register the later is stored last.
-fn outputs(source: Source, region: &[Block]) -> Vec<(Value, Block)> {
+fn outputs(enclosing: Enclosing, region: &[Block]) -> Vec<(Value, Block)> {
     let mut inner_uses = FxHashMap::<Value, u32>::default();
     let mut defined = Vec::new();
     for &block in region {
-        let data = &source.function.blocks[block];
+        let data = &enclosing.function.blocks[block];
         let operands = data.instructions.iter().flat_map(|instruction| instruction.arguments.iter().copied());
         operands.chain(data.terminator.uses()).for_each(|value| *inner_uses.entry(value).or_default() += 1);
         let results = data.instructions.iter().filter_map(|instruction| instruction.result);
         defined.extend(data.parameters.iter().copied().chain(results).map(|value| (value, block)));
     }
     defined.retain(|&(value, _)| {
-        source.survey.constants[value].is_none()
-            && source.uses.count[value] > inner_uses.get(&value).copied().unwrap_or(0)
+        enclosing.survey.constants[value].is_none()
+            && enclosing.uses.count[value] > inner_uses.get(&value).copied().unwrap_or(0)
     });
     defined
 }
 
 struct Extractor<'a> {
-    source: Source<'a>,
+    enclosing: Enclosing<'a>,
     out: Extracted,
     frame: Value,
     blocks: FxHashMap<Block, Block>,
@@ -152,14 +152,15 @@ struct Extractor<'a> {
 
 impl Extractor<'_> {
     fn enter(&mut self, header: Block) {
-        let arguments = self.source.function.blocks[header].parameters.iter().map(|&value| self.input(value)).collect();
+        let arguments =
+            self.enclosing.function.blocks[header].parameters.iter().map(|&value| self.input(value)).collect();
         let function = &mut self.out.function;
         function.blocks[function.entry].terminator = Terminator::Jump(Edge { block: self.blocks[&header], arguments });
     }
 
     fn like(&mut self, original: Value) -> Value {
-        let value = self.out.function.values.push(self.source.function.values[original]);
-        if let Some(&bounds) = self.source.function.bounds.get(&original) {
+        let value = self.out.function.values.push(self.enclosing.function.values[original]);
+        if let Some(&bounds) = self.enclosing.function.bounds.get(&original) {
             self.out.function.bounds.insert(value, bounds);
         }
         value
@@ -175,11 +176,11 @@ impl Extractor<'_> {
         let value = self.like(original);
         let entry = self.out.function.entry;
         let entry = &mut self.out.function.blocks[entry];
-        if let Some(op) = self.source.survey.constants[original] {
+        if let Some(op) = self.enclosing.survey.constants[original] {
             entry.instructions.push(Instruction::new(op, &[], Some(value), Site::default()));
         } else {
             entry.parameters.push(value);
-            self.out.inputs.push(self.source.registers.of(original));
+            self.out.inputs.push(self.enclosing.registers.of(original));
         }
         value
     }
@@ -194,7 +195,7 @@ impl Extractor<'_> {
     }
 
     fn copy(&mut self, original: Block) -> Option<()> {
-        let (data, block) = (&self.source.function.blocks[original], self.blocks[&original]);
+        let (data, block) = (&self.enclosing.function.blocks[original], self.blocks[&original]);
         self.out.function.blocks[block].is_cold = data.is_cold;
         self.out.function.blocks[block].handler = data.handler.and_then(|handler| self.blocks.get(&handler).copied());
         self.out.function.blocks[block].parameters = data.parameters.iter().map(|&value| self.define(value)).collect();
@@ -202,15 +203,15 @@ impl Extractor<'_> {
             let arguments: Vec<_> = instruction.arguments.iter().map(|&value| self.read(value)).collect();
             let result = instruction.result.map(|value| self.define(value));
             match instruction.op {
-                Op::GetLocal(local) => self.load(block, self.source.registers.of_local(local), result?)?,
-                Op::SetLocal(local) => self.store(block, self.source.registers.of_local(local), arguments[0])?,
+                Op::GetLocal(local) => self.load(block, self.enclosing.registers.of_local(local), result?)?,
+                Op::SetLocal(local) => self.store(block, self.enclosing.registers.of_local(local), arguments[0])?,
                 op => self.append(block, Instruction::new(op, &arguments, result, instruction.site)),
             }
         }
         let mut terminator = data.terminator.clone();
         terminator.map_uses(|value| self.read(value));
         if let Terminator::Return(result) = terminator {
-            result.into_iter().try_for_each(|value| self.store(block, self.source.registers.scratch, value))?;
+            result.into_iter().try_for_each(|value| self.store(block, self.enclosing.registers.scratch, value))?;
             self.leave(block, Exit::Return);
             return Some(());
         }
@@ -225,7 +226,7 @@ impl Extractor<'_> {
     }
 
     fn exit(&mut self, from: Block, edge: &Edge) -> Option<Block> {
-        let Source { function, registers, survey, .. } = self.source;
+        let Enclosing { function, registers, survey, .. } = self.enclosing;
         let block = self.out.function.blocks.push(BlockData::default());
         let available = self.outputs.iter().filter(|&&(_, home)| survey.dominators.dominates(home, from));
         let outputs = available.map(|&(value, _)| (value, self.values[&value]));

@@ -11,10 +11,10 @@ use vidi_runtime::{Raised, Runtime};
 
 use super::Interpreter;
 use super::bytecode::{Bytecode, Register};
-use super::extract::{Exit, Extracted, Source, Survey, extract, region};
+use super::extract::{Enclosing, Exit, Extracted, Survey, extract, region};
 use super::registers::{Registers, Uses};
 use super::translate::translate;
-use crate::execution::{Choice, Executors, MachineCode, patience};
+use crate::execution::{Choice, Executors, MachineCode, Source, patience};
 use crate::ir::{Block, FunctionId, Graph, Type};
 use crate::opt::Executor;
 
@@ -138,17 +138,17 @@ impl<'a> HotCall<'a> {
         let (function, Loops { graph, uses, registers, survey, .. }) =
             (&self.executors.context().program[self.function], self.loops);
         let survey = survey.get_or_init(|| Survey::new(function, graph));
-        let source = Source { function, graph, uses, registers, survey };
+        let enclosing = Enclosing { function, graph, uses, registers, survey };
         hot.turns_left.set(u32::MAX);
-        let region = region(source, hot.header)?;
+        let region = region(enclosing, hot.header)?;
         let wait = patience(region.iter().map(|&block| function.blocks[block].instructions.len() + 1).sum())?;
         if wait > 0 && !hot.has_waited.replace(true) {
             hot.turns_left.set(wait);
             return None;
         }
         // Each exit stores its own results, so many of both make it far larger than the loop.
-        let extracted =
-            extract(source, &region).filter(|extracted| patience(extracted.function.instruction_count()).is_some())?;
+        let extracted = extract(enclosing, &region)
+            .filter(|extracted| patience(extracted.function.instruction_count()).is_some())?;
         hot.turns_left.set(0);
         Some(extracted)
     }
@@ -163,12 +163,13 @@ impl<'a> HotCall<'a> {
                 assumed_usual.push(register);
             }
         }
-        let code = match self.executors.compile_loop(runtime, self.function, &function)? {
+        let (context, source) =
+            (self.executors.context(), Source { function: self.function, body: &function, is_loop: true });
+        let code = match self.executors.compile_loop(runtime, source)? {
             Some(code) => Code::Compiled(code),
             None => {
-                let context = self.executors.context();
-                let function = context.optimise_loop(runtime, function, Executor::Interpreter)?;
-                Code::Interpreted(Box::new(translate(context, runtime, self.function, &function, false)?))
+                let body = &context.optimise_loop(runtime, function.clone(), Executor::Interpreter)?;
+                Code::Interpreted(Box::new(translate(context, runtime, Source { body, ..source }, false)?))
             }
         };
         Ok(Version { code, inputs, assumed_usual, exits })

@@ -20,7 +20,7 @@ use translate::translate;
 use vidi_runtime::raw::{Frame, RegisterStack};
 use vidi_runtime::{Raised, Runtime};
 
-use crate::execution::{Choice, Context, Executors};
+use crate::execution::{Choice, Context, Executors, Source};
 use crate::ir::FunctionId;
 use crate::opt::Executor;
 
@@ -111,13 +111,10 @@ impl Interpreter {
         if let Some(code) = cell.get() {
             return Ok(code);
         }
-        let optimised = if is_cold || context.settings.skips_optimiser {
-            None
-        } else {
-            Some(context.optimise(runtime, function, Executor::Interpreter)?)
-        };
-        let code =
-            translate(context, runtime, function, optimised.as_ref().unwrap_or(&context.program[function]), is_cold)?;
+        let optimises = !is_cold && !context.settings.skips_optimiser;
+        let optimised = optimises.then(|| context.optimise(runtime, function, Executor::Interpreter)).transpose()?;
+        let body = optimised.as_ref().unwrap_or(&context.program[function]);
+        let code = translate(context, runtime, Source { function, body, is_loop: false }, is_cold)?;
         context.counts.borrow_mut().interpreted += usize::from(routine.cold.get().is_none());
         Ok(cell.get_or_init(|| Box::new(code)))
     }

@@ -7,24 +7,22 @@ use vidi_runtime::{Elements, Raised, Runtime};
 use super::bytecode::{Binary, Bytecode, Call, Element, Offset, Place, Register, Step, Switch, Test, Unary};
 use super::hot_loop::Loops;
 use super::registers::{Registers, Uses, sequence_moves};
-use crate::execution::{Context, Origin, site_of};
+use crate::execution::{Context, Source, site_of};
 use crate::ir::{
-    Block, Callee, CheckedOp, Comparison, Edge, FloatOp, Function, FunctionId, Global, Graph, Instruction, IntegerOp,
-    Op, Site, Storage, Terminator, Type, Value,
+    Block, Callee, CheckedOp, Comparison, Edge, FloatOp, Function, Global, Graph, Instruction, IntegerOp, Op, Site,
+    Storage, Terminator, Type, Value,
 };
 
 /// Room for registers is all that limits the depth of calls, so that each must take some.
 const LEAST_FRAME_SIZE: u32 = 16;
 
-/// Translates `function`, which is `id` itself, its optimised form or a loop of it.
 pub fn translate(
     context: &Context,
     runtime: &mut Runtime,
-    id: FunctionId,
-    function: &Function,
+    source: Source,
     counts_loops: bool,
 ) -> Result<Bytecode, Raised> {
-    context.create_texts(runtime, function)?;
+    let function = &*context.finish(runtime, source)?;
     let graph = Graph::new(function);
     let uses = Uses::new(function, &graph);
     let registers = Registers::new(&context.program, function, &graph, &uses, |op| context.constant(op));
@@ -52,7 +50,7 @@ pub fn translate(
         parameter_count: function.parameters().len() as u32,
         template: registers.template.chunks(2).map(|pair| [pair[0], pair[pair.len() - 1]]).collect(),
         frame_size: registers.count.max(LEAST_FRAME_SIZE),
-        origin: Origin::new(id, function),
+        origin: source.origin(),
         loops: (!headers.is_empty())
             .then(|| Loops::new(&headers, context.settings.verifies, graph, uses, registers, out.starts)),
     })

@@ -33,7 +33,7 @@ pub struct Scratch {
 /// A place where compiled code fails.
 #[derive(Clone, Copy)]
 pub struct Exit {
-    pub unit: usize,
+    pub origin: usize,
     pub site: Site,
     pub cause: Cause,
 }
@@ -122,8 +122,8 @@ pub extern "C" fn stub(slot: &Slot, a: u64, b: u64, c: u64, d: u64, e: u64) -> O
 /// Raises what an exit calls for, and adds its place to the trace.
 pub extern "C" fn fail(jit: &Jit, exit: usize) -> Outcome {
     jit.serve(|executors, runtime| {
-        let Exit { unit, site, cause } = jit.exits.borrow()[exit];
-        let (context, origin) = (executors.context(), &jit.units.borrow()[unit].origin);
+        let Exit { origin, site, cause } = jit.exits.borrow()[exit];
+        let (context, origin) = (executors.context(), &jit.origins.borrow()[origin]);
         let operands = jit.scratch.operands.each_ref().map(Cell::get);
         let raised = match cause {
             Cause::Check(check) => raise(runtime, check, operands),

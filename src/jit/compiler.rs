@@ -11,10 +11,11 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, ModuleError, default_libcall_names};
 use vidi_runtime::Runtime;
 
-use super::lower::{self, Lowered, Surroundings};
+use super::Jit;
+use super::bridge::{Exit, REGISTER_ARGUMENTS};
+use super::lower::{self, Surroundings};
 use super::memory::CodeMemory;
-use super::{Jit, Source, Unit};
-use crate::execution::{Context, Origin};
+use crate::execution::{Context, Source};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Listing {
@@ -75,22 +76,15 @@ impl Compiler {
         runtime: &mut Runtime,
         source: Source,
     ) -> Result<Range<usize>, String> {
-        let (id, lowered) = self.lower(jit, context, runtime, source)?;
+        let (id, exits) = self.lower(jit, context, runtime, source)?;
         let addresses = self.define(id)?;
         if !source.is_loop {
             let slot = jit.slots(context).of(source.function);
             slot.code.set(addresses.start);
-            slot.never_fails.set(lowered.exits.is_empty());
+            slot.never_fails.set(exits.is_empty());
         }
-        let locations = self.cranelift.compiled_code().map_or(&[][..], |code| code.buffer.get_srclocs_sorted());
-        let site = |location: clif::SourceLoc| lowered.sites.get(location.bits() as usize).copied();
-        let sites = locations.iter().filter_map(|run| Some((run.start..run.end, site(run.loc)?))).collect();
-        jit.units.borrow_mut().push(Unit {
-            origin: Origin::new(source.function, source.body),
-            addresses: addresses.clone(),
-            sites,
-        });
-        jit.exits.borrow_mut().extend(lowered.exits);
+        jit.origins.borrow_mut().push(source.origin());
+        jit.exits.borrow_mut().extend(exits);
         Ok(addresses)
     }
 
@@ -117,9 +111,9 @@ impl Compiler {
         context: &Context,
         runtime: &mut Runtime,
         source: Source,
-    ) -> Result<(FuncId, Lowered), String> {
+    ) -> Result<(FuncId, Vec<Exit>), String> {
         let count = source.body.parameters().len();
-        if count > super::bridge::REGISTER_ARGUMENTS + jit.slots(context).further_arguments.len() {
+        if count > REGISTER_ARGUMENTS + jit.slots(context).further_arguments.len() {
             return Err(format!("{count} parameters are too many"));
         }
         let signature = lower::function_signature(self.module.isa(), count);
@@ -137,9 +131,9 @@ impl Compiler {
         };
         // Should lowering panic, the half-used buffers go with it.
         let mut frontend = std::mem::take(&mut self.frontend);
-        let lowered = lower::function(&mut self.cranelift.func, &mut frontend, surroundings, source);
+        let exits = lower::function(&mut self.cranelift.func, &mut frontend, surroundings, source);
         self.frontend = frontend;
-        Ok((id, lowered))
+        Ok((id, exits))
     }
 
     /// The name is what a perf map shows, which Cranelift writes when `PERF_BUILDID_DIR` is set.

@@ -14,7 +14,6 @@ mod polls;
 mod slots;
 
 use std::cell::{Cell, OnceCell, RefCell};
-use std::ops::Range;
 use std::time::Instant;
 
 use bridge::{Exit, Scratch};
@@ -23,8 +22,7 @@ pub use compiler::Listing;
 use slots::Slots;
 use vidi_runtime::{Raised, Runtime, Stop};
 
-use crate::execution::{Context, Executors, Frame, MachineCode, Origin};
-use crate::ir::{Function, FunctionId, Site};
+use crate::execution::{Context, Executors, MachineCode, Origin, Source};
 
 /// Generated code holds its address, so it is always boxed. Until something is compiled it costs nothing.
 #[derive(Default)]
@@ -34,28 +32,13 @@ pub struct Jit {
     scratch: Scratch,
     slots: OnceCell<Slots>,
     compiler: RefCell<Option<Compiler>>,
-    units: RefCell<Vec<Unit>>,
+    /// One for each function or loop that was compiled.
+    origins: RefCell<Vec<Origin>>,
     exits: RefCell<Vec<Exit>>,
 }
 
 // SAFETY: every pointer in it leads to a part of the same script, which moves between threads as a whole.
 unsafe impl Send for Jit {}
-
-/// One piece of machine code.
-struct Unit {
-    origin: Origin,
-    addresses: Range<usize>,
-    /// Runs of offsets in the code, in order. Empty unless the script is profiled.
-    sites: Vec<(Range<u32>, Site)>,
-}
-
-/// What is being compiled: `function` itself, or a loop of it.
-#[derive(Clone, Copy)]
-pub struct Source<'a> {
-    pub function: FunctionId,
-    pub body: &'a Function,
-    pub is_loop: bool,
-}
 
 impl Jit {
     /// None if Cranelift or the system refuses, which leaves the code to the interpreter.
@@ -65,7 +48,7 @@ impl Jit {
         runtime: &mut Runtime,
         source: Source,
     ) -> Result<Option<MachineCode>, Raised> {
-        context.create_texts(runtime, source.body)?;
+        let source = Source { body: &*context.finish(runtime, source)?, ..source };
         let started = Instant::now();
         let compiled =
             self.with_compiler(context, runtime, |compiler, runtime| compiler.compile(self, context, runtime, source));
@@ -90,7 +73,7 @@ impl Jit {
         source: Source,
         listing: Listing,
     ) -> Result<String, Raised> {
-        context.create_texts(runtime, source.body)?;
+        let source = Source { body: &*context.finish(runtime, source)?, ..source };
         self.with_compiler(context, runtime, |compiler, runtime| compiler.list(self, context, runtime, source, listing))
             .map_err(|fault| runtime.stop(Stop::Panic(fault)))
     }
@@ -111,15 +94,5 @@ impl Jit {
 
     fn slots(&self, context: &Context) -> &Slots {
         self.slots.get_or_init(|| Slots::new(self, &context.program))
-    }
-
-    /// The calls that the instruction at an address belongs to, innermost first. None outside this script's code.
-    pub fn frames_at(&self, address: usize) -> Option<Vec<Frame>> {
-        let units = self.units.borrow();
-        let unit = units.iter().find(|unit| unit.addresses.contains(&address))?;
-        let offset = (address - unit.addresses.start) as u32;
-        let before = unit.sites.partition_point(|(offsets, _)| offsets.start <= offset);
-        let (_, site) = unit.sites.get(before.saturating_sub(1))?;
-        Some(unit.origin.frames(*site).collect())
     }
 }

@@ -68,7 +68,7 @@ impl Lowering<'_, '_> {
 
     pub(super) fn is_heap(&mut self, word: clif::Value) -> clif::Value {
         let below = self.builder.ins().iadd_imm_s(word, -1);
-        self.has_tag(below, 0, layout::TAG_SHIFT)
+        self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, below, layout::HEAP_LIMIT as i64 - 1)
     }
 
     /// Whether `word` and `tag` agree above their lowest `shift` bits.

@@ -10,7 +10,7 @@ use vidi_runtime::Runtime;
 use vidi_runtime::native::Native;
 
 use super::{Lowering, TRUSTED};
-use crate::ir::{Callee, FunctionId, Graph, HostId, Selector, Site, Type, Value};
+use crate::ir::{Callee, FunctionId, Graph, HostId, Selector, Type, Value};
 use crate::jit::Jit;
 use crate::jit::bridge::{self, Cause, REGISTER_ARGUMENTS};
 use crate::jit::slots::Slot;
@@ -64,7 +64,6 @@ impl Lowering<'_, '_> {
         let block = self.builder.create_block();
         self.builder.append_block_params_for_function_params(block);
         self.builder.switch_to_block(block);
-        self.locate(Site { span: self.function.span, within: None });
         let mut arguments = Vec::new();
         for (index, &parameter) in self.function.parameters().iter().enumerate() {
             let word = match index.checked_sub(REGISTER_ARGUMENTS) {

@@ -18,7 +18,7 @@ pub struct Failures {
     /// Of the instruction being lowered.
     pub site: Site,
     pub handler: Option<Block>,
-    unit: usize,
+    origin: usize,
     first_exit: usize,
     exits: Vec<Exit>,
     /// The block that raises, for each handler.
@@ -30,7 +30,7 @@ impl Failures {
         Self {
             site: Site::default(),
             handler: None,
-            unit: jit.units.borrow().len(),
+            origin: jit.origins.borrow().len(),
             first_exit: jit.exits.borrow().len(),
             exits: Vec::new(),
             raisers: IndexMap::default(),
@@ -38,7 +38,7 @@ impl Failures {
     }
 
     fn add_exit(&mut self, cause: Cause) -> usize {
-        self.exits.push(Exit { unit: self.unit, site: self.site, cause });
+        self.exits.push(Exit { origin: self.origin, site: self.site, cause });
         self.first_exit + self.exits.len() - 1
     }
 }

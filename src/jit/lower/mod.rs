@@ -20,11 +20,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use vidi_runtime::Runtime;
 
+use super::Jit;
 use super::bridge::Exit;
 use super::polls::polling_blocks;
-use super::{Jit, Source};
-use crate::execution::{Context, site_of};
-use crate::ir::{Block, Edge, Function, Graph, Instruction, Op, Site, Terminator, Type, Value};
+use crate::execution::{Context, Source, site_of};
+use crate::ir::{Block, Edge, Function, Graph, Instruction, Op, Terminator, Type, Value};
 
 /// Every access is to memory that is there and aligned. None may move, since a check may be guarding it.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -39,19 +39,13 @@ pub struct Surroundings<'a> {
     pub preserving_call: usize,
 }
 
-pub struct Lowered {
-    /// They are numbered on from the JIT's present ones.
-    pub exits: Vec<Exit>,
-    /// By Cranelift's source locations. Empty unless the script is profiled.
-    pub sites: Vec<Site>,
-}
-
+/// Returns its exits, which are numbered on from the JIT's present ones.
 pub fn function(
     out: &mut clif::Function,
     buffers: &mut FunctionBuilderContext,
     around: Surroundings,
     source: Source,
-) -> Lowered {
+) -> Vec<Exit> {
     let graph = Graph::new(source.body);
     let mut builder = FunctionBuilder::new(out, buffers);
     let mut lowering = Lowering {
@@ -65,7 +59,6 @@ pub fn function(
         definitions: SecondaryMap::new(),
         signatures: FxHashMap::default(),
         failures: Failures::new(around.jit),
-        sites: Vec::new(),
         around,
     };
     lowering.create_blocks(&graph);
@@ -77,7 +70,7 @@ pub fn function(
     let exits = lowering.finish_failures();
     lowering.builder.seal_all_blocks();
     lowering.builder.finalize(lowering.around.isa.frontend_config());
-    Lowered { exits, sites: lowering.sites }
+    exits
 }
 
 fn machine_type(ty: Type) -> clif::Type {
@@ -102,7 +95,6 @@ struct Lowering<'a, 'b> {
     /// By the number of words that they take.
     signatures: FxHashMap<usize, clif::SigRef>,
     failures: Failures,
-    sites: Vec<Site>,
 }
 
 impl<'a> Lowering<'a, '_> {
@@ -126,11 +118,11 @@ impl<'a> Lowering<'a, '_> {
         self.builder.switch_to_block(self.target(block));
         self.failures.handler = data.handler;
         if polls {
-            self.locate(site_of(self.function, block));
+            self.failures.site = site_of(self.function, block);
             self.poll();
         }
         for instruction in &data.instructions {
-            self.locate(instruction.site);
+            self.failures.site = instruction.site;
             let result = self.instruction(instruction);
             if let Some(value) = instruction.result {
                 self.values[value] = result.into();
@@ -138,14 +130,6 @@ impl<'a> Lowering<'a, '_> {
             }
         }
         self.terminator(&data.terminator);
-    }
-
-    fn locate(&mut self, site: Site) {
-        self.failures.site = site;
-        if self.context.settings.is_profiled && site.span.end > 0 {
-            self.builder.set_srcloc(clif::SourceLoc::new(self.sites.len() as u32));
-            self.sites.push(site);
-        }
     }
 
     /// None if it yields nothing, or if [`Self::value`] works it out at each use.
