@@ -4,4 +4,5 @@
 
 mod explain;
 mod fmt;
+mod library;
 mod programs;

@@ -16,6 +16,8 @@ mod program;
 mod random;
 mod reference;
 mod reflection;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub use declaration::{Body, Group, Member, Primitive};

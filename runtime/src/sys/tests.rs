@@ -1,0 +1,96 @@
+//! What a test program cannot show: the sandbox, the limits, and files that are not UTF-8.
+
+use super::{Body, GROUPS};
+use crate::class::ClassId;
+use crate::native::Native;
+use crate::testing::with_runtime;
+use crate::{Pending, Raised, Stop, Text};
+
+fn natives() -> impl Iterator<Item = &'static Native> {
+    GROUPS.iter().flat_map(|group| group.members).filter_map(|member| match member.body {
+        Body::Native(native) | Body::Creates(native) => Some(native),
+        _ => None,
+    })
+}
+
+fn native(name: &str) -> &'static Native {
+    natives().find(|native| native.name == name).unwrap()
+}
+
+#[test]
+fn the_sandbox_refuses_files_and_the_environment() {
+    with_runtime(|runtime| {
+        let path = runtime.new_text("no-such-folder/file")?.bits();
+        let guarded =
+            natives().filter(|native| native.name.starts_with("File.")).chain([native("Program.Environment")]);
+        let refusals = guarded.map(|native| {
+            assert_eq!(native.call(runtime, &[path, path]), Err(Raised), "{native:?}");
+            runtime.catch().map(|exception| runtime.exception_text(exception).unwrap().to_string()).unwrap()
+        });
+        assert_eq!(refusals.filter(|message| message.ends_with("not available in the sandbox")).count(), 8);
+        Ok(())
+    });
+}
+
+#[test]
+fn a_file_is_decoded_like_source_text_within_the_memory_limit() {
+    let path = std::env::temp_dir().join(format!("vidi-runtime-{}.txt", std::process::id()));
+    with_runtime(|runtime| {
+        runtime.is_sandboxed = false;
+        let name = runtime.new_text(path.to_str().unwrap())?.bits();
+        for bytes in [&b"\xff\xfe\xe9\0\r\0\n\0"[..], b"\xe9\r"] {
+            std::fs::write(&path, bytes).unwrap();
+            assert_eq!(Text::from_bits(native("File.Read").call(runtime, &[name])?).to_string(), "é\n");
+        }
+        let limit = 1 << 20;
+        runtime.set_max_memory(limit);
+        std::fs::write(&path, vec![b'x'; limit]).unwrap();
+        assert_eq!(native("File.Read").call(runtime, &[name]), Err(Raised));
+        assert_eq!(runtime.take_pending(), Some(Pending::Stop(Stop::Memory { limit })));
+        native("File.Delete").call(runtime, &[name]).map(drop)
+    });
+}
+
+#[test]
+fn slow_members_stop_at_a_timeout() {
+    with_runtime(|runtime| {
+        let (text, part) = (runtime.new_text("[1,2]")?.bits(), runtime.new_text(",")?.bits());
+        let array = runtime.string_array(["a", "b"])?.bits();
+        let calls: [(&str, &[u64]); 6] = [
+            ("Clock.Sleep", &[i64::MAX as u64]),
+            ("Text.Split", &[text, part]),
+            ("Text.Replace", &[text, part, text]),
+            ("Array.Join", &[array, part]),
+            ("Json.Parse", &[text]),
+            ("Json.Write", &[array]),
+        ];
+        runtime.interrupt().time_out();
+        for (name, arguments) in calls {
+            assert_eq!(native(name).call(runtime, arguments), Err(Raised), "{name}");
+            assert_eq!(runtime.take_pending(), Some(Pending::Stop(Stop::Timeout)), "{name}");
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn a_result_far_larger_than_its_operands_stops_at_the_memory_limit() {
+    with_runtime(|runtime| {
+        let limit = 4 << 20;
+        runtime.set_max_memory(limit);
+        let (long, letter) = (runtime.new_text(&"x".repeat(100_000))?.bits(), runtime.new_text("x")?.bits());
+        let array = runtime.new_array(ClassId::TEXTS, 100_000)?;
+        array.fill(0..100_000, long);
+        let calls: [(&str, &[u64]); 4] = [
+            ("Text.Replace", &[long, letter, long]),
+            ("Array.Join", &[array.bits(), long]),
+            ("to_text", &[array.bits()]),
+            ("Json.Write", &[array.bits()]),
+        ];
+        for (name, arguments) in calls {
+            assert_eq!(native(name).call(runtime, arguments), Err(Raised), "{name}");
+            assert_eq!(runtime.take_pending(), Some(Pending::Stop(Stop::Memory { limit })), "{name}");
+        }
+        Ok(())
+    });
+}
