@@ -6,24 +6,29 @@
 use std::ops::Range;
 
 use super::draft::{Draft, Edit};
+use super::errors::Errors;
 use super::tokens::{Token, TokenKind, Tokens};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::front::nesting;
 
 const OPENERS: [&str; 3] = ["(", "[", "{"];
 const CLOSERS: [&str; 3] = [")", "]", "}"];
 const BRACE: usize = 2;
 
-pub fn mend(draft: &Draft) -> (Vec<Edit>, Vec<Diagnostic>) {
+/// A text that nests beyond the limit even when mended gets no edits: it is refused as it stands.
+pub fn mend(draft: &Draft, errors: &mut Errors) -> Vec<Edit> {
     let text = draft.text();
     let mut mender = Mender {
         draft,
         open: Vec::new(),
+        heads: Vec::new(),
         open_counts: [0; 3],
         excess: [0; 3],
         indent: 0,
         previous: 0..0,
+        read_to: 0,
         edits: Vec::new(),
-        diagnostics: Vec::new(),
+        errors,
     };
     for token in Tokens::doubting(text) {
         let token = &text[token.range];
@@ -33,29 +38,37 @@ pub fn mend(draft: &Draft) -> (Vec<Edit>, Vec<Diagnostic>) {
             mender.excess[kind] -= 1;
         }
     }
-    Tokens::doubting(text).for_each(|token| mender.read(token));
+    for token in Tokens::doubting(text) {
+        mender.read(token);
+        if mender.open.len() > nesting::LIMIT {
+            return Vec::new();
+        }
+    }
     while !mender.open.is_empty() {
         mender.close_innermost();
     }
-    (mender.edits, mender.diagnostics)
+    mender.edits
 }
 
 fn kind_among(brackets: [&str; 3], token: &str) -> Option<usize> {
     brackets.iter().position(|&bracket| bracket == token)
 }
 
-struct Mender<'a> {
+struct Mender<'a, 'text> {
     draft: &'a Draft<'a>,
     open: Vec<Bracket>,
+    heads: Vec<Head>,
     open_counts: [usize; 3],
     /// For each kind of bracket, how many more open than close and are not yet accounted for.
     excess: [isize; 3],
     /// Of the present line.
     indent: usize,
-    /// The last token that is not a comment.
+    /// The last token that is kept and is not a comment.
     previous: Range<usize>,
+    /// The end of the last token that is not a comment.
+    read_to: usize,
     edits: Vec<Edit>,
-    diagnostics: Vec<Diagnostic>,
+    errors: &'a mut Errors<'text>,
 }
 
 struct Bracket {
@@ -69,23 +82,31 @@ struct Bracket {
     takes_lambda: bool,
 }
 
-impl Mender<'_> {
+/// A line without a `{` whose indented body is being read. If a stray `}` ends that body, the `{` was forgotten.
+struct Head {
+    indent: usize,
+    last_token: Range<usize>,
+    /// How many brackets were open.
+    depth: usize,
+}
+
+impl Mender<'_, '_> {
     fn read(&mut self, token: Token) {
         if self.mend_token(&token) {
             return;
         }
         let text = self.draft.text();
         let word = &text[token.range.clone()];
-        let between = &text[self.previous.end..token.range.start];
+        let between = &text[std::mem::replace(&mut self.read_to, token.range.end)..token.range.start];
         if let Some(line_end) = between.rfind('\n') {
             let margin = between[line_end + 1..].chars().take_while(|c| c.is_whitespace());
-            self.indent = margin.map(|c| if c == '\t' { 4 } else { 1 }).sum();
+            self.follow_heads(margin.map(|c| if c == '\t' { 4 } else { 1 }).sum(), word);
             self.start_line(word);
         }
         if let Some(kind) = kind_among(OPENERS, word) {
             self.open(kind, token.range.start);
         } else if let Some(kind) = kind_among(CLOSERS, word)
-            && !self.close(kind, token.range.clone(), between.contains('\n'))
+            && !self.close(kind, token.range.clone())
         {
             return;
         }
@@ -119,14 +140,32 @@ impl Mender<'_> {
             kind => return kind == TokenKind::Comment,
         };
         let is_comment = matches!(token.kind, TokenKind::UnclosedComment | TokenKind::ForeignComment);
-        self.diagnostics.push(self.error(start..start + length, message).help(help));
+        self.errors.add_first_on_line(self.error(start..start + length, message).help(help));
         self.edits.push(Edit { range: start..end, replacement: if is_comment { "" } else { "''" } });
         is_comment
     }
 
+    /// Moves on to a line that starts with `first` at `indent`, and opens the brace that its head lacks, if any.
+    fn follow_heads(&mut self, indent: usize, first: &str) {
+        let above = std::mem::replace(&mut self.indent, indent);
+        if indent > above && self.previous_text() != "{" {
+            self.heads.push(Head { indent: above, last_token: self.previous.clone(), depth: self.open.len() });
+        }
+        while let Some(head) = self.heads.pop_if(|head| head.indent >= indent) {
+            if first == "}" && self.excess[BRACE] < 0 && head.indent == indent && head.depth == self.open.len() {
+                let error = self.error(head.last_token.clone(), "expected `{` at the end of this line");
+                self.errors
+                    .add_first_on_line(error.help("the indented lines below end with a `}` that closes nothing"));
+                self.edits.push(Edit { range: head.last_token.end..head.last_token.end, replacement: "{" });
+                self.excess[BRACE] += 1;
+                self.push(BRACE, head.last_token.end);
+            }
+        }
+    }
+
     /// Closes the brackets that a line starting with `first` has stepped out of.
     fn start_line(&mut self, first: &str) {
-        let goes_on = matches!(self.previous_text(), "," | "(" | "[" | "+" | "-" | "*" | "/" | "and" | "or");
+        let goes_on = matches!(self.previous_text(), "," | "+" | "-" | "*" | "/" | "and" | "or");
         while let Some(bracket) = self.open.last_mut() {
             if bracket.offset == self.previous.start && bracket.kind == BRACE {
                 bracket.is_flush = self.indent == bracket.indent;
@@ -152,12 +191,16 @@ impl Mender<'_> {
             }
             self.close_innermost();
         }
+        self.push(kind, offset);
+    }
+
+    fn push(&mut self, kind: usize, offset: usize) {
         self.open_counts[kind] += 1;
         self.open.push(Bracket { kind, offset, indent: self.indent, is_flush: false, takes_lambda: false });
     }
 
     /// Tells whether the closing bracket is kept.
-    fn close(&mut self, kind: usize, range: Range<usize>, starts_line: bool) -> bool {
+    fn close(&mut self, kind: usize, range: Range<usize>) -> bool {
         let closer = CLOSERS[kind];
         if let Some(&Bracket { kind: inner, offset, .. }) = self.open.last()
             && inner != kind
@@ -166,19 +209,18 @@ impl Mender<'_> {
         {
             let message = format!("expected `{}`, found `{closer}`", CLOSERS[inner]);
             let opener = self.draft.span(offset..offset + 1);
-            self.diagnostics.push(self.error(range.clone(), message).related(opener, "to close this"));
+            self.errors.add_first_on_line(self.error(range.clone(), message).related(opener, "to close this"));
             self.edits.push(Edit { range, replacement: CLOSERS[inner] });
             self.excess[inner] -= 1;
             self.excess[kind] += 1;
             self.pop();
             return true;
         }
-        let is_suspect =
-            |inner: &Bracket| inner.kind != kind || kind == BRACE && starts_line && self.indent > inner.indent;
+        let is_suspect = |inner: &Bracket| inner.kind != kind || kind == BRACE && self.indent > inner.indent;
         if self.open_counts[kind] == 0 || self.excess[kind] < 0 && self.open.last().is_some_and(is_suspect) {
             let message = format!("this `{closer}` has no `{}` to close", OPENERS[kind]);
             let help = format!("remove it, or add the `{}` that is missing before it", OPENERS[kind]);
-            self.diagnostics.push(self.error(range.clone(), message).help(help));
+            self.errors.add_first_on_line(self.error(range.clone(), message).help(help));
             self.edits.push(Edit { range, replacement: " " });
             self.excess[kind] += 1;
             return false;
@@ -199,7 +241,7 @@ impl Mender<'_> {
             let last = self.draft.text().floor_char_boundary(self.previous.end - 1)..self.previous.end;
             error = error.related(self.draft.span(last), format!("`{closer}` probably belongs after this"));
         }
-        self.diagnostics.push(error.help(format!("add the missing `{closer}`")));
+        self.errors.add_first_on_line(error.help(format!("add the missing `{closer}`")));
         self.edits.push(Edit { range: self.previous.end..self.previous.end, replacement: closer });
         self.excess[kind] -= 1;
     }

@@ -7,6 +7,7 @@ use std::cell::LazyCell;
 use std::ops::Range;
 
 use super::draft::{Draft, Edit};
+use super::errors::Errors;
 use super::nodes::{Node, Nodes, Rule};
 use super::words::{declared_names, is_keyword};
 use crate::diagnostic::{Code, Diagnostic};
@@ -58,12 +59,12 @@ struct Found {
     help: &'static str,
 }
 
-pub fn mend(draft: &Draft, nodes: &Nodes) -> (Vec<Edit>, Vec<Diagnostic>) {
+pub fn mend(draft: &Draft, nodes: &Nodes, errors: &mut Errors) -> Vec<Edit> {
     let text = draft.text();
     let found = find(text, nodes);
     let has = |habit| found.iter().any(|found| found.habit == habit);
     let (has_begin, has_end, has_then) = (has(Habit::Begin), has(Habit::End), has(Habit::Then));
-    let (mut edits, mut diagnostics) = (Vec::new(), Vec::new());
+    let mut edits = Vec::new();
     let mut open_blocks = 0;
     for Found { range, habit, help } in found {
         let replacement = match habit {
@@ -86,10 +87,10 @@ pub fn mend(draft: &Draft, nodes: &Nodes) -> (Vec<Edit>, Vec<Diagnostic>) {
             Habit::Then | Habit::End => "",
         };
         let message = format!("Vidi has no `{}` keyword", &text[range.clone()]);
-        diagnostics.push(Diagnostic::new(Code::Syntax, draft.span(range.clone()), message).help(help));
+        errors.add_first_on_line(Diagnostic::new(Code::Syntax, draft.span(range.clone()), message).help(help));
         edits.push(Edit { range, replacement });
     }
-    (edits, diagnostics)
+    edits
 }
 
 fn find(text: &str, nodes: &Nodes) -> Vec<Found> {

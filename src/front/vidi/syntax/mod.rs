@@ -7,6 +7,7 @@
 mod build;
 mod delimiters;
 mod draft;
+mod errors;
 mod habits;
 pub mod nodes;
 #[cfg(test)]
@@ -15,9 +16,12 @@ pub mod tokens;
 pub mod tree;
 mod words;
 
+use std::mem::take;
+
 use smol_str::SmolStr;
 
 use self::draft::Draft;
+use self::errors::Errors;
 use self::nodes::{Nodes, Rule};
 use self::words::Operators;
 use crate::diagnostic::Diagnostic;
@@ -27,33 +31,33 @@ use crate::source::FileId;
 /// Parses a file, whatever its errors. `imported_words` are the operator words that its imports declare.
 pub fn parse(file: FileId, text: &str, imported_words: &[SmolStr]) -> (tree::Module, Vec<Diagnostic>) {
     let mut draft = Draft::new(file, text);
-    let mut errors = build::Errors::new(text);
+    let mut errors = Errors::new(text);
     let mut words = imported_words.to_vec();
-    let (mut knows_own_words, mut has_mended_delimiters, mut has_mended_habits) = (false, false, false);
+    // Each of these steps is taken at most once, and if it changes anything the text is parsed again.
+    let (mut may_mend_delimiters, mut may_learn_words, mut may_mend_habits) = (true, true, true);
     loop {
         let nodes = Nodes::parse(draft.text(), &words::mark(draft.text(), &words));
-        let mut mended = (Vec::new(), Vec::new());
-        if nodes.is_damaged && !std::mem::replace(&mut has_mended_delimiters, true) {
-            mended = delimiters::mend(&draft);
+        let mut edits = Vec::new();
+        if nodes.is_damaged && take(&mut may_mend_delimiters) {
+            edits = delimiters::mend(&draft, &mut errors);
         }
-        if mended.0.is_empty() {
+        if edits.is_empty() {
             if let Some(limit) = excess_nesting(&draft, &nodes) {
                 return (tree::Module::default(), vec![limit]);
             }
             let operators = Operators::of(&nodes);
-            if !operators.words.is_empty() && !std::mem::replace(&mut knows_own_words, true) {
+            if !operators.words.is_empty() && take(&mut may_learn_words) {
                 words.extend(operators.words);
                 continue;
             }
-            if !std::mem::replace(&mut has_mended_habits, true) {
-                mended = habits::mend(&draft, &nodes);
+            if take(&mut may_mend_habits) {
+                edits = habits::mend(&draft, &nodes, &mut errors);
             }
-            if mended.0.is_empty() {
+            if edits.is_empty() {
                 return build::module(&draft, &nodes, operators, errors);
             }
         }
-        mended.1.into_iter().for_each(|error| errors.add_first_on_line(error));
-        draft.apply(mended.0);
+        draft.apply(edits);
     }
 }
 

@@ -94,7 +94,7 @@ impl<'a> Tokens<'a> {
         let line = &rest[..line_length(rest)];
         match line[opening..].rfind(quote) {
             Some(inside) if line[..opening + inside].contains('{') => (TokenKind::UnclosedHole, opening + inside + 1),
-            _ => (TokenKind::UnclosedText, line.len()),
+            _ => (TokenKind::UnclosedText, line.trim_end().strip_suffix(" {").unwrap_or(line).len()),
         }
     }
 }

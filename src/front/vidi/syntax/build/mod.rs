@@ -2,16 +2,16 @@
 
 mod control;
 mod declarations;
-mod errors;
 mod expressions;
 mod literals;
+mod mistakes;
 mod operands;
 mod statements;
 
 use std::ops::Range;
 
-pub use self::errors::Errors;
 use super::draft::Draft;
+use super::errors::Errors;
 use super::nodes::{Node, Nodes};
 use super::tree::{Module, Name};
 use super::words::Operators;

@@ -47,6 +47,7 @@ fn delimiters() {
         "Show(Twice(4)\nStop",
         "Run() {\n  if Ready {\n    Start\n\n  Stop\n}",
         "Run() {\n  Start",
+        "Run()\n  Start\n  Stop\n}",
         "Show([1, 2)",
         "Show([1, 2))",
         "Show(1))\n}",

@@ -1,56 +1,9 @@
-//! Collects syntax errors, and words the two general ones: something is missing, or does not belong.
-
-use std::collections::BTreeMap;
+//! Words the two general syntax errors: something is missing, or does not belong.
 
 use super::Builder;
-use crate::diagnostic::Diagnostic;
 use crate::front::vidi::syntax::nodes::Node;
 use crate::front::vidi::syntax::words::is_keyword;
 use crate::front::wording::{self, quoted, token_at, token_before};
-
-pub struct Errors<'a> {
-    text: &'a str,
-    list: Vec<Diagnostic>,
-    /// The start and end of each line on which the parser lost its way.
-    confused_lines: BTreeMap<usize, usize>,
-}
-
-impl<'a> Errors<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Self { text, list: Vec::new(), confused_lines: BTreeMap::new() }
-    }
-
-    /// Adds an error after which the parser knows what was meant.
-    pub fn add(&mut self, error: Diagnostic) {
-        self.list.push(error);
-    }
-
-    /// Adds an error after which it can only guess. A second one on a line is most likely an echo, and is dropped.
-    pub fn add_first_on_line(&mut self, error: Diagnostic) {
-        if self.claim_line(error.primary.span.start as usize) {
-            self.list.push(error);
-        }
-    }
-
-    fn claim_line(&mut self, offset: usize) -> bool {
-        if self.is_confused_at(offset) {
-            return false;
-        }
-        let start = self.text[..offset].rfind('\n').map_or(0, |line_end| line_end + 1);
-        let end = self.text[offset..].find('\n').map_or(self.text.len(), |length| offset + length);
-        self.confused_lines.insert(start, end);
-        true
-    }
-
-    fn is_confused_at(&self, offset: usize) -> bool {
-        self.confused_lines.range(..=offset).next_back().is_some_and(|(_, &end)| offset <= end)
-    }
-
-    pub fn into_sorted(mut self) -> Vec<Diagnostic> {
-        self.list.sort_by_key(|error| error.primary.span.start);
-        self.list
-    }
-}
 
 impl Builder<'_> {
     /// Reports that `wanted` is absent where the empty `node` is.
@@ -78,6 +31,8 @@ impl Builder<'_> {
         }
         let stray = |head| format!("this {} has no `{head}` before it", quoted(token));
         match token.to_ascii_lowercase().as_str() {
+            // A mistake in the head of an `if` often cuts it off from its `else`.
+            "else" if self.errors.is_confused_above(self.span(node).start as usize) => return,
             "else" => message = stray("if"),
             "catch" | "finally" => message = format!("this {} belongs to no `try`", quoted(token)),
             "until" => message = stray("repeat"),
