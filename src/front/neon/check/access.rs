@@ -1,0 +1,175 @@
+//! Names with their suffixes and prefixes, and which of them can be assigned to.
+
+use super::scope::Symbol;
+use super::{Checked, Checker};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::front::neon::syntax::tree::{self, Affix, AffixKind, Arithmetic, ExpressionKind, Name};
+use crate::front::neon::typed::{
+    Expression, LinkKind, Position, RoutineId, Selector, Start, Statement, VariableId, VariableKind,
+};
+use crate::front::neon::types::{RecordId, Type, TypeId};
+use crate::source::Span;
+
+pub enum Accessed {
+    Value(Expression),
+    /// A call such as `a.append(x)`, which can only be a statement.
+    Change(Statement),
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn affixed(&mut self, base: &tree::Expression<'a>, mut affixes: &[Affix<'a>]) -> Checked<Accessed> {
+        let mut accessed = Accessed::Value(match base.kind {
+            ExpressionKind::Name(name) => self.name(name, &mut affixes)?,
+            _ => self.value(base)?,
+        });
+        let mut span = base.span;
+        while let Some(affix) = affixes.split_off_first() {
+            let value = self.require_value(accessed, span)?;
+            accessed = match (&affix.kind, affixes.first()) {
+                (AffixKind::Member(name), Some(Affix { span, kind: AffixKind::Call(arguments) }))
+                    if !self.has_field(value.ty(), name.text) =>
+                {
+                    affixes = &affixes[1..];
+                    self.method(value, *name, arguments, *span)?
+                }
+                _ => Accessed::Value(self.apply(value, affix)?),
+            };
+            span = span.to(affix.span);
+        }
+        Ok(accessed)
+    }
+
+    /// Also takes the first affix, if the name means nothing without it.
+    fn name(&mut self, name: Name, affixes: &mut &[Affix<'a>]) -> Checked<Expression> {
+        let symbol = self.look_up(name, Code::UnknownName)?;
+        let span = affixes.first().map_or(name.span, |affix| name.span.to(affix.span));
+        let not_a_value = |checker: &mut Self| checker.fail(Code::TypeMismatch, name.span, format!("`{}` is not a value", name.text));
+        let expression = match (symbol, affixes.first().map(|affix| &affix.kind)) {
+            (Symbol::Variable(variable), _) => return self.variable(variable, name),
+            (Symbol::Routine(routine), Some(AffixKind::Call(arguments))) => self.call(routine, arguments, span),
+            (Symbol::Routine(routine), _) => return self.routine_value(routine, name.span),
+            (Symbol::Builtin(builtin), Some(AffixKind::Call(arguments))) => self.call_builtin(builtin, arguments, span),
+            (Symbol::Builtin(_), _) => self.fail(Code::Unsupported, name.span, "a built-in function as a value is not supported"),
+            (Symbol::Type(ty), Some(affix)) => match (&self.module.types[ty], affix) {
+                (&Type::Record(record), AffixKind::Call(fields)) => Ok(Expression::new(span, ty, self.construct(record, fields)?)),
+                (&Type::Enumeration(enumeration), AffixKind::Member(item)) => {
+                    match self.module.types.enumerations[enumeration].items.get_index_of(item.text) {
+                        Some(position) => Ok(Expression::new(span, ty, Start::Item(enumeration, position))),
+                        None => self.no_member(ty, "item", *item),
+                    }
+                }
+                _ => not_a_value(self),
+            },
+            _ => not_a_value(self),
+        }?;
+        affixes.split_off_first();
+        Ok(expression)
+    }
+
+    fn variable(&mut self, id: VariableId, name: Name) -> Checked<Expression> {
+        let variable = &mut self.module.variables[id];
+        variable.is_captured |= variable.owner != self.context.routine;
+        if self.context.is_constant && variable.kind != VariableKind::Constant {
+            return self.fail(Code::NotConstant, name.span, format!("`{}` is not a constant", name.text));
+        }
+        Ok(self.read(id, name.span))
+    }
+
+    fn routine_value(&mut self, id: RoutineId, span: Span) -> Checked<Expression> {
+        let routine = &self.module.routines[id];
+        if routine.parent != RoutineId::TOP_LEVEL {
+            return self.fail(Code::Unsupported, span, "a nested function as a value is not supported");
+        }
+        Ok(Expression::new(span, routine.ty, Start::Routine(id)))
+    }
+
+    fn apply(&mut self, value: Expression, affix: &Affix<'a>) -> Checked<Expression> {
+        let (ty, span) = (value.ty(), affix.span);
+        let select = |ty: TypeId, selector| (ty.decided(), LinkKind::Select(selector));
+        let (ty, kind) = match (&affix.kind, &self.module.types[ty]) {
+            (AffixKind::Call(arguments), _) => return self.invoke(value, arguments, span),
+            (AffixKind::Plus, _) => return self.require(value, TypeId::NUMBER),
+            (AffixKind::Minus, Type::Number) => match value.as_number() {
+                Some(number) => return Ok(Expression::new(span.to(value.span), ty, Start::Number(number.negate()))),
+                None => (ty, LinkKind::Arithmetic(Arithmetic::Multiply, Expression::integer(span, -1))),
+            },
+            (AffixKind::Minus, _) => return self.mismatch(&value, "Number"),
+            (AffixKind::Not, Type::Boolean) => (ty, LinkKind::Not),
+            (AffixKind::Not, _) => return self.mismatch(&value, "Boolean"),
+            (AffixKind::Subscript(index), &Type::Array(element)) => select(element, Selector::Element(self.position(index)?)),
+            (AffixKind::Subscript(index), Type::String) => select(ty, Selector::Character(self.position(index)?)),
+            (AffixKind::Subscript(key), &Type::Dictionary(element)) if !key.is_from_last => {
+                select(element, Selector::Entry(self.expect(&key.offset, TypeId::STRING)?))
+            }
+            (AffixKind::Slice(first, last), Type::Array(_) | Type::String) => {
+                select(ty, Selector::Slice(Box::new([self.position(first)?, self.position(last)?])))
+            }
+            (AffixKind::Subscript(_) | AffixKind::Slice(..), _) => return self.mismatch(&value, "an array or a string"),
+            (AffixKind::Member(name), &Type::Record(record)) | (AffixKind::Dereference(name), &Type::Pointer(record)) => {
+                let (position, field) = self.field(record, *name)?;
+                select(field, Selector::Field(record, position))
+            }
+            (AffixKind::Member(name), Type::Pointer(_)) => {
+                let error = Diagnostic::new(Code::UnknownMember, span, "a pointer has no fields of its own");
+                return self.report(error.help(format!("write `->{}`", name.text)));
+            }
+            (AffixKind::Member(name), _) => return self.no_member(ty, "field", *name),
+            (AffixKind::Dereference(_), _) => return self.mismatch(&value, "a pointer"),
+        };
+        Ok(value.then(span, ty, kind))
+    }
+
+    fn position(&mut self, position: &tree::Position<'a>) -> Checked<Position> {
+        Ok(Position { is_from_last: position.is_from_last, offset: self.expect(&position.offset, TypeId::NUMBER)? })
+    }
+
+    fn has_field(&self, ty: TypeId, name: &str) -> bool {
+        let types = &self.module.types;
+        matches!(types[ty], Type::Record(record) if types.records[record].fields.contains_key(name))
+    }
+
+    pub(super) fn field(&mut self, record: RecordId, name: Name) -> Checked<(usize, TypeId)> {
+        let record = &self.module.types.records[record];
+        match record.fields.get_full(name.text) {
+            Some((position, _, &ty)) => Ok((position, ty)),
+            None => self.fail(Code::UnknownMember, name.span, format!("{} has no field `{}`", record.name, name.text)),
+        }
+    }
+
+    pub(super) fn no_member<T>(&mut self, ty: TypeId, what: &str, name: Name) -> Checked<T> {
+        self.fail(Code::UnknownMember, name.span, format!("{} has no {what} `{}`", self.module.types.name(ty), name.text))
+    }
+
+    /// Something that `:=` can assign to.
+    pub(super) fn place(&mut self, place: Expression) -> Checked<Expression> {
+        for (steps_from_end, link) in place.links.iter().rev().enumerate() {
+            match link.kind {
+                LinkKind::Select(Selector::Field(record, _)) if self.module.types.records[record].is_class => return Ok(place),
+                LinkKind::Select(Selector::Field(..) | Selector::Element(_) | Selector::Entry(_)) => {}
+                LinkKind::Select(_) if steps_from_end == 0 => {}
+                _ => return self.fail(Code::NotAssignable, place.span, "this is a value, not a place that can be changed"),
+            }
+        }
+        let Start::Variable(variable) = place.start else {
+            return self.fail(Code::NotAssignable, place.span, "this is a value, not a place that can be changed");
+        };
+        let variable = &self.module.variables[variable];
+        let help = match variable.kind {
+            VariableKind::Var | VariableKind::Reference => return Ok(place),
+            VariableKind::Let | VariableKind::Constant => "declare it with VAR",
+            VariableKind::View => "copy it to a VAR, or if it is a parameter, declare it INOUT",
+        };
+        let message = format!("`{}` cannot be changed", variable.name);
+        self.report(Diagnostic::new(Code::NotAssignable, place.span, message).help(help))
+    }
+
+    /// A place that holds a value of its own, unlike a slice or a character.
+    pub(super) fn whole_place(&mut self, place: Expression) -> Checked<Expression> {
+        match place.links.last().map(|link| &link.kind) {
+            Some(LinkKind::Select(Selector::Slice(_) | Selector::Character(_))) => {
+                self.fail(Code::NotAssignable, place.span, "a slice or a character can only be changed with `:=`")
+            }
+            _ => self.place(place),
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! The checked program: names are resolved, every expression has its type, and the statements are down to a few.
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use vidi_runtime::native::Native;
+use vidi_runtime::neon::{self, Decimal};
+
+use super::syntax::tree::Arithmetic;
+use super::types::{EnumerationId, RecordId, TypeId, Types};
+use crate::ir::{ClassId, Comparison};
+use crate::source::Span;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct VariableId(u32);
+entity_impl!(VariableId);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct RoutineId(u32);
+entity_impl!(RoutineId);
+
+impl RoutineId {
+    pub const TOP_LEVEL: Self = Self(0);
+}
+
+pub struct Module {
+    pub types: Types,
+    /// Those of the runtime, and one for each `EXCEPTION`.
+    pub classes: vidi_runtime::class::Classes,
+    pub variables: PrimaryMap<VariableId, Variable>,
+    pub routines: PrimaryMap<RoutineId, Routine>,
+    /// Assigns the constants and the defaults of parameters, before anything else runs.
+    pub constants: Block,
+    /// The `BEGIN MAIN` block, which runs after the top level.
+    pub main: Option<RoutineId>,
+}
+
+pub struct Variable {
+    pub name: String,
+    pub ty: TypeId,
+    pub owner: RoutineId,
+    pub kind: VariableKind,
+    /// Declared outside every block.
+    pub is_outermost: bool,
+    /// Used by a function inside its owner.
+    pub is_captured: bool,
+    /// Passed as an `INOUT` or `OUT` argument.
+    pub is_lent: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum VariableKind {
+    Var,
+    Let,
+    Constant,
+    /// An `IN` parameter, or a name that a loop, `VALID` or `TRAP` binds. It does not own its value.
+    View,
+    /// An `INOUT` or `OUT` parameter.
+    Reference,
+}
+
+pub struct Routine {
+    pub name: String,
+    pub span: Span,
+    /// The routine that it is declared in. The top level names itself.
+    pub parent: RoutineId,
+    pub ty: TypeId,
+    pub parameters: Vec<VariableId>,
+    /// For each parameter, the constant that holds its default.
+    pub defaults: Vec<Option<VariableId>>,
+    /// Its parameters too.
+    pub variables: Vec<VariableId>,
+    pub body: Block,
+}
+
+pub type Block = Vec<Statement>;
+
+pub enum Statement {
+    Evaluate(Expression),
+    /// To a place: a variable or a pointer's field, followed only by selectors.
+    Assign(Expression, Expression),
+    /// Replaces the value of a place with what the link makes of it.
+    Modify(Expression, Link),
+    /// Changes the array or dictionary in a place with a native, which takes it and then the arguments.
+    Update { place: Expression, native: &'static Native, arguments: Vec<Expression>, span: Span },
+    Append(Expression, Expression),
+    If(Vec<(Expression, Block)>, Block),
+    Loop(Box<Loop>),
+    /// With the number of loops that are around the one meant.
+    Exit(usize),
+    Next(usize),
+    Return(Option<Expression>),
+    /// With the exception's text.
+    Raise(ClassId, Expression, Span),
+    Try(Block, Vec<Trap>),
+}
+
+pub struct Loop {
+    pub span: Span,
+    pub head: LoopHead,
+    pub body: Block,
+    pub is_exited: bool,
+}
+
+pub enum LoopHead {
+    Endless,
+    While(Expression),
+    Until(Expression),
+    /// The first value, the last and the step.
+    For(VariableId, Box<[Expression; 3]>),
+    Foreach { element: VariableId, array: Expression, counter: Option<VariableId> },
+}
+
+pub struct Trap {
+    pub exceptions: Vec<ClassId>,
+    pub variable: Option<VariableId>,
+    pub body: Block,
+}
+
+/// A first value, and the links that each make a new value from the one before. A chain of any length is one level.
+pub struct Expression {
+    pub span: Span,
+    pub start: Start,
+    pub start_type: TypeId,
+    pub links: Vec<Link>,
+}
+
+pub enum Start {
+    /// What a variable of the type holds at first.
+    Default,
+    Boolean(bool),
+    Number(Decimal),
+    Text(String),
+    Item(EnumerationId, usize),
+    Variable(VariableId),
+    Routine(RoutineId),
+    Array(Vec<Expression>),
+    Dictionary(Vec<(Expression, Expression)>),
+    /// A record or a new instance of a class, with the fields that are given, by position.
+    Record(RecordId, Vec<(usize, Expression)>),
+    Conditional(Box<[Expression; 3]>),
+    Call(RoutineId, Vec<Argument>),
+}
+
+pub struct Link {
+    pub span: Span,
+    /// The type of the value that it makes.
+    pub ty: TypeId,
+    pub kind: LinkKind,
+}
+
+pub enum LinkKind {
+    Select(Selector),
+    Arithmetic(Arithmetic, Expression),
+    /// Each operand is compared with the one before it, until a comparison fails.
+    Compare(Vec<(Comparison, Expression)>),
+    And(Expression),
+    Or(Expression),
+    Not,
+    /// Of an array or a string.
+    Length,
+    /// Takes the value and then the operands, all as references.
+    Native(&'static Native, Vec<Expression>),
+    /// Calls the routine with the value and then the arguments.
+    Method(RoutineId, Vec<Argument>),
+    /// Calls the value.
+    Invoke(Vec<Argument>),
+    /// Assigns the value to the variable, and passes it on.
+    Bind(VariableId),
+}
+
+pub enum Selector {
+    /// Of an array.
+    Element(Position),
+    /// Of a string.
+    Character(Position),
+    /// Of an array or a string.
+    Slice(Box<[Position; 2]>),
+    Entry(Expression),
+    /// Of a record, or of the instance that a pointer leads to.
+    Field(RecordId, usize),
+}
+
+pub struct Position {
+    pub is_from_last: bool,
+    pub offset: Expression,
+}
+
+pub enum Argument {
+    Value(Expression),
+    InOut(Expression),
+    Out(Expression),
+    /// `OUT _`
+    Discarded(TypeId),
+}
+
+impl Expression {
+    pub fn new(span: Span, start_type: TypeId, start: Start) -> Self {
+        Self { span, start, start_type, links: Vec::new() }
+    }
+
+    pub fn integer(span: Span, value: i64) -> Self {
+        Self::new(span, TypeId::NUMBER, Start::Number(Decimal::from(value)))
+    }
+
+    pub fn text(span: Span, text: impl Into<String>) -> Self {
+        Self::new(span, TypeId::STRING, Start::Text(text.into()))
+    }
+
+    pub fn ty(&self) -> TypeId {
+        self.links.last().map_or(self.start_type, |link| link.ty)
+    }
+
+    /// Adds a link for the source at `span`, which it is blamed on together with all that came before.
+    pub fn then(mut self, span: Span, ty: TypeId, kind: LinkKind) -> Self {
+        self.span = Span { start: self.span.start.min(span.start), ..self.span.to(span) };
+        self.links.push(Link { span: self.span, ty, kind });
+        self
+    }
+
+    /// Joins two strings.
+    pub fn followed_by(self, other: Self) -> Self {
+        self.then(other.span, TypeId::STRING, LinkKind::Native(&neon::string::CONCATENATE, vec![other]))
+    }
+
+    /// The variable, if that is all there is.
+    pub fn as_variable(&self) -> Option<VariableId> {
+        match self.start {
+            Start::Variable(variable) if self.links.is_empty() => Some(variable),
+            _ => None,
+        }
+    }
+
+    /// The number, if that is all there is.
+    pub fn as_number(&self) -> Option<Decimal> {
+        match self.start {
+            Start::Number(number) if self.links.is_empty() => Some(number),
+            _ => None,
+        }
+    }
+}
