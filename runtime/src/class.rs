@@ -148,6 +148,7 @@ macro_rules! built_in_classes {
 
         impl ClassId {
             $(pub const $constant: ClassId = ClassId(Position::$constant as u32);)*
+            pub const BUILT_IN_COUNT: u32 = [$($name),*].len() as u32;
         }
 
         fn built_in() -> Vec<Class> {

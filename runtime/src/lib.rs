@@ -14,6 +14,7 @@ mod heap;
 mod input;
 pub mod layout;
 pub mod native;
+pub mod neon;
 mod print;
 pub mod raw;
 mod roots;

@@ -42,7 +42,7 @@ pub struct Variable {
     pub is_outermost: bool,
     /// Used by a function inside its owner.
     pub is_captured: bool,
-    /// Passed as an `INOUT` or `OUT` argument.
+    /// Passed as an `INOUT` argument.
     pub is_lent: bool,
 }
 
@@ -62,6 +62,8 @@ pub struct Routine {
     pub span: Span,
     /// The routine that it is declared in. The top level names itself.
     pub parent: RoutineId,
+    /// A function that is declared outside every block.
+    pub is_outermost: bool,
     pub ty: TypeId,
     pub parameters: Vec<VariableId>,
     /// For each parameter, the constant that holds its default.
@@ -77,8 +79,8 @@ pub enum Statement {
     Evaluate(Expression),
     /// To a place: a variable or a pointer's field, followed only by selectors.
     Assign(Expression, Expression),
-    /// Replaces the value of a place with what the link makes of it.
-    Modify(Expression, Link),
+    /// Reads a place and assigns to it, evaluating its subscripts once.
+    Modify(Expression, Modification),
     /// Changes the array or dictionary in a place with a native, which takes it and then the arguments.
     Update { place: Expression, native: &'static Native, arguments: Vec<Expression>, span: Span },
     Append(Expression, Expression),
@@ -91,6 +93,13 @@ pub enum Statement {
     /// With the exception's text.
     Raise(ClassId, Expression, Span),
     Try(Block, Vec<Trap>),
+}
+
+pub enum Modification {
+    /// Adds or subtracts one.
+    Step(Arithmetic),
+    /// To a string.
+    Append(Expression),
 }
 
 pub struct Loop {
@@ -119,6 +128,7 @@ pub struct Trap {
 pub struct Expression {
     pub span: Span,
     pub start: Start,
+    pub start_span: Span,
     pub start_type: TypeId,
     pub links: Vec<Link>,
 }
@@ -194,7 +204,7 @@ pub enum Argument {
 
 impl Expression {
     pub fn new(span: Span, start_type: TypeId, start: Start) -> Self {
-        Self { span, start, start_type, links: Vec::new() }
+        Self { span, start, start_span: span, start_type, links: Vec::new() }
     }
 
     pub fn integer(span: Span, value: i64) -> Self {

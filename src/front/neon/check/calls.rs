@@ -110,7 +110,7 @@ impl<'a> Checker<'a> {
             _ => {}
         }
         let place = self.expect(&argument.value, parameter.ty)?;
-        self.lend(place).map(if parameter.mode == Mode::Out { Argument::Out } else { Argument::InOut })
+        if parameter.mode == Mode::Out { self.whole_place(place).map(Argument::Out) } else { self.lend(place).map(Argument::InOut) }
     }
 
     pub(super) fn require_mode(&mut self, name: &str, mode: Mode, argument: &tree::Argument) -> Checked<()> {

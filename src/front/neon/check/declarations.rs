@@ -64,6 +64,7 @@ impl<'a> Checker<'a> {
             None => self.declare(function.name, routine.map_or(Symbol::Broken, Symbol::Routine)),
         }
         let routine = routine?;
+        self.module.routines[routine].is_outermost = self.scopes.is_outermost();
         for parameters in &function.signature.parameters {
             let position = self.module.routines[routine].defaults.len();
             let ty = self.module.types.signature(self.module.routines[routine].ty).parameters[position].ty;

@@ -9,7 +9,7 @@ use super::scope::{Scopes, Symbol};
 use super::{Checked, Checker};
 use crate::diagnostic::Code;
 use crate::front::neon::syntax::tree::{self, Mode, Name};
-use crate::front::neon::typed::{Expression, Link, LinkKind, Start, Statement};
+use crate::front::neon::typed::{Expression, LinkKind, Modification, Start, Statement};
 use crate::front::neon::types::{Type, TypeId};
 use crate::source::Span;
 
@@ -123,10 +123,7 @@ impl<'a> Checker<'a> {
                 return self.act(Action::Updates(native), receiver, arguments, span);
             }
             Action::AppendElement => Statement::Append(self.whole_place(receiver)?, arguments.remove(0)),
-            Action::AppendString => {
-                let link = Link { span: whole, ty: TypeId::STRING, kind: LinkKind::Native(&string::CONCATENATE, arguments) };
-                Statement::Modify(self.whole_place(receiver)?, link)
-            }
+            Action::AppendString => Statement::Modify(self.whole_place(receiver)?, Modification::Append(arguments.remove(0))),
         }))
     }
 }

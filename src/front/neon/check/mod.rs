@@ -102,6 +102,7 @@ impl Checker<'_> {
             name,
             span,
             parent: self.context.routine,
+            is_outermost: false,
             ty,
             parameters: Vec::new(),
             defaults: Vec::new(),

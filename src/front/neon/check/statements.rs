@@ -7,7 +7,7 @@ use super::access::Accessed;
 use super::{Checked, Checker, Reported};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::neon::syntax::tree::{self, Condition, ExpressionKind, Name, StatementKind};
-use crate::front::neon::typed::{Block, Expression, Link, LinkKind, Start, Statement, Trap, VariableId, VariableKind};
+use crate::front::neon::typed::{Block, Expression, Link, LinkKind, Modification, Start, Statement, Trap, VariableId, VariableKind};
 use crate::front::neon::types::{Type, TypeId};
 use crate::ir::{ClassId, Comparison};
 use crate::source::Span;
@@ -54,8 +54,7 @@ impl<'a> Checker<'a> {
             StatementKind::Assign(place, value) => self.assignment(place, value),
             StatementKind::Increment(place, operator) => {
                 let place = self.expect(place, TypeId::NUMBER)?;
-                let kind = LinkKind::Arithmetic(*operator, Expression::integer(span, 1));
-                Ok(Statement::Modify(self.whole_place(place)?, Link { span, ty: TypeId::NUMBER, kind }))
+                Ok(Statement::Modify(self.whole_place(place)?, Modification::Step(*operator)))
             }
             StatementKind::If(arms, otherwise) => self.if_statement(arms, otherwise),
             StatementKind::Check(condition, otherwise) => self.check_statement(condition, otherwise, span),
