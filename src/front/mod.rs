@@ -3,6 +3,7 @@
 pub mod berry;
 mod dynamic;
 mod language;
+pub mod neon;
 pub mod nesting;
 mod request;
 pub mod vetryx;

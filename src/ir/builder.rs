@@ -127,6 +127,11 @@ impl Builder {
         self.function.blocks.push(BlockData { handler: self.handler, ..BlockData::default() })
     }
 
+    /// A block that seldom runs.
+    pub fn cold_block(&mut self) -> Block {
+        self.function.blocks.push(BlockData { handler: self.handler, is_cold: true, ..BlockData::default() })
+    }
+
     pub fn block_parameter(&mut self, block: Block, ty: Type) -> Value {
         let value = self.function.values.push(ty);
         self.function.blocks[block].parameters.push(value);

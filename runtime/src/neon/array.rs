@@ -10,42 +10,59 @@ use crate::{Array, Raised, Runtime, Value};
 pub static OUT_OF_RANGE: Native = Native::new("array.out_of_range", Effect::Reads, out_of_range);
 
 /// Makes the index valid, filling new places with the default.
-pub static GROW: Native =
-    Native::new("array.grow", Effect::ResizesArrays, |runtime: &mut Runtime, array: Array, index: Value, default: Value| {
-        match usize::try_from(number::subscript(runtime, ARRAY_INDEX, index)?) {
-            Ok(offset) => resize(runtime, array, size(array).max(offset + 1), default),
-            Err(_) => Err(out_of_range(runtime, array, index)),
-        }
+pub static GROW: Native = Native::new(
+    "array.grow",
+    Effect::ResizesArrays,
+    |runtime: &mut Runtime, array: Array, index: Value, default: Value| match usize::try_from(number::subscript(
+        runtime,
+        ARRAY_INDEX,
+        index,
+    )?) {
+        Ok(offset) => resize(runtime, array, size(array).max(offset + 1), default),
+        Err(_) => Err(out_of_range(runtime, array, index)),
+    },
+);
+
+pub static RESIZE: Native = Native::new(
+    "array.resize",
+    Effect::ResizesArrays,
+    |runtime: &mut Runtime, array: Array, count: Value, default: Value| match usize::try_from(number::subscript(
+        runtime,
+        ARRAY_INDEX,
+        count,
+    )?) {
+        Ok(count) => resize(runtime, array, count, default),
+        Err(_) => Err(runtime.raise(ARRAY_INDEX, format!("An array cannot have {} elements", number::unpack(count)))),
+    },
+);
+
+pub static EXTEND: Native =
+    Native::new("array.extend", Effect::ResizesArrays, |runtime: &mut Runtime, array: Array, added: Array| {
+        append_contents(runtime, array, added, 0..size(added))
     });
 
-pub static RESIZE: Native =
-    Native::new("array.resize", Effect::ResizesArrays, |runtime: &mut Runtime, array: Array, count: Value, default: Value| {
-        match usize::try_from(number::subscript(runtime, ARRAY_INDEX, count)?) {
-            Ok(count) => resize(runtime, array, count, default),
-            Err(_) => Err(runtime.raise(ARRAY_INDEX, format!("An array cannot have {} elements", number::unpack(count)))),
-        }
-    });
-
-pub static EXTEND: Native = Native::new("array.extend", Effect::ResizesArrays, |runtime: &mut Runtime, array: Array, added: Array| {
-    append_contents(runtime, array, added, 0..size(added))
-});
-
-pub static REMOVE: Native = Native::new("array.remove", Effect::ResizesArrays, |runtime: &mut Runtime, array: Array, index: Value| {
-    match index.as_small_integer().and_then(|index| usize::try_from(index).ok()) {
+pub static REMOVE: Native =
+    Native::new("array.remove", Effect::ResizesArrays, |runtime: &mut Runtime, array: Array, index: Value| match index
+        .as_small_integer()
+        .and_then(|index| usize::try_from(index).ok())
+    {
         Some(offset) if offset < size(array) => runtime.remove(array, CONTENTS + offset).map(drop),
         _ => Err(out_of_range(runtime, array, index)),
-    }
-});
+    });
 
-pub static CONCATENATE: Native = Native::new("array.concatenate", Effect::WritesElements, |runtime: &mut Runtime, a: Array, b: Array| {
-    assemble(runtime, [(a, 0..size(a)), (b, 0..size(b))])
-});
+pub static CONCATENATE: Native =
+    Native::new("array.concatenate", Effect::WritesElements, |runtime: &mut Runtime, a: Array, b: Array| {
+        assemble(runtime, [(a, 0..size(a)), (b, 0..size(b))])
+    });
 
-pub static SLICE: Native =
-    Native::new("array.slice", Effect::WritesElements, |runtime: &mut Runtime, array: Array, first: Value, last: Value| {
+pub static SLICE: Native = Native::new(
+    "array.slice",
+    Effect::WritesElements,
+    |runtime: &mut Runtime, array: Array, first: Value, last: Value| {
         let range = range(runtime, array, first, last)?;
         assemble(runtime, [(array, range)])
-    });
+    },
+);
 
 /// A new array with `inserted` in place of the slice.
 pub static SPLICE: Native = Native::new(
@@ -57,19 +74,26 @@ pub static SPLICE: Native = Native::new(
     },
 );
 
-pub static REVERSED: Native = Native::new("array.reversed", Effect::WritesElements, |runtime: &mut Runtime, array: Array| {
-    let reversed = assemble(runtime, [(array, 0..size(array))])?;
-    contents(array).enumerate().for_each(|(offset, element)| reversed.set(array.length() - 1 - offset, element.bits()));
-    Ok::<_, Raised>(reversed)
-});
+pub static REVERSED: Native =
+    Native::new("array.reversed", Effect::WritesElements, |runtime: &mut Runtime, array: Array| {
+        let reversed = assemble(runtime, [(array, 0..size(array))])?;
+        contents(array)
+            .enumerate()
+            .for_each(|(offset, element)| reversed.set(array.length() - 1 - offset, element.bits()));
+        Ok::<_, Raised>(reversed)
+    });
 
-pub static IS_IN: Native = Native::new("array.is_in", Effect::Reads, |runtime: &mut Runtime, element: Value, array: Array| {
-    find(runtime, array, element).map(|found| found.is_some())
-});
+pub static IS_IN: Native =
+    Native::new("array.is_in", Effect::Reads, |runtime: &mut Runtime, element: Value, array: Array| {
+        find(runtime, array, element).map(|found| found.is_some())
+    });
 
-pub static FIND: Native = Native::new("array.find", Effect::Reads, |runtime: &mut Runtime, array: Array, element: Value| {
-    find(runtime, array, element)?.map(whole).ok_or_else(|| runtime.raise(VALUE_RANGE, "The value is not in the array"))
-});
+pub static FIND: Native =
+    Native::new("array.find", Effect::Reads, |runtime: &mut Runtime, array: Array, element: Value| {
+        find(runtime, array, element)?
+            .map(whole)
+            .ok_or_else(|| runtime.raise(VALUE_RANGE, "The value is not in the array"))
+    });
 
 /// `[first TO last STEP step]`
 pub static RANGE: Native =
@@ -103,7 +127,11 @@ fn resize(runtime: &mut Runtime, array: Array, count: usize, default: Value) -> 
 }
 
 fn range(runtime: &mut Runtime, array: Array, first: Value, last: Value) -> Result<Range<usize>, Raised> {
-    Ok(number::clamp(number::subscript(runtime, ARRAY_INDEX, first)?, number::subscript(runtime, ARRAY_INDEX, last)?, size(array)))
+    Ok(number::clamp(
+        number::subscript(runtime, ARRAY_INDEX, first)?,
+        number::subscript(runtime, ARRAY_INDEX, last)?,
+        size(array),
+    ))
 }
 
 fn assemble<const N: usize>(runtime: &mut Runtime, parts: [(Array, Range<usize>); N]) -> Result<Array, Raised> {

@@ -87,7 +87,11 @@ impl Decimal {
             return Some(coefficient);
         }
         let scale = 10_i128.checked_pow(exponent.unsigned_abs())?;
-        if exponent > 0 { coefficient.checked_mul(scale) } else { (coefficient % scale == 0).then(|| coefficient / scale) }
+        if exponent > 0 {
+            coefficient.checked_mul(scale)
+        } else {
+            (coefficient % scale == 0).then(|| coefficient / scale)
+        }
     }
 
     pub fn compare(self, other: Self) -> Ordering {
@@ -126,14 +130,19 @@ impl Decimal {
             return Err(Fault::DivideByZero);
         }
         let remainder = finite(context().rem(self.0, divisor.0)).unwrap_or_else(|_| self.distant_remainder(divisor));
-        if remainder.is_zero() || remainder.is_negative() == divisor.is_negative() { Ok(remainder) } else { remainder.plus(divisor) }
+        if remainder.is_zero() || remainder.is_negative() == divisor.is_negative() {
+            Ok(remainder)
+        } else {
+            remainder.plus(divisor)
+        }
     }
 
     /// By long division, for a quotient of more digits than the library allows.
     fn distant_remainder(self, divisor: Self) -> Self {
         let modulus = divisor.0.coefficient();
         let zeros = divisor.0.exponent()..self.0.exponent();
-        let mut remainder = context().from_i128(zeros.fold(self.0.coefficient() % modulus, |rest, _| rest * 10 % modulus));
+        let mut remainder =
+            context().from_i128(zeros.fold(self.0.coefficient() % modulus, |rest, _| rest * 10 % modulus));
         context().set_exponent(&mut remainder, divisor.0.exponent());
         Self(remainder)
     }

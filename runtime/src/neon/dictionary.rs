@@ -18,20 +18,24 @@ pub static GET_OR_DEFAULT: Native = Native::new(
     },
 );
 
-pub static SET: Native =
-    Native::new("dictionary.set", Effect::External, |runtime: &mut Runtime, dictionary: Array, key: u64, value: u64| {
-        runtime.map_set(map(dictionary), key, value)
+pub static SET: Native = Native::new(
+    "dictionary.set",
+    Effect::External,
+    |runtime: &mut Runtime, dictionary: Array, key: u64, value: u64| runtime.map_set(map(dictionary), key, value),
+);
+
+pub static REMOVE: Native =
+    Native::new("dictionary.remove", Effect::External, |runtime: &mut Runtime, dictionary: Array, key: u64| {
+        runtime.map_remove(map(dictionary), key).map(drop)
     });
 
-pub static REMOVE: Native = Native::new("dictionary.remove", Effect::External, |runtime: &mut Runtime, dictionary: Array, key: u64| {
-    runtime.map_remove(map(dictionary), key).map(drop)
-});
+pub static IS_IN: Native =
+    Native::new("dictionary.is_in", Effect::Reads, |runtime: &mut Runtime, key: u64, dictionary: Array| {
+        runtime.map_get(map(dictionary), key).map(|value| value.is_some())
+    });
 
-pub static IS_IN: Native = Native::new("dictionary.is_in", Effect::Reads, |runtime: &mut Runtime, key: u64, dictionary: Array| {
-    runtime.map_get(map(dictionary), key).map(|value| value.is_some())
-});
-
-pub static SIZE: Native = Native::new("dictionary.size", Effect::Reads, |dictionary: Array| whole(map(dictionary).count()));
+pub static SIZE: Native =
+    Native::new("dictionary.size", Effect::Reads, |dictionary: Array| whole(map(dictionary).count()));
 
 pub static KEYS: Native = Native::new("dictionary.keys", Effect::Reads, keys);
 

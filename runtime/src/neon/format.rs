@@ -45,12 +45,23 @@ impl Format {
         let separator = take(&mut text, ",_");
         let precision = if take(&mut text, ".").is_some() { Some(take_count(&mut text)?) } else { None };
         let kind = take(&mut text, "sbcdoxXeEfFgG%");
-        text.is_empty().then_some(Self { fill, align, sign, is_alternate, is_zero_padded, width, separator, precision, kind })
+        text.is_empty().then_some(Self {
+            fill,
+            align,
+            sign,
+            is_alternate,
+            is_zero_padded,
+            width,
+            separator,
+            precision,
+            kind,
+        })
     }
 
     /// Whether it applies to a number, or else to a string.
     pub fn suits(&self, is_number: bool) -> bool {
-        let has_numeric_flag = self.sign.is_some() || self.is_alternate || self.separator.is_some() || self.align == Some('=');
+        let has_numeric_flag =
+            self.sign.is_some() || self.is_alternate || self.separator.is_some() || self.align == Some('=');
         match self.kind {
             None | Some('s') if !is_number => !has_numeric_flag,
             Some('s') => false,

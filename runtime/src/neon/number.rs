@@ -26,9 +26,10 @@ operators! {
 }
 
 /// Makes a literal from [`Decimal::to_words`].
-pub static FROM_WORDS: Native = Native::new("number.from_words", Effect::Pure, |runtime: &mut Runtime, low: u64, high: u64| {
-    pack(runtime, Decimal::from_words([low, high]))
-});
+pub static FROM_WORDS: Native =
+    Native::new("number.from_words", Effect::Pure, |runtime: &mut Runtime, low: u64, high: u64| {
+        pack(runtime, Decimal::from_words([low, high]))
+    });
 
 pub static PARSE: Native = Native::new("number.parse", Effect::Pure, |runtime: &mut Runtime, text: Text| {
     match Decimal::parse(&text.units().to_str()) {
@@ -55,7 +56,9 @@ fn operate(
     match decimal(unpack(a), unpack(b)) {
         Ok(number) => pack(runtime, number),
         Err(Fault::DivideByZero) => Err(runtime.raise(DIVIDE_BY_ZERO, "Division by zero")),
-        Err(Fault::Overflow) => Err(runtime.raise(NUMBER_OVERFLOW, "The result is too large: Numbers stay below 1e6145")),
+        Err(Fault::Overflow) => {
+            Err(runtime.raise(NUMBER_OVERFLOW, "The result is too large: Numbers stay below 1e6145"))
+        }
         Err(Fault::Invalid) => Err(runtime.raise(INVALID_NUMBER, "The result is not a real number")),
     }
 }

@@ -14,10 +14,11 @@ pub static PRINT: Native = Native::new("print", Effect::External, |runtime: &mut
 
 pub static CONCATENATE: Native = Native::new("string.concatenate", Effect::Pure, Runtime::join_texts);
 
-pub static CHARACTER: Native = Native::new("string.character", Effect::Pure, |runtime: &mut Runtime, text: Text, index: Value| {
-    let offset = offset(runtime, text, index)?;
-    runtime.character_text(text.at(offset))
-});
+pub static CHARACTER: Native =
+    Native::new("string.character", Effect::Pure, |runtime: &mut Runtime, text: Text, index: Value| {
+        let offset = offset(runtime, text, index)?;
+        runtime.character_text(text.at(offset))
+    });
 
 /// A new string with `inserted` in place of the character.
 pub static REPLACE: Native =
@@ -26,10 +27,11 @@ pub static REPLACE: Native =
         splice(runtime, text, offset..offset + 1, inserted)
     });
 
-pub static SLICE: Native = Native::new("string.slice", Effect::Pure, |runtime: &mut Runtime, text: Text, first: Value, last: Value| {
-    let range = range(runtime, text, first, last)?;
-    runtime.text_from_units(text.units().slice(range))
-});
+pub static SLICE: Native =
+    Native::new("string.slice", Effect::Pure, |runtime: &mut Runtime, text: Text, first: Value, last: Value| {
+        let range = range(runtime, text, first, last)?;
+        runtime.text_from_units(text.units().slice(range))
+    });
 
 /// A new string with `inserted` in place of the slice.
 pub static SPLICE: Native = Native::new(
@@ -50,22 +52,26 @@ pub static CODES: Native = Native::new("string.codes", Effect::Reads, |runtime: 
 });
 
 /// Formats a string or a number.
-pub static FORMAT: Native = Native::new("string.format", Effect::Pure, |runtime: &mut Runtime, value: Value, written: Text| {
-    let formatted = Format::parse(&written.units().to_str()).and_then(|format| match value.as_text() {
-        Some(text) => Some(format.string(&text.units().to_str())),
-        None => format.number(number::unpack(value)),
+pub static FORMAT: Native =
+    Native::new("string.format", Effect::Pure, |runtime: &mut Runtime, value: Value, written: Text| {
+        let formatted = Format::parse(&written.units().to_str()).and_then(|format| match value.as_text() {
+            Some(text) => Some(format.string(&text.units().to_str())),
+            None => format.number(number::unpack(value)),
+        });
+        match formatted {
+            Some(formatted) => runtime.new_text(&formatted),
+            None => {
+                Err(runtime.raise(VALUE_RANGE, format!("The format `{written}` cannot show {}", number::unpack(value))))
+            }
+        }
     });
-    match formatted {
-        Some(formatted) => runtime.new_text(&formatted),
-        None => Err(runtime.raise(VALUE_RANGE, format!("The format `{written}` cannot show {}", number::unpack(value)))),
-    }
-});
 
 fn offset(runtime: &mut Runtime, text: Text, index: Value) -> Result<usize, Raised> {
     match usize::try_from(number::subscript(runtime, STRING_INDEX, index)?) {
         Ok(offset) if offset < text.length() => Ok(offset),
         _ => {
-            let message = format!("There is no character {} in a string of length {}", number::unpack(index), text.length());
+            let message =
+                format!("There is no character {} in a string of length {}", number::unpack(index), text.length());
             Err(runtime.raise(STRING_INDEX, message))
         }
     }
@@ -82,7 +88,11 @@ fn splice(runtime: &mut Runtime, text: Text, range: Range<usize>, inserted: Text
     runtime.append_units(head, text.units().slice(range.end..text.length()))
 }
 
-fn to_array(runtime: &mut Runtime, text: Text, element: fn(&mut Runtime, char) -> Result<Value, Raised>) -> Result<Array, Raised> {
+fn to_array(
+    runtime: &mut Runtime,
+    text: Text,
+    element: fn(&mut Runtime, char) -> Result<Value, Raised>,
+) -> Result<Array, Raised> {
     let array = new_container(runtime, ARRAY, text.length())?;
     for offset in 0..text.length() {
         array.set(CONTENTS + offset, element(runtime, text.at(offset))?.bits());

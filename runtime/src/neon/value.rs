@@ -9,9 +9,10 @@ use crate::native::{Effect, Native};
 use crate::{Array, Raised, Runtime, Text, Units, Value};
 
 /// A container of this class with room for so many values, which the caller then stores.
-pub static NEW: Native = Native::new("container.new", Effect::Reads, |runtime: &mut Runtime, class: ClassId, count: u64| {
-    new_container(runtime, class, count as usize)
-});
+pub static NEW: Native =
+    Native::new("container.new", Effect::Reads, |runtime: &mut Runtime, class: ClassId, count: u64| {
+        new_container(runtime, class, count as usize)
+    });
 
 /// A container with the same contents that nothing else holds.
 pub static COPY: Native = Native::new("container.copy", Effect::WritesElements, copy);
@@ -21,12 +22,11 @@ pub static EQUAL: Native = Native::new("value.equal", Effect::Reads, equal);
 /// Negative, zero or positive, for two numbers, strings or items.
 pub static ORDER: Native = Native::new("value.order", Effect::Pure, |a: Value, b: Value| order(a, b) as i64);
 
-pub static TO_STRING: Native = Native::new("value.to_string", Effect::Reads, |runtime: &mut Runtime, value: Value| {
-    match value.as_text() {
+pub static TO_STRING: Native =
+    Native::new("value.to_string", Effect::Reads, |runtime: &mut Runtime, value: Value| match value.as_text() {
         Some(text) => Ok(text),
         None => runtime.empty_text().and_then(|empty| append_shown(runtime, empty, value)),
-    }
-});
+    });
 
 pub static RAISE: Native = Native::new("raise", Effect::Reads, |runtime: &mut Runtime, class: ClassId, text: Text| {
     runtime.new_exception(class, text).map_or(Raised, |exception| runtime.raise_value(exception.into()))
@@ -63,7 +63,12 @@ pub(super) fn share(value: Value) {
 }
 
 /// Adds some of the contents of `source`, which may be `target` itself, to the end of `target`.
-pub(super) fn append_contents(runtime: &mut Runtime, target: Array, source: Array, range: Range<usize>) -> Result<(), Raised> {
+pub(super) fn append_contents(
+    runtime: &mut Runtime,
+    target: Array,
+    source: Array,
+    range: Range<usize>,
+) -> Result<(), Raised> {
     let end = target.length();
     runtime.resize(target, end + range.len())?;
     target.copy_from(end, source, CONTENTS + range.start..CONTENTS + range.end);

@@ -82,7 +82,12 @@ pub enum Statement {
     /// Reads a place and assigns to it, evaluating its subscripts once.
     Modify(Expression, Modification),
     /// Changes the array or dictionary in a place with a native, which takes it and then the arguments.
-    Update { place: Expression, native: &'static Native, arguments: Vec<Expression>, span: Span },
+    Update {
+        place: Expression,
+        native: &'static Native,
+        arguments: Vec<Expression>,
+        span: Span,
+    },
     Append(Expression, Expression),
     If(Vec<(Expression, Block)>, Block),
     Loop(Box<Loop>),
@@ -115,7 +120,11 @@ pub enum LoopHead {
     Until(Expression),
     /// The first value, the last and the step.
     For(VariableId, Box<[Expression; 3]>),
-    Foreach { element: VariableId, array: Expression, counter: Option<VariableId> },
+    Foreach {
+        element: VariableId,
+        array: Expression,
+        counter: Option<VariableId>,
+    },
 }
 
 pub struct Trap {

@@ -155,10 +155,13 @@ impl Types {
         from == to
             || match (&self[from], &self[to]) {
                 (Type::Undecided, _) | (Type::Nil, Type::Pointer(_)) => true,
-                (Type::Array(from), Type::Array(to)) | (Type::Dictionary(from), Type::Dictionary(to)) => self.fits(*from, *to),
+                (Type::Array(from), Type::Array(to)) | (Type::Dictionary(from), Type::Dictionary(to)) => {
+                    self.fits(*from, *to)
+                }
                 (Type::Function(from), Type::Function(to)) => {
                     let unnamed = |parameter: &Parameter| (parameter.mode, parameter.ty);
-                    from.result == to.result && from.parameters.iter().map(unnamed).eq(to.parameters.iter().map(unnamed))
+                    from.result == to.result
+                        && from.parameters.iter().map(unnamed).eq(to.parameters.iter().map(unnamed))
                 }
                 _ => false,
             }
@@ -180,7 +183,8 @@ impl Types {
                     };
                     format!("{mode}{}: {}", parameter.name, self.short_name(parameter.ty))
                 });
-                let result = if *result == TypeId::NOTHING { String::new() } else { format!(": {}", self.short_name(*result)) };
+                let result =
+                    if *result == TypeId::NOTHING { String::new() } else { format!(": {}", self.short_name(*result)) };
                 format!("FUNCTION({}){result}", parameters.collect::<Vec<_>>().join(", "))
             }
             _ => self.short_name(ty),

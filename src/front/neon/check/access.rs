@@ -43,15 +43,20 @@ impl<'a> Checker<'a> {
     fn name(&mut self, name: Name, affixes: &mut &[Affix<'a>]) -> Checked<Expression> {
         let symbol = self.look_up(name, Code::UnknownName)?;
         let span = affixes.first().map_or(name.span, |affix| name.span.to(affix.span));
-        let not_a_value = |checker: &mut Self| checker.fail(Code::TypeMismatch, name.span, format!("`{}` is not a value", name.text));
+        let not_a_value =
+            |checker: &mut Self| checker.fail(Code::TypeMismatch, name.span, format!("`{}` is not a value", name.text));
         let expression = match (symbol, affixes.first().map(|affix| &affix.kind)) {
             (Symbol::Variable(variable), _) => return self.variable(variable, name),
             (Symbol::Routine(routine), Some(AffixKind::Call(arguments))) => self.call(routine, arguments, span),
             (Symbol::Routine(routine), _) => return self.routine_value(routine, name.span),
             (Symbol::Builtin(builtin), Some(AffixKind::Call(arguments))) => self.call_builtin(builtin, arguments, span),
-            (Symbol::Builtin(_), _) => self.fail(Code::Unsupported, name.span, "a built-in function as a value is not supported"),
+            (Symbol::Builtin(_), _) => {
+                self.fail(Code::Unsupported, name.span, "a built-in function as a value is not supported")
+            }
             (Symbol::Type(ty), Some(affix)) => match (&self.module.types[ty], affix) {
-                (&Type::Record(record), AffixKind::Call(fields)) => Ok(Expression::new(span, ty, self.construct(record, fields)?)),
+                (&Type::Record(record), AffixKind::Call(fields)) => {
+                    Ok(Expression::new(span, ty, self.construct(record, fields)?))
+                }
                 (&Type::Enumeration(enumeration), AffixKind::Member(item)) => {
                     match self.module.types.enumerations[enumeration].items.get_index_of(item.text) {
                         Some(position) => Ok(Expression::new(span, ty, Start::Item(enumeration, position))),
@@ -96,7 +101,9 @@ impl<'a> Checker<'a> {
             (AffixKind::Minus, _) => return self.mismatch(&value, "Number"),
             (AffixKind::Not, Type::Boolean) => (ty, LinkKind::Not),
             (AffixKind::Not, _) => return self.mismatch(&value, "Boolean"),
-            (AffixKind::Subscript(index), &Type::Array(element)) => select(element, Selector::Element(self.position(index)?)),
+            (AffixKind::Subscript(index), &Type::Array(element)) => {
+                select(element, Selector::Element(self.position(index)?))
+            }
             (AffixKind::Subscript(index), Type::String) => select(ty, Selector::Character(self.position(index)?)),
             (AffixKind::Subscript(key), &Type::Dictionary(element)) if !key.is_from_last => {
                 select(element, Selector::Entry(self.expect(&key.offset, TypeId::STRING)?))
@@ -104,8 +111,11 @@ impl<'a> Checker<'a> {
             (AffixKind::Slice(first, last), Type::Array(_) | Type::String) => {
                 select(ty, Selector::Slice(Box::new([self.position(first)?, self.position(last)?])))
             }
-            (AffixKind::Subscript(_) | AffixKind::Slice(..), _) => return self.mismatch(&value, "an array or a string"),
-            (AffixKind::Member(name), &Type::Record(record)) | (AffixKind::Dereference(name), &Type::Pointer(record)) => {
+            (AffixKind::Subscript(_) | AffixKind::Slice(..), _) => {
+                return self.mismatch(&value, "an array or a string");
+            }
+            (AffixKind::Member(name), &Type::Record(record))
+            | (AffixKind::Dereference(name), &Type::Pointer(record)) => {
                 let (position, field) = self.field(record, *name)?;
                 select(field, Selector::Field(record, position))
             }
@@ -137,17 +147,29 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn no_member<T>(&mut self, ty: TypeId, what: &str, name: Name) -> Checked<T> {
-        self.fail(Code::UnknownMember, name.span, format!("{} has no {what} `{}`", self.module.types.name(ty), name.text))
+        self.fail(
+            Code::UnknownMember,
+            name.span,
+            format!("{} has no {what} `{}`", self.module.types.name(ty), name.text),
+        )
     }
 
     /// Something that `:=` can assign to.
     pub(super) fn place(&mut self, place: Expression) -> Checked<Expression> {
         for (steps_from_end, link) in place.links.iter().rev().enumerate() {
             match link.kind {
-                LinkKind::Select(Selector::Field(record, _)) if self.module.types.records[record].is_class => return Ok(place),
+                LinkKind::Select(Selector::Field(record, _)) if self.module.types.records[record].is_class => {
+                    return Ok(place);
+                }
                 LinkKind::Select(Selector::Field(..) | Selector::Element(_) | Selector::Entry(_)) => {}
                 LinkKind::Select(_) if steps_from_end == 0 => {}
-                _ => return self.fail(Code::NotAssignable, place.span, "this is a value, not a place that can be changed"),
+                _ => {
+                    return self.fail(
+                        Code::NotAssignable,
+                        place.span,
+                        "this is a value, not a place that can be changed",
+                    );
+                }
             }
         }
         let Start::Variable(variable) = place.start else {

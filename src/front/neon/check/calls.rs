@@ -10,7 +10,12 @@ use crate::front::neon::types::{Parameter, RecordId, Signature, Type};
 use crate::source::Span;
 
 impl<'a> Checker<'a> {
-    pub(super) fn call(&mut self, routine: RoutineId, arguments: &[tree::Argument<'a>], span: Span) -> Checked<Expression> {
+    pub(super) fn call(
+        &mut self,
+        routine: RoutineId,
+        arguments: &[tree::Argument<'a>],
+        span: Span,
+    ) -> Checked<Expression> {
         let (signature, defaults) = self.interface(routine);
         let arguments = self.arguments(&signature.parameters, &defaults, arguments, span)?;
         Ok(Expression::new(span, signature.result, Start::Call(routine, arguments)))
@@ -33,9 +38,18 @@ impl<'a> Checker<'a> {
         Ok(Expression::new(span, signature.result, Start::Call(routine, arguments)))
     }
 
-    pub(super) fn invoke(&mut self, function: Expression, arguments: &[tree::Argument<'a>], span: Span) -> Checked<Expression> {
+    pub(super) fn invoke(
+        &mut self,
+        function: Expression,
+        arguments: &[tree::Argument<'a>],
+        span: Span,
+    ) -> Checked<Expression> {
         let Type::Function(signature) = self.module.types[function.ty()].clone() else {
-            return self.fail(Code::NotCallable, function.span, format!("{} cannot be called", self.module.types.name(function.ty())));
+            return self.fail(
+                Code::NotCallable,
+                function.span,
+                format!("{} cannot be called", self.module.types.name(function.ty())),
+            );
         };
         let arguments = self.arguments(&signature.parameters, &[], arguments, span)?;
         Ok(function.then(span, signature.result, LinkKind::Invoke(arguments)))
@@ -85,7 +99,9 @@ impl<'a> Checker<'a> {
         let mut has_named = false;
         for (position, argument) in written.iter().enumerate() {
             let position = match argument.name {
-                Some(name) => positions.get(name.text).copied().ok_or_else(|| format!("there is no parameter `{}`", name.text)),
+                Some(name) => {
+                    positions.get(name.text).copied().ok_or_else(|| format!("there is no parameter `{}`", name.text))
+                }
                 None if has_named => Err("after a named argument, the rest need names too".to_owned()),
                 None if position >= names.len() => Err(format!("too many arguments: this takes {}", names.len())),
                 None => Ok(position),
@@ -95,7 +111,11 @@ impl<'a> Checker<'a> {
                 None => Ok(()),
             });
             if let Err(message) = placed {
-                return self.fail(Code::WrongArguments, argument.name.map_or(argument.value.span, |name| name.span), message);
+                return self.fail(
+                    Code::WrongArguments,
+                    argument.name.map_or(argument.value.span, |name| name.span),
+                    message,
+                );
             }
             has_named |= argument.name.is_some();
         }
@@ -110,7 +130,11 @@ impl<'a> Checker<'a> {
             _ => {}
         }
         let place = self.expect(&argument.value, parameter.ty)?;
-        if parameter.mode == Mode::Out { self.whole_place(place).map(Argument::Out) } else { self.lend(place).map(Argument::InOut) }
+        if parameter.mode == Mode::Out {
+            self.whole_place(place).map(Argument::Out)
+        } else {
+            self.lend(place).map(Argument::InOut)
+        }
     }
 
     pub(super) fn require_mode(&mut self, name: &str, mode: Mode, argument: &tree::Argument) -> Checked<()> {

@@ -28,7 +28,11 @@ impl<'a> Checker<'a> {
             // Each name gets the value of the one before it, so that the expression runs once.
             let value = std::mem::replace(&mut value, self.read(variable, name.span));
             let assignment = Statement::Assign(self.read(variable, name.span), value);
-            if kind == VariableKind::Constant { self.module.constants.push(assignment) } else { output.push(assignment) }
+            if kind == VariableKind::Constant {
+                self.module.constants.push(assignment)
+            } else {
+                output.push(assignment)
+            }
         }
         Ok(())
     }
@@ -40,13 +44,19 @@ impl<'a> Checker<'a> {
             (Some(value), None) => {
                 let value = self.value(value)?;
                 if matches!(self.module.types.innermost(value.ty()), TypeId::UNDECIDED | TypeId::NIL) {
-                    return self.fail(Code::BadDeclaration, span, format!("`{text}` needs a type: its value does not show one"));
+                    return self.fail(
+                        Code::BadDeclaration,
+                        span,
+                        format!("`{text}` needs a type: its value does not show one"),
+                    );
                 }
                 Ok(value)
             }
             (None, Some(ty)) if declaration.binding == Binding::Var => Ok(Expression::new(span, ty, Start::Default)),
             (None, Some(_)) => self.fail(Code::BadDeclaration, span, format!("`{text}` needs a value, after `:=`")),
-            (None, None) => self.fail(Code::BadDeclaration, span, format!("`{text}` needs a type, as in `{text}: Number`")),
+            (None, None) => {
+                self.fail(Code::BadDeclaration, span, format!("`{text}` needs a type, as in `{text}: Number`"))
+            }
         }
     }
 
@@ -116,7 +126,9 @@ impl<'a> Checker<'a> {
         let mut position = 0;
         self.context.is_constant = true;
         for parameters in &signature.parameters {
-            if let (Some(value), Some(constant)) = (&parameters.default, self.module.routines[routine].defaults[position]) {
+            if let (Some(value), Some(constant)) =
+                (&parameters.default, self.module.routines[routine].defaults[position])
+            {
                 let place = self.read(constant, value.span);
                 let value = match parameters.mode {
                     Mode::In => self.expect(value, place.ty()),

@@ -30,7 +30,11 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn require(&mut self, value: Expression, ty: TypeId) -> Checked<Expression> {
-        if self.module.types.fits(value.ty(), ty) { Ok(value) } else { self.mismatch(&value, &self.module.types.name(ty)) }
+        if self.module.types.fits(value.ty(), ty) {
+            Ok(value)
+        } else {
+            self.mismatch(&value, &self.module.types.name(ty))
+        }
     }
 
     /// Any expression, or a call that changes a place.
@@ -56,7 +60,10 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks values that must have one type, and finds that type.
-    fn alike<'e>(&mut self, written: impl Iterator<Item = &'e tree::Expression<'a>>) -> Checked<(Vec<Expression>, TypeId)>
+    fn alike<'e>(
+        &mut self,
+        written: impl Iterator<Item = &'e tree::Expression<'a>>,
+    ) -> Checked<(Vec<Expression>, TypeId)>
     where
         'a: 'e,
     {
@@ -79,7 +86,11 @@ impl<'a> Checker<'a> {
         Ok(Expression::new(span, self.compound_type(Type::Array(ty), span)?, start))
     }
 
-    fn dictionary(&mut self, entries: &[(tree::Expression<'a>, tree::Expression<'a>)], span: Span) -> Checked<Expression> {
+    fn dictionary(
+        &mut self,
+        entries: &[(tree::Expression<'a>, tree::Expression<'a>)],
+        span: Span,
+    ) -> Checked<Expression> {
         let keys = entries.iter().map(|(key, _)| self.expect(key, TypeId::STRING)).collect::<Checked<Vec<_>>>()?;
         let (values, ty) = self.alike(entries.iter().map(|(_, value)| value))?;
         let start = Start::Dictionary(keys.into_iter().zip(values).collect());
@@ -95,7 +106,11 @@ impl<'a> Checker<'a> {
         Ok(Expression::new(span, self.module.types.intern(Type::Pointer(class)), start))
     }
 
-    fn conditional(&mut self, [condition, results @ ..]: &[tree::Expression<'a>; 3], span: Span) -> Checked<Expression> {
+    fn conditional(
+        &mut self,
+        [condition, results @ ..]: &[tree::Expression<'a>; 3],
+        span: Span,
+    ) -> Checked<Expression> {
         let condition = self.expect(condition, TypeId::BOOLEAN)?;
         let (mut results, ty) = self.alike(results.iter())?;
         Ok(Expression::new(span, ty, Start::Conditional(Box::new([condition, results.remove(0), results.remove(0)]))))
@@ -116,10 +131,13 @@ impl<'a> Checker<'a> {
         let value = if is_number { value } else { self.show(value)? };
         let Some(parsed) = Format::parse(format.text) else {
             let error = Diagnostic::new(Code::Syntax, format.span, format!("`{}` is not a format", format.text));
-            return self.report(error.help("a format is [[fill]align][sign][#][0][width][,][.precision][type], as in `>8.2f`"));
+            return self.report(
+                error.help("a format is [[fill]align][sign][#][0][width][,][.precision][type], as in `>8.2f`"),
+            );
         };
         if !parsed.suits(is_number) {
-            let message = format!("the format `{}` does not suit a {}", format.text, if is_number { "Number" } else { "String" });
+            let message =
+                format!("the format `{}` does not suit a {}", format.text, if is_number { "Number" } else { "String" });
             return self.fail(Code::TypeMismatch, format.span, message);
         }
         let operands = vec![Expression::text(format.span, format.text)];

@@ -9,7 +9,9 @@ pub fn can_complete(block: &Block) -> bool {
         Statement::Try(body, traps) => can_complete(body) || traps.iter().any(|trap| can_complete(&trap.body)),
         Statement::Loop(repeated) => match &repeated.head {
             LoopHead::Endless => repeated.is_exited,
-            LoopHead::While(test) if matches!(test.start, Start::Boolean(true)) && test.links.is_empty() => repeated.is_exited,
+            LoopHead::While(test) if matches!(test.start, Start::Boolean(true)) && test.links.is_empty() => {
+                repeated.is_exited
+            }
             _ => true,
         },
         _ => true,

@@ -25,14 +25,31 @@ pub struct Builtin {
 
 static BUILTINS: [Builtin; 3] = [
     Builtin { name: "print", parameter: "x", takes: None, result: TypeId::NOTHING, native: &string::PRINT },
-    Builtin { name: "str", parameter: "x", takes: Some(TypeId::NUMBER), result: TypeId::STRING, native: &value::TO_STRING },
-    Builtin { name: "num", parameter: "s", takes: Some(TypeId::STRING), result: TypeId::NUMBER, native: &number::PARSE },
+    Builtin {
+        name: "str",
+        parameter: "x",
+        takes: Some(TypeId::NUMBER),
+        result: TypeId::STRING,
+        native: &value::TO_STRING,
+    },
+    Builtin {
+        name: "num",
+        parameter: "s",
+        takes: Some(TypeId::STRING),
+        result: TypeId::NUMBER,
+        native: &number::PARSE,
+    },
 ];
 
 const UNSUPPORTED_METHODS: [&str; 6] = ["toBytes", "encodeUTF8", "decodeToString", "decodeUTF8", "fromArray", "value"];
 
 pub fn predefined(classes: &Classes) -> Scopes {
-    let types = [("Boolean", TypeId::BOOLEAN), ("Number", TypeId::NUMBER), ("String", TypeId::STRING), ("ExceptionType", TypeId::TRAPPED)];
+    let types = [
+        ("Boolean", TypeId::BOOLEAN),
+        ("Number", TypeId::NUMBER),
+        ("String", TypeId::STRING),
+        ("ExceptionType", TypeId::TRAPPED),
+    ];
     let symbols = (types.into_iter().map(|(name, ty)| (name, Symbol::Type(ty))))
         .chain(["Bytes", "Object"].map(|name| (name, Symbol::Unsupported)))
         .chain(BUILTINS.iter().map(|builtin| (builtin.name, Symbol::Builtin(builtin))))
@@ -58,7 +75,12 @@ enum Action {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn call_builtin(&mut self, builtin: &Builtin, arguments: &[tree::Argument<'a>], span: Span) -> Checked<Expression> {
+    pub(super) fn call_builtin(
+        &mut self,
+        builtin: &Builtin,
+        arguments: &[tree::Argument<'a>],
+        span: Span,
+    ) -> Checked<Expression> {
         let written = self.sole_argument(builtin.parameter, arguments, span)?;
         let argument = match builtin.takes {
             Some(ty) => self.expect(written, ty)?,
@@ -67,8 +89,15 @@ impl<'a> Checker<'a> {
         Ok(argument.then(span, builtin.result, LinkKind::Native(builtin.native, Vec::new())))
     }
 
-    fn sole_argument<'w>(&mut self, name: &str, arguments: &'w [tree::Argument<'a>], span: Span) -> Checked<&'w tree::Expression<'a>> {
-        let Some(argument) = self.match_arguments(&[name], arguments)?[0] else { return self.missing_argument(name, span) };
+    fn sole_argument<'w>(
+        &mut self,
+        name: &str,
+        arguments: &'w [tree::Argument<'a>],
+        span: Span,
+    ) -> Checked<&'w tree::Expression<'a>> {
+        let Some(argument) = self.match_arguments(&[name], arguments)?[0] else {
+            return self.missing_argument(name, span);
+        };
         self.require_mode(name, Mode::In, argument)?;
         Ok(&argument.value)
     }
@@ -81,9 +110,13 @@ impl<'a> Checker<'a> {
             (Type::Array(_), "size") | (Type::String, "length") => (None, Action::Length),
             (&Type::Array(element), "append") => (Some(("element", element)), Action::AppendElement),
             (Type::Array(_), "extend") => (Some(("elements", ty)), Action::Updates(&array::EXTEND)),
-            (&Type::Array(element), "find") => (Some(("element", element.decided())), Action::Gives(TypeId::NUMBER, &array::FIND)),
+            (&Type::Array(element), "find") => {
+                (Some(("element", element.decided())), Action::Gives(TypeId::NUMBER, &array::FIND))
+            }
             (Type::Array(_), "remove") => (Some(("index", TypeId::NUMBER)), Action::Updates(&array::REMOVE)),
-            (&Type::Array(element), "resize") => (Some(("size", TypeId::NUMBER)), Action::Fills(element, &array::RESIZE)),
+            (&Type::Array(element), "resize") => {
+                (Some(("size", TypeId::NUMBER)), Action::Fills(element, &array::RESIZE))
+            }
             (Type::Array(_), "reversed") => (None, Action::Gives(ty, &array::REVERSED)),
             (Type::String, "append") => (Some(("t", ty)), Action::AppendString),
             (Type::String, "toArray") => (None, Action::Gives(TypeId::NUMBERS, &string::CODES)),
@@ -94,7 +127,13 @@ impl<'a> Checker<'a> {
         })
     }
 
-    pub(super) fn method(&mut self, receiver: Expression, name: Name<'a>, written: &[tree::Argument<'a>], span: Span) -> Checked<Accessed> {
+    pub(super) fn method(
+        &mut self,
+        receiver: Expression,
+        name: Name<'a>,
+        written: &[tree::Argument<'a>],
+        span: Span,
+    ) -> Checked<Accessed> {
         if let Some(&routine) = self.methods.get(&(receiver.ty(), name.text)) {
             return self.call_method(receiver, routine, written, span).map(Accessed::Value);
         }
@@ -105,25 +144,39 @@ impl<'a> Checker<'a> {
             return self.no_member(receiver.ty(), "method", name);
         };
         let arguments = match parameter {
-            Some((name, ty)) => vec![self.sole_argument(name, written, span).and_then(|argument| self.expect(argument, ty))?],
+            Some((name, ty)) => {
+                vec![self.sole_argument(name, written, span).and_then(|argument| self.expect(argument, ty))?]
+            }
             None => self.match_arguments(&[], written).map(|_| Vec::new())?,
         };
         self.act(action, receiver, arguments, span)
     }
 
-    fn act(&mut self, action: Action, receiver: Expression, mut arguments: Vec<Expression>, span: Span) -> Checked<Accessed> {
+    fn act(
+        &mut self,
+        action: Action,
+        receiver: Expression,
+        mut arguments: Vec<Expression>,
+        span: Span,
+    ) -> Checked<Accessed> {
         let whole = receiver.span.to(span);
         Ok(Accessed::Change(match action {
-            Action::Gives(ty, native) => return Ok(Accessed::Value(receiver.then(span, ty, LinkKind::Native(native, arguments)))),
+            Action::Gives(ty, native) => {
+                return Ok(Accessed::Value(receiver.then(span, ty, LinkKind::Native(native, arguments))));
+            }
             Action::Length => return Ok(Accessed::Value(receiver.then(span, TypeId::NUMBER, LinkKind::Length))),
             Action::Show => return self.show(receiver).map(Accessed::Value),
-            Action::Updates(native) => Statement::Update { place: self.whole_place(receiver)?, native, arguments, span: whole },
+            Action::Updates(native) => {
+                Statement::Update { place: self.whole_place(receiver)?, native, arguments, span: whole }
+            }
             Action::Fills(element, native) => {
                 arguments.push(Expression::new(span, element, Start::Default));
                 return self.act(Action::Updates(native), receiver, arguments, span);
             }
             Action::AppendElement => Statement::Append(self.whole_place(receiver)?, arguments.remove(0)),
-            Action::AppendString => Statement::Modify(self.whole_place(receiver)?, Modification::Append(arguments.remove(0))),
+            Action::AppendString => {
+                Statement::Modify(self.whole_place(receiver)?, Modification::Append(arguments.remove(0)))
+            }
         }))
     }
 }

@@ -84,9 +84,12 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn find_loop(&mut self, target: Name) -> Checked<usize> {
-        match self.context.loops.iter().rposition(|open| open.keyword == target.text || open.label == Some(target.text)) {
+        match self.context.loops.iter().rposition(|open| open.keyword == target.text || open.label == Some(target.text))
+        {
             Some(depth) => Ok(depth),
-            None => self.fail(Code::MisplacedJump, target.span, format!("there is no `{}` loop around this", target.text)),
+            None => {
+                self.fail(Code::MisplacedJump, target.span, format!("there is no `{}` loop around this", target.text))
+            }
         }
     }
 }

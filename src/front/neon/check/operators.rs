@@ -10,7 +10,11 @@ use crate::front::neon::types::{Type, TypeId};
 use crate::ir::Comparison;
 
 impl<'a> Checker<'a> {
-    pub(super) fn chain(&mut self, first: &tree::Expression<'a>, rest: &[(Operator, tree::Expression<'a>)]) -> Checked<Expression> {
+    pub(super) fn chain(
+        &mut self,
+        first: &tree::Expression<'a>,
+        rest: &[(Operator, tree::Expression<'a>)],
+    ) -> Checked<Expression> {
         let mut left = self.value(first)?;
         let mut comparisons: Vec<(Comparison, Expression)> = Vec::new();
         for (operator, right) in rest {
@@ -23,7 +27,8 @@ impl<'a> Checker<'a> {
                 Operator::And => self.uniform(left, right, TypeId::BOOLEAN, LinkKind::And)?,
                 Operator::Or => self.uniform(left, right, TypeId::BOOLEAN, LinkKind::Or)?,
                 Operator::Arithmetic(Arithmetic::Add) if left.ty() == TypeId::STRING => {
-                    let error = Diagnostic::new(Code::TypeMismatch, left.span, "`+` adds Numbers, and this is a String");
+                    let error =
+                        Diagnostic::new(Code::TypeMismatch, left.span, "`+` adds Numbers, and this is a String");
                     return self.report(error.help("to join strings, use `&`"));
                 }
                 Operator::Arithmetic(operator) => {
@@ -53,11 +58,17 @@ impl<'a> Checker<'a> {
     }
 
     /// The right operand of a comparison whose left one has the type `left`.
-    pub(super) fn compared(&mut self, left: TypeId, comparison: Comparison, right: &tree::Expression<'a>) -> Checked<Expression> {
+    pub(super) fn compared(
+        &mut self,
+        left: TypeId,
+        comparison: Comparison,
+        right: &tree::Expression<'a>,
+    ) -> Checked<Expression> {
         let (right, ty) = self.partner(left, right)?;
         let is_ordered = matches!(self.module.types[ty], Type::Number | Type::String | Type::Enumeration(_));
         if !is_ordered && !matches!(comparison, Comparison::Equal | Comparison::NotEqual) {
-            let message = format!("values of {} have no order: only `=` and `<>` compare them", self.module.types.name(ty));
+            let message =
+                format!("values of {} have no order: only `=` and `<>` compare them", self.module.types.name(ty));
             return self.fail(Code::TypeMismatch, right.span, message);
         }
         Ok(right)
@@ -85,7 +96,9 @@ impl<'a> Checker<'a> {
     fn membership(&mut self, left: Expression, right: &tree::Expression<'a>) -> Checked<Expression> {
         let right = self.value(right)?;
         let (native, member) = match self.module.types[right.ty()] {
-            Type::Array(element) => (&neon::array::IS_IN, self.module.types.common(element, left.ty()).unwrap_or(element)),
+            Type::Array(element) => {
+                (&neon::array::IS_IN, self.module.types.common(element, left.ty()).unwrap_or(element))
+            }
             Type::Dictionary(_) => (&neon::dictionary::IS_IN, TypeId::STRING),
             _ => return self.mismatch(&right, "an array or a dictionary"),
         };

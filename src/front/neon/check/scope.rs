@@ -78,8 +78,10 @@ impl Scopes {
 
     fn most_similar(&self, name: &str) -> Option<&SmolStr> {
         let limit = (name.len() / 3).min(3);
-        let visible = self.entries.iter().filter(|(other, entries)| !entries.is_empty() && other.len().max(name.len()) <= 64);
-        let distances = visible.map(|(other, _)| (strsim::osa_distance(&other.to_lowercase(), &name.to_lowercase()), other));
+        let visible =
+            self.entries.iter().filter(|(other, entries)| !entries.is_empty() && other.len().max(name.len()) <= 64);
+        let distances =
+            visible.map(|(other, _)| (strsim::osa_distance(&other.to_lowercase(), &name.to_lowercase()), other));
         distances.filter(|&(distance, _)| distance <= limit).min().map(|(_, other)| other)
     }
 }
@@ -95,13 +97,19 @@ impl Checker<'_> {
     /// A variable of the current routine that no name stands for yet.
     pub(super) fn add_variable(&mut self, name: &str, ty: TypeId, kind: VariableKind) -> VariableId {
         let owner = if kind == VariableKind::Constant { RoutineId::TOP_LEVEL } else { self.context.routine };
-        let variable = Variable { name: name.into(), ty, owner, kind, is_outermost: false, is_captured: false, is_lent: false };
+        let variable =
+            Variable { name: name.into(), ty, owner, kind, is_outermost: false, is_captured: false, is_lent: false };
         let variable = self.module.variables.push(variable);
         self.module.routines[owner].variables.push(variable);
         variable
     }
 
-    pub(super) fn declare_variable(&mut self, name: Name, ty: Checked<TypeId>, kind: VariableKind) -> Checked<VariableId> {
+    pub(super) fn declare_variable(
+        &mut self,
+        name: Name,
+        ty: Checked<TypeId>,
+        kind: VariableKind,
+    ) -> Checked<VariableId> {
         let variable = ty.map(|ty| self.add_variable(name.text, ty, kind));
         self.declare(name, variable.map_or(Symbol::Broken, Symbol::Variable));
         self.module.variables[variable?].is_outermost = self.scopes.is_outermost();
@@ -112,12 +120,15 @@ impl Checker<'_> {
     pub(super) fn look_up(&mut self, name: Name, unknown: Code) -> Checked<Symbol> {
         match self.scopes.find(name.text) {
             Some(Symbol::Broken) => Err(Reported),
-            Some(Symbol::Unsupported) => self.fail(Code::Unsupported, name.span, format!("`{}` is not supported", name.text)),
+            Some(Symbol::Unsupported) => {
+                self.fail(Code::Unsupported, name.span, format!("`{}` is not supported", name.text))
+            }
             Some(symbol) => Ok(symbol),
             None => {
                 let mut error = Diagnostic::new(unknown, name.span, format!("`{}` is not declared", name.text));
                 if self.diagnostics.len() < ERRORS_WITH_SUGGESTIONS {
-                    error.help = self.scopes.most_similar(name.text).map(|similar| format!("did you mean `{similar}`?"));
+                    error.help =
+                        self.scopes.most_similar(name.text).map(|similar| format!("did you mean `{similar}`?"));
                 }
                 self.report(error)
             }

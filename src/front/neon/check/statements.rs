@@ -7,7 +7,9 @@ use super::access::Accessed;
 use super::{Checked, Checker, Reported};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::neon::syntax::tree::{self, Condition, ExpressionKind, Name, StatementKind};
-use crate::front::neon::typed::{Block, Expression, Link, LinkKind, Modification, Start, Statement, Trap, VariableId, VariableKind};
+use crate::front::neon::typed::{
+    Block, Expression, Link, LinkKind, Modification, Start, Statement, Trap, VariableId, VariableKind,
+};
 use crate::front::neon::types::{Type, TypeId};
 use crate::ir::{ClassId, Comparison};
 use crate::source::Span;
@@ -38,7 +40,9 @@ impl<'a> Checker<'a> {
                 }
                 StatementKind::Main(body) => self.main_block(body, statement.span),
                 StatementKind::Variables(declaration) => self.variables(declaration, &mut output),
-                StatementKind::Unused(names) => names.iter().try_for_each(|&name| self.look_up(name, Code::UnknownName).map(drop)),
+                StatementKind::Unused(names) => {
+                    names.iter().try_for_each(|&name| self.look_up(name, Code::UnknownName).map(drop))
+                }
                 _ => self.statement(statement, &mut output).map(|checked| output.push(checked)),
             };
             self.given_up += usize::from(outcome.is_err());
@@ -105,7 +109,12 @@ impl<'a> Checker<'a> {
             && let [Link { kind: LinkKind::Native(native, operands), span, .. }] = &mut value.links[..]
             && *native == &neon::array::CONCATENATE
         {
-            return Ok(Statement::Update { place, native: &neon::array::EXTEND, arguments: std::mem::take(operands), span: *span });
+            return Ok(Statement::Update {
+                place,
+                native: &neon::array::EXTEND,
+                arguments: std::mem::take(operands),
+                span: *span,
+            });
         }
         Ok(Statement::Assign(place, value))
     }
@@ -136,7 +145,11 @@ impl<'a> Checker<'a> {
         Ok(pointer.then(span, TypeId::BOOLEAN, LinkKind::Compare(vec![(Comparison::NotEqual, nil)])))
     }
 
-    fn if_statement(&mut self, arms: &[(Condition<'a>, tree::Block<'a>)], otherwise: &tree::Block<'a>) -> Checked<Statement> {
+    fn if_statement(
+        &mut self,
+        arms: &[(Condition<'a>, tree::Block<'a>)],
+        otherwise: &tree::Block<'a>,
+    ) -> Checked<Statement> {
         let arms = arms.iter().map(|(condition, body)| {
             self.in_scope(|checker| {
                 let (condition, body) = (checker.condition(condition), checker.block(body));
@@ -148,12 +161,21 @@ impl<'a> Checker<'a> {
         Ok(Statement::If(arms.into_iter().collect::<Checked<_>>()?, otherwise))
     }
 
-    fn check_statement(&mut self, condition: &Condition<'a>, otherwise: &tree::Block<'a>, span: Span) -> Checked<Statement> {
+    fn check_statement(
+        &mut self,
+        condition: &Condition<'a>,
+        otherwise: &tree::Block<'a>,
+        span: Span,
+    ) -> Checked<Statement> {
         let given_up = self.given_up;
         let otherwise = self.block(otherwise);
         let condition = self.condition(condition)?;
         if given_up == self.given_up && super::flow::can_complete(&otherwise) {
-            return self.fail(Code::MissingReturn, span, "the ELSE of a CHECK must end with EXIT, NEXT, RAISE or RETURN");
+            return self.fail(
+                Code::MissingReturn,
+                span,
+                "the ELSE of a CHECK must end with EXIT, NEXT, RAISE or RETURN",
+            );
         }
         Ok(Statement::If(vec![(condition, Vec::new())], otherwise))
     }
@@ -171,7 +193,8 @@ impl<'a> Checker<'a> {
         output.push(Statement::Assign(self.read(variable, subject.span), subject));
         let mut items = FxHashSet::default();
         let arms = whens.iter().map(|when| {
-            let tests: Vec<_> = when.patterns.iter().map(|pattern| self.pattern(variable, pattern, &mut items)).collect();
+            let tests: Vec<_> =
+                when.patterns.iter().map(|pattern| self.pattern(variable, pattern, &mut items)).collect();
             let body = self.block(&when.body);
             let test = tests.into_iter().reduce(|any, test| Ok(connect(any?, LinkKind::Or, test?)));
             Ok((test.unwrap_or(Err(Reported))?, body))
@@ -220,7 +243,12 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn assertion(&mut self, class: ClassId, condition: &tree::Expression<'a>, shown: &[tree::Expression<'a>]) -> Checked<Statement> {
+    fn assertion(
+        &mut self,
+        class: ClassId,
+        condition: &tree::Expression<'a>,
+        shown: &[tree::Expression<'a>],
+    ) -> Checked<Statement> {
         let span = condition.span;
         let condition = self.expect(condition, TypeId::BOOLEAN)?;
         let mut text = Expression::text(span, format!("{} is FALSE", &self.source[span.range()]));
@@ -240,15 +268,20 @@ impl<'a> Checker<'a> {
         let class = self.resolve_exception(exception)?;
         let text = format!("{} did not raise {}", &self.source[span.range()], self.module.classes[class].name);
         let failure = Statement::Raise(neon::TEST_CASE_FAILED, Expression::text(span, text), span);
-        Ok(Statement::Try(vec![attempt, failure], vec![Trap { exceptions: vec![class], variable: None, body: Vec::new() }]))
+        Ok(Statement::Try(
+            vec![attempt, failure],
+            vec![Trap { exceptions: vec![class], variable: None, body: Vec::new() }],
+        ))
     }
 
     fn try_statement(&mut self, body: &tree::Block<'a>, traps: &[tree::Trap<'a>]) -> Checked<Statement> {
         let body = self.block(body);
         let traps = traps.iter().map(|trap| {
             self.in_scope(|checker| {
-                let exceptions: Checked<_> = trap.exceptions.iter().map(|path| checker.resolve_exception(path)).collect();
-                let variable = trap.name.map(|name| checker.declare_variable(name, Ok(TypeId::TRAPPED), VariableKind::View));
+                let exceptions: Checked<_> =
+                    trap.exceptions.iter().map(|path| checker.resolve_exception(path)).collect();
+                let variable =
+                    trap.name.map(|name| checker.declare_variable(name, Ok(TypeId::TRAPPED), VariableKind::View));
                 let body = checker.block(&trap.body);
                 Ok(Trap { exceptions: exceptions?, variable: variable.transpose()?, body })
             })

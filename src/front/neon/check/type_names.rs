@@ -77,7 +77,11 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn report_repeated(&mut self, what: &str, name: Name) {
-        self.diagnostics.push(Diagnostic::new(Code::Duplicate, name.span, format!("the {what} `{}` appears twice", name.text)));
+        self.diagnostics.push(Diagnostic::new(
+            Code::Duplicate,
+            name.span,
+            format!("the {what} `{}` appears twice", name.text),
+        ));
     }
 
     /// Aliases and inferred types can nest deeper than any one line does, so the limit is also tested here.
@@ -101,7 +105,11 @@ impl<'a> Checker<'a> {
         match self.look_up(name, Code::UnknownType)? {
             Symbol::Type(ty) => Ok(ty),
             Symbol::Class(_) => {
-                let error = Diagnostic::new(Code::Unsupported, name.span, "a CLASS as a value, or with methods, is not supported");
+                let error = Diagnostic::new(
+                    Code::Unsupported,
+                    name.span,
+                    "a CLASS as a value, or with methods, is not supported",
+                );
                 self.report(error.help(format!("use `POINTER TO {}`", name.text)))
             }
             _ => self.fail(Code::UnknownType, name.span, format!("`{}` is not a type", name.text)),
@@ -111,7 +119,11 @@ impl<'a> Checker<'a> {
     pub(super) fn resolve_class(&mut self, name: Name) -> Checked<RecordId> {
         match self.look_up(name, Code::UnknownType)? {
             Symbol::Class(class) => Ok(class),
-            _ => self.fail(Code::TypeMismatch, name.span, format!("`{}` is not a CLASS, so nothing points to it", name.text)),
+            _ => self.fail(
+                Code::TypeMismatch,
+                name.span,
+                format!("`{}` is not a CLASS, so nothing points to it", name.text),
+            ),
         }
     }
 

@@ -25,7 +25,12 @@ struct WriteBack {
 }
 
 impl Emitter<'_> {
-    pub(super) fn call_routine(&mut self, routine: RoutineId, receiver: Option<Value>, arguments: &[Argument]) -> Value {
+    pub(super) fn call_routine(
+        &mut self,
+        routine: RoutineId,
+        receiver: Option<Value>,
+        arguments: &[Argument],
+    ) -> Value {
         let mut afterwards = Afterwards::default();
         let mut values = Vec::from_iter(receiver);
         values.extend(arguments.iter().map(|argument| self.argument(argument, &mut afterwards)));

@@ -27,8 +27,11 @@ impl Emitter<'_> {
         if !self.module.types.is_container(expression.ty()) {
             return Holder::Nobody;
         }
-        let is_part = |kind: &LinkKind| matches!(kind, LinkKind::Select(Selector::Element(_) | Selector::Entry(_) | Selector::Field(..)));
-        let stays_inside = expression.links.iter().all(|link| is_part(&link.kind) && self.module.types.is_container(link.ty));
+        let is_part = |kind: &LinkKind| {
+            matches!(kind, LinkKind::Select(Selector::Element(_) | Selector::Entry(_) | Selector::Field(..)))
+        };
+        let stays_inside =
+            expression.links.iter().all(|link| is_part(&link.kind) && self.module.types.is_container(link.ty));
         match (&expression.start, expression.links.last()) {
             (_, Some(link)) if !is_part(&link.kind) => Holder::Nobody,
             (Start::Variable(variable), _) if stays_inside && self.module.types.is_container(expression.start_type) => {
@@ -43,7 +46,9 @@ impl Emitter<'_> {
     pub(super) fn is_steady(&self, holder: Holder) -> bool {
         match holder {
             Holder::Nobody => true,
-            Holder::Variable(variable) => !matches!(self.module.variables[variable].kind, VariableKind::Var | VariableKind::Reference),
+            Holder::Variable(variable) => {
+                !matches!(self.module.variables[variable].kind, VariableKind::Var | VariableKind::Reference)
+            }
             Holder::Unknown => false,
         }
     }
@@ -113,7 +118,9 @@ impl Emitter<'_> {
 
     pub(super) fn get_field(&mut self, object: Value, record: RecordId, position: usize) -> Value {
         match self.tables.records[record] {
-            Layout::Class(class) => self.builder.value(Op::GetField(FieldRef { class, index: position as u32 }), &[object], Type::Reference),
+            Layout::Class(class) => {
+                self.builder.value(Op::GetField(FieldRef { class, index: position as u32 }), &[object], Type::Reference)
+            }
             Layout::Record(_) => {
                 let slot = self.slot(position);
                 self.get_slot(object, slot)
@@ -124,7 +131,9 @@ impl Emitter<'_> {
     pub(super) fn set_field(&mut self, object: Value, record: RecordId, position: usize, value: Value) {
         let value = self.boxed(value);
         match self.tables.records[record] {
-            Layout::Class(class) => self.builder.effect(Op::SetField(FieldRef { class, index: position as u32 }), &[object, value]),
+            Layout::Class(class) => {
+                self.builder.effect(Op::SetField(FieldRef { class, index: position as u32 }), &[object, value])
+            }
             Layout::Record(_) => {
                 let slot = self.slot(position);
                 self.set_slot(object, slot, value);

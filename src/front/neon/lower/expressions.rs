@@ -133,7 +133,13 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn call_native(&mut self, native: &'static Native, first: Value, rest: Vec<Value>, result: TypeId) -> Value {
+    pub(super) fn call_native(
+        &mut self,
+        native: &'static Native,
+        first: Value,
+        rest: Vec<Value>,
+        result: TypeId,
+    ) -> Value {
         let arguments: Vec<_> = std::iter::once(first).chain(rest).map(|argument| self.boxed(argument)).collect();
         let result = self.builder.emit(Op::Call(Callee::Native(native)), &arguments, representation(result));
         result.unwrap_or_else(|| self.builder.nil())
@@ -180,10 +186,13 @@ impl Emitter<'_> {
         match (&self.module.types[ty], comparison) {
             (types::Type::Number, _) => self.compare_numbers(comparison, a, b),
             (_, Comparison::Equal | Comparison::NotEqual) if self.module.types.is_container(ty) => {
-                let (is_equal, yes) = (self.builder.native(&value::EQUAL, &[a, b], Type::Boolean), self.builder.boolean(true));
+                let (is_equal, yes) =
+                    (self.builder.native(&value::EQUAL, &[a, b], Type::Boolean), self.builder.boolean(true));
                 self.builder.compare(comparison, is_equal, yes)
             }
-            (_, Comparison::Equal | Comparison::NotEqual) if ty != TypeId::STRING => self.builder.compare(comparison, a, b),
+            (_, Comparison::Equal | Comparison::NotEqual) if ty != TypeId::STRING => {
+                self.builder.compare(comparison, a, b)
+            }
             _ => self.compare_by_order(comparison, a, b),
         }
     }

@@ -77,7 +77,8 @@ impl Emitter<'_> {
                 None => {
                     let zero = emitter.small_number(0);
                     let is_rising = emitter.compare_numbers(Comparison::Greater, step, zero);
-                    [[value, last], [last, value]].map(|[a, b]| emitter.builder.value(Op::Select, &[is_rising, a, b], Type::Reference))
+                    [[value, last], [last, value]]
+                        .map(|[a, b]| emitter.builder.value(Op::Select, &[is_rising, a, b], Type::Reference))
                 }
             };
             let is_inside = emitter.compare_numbers(Comparison::LessOrEqual, low, high);

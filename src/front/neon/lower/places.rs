@@ -51,7 +51,10 @@ enum Spot {
 
 impl Emitter<'_> {
     fn step(&mut self, selector: &Selector) -> Step {
-        let mut index = |position: &Position| Index { is_from_last: position.is_from_last, offset: self.expression(&position.offset) };
+        let mut index = |position: &Position| Index {
+            is_from_last: position.is_from_last,
+            offset: self.expression(&position.offset),
+        };
         match selector {
             Selector::Element(position) => Step::Element(index(position)),
             Selector::Character(position) => Step::Character(index(position)),
@@ -85,7 +88,11 @@ impl Emitter<'_> {
             }
             Step::Slice(first, last) => {
                 let arguments = [whole, self.resolve(first, whole, ty), self.resolve(last, whole, ty)];
-                self.builder.native(if ty == TypeId::STRING { &string::SLICE } else { &array::SLICE }, &arguments, Type::Reference)
+                self.builder.native(
+                    if ty == TypeId::STRING { &string::SLICE } else { &array::SLICE },
+                    &arguments,
+                    Type::Reference,
+                )
             }
             Step::Entry(key) => self.builder.native(&dictionary::GET, &[whole, key], Type::Reference),
             Step::Field(record, position) => {
@@ -101,7 +108,9 @@ impl Emitter<'_> {
     pub(super) fn path(&mut self, place: &Expression) -> Path {
         let records = &self.module.types.records;
         let last_pointer = place.links.iter().enumerate().rev().find_map(|(at, link)| match link.kind {
-            LinkKind::Select(Selector::Field(record, position)) if records[record].is_class => Some((at, record, position)),
+            LinkKind::Select(Selector::Field(record, position)) if records[record].is_class => {
+                Some((at, record, position))
+            }
             _ => None,
         });
         let (root, rest) = match (last_pointer, &place.start) {
@@ -109,9 +118,14 @@ impl Emitter<'_> {
                 let object = self.expression_up_to(place, at);
                 self.builder.span = place.links[at].span;
                 self.builder.effect(Op::CheckNil, &[object]);
-                (Location { spot: Spot::Field { object, record, position }, ty: place.links[at].ty }, &place.links[at + 1..])
+                (
+                    Location { spot: Spot::Field { object, record, position }, ty: place.links[at].ty },
+                    &place.links[at + 1..],
+                )
             }
-            (None, Start::Variable(variable)) => (Location { spot: Spot::Variable(*variable), ty: place.start_type }, &place.links[..]),
+            (None, Start::Variable(variable)) => {
+                (Location { spot: Spot::Variable(*variable), ty: place.start_type }, &place.links[..])
+            }
             _ => unreachable!("a place starts at a variable or a pointer"),
         };
         let steps = rest.iter().map(|link| match &link.kind {

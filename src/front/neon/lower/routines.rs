@@ -15,7 +15,14 @@ impl<'a> Emitter<'a> {
         let role = if id == RoutineId::TOP_LEVEL { Role::TopLevel } else { Role::Routine };
         let result = representation(module.types.signature(routine.ty).result);
         let builder = Builder::new(&routine.name, routine.span, role, result);
-        Self { module, tables, builder, locals: FxHashMap::default(), loops: Vec::new(), integers: FxHashMap::default() }
+        Self {
+            module,
+            tables,
+            builder,
+            locals: FxHashMap::default(),
+            loops: Vec::new(),
+            integers: FxHashMap::default(),
+        }
     }
 
     pub(super) fn routine(mut self, id: RoutineId) -> Function {

@@ -81,7 +81,11 @@ impl Emitter<'_> {
     /// A variable that ends with the call hands its value over, instead of sharing it.
     fn returned(&mut self, value: &Expression) -> Value {
         match value.as_variable() {
-            Some(variable) if self.is_private(variable) && self.module.variables[variable].kind != VariableKind::View => self.read(variable),
+            Some(variable)
+                if self.is_private(variable) && self.module.variables[variable].kind != VariableKind::View =>
+            {
+                self.read(variable)
+            }
             _ => self.owned(value),
         }
     }

@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 use crate::front::neon::syntax::tree::Mode;
 use crate::front::neon::typed::{Module, RoutineId, Variable, VariableId, VariableKind};
 use crate::front::neon::types::{EnumerationId, RecordId, TypeId};
-use crate::ir::{Class, ClassId, Export, Field, FieldRef, FunctionId, Global, GlobalData, Program, Shape, Signature, TextId};
+use crate::ir::{
+    Class, ClassId, Export, Field, FieldRef, FunctionId, Global, GlobalData, Program, Shape, Signature, TextId,
+};
 
 pub struct Tables {
     pub program: Program,
@@ -52,7 +54,12 @@ fn host_class(ty: TypeId) -> Option<ClassId> {
 }
 
 fn add_global(program: &mut Program, name: &str) -> Global {
-    program.globals.push(GlobalData { name: name.into(), class: ClassId::SOMETHING, is_exported: false, is_final: false })
+    program.globals.push(GlobalData {
+        name: name.into(),
+        class: ClassId::SOMETHING,
+        is_exported: false,
+        is_final: false,
+    })
 }
 
 fn add_class<'a>(program: &mut Program, name: &str, fields: impl Iterator<Item = &'a str>) -> ClassId {
@@ -77,7 +84,7 @@ impl Tables {
             enumerations: enumerations.collect(),
             functions: module.routines.keys().map(|_| program.reserve_function()).collect(),
             globals: FxHashMap::default(),
- captured: SecondaryMap::new(),
+            captured: SecondaryMap::new(),
             empty_array: add_global(&mut program, "[]"),
             empty_dictionary: add_global(&mut program, "{}"),
             decimals: IndexMap::new(),
@@ -108,7 +115,10 @@ impl Tables {
     fn add_exports(&mut self, module: &Module) {
         let exports = module.routines.iter().filter(|(_, routine)| routine.is_outermost).filter_map(|(id, routine)| {
             let signature = module.types.signature(routine.ty);
-            let parameters = signature.parameters.iter().map(|parameter| host_class(parameter.ty).filter(|_| parameter.mode == Mode::In));
+            let parameters = signature
+                .parameters
+                .iter()
+                .map(|parameter| host_class(parameter.ty).filter(|_| parameter.mode == Mode::In));
             let result = if signature.result == TypeId::NOTHING { None } else { Some(host_class(signature.result)?) };
             let signature = Signature { parameters: parameters.collect::<Option<_>>()?, result };
             Some(Export { name: routine.name.clone(), function: self.functions[id], signature })

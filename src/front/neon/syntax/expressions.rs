@@ -5,7 +5,9 @@ use std::iter::Peekable;
 use vidi_runtime::neon::Decimal;
 
 use super::node::Node;
-use super::tree::{Affix, AffixKind, Argument, Arithmetic, Expression, ExpressionKind, Mode, Name, Operator, Piece, Position, Range};
+use super::tree::{
+    Affix, AffixKind, Argument, Arithmetic, Expression, ExpressionKind, Mode, Name, Operator, Piece, Position, Range,
+};
 use super::{Parsed, Rule, literals};
 use crate::ir::Comparison;
 use crate::source::Span;

@@ -72,7 +72,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn skip_past(&mut self, closer: &str, what: &str) -> Result<(), Diagnostic> {
-        let unclosed = || self.error(Code::Syntax, format!("this {what} never ends")).help(format!("end it with `{closer}`"));
+        let unclosed =
+            || self.error(Code::Syntax, format!("this {what} never ends")).help(format!("end it with `{closer}`"));
         self.offset += self.rest().find(closer).ok_or_else(unclosed)? + closer.len();
         Ok(())
     }
@@ -153,7 +154,9 @@ impl<'a> Scanner<'a> {
                 [b'\\', ..] => self.offset += 1,
                 _ => {
                     self.start = quote;
-                    return Err(self.error(Code::Syntax, "this string never ends").help("end it with `\"` on the same line"));
+                    return Err(self
+                        .error(Code::Syntax, "this string never ends")
+                        .help("end it with `\"` on the same line"));
                 }
             }
         }

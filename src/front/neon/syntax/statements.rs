@@ -3,8 +3,8 @@
 use super::expressions::{comparison, expression, expression_in, expressions, mode, optional_expression, range};
 use super::node::Node;
 use super::tree::{
-    Arithmetic, Binding, Block, Condition, Definition, Expression, Function, Loop, LoopHead, Parameters, Signature, Statement,
-    StatementKind, Trap, TypeName, TypedNames, Variables, When,
+    Arithmetic, Binding, Block, Condition, Definition, Expression, Function, Loop, LoopHead, Parameters, Signature,
+    Statement, StatementKind, Trap, TypeName, TypedNames, Variables, When,
 };
 use super::{Parsed, Rule};
 use crate::ir::Comparison;
@@ -117,7 +117,12 @@ fn variables<'a>(node: &Node<'a>) -> Parsed<Box<Variables<'a>>> {
         (_, true) => Binding::Let,
         _ => Binding::Constant,
     };
-    Ok(Box::new(Variables { binding, names: node.names(), ty: optional_type(node)?, value: optional_expression(node)? }))
+    Ok(Box::new(Variables {
+        binding,
+        names: node.names(),
+        ty: optional_type(node)?,
+        value: optional_expression(node)?,
+    }))
 }
 
 fn condition<'a>(parent: &Node<'a>) -> Parsed<Condition<'a>> {
