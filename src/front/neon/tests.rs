@@ -1,7 +1,5 @@
 //! What the test programs cannot show: the limits, and the wording of errors.
 
-use vidi_runtime::stack::Stack;
-
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::Request;
 use crate::ir::verify_program;
@@ -18,7 +16,8 @@ fn error(text: &str) -> Option<Diagnostic> {
         compiled.program.iter().for_each(|program| verify_program(program).unwrap());
         compiled.diagnostics.into_iter().next()
     };
-    Stack::with_size(256 << 20).unwrap().run(compile)
+    let thread = std::thread::Builder::new().stack_size(256 << 20);
+    std::thread::scope(|scope| thread.spawn_scoped(scope, compile).unwrap().join().unwrap())
 }
 
 fn code(text: &str) -> Option<Code> {
@@ -95,4 +94,13 @@ fn errors_speak_of_the_program() {
     ] {
         assert_eq!(error(text).unwrap().message, message);
     }
+}
+
+#[test]
+fn tmp_programs() {
+    for f in std::fs::read_dir("tests/programs/neon").unwrap() {
+        let f = f.unwrap().path();
+        if let Some(e) = error(&std::fs::read_to_string(&f).unwrap()) { println!("{f:?} {e:?}"); }
+    }
+    panic!();
 }
