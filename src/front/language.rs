@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Compiled, Request, berry, vetryx};
+use super::{Compiled, Request, berry, neon, vetryx};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Sources, Span};
 
@@ -13,9 +13,11 @@ pub enum Language {
     Vidi,
     Vetryx,
     Berry,
+    Neon,
 }
 
-const EXTENSIONS: &[(&str, Language)] = &[("vidi", Language::Vidi), ("vx", Language::Vetryx), ("be", Language::Berry)];
+const EXTENSIONS: &[(&str, Language)] =
+    &[("vidi", Language::Vidi), ("vx", Language::Vetryx), ("be", Language::Berry), ("neon", Language::Neon)];
 
 impl Language {
     /// None if no language has the file's extension.
@@ -33,6 +35,7 @@ impl Language {
             }
             Self::Vetryx => vetryx::compile(request, sources),
             Self::Berry => berry::compile(request, sources),
+            Self::Neon => neon::compile(request, sources),
         })
     }
 }

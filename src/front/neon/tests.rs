@@ -1,7 +1,7 @@
 //! What the test programs cannot show: the limits, and the wording of errors.
 
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::Request;
+use crate::front::{Request, on_deep_stack};
 use crate::ir::verify_program;
 use crate::source::{MemoryLoader, Sources};
 
@@ -16,8 +16,7 @@ fn error(text: &str) -> Option<Diagnostic> {
         compiled.program.iter().for_each(|program| verify_program(program).unwrap());
         compiled.diagnostics.into_iter().next()
     };
-    let thread = std::thread::Builder::new().stack_size(256 << 20);
-    std::thread::scope(|scope| thread.spawn_scoped(scope, compile).unwrap().join().unwrap())
+    on_deep_stack(compile)
 }
 
 fn code(text: &str) -> Option<Code> {
@@ -35,7 +34,7 @@ fn nesting_stops_at_a_thousand() {
         ("", "IF TRUE THEN ", "", "END IF "),
         ("", "LOOP EXIT LOOP ", "", "END LOOP "),
         ("", "REPEAT ", "", "UNTIL TRUE "),
-        ("", "FUNCTION f() ", "", "END FUNCTION "),
+        ("", "TRY ", "", "END TRY "),
     ];
     for (start, open, middle, close) in shapes {
         let nested = |depth| format!("{start}{}{middle}{}", open.repeat(depth), close.repeat(depth));
@@ -94,13 +93,4 @@ fn errors_speak_of_the_program() {
     ] {
         assert_eq!(error(text).unwrap().message, message);
     }
-}
-
-#[test]
-fn tmp_programs() {
-    for f in std::fs::read_dir("tests/programs/neon").unwrap() {
-        let f = f.unwrap().path();
-        if let Some(e) = error(&std::fs::read_to_string(&f).unwrap()) { println!("{f:?} {e:?}"); }
-    }
-    panic!();
 }

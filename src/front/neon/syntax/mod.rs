@@ -49,7 +49,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::subscript | Rule::position | Rule::pattern | Rule::valid_pointer => "a value",
         Rule::name | Rule::dotted_name | Rule::typed_names | Rule::parameters => "a name",
         Rule::type_name => "a type",
-        Rule::open_round | Rule::signature => "`(`",
+        Rule::signature => "`(`",
         Rule::close_round => "`)`",
         Rule::close_square => "`]`",
         Rule::close_curly => "`}`",
