@@ -99,6 +99,48 @@ fn respaced(text: &str, mut change: impl FnMut(&str) -> String) -> String {
     changed
 }
 
+struct Dice(u64);
+
+impl Dice {
+    fn below(&mut self, bound: usize) -> usize {
+        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (self.0 >> 33) as usize % bound
+    }
+
+    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
+        choices[self.below(choices.len())]
+    }
+}
+
+const GAPS: [&str; 10] = ["", "  ", "\n", "\n\n\n", ";", " ;\n", " /* a */ ", " // b\n", "\n// c\n", "\n/* d\n*/ "];
+
+/// Templates for a statement (`S`), an expression (`E`) and a type (`T`). The first of each has no further parts.
+#[rustfmt::skip]
+const FORMS: [(&str, &[&str]); 3] = [
+    ("S", &[
+        "a", "S S", "{ S S }", "{ }", "E", "x := E", "x += E", "x , y : T := E", "x : := E", "if E S", "if E else S",
+        "IF E S else S", "while E S", "repeat S until E", "for x in E S", "for x := E to E { S }", "return E", "break",
+        "when E { E S <> E , E { S } else S }", "try S catch e : T S finally S", "f ( out a : T , b : T ... ) : T { S }",
+        "hidden final c is T { S }", "c { S }", "e is { a , b , }", "final { S }",
+    ]),
+    ("E", &[
+        "b", "1", "2.5", "'t'", "$'{1}'", "nil", "E + E", "E - E", "E < E", "E in E", "E .. E", "- E", "+ E", "not E",
+        "( E )", "E . m", "E ( E , E )", "E [ .. E ]", "[ E , E , ]", "[ E : E ]", "E ? E : E", "( a : T ) : T { S }",
+    ]),
+    ("T", &["t", "T [ ]", "1 .. 3", "g ( T )", "{ a : T , b : T }", "( a : T ) : T"]),
+];
+
+fn generate(template: &str, depth: usize, dice: &mut Dice, text: &mut String) {
+    for part in template.split(' ') {
+        match FORMS.iter().find(|(letter, _)| *letter == part) {
+            Some((_, forms)) => {
+                generate(if depth == 0 { forms[0] } else { dice.pick(forms) }, depth.saturating_sub(1), dice, text)
+            }
+            None => text.extend([part, if dice.below(5) == 0 { dice.pick(&GAPS) } else { " " }]),
+        }
+    }
+}
+
 fn keeps_its_promises(text: &str, path: &Path) -> String {
     let formatted = format(text).unwrap_or_else(|errors| panic!("{path:?}: {errors:?}\n{text}"));
     assert_eq!(meaning(&formatted), meaning(text), "{path:?}");
@@ -116,12 +158,7 @@ fn every_program_keeps_its_tree_and_comments_in_any_layout() {
         programs(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &mut paths);
     }
     paths.sort();
-    let mut state = 7_u64;
-    let mut below = |bound: usize| {
-        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (state >> 33) as usize % bound
-    };
-    let gaps = ["", "  ", "\n", "\n\n\n", ";", " ;\n", " /* a */ ", " // b\n", "\n// c\n", "\n/* d\n*/ "];
+    let mut dice = Dice(7);
     let mut mutants = 0;
     for path in paths {
         let Some(text) = crate::source::read(&path).ok().filter(|text| meaning(text).is_some()) else { continue };
@@ -129,11 +166,25 @@ fn every_program_keeps_its_tree_and_comments_in_any_layout() {
         let reindented = respaced(&text, |gap| gap.replace(' ', " \t").replace('\n', " \n "));
         assert_eq!(format(&reindented).unwrap(), formatted, "{path:?}");
         let rarity = Tokens::new(&text).count() / 4 + 1;
-        let mutant = respaced(&text, |gap| if below(rarity) == 0 { gaps[below(gaps.len())] } else { gap }.to_owned());
+        let mutant = respaced(&text, |gap| if dice.below(rarity) == 0 { dice.pick(&GAPS) } else { gap }.to_owned());
         if meaning(&mutant) == meaning(&text) {
             keeps_its_promises(&mutant, &path);
             mutants += 1;
         }
     }
     assert!(mutants > 100, "only {mutants} layouts were tried");
+}
+
+#[test]
+fn generated_programs_keep_their_tree_and_comments() {
+    let (mut dice, mut valid) = (Dice(11), 0);
+    for _ in 0..1500 {
+        let mut text = String::new();
+        generate("S S", 3, &mut dice, &mut text);
+        if meaning(&text).is_some() {
+            keeps_its_promises(&text, Path::new("generated"));
+            valid += 1;
+        }
+    }
+    assert!(valid > 300, "only {valid} programs were valid");
 }
