@@ -53,7 +53,7 @@ fn format_with(text: &str, words_of: impl Fn(&str) -> Option<Vec<SmolStr>>) -> R
         None => Ok(formatted),
         Some(span) => Err(vec![
             Diagnostic::new(Code::Unsupported, span, "formatting this would change its meaning")
-                .help("put it on a line of its own, with a blank line before and after it"),
+                .help("it is read differently without its present spaces or line ends; lay it out by hand"),
         ]),
     }
 }

@@ -62,7 +62,7 @@ fn operator_words_of_other_modules_stay_in_their_expressions() {
 #[test]
 fn a_text_is_refused_rather_than_changed_in_meaning() {
     assert_eq!(format("F(1").unwrap_err()[0].message, "this `(` is never closed");
-    assert_eq!(format("A .B\n{}").unwrap_err()[0].message, "formatting this would change its meaning");
+    assert_eq!(format("Operator .x := y").unwrap_err()[0].message, "formatting this would change its meaning");
 }
 
 fn programs(folder: &Path, found: &mut Vec<PathBuf>) {
