@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod companions;
 mod explain;
 mod fmt;
 mod library;

@@ -66,12 +66,7 @@ impl Reader<'_> {
         Statement::If(arms, otherwise)
     }
 
-    /// A name may be declared again at the top level, but not in a block.
     pub(super) fn declare(&mut self, name: &Node) -> Variable {
-        if self.scopes.declared_here(name.as_str()).is_some() && !self.scopes.is_top_level() {
-            let message = format!("`{}` is already declared in this block", name.as_str());
-            self.report(Diagnostic::new(Code::Duplicate, self.span(name), message));
-        }
         let variable = self.scopes.declare(name.as_str());
         self.blueprints.remove(&variable);
         variable
@@ -81,13 +76,13 @@ impl Reader<'_> {
         let mut children = parts(node);
         let name = children.next()?;
         let value = self.optional(children.next(), self.span(&name));
-        Some(self.give(&name, value, Self::declare))
+        Some(self.give(&name, value))
     }
 
     /// Declares a variable, and remembers it if its value is plainly a class or a module.
-    fn give(&mut self, name: &Node, value: Expression, declare: fn(&mut Self, &Node) -> Variable) -> Statement {
+    fn give(&mut self, name: &Node, value: Expression) -> Statement {
         let blueprint = self.blueprint_of(&value);
-        let variable = declare(self, name);
+        let variable = self.declare(name);
         self.blueprints.extend(blueprint.map(|blueprint| (variable, blueprint)));
         Statement::Declare(variable, value)
     }
@@ -143,7 +138,7 @@ impl Reader<'_> {
                 None => self.unsupported(span, &format!("importing `{name}`")),
             };
             let variable = children.next_if(|next| next.as_rule() == Rule::alias).unwrap_or(module);
-            statements.push(self.give(&variable, value, |reader, name| reader.scopes.declare(name.as_str())));
+            statements.push(self.give(&variable, value));
         }
         statements
     }
@@ -207,7 +202,7 @@ impl Reader<'_> {
 
     /// Assigning to a new name declares it.
     fn assign_name(&mut self, name: &Node, value: Expression) -> Statement {
-        let Some(variable) = self.scopes.resolve(name.as_str()) else { return self.give(name, value, Self::declare) };
+        let Some(variable) = self.scopes.resolve(name.as_str()) else { return self.give(name, value) };
         match self.blueprint_of(&value) {
             Some(blueprint) => self.blueprints.insert(variable, blueprint),
             None => self.blueprints.remove(&variable),

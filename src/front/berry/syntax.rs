@@ -1,6 +1,7 @@
 //! Text to pest's nodes, with errors as sentences.
 
 use pest::Parser;
+use pest::error::{Error, ErrorVariant};
 use pest::iterators::Pair;
 
 use crate::diagnostic::{Code, Diagnostic};
@@ -21,7 +22,7 @@ pub fn parse(rule: Rule, file: FileId, text: &str) -> Result<Vec<Node<'_>>, Diag
 
 /// The same, for a text that is known not to nest deeply.
 pub fn parse_shallow(rule: Rule, file: FileId, text: &str) -> Result<Vec<Node<'_>>, Diagnostic> {
-    let nodes = Grammar::parse(rule, text).map_err(|error| wording::from_pest(file, text, &error, describe))?;
+    let nodes = Grammar::parse(rule, text).map_err(|error| word(file, text, &error))?;
     Ok(nodes.flat_map(parts).collect())
 }
 
@@ -31,6 +32,15 @@ pub fn parts(node: Node<'_>) -> impl DoubleEndedIterator<Item = Node<'_>> + Clon
     let is_punctuation =
         |rule| matches!(rule, dot | colon | arrow | end | close_parenthesis | close_bracket | close_brace | EOI);
     node.into_inner().filter(move |part| !is_punctuation(part.as_rule()))
+}
+
+/// Where a statement could start, nearly anything could, so a list of what was expected would not help.
+fn word(file: FileId, text: &str, error: &Error<Rule>) -> Diagnostic {
+    let is_between_statements = matches!(&error.variant, ErrorVariant::ParsingError { positives, .. }
+        if positives.iter().any(|rule| matches!(rule, Rule::EOI | Rule::end | Rule::handler | Rule::block)));
+    wording::from_pest(file, text, error, |rule| {
+        describe(rule).filter(|_| !is_between_statements || rule == Rule::handler)
+    })
 }
 
 fn describe(rule: Rule) -> Option<&'static str> {

@@ -19,6 +19,8 @@ pub enum Primitive {
     Responds(SmolStr),
     /// `(value, arguments...)`: calls a method whose name is an operator.
     Send(SmolStr),
+    /// `(callee, list)`: calls it with the elements, and may change the list.
+    Spread,
     /// `(a, b)`: whether they are one object.
     Same,
     /// `(integer)`
@@ -56,6 +58,7 @@ impl Primitive {
             "responds" => Self::Responds(take_name(&mut arguments)?),
             "send" => Self::Send(take_name(&mut arguments)?),
             "raise" => Self::Raise(take_name(&mut arguments)?),
+            "spread" => Self::Spread,
             "same" => Self::Same,
             "to_real" => Self::ToReal,
             "absolute" => Self::Real(FloatUnaryOp::Absolute),

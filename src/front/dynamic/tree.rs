@@ -11,6 +11,10 @@ use crate::source::Span;
 
 /// Starts the names of the members that only a library can spell.
 pub const HIDDEN: char = '%';
+/// The method that a call of a class runs on the new instance.
+pub const CONSTRUCTOR: &str = "init";
+/// The method that a call of an instance runs.
+pub const CALL: &str = "()";
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Variable(u32);

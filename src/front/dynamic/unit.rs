@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 use super::Dialect;
 use super::facts::{Fact, Facts, Kind};
 use super::layout::{Layout, Meaning};
-use super::tree::{Blueprint, Form, Home, Routine, Script, Variable};
+use super::tree::{Blueprint, CALL, Form, Home, Routine, Script, Variable};
 use crate::ir::{Builder, ClassId, FunctionId, Global, GlobalData, Program, Selector, SelectorData, TextId};
 
 /// Past this many specialisations of one job, further callers share the one that takes boxes.
@@ -33,6 +33,8 @@ pub enum Job {
     Responds(SmolStr),
     /// `(callee, boxes...)`, giving a box: what a call reaches when its callee is not known.
     Apply(Kind),
+    /// `(callee, list)`, giving a box: the same, with the arguments in a list that it may change.
+    Spread(Kind),
     /// `(boxes...)`, giving a box: what a host calls.
     Export(Variable),
 }
@@ -67,8 +69,14 @@ struct Boxed {
     classes: FxHashSet<ClassId>,
     owners: FxHashMap<SmolStr, Vec<ClassId>>,
     callable: Vec<ClassId>,
-    /// By the number of arguments.
-    selectors: IndexMap<usize, Selector>,
+    selectors: IndexMap<Passing, Selector>,
+}
+
+/// How a call to an unknown callee passes its arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Passing {
+    Boxes(usize),
+    List,
 }
 
 impl<'s> Unit<'s> {
@@ -110,7 +118,7 @@ impl<'s> Unit<'s> {
         }
         let function = self.program.reserve_function();
         existing.push(function);
-        if matches!(job, Job::Apply(_) | Job::Export(_)) {
+        if matches!(job, Job::Apply(_) | Job::Spread(_) | Job::Export(_)) {
             self.facts.widen(Fact::Result(function), Kind::Any);
         }
         self.specialisations.push(Specialisation { job, parameters, body: None, passes: 0, is_being_lowered: false });
@@ -137,7 +145,7 @@ impl<'s> Unit<'s> {
         }
         let is_callable = match meaning {
             Meaning::Closure(_) => true,
-            Meaning::Instance(blueprint) => self.script.member(blueprint, "()").is_some(),
+            Meaning::Instance(blueprint) => self.script.member(blueprint, CALL).is_some(),
             Meaning::Class(blueprint) => self.script.blueprints[blueprint].form != Form::Module,
         };
         if let Meaning::Instance(blueprint) | Meaning::Class(blueprint) = meaning {
@@ -145,8 +153,8 @@ impl<'s> Unit<'s> {
         }
         if is_callable {
             self.boxed.callable.push(class);
-            for (count, selector) in self.boxed.selectors.clone() {
-                self.add_target(selector, count, class);
+            for (passing, selector) in self.boxed.selectors.clone() {
+                self.add_target(selector, passing, class);
             }
         }
     }
@@ -176,23 +184,28 @@ impl<'s> Unit<'s> {
         self.boxed.owners.get(name).cloned().unwrap_or_default()
     }
 
-    /// The selector that calls any heap value with `count` boxes.
-    pub fn call_selector(&mut self, count: usize) -> Selector {
-        if let Some(&selector) = self.boxed.selectors.get(&count) {
+    /// The selector that calls any heap value.
+    pub fn call_selector(&mut self, passing: Passing) -> Selector {
+        if let Some(&selector) = self.boxed.selectors.get(&passing) {
             return selector;
         }
-        let selector = self.program.selectors.push(SelectorData { name: format!("call{count}"), targets: Vec::new() });
-        self.boxed.selectors.insert(count, selector);
+        let data = SelectorData { name: format!("call with {passing:?}"), targets: Vec::new() };
+        let selector = self.program.selectors.push(data);
+        self.boxed.selectors.insert(passing, selector);
         for class in [ClassId::SOMETHING].into_iter().chain(self.boxed.callable.clone()) {
-            self.add_target(selector, count, class);
+            self.add_target(selector, passing, class);
         }
         selector
     }
 
-    fn add_target(&mut self, selector: Selector, count: usize, class: ClassId) {
+    fn add_target(&mut self, selector: Selector, passing: Passing, class: ClassId) {
         let callee = if class == ClassId::SOMETHING { Kind::Any } else { Kind::Object(class) };
-        let parameters = std::iter::once(callee).chain(std::iter::repeat_n(Kind::Any, count)).collect();
-        let function = self.specialise(Job::Apply(callee), parameters);
+        let function = match passing {
+            Passing::Boxes(count) => {
+                self.specialise(Job::Apply(callee), [vec![callee], vec![Kind::Any; count]].concat())
+            }
+            Passing::List => self.specialise(Job::Spread(callee), vec![callee, Kind::LIST]),
+        };
         self.program.selectors[selector].targets.push((class, function));
     }
 
@@ -218,7 +231,10 @@ impl<'s> Unit<'s> {
     pub fn finish(mut self) -> Program {
         for (variable, global) in self.globals {
             let kind = self.facts.settled(&Fact::Shared(variable));
-            self.program.globals[global].class = kind.map_or(ClassId::SOMETHING, Kind::class);
+            let data = &mut self.program.globals[global];
+            data.class = kind.map_or(ClassId::SOMETHING, Kind::class);
+            // A host may store whatever the class allows, so that must be no more than the code expects.
+            data.is_exported &= kind == Some(Kind::Any) || data.class != ClassId::SOMETHING;
         }
         for (function, specialisation) in self.program.function_ids().zip(self.specialisations) {
             if let Some(body) = specialisation.body {

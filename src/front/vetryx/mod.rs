@@ -5,11 +5,12 @@ mod names;
 mod statements;
 
 use pest::Parser;
+use pest::error::{Error, ErrorVariant};
 use pest::iterators::Pair;
 use rustc_hash::FxHashSet;
 
 use self::names::Names;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::front::dynamic::scopes::Scopes;
 use crate::front::dynamic::{self, Dialect};
 use crate::front::nesting::{self, Lexicon};
@@ -46,8 +47,21 @@ pub fn compile(request: &Request, sources: &mut Sources) -> Compiled {
 
 fn parse(file: FileId, text: &str) -> Result<Vec<Node<'_>>, Diagnostic> {
     nesting::check(file, text, &LEXICON)?;
-    let program = Grammar::parse(Rule::program, text).map_err(|error| wording::from_pest(file, text, &error, describe));
+    let program = Grammar::parse(Rule::program, text).map_err(|error| word(file, text, &error));
     Ok(program?.flat_map(parts).collect())
+}
+
+fn word(file: FileId, text: &str, error: &Error<Rule>) -> Diagnostic {
+    let expects =
+        |rule| matches!(&error.variant, ErrorVariant::ParsingError { positives, .. } if positives.contains(&rule));
+    if let Some(quote) = text.rfind('"').filter(|_| expects(Rule::close_quote)) {
+        return Diagnostic::new(Code::Syntax, Span::new(file, quote..quote + 1), "this string has no closing quote");
+    }
+    // Where a statement could start, nearly anything could, so a list of what was expected would not help.
+    let is_between_statements = expects(Rule::close_brace) || expects(Rule::EOI);
+    wording::from_pest(file, text, error, |rule| {
+        describe(rule).filter(|_| !is_between_statements || rule == Rule::close_brace)
+    })
 }
 
 fn describe(rule: Rule) -> Option<&'static str> {
@@ -59,7 +73,6 @@ fn describe(rule: Rule) -> Option<&'static str> {
         Rule::parameters => "`(`",
         Rule::close_brace => "`}`",
         Rule::close_parenthesis => "`)`",
-        Rule::close_quote => "a closing `\"`",
         _ => return None,
     })
 }

@@ -24,6 +24,9 @@ print(isinstance(tile, Shape), isinstance(Shape(), Tile), isinstance([], list)) 
 print(issubclass(Tile, Shape), classof(tile) == Tile, classname(Tile)) # out: true true Tile
 print(super(Tile), super(Shape), classname(super(tile)), super(tile).side) # out: <class: Square> nil Square 2
 print(tile == tile, tile == Tile(), tile != nil) # out: true false true
+class Bare end
+class Dressed : Bare def init() super(self).init(1) super(self, Bare).init() end end
+print(type(Bare().init), Bare().init(1), Dressed()) # out: function nil <instance: Dressed()>
 tile.unset = /x -> x + 1
 print(tile.unset(1)) # out: 2
 tile.absent = 1 # raises: attribute_error

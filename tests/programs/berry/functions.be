@@ -10,6 +10,10 @@ for f : [pair, rest, str, list] print(f(1, 2)) end
 # out: [2]
 # out: 1
 # out: [1, 2]
+class Pair var both def init(a, b) self.both = [a, b] end def ()(n) return self.both[n] end end
+var many = []
+for n : 1 .. 40 many.push(n) end
+print(size(call(rest, many)), size(many), call(pair, 1), call(call(Pair, [8, 9]), 1)) # out: 39 40 [1, nil] 9
 def outer()
   def fibonacci(n) return n < 2 ? n : fibonacci(n - 1) + fibonacci(n - 2) end
   return fibonacci(15)

@@ -53,7 +53,7 @@ class __view
 
   def __method(name)
     if __responds_named(self.__instance, name) return __get_named(self.__ancestor, name) end
-    return name == 'init' ? def () end : self.member(name)
+    return name == 'init' ? __nothing : self.member(name)
   end
 
   def member(name)
@@ -101,7 +101,7 @@ end
 # What a `member` method returns to say that there is no such member.
 class __module_undefined end
 
-# Its checks are those that this compiler always makes.
+# In Berry itself it only makes the compiler refuse more, so a program that it accepts runs the same without it.
 class __module_strict end
 
 def __is_undefined(value)
@@ -146,6 +146,14 @@ def __method_missing(object, name)
   __method_absent(object, name)
 end
 
+# A class without `init` has one that does nothing.
+def __constructor_missing(object, name)
+  if __responds('%method', object) return object.__method(name) end
+  return type(object) == 'instance' ? __nothing : __get_missing(object, name)
+end
+
+def __nothing() end
+
 def __method_absent(object, name)
   if __is_object(object)
     raise 'attribute_error', "the '" + __class_name(object) + "' object has no method '" + name + "'"
@@ -166,5 +174,5 @@ def __set_member_named(object, name, value) __set_named(object, name, value) end
 def __invoke_named(object, name, values)
   var function = __get_named(object, name)
   if __responds_named(object, name) values.insert(0, object) end
-  return __apply(function, values)
+  return __spread(function, values)
 end

@@ -75,21 +75,7 @@ end
 # A list at the end stands for its elements.
 def call(function, *values)
   if values && __is_list(values[-1]) __append_all(values, values.pop()) end
-  return __apply(function, values)
-end
-
-def __apply(f, a)
-  var count = __length(a)
-  if count == 0 return f() end
-  if count == 1 return f(a[0]) end
-  if count == 2 return f(a[0], a[1]) end
-  if count == 3 return f(a[0], a[1], a[2]) end
-  if count == 4 return f(a[0], a[1], a[2], a[3]) end
-  if count == 5 return f(a[0], a[1], a[2], a[3], a[4]) end
-  if count == 6 return f(a[0], a[1], a[2], a[3], a[4], a[5]) end
-  if count == 7 return f(a[0], a[1], a[2], a[3], a[4], a[5], a[6]) end
-  if count == 8 return f(a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7]) end
-  raise 'unsupported', 'a computed call with more than 8 arguments is not supported'
+  return __spread(function, values)
 end
 
 def __error_value(error) return __raised_value(error) end
@@ -98,6 +84,15 @@ def __error_message(error) return __raised_message(error) end
 def __not_callable(value) raise 'type_error', "'" + type(value) + "' value is not callable" end
 
 def __wrong_type(value, wanted) raise 'type_error', "expected '" + wanted + "', but got '" + type(value) + "'" end
+
+def __from_host(value)
+  if __is_string(value) return __encode(value) end
+  if __is_list(value) return __as_list(value) end
+  if __is_number(value) || __is_bool(value) || __is_nil(value) return value end
+  raise 'type_error', 'a host can pass nil, a Boolean, a number, a text or a SomeThing[]'
+end
+
+def __to_host(value) return __is_string(value) ? __decode(value) : value end
 
 def __to_float(value) return __float(value) end
 def __to_integer(value) return value end

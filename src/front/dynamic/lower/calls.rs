@@ -5,9 +5,10 @@ use super::operands::Operand;
 use super::{Body, DEEPEST_CALLEE, settle};
 use crate::front::dynamic::facts::{Fact, Kind};
 use crate::front::dynamic::layout::Meaning;
-use crate::front::dynamic::tree::{Blueprint, Definition, Form, Routine, Variable};
-use crate::front::dynamic::unit::Job;
-use crate::ir::{Callee, Op};
+use crate::front::dynamic::primitive::Primitive;
+use crate::front::dynamic::tree::{Blueprint, CALL, CONSTRUCTOR, Definition, Form, Member, Routine, Variable};
+use crate::front::dynamic::unit::{Job, Passing};
+use crate::ir::{Callee, Op, Type};
 
 impl Body<'_, '_> {
     pub(super) fn call(&mut self, callee: Operand, arguments: &[Operand]) -> Option<Operand> {
@@ -16,20 +17,20 @@ impl Body<'_, '_> {
             Some(Meaning::Class(blueprint)) if self.script.blueprints[blueprint].form != Form::Module => {
                 self.construct(blueprint, arguments)
             }
-            Some(Meaning::Instance(blueprint)) if self.script.member(blueprint, "()").is_some() => {
-                self.invoke(callee, &"()".into(), arguments)
+            Some(Meaning::Instance(blueprint)) if self.script.member(blueprint, CALL).is_some() => {
+                self.invoke(callee, &CALL.into(), arguments)
             }
-            None if callee.kind == Kind::Any => self.call_unknown(callee, arguments),
+            None if callee.kind == Kind::Any => self.call_unknown(callee, Passing::Boxes(arguments.len()), arguments),
             _ => self.fail("__not_callable", &[callee]),
         }
     }
 
-    fn call_unknown(&mut self, callee: Operand, arguments: &[Operand]) -> Option<Operand> {
+    pub(super) fn call_unknown(&mut self, callee: Operand, passing: Passing, arguments: &[Operand]) -> Option<Operand> {
         self.either(
             |body, otherwise| {
                 let mut values = vec![body.class_of(callee, otherwise), callee.value];
                 values.extend(arguments.iter().map(|&argument| body.boxed(argument)));
-                let selector = body.unit.call_selector(arguments.len());
+                let selector = body.unit.call_selector(passing);
                 Some(body.emit(Op::Call(Callee::Method(selector)), &values, Kind::Any))
             },
             |body| body.fail("__not_callable", &[callee]),
@@ -50,17 +51,62 @@ impl Body<'_, '_> {
             let name = self.text(data.name.as_bytes());
             return self.fail("__wrong_count", &[name, counts[0], counts[1]]);
         }
-        let mut passed = Vec::with_capacity(count + 2);
-        if !data.captures.is_empty() {
-            passed.push(closure.or_else(|| self.singleton(Meaning::Closure(routine)))?);
-        }
-        passed.extend((0..count).map(|position| arguments.get(position).copied().unwrap_or_else(|| self.nil())));
+        let mut passed: Vec<_> =
+            (0..count).map(|at| arguments.get(at).copied().unwrap_or_else(|| self.nil())).collect();
         if data.rest.is_some() {
             let rest = self.new_list()?;
             arguments.iter().skip(count).for_each(|&argument| self.push(rest, argument));
             passed.push(rest);
         }
+        self.enter_routine(routine, closure, passed)
+    }
+
+    /// There is a value in `passed` for each parameter.
+    fn enter_routine(
+        &mut self,
+        routine: Routine,
+        closure: Option<Operand>,
+        mut passed: Vec<Operand>,
+    ) -> Option<Operand> {
+        if !self.script.routines[routine].captures.is_empty() {
+            passed.insert(0, closure.or_else(|| self.singleton(Meaning::Closure(routine)))?);
+        }
         self.call_job(Job::Routine(routine), &passed)
+    }
+
+    /// Calls a known callee with the elements of a list.
+    pub(super) fn spread(&mut self, callee: Operand, list: Operand) -> Option<Operand> {
+        match self.unit.layout.meaning(callee.kind).or_else(|| self.stop())? {
+            Meaning::Closure(routine) => self.spread_into(routine, Some(callee), list),
+            Meaning::Instance(blueprint) => self.spread_method(blueprint, callee, CALL, list),
+            Meaning::Class(blueprint) => {
+                let instance = self.new_instance(blueprint)?;
+                self.spread_method(blueprint, instance, CONSTRUCTOR, list).map(|_| instance)
+            }
+        }
+    }
+
+    fn spread_method(&mut self, blueprint: Blueprint, receiver: Operand, name: &str, list: Operand) -> Option<Operand> {
+        match self.script.member(blueprint, name) {
+            Some(&Member::Method(routine)) => {
+                let start = self.integer(0);
+                self.named_native("insert_at", &[list, start, receiver])?;
+                self.spread_into(routine, None, list)
+            }
+            Some(_) => {
+                let function = self.get_member(receiver, &name.into())?;
+                self.primitive(&Primitive::Spread, &[function, list])
+            }
+            None => Some(self.nil()),
+        }
+    }
+
+    /// Takes the parameters off the front of the list, which leaves the remaining arguments.
+    fn spread_into(&mut self, routine: Routine, closure: Option<Operand>, list: Operand) -> Option<Operand> {
+        let (data, start) = (&self.script.routines[routine], self.integer(0));
+        let named = data.parameters.iter().map(|_| self.named_native("remove_at", &[list, start]));
+        let passed = named.chain(data.rest.map(|_| Some(list))).collect::<Option<_>>()?;
+        self.enter_routine(routine, closure, passed)
     }
 
     pub(super) fn call_job(&mut self, job: Job, arguments: &[Operand]) -> Option<Operand> {
@@ -95,33 +141,43 @@ impl Body<'_, '_> {
         self.stop()
     }
 
-    fn construct(&mut self, blueprint: Blueprint, arguments: &[Operand]) -> Option<Operand> {
-        let instance = match self.script.blueprints[blueprint].form {
-            Form::List => self.new_list()?,
-            Form::Map => self.new_map()?,
+    fn new_instance(&mut self, blueprint: Blueprint) -> Option<Operand> {
+        match self.script.blueprints[blueprint].form {
+            Form::List => self.new_list(),
+            Form::Map => self.new_map(),
             Form::Object | Form::Module => {
                 let class = self.unit.class(Meaning::Instance(blueprint));
-                self.emit(Op::New(class), &[], Kind::Object(class))
+                Some(self.emit(Op::New(class), &[], Kind::Object(class)))
             }
-        };
-        self.invoke_as(blueprint, instance, &"init".into(), arguments)?;
+        }
+    }
+
+    fn construct(&mut self, blueprint: Blueprint, arguments: &[Operand]) -> Option<Operand> {
+        let instance = self.new_instance(blueprint)?;
+        if self.script.member(blueprint, CONSTRUCTOR).is_some() {
+            self.invoke(instance, &CONSTRUCTOR.into(), arguments)?;
+        }
         Some(instance)
     }
 
     /// What a host's call of a top-level function does.
     pub(super) fn exported(&mut self, variable: Variable, arguments: &[Operand]) -> Option<Operand> {
-        // The top level may have returned before it declared the function, which leaves the variable nil.
-        let Some(kind) = self.known(Fact::Shared(variable)) else {
-            let nil = self.nil();
-            return self.call(nil, arguments);
-        };
-        let callee = self.load(variable)?;
-        if !matches!(kind, Kind::Object(_)) {
-            return self.call(callee, arguments);
+        let callee = self.declared_function(variable)?;
+        let arguments = arguments.iter().map(|&argument| self.library("__from_host", &[argument]));
+        let arguments = arguments.collect::<Option<Vec<_>>>()?;
+        let result = self.call(callee, &arguments)?;
+        self.library("__to_host", &[result])
+    }
+
+    /// The top level may have ended before it declared the function, which leaves the global nil whatever its kind.
+    fn declared_function(&mut self, variable: Variable) -> Option<Operand> {
+        let Some(kind) = self.known(Fact::Shared(variable)) else { return Some(self.nil()) };
+        if kind.ty() != Type::Reference {
+            return self.load(variable);
         }
-        let unchecked = Operand::new(callee.value, Kind::Any);
+        let unchecked = Operand::new(self.load(variable)?.value, Kind::Any);
         self.either(
-            |body, otherwise| body.narrow(unchecked, kind, otherwise).and_then(|callee| body.call(callee, arguments)),
+            |body, otherwise| body.narrow(unchecked, kind, otherwise),
             |body| body.fail("__not_callable", &[unchecked]),
         )
     }

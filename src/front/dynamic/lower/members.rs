@@ -9,7 +9,7 @@ use super::Body;
 use super::operands::Operand;
 use crate::front::dynamic::facts::Kind;
 use crate::front::dynamic::layout::Meaning;
-use crate::front::dynamic::tree::{Blueprint, HIDDEN, Member};
+use crate::front::dynamic::tree::{Blueprint, CONSTRUCTOR, HIDDEN, Member};
 use crate::front::dynamic::unit::Job;
 use crate::ir::{Edge, FieldRef, Op, Terminator};
 
@@ -61,8 +61,9 @@ impl<'s> Body<'_, 's> {
     }
 
     fn get_missing(&mut self, receiver: Operand, name: &str) -> Option<Operand> {
+        let hook = if name == CONSTRUCTOR { "__constructor_missing" } else { "__get_missing" };
         let name = self.text(name);
-        self.library("__get_missing", &[receiver, name])
+        self.library(hook, &[receiver, name])
     }
 
     pub(super) fn set_member(&mut self, receiver: Operand, name: &SmolStr, value: Operand) -> Option<Operand> {
@@ -108,7 +109,10 @@ impl<'s> Body<'_, 's> {
         name: &SmolStr,
         arguments: &[Operand],
     ) -> Option<Operand> {
-        self.call_member(self.script.member(blueprint, name), receiver, name, arguments)
+        match self.script.member(blueprint, name) {
+            None if name == CONSTRUCTOR => Some(self.nil()),
+            member => self.call_member(member, receiver, name, arguments),
+        }
     }
 
     fn call_member(
@@ -122,16 +126,15 @@ impl<'s> Body<'_, 's> {
             Some(Member::Method(routine)) => self.call_routine(*routine, None, &[&[receiver], arguments].concat()),
             Some(Member::Function(routine)) => self.call_routine(*routine, None, arguments),
             Some(member) => self.read(member, receiver, name).and_then(|callee| self.call(callee, arguments)),
-            // A class without a constructor has one that does nothing.
-            None if name == "init" => Some(self.nil()),
             None => self.invoke_missing(receiver, name, arguments),
         }
     }
 
     /// The library may supply a function, and the instance to pass to it, or nil for none.
     fn invoke_missing(&mut self, receiver: Operand, name: &str, arguments: &[Operand]) -> Option<Operand> {
+        let hook = if name == CONSTRUCTOR { "__constructor_missing" } else { "__method_missing" };
         let name = self.text(name);
-        let callee = self.library("__method_missing", &[receiver, name])?;
+        let callee = self.library(hook, &[receiver, name])?;
         let instance = self.library("__instance_for", &[receiver, name, callee])?;
         self.either(
             |body, otherwise| body.narrow(instance, Kind::Nil, otherwise).and_then(|_| body.call(callee, arguments)),
@@ -167,7 +170,7 @@ impl<'s> Body<'_, 's> {
         arguments: &[Operand],
     ) -> Option<Operand> {
         self.dispatch(receiver, name, |body, known| body.invoke(known, name, arguments))?;
-        self.call_member(None, receiver, name, arguments)
+        self.invoke_missing(receiver, name, arguments)
     }
 
     pub(super) fn dispatch_responds(&mut self, receiver: Operand, name: &SmolStr) -> Option<Operand> {

@@ -67,7 +67,7 @@ impl<'u, 's> Body<'u, 's> {
             Job::Set(name) => (format!("set {name}"), main.span, Role::Library),
             Job::Invoke(name) => (format!("invoke {name}"), main.span, Role::Library),
             Job::Responds(name) => (format!("responds to {name}"), main.span, Role::Library),
-            Job::Apply(_) => ("apply".to_owned(), main.span, Role::Library),
+            Job::Apply(_) | Job::Spread(_) => ("apply".to_owned(), main.span, Role::Library),
             Job::Export(variable) => (format!("export {}", script.variables[*variable].name), main.span, Role::Library),
         };
         let builder = Builder::new(name, span, role, None);
@@ -91,8 +91,9 @@ impl<'u, 's> Body<'u, 's> {
             Job::Set(name) => self.dispatch_set(parameters[0], name, parameters[1]),
             Job::Invoke(name) => self.dispatch_invoke(parameters[0], name, &parameters[1..]),
             Job::Responds(name) => self.dispatch_responds(parameters[0], name),
-            Job::Apply(Kind::Any) => self.library("__not_callable", &parameters[..1]),
+            Job::Apply(Kind::Any) | Job::Spread(Kind::Any) => self.library("__not_callable", &parameters[..1]),
             Job::Apply(_) => self.call(parameters[0], &parameters[1..]),
+            Job::Spread(_) => self.spread(parameters[0], parameters[1]),
             Job::Export(variable) => self.exported(*variable, parameters),
         }
     }

@@ -7,6 +7,7 @@ use super::operands::Operand;
 use crate::front::dynamic::facts::Kind;
 use crate::front::dynamic::host::sort_of;
 use crate::front::dynamic::primitive::Primitive;
+use crate::front::dynamic::unit::Passing;
 use crate::ir::{Callee, ClassId, Comparison, HostId, Op, Type, Value};
 
 impl Body<'_, '_> {
@@ -16,6 +17,10 @@ impl Body<'_, '_> {
             Primitive::Expect(sort) => self.expect(arguments[0], *sort),
             Primitive::Responds(name) => self.responds(arguments[0], name),
             Primitive::Send(name) => self.invoke(arguments[0], name, &arguments[1..]),
+            Primitive::Spread => {
+                let (callee, list) = (self.widen(arguments[0], Kind::Any), self.expect(arguments[1], Sort::List)?);
+                self.call_unknown(callee, Passing::List, &[list])
+            }
             Primitive::Same => self.simple(Op::Compare(Comparison::Equal), arguments, &[Sort::Any; 2], Kind::Boolean),
             Primitive::ToReal => self.simple(Op::IntegerToFloat, arguments, &[Sort::Integer], Kind::Real),
             Primitive::Real(op) => self.simple(Op::Unary(*op), arguments, &[Sort::Real], Kind::Real),
@@ -26,13 +31,7 @@ impl Body<'_, '_> {
                 self.push(list, arguments[1]);
                 Some(list)
             }
-            Primitive::Byte => {
-                let values = self.checked(arguments, &[Sort::Text, Sort::Integer])?;
-                let length = self.builder.value(Op::TextLength, &values[..1], Type::Integer);
-                let first_index = self.builder.integer(0);
-                self.builder.effect(Op::CheckIndex, &[values[1], length, first_index]);
-                Some(self.emit(Op::TextAt, &values, Kind::Integer))
-            }
+            Primitive::Byte => self.byte(arguments),
             Primitive::NewMap => self.new_map(),
             Primitive::Raise(name) => {
                 let class = self.unit.layout.error(name, &mut self.unit.program.classes);
@@ -65,6 +64,14 @@ impl Body<'_, '_> {
             Primitive::Native(declaration) => self.native(declaration, arguments),
             Primitive::Host(host) => self.host(*host, arguments),
         }
+    }
+
+    fn byte(&mut self, arguments: &[Operand]) -> Option<Operand> {
+        let values = self.checked(arguments, &[Sort::Text, Sort::Integer])?;
+        let length = self.builder.value(Op::TextLength, &values[..1], Type::Integer);
+        let first_index = self.builder.integer(0);
+        self.builder.effect(Op::CheckIndex, &[values[1], length, first_index]);
+        Some(self.emit(Op::TextAt, &values, Kind::Integer))
     }
 
     fn checked(&mut self, arguments: &[Operand], sorts: &[Sort]) -> Option<Vec<Value>> {
