@@ -35,6 +35,7 @@ const NUMBER_EXCEPTION: ClassId = added(6);
 const DIVIDE_BY_ZERO: ClassId = added(7);
 const NUMBER_OVERFLOW: ClassId = added(8);
 const INVALID_NUMBER: ClassId = added(9);
+pub const PANIC: ClassId = added(10);
 
 const ARRAY_INDEX: ClassId = ClassId::INDEX_OUT_OF_RANGE;
 const DICTIONARY_INDEX: ClassId = ClassId::KEY_NOT_FOUND;
@@ -83,6 +84,7 @@ pub fn classes() -> Classes {
         (DIVIDE_BY_ZERO, "NumberException.DivideByZero", NUMBER_EXCEPTION, &exception),
         (NUMBER_OVERFLOW, "NumberException.Overflow", NUMBER_EXCEPTION, &exception),
         (INVALID_NUMBER, "NumberException.Invalid", NUMBER_EXCEPTION, &exception),
+        (PANIC, "Panic", ClassId::EXCEPTION, &exception),
     ] {
         assert_eq!(classes.push(Class::new(name, Some(parent), shape.clone())), class);
     }

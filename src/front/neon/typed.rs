@@ -89,6 +89,8 @@ pub enum Statement {
         span: Span,
     },
     Append(Expression, Expression),
+    /// `a := a & b`, which need not copy `a`.
+    Extend(VariableId, Expression),
     If(Vec<(Expression, Block)>, Block),
     Loop(Box<Loop>),
     /// With the number of loops that are around the one meant.

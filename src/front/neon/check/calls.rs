@@ -71,7 +71,6 @@ impl<'a> Checker<'a> {
         if self.context.is_constant {
             return self.fail(Code::NotConstant, span, "a constant cannot call a function of the program");
         }
-        self.calls += 1;
         let names: Vec<_> = parameters.iter().map(|parameter| parameter.name.as_str()).collect();
         let matched = self.match_arguments(&names, written)?;
         let arguments = parameters.iter().zip(matched).enumerate().map(|(position, (parameter, argument))| {

@@ -35,8 +35,6 @@ struct Checker<'a> {
     scopes: Scopes,
     methods: FxHashMap<(TypeId, &'a str), RoutineId>,
     context: Context<'a>,
-    /// How many calls of the program's own functions have been checked, which tells whether an expression has one.
-    calls: usize,
     /// How many statements were left out for an error.
     given_up: usize,
     diagnostics: Vec<Diagnostic>,
@@ -70,7 +68,6 @@ pub fn check<'a>(file: FileId, source: &'a str, program: &tree::Block<'a>) -> Re
         module,
         methods: FxHashMap::default(),
         context: Context::new(RoutineId::TOP_LEVEL),
-        calls: 0,
         given_up: 0,
         diagnostics: Vec::new(),
     };

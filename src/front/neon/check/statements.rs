@@ -6,7 +6,7 @@ use vidi_runtime::neon;
 use super::access::Accessed;
 use super::{Checked, Checker, Reported};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::neon::syntax::tree::{self, Condition, ExpressionKind, Name, StatementKind};
+use crate::front::neon::syntax::tree::{self, Condition, Expectation, ExpressionKind, Name, StatementKind};
 use crate::front::neon::typed::{
     Block, Expression, Link, LinkKind, Modification, Start, Statement, Trap, VariableId, VariableKind,
 };
@@ -69,8 +69,8 @@ impl<'a> Checker<'a> {
             StatementKind::Next(target) => self.find_loop(*target).map(Statement::Next),
             StatementKind::Return(value) => self.return_statement(value.as_ref(), span),
             StatementKind::Assert(condition, shown) => self.assertion(ClassId::ASSERTION_FAILED, condition, shown),
-            StatementKind::TestCase(condition, None) => self.assertion(neon::TEST_CASE_FAILED, condition, &[]),
-            StatementKind::TestCase(expression, Some(exception)) => self.expectation(expression, exception),
+            StatementKind::TestCase(expression, expectation) => self.test_case(expression, expectation),
+            StatementKind::Panic(text) => Ok(Statement::Raise(neon::PANIC, self.expect(text, TypeId::STRING)?, span)),
             StatementKind::Try(body, traps) => self.try_statement(body, traps),
             StatementKind::Raise(exception, info) => {
                 let class = self.resolve_exception(exception)?;
@@ -101,20 +101,13 @@ impl<'a> Checker<'a> {
             return self.value(value).map(Statement::Evaluate);
         }
         let place = self.value(place).and_then(|place| self.place(place))?;
-        let calls = self.calls;
         let mut value = self.expect(value, place.ty())?;
-        // `a := a & b` extends `a` where it is, unless a call in `b` could see or change it.
-        if calls == self.calls
-            && matches!(value.start, Start::Variable(variable) if place.as_variable() == Some(variable))
-            && let [Link { kind: LinkKind::Native(native, operands), span, .. }] = &mut value.links[..]
+        if let Start::Variable(variable) = value.start
+            && place.as_variable() == Some(variable)
+            && let [Link { kind: LinkKind::Native(native, operands), .. }] = &mut value.links[..]
             && *native == &neon::array::CONCATENATE
         {
-            return Ok(Statement::Update {
-                place,
-                native: &neon::array::EXTEND,
-                arguments: std::mem::take(operands),
-                span: *span,
-            });
+            return Ok(Statement::Extend(variable, operands.remove(0)));
         }
         Ok(Statement::Assign(place, value))
     }
@@ -259,19 +252,20 @@ impl<'a> Checker<'a> {
         Ok(Statement::If(vec![(condition, Vec::new())], vec![Statement::Raise(class, text, span)]))
     }
 
-    fn expectation(&mut self, expression: &tree::Expression<'a>, exception: &[Name]) -> Checked<Statement> {
-        let span = expression.span;
+    fn test_case(&mut self, expression: &tree::Expression<'a>, expectation: &Expectation) -> Checked<Statement> {
+        let exceptions = match expectation {
+            Expectation::True => return self.assertion(neon::TEST_CASE_FAILED, expression, &[]),
+            Expectation::Exception(path) => vec![self.resolve_exception(path)?],
+            Expectation::Panic => [neon::PANIC].into_iter().chain(neon::TRAPPABLE).collect(),
+        };
         let attempt = match self.access(expression)? {
             Accessed::Change(statement) => statement,
             Accessed::Value(expression) => Statement::Evaluate(expression),
         };
-        let class = self.resolve_exception(exception)?;
-        let text = format!("{} did not raise {}", &self.source[span.range()], self.module.classes[class].name);
+        let span = expression.span;
+        let text = format!("{} did not raise {}", &self.source[span.range()], self.module.classes[exceptions[0]].name);
         let failure = Statement::Raise(neon::TEST_CASE_FAILED, Expression::text(span, text), span);
-        Ok(Statement::Try(
-            vec![attempt, failure],
-            vec![Trap { exceptions: vec![class], variable: None, body: Vec::new() }],
-        ))
+        Ok(Statement::Try(vec![attempt, failure], vec![Trap { exceptions, variable: None, body: Vec::new() }]))
     }
 
     fn try_statement(&mut self, body: &tree::Block<'a>, traps: &[tree::Trap<'a>]) -> Checked<Statement> {

@@ -126,7 +126,7 @@ impl Emitter<'_> {
     }
 
     /// Evaluates the right operand, in which a call could change the container that is the left one.
-    fn operand(&mut self, left: Value, ty: TypeId, right: &Expression) -> Value {
+    pub(super) fn operand(&mut self, left: Value, ty: TypeId, right: &Expression) -> Value {
         match right.as_variable() {
             Some(variable) => self.read(variable),
             None => self.borrowing(left, ty, |emitter| emitter.expression(right)),

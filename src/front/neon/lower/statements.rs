@@ -1,9 +1,9 @@
 //! Statements.
 
-use vidi_runtime::neon::{string, value};
+use vidi_runtime::neon::{array, string, value};
 
 use super::Emitter;
-use crate::front::neon::typed::{Block, Expression, Modification, Statement, Trap, VariableKind};
+use crate::front::neon::typed::{Block, Expression, Modification, Statement, Trap, VariableId, VariableKind};
 use crate::front::neon::types::{RecordId, TypeId};
 use crate::ir::{ClassId, FieldRef, IntegerOp, Op, Storage, Terminator, Type, Value};
 
@@ -33,6 +33,7 @@ impl Emitter<'_> {
                 let element = self.boxed(element);
                 self.builder.effect(Op::Push(Storage::Reference), &[array, element]);
             }
+            Statement::Extend(variable, added) => self.extend(*variable, added),
             Statement::If(arms, otherwise) => self.if_statement(arms, otherwise),
             Statement::Loop(repeated) => self.any_loop(repeated),
             Statement::Exit(depth) | Statement::Next(depth) => {
@@ -69,6 +70,16 @@ impl Emitter<'_> {
             Modification::Append(_) => self.builder.native(&string::CONCATENATE, &[old, operand], Type::Reference),
         };
         self.store(location, new);
+    }
+
+    /// If a call in `added` changes the variable, it changes a copy, which the assignment then replaces.
+    fn extend(&mut self, variable: VariableId, added: &Expression) {
+        self.builder.span = added.span;
+        let array = self.read(variable);
+        let added = self.operand(array, self.module.variables[variable].ty, added);
+        let array = self.unshared(array, |_, _| {});
+        self.write(variable, array);
+        self.builder.native_effect(&array::EXTEND, &[array, added]);
     }
 
     fn changed_container(&mut self, place: &Expression) -> Value {

@@ -47,7 +47,6 @@ fn unsupported_construct(previous: &str, word: &str) -> Option<&'static str> {
         (_, "EXEC") => "`EXEC SQL`",
         (_, "DECLARE") => "`DECLARE`",
         (_, "DEBUG") => "the `DEBUG` statement",
-        (_, "PANIC") => "`PANIC`",
         ("(", "TRY") => "a `TRY` expression",
         ("TO" | ":" | "<", "CLASS" | "RECORD" | "ENUM") => "a `RECORD`, `CLASS` or `ENUM` outside a `TYPE` declaration",
         _ => return None,

@@ -3,8 +3,8 @@
 use super::expressions::{comparison, expression, expression_in, expressions, mode, optional_expression, range};
 use super::node::Node;
 use super::tree::{
-    Arithmetic, Binding, Block, Condition, Definition, Expression, Function, Loop, LoopHead, Parameters, Signature,
-    Statement, StatementKind, Trap, TypeName, TypedNames, Variables, When,
+    Arithmetic, Binding, Block, Condition, Definition, Expectation, Expression, Function, Loop, LoopHead, Parameters,
+    Signature, Statement, StatementKind, Trap, TypeName, TypedNames, Variables, When,
 };
 use super::{Parsed, Rule};
 use crate::ir::Comparison;
@@ -54,8 +54,14 @@ fn statement_without_block<'a>(node: &Node<'a>) -> Parsed<StatementKind<'a>> {
             StatementKind::Assert(shown.remove(0), shown)
         }
         Rule::test_case => {
-            StatementKind::TestCase(expression_in(node)?, node.find(Rule::dotted_name).map(|name| name.names()))
+            let expectation = match node.find(Rule::dotted_name) {
+                Some(exception) => Expectation::Exception(exception.names()),
+                None if node.has(Rule::PANIC) => Expectation::Panic,
+                None => Expectation::True,
+            };
+            StatementKind::TestCase(expression_in(node)?, expectation)
         }
+        Rule::panic => StatementKind::Panic(expression_in(node)?),
         Rule::raise_statement => StatementKind::Raise(node.get(Rule::dotted_name).names(), optional_expression(node)?),
         Rule::unused => StatementKind::Unused(node.names()),
         _ if node.has(Rule::becomes) => StatementKind::Assign(expression_in(node)?, expression(&node.child(2))?),

@@ -37,12 +37,19 @@ pub enum StatementKind<'a> {
     Return(Option<Expression<'a>>),
     /// The condition, and the values to show if it fails.
     Assert(Expression<'a>, Vec<Expression<'a>>),
-    /// With the exception that it expects, if any.
-    TestCase(Expression<'a>, Option<Vec<Name<'a>>>),
+    TestCase(Expression<'a>, Expectation<'a>),
+    Panic(Expression<'a>),
     Try(Block<'a>, Vec<Trap<'a>>),
     Raise(Vec<Name<'a>>, Option<Expression<'a>>),
     Main(Block<'a>),
     Unused(Vec<Name<'a>>),
+}
+
+pub enum Expectation<'a> {
+    True,
+    Exception(Vec<Name<'a>>),
+    /// `PANIC`, or any failed run-time check.
+    Panic,
 }
 
 pub enum Definition<'a> {
