@@ -80,7 +80,7 @@ fn errors_speak_of_the_program() {
     for (text, message) in [
         ("IF TRUE print(1) END IF", "expected `THEN` after `TRUE`, found `print`"),
         ("WHILE TRUE DO END IF", "expected `WHILE` after `END`, found `IF`"),
-        ("LOOP print(1)", "expected `END` or a statement after `)`, but the file ends here"),
+        ("LOOP print(1)", "expected a statement or `END` after `)`, but the file ends here"),
         ("print(1 +)", "expected a value after `+`, found `)`"),
         ("VAR x: 3", "expected a type after `:`, found `3`"),
         ("print(\"a)", "this string never ends"),
