@@ -7,7 +7,9 @@ mod render;
 mod report;
 
 pub use code::{Code, Severity};
-pub use excerpt::{Excerpt, printable};
+pub use excerpt::Excerpt;
+#[cfg(feature = "cli")]
+pub use excerpt::printable;
 #[cfg(feature = "cli")]
 pub use render::{json_line, render, render_all, render_place};
 pub use report::Report;

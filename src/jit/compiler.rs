@@ -3,7 +3,6 @@
 use std::mem::ManuallyDrop;
 use std::ops::Range;
 
-use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CodegenError, ir as clif};
 use cranelift_frontend::FunctionBuilderContext;
@@ -17,16 +16,10 @@ use super::lower::{self, Surroundings};
 use super::memory::CodeMemory;
 use crate::execution::{Context, Source};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Listing {
-    Clif,
-    Assembly,
-}
-
 pub struct Compiler {
-    module: ManuallyDrop<JITModule>,
+    pub module: ManuallyDrop<JITModule>,
     /// Kept for their buffers.
-    cranelift: cranelift_codegen::Context,
+    pub cranelift: cranelift_codegen::Context,
     frontend: FunctionBuilderContext,
     /// The address of the code that [`lower::preserving_call`] emits.
     preserving_call: usize,
@@ -88,24 +81,8 @@ impl Compiler {
         Ok(addresses)
     }
 
-    pub fn list(
-        &mut self,
-        jit: &Jit,
-        context: &Context,
-        runtime: &mut Runtime,
-        source: Source,
-        listing: Listing,
-    ) -> Result<String, String> {
-        self.lower(jit, context, runtime, source)?;
-        if listing == Listing::Clif {
-            return Ok(self.cranelift.func.display().to_string());
-        }
-        self.cranelift.set_disasm(true);
-        let code = self.cranelift.compile(self.module.isa(), &mut ControlPlane::default());
-        Ok(code.map_err(|error| error.inner.to_string())?.vcode.clone().unwrap_or_default())
-    }
-
-    fn lower(
+    /// Leaves the function in `cranelift`.
+    pub fn lower(
         &mut self,
         jit: &Jit,
         context: &Context,

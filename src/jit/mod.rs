@@ -8,6 +8,8 @@
 
 mod bridge;
 mod compiler;
+#[cfg(feature = "cli")]
+mod listing;
 mod lower;
 mod memory;
 mod polls;
@@ -18,7 +20,8 @@ use std::time::Instant;
 
 use bridge::{Exit, Scratch};
 use compiler::Compiler;
-pub use compiler::Listing;
+#[cfg(feature = "cli")]
+pub use listing::Listing;
 use slots::Slots;
 use vidi_runtime::{Raised, Runtime, Stop};
 
@@ -63,19 +66,6 @@ impl Jit {
             Err(fault) if context.settings.verifies => Err(runtime.stop(Stop::Panic(fault))),
             Err(_) => Ok(None),
         }
-    }
-
-    /// What [`Self::compile`] would generate, as text.
-    pub fn list(
-        &self,
-        context: &Context,
-        runtime: &mut Runtime,
-        source: Source,
-        listing: Listing,
-    ) -> Result<String, Raised> {
-        let source = Source { body: &*context.finish(runtime, source)?, ..source };
-        self.with_compiler(context, runtime, |compiler, runtime| compiler.list(self, context, runtime, source, listing))
-            .map_err(|fault| runtime.stop(Stop::Panic(fault)))
     }
 
     fn with_compiler<R>(

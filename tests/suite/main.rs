@@ -2,8 +2,13 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod command_line;
 mod companions;
+mod embedding;
 mod explain;
 mod fmt;
+#[cfg(target_os = "linux")]
+mod footprint;
 mod library;
+mod limits;
 mod programs;

@@ -1,0 +1,36 @@
+//! Shows what a function is compiled to, without placing it in memory.
+
+use cranelift_codegen::control::ControlPlane;
+use cranelift_module::Module;
+use vidi_runtime::{Raised, Runtime, Stop};
+
+use super::Jit;
+use crate::execution::{Context, Source};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Listing {
+    Clif,
+    Assembly,
+}
+
+impl Jit {
+    pub fn list(
+        &self,
+        context: &Context,
+        runtime: &mut Runtime,
+        source: Source,
+        listing: Listing,
+    ) -> Result<String, Raised> {
+        let source = Source { body: &*context.finish(runtime, source)?, ..source };
+        let text = self.with_compiler(context, runtime, |compiler, runtime| {
+            compiler.lower(self, context, runtime, source)?;
+            if listing == Listing::Clif {
+                return Ok(compiler.cranelift.func.display().to_string());
+            }
+            compiler.cranelift.set_disasm(true);
+            let code = compiler.cranelift.compile(compiler.module.isa(), &mut ControlPlane::default());
+            Ok(code.map_err(|error| error.inner.to_string())?.vcode.clone().unwrap_or_default())
+        });
+        text.map_err(|fault| runtime.stop(Stop::Panic(fault)))
+    }
+}

@@ -1,0 +1,167 @@
+//! The `vidi` command, as a process: its options, its streams and its exit codes.
+
+use std::io::{Read, Write};
+use std::process::{Child, Command, Stdio};
+
+struct Finished {
+    code: Option<i32>,
+    output: String,
+    errors: String,
+}
+
+fn spawn(arguments: &[&str]) -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_vidi"));
+    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+fn finish(child: Child) -> Finished {
+    let done = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Finished { code: done.status.code(), output: text(done.stdout), errors: text(done.stderr) }
+}
+
+fn vidi(arguments: &[&str], input: &str) -> Finished {
+    let mut child = spawn(arguments);
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    finish(child)
+}
+
+#[test]
+fn a_program_comes_from_a_file_standard_input_or_the_command_line() {
+    let (folder, source) = (tempfile::tempdir().unwrap(), "Console.Put(Program.Arguments.Join('|'))");
+    let path = folder.path().join("echo.vidi");
+    std::fs::write(&path, source).unwrap();
+    let path = path.to_str().unwrap();
+    for (start, input) in
+        [(&[path][..], ""), (&["run", "--tier", "jit", path], ""), (&["-"], source), (&["-e", source], "")]
+    {
+        let done = vidi(&[start, &["a", "--stats", "-c"]].concat(), input);
+        assert_eq!((done.code, done.output.as_str(), done.errors.as_str()), (Some(0), "a|--stats|-c", ""), "{start:?}");
+    }
+}
+
+#[test]
+fn each_ending_has_its_exit_code() {
+    for (arguments, code, message) in [
+        (&["-e", "Exception.Raise('no')"][..], 1, "error[Exception]: no"),
+        (&["--tier", "fast", "x.vidi"], 2, "possible values"),
+        (&["absent.vidi"], 2, "cannot read `absent.vidi`: there is no such file"),
+        (&[env!("CARGO_BIN_EXE_vidi").trim_end_matches("vidi")], 2, "it is a folder"),
+        (&["-e", "X ::= "], 3, "error[syntax]"),
+        (&["--timeout", "0.05", "-e", "while True {}"], 4, "timeout"),
+        (&["--max-memory", "4M", "-e", "T ::= 'x' while True T += T"], 4, "may use 4 MiB"),
+        (&["--sandbox", "-e", "File.Exists('x')"], 1, "sandbox"),
+        (&["-e", "Program.Exit(42)"], 42, ""),
+    ] {
+        let done = vidi(arguments, "");
+        assert!(
+            done.code == Some(code) && done.errors.contains(message),
+            "{arguments:?}: {:?} {}",
+            done.code,
+            done.errors
+        );
+    }
+}
+
+#[test]
+fn an_uncaught_exception_shows_its_line_and_the_calls_that_led_there() {
+    let source = "Podium is 1..3 {}
+Guard { final { Console.PutLine('finalized') } }
+Award(place : Integer) : Podium { place }
+Ceremony(last : Integer) {
+  try {
+    for place in 1..last Console.Put(Award(place))
+  } finally {
+    try Exception.Raise('other') catch { Console.PutLine() }
+  }
+}
+Kept ::= [Guard()]
+Ceremony(4)";
+    for tier in ["auto", "jit", "interpret"] {
+        let done = vidi(&["--tier", tier, "-"], source);
+        assert_eq!((done.code, done.output.as_str()), (Some(1), "123\nfinalized\n"));
+        insta::allow_duplicates! { insta::assert_snapshot!("uncaught", done.errors) }
+    }
+}
+
+#[test]
+fn a_deep_stack_shows_its_two_ends() {
+    let errors = vidi(&["-"], "Down(n : Integer) : Integer { 1 / n + Down(n - 1) }\nDown(99)").errors;
+    assert_eq!((errors.matches("    at ").count(), errors.matches("... 61 more ...").count()), (40, 1), "{errors}");
+}
+
+#[test]
+fn statistics_count_what_was_compiled() {
+    let counting = "S ::= 0\nfor i in 1..100000 S += i";
+    for (tier, source, start) in [
+        ("auto", "Console.PutLine('Hello')", "compiled: 0\ninterpreted: "),
+        ("auto", counting, "compiled: 1\ninterpreted: "),
+        ("interpret", counting, "compiled: 0\ninterpreted: "),
+    ] {
+        let errors = vidi(&["--stats", "--tier", tier, "-"], source).errors;
+        assert!(errors.starts_with(start), "{source}: {errors}");
+    }
+    assert!(vidi(&["--stats", "--tier", "jit", "-"], counting).errors.contains("interpreted: 0\n"));
+    let thrice = "F : Integer { 1 }\nX ::= F + F + F";
+    let compiled =
+        |calls| vidi(&["--stats", "--jit-after", calls, "-"], thrice).errors.lines().next().map(str::to_owned);
+    assert_eq!([compiled("2").unwrap(), compiled("3").unwrap()], ["compiled: 1", "compiled: 0"]);
+}
+
+#[test]
+fn warnings_are_for_check_and_fail_only_when_strict() {
+    let source = "F() { unused ::= 1 }\nF";
+    for (arguments, code, shows) in [
+        (&["-"][..], 0, false),
+        (&["check", "-"], 0, true),
+        (&["check", "--strict", "-"], 3, true),
+        (&["-compile", "-"], 0, true),
+        (&["-search", "-", "-c", "-quiet", "-"], 0, false),
+    ] {
+        let done = vidi(arguments, source);
+        assert_eq!(
+            (done.code, done.errors.contains("warning[unused]")),
+            (Some(code), shows),
+            "{arguments:?}: {}",
+            done.errors
+        );
+    }
+    let json = vidi(&["check", "--format", "json", "-"], source).output;
+    assert!(
+        json.starts_with(r#"{"file":"<stdin>","line":1,"column":7,"severity":"warning","code":"unused","#),
+        "{json}"
+    );
+}
+
+#[test]
+fn the_language_can_be_named() {
+    assert_eq!(vidi(&["--language", "berry", "-e", "print(7 / 2, nil)"], "").output, "3 nil\n");
+}
+
+#[test]
+fn each_form_of_a_routine_can_be_dumped() {
+    for (form, instruction) in [("ir", "checked_multiply"), ("clif", "smul_overflow"), ("asm", "mul")] {
+        let done = vidi(&["dump", form, "-"], "Square(x : Integer) : Integer { x * x }");
+        assert!(done.output.contains("Square") && done.output.contains(instruction), "{}{}", done.output, done.errors);
+    }
+}
+
+#[test]
+fn completions_know_the_options() {
+    assert!(vidi(&["completions", "bash"], "").output.contains("--max-memory"));
+}
+
+#[test]
+fn a_closed_pipe_ends_the_program_quietly() {
+    let mut child = spawn(&["-e", "while True try Console.PutLine('y') catch {}"]);
+    child.stdout.take().unwrap().read_exact(&mut [0; 2]).unwrap();
+    let done = finish(child);
+    assert_eq!((done.code, done.errors.as_str()), (Some(0), ""));
+}
+
+#[test]
+fn the_timeout_ends_a_program_that_waits_for_input() {
+    let mut child = spawn(&["--timeout", "1", "-e", "Console.Get"]);
+    let _open = child.stdin.take();
+    assert_eq!(finish(child).code, Some(4));
+}
