@@ -83,7 +83,7 @@ impl Definitions {
 }
 
 pub fn is_constant(op: Op) -> bool {
-    matches!(op, Op::Integer(_) | Op::Float(_) | Op::Boolean(_) | Op::Nil | Op::Function(_))
+    matches!(op, Op::Integer(_) | Op::Float(_) | Op::Boolean(_) | Op::Nil | Op::Text(_) | Op::Function(_))
 }
 
 pub fn unchecked(op: CheckedOp) -> IntegerOp {

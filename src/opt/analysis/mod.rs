@@ -1,5 +1,6 @@
 //! What the passes need to know. Nothing here changes a function.
 
+pub mod closures;
 pub mod constants;
 pub mod definitions;
 pub mod effects;

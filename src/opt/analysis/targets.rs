@@ -1,12 +1,15 @@
 //! Which functions a method call or an indirect call can reach, given the classes that the program instantiates and
 //! the functions whose address it takes.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 
 use cranelift_entity::EntityRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::closures::Closures;
 use crate::ir::{ClassId, Function, FunctionId, Op, Program, Selector, Shape, Type};
+use crate::source::Span;
 
 type Signature = (Vec<Type>, Option<Type>);
 
@@ -18,6 +21,7 @@ pub struct Targets {
     has_instances: Vec<bool>,
     addressed: FxHashMap<Signature, Vec<FunctionId>>,
     implementations: Vec<OnceCell<Vec<Implementation>>>,
+    closures: OnceCell<Closures>,
 }
 
 impl Targets {
@@ -41,12 +45,23 @@ impl Targets {
                 _ => {}
             }
         }
-        Self { children, has_instances, addressed, implementations: vec![OnceCell::new(); program.selectors.len()] }
+        Self {
+            closures: OnceCell::new(),
+            children,
+            has_instances,
+            addressed,
+            implementations: vec![OnceCell::new(); program.selectors.len()],
+        }
     }
 
-    /// Every function that an indirect call with these types can reach.
-    pub fn addressed(&self, parameters: Vec<Type>, result: Option<Type>) -> &[FunctionId] {
-        self.addressed.get(&(parameters, result)).map_or(&[], Vec::as_slice)
+    /// Every function that an indirect call with these types, at this place, can reach.
+    pub fn addressed(&self, program: &Program, span: Span, types: &Signature) -> Cow<'_, [FunctionId]> {
+        let by_type = self.addressed.get(types).map_or(&[][..], Vec::as_slice);
+        let by_flow = (by_type.len() > 1).then(|| self.closures.get_or_init(|| Closures::new(program)).called_at(span));
+        match by_flow.flatten() {
+            Some(targets) => targets.into_iter().filter(|&target| signature(&program[target]) == *types).collect(),
+            None => by_type.into(),
+        }
     }
 
     /// Every function that the selector reaches on an instance, the one with the most classes last.

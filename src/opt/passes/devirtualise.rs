@@ -65,7 +65,8 @@ fn choose(function: &Function, context: &Context, definitions: &Definitions, cal
         }
         Op::Call(Callee::Indirect) => {
             let parameters = call.arguments[1..].iter().map(|&argument| function.values[argument]).collect();
-            let targets = context.targets.addressed(parameters, call.result.map(|result| function.values[result]));
+            let types = (parameters, call.result.map(|result| function.values[result]));
+            let targets = context.targets.addressed(context.program, call.site.span, &types);
             let (otherwise, others) = targets.split_last()?;
             Choice::among(others.iter().map(|&target| (Op::Function(target), target)), *otherwise)
         }

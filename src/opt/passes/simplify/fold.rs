@@ -46,7 +46,7 @@ impl<'a> Folder<'a> {
         let ty = match op {
             Op::Float(_) => Type::Float,
             Op::Boolean(_) => Type::Boolean,
-            Op::Nil => Type::Reference,
+            Op::Nil | Op::Text(_) => Type::Reference,
             _ => Type::Integer,
         };
         self.intern(function, op, ty, None)

@@ -68,9 +68,9 @@ impl Plan<'_> {
                 let is_settled = trusts_ends && (subject.height == 0 || survey.loops.is_on_every_turn(subject, block));
                 if is_settled && self.settle_index(&instruction, &courses).is_some() {
                     self.dropped.insert((block, index));
-                    self.is_worthwhile = true;
+                    self.gain += 1;
                 } else if let (Op::Checked(_), Some(result)) = (instruction.op, instruction.result) {
-                    self.is_worthwhile |= self.rule_out_overflow(result).is_some();
+                    self.gain += usize::from(self.rule_out_overflow(result).is_some());
                 }
             }
             trusts_ends &= !self.branches_on(block, &courses);
@@ -155,7 +155,7 @@ impl Plan<'_> {
         let direction = if is_down { -1 } else { 1 };
         let constant = self.guards.emitter.integer(direction);
         self.step = Some((step, constant));
-        self.is_worthwhile = true;
+        self.gain += 1;
         counter.induction.step = Step::Constant(direction);
     }
 

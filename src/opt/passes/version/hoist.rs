@@ -70,7 +70,7 @@ impl Plan<'_> {
                 {
                     self.dropped.insert((block, index));
                     self.hoisted.extend(instruction.result);
-                    self.is_worthwhile |= !is_speculable(instruction.op);
+                    self.gain += usize::from(!is_speculable(instruction.op));
                 }
             }
             direct_block = self.decide_branch(block).unwrap_or(block);
@@ -171,7 +171,7 @@ impl Plan<'_> {
         let (initial, local) = (emitter.value(load.op, &load.arguments, ty), emitter.function.locals.push(ty));
         emitter.set(local, initial);
         self.cached.push((load.op, load.arguments.to_vec(), local));
-        self.is_worthwhile = true;
+        self.gain += 1;
         Some(())
     }
 
@@ -187,7 +187,7 @@ impl Plan<'_> {
         }
         self.guards.require(condition, taken == 0);
         self.decided.push((block, taken));
-        self.is_worthwhile = true;
+        self.gain += 1;
         Some(next).filter(|&next| self.survey.loops.graph.predecessors(next).len() == 1)
     }
 }

@@ -30,6 +30,8 @@ use crate::opt::edit::emit::{edge, map_uses, redirect};
 use crate::opt::edit::normalise::normalised_loops;
 
 const LARGEST_LOOP: usize = 400;
+/// A copy takes time to compile, so a long loop must gain more than a short one.
+const SIZE_FOR_EACH_GAIN: usize = 25;
 
 /// What is known about the function, for all of its loops.
 struct Survey<'a> {
@@ -59,7 +61,8 @@ struct Plan<'a> {
     ranges: FxHashMap<Value, Interval>,
     /// Those of the loop's own counter, once the guards keep it between them.
     counter_ends: FxHashMap<Value, [Value; 2]>,
-    is_worthwhile: bool,
+    /// How many checks and loads a turn is spared.
+    gain: usize,
 }
 
 /// Versions the loops that hold `HEIGHT` levels of loops. Outer loops go first, so that a nest is copied once for
@@ -76,12 +79,13 @@ pub fn run<const HEIGHT: u32>(function: &mut Function, context: &Context) -> boo
     let mut spare = 2 * context.size_limit;
     let mut copier = Copier::default();
     for subject in subjects {
-        let Some(left) = spare.checked_sub(size(function, &subject.blocks)) else { break };
+        let size = size(function, &subject.blocks);
+        let Some(left) = spare.checked_sub(size) else { break };
         spare = left;
         let mut plan = Plan::new(function, &survey, subject);
         plan.hoist_invariants();
         plan.settle_counted_checks();
-        if plan.is_worthwhile {
+        if plan.gain > 0 && (plan.gain * SIZE_FOR_EACH_GAIN >= size || !plan.guards.is_tested) {
             plan.carry_out(&mut copier);
         }
     }
@@ -119,19 +123,7 @@ impl<'a> Plan<'a> {
     fn new(function: &'a mut Function, survey: &'a Survey<'a>, subject: &'a Loop) -> Self {
         let (hoisted, dropped, decided, cached, ranges, counter_ends) = Default::default();
         let guards = Guards::new(function, subject.preheader);
-        Self {
-            survey,
-            subject,
-            guards,
-            hoisted,
-            dropped,
-            decided,
-            step: None,
-            cached,
-            ranges,
-            counter_ends,
-            is_worthwhile: false,
-        }
+        Self { survey, subject, guards, hoisted, dropped, decided, step: None, cached, ranges, counter_ends, gain: 0 }
     }
 
     fn function(&self) -> &Function {

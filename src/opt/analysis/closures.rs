@@ -1,0 +1,149 @@
+//! Which closures can arrive at an indirect call, found by following references back through parameters, results,
+//! globals and fields. It gives up at anything else, such as an element.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::definitions::Definitions;
+use crate::ir::{Callee, FieldRef, FunctionId, Global, Graph, Instruction, Op, Program, Terminator, Type, Value};
+use crate::source::Span;
+
+/// How many holders one search may visit.
+const SEARCH_BUDGET: usize = 300;
+
+/// Something that a reference passes through.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Holder {
+    Value(FunctionId, Value),
+    Result(FunctionId),
+    Global(Global),
+    Field(FieldRef),
+    /// The indirect calls at this place in the source, which inlining and specialising may have multiplied.
+    Call(Span),
+    Closure(FunctionId),
+    Unknown,
+}
+
+#[derive(Default)]
+pub struct Closures {
+    sources: FxHashMap<Holder, Vec<Holder>>,
+    /// The fields that are given something other than a known function, or that belong to an object made elsewhere.
+    unruly_fields: FxHashSet<FieldRef>,
+    /// The field that each call takes its function from.
+    called_fields: Vec<(Span, FieldRef)>,
+}
+
+impl Closures {
+    pub fn new(program: &Program) -> Self {
+        let mut closures = Self::default();
+        program.function_ids().filter(|&id| !program[id].blocks.is_empty()).for_each(|id| closures.scan(program, id));
+        let methods = program.selectors.values().flat_map(|selector| selector.targets.iter().map(|target| target.1));
+        let hooks = program.classes.iter().flat_map(|(_, class)| class.as_text.into_iter().chain(class.finalizer));
+        for id in methods.chain(hooks).chain(program.exports.iter().map(|export| export.function)) {
+            closures.open_to_any_caller(program, id);
+        }
+        for (span, field) in std::mem::take(&mut closures.called_fields) {
+            if closures.unruly_fields.contains(&field) {
+                closures.flow(Holder::Unknown, Holder::Call(span));
+            }
+        }
+        closures
+    }
+
+    fn flow(&mut self, from: Holder, to: Holder) {
+        self.sources.entry(to).or_default().push(from);
+    }
+
+    fn open_to_any_caller(&mut self, program: &Program, id: FunctionId) {
+        for &parameter in program[id].blocks.get(program[id].entry).map_or(&[][..], |entry| &entry.parameters) {
+            self.flow(Holder::Unknown, Holder::Value(id, parameter));
+        }
+    }
+
+    fn scan(&mut self, program: &Program, id: FunctionId) {
+        let function = &program[id];
+        let graph = Graph::new(function);
+        let definitions = Definitions::new(function, &graph);
+        for data in graph.order().iter().map(|&block| &function.blocks[block]) {
+            data.instructions
+                .iter()
+                .for_each(|instruction| self.scan_instruction(program, id, &definitions, instruction));
+            if let Terminator::Return(Some(result)) = data.terminator {
+                self.flow(Holder::Value(id, result), Holder::Result(id));
+            }
+            for edge in data.terminator.edges() {
+                self.pass(program, (id, &edge.arguments), (id, &function.blocks[edge.block].parameters));
+            }
+        }
+    }
+
+    fn pass(
+        &mut self,
+        program: &Program,
+        (caller, arguments): (FunctionId, &[Value]),
+        (callee, parameters): (FunctionId, &[Value]),
+    ) {
+        for (&argument, &parameter) in arguments.iter().zip(parameters) {
+            if program[caller].values[argument] == Type::Reference {
+                self.flow(Holder::Value(caller, argument), Holder::Value(callee, parameter));
+            }
+        }
+    }
+
+    fn scan_instruction(
+        &mut self,
+        program: &Program,
+        id: FunctionId,
+        definitions: &Definitions,
+        instruction: &Instruction,
+    ) {
+        let own = |value| Holder::Value(id, value);
+        match (instruction.op, &instruction.arguments[..]) {
+            (Op::Function(target), _) => self.open_to_any_caller(program, target),
+            (Op::SetGlobal(global), &[value]) => self.flow(own(value), Holder::Global(global)),
+            (Op::SetField(field), &[object, value]) => match (definitions.op(object), definitions.op(value)) {
+                (Some(Op::New(_)), Some(Op::Function(target))) => self.flow(Holder::Closure(target), own(object)),
+                _ => {
+                    self.unruly_fields.insert(field);
+                    self.flow(own(value), Holder::Field(field));
+                }
+            },
+            (Op::Call(Callee::Direct(callee)), arguments) => {
+                self.pass(program, (id, arguments), (callee, program[callee].parameters()))
+            }
+            (Op::Call(Callee::Indirect), &[code, ..]) => match definitions.get(code) {
+                Some((Op::GetField(field), [closure, ..])) => {
+                    self.called_fields.push((instruction.site.span, field));
+                    self.flow(own(closure), Holder::Call(instruction.site.span));
+                }
+                _ => self.flow(Holder::Unknown, Holder::Call(instruction.site.span)),
+            },
+            _ => {}
+        }
+        let Some(result) = instruction.result.filter(|&result| program[id].values[result] == Type::Reference) else {
+            return;
+        };
+        match instruction.op {
+            Op::Nil | Op::New(_) => {}
+            Op::GetGlobal(global) => self.flow(Holder::Global(global), own(result)),
+            Op::GetField(field) => self.flow(Holder::Field(field), own(result)),
+            Op::Call(Callee::Direct(callee)) => self.flow(Holder::Result(callee), own(result)),
+            _ => self.flow(Holder::Unknown, own(result)),
+        }
+    }
+
+    /// Every function that the indirect calls at this place can reach, if that is known.
+    pub fn called_at(&self, span: Span) -> Option<Vec<FunctionId>> {
+        let mut seen = IndexSet::from([Holder::Call(span)]);
+        let mut next = 0;
+        while let Some(&holder) = seen.get_index(next) {
+            let sources = self.sources.get(&holder).map_or(&[][..], Vec::as_slice);
+            if holder == Holder::Unknown || seen.len() + sources.len() > SEARCH_BUDGET {
+                return None;
+            }
+            seen.extend(sources);
+            next += 1;
+        }
+        Some(seen.iter().filter_map(|holder| if let Holder::Closure(id) = holder { Some(*id) } else { None }).collect())
+    }
+}
