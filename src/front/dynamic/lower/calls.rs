@@ -134,6 +134,16 @@ impl Body<'_, '_> {
         }
     }
 
+    /// Calls a library function for what an inline path does not cover. The optimiser leaves a rare call alone.
+    pub(super) fn fall_back(&mut self, is_rare: bool, name: &str, arguments: &[Operand]) -> Option<Operand> {
+        if is_rare {
+            let block = self.builder.cold_block();
+            self.builder.jump(block, &[]);
+            self.builder.switch_to(block);
+        }
+        self.library(name, arguments)
+    }
+
     /// Calls a library function that raises. Boxes will do for that, so one copy of it serves every caller.
     pub(super) fn fail(&mut self, name: &str, arguments: &[Operand]) -> Option<Operand> {
         let boxes: Vec<_> = arguments.iter().map(|&argument| self.widen(argument, Kind::Any)).collect();

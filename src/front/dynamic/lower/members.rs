@@ -63,7 +63,7 @@ impl<'s> Body<'_, 's> {
     fn get_missing(&mut self, receiver: Operand, name: &str) -> Option<Operand> {
         let hook = if name == CONSTRUCTOR { "__constructor_missing" } else { "__get_missing" };
         let name = self.text(name);
-        self.library(hook, &[receiver, name])
+        self.fall_back(true, hook, &[receiver, name])
     }
 
     pub(super) fn set_member(&mut self, receiver: Operand, name: &SmolStr, value: Operand) -> Option<Operand> {
@@ -87,7 +87,7 @@ impl<'s> Body<'_, 's> {
 
     fn set_missing(&mut self, receiver: Operand, name: &str, value: Operand) -> Option<()> {
         let name = self.text(name);
-        self.library("__set_missing", &[receiver, name, value]).map(|_| ())
+        self.fall_back(true, "__set_missing", &[receiver, name, value]).map(|_| ())
     }
 
     pub(super) fn invoke(&mut self, receiver: Operand, name: &SmolStr, arguments: &[Operand]) -> Option<Operand> {
@@ -134,7 +134,7 @@ impl<'s> Body<'_, 's> {
     fn invoke_missing(&mut self, receiver: Operand, name: &str, arguments: &[Operand]) -> Option<Operand> {
         let hook = if name == CONSTRUCTOR { "__constructor_missing" } else { "__method_missing" };
         let name = self.text(name);
-        let callee = self.library(hook, &[receiver, name])?;
+        let callee = self.fall_back(true, hook, &[receiver, name])?;
         let instance = self.library("__instance_for", &[receiver, name, callee])?;
         self.either(
             |body, otherwise| body.narrow(instance, Kind::Nil, otherwise).and_then(|_| body.call(callee, arguments)),

@@ -36,15 +36,19 @@ fn describe(operator: Operator) -> (&'static str, Op, Option<Op>) {
     }
 }
 
+fn may_be_element(object: Operand, index: Operand) -> bool {
+    object.kind.may_be(Kind::LIST) && index.kind.may_be(Kind::Integer)
+}
+
 impl Body<'_, '_> {
     pub(super) fn binary(&mut self, operator: Operator, left: Operand, right: Operand) -> Option<Operand> {
         if let Some(same) = self.plain_equality(operator, left, right) {
             return Some(if operator == Operator::Equal { same } else { self.not(same) });
         }
         let (function, whole, real) = describe(operator);
+        let may_be_numbers = [left, right].iter().all(|it| matches!(it.kind, Kind::Integer | Kind::Real | Kind::Any));
         let as_reals = |body: &mut Self, otherwise: &mut Label| {
-            let is_number = |operand: Operand| matches!(operand.kind, Kind::Integer | Kind::Real | Kind::Any);
-            let Some(op) = real.filter(|_| is_number(left) && is_number(right)) else {
+            let Some(op) = real.filter(|_| may_be_numbers) else {
                 body.jump(otherwise);
                 return None;
             };
@@ -61,7 +65,7 @@ impl Body<'_, '_> {
                 let right = body.narrow(right, Kind::Integer, otherwise)?;
                 body.compute(operator, whole, left, right)
             },
-            |body| body.either(as_reals, |body| body.library(function, &[left, right])),
+            |body| body.either(as_reals, |body| body.fall_back(may_be_numbers, function, &[left, right])),
         )
     }
 
@@ -137,7 +141,9 @@ impl Body<'_, '_> {
             let real = body.narrow(operand, Kind::Real, otherwise)?;
             Some(body.emit(Op::Unary(FloatUnaryOp::Negate), &[real.value], Kind::Real))
         };
-        let general = |body: &mut Self| body.either(as_real, |body| body.library("__negate", &[operand]));
+        let general = |body: &mut Self| {
+            body.either(as_real, |body| body.fall_back(operand.kind == Kind::Any, "__negate", &[operand]))
+        };
         if !self.may_be_integer(operand) {
             return general(self);
         }
@@ -163,7 +169,7 @@ impl Body<'_, '_> {
             let place = body.element(object, index, otherwise)?;
             Some(body.emit(Op::GetElement(Storage::Reference), &place, Kind::Any))
         };
-        self.either(inline, |body| body.library("__item", &[object, index]))
+        self.either(inline, |body| body.fall_back(may_be_element(object, index), "__item", &[object, index]))
     }
 
     pub(super) fn set_item(&mut self, object: Operand, index: Operand, value: Operand) -> Option<Operand> {
@@ -173,6 +179,8 @@ impl Body<'_, '_> {
             body.builder.effect(Op::SetElement(Storage::Reference), &[elements, offset, stored]);
             Some(value)
         };
-        self.either(inline, |body| body.library("__set_item", &[object, index, value]).map(|_| value))
+        self.either(inline, |body| {
+            body.fall_back(may_be_element(object, index), "__set_item", &[object, index, value]).map(|_| value)
+        })
     }
 }
