@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
 use clap::{Args, ValueHint};
@@ -38,10 +39,11 @@ pub fn main(arguments: &Arguments) -> Outcome {
         (None, [file, words @ ..]) => (read(Path::new(file))?, words),
         (None, []) => return Err(Error::new(ErrorKind::Unreadable, "no program was given; try `vidi --help`")),
     };
-    if let Some(timeout) = arguments.options.timeout {
-        abandon_after(timeout.saturating_add(GRACE));
-    }
+    let deadline = || arguments.options.timeout.map(|timeout| abandon_after(timeout.saturating_add(GRACE)));
+    let checking = deadline();
     let mut script = engine.compile_input(input)?;
+    drop(checking);
+    let _running = deadline();
     script.set_arguments(words.iter().map(|word| word.to_string_lossy()));
     let started = Instant::now();
     let status = run_to_end(&mut script);
@@ -65,11 +67,15 @@ pub fn run_to_end(script: &mut Script) -> Status {
     if status == Status::SUCCESS { last } else { status }
 }
 
-/// A script that waits in the system, for input or for a full pipe, never tests its timeout.
-fn abandon_after(time: Duration) {
+/// Neither the checker nor a script that waits in the system, for input or for a full pipe, tests the timeout. So
+/// this ends the process, unless its result is dropped in time.
+fn abandon_after(time: Duration) -> Sender<()> {
+    let (sender, receiver) = mpsc::channel();
     // Without this thread the timeout still holds for everything else.
     let _ = std::thread::Builder::new().spawn(move || {
-        std::thread::sleep(time);
-        std::process::exit(report::error(&Error::stopped(Stop::Timeout)).0.into());
+        if receiver.recv_timeout(time) == Err(RecvTimeoutError::Timeout) {
+            std::process::exit(report::error(&Error::stopped(Stop::Timeout)).0.into());
+        }
     });
+    sender
 }

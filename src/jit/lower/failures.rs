@@ -5,7 +5,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
-use cranelift_codegen::ir::{self as clif, InstBuilder};
+use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlotData, StackSlotKind};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -13,6 +13,9 @@ use super::{Lowering, TRUSTED};
 use crate::ir::{Block, Callee, Graph, Op, Site, Value};
 use crate::jit::Jit;
 use crate::jit::bridge::{self, Cause, Exit};
+
+/// Without it, endless recursion could pile up sixteen million calls, each of which then has to be unwound.
+const FRAME_PADDING: u32 = 64;
 
 pub struct Failures {
     /// Of the instruction being lowered.
@@ -117,6 +120,7 @@ impl Lowering<'_, '_> {
         {
             return;
         }
+        self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, FRAME_PADDING, 3));
         let pointer = self.builder.ins().get_stack_pointer(I64);
         let limit = self.around.runtime.stack_limit() as i64;
         let is_exhausted = self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, pointer, limit);
