@@ -13,8 +13,8 @@ natives! {
     character(Integer) -> Text, Pure, |runtime: &mut Runtime, byte: i64| runtime.character_text((byte as u8).into());
     search(Text, Text, Integer) -> Integer, Pure, search;
     repeat(Text, Integer) -> Text, Pure, repeat;
-    upper_case(Text) -> Text, Pure, |runtime: &mut Runtime, text: Text| string(runtime, &bytes(&text).to_ascii_uppercase());
-    lower_case(Text) -> Text, Pure, |runtime: &mut Runtime, text: Text| string(runtime, &bytes(&text).to_ascii_lowercase());
+    upper_case(Text) -> Text, Pure, upper_case;
+    lower_case(Text) -> Text, Pure, lower_case;
     encode(Text) -> Text, Pure, |runtime: &mut Runtime, text: Text| string(runtime, text.units().to_str().as_bytes());
     decode(Text) -> Text, Pure, |runtime: &mut Runtime, text: Text| runtime.new_text(&readable(&text));
 }
@@ -37,6 +37,14 @@ pub fn readable(text: &Text) -> Cow<'_, str> {
 
 pub fn string(runtime: &mut Runtime, bytes: &[u8]) -> Result<Text, Raised> {
     runtime.text_from_units(Units::Narrow(bytes))
+}
+
+fn upper_case(runtime: &mut Runtime, text: Text) -> Result<Text, Raised> {
+    string(runtime, &bytes(&text).to_ascii_uppercase())
+}
+
+fn lower_case(runtime: &mut Runtime, text: Text) -> Result<Text, Raised> {
+    string(runtime, &bytes(&text).to_ascii_lowercase())
 }
 
 fn substring(runtime: &mut Runtime, text: Text, start: i64, end: i64) -> Result<Text, Raised> {

@@ -18,10 +18,17 @@ pub struct Setup {
     initialise: Vec<Statement>,
 }
 
+impl Setup {
+    pub fn into_statements(self) -> impl Iterator<Item = Statement> {
+        self.prepare.into_iter().chain(self.initialise)
+    }
+}
+
 impl Reader<'_> {
     /// The class or module that an expression plainly is.
     pub(super) fn blueprint_of(&self, expression: &Expression) -> Option<Blueprint> {
         match &expression.term {
+            _ if self.is_library => None,
             Term::Class(blueprint) => Some(*blueprint),
             Term::Variable(variable) => self.blueprints.get(variable).copied(),
             Term::Chain(first, links) => links.iter().try_fold(self.blueprint_of(first)?, |outer, link| {
@@ -40,9 +47,9 @@ impl Reader<'_> {
         let (blueprint, check) = self.class_head(&name, children.next_if(|next| next.as_rule() == Rule::expression));
         let variable = self.declare(&name);
         self.blueprints.insert(variable, blueprint);
-        let Setup { prepare, initialise } = self.members(blueprint, children);
+        let setup = self.members(blueprint, children);
         let declaration = Statement::Declare(variable, Term::Class(blueprint).at(span));
-        check.into_iter().chain([declaration]).chain(prepare).chain(initialise).collect()
+        check.into_iter().chain([declaration]).chain(setup.into_statements()).collect()
     }
 
     /// Gives the new class, and the check of its parent.
@@ -73,26 +80,28 @@ impl Reader<'_> {
         None
     }
 
-    pub(super) fn members<'t>(&mut self, blueprint: Blueprint, nodes: impl Iterator<Item = Node<'t>>) -> Setup {
+    fn members<'t>(&mut self, blueprint: Blueprint, nodes: impl Iterator<Item = Node<'t>>) -> Setup {
         let outer = self.class.replace(blueprint);
         let mut setup = Setup::default();
-        for node in nodes {
-            match node.as_rule() {
-                Rule::fields => parts(node).for_each(|name| self.add_member(blueprint, &name, Member::Field)),
-                Rule::method => self.method(blueprint, node, true, &mut setup),
-                Rule::static_method => parts(node).for_each(|node| self.method(blueprint, node, false, &mut setup)),
-                Rule::static_class => parts(node).for_each(|node| self.inner_class(blueprint, node, &mut setup)),
-                _ => parts(node).for_each(|node| self.static_field(blueprint, node, &mut setup)),
-            }
-        }
+        nodes.for_each(|node| self.member(blueprint, node, &mut setup));
         self.class = outer;
         self.describe(blueprint);
         setup
     }
 
+    pub(super) fn member(&mut self, blueprint: Blueprint, node: Node, setup: &mut Setup) {
+        match node.as_rule() {
+            Rule::fields => parts(node).for_each(|name| self.add_member(blueprint, &name, Member::Field)),
+            Rule::method => self.method(blueprint, node, true, setup),
+            Rule::static_method => parts(node).for_each(|node| self.method(blueprint, node, false, setup)),
+            Rule::static_class => parts(node).for_each(|node| self.inner_class(blueprint, node, setup)),
+            _ => parts(node).for_each(|node| self.static_field(blueprint, node, setup)),
+        }
+    }
+
     fn add_member(&mut self, blueprint: Blueprint, node: &Node, member: Member) {
         let name = self.member_name(node);
-        self.scopes.script.overloads_equality |= !self.is_library && matches!(name.as_str(), "==" | "!=");
+        self.scopes.script.overloads_equality |= matches!(name.as_str(), "==" | "!=");
         if self.scopes.script.blueprints[blueprint].members.insert(name, member).is_some() {
             let message = format!("this class already has a member `{}`", node.as_str());
             self.report(Diagnostic::new(Code::Duplicate, self.span(node), message));
@@ -103,7 +112,7 @@ impl Reader<'_> {
         let mut children = parts(node);
         let Some(name) = children.next() else { return };
         let full_name = format!("{}.{}", self.scopes.script.blueprints[blueprint].name, name.as_str());
-        let routine = self.scopes.add_routine(&full_name, self.span(&name), self.is_library);
+        let routine = self.scopes.add_routine(&full_name, self.span(&name), false);
         self.add_member(blueprint, &name, if has_self { Member::Method(routine) } else { Member::Function(routine) });
         self.define(routine, children, has_self);
         if !self.scopes.script.routines[routine].captures.is_empty() {
@@ -115,7 +124,8 @@ impl Reader<'_> {
         let mut children = parts(node);
         let Some(name) = children.next() else { return };
         let value = self.optional(children.next(), self.span(&name));
-        if self.is_library {
+        // What the library gives a value is a constant, and costs a program nothing at its start.
+        if self.is_library && !matches!(value.term, Term::Nil) {
             return self.add_member(blueprint, &name, Member::Constant(value));
         }
         self.add_static(blueprint, &name, value, setup);
@@ -141,7 +151,7 @@ impl Reader<'_> {
     }
 
     /// Adds the members by which the library reflects on a class.
-    fn describe(&mut self, blueprint: Blueprint) {
+    pub(super) fn describe(&mut self, blueprint: Blueprint) {
         let span = Span::new(self.file, 0..0);
         let data = &mut self.scopes.script.blueprints[blueprint];
         let names = data.members.keys().filter(|name| !name.starts_with(HIDDEN));

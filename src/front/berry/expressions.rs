@@ -138,7 +138,7 @@ impl Reader<'_> {
     }
 
     fn check_module_member(&mut self, value: &Expression, name: &Node) {
-        let Some(blueprint) = self.blueprint_of(value).filter(|_| !self.is_library) else { return };
+        let Some(blueprint) = self.blueprint_of(value) else { return };
         let data = &self.scopes.script.blueprints[blueprint];
         if data.form == Form::Module && !data.members.contains_key(name.as_str()) {
             self.unsupported(self.span(name), &format!("`{}.{}`", data.name, name.as_str()));
@@ -215,7 +215,7 @@ impl Reader<'_> {
             }
             Rule::closure | Rule::lambda => {
                 let name = if node.as_rule() == Rule::lambda { "<lambda>" } else { "<anonymous>" };
-                let routine = self.scopes.add_routine(name, span, self.is_library);
+                let routine = self.scopes.add_routine(name, span, false);
                 self.define(routine, parts(node), false);
                 Term::Closure(routine)
             }

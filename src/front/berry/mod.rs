@@ -101,13 +101,14 @@ impl<'a> Reader<'a> {
         self.report(Diagnostic::new(Code::Unsupported, span, format!("{construct} is not supported")))
     }
 
-    /// A member that the library starts with two underscores gets a name that no program can spell.
     fn member_name(&self, node: &Node) -> SmolStr {
-        match node.as_str().strip_prefix("__").filter(|_| self.is_library) {
-            Some(name) => hidden(name),
-            None => node.as_str().into(),
-        }
+        if self.is_library { library_member_name(node.as_str()) } else { node.as_str().into() }
     }
+}
+
+/// A member that the library starts with two underscores gets a name that no program can spell.
+fn library_member_name(name: &str) -> SmolStr {
+    name.strip_prefix("__").map_or_else(|| name.into(), hidden)
 }
 
 fn hidden(name: &str) -> SmolStr {

@@ -91,7 +91,7 @@ impl Reader<'_> {
         let mut children = parts(node);
         let name = children.next()?;
         let (variable, span) = (self.declare(&name), self.span(&name));
-        let routine = self.scopes.add_routine(name.as_str(), span, self.is_library);
+        let routine = self.scopes.add_routine(name.as_str(), span, false);
         self.define(routine, children, false);
         if self.scopes.is_top_level() {
             self.scopes.export(variable, routine);

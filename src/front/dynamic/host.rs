@@ -40,6 +40,6 @@ pub fn declare(functions: &[HostFunction], scopes: &mut Scopes, program: &mut Pr
         let data = &mut scopes.script.routines[routine];
         data.body = vec![Statement::Return(Term::Primitive(Primitive::Host(host), arguments).at(span))];
         data.parameters = parameters;
-        scopes.script.library.insert(function.name.as_str().into(), Definition::Routine(routine));
+        scopes.add_built_in(&function.name, Definition::Routine(routine));
     }
 }

@@ -1,5 +1,8 @@
 //! Resolves names while a front end builds its tree, and notes which variables closures capture.
 
+use std::cell::LazyCell;
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -115,6 +118,25 @@ impl Scopes {
         Some(variable)
     }
 
+    pub fn add_built_in(&mut self, name: &str, definition: Definition) {
+        Rc::make_mut(&mut self.script.library).insert(name.into(), definition);
+    }
+
+    /// Leaves a routine of the library, which must be complete by now, to be read at its first use. `read` is given
+    /// the routine to fill in, in scopes of its own. So it cannot make closures or use globals.
+    pub fn defer(&mut self, routine: Routine, read: impl FnOnce(&mut Scopes, Routine) + 'static) {
+        let library = self.script.library.clone();
+        let read_alone = move || {
+            let mut scopes = Self::new("", Span::default());
+            let main = scopes.script.main;
+            scopes.script.library = library;
+            read(&mut scopes, main);
+            assert_eq!(scopes.script.routines.len(), 1, "a library makes no closures");
+            scopes.script
+        };
+        self.script.deferred.insert(routine, LazyCell::new(Box::new(read_alone)));
+    }
+
     /// A function or class of the library. Those whose names start with two underscores are for the library alone.
     pub fn built_in(&self, name: &str, from_library: bool) -> Option<Term> {
         match self.script.library.get(name).filter(|_| from_library || !name.starts_with("__"))? {
@@ -125,7 +147,7 @@ impl Scopes {
 
     /// Whether a name in a library stands for a primitive.
     pub fn is_primitive(&self, name: &str) -> bool {
-        name.starts_with("__") && !self.script.library.contains_key(name) && !self.bindings.contains_key(name)
+        name.starts_with("__") && !self.script.library.contains_key(name)
     }
 
     /// Lets a host call the function in a global.

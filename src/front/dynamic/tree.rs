@@ -1,6 +1,9 @@
 //! The tree that a dynamic language is parsed into. Names are already resolved, and what one language alone has is
 //! already spelt as calls to its library.
 
+use std::cell::LazyCell;
+use std::rc::Rc;
+
 use cranelift_entity::{PrimaryMap, entity_impl};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
@@ -37,7 +40,10 @@ pub struct Script {
     pub blueprints: PrimaryMap<Blueprint, BlueprintData>,
     pub main: Routine,
     /// The functions and classes of the language's library, by name.
-    pub library: FxHashMap<SmolStr, Definition>,
+    pub library: Rc<FxHashMap<SmolStr, Definition>>,
+    /// The code of the library's routines. Each is the main routine of a script of its own, which holds its variables
+    /// and is parsed at its first use, since a program needs few of them.
+    pub deferred: FxHashMap<Routine, LazyCell<Script, Box<dyn FnOnce() -> Script>>>,
     /// The top-level functions, which a host may call, and how many parameters each has.
     pub exports: IndexMap<Variable, usize>,
     /// Whether a class of the user's decides for itself what it equals, nil included.
@@ -279,6 +285,14 @@ impl Statement {
 }
 
 impl Script {
+    /// The script that holds the variables of a routine, and its parameters and body.
+    pub fn code(&self, routine: Routine) -> (&Script, &RoutineData) {
+        match self.deferred.get(&routine) {
+            Some(own) => (own, &own.routines[own.main]),
+            None => (self, &self.routines[routine]),
+        }
+    }
+
     /// `blueprint`, its parent, and so on.
     pub fn ancestry(&self, blueprint: Blueprint) -> impl Iterator<Item = &BlueprintData> {
         let first = &self.blueprints[blueprint];

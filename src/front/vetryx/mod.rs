@@ -1,6 +1,7 @@
 //! The front end of Vetryx, a small dynamically typed language by avazquezcode.
 
 mod expressions;
+mod library;
 mod names;
 mod statements;
 
@@ -29,8 +30,6 @@ const DIALECT: Dialect =
 const LEXICON: Lexicon =
     Lexicon { comments: &[("#", "\n"), ("\"", "\"")], quotes: &[], opening_words: &[], closing_words: &[] };
 
-const LIBRARY: &str = include_str!("library.vx");
-
 pub fn compile(request: &Request, sources: &mut Sources) -> Compiled {
     let source = sources.file(request.file).clone();
     let program = match parse(request.file, &source.text) {
@@ -38,9 +37,7 @@ pub fn compile(request: &Request, sources: &mut Sources) -> Compiled {
         Err(error) => return Compiled { program: None, diagnostics: vec![error] },
     };
     let mut scopes = Scopes::new("top level", Span::new(request.file, 0..0));
-    let library_file = sources.add("library.vx", LIBRARY);
-    let library = parse(library_file, LIBRARY).expect("the library is valid");
-    Reader::new(&mut scopes, library_file, Purpose::Library).library(library);
+    library::load(&mut scopes, sources);
     let purpose = if request.check_only { Purpose::Check } else { Purpose::Run };
     dynamic::compile(request, &DIALECT, scopes, |scopes| Reader::new(scopes, request.file, purpose).program(program))
 }
@@ -97,6 +94,8 @@ enum Purpose {
 struct Reader<'a> {
     scopes: &'a mut Scopes,
     file: FileId,
+    /// Where in the file the text behind the nodes starts.
+    offset: usize,
     purpose: Purpose,
     names: Names,
     is_in_loop: bool,
@@ -105,20 +104,12 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn new(scopes: &'a mut Scopes, file: FileId, purpose: Purpose) -> Self {
-        Self { scopes, file, purpose, names: Names::default(), is_in_loop: false, diagnostics: Vec::new() }
+        Self { scopes, file, offset: 0, purpose, names: Names::default(), is_in_loop: false, diagnostics: Vec::new() }
     }
 
     fn span(&self, node: &Node) -> Span {
-        let start = node.as_span().start();
+        let start = self.offset + node.as_span().start();
         Span::new(self.file, start..start + node.as_str().trim_end().len())
-    }
-
-    fn library(mut self, functions: Vec<Node>) {
-        let routines: Vec<_> = functions.iter().map(|function| self.declare_built_in(function)).collect();
-        for (function, routine) in functions.into_iter().zip(routines) {
-            self.define(routine, function);
-        }
-        debug_assert_eq!(self.diagnostics, []);
     }
 
     fn program(mut self, nodes: Vec<Node>) -> Vec<Diagnostic> {

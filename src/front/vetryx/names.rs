@@ -5,9 +5,9 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::{Node, Purpose, Reader, first_name};
+use super::{Node, Purpose, Reader};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::dynamic::tree::{Definition, Expression, Home, Routine, Statement, Step, Term, Variable};
+use crate::front::dynamic::tree::{Expression, Home, Statement, Step, Term, Variable};
 use crate::source::Span;
 
 #[derive(Default)]
@@ -39,13 +39,6 @@ impl Names {
 }
 
 impl Reader<'_> {
-    pub(super) fn declare_built_in(&mut self, function: &Node) -> Routine {
-        let name = first_name(function);
-        let routine = self.scopes.add_routine(name, self.span(function), true);
-        self.scopes.script.library.insert(name.into(), Definition::Routine(routine));
-        routine
-    }
-
     /// Gives the variable, and what to run once it has its value.
     pub(super) fn declare(&mut self, node: &Node) -> (Variable, Option<Statement>) {
         let (name, span) = (node.as_str(), self.span(node));

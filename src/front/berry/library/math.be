@@ -1,7 +1,5 @@
 # The module `math`. As in Berry itself, its functions give reals, and take what is not a number for zero.
 
-var __seed
-
 def __argument(value) return __is_number(value) ? __float(value) : 0.0 end
 
 # The first of `values` that none is beyond. It is a real if any of them is.
@@ -16,6 +14,7 @@ def __extreme(values, direction)
 end
 
 class __module_math
+  static var __seed
   static pi = 3.141592653589793
   static inf = 1e999
   static nan = 1e999 - 1e999
@@ -49,13 +48,13 @@ class __module_math
   static def max(*values) return __extreme(values, 1) end
 
   static def srand(seed)
-    if __is_int(seed) __seed = seed & 0x7FFFFFFFFFFF end
+    if __is_int(seed) _class.__seed = seed & 0x7FFFFFFFFFFF end
   end
 
   # The linear congruence of `lrand48`, on 47 bits so that the state fits in a tag.
   static def rand()
-    var state = (__is_nil(__seed) ? 1 : __as_int(__seed)) * 0x5DEECE66D + 11 & 0x7FFFFFFFFFFF
-    __seed = state
+    var state = (__is_nil(_class.__seed) ? 1 : __as_int(_class.__seed)) * 0x5DEECE66D + 11 & 0x7FFFFFFFFFFF
+    _class.__seed = state
     return state >> 16
   end
 end

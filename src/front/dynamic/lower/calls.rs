@@ -44,11 +44,11 @@ impl Body<'_, '_> {
         closure: Option<Operand>,
         arguments: &[Operand],
     ) -> Option<Operand> {
-        let data = &self.script.routines[routine];
+        let (_, data) = self.script.code(routine);
         let count = data.parameters.len();
         if self.unit.dialect.counts_arguments && arguments.len() != count {
             let counts = [count, arguments.len()].map(|count| self.integer(count as i64));
-            let name = self.text(data.name.as_bytes());
+            let name = self.text(self.script.routines[routine].name.as_bytes());
             return self.fail("__wrong_count", &[name, counts[0], counts[1]]);
         }
         let mut passed: Vec<_> =
@@ -103,7 +103,7 @@ impl Body<'_, '_> {
 
     /// Takes the parameters off the front of the list, which leaves the remaining arguments.
     fn spread_into(&mut self, routine: Routine, closure: Option<Operand>, list: Operand) -> Option<Operand> {
-        let (data, start) = (&self.script.routines[routine], self.integer(0));
+        let (data, start) = (self.script.code(routine).1, self.integer(0));
         let named = data.parameters.iter().map(|_| self.named_native("remove_at", &[list, start]));
         let passed = named.chain(data.rest.map(|_| Some(list))).collect::<Option<_>>()?;
         self.enter_routine(routine, closure, passed)

@@ -50,7 +50,7 @@ impl<'s> Body<'_, 's> {
                 None => self.get_member(receiver, name),
             },
             Member::Method(routine) | Member::Function(routine) => self.singleton(Meaning::Closure(*routine)),
-            Member::Static(variable) => self.load(*variable),
+            Member::Static(variable) => self.among_statics(|body| body.load(*variable)),
             Member::Constant(expression) => {
                 let span = self.builder.span;
                 let value = self.expression(expression);
@@ -75,7 +75,7 @@ impl<'s> Body<'_, 's> {
                 let stored = self.boxed(value);
                 self.builder.effect(Op::SetField(field), &[receiver.value, stored]);
             }
-            (Some(Member::Static(variable)), _) => self.store(*variable, value),
+            (Some(Member::Static(variable)), _) => self.among_statics(|body| body.store(*variable, value)),
             (Some(_), _) => {
                 let name = self.text(name.as_bytes());
                 self.fail("__set_fixed", &[receiver, name])?;

@@ -14,12 +14,13 @@ mod primitives;
 mod statements;
 mod variables;
 
+use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 
 use self::operands::Operand;
 use self::statements::LoopExits;
 use super::facts::{Fact, Kind};
-use super::tree::{Routine, Script, Variable};
+use super::tree::{Routine, Script, Variable, VariableData};
 use super::unit::{Job, Unit};
 use crate::ir::{Builder, FunctionId, Local, Role, Terminator, Type, Value};
 
@@ -43,6 +44,7 @@ pub fn settle(unit: &mut Unit, first: FunctionId, depth: u32) {
 struct Body<'u, 's> {
     unit: &'u mut Unit<'s>,
     script: &'s Script,
+    variables: &'s PrimaryMap<Variable, VariableData>,
     function: FunctionId,
     depth: u32,
     builder: Builder,
@@ -71,7 +73,17 @@ impl<'u, 's> Body<'u, 's> {
             Job::Export(variable) => (format!("export {}", script.variables[*variable].name), main.span, Role::Library),
         };
         let builder = Builder::new(name, span, role, None);
-        Self { unit, script, function, depth, builder, locals: FxHashMap::default(), closure: None, loops: Vec::new() }
+        Self {
+            unit,
+            script,
+            variables: &script.variables,
+            function,
+            depth,
+            builder,
+            locals: FxHashMap::default(),
+            closure: None,
+            loops: Vec::new(),
+        }
     }
 
     fn lower(mut self, job: &Job, kinds: &[Kind]) -> Builder {
@@ -99,7 +111,8 @@ impl<'u, 's> Body<'u, 's> {
     }
 
     fn routine(&mut self, routine: Routine, mut arguments: &[Operand]) -> Option<Operand> {
-        let data = &self.script.routines[routine];
+        let (owner, data) = self.script.code(routine);
+        self.variables = &owner.variables;
         if !data.captures.is_empty() {
             self.closure = Some((routine, arguments[0].value));
             arguments = &arguments[1..];

@@ -9,7 +9,7 @@ use crate::ir::{FieldRef, Local, Op, Type, Value};
 
 impl Body<'_, '_> {
     fn fact(&self, variable: Variable) -> Fact {
-        match self.script.variables[variable].home {
+        match self.variables[variable].home {
             Home::Local => Fact::Local(self.function, variable),
             Home::Cell | Home::Global | Home::Static => Fact::Shared(variable),
         }
@@ -36,7 +36,7 @@ impl Body<'_, '_> {
 
     /// Makes room for a new variable whose first value will be of this kind.
     pub(super) fn allocate(&mut self, variable: Variable, kind: Kind) {
-        if self.script.variables[variable].home == Home::Cell {
+        if self.variables[variable].home == Home::Cell {
             let kind = self.cover(Fact::Shared(variable), kind);
             let class = self.cell_field(kind).class;
             let cell = self.builder.value(Op::New(class), &[], Type::Reference);
@@ -52,7 +52,7 @@ impl Body<'_, '_> {
 
     pub(super) fn store(&mut self, variable: Variable, operand: Operand) {
         let Operand { value, kind, .. } = self.fit(self.fact(variable), operand);
-        match self.script.variables[variable].home {
+        match self.variables[variable].home {
             Home::Local => {
                 let local = self.local(variable, kind.ty());
                 self.builder.set(local, value);
@@ -67,7 +67,7 @@ impl Body<'_, '_> {
 
     pub(super) fn load(&mut self, variable: Variable) -> Option<Operand> {
         let kind = self.known(self.fact(variable)).or_else(|| self.stop())?;
-        Some(match self.script.variables[variable].home {
+        Some(match self.variables[variable].home {
             Home::Local => {
                 let local = self.local(variable, kind.ty());
                 self.emit(Op::GetLocal(local), &[], kind)
@@ -81,6 +81,14 @@ impl Body<'_, '_> {
                 self.emit(Op::GetGlobal(global), &[], kind)
             }
         })
+    }
+
+    /// Does something to a static member, which belongs to the program even when a library's routine reaches it.
+    pub(super) fn among_statics<R>(&mut self, action: impl FnOnce(&mut Self) -> R) -> R {
+        let own = std::mem::replace(&mut self.variables, &self.script.variables);
+        let result = action(self);
+        self.variables = own;
+        result
     }
 
     pub(super) fn new_closure(&mut self, routine: Routine) -> Operand {
