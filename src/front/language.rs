@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use super::{Compiled, Request, berry, neon, vetryx};
-use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{Sources, Span};
+use super::{Compiled, Request, berry, neon, vetryx, vidi};
+use crate::source::Sources;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -28,11 +27,7 @@ impl Language {
 
     pub fn compile(self, request: &Request, sources: &mut Sources) -> Compiled {
         on_deep_stack(|| match self {
-            Self::Vidi => {
-                let error =
-                    Diagnostic::new(Code::Limit, Span::new(request.file, 0..0), "this build has no checker for Vidi");
-                Compiled { program: None, diagnostics: vec![error] }
-            }
+            Self::Vidi => vidi::compile(request, sources),
             Self::Vetryx => vetryx::compile(request, sources),
             Self::Berry => berry::compile(request, sources),
             Self::Neon => neon::compile(request, sources),

@@ -251,6 +251,16 @@ impl IntegerOp {
 }
 
 impl CheckedOp {
+    /// The same operator on Floats, which have no remainder.
+    pub fn on_floats(self) -> FloatOp {
+        match self {
+            Self::Add => FloatOp::Add,
+            Self::Subtract => FloatOp::Subtract,
+            Self::Multiply => FloatOp::Multiply,
+            Self::Divide | Self::Remainder => FloatOp::Divide,
+        }
+    }
+
     /// None where the operation raises.
     pub fn apply(self, a: i64, b: i64) -> Option<i64> {
         match self {

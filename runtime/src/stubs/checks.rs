@@ -34,12 +34,7 @@ pub static RAISE_ABSTRACT_CALL: Native =
     });
 
 /// `(value, class)`
-pub static RAISE_INVALID_CAST: Native =
-    Native::new("raise_invalid_cast", Effect::Reads, |runtime: &mut Runtime, value: Value, class: ClassId| {
-        let classes = runtime.classes();
-        let message = format!("Cannot cast {} to {}", classes[value.class()].name, classes[class].name);
-        runtime.raise(ClassId::INVALID_CAST, message)
-    });
+pub static RAISE_INVALID_CAST: Native = Native::new("raise_invalid_cast", Effect::Reads, Runtime::raise_invalid_cast);
 
 /// `(value)`. A text is raised as an `Exception`, and a class as a blank instance, whose class bodies have not run.
 pub static RAISE: Native = Native::new("raise", Effect::External, raise);
@@ -66,6 +61,13 @@ fn raise(runtime: &mut Runtime, value: Value) -> Result<(), Raised> {
 }
 
 impl Runtime {
+    #[cold]
+    pub fn raise_invalid_cast(&mut self, value: Value, class: ClassId) -> Raised {
+        let classes = self.classes();
+        let message = format!("Cannot cast {} to {}", classes[value.class()].name, classes[class].name);
+        self.raise(ClassId::INVALID_CAST, message)
+    }
+
     #[cold]
     pub fn raise_overflow(&mut self, operator: char, a: i64, b: i64) -> Raised {
         self.raise(ClassId::OVERFLOW, format!("{a} {operator} {b} does not fit in Integer"))

@@ -1,8 +1,8 @@
 //! Allocation, classes, equality and finalizers.
 
-use crate::class::ClassId;
+use crate::class::{ClassId, Shape};
 use crate::native::{Effect, Native};
-use crate::{Runtime, Value};
+use crate::{Raised, Runtime, Value, View};
 
 /// `(class)`: an object whose fields are all zero bits.
 pub static NEW_OBJECT: Native = Native::new("new_object", Effect::Reads, Runtime::new_object);
@@ -12,6 +12,21 @@ pub static BOX: Native = Native::new("box", Effect::Reads, Runtime::box_word);
 
 /// `(integer)`, of any width.
 pub static BOX_INTEGER: Native = Native::new("box_integer", Effect::Reads, Runtime::box_integer);
+
+/// `(value, class)` of a value type: the raw word of a tagged value that is of that class or converts to it.
+pub static UNBOX_AS: Native = Native::new("unbox_as", Effect::Reads, unbox_as);
+
+fn unbox_as(runtime: &mut Runtime, value: Value, class: ClassId) -> Result<u64, Raised> {
+    let (own, classes) = (value.class(), runtime.classes());
+    let is_plain =
+        matches!(own, ClassId::INTEGER | ClassId::FLOAT | ClassId::BOOLEAN | ClassId::CHARACTER | ClassId::TEXT);
+    match (runtime.view(value), &classes[class].shape) {
+        _ if classes.derives_from(own, class) || (is_plain && classes.derives_from(class, own)) => Ok(value.unbox()),
+        (View::Integer(integer), Shape::Float) => Ok((integer as f64).to_bits()),
+        (View::Character(character), Shape::Text) => Ok(runtime.new_text(character.encode_utf8(&mut [0; 4]))?.bits()),
+        _ => Err(runtime.raise_invalid_cast(value, class)),
+    }
+}
 
 /// `(value)`. Nil has the class [`ClassId::NIL`].
 pub static CLASS_OF_ANY: Native = Native::new("class_of_any", Effect::Pure, Value::class);

@@ -58,11 +58,16 @@ pub static RANGE: Group = Group {
     members: &[
         Member::new("Min : Integer", "The first number.", Body::Field),
         Member::new("Max : Integer", "The last number.", Body::Field),
+        Member::new("hidden IsEmpty : Boolean", "It came from an `a..<b` that holds nothing.", Body::Field),
         Member::new(
             "Count : Integer",
             "How many numbers it has, both ends included.",
-            Body::Vidi("Max < Min ? Min - Max + 1 : Max - Min + 1"),
+            Body::Vidi("IsEmpty ? 0 : Max < Min ? Min - Max + 1 : Max - Min + 1"),
         ),
-        Member::new("AsText : Text", "As it is written: `1..12`.", Body::Vidi("Min.AsText + '..' + Max.AsText")),
+        Member::new(
+            "AsText : Text",
+            "As it is written: `1..12`.",
+            Body::Vidi("IsEmpty ? $'{Min}..<{Max + 1}' : $'{Min}..{Max}'"),
+        ),
     ],
 };

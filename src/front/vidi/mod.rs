@@ -1,3 +1,59 @@
-//! The Vidi front end: `syntax` parses, `check` resolves names and types, `lower` emits the IR.
+//! The Vidi front end: `syntax` parses, `check` resolves names and types into the `model`, `flow` follows the
+//! control through it, and `lower` emits the IR.
 
+pub mod check;
+mod flow;
+mod lower;
+pub mod model;
 pub mod syntax;
+
+use typed_arena::Arena;
+
+use self::check::Checker;
+use self::lower::Lowering;
+use super::{Compiled, Request};
+use crate::diagnostic::Diagnostic;
+use crate::source::Sources;
+
+pub fn compile(request: &Request<'_>, sources: &mut Sources) -> Compiled {
+    let arena = Arena::new();
+    let mut checker = Checker::new(*request, std::mem::take(sources), &arena);
+    let checked = checker.check(request.file, false);
+    let is_wanted = !request.check_only && !checked.diagnostics.iter().any(Diagnostic::is_error);
+    let program = is_wanted.then(|| {
+        let mut lowering = Lowering::default();
+        lowering.lower(&checker.model, &checked);
+        lowering.program
+    });
+    *sources = checker.sources;
+    Compiled { program, diagnostics: checked.diagnostics }
+}
+
+/// A program that grows one input at a time. Each input sees the earlier ones and may declare their names again.
+#[cfg(feature = "cli")]
+pub struct Session<'a> {
+    pub checker: Checker<'a>,
+    lowering: Lowering,
+}
+
+#[cfg(feature = "cli")]
+impl<'a> Session<'a> {
+    pub fn new(request: Request<'a>, arena: &'a Arena<syntax::tree::Module>) -> Self {
+        Self { checker: Checker::new(request, Sources::default(), arena), lowering: Lowering::open() }
+    }
+
+    /// Gives the whole program so far, whose entry runs just this input and prints the value that ends it. An input
+    /// with an error leaves nothing behind but its text, which its diagnostics point into.
+    pub fn add(&mut self, name: &str, text: &str) -> Compiled {
+        let mut checker = self.checker.clone();
+        let file = checker.sources.add(name, text);
+        let checked = checker.check(file, true);
+        if checked.diagnostics.iter().any(Diagnostic::is_error) {
+            self.checker.sources = checker.sources;
+            return Compiled { program: None, diagnostics: checked.diagnostics };
+        }
+        self.checker = checker;
+        self.lowering.lower(&self.checker.model, &checked);
+        Compiled { program: Some(self.lowering.program.clone()), diagnostics: checked.diagnostics }
+    }
+}

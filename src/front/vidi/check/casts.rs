@@ -1,0 +1,144 @@
+//! `Class(...)`, which makes an instance or casts, and `is`.
+
+use vidi_runtime::stubs;
+
+use super::Checker;
+use super::conversions::Demand;
+use super::operand::{Bounds, NamedType, Operand, OperandKind, Spelling};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::front::vidi::model::{Action, Conversion, Term, TermKind, TypeId, TypeKind};
+use crate::source::Span;
+
+impl<'a> Checker<'a> {
+    pub(super) fn call_type(&mut self, named: NamedType, mut arguments: Vec<Operand<'a>>, span: Span) -> Term {
+        let initialiser = self.initialiser_of(named.ty);
+        let signature = initialiser.and_then(|initialiser| self.signature(initialiser));
+        let fits = signature.as_ref().is_some_and(|signature| self.arguments_cost(signature, &arguments).is_some());
+        let has_parameters = signature.is_some_and(|signature| !signature.parameters.is_empty());
+        if arguments.len() == 1 && !fits && (!has_parameters || self.may_be_cast(&arguments[0], named.ty)) {
+            return self.cast(arguments.remove(0), named.ty, span);
+        }
+        let passed = match initialiser {
+            Some(initialiser) => self.pass_arguments(initialiser, arguments, span).0,
+            None if arguments.is_empty() => Vec::new(),
+            None => {
+                self.discard(arguments);
+                let message = format!("a cast to {} takes one value", self.type_name(named.ty));
+                return self.fail(Diagnostic::new(Code::WrongArguments, span, message));
+            }
+        };
+        self.instantiate(named.ty, named.outer.map(|outer| *outer), passed, span)
+    }
+
+    fn may_be_cast(&mut self, operand: &Operand<'a>, to: TypeId) -> bool {
+        let from = self.natural_type(operand);
+        self.model.derives_from(from, to) || self.is_downcast(from, to)
+    }
+
+    /// Whether a reference or a boxed value of one type may turn out to be of the other.
+    fn is_downcast(&self, from: TypeId, to: TypeId) -> bool {
+        let is_interface = |ty| self.model.object_class(ty).is_some_and(|class| self.model.is_interface(class));
+        let are_objects = self.model.object_class(from).is_some() && self.model.object_class(to).is_some();
+        (self.model.derives_from(to, from) && (self.model.is_root(from) || are_objects))
+            || (are_objects && (is_interface(from) || is_interface(to)))
+    }
+
+    fn cast(&mut self, operand: Operand<'a>, to: TypeId, span: Span) -> Term {
+        if matches!(
+            operand.kind,
+            OperandKind::List(_) | OperandKind::Pairs(_) | OperandKind::Lambda(_) | OperandKind::Whole(_)
+        ) || self.model.function(to).is_some() && operand.as_value().is_none()
+        {
+            return self.coerce(operand, to, Demand::PLAIN);
+        }
+        let value = self.value_of(operand);
+        if self.model.types.same(Self::unnarrowed(&value).ty, to) {
+            let message = format!("{} is {} already", self.quote(value.span), self.type_name(to));
+            self.report(Diagnostic::new(Code::UselessCast, span, message).help("remove the cast"));
+        }
+        let plain = self.model.underlying(value.ty);
+        let is_counted = |ty| self.model.is_integer(ty) || self.model.items(ty).is_some();
+        let is_item_cast =
+            is_counted(plain) && is_counted(to) && self.model.is_integer(plain) != self.model.is_integer(to);
+        let operand = Operand::from(value);
+        let converts = self.cost(&operand, to).is_some();
+        let value = self.settle(operand);
+        let cast = match () {
+            () if converts => self.convert(value, to, Demand::PLAIN),
+            () if is_item_cast => self.in_range(value.retyped(TypeId::INTEGER), to, None),
+            () if self.is_downcast(value.ty, to) => self.checked_cast(value, to),
+            () if self.type_cost(plain, to).is_some() => self.convert(value.retyped(plain), to, Demand::PLAIN),
+            () => {
+                let message = format!("{} cannot be cast to {}", self.type_name(value.ty), self.type_name(to));
+                let help = self
+                    .conversion_advice(&value, to)
+                    .or(Some("a cast only goes up or down one family of classes".into()));
+                self.fail(Diagnostic { help, ..Diagnostic::new(Code::TypeMismatch, span, message) })
+            }
+        };
+        Term { span, ..cast }
+    }
+
+    /// Raises `InvalidCast` unless the reference or the boxed value is of the type.
+    pub(super) fn checked_cast(&mut self, value: Term, to: TypeId) -> Term {
+        self.note_run_time_test(to);
+        match self.model.array(to) {
+            _ if value.ty == to => value,
+            // The lowering trusts a constant count, so that is checked too.
+            Some((element, Some(extent))) if extent.count.is_some() => {
+                let growable = self.model.types.array(element, None);
+                self.convert(value.converted(Conversion::Cast, growable), to, Demand::PLAIN)
+            }
+            _ => value.converted(Conversion::Cast, to),
+        }
+    }
+
+    fn note_run_time_test(&mut self, ty: TypeId) {
+        let interface = self.model.object_class(ty).filter(|&class| self.model.is_interface(class));
+        self.obligations.tested_interfaces.extend(interface);
+    }
+
+    /// `value is ty`. With a type on the left, it asks whether one derives from the other.
+    pub(super) fn type_test(&mut self, value: Operand<'a>, ty: Operand<'a>, span: Span) -> Term {
+        let is_left_a_type = matches!(&value.kind, OperandKind::Type(named) if named.spelling != Spelling::Applied);
+        let (left, wanted) = (self.as_type(&value).filter(|_| is_left_a_type), self.as_type(&ty));
+        if let (Some(left), Some(wanted)) = (left, wanted) {
+            return Term::boolean(wanted == TypeId::TYPE || self.model.derives_from(left, wanted), span);
+        }
+        let value = self.value_of(value);
+        match (wanted, ty.kind) {
+            (Some(wanted), _) => self.is_of_type(value, wanted, span),
+            (None, OperandKind::Generic(generic)) => self.missing_type_arguments(generic, ty.span),
+            (None, kind) => {
+                let ty = self.coerce(Operand { kind, span: ty.span }, TypeId::TYPE, Demand::PLAIN);
+                let is_type = matches!(self.model.nature(value.ty), TypeKind::Meta(_));
+                let (stub, value) = if is_type {
+                    (&stubs::DERIVES_FROM, value)
+                } else {
+                    (&stubs::IS_INSTANCE, self.upcast(value, TypeId::SOMETHING))
+                };
+                Term::stub(stub, vec![value, ty], TypeId::BOOLEAN, span)
+            }
+        }
+    }
+
+    pub(super) fn is_of_type(&mut self, value: Term, wanted: TypeId, span: Span) -> Term {
+        self.note_run_time_test(wanted);
+        let is_type = matches!(self.model.nature(value.ty), TypeKind::Meta(_)) && wanted != TypeId::TYPE;
+        match self.model.types.kind(wanted) {
+            _ if value.is_error() || wanted == TypeId::ERROR => Term::error(span),
+            _ if is_type => {
+                Term::stub(&stubs::DERIVES_FROM, vec![value, Term::of_type(wanted, span)], TypeId::BOOLEAN, span)
+            }
+            _ if !self.model.is_value(value.ty) => {
+                Term::new(TermKind::Is(Box::new(value), wanted), TypeId::BOOLEAN, span)
+            }
+            TypeKind::Range { min, max } if self.model.is_integer(value.ty) => {
+                let bounds =
+                    Bounds { low: Term::integer(min, span), high: Term::integer(max, span), is_exclusive: false };
+                self.is_within(value, bounds, span)
+            }
+            _ => Term::boolean(self.model.derives_from(value.ty, wanted), span).after(vec![Action::evaluate(value)]),
+        }
+    }
+}

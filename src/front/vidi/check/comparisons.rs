@@ -1,0 +1,105 @@
+//! `=`, `<>` and the four orderings.
+
+use super::Checker;
+use super::conversions::{Demand, as_character};
+use super::operand::{Operand, OperandKind, Spelling};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::front::vidi::model::{Constant, Term, TypeId, TypeKind};
+use crate::front::vidi::syntax::tree::BinaryOperator;
+use crate::ir::Comparison;
+use crate::source::Span;
+
+impl<'a> Checker<'a> {
+    pub(super) fn comparison(
+        &mut self,
+        operator: BinaryOperator,
+        left: Operand<'a>,
+        right: Operand<'a>,
+        at: Span,
+    ) -> Term {
+        let comparison = match operator {
+            BinaryOperator::NotEqual => Comparison::NotEqual,
+            BinaryOperator::Less => Comparison::Less,
+            BinaryOperator::LessOrEqual => Comparison::LessOrEqual,
+            BinaryOperator::Greater => Comparison::Greater,
+            BinaryOperator::GreaterOrEqual => Comparison::GreaterOrEqual,
+            _ => Comparison::Equal,
+        };
+        let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        if let Some(error) = self
+            .instance_compared_with_class(&left, &right)
+            .or_else(|| self.instance_compared_with_class(&right, &left))
+        {
+            return error;
+        }
+        let Some(ty) = self.compared_type(&left, &right).filter(|&ty| is_equality || self.is_ordered(ty)) else {
+            return self.operator_mismatch(operator.symbol(), vec![left, right], at);
+        };
+        let [left, right] = [left, right].map(|side| self.coerce(side, ty, Demand::PLAIN));
+        self.lint_comparison(comparison, &left, &right);
+        compare(comparison, left, right)
+    }
+
+    fn is_ordered(&self, ty: TypeId) -> bool {
+        matches!(ty, TypeId::FLOAT | TypeId::TEXT | TypeId::ERROR) || self.model.bounds(ty).is_some()
+    }
+
+    /// The type that both sides are brought to.
+    pub(super) fn compared_type(&mut self, left: &Operand<'a>, right: &Operand<'a>) -> Option<TypeId> {
+        let (a, b) = (self.natural_type(left), self.natural_type(right));
+        let is_character = |side: &Operand<'a>, ty| {
+            self.model.nature(ty) == TypeKind::Character || side.as_value().and_then(as_character).is_some()
+        };
+        if is_character(left, a) && is_character(right, b) {
+            return Some(TypeId::CHARACTER);
+        }
+        if self.model.array(a).is_some() && self.model.array(b).is_some() {
+            return self.array_type_for_both(left, right);
+        }
+        let is_literal = |side: &Operand<'a>| matches!(side.kind, OperandKind::List(_));
+        let candidates = [(b, left, right), (a, right, left)]
+            .into_iter()
+            .filter(|it| !is_literal(it.2) && !(is_literal(it.1) && self.model.object_class(it.0).is_some()));
+        let fitting: Vec<_> = candidates
+            .collect::<Vec<_>>()
+            .into_iter()
+            .filter(|it| self.cost(it.1, it.0).is_some())
+            .map(|it| it.0)
+            .collect();
+        let ty = *fitting.first()?;
+        Some(match self.model.underlying(ty) {
+            _ if self.model.is_integer(a) && self.model.is_integer(b) => TypeId::INTEGER,
+            _ if self.model.is_number(a) && self.model.is_number(b) => TypeId::FLOAT,
+            _ if self.model.is_textual(a) && self.model.is_textual(b) => TypeId::TEXT,
+            _ if self.model.derives_from(ty, TypeId::TYPE) => TypeId::TYPE,
+            plain => plain,
+        })
+    }
+
+    fn instance_compared_with_class(&mut self, value: &Operand<'a>, class: &Operand<'a>) -> Option<Term> {
+        let (OperandKind::Value(term), OperandKind::Type(named)) = (&value.kind, &class.kind) else { return None };
+        let may_hold_a_type =
+            term.is_error() || self.model.is_root(term.ty) || self.model.derives_from(term.ty, TypeId::TYPE);
+        (!may_hold_a_type && named.spelling != Spelling::Applied).then(|| {
+            let diagnostic = Diagnostic::new(Code::TypeMismatch, class.span, "a value cannot be compared with a type");
+            let help = format!("to test its type, write `{} is {}`", self.quote(value.span), self.quote(class.span));
+            self.fail(
+                diagnostic.related(value.span, format!("this is a value of {}", self.type_name(term.ty))).help(help),
+            )
+        })
+    }
+}
+
+/// Of two terms that are held alike, folded if both are constant.
+pub fn compare(comparison: Comparison, left: Term, right: Term) -> Term {
+    let span = left.span.to(right.span);
+    let folded = match (left.as_constant(), right.as_constant()) {
+        _ if left.is_error() || right.is_error() => return Term::error(span),
+        (Some(Constant::Integer(a)), Some(Constant::Integer(b))) => comparison.apply(a, b),
+        (Some(Constant::Float(a)), Some(Constant::Float(b))) => comparison.apply(a, b),
+        (Some(Constant::Boolean(a)), Some(Constant::Boolean(b))) => comparison.apply(a, b),
+        (Some(Constant::Text(a)), Some(Constant::Text(b))) => comparison.apply(a, b),
+        _ => return Term::compare(comparison, left, right),
+    };
+    Term::boolean(folded, span)
+}

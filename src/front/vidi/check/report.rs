@@ -1,0 +1,102 @@
+//! Collects diagnostics: each once, blamed on the user's code, in source order.
+
+use rustc_hash::FxHashSet;
+
+use super::Checker;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::front::vidi::model::{Term, TypeId};
+use crate::source::{FileId, Span};
+
+#[derive(Clone, Default)]
+pub struct Report {
+    /// Only this file gets warnings.
+    main: FileId,
+    diagnostics: Vec<Diagnostic>,
+    /// Generic code is checked once for each specialisation, and should be blamed once.
+    seen: FxHashSet<(Code, Span)>,
+    /// Files with text that did not parse. What that text used or did is unknown, so nothing is said about
+    /// unused names or missing results there.
+    pub incomplete: FxHashSet<FileId>,
+    /// Warnings are dropped, while the checker builds code that the user did not write.
+    pub is_quiet: bool,
+}
+
+impl Report {
+    pub fn start(&mut self, main: FileId) {
+        self.main = main;
+    }
+
+    pub fn is_main(&self, file: FileId) -> bool {
+        file == self.main
+    }
+
+    pub fn count(&self) -> usize {
+        self.diagnostics.len()
+    }
+
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        let span = diagnostic.primary.span;
+        if (diagnostic.is_error() || (self.is_main(span.file) && !self.is_quiet))
+            && self.seen.insert((diagnostic.code, span))
+        {
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    pub fn take(&mut self) -> Vec<Diagnostic> {
+        self.diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
+        std::mem::take(&mut self.diagnostics)
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn report(&mut self, diagnostic: Diagnostic) {
+        let scope = &self.scopes[self.here.scope];
+        // What is constant or redundant for one type argument need not be for the next.
+        let depends_on_types = matches!(
+            diagnostic.code,
+            Code::ConstantCondition | Code::ConstantExpression | Code::UselessCast | Code::UselessComparison
+        );
+        let diagnostic = match scope.origin {
+            Some(_) if depends_on_types => return,
+            Some(origin) if diagnostic.is_error() && self.library.holds(diagnostic.primary.span) => {
+                let routine = self.model.routine_name(scope.routine);
+                Diagnostic::new(diagnostic.code, origin, format!("{routine} cannot be used here"))
+                    .label(diagnostic.message)
+            }
+            Some(origin) if diagnostic.is_error() && origin != diagnostic.primary.span => {
+                diagnostic.related(origin, "with the types given here")
+            }
+            _ => diagnostic,
+        };
+        self.report.push(diagnostic);
+    }
+
+    /// Reports, and gives the term that stands for what is wrong.
+    pub(super) fn fail(&mut self, diagnostic: Diagnostic) -> Term {
+        let span = diagnostic.primary.span;
+        self.report(diagnostic);
+        Term::error(span)
+    }
+
+    /// Points at a declaration too, unless it is one that the user cannot open.
+    pub(super) fn citing(&self, diagnostic: Diagnostic, declared: Span, text: impl Into<String>) -> Diagnostic {
+        let is_shown =
+            declared != Span::default() && declared != diagnostic.primary.span && !self.library.holds(declared);
+        if is_shown { diagnostic.related(declared, text) } else { diagnostic }
+    }
+
+    pub(super) fn type_name(&self, ty: TypeId) -> String {
+        self.model.type_name(ty)
+    }
+
+    /// The source of a span, if it is short enough to quote in a sentence.
+    pub(super) fn quote(&self, span: Span) -> &str {
+        Some(self.sources.text(span)).filter(|text| text.len() <= 40 && !text.contains('\n')).unwrap_or("…")
+    }
+}
+
+/// `1 argument`, `2 arguments`
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

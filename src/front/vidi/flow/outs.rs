@@ -1,0 +1,153 @@
+//! An `out` parameter must be assigned before it is read, and on every path that returns.
+
+use super::never_returns;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::front::vidi::model::{
+    ActionKind, Body, Model, Node, RoutineId, Term, TermKind, Try, VariableId, VariableRole,
+};
+use crate::source::Span;
+
+pub fn check(model: &Model, routine: RoutineId, body: &Body, diagnostics: &mut Vec<Diagnostic>) {
+    for &parameter in &model.routines[routine].parameters {
+        let variable = &model.variables[parameter];
+        // A nested routine may be what assigns it, and calls are not followed.
+        if variable.role != VariableRole::Out || (variable.is_captured && variable.is_reassigned) {
+            continue;
+        }
+        let mut walk =
+            Walk { model, parameter, is_assigned: false, at_jumps: true, early_read: None, early_return: None };
+        walk.node(Node::Body(body));
+        let name = &variable.name;
+        let unassigned = |span| {
+            Diagnostic::new(Code::OutParameter, span, format!("`out` parameter {name} is not assigned on every path"))
+        };
+        let diagnostic = match (walk.early_read, walk.early_return) {
+            (Some(read), _) => Diagnostic::new(
+                Code::OutParameter,
+                read,
+                format!("`out` parameter {name} is read before it is assigned"),
+            )
+            .related(variable.span, "it brings no value in"),
+            (None, Some(exit)) => {
+                unassigned(exit).label("this returns without it").related(variable.span, "declared here")
+            }
+            (None, None) if !walk.is_assigned => unassigned(variable.span),
+            (None, None) => continue,
+        };
+        diagnostics.push(diagnostic.help(format!("give it a value first: `{name} := ...`")));
+    }
+}
+
+struct Walk<'a> {
+    model: &'a Model,
+    parameter: VariableId,
+    /// On every path to this point. Where there is no such path, that is true.
+    is_assigned: bool,
+    /// The same, at the `break`s and `continue`s of the innermost loop.
+    at_jumps: bool,
+    early_read: Option<Span>,
+    early_return: Option<Span>,
+}
+
+impl Walk<'_> {
+    fn node(&mut self, node: Node<'_>) {
+        match node {
+            Node::Term(term) => self.term(term),
+            Node::Action(action) => self.action(node, &action.kind, action.span),
+            Node::Body(_) => self.children(node),
+        }
+    }
+
+    fn children(&mut self, node: Node<'_>) {
+        node.for_each_child(&mut |child| self.node(child));
+    }
+
+    /// Whether it is assigned after the node, which is then treated as if it might not have run.
+    fn branch(&mut self, node: Node<'_>) -> bool {
+        let before = self.is_assigned;
+        self.node(node);
+        std::mem::replace(&mut self.is_assigned, before)
+    }
+
+    fn term(&mut self, term: &Term) {
+        match &term.kind {
+            &TermKind::Variable(variable) if variable == self.parameter && !self.is_assigned => {
+                _ = self.early_read.get_or_insert(term.span)
+            }
+            TermKind::Logic(_, parts) => {
+                self.term(&parts[0]);
+                parts[1..].iter().for_each(|part| _ = self.branch(Node::Term(part)));
+            }
+            TermKind::Conditional(arms, last) => {
+                self.choice(arms.iter().map(|arm| (&arm.0, Node::Term(&arm.1))), Some(Node::Term(last)))
+            }
+            _ => self.children(Node::Term(term)),
+        }
+        self.is_assigned |= never_returns(self.model, term);
+    }
+
+    fn choice<'t>(&mut self, arms: impl Iterator<Item = (&'t Term, Node<'t>)>, otherwise: Option<Node<'t>>) {
+        let mut in_every_arm = true;
+        for (condition, arm) in arms {
+            self.term(condition);
+            in_every_arm &= self.branch(arm);
+        }
+        otherwise.into_iter().for_each(|otherwise| self.node(otherwise));
+        self.is_assigned &= in_every_arm;
+    }
+
+    fn action(&mut self, node: Node<'_>, kind: &ActionKind, span: Span) {
+        match kind {
+            ActionKind::Assign(parts) if parts[0].as_variable() == Some(self.parameter) => {
+                self.term(&parts[1]);
+                self.is_assigned = true;
+            }
+            ActionKind::Return(_) => {
+                self.children(node);
+                if !std::mem::replace(&mut self.is_assigned, true) {
+                    self.early_return.get_or_insert(span);
+                }
+            }
+            ActionKind::Break | ActionKind::Continue => self.at_jumps &= std::mem::replace(&mut self.is_assigned, true),
+            ActionKind::If(arms, otherwise) => {
+                self.choice(arms.iter().map(|arm| (&arm.0, Node::Body(&arm.1))), otherwise.as_ref().map(Node::Body))
+            }
+            ActionKind::While(condition, body) => {
+                self.term(condition);
+                let (_, at_jumps) = self.repetition(body);
+                self.is_assigned |= at_jumps && condition.as_boolean() == Some(true);
+            }
+            ActionKind::Repeat(body, until) => {
+                let at_jumps;
+                (self.is_assigned, at_jumps) = self.repetition(body);
+                self.term(until);
+                self.is_assigned &= at_jumps;
+            }
+            ActionKind::Count(counting) => {
+                [&counting.from, &counting.to].into_iter().for_each(|bound| self.term(bound));
+                let (at_end, at_jumps) = self.repetition(&counting.body);
+                self.is_assigned |= at_end && at_jumps && !counting.is_exclusive;
+            }
+            ActionKind::Try(attempt) => self.attempt(attempt),
+            _ => self.children(node),
+        }
+    }
+
+    /// Whether it is assigned at the end of the body, and at its jumps.
+    fn repetition(&mut self, body: &Body) -> (bool, bool) {
+        let outer = std::mem::replace(&mut self.at_jumps, true);
+        let at_end = self.branch(Node::Body(body));
+        (at_end, std::mem::replace(&mut self.at_jumps, outer))
+    }
+
+    fn attempt(&mut self, attempt: &Try) {
+        let earlier_return = self.early_return;
+        let mut in_every_part = self.branch(Node::Body(&attempt.body));
+        attempt.catches.iter().for_each(|catch| in_every_part &= self.branch(Node::Body(&catch.body)));
+        let in_finally = attempt.finally.as_ref().is_some_and(|finally| self.branch(Node::Body(finally)));
+        if in_finally {
+            self.early_return = earlier_return;
+        }
+        self.is_assigned = in_every_part || in_finally;
+    }
+}

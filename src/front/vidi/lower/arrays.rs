@@ -1,0 +1,124 @@
+//! Arrays, texts and maps: their elements, and new arrays.
+
+use vidi_runtime::stubs::{self, MapStubs};
+
+use super::function::FunctionLowering;
+use crate::front::vidi::model::{Extent, Generation, Term, TypeId, TypeKind};
+use crate::ir::{Comparison, IntegerOp, Op, Storage, Type, Value};
+
+impl FunctionLowering<'_, '_> {
+    fn extent(&self, ty: TypeId) -> Option<Extent> {
+        self.model.array(ty).and_then(|array| array.1)
+    }
+
+    /// The type of an array's elements, and how it keeps them.
+    pub(super) fn elements_of(&mut self, ty: TypeId) -> (TypeId, Storage) {
+        let element = self.model.array(ty).map_or(TypeId::SOMETHING, |array| array.0);
+        let class = self.unit.class(element);
+        (element, self.unit.shared.program.classes[class].shape.storage())
+    }
+
+    pub(super) fn length(&mut self, sequence: Value, ty: TypeId) -> Value {
+        if self.model.array(ty).is_none() {
+            return self.code.value(Op::TextLength, &[sequence], Type::Integer);
+        }
+        self.code.effect(Op::CheckNil, &[sequence]);
+        match self.extent(ty).and_then(|extent| extent.count) {
+            Some(count) => self.code.integer(count),
+            None => self.code.value(Op::Length, &[sequence], Type::Integer),
+        }
+    }
+
+    pub(super) fn first_index(&mut self, array: Value, ty: TypeId) -> Value {
+        match self.extent(ty).map_or(Some(0), |extent| extent.first) {
+            Some(first) => self.code.integer(first),
+            None => self.code.native(&stubs::ARRAY_FIRST_INDEX, &[array], Type::Integer),
+        }
+    }
+
+    /// The offset from 0 of an index, checked. Without `uses_bounds` the index is an offset already.
+    pub(super) fn checked_offset(&mut self, sequence: Value, ty: TypeId, index: Value, uses_bounds: bool) -> Value {
+        let length = self.length(sequence, ty);
+        let is_shifted = uses_bounds && self.extent(ty).is_some_and(|extent| extent.first != Some(0));
+        let first = if is_shifted { self.first_index(sequence, ty) } else { self.code.integer(0) };
+        let offset = if is_shifted { self.code.wrapping(IntegerOp::Subtract, index, first) } else { index };
+        self.code.effect(Op::CheckIndex, &[offset, length, first]);
+        offset
+    }
+
+    pub(super) fn load_element(&mut self, sequence: Value, ty: TypeId, offset: Value) -> Value {
+        if self.model.array(ty).is_none() {
+            let character = self.code.value(Op::TextAt, &[sequence, offset], Type::Integer);
+            return self.bounded(character, TypeId::CHARACTER);
+        }
+        let (element, storage) = self.elements_of(ty);
+        let elements = self.code.value(Op::Elements, &[sequence], Type::Address);
+        let value = self.code.value(Op::GetElement(storage), &[elements, offset], Type::of(storage));
+        self.bounded(value, element)
+    }
+
+    pub(super) fn store_element(&mut self, array: Value, ty: TypeId, offset: Value, value: Value) {
+        let (_, storage) = self.elements_of(ty);
+        let elements = self.code.value(Op::Elements, &[array], Type::Address);
+        self.code.effect(Op::SetElement(storage), &[elements, offset, value]);
+    }
+
+    fn new_array(&mut self, ty: TypeId, first: Value, count: Value, fill: Value) -> Value {
+        let class = self.class_value(ty);
+        match self.extent(ty) {
+            Some(_) => self.code.native(&stubs::ARRAY_NEW_SIZED, &[class, first, count, fill], Type::Reference),
+            None => self.code.native(&stubs::ARRAY_NEW, &[class, count, fill], Type::Reference),
+        }
+    }
+
+    /// Without `is_kept`, the array only carries the values to a native, and they do not escape.
+    pub(super) fn array_literal(&mut self, elements: &[Term], ty: TypeId, is_kept: bool) -> Value {
+        let first = self.code.integer(self.extent(ty).and_then(|extent| extent.first).unwrap_or(0));
+        let count = self.code.integer(elements.len() as i64);
+        let (element, _) = self.elements_of(ty);
+        let fill = self.constant(&self.model.blank(element));
+        let array = self.new_array(ty, first, count, fill);
+        for (term, offset) in elements.iter().zip(0..) {
+            let (value, offset) = (self.value(term), self.code.integer(offset));
+            if is_kept {
+                self.escape(value, term.core().ty);
+            }
+            self.store_element(array, ty, offset, value);
+        }
+        array
+    }
+
+    pub(super) fn generate(&mut self, generation: &Generation, ty: TypeId) -> Value {
+        let (first, count) = (self.value(&generation.first), self.value(&generation.count));
+        let constant = generation.element.as_constant();
+        let fill = self.constant(constant.as_ref().unwrap_or(&self.model.blank(generation.element.ty)));
+        let array = self.new_array(ty, first, count, fill);
+        if constant.is_some() {
+            return array;
+        }
+        let [head, turn, done] = [(); 3].map(|()| self.code.block());
+        let (zero, offset) = (self.code.integer(0), self.code.block_parameter(head, Type::Integer));
+        self.code.jump(head, &[zero]);
+        self.code.switch_to(head);
+        let goes_on = self.code.compare(Comparison::Less, offset, count);
+        self.code.branch(goes_on, turn, done);
+        self.code.switch_to(turn);
+        generation.offset.into_iter().for_each(|variable| self.hold(variable, offset));
+        let element = self.value(&generation.element);
+        self.escape(element, generation.element.ty);
+        self.store_element(array, ty, offset, element);
+        let one = self.code.integer(1);
+        let next = self.code.wrapping(IntegerOp::Add, offset, one);
+        self.code.jump(head, &[next]);
+        self.code.switch_to(done);
+        array
+    }
+
+    pub(super) fn map_stubs(&mut self, ty: TypeId) -> MapStubs {
+        let (TypeKind::Map { key, .. } | TypeKind::Set { element: key }) = self.model.nature(ty) else {
+            return stubs::map_stubs(&crate::ir::Shape::Abstract);
+        };
+        let class = self.unit.class(key);
+        stubs::map_stubs(&self.unit.shared.program.classes[class].shape)
+    }
+}

@@ -1,0 +1,129 @@
+//! Values as `SomeThing`: boxing, type tests and casts.
+
+use vidi_runtime::stubs;
+
+use super::function::FunctionLowering;
+use crate::front::vidi::model::{TypeId, TypeKind};
+use crate::ir::{Block, ClassId, Comparison, Op, Terminator, Type, Value};
+
+impl FunctionLowering<'_, '_> {
+    /// A range without a name of its own is boxed as a plain Integer.
+    fn box_class(&mut self, ty: TypeId) -> ClassId {
+        match self.model.types.kind(ty) {
+            TypeKind::Range { .. } => ClassId::INTEGER,
+            TypeKind::Meta(_) => ClassId::TYPE,
+            _ => self.unit.class(ty),
+        }
+    }
+
+    pub(super) fn boxed(&mut self, value: Value, ty: TypeId) -> Value {
+        match self.box_class(ty) {
+            ClassId::TEXT => value,
+            class => self.code.value(Op::Box(class), &[value], Type::Reference),
+        }
+    }
+
+    /// Continues in a new block if the condition holds, and goes to `otherwise` if not.
+    fn require(&mut self, condition: Value, otherwise: Block) {
+        let next = self.code.block();
+        self.code.branch(condition, next, otherwise);
+        self.code.switch_to(next);
+    }
+
+    /// Goes to `target` if the condition holds, and continues in a new block if not.
+    fn accept(&mut self, condition: Value, target: Block) {
+        let next = self.code.block();
+        self.code.branch(condition, target, next);
+        self.code.switch_to(next);
+    }
+
+    fn is_nil(&mut self, value: Value) -> Value {
+        let nil = self.code.nil();
+        self.code.compare(Comparison::Equal, value, nil)
+    }
+
+    pub(super) fn branch_on_type(&mut self, value: Value, from: TypeId, wanted: TypeId, yes: Block, no: Block) {
+        if self.model.derives_from(from, wanted) {
+            let is_nil = self.is_nil(value);
+            return self.code.branch(is_nil, no, yes);
+        }
+        if self.model.is_value(wanted) || self.model.is_root(wanted) {
+            return self.branch_on_boxed_type(value, wanted, yes, no);
+        }
+        let is_heap = self.code.value(Op::IsHeap, &[value], Type::Boolean);
+        self.require(is_heap, no);
+        let class = self.code.value(Op::ClassOf, &[value], Type::Integer);
+        let conformers =
+            self.model.class_of(wanted).into_iter().flat_map(|class| &self.model.classes[class].conformers);
+        for ty in [wanted].into_iter().chain(conformers.map(|&class| self.model.classes[class].ty)).collect::<Vec<_>>()
+        {
+            let ancestor = self.unit.class(ty);
+            let derives = self.code.value(Op::DerivesFrom(ancestor), &[class], Type::Boolean);
+            self.accept(derives, yes);
+        }
+        self.code.jump(no, &[]);
+    }
+
+    fn branch_on_boxed_type(&mut self, value: Value, wanted: TypeId, yes: Block, no: Block) {
+        let class = self.box_class(wanted);
+        let range =
+            if let TypeKind::Range { min, max } = self.model.types.kind(wanted) { Some((min, max)) } else { None };
+        if range.is_none() && class != ClassId::TEXT && !self.model.is_root(wanted) {
+            let is_box = self.code.value(Op::IsBox(class), &[value], Type::Boolean);
+            self.accept(is_box, yes);
+        }
+        let class = self.code.integer(class.0.into());
+        let is_instance = self.code.native(&stubs::IS_INSTANCE, &[value, class], Type::Boolean);
+        self.require(is_instance, no);
+        if let Some((min, max)) = range {
+            let integer = self.unboxed(value, TypeId::INTEGER);
+            for (comparison, bound) in [(Comparison::GreaterOrEqual, min), (Comparison::LessOrEqual, max)] {
+                let bound = self.code.integer(bound);
+                let holds = self.code.compare(comparison, integer, bound);
+                self.require(holds, no);
+            }
+        }
+        self.code.jump(yes, &[]);
+    }
+
+    /// Nil is a value of every reference type.
+    pub(super) fn cast(&mut self, value: Value, from: TypeId, to: TypeId) -> Value {
+        if self.model.is_value(to) {
+            let unboxed = self.unboxed(value, to);
+            return if self.model.is_integer(to) && self.model.underlying(to) != TypeId::INTEGER {
+                self.check_range(unboxed, to)
+            } else {
+                unboxed
+            };
+        }
+        let [fits, differs] = [(); 2].map(|()| self.code.block());
+        self.branch_on_type(value, from, to, fits, differs);
+        self.code.switch_to(differs);
+        let is_nil = self.is_nil(value);
+        self.accept(is_nil, fits);
+        let class = self.class_value(to);
+        self.code.native_effect(&stubs::RAISE_INVALID_CAST, &[value, class]);
+        self.code.terminate(Terminator::Unreachable);
+        self.code.switch_to(fits);
+        value
+    }
+
+    /// Inline for a box of exactly the class. The stub takes the others that convert to it, and raises for the rest.
+    fn unboxed(&mut self, value: Value, ty: TypeId) -> Value {
+        let (class, held_as) = (self.box_class(ty), self.unit.held_as(ty));
+        let [other, join] = [(); 2].map(|()| self.code.block());
+        if class != ClassId::TEXT {
+            let is_box = self.code.value(Op::IsBox(class), &[value], Type::Boolean);
+            self.require(is_box, other);
+            let content = self.code.value(Op::Unbox(class), &[value], held_as);
+            self.code.jump(join, &[content]);
+        }
+        self.code.jump(other, &[]);
+        self.code.switch_to(other);
+        let class = self.code.integer(class.0.into());
+        let content = self.code.native(&stubs::UNBOX_AS, &[value, class], held_as);
+        self.code.jump(join, &[content]);
+        self.code.switch_to(join);
+        self.code.block_parameter(join, held_as)
+    }
+}

@@ -1,0 +1,154 @@
+//! Calls: of routines, methods, closures, natives and the host, and the `sys` members that are plain instructions.
+
+use vidi_runtime::native::Native;
+use vidi_runtime::stubs;
+use vidi_runtime::sys::Primitive;
+
+use super::function::FunctionLowering;
+use crate::front::vidi::model::{Callee, ClassKind, Implementation, RoutineId, Term, TermKind, TypeId};
+use crate::ir::{self, CheckedOp, Comparison, FloatUnaryOp, IntegerOp, Op, Type, Value};
+
+impl FunctionLowering<'_, '_> {
+    pub(super) fn call(&mut self, callee: Callee, terms: &[Term], result: TypeId) -> Option<Value> {
+        let routine =
+            if let Callee::Direct(routine) | Callee::Virtual(routine) = callee { Some(routine) } else { None };
+        let is_native =
+            routine.is_some_and(|it| matches!(self.model.routines[it].implementation, Implementation::Native { .. }));
+        let is_variadic = routine
+            .and_then(|it| self.model.function(self.model.routines[it].ty))
+            .is_some_and(|it| self.model.types.signature(it).is_variadic);
+        let arguments = terms.iter().map(|term| match &term.kind {
+            TermKind::Array(values) if is_native && is_variadic => self.array_literal(values, term.ty, false),
+            _ => self.value(term),
+        });
+        let mut arguments: Vec<_> = arguments.collect();
+        match (callee, routine) {
+            (Callee::Stub(stub), _) if stub == &stubs::MAP_CONTAINS => {
+                let contains = self.map_stubs(terms[0].ty).contains;
+                return self.call_native(contains, &arguments, result);
+            }
+            (_, Some(routine)) if self.needs_instance(routine) => {
+                arguments[0] = self.receiver(arguments[0], &terms[0], routine)
+            }
+            _ => {}
+        }
+        self.call_with(callee, arguments, result)
+    }
+
+    /// Whether the routine's receiver is an object, which must not be nil.
+    pub(super) fn needs_instance(&self, routine: RoutineId) -> bool {
+        let class = self.model.routines[routine]
+            .receiver
+            .and_then(|receiver| self.model.class_of(self.model.variables[receiver].ty));
+        class.is_some_and(|class| matches!(self.model.classes[class].kind, ClassKind::Object | ClassKind::Foreign))
+    }
+
+    /// A nested instance that was made outside any outer one can still call the outer class's type-level methods.
+    fn receiver(&mut self, value: Value, term: &Term, routine: RoutineId) -> Value {
+        let outer = self.model.object_class(term.core().ty).filter(|_| matches!(term.core().kind, TermKind::Outer(..)));
+        let is_type_level = |&class: &_| {
+            self.unit.captures.of_class(class).is_empty()
+                && self.model.instance_need(routine, term.core().ty, false).is_none()
+        };
+        let Some(class) = outer.filter(is_type_level) else {
+            self.check_instance(value, term);
+            return value;
+        };
+        let [given, missing, join] = [(); 3].map(|()| self.code.block());
+        let nil = self.code.nil();
+        let is_missing = self.code.compare(Comparison::Equal, value, nil);
+        self.code.branch(is_missing, missing, given);
+        self.code.switch_to(given);
+        self.code.jump(join, &[value]);
+        self.code.switch_to(missing);
+        let blank = self.blank_instance(class);
+        self.code.jump(join, &[blank]);
+        self.code.switch_to(join);
+        self.code.block_parameter(join, Type::Reference)
+    }
+
+    pub(super) fn call_with(&mut self, callee: Callee, mut arguments: Vec<Value>, result: TypeId) -> Option<Value> {
+        let callee = match callee {
+            Callee::Stub(stub) => return self.call_native(stub, &arguments, result),
+            Callee::Value => {
+                let field = self.unit.function_field();
+                self.code.effect(Op::CheckNil, &arguments[..1]);
+                arguments.insert(0, self.code.value(Op::GetField(field), &arguments[..1], Type::Integer));
+                ir::Callee::Indirect
+            }
+            Callee::Virtual(method) if let Some(selector) = self.unit.method_selector(method) => {
+                arguments.insert(0, self.code.value(Op::ClassOf, &arguments[..1], Type::Integer));
+                ir::Callee::Method(selector)
+            }
+            Callee::Direct(routine) | Callee::Virtual(routine) => match self.model.routines[routine].implementation {
+                Implementation::Primitive(primitive) => return self.primitive(primitive, routine, &arguments),
+                Implementation::Native { native, takes_result_class } => {
+                    arguments.extend(takes_result_class.then(|| self.class_value(result)));
+                    return self.call_native(native, &arguments, result);
+                }
+                Implementation::Host(host) => ir::Callee::Host(host),
+                _ => {
+                    arguments
+                        .extend(self.unit.passed_captures(routine).into_iter().map(|variable| self.holder(variable)));
+                    ir::Callee::Direct(self.function_of(routine))
+                }
+            },
+        };
+        let value =
+            self.code.emit(Op::Call(callee), &arguments, (result != TypeId::VOID).then(|| self.unit.held_as(result)));
+        value.map(|value| self.bounded(value, result))
+    }
+
+    fn call_native(&mut self, native: &'static Native, arguments: &[Value], result: TypeId) -> Option<Value> {
+        let ty =
+            native.has_result.then(|| if result == TypeId::VOID { Type::Integer } else { self.unit.held_as(result) });
+        let value = self.code.emit(Op::Call(ir::Callee::Native(native)), arguments, ty);
+        if native == &stubs::RAISE {
+            self.code.terminate(ir::Terminator::Unreachable);
+        }
+        value.filter(|_| result != TypeId::VOID).map(|value| self.bounded(value, result))
+    }
+
+    fn primitive(&mut self, primitive: Primitive, routine: RoutineId, arguments: &[Value]) -> Option<Value> {
+        let data = &self.model.routines[routine];
+        let owner = data.receiver.map_or(TypeId::VOID, |receiver| self.model.variables[receiver].ty);
+        let op = match primitive {
+            Primitive::Identity => return Some(arguments[0]),
+            Primitive::Default => return Some(self.constant(&self.model.blank(data.result))),
+            Primitive::TextLength | Primitive::ArrayCount => return Some(self.length(arguments[0], owner)),
+            Primitive::ArrayLow => return Some(self.first_index(arguments[0], owner)),
+            Primitive::ArrayGet | Primitive::ArraySet | Primitive::ArrayPush => {
+                return self.element_primitive(primitive, owner, arguments);
+            }
+            Primitive::Remainder => Op::Checked(CheckedOp::Remainder),
+            Primitive::WrappingAdd => Op::Wrapping(IntegerOp::Add),
+            Primitive::WrappingSubtract => Op::Wrapping(IntegerOp::Subtract),
+            Primitive::WrappingMultiply => Op::Wrapping(IntegerOp::Multiply),
+            Primitive::ShiftLeft => Op::Wrapping(IntegerOp::ShiftLeft),
+            Primitive::ShiftRight => Op::Wrapping(IntegerOp::ShiftRightUnsigned),
+            Primitive::SquareRoot => Op::Unary(FloatUnaryOp::SquareRoot),
+            Primitive::FloatAbsolute => Op::Unary(FloatUnaryOp::Absolute),
+            Primitive::Floor => Op::Unary(FloatUnaryOp::Floor),
+            Primitive::Ceiling => Op::Unary(FloatUnaryOp::Ceiling),
+            Primitive::Truncate => Op::Unary(FloatUnaryOp::Truncate),
+            Primitive::RoundToEven => Op::Unary(FloatUnaryOp::RoundToEven),
+            Primitive::FloatToInteger => Op::FloatToInteger,
+        };
+        Some(self.code.value(op, arguments, self.unit.held_as(data.result)))
+    }
+
+    fn element_primitive(&mut self, primitive: Primitive, ty: TypeId, arguments: &[Value]) -> Option<Value> {
+        let (element, storage) = self.elements_of(ty);
+        if primitive == Primitive::ArrayPush {
+            self.code.effect(Op::CheckNil, &arguments[..1]);
+            self.escape(arguments[1], element);
+            self.code.effect(Op::Push(storage), arguments);
+            return None;
+        }
+        let offset = self.checked_offset(arguments[0], ty, arguments[1], false);
+        let Some(&value) = arguments.get(2) else { return Some(self.load_element(arguments[0], ty, offset)) };
+        self.escape(value, element);
+        self.store_element(arguments[0], ty, offset, value);
+        None
+    }
+}

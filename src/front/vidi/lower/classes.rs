@@ -1,0 +1,221 @@
+//! Gives each type its class at run time, and each object its layout.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Job, Unit};
+use crate::front::vidi::model::{self, ClassKind, TypeId, TypeKind, VariableId};
+use crate::ir::{Class, ClassId, Field, FieldRef, Shape, Type};
+
+/// What a field of an object is for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Slot {
+    Declared(VariableId),
+    Outer(model::ClassId),
+    Captured(model::ClassId, VariableId),
+}
+
+#[derive(Default)]
+pub struct ClassTable {
+    by_type: FxHashMap<TypeId, ClassId>,
+    slots: FxHashMap<Slot, FieldRef>,
+    laid_out: FxHashSet<model::ClassId>,
+    /// Numbered, and waiting for their fields and functions.
+    incomplete: Vec<model::ClassId>,
+    cells: FxHashMap<Type, ClassId>,
+    /// The base of all closures, whose one field is the function.
+    function: Option<ClassId>,
+}
+
+pub fn hidden_field(name: &str, class: ClassId) -> Field {
+    Field { name: name.to_owned(), class, is_visible: false }
+}
+
+impl Unit<'_> {
+    pub(super) fn class(&mut self, ty: TypeId) -> ClassId {
+        let ty = self.model.types.canonical(ty);
+        if let Some(&class) = self.shared.classes.by_type.get(&ty) {
+            return class;
+        }
+        let class = self.built_in_class(ty).unwrap_or_else(|| self.new_class(ty));
+        self.shared.classes.by_type.insert(ty, class);
+        class
+    }
+
+    pub(super) fn held_as(&self, ty: TypeId) -> Type {
+        match self.model.nature(ty) {
+            TypeKind::Float => Type::Float,
+            TypeKind::Boolean => Type::Boolean,
+            TypeKind::Meta(_) => Type::Integer,
+            _ if self.model.bounds(ty).is_some() => Type::Integer,
+            _ => Type::Reference,
+        }
+    }
+
+    fn built_in_class(&self, ty: TypeId) -> Option<ClassId> {
+        Some(match self.model.types.kind(ty) {
+            TypeKind::Error | TypeKind::Void | TypeKind::Nil => ClassId::NIL,
+            TypeKind::SomeThing => ClassId::SOMETHING,
+            TypeKind::Data => ClassId::DATA,
+            TypeKind::Number => ClassId::NUMBER,
+            TypeKind::Integer => ClassId::INTEGER,
+            TypeKind::Float => ClassId::FLOAT,
+            TypeKind::Boolean => ClassId::BOOLEAN,
+            TypeKind::Character => ClassId::CHARACTER,
+            TypeKind::Text => ClassId::TEXT,
+            TypeKind::Meta(TypeId::SOMETHING) => ClassId::TYPE,
+            TypeKind::Array { element: TypeId::SOMETHING, extent: None } => ClassId::SOMETHINGS,
+            TypeKind::Array { element: TypeId::TEXT, extent: None } => ClassId::TEXTS,
+            TypeKind::Map { key: TypeId::TEXT, value: TypeId::SOMETHING } => ClassId::JSON_OBJECT,
+            TypeKind::Class(class) => self.model.classes[class].built_in?,
+            _ => return None,
+        })
+    }
+
+    /// The number is taken before the parent and the elements get theirs, since those may lead back to the type.
+    fn new_class(&mut self, ty: TypeId) -> ClassId {
+        let model = self.model;
+        let id = self.shared.program.classes.push(Class::new(model.type_name(ty), None, Shape::Abstract));
+        self.shared.classes.by_type.insert(ty, id);
+        let shape = match model.nature(ty) {
+            TypeKind::Float => Shape::Float,
+            TypeKind::Boolean => Shape::Boolean,
+            TypeKind::Character => Shape::Character,
+            TypeKind::Text => Shape::Text,
+            TypeKind::Meta(_) => Shape::Type,
+            TypeKind::Array { element, .. } => Shape::Array { element: self.class(element) },
+            TypeKind::Map { key, value } => Shape::Map { key: self.class(key), value: self.class(value) },
+            TypeKind::Set { element } => Shape::Set { key: self.class(element) },
+            TypeKind::Function(_) => Shape::Object { fields: vec![hidden_field("function", ClassId::INTEGER)] },
+            _ if let Some(items) = model.items(ty) => {
+                Shape::Enumeration { items: items.iter().map(|item| item.to_string()).collect() }
+            }
+            _ if let Some((min, max)) = model.bounds(ty) => Shape::Integer { min, max },
+            TypeKind::Class(class) if model.classes[class].kind == ClassKind::Foreign => Shape::Foreign,
+            _ => Shape::Object { fields: Vec::new() },
+        };
+        self.shared.program.classes[id].shape = shape;
+        self.shared.program.classes[id].parent = match model.types.kind(ty) {
+            TypeKind::Function(_) => Some(self.function_field().class),
+            TypeKind::Array { element, extent: Some(_) } => Some(self.growable_class(element)),
+            _ => model.parent(ty).map(|parent| self.class(parent)),
+        };
+        self.shared.classes.incomplete.extend(model.class_of(ty));
+        id
+    }
+
+    fn growable_class(&mut self, element: TypeId) -> ClassId {
+        let growable = self.model.types.growable(element);
+        self.class(growable)
+    }
+
+    pub(super) fn complete_classes(&mut self) {
+        while let Some(class) = self.shared.classes.incomplete.pop() {
+            let (model, id) = (self.model, self.class(self.model.classes[class].ty));
+            self.lay_out(class);
+            let printer = model.lineage(class).find_map(|class| model.classes[class].as_text);
+            let is_callable = |&printer: &_| {
+                super::captures::holding_class(model, printer).is_some() || self.captures.of_routine(printer).is_empty()
+            };
+            let as_text = printer.filter(is_callable).map(|printer| self.function(Job::Routine(printer)));
+            let finalizer = model.has_finalizer(class).then(|| self.function(Job::Finalizers(class)));
+            let lineage: Vec<_> = model.lineage(class).collect();
+            let methods = lineage
+                .into_iter()
+                .rev()
+                .flat_map(|class| &model.classes[class].methods)
+                .map(|&method| &model.routines[method]);
+            let methods =
+                methods.filter(|method| method.overrides.is_none()).map(|method| method.name.to_string()).collect();
+            let data = &mut self.shared.program.classes[id];
+            (data.as_text, data.finalizer, data.methods) = (as_text, finalizer, methods);
+        }
+    }
+
+    fn lay_out(&mut self, class: model::ClassId) {
+        let (model, data) = (self.model, &self.model.classes[class]);
+        if data.kind != ClassKind::Object || !self.shared.classes.laid_out.insert(class) {
+            return;
+        }
+        let id = self.class(data.ty);
+        let mut fields = Vec::new();
+        if let Some(base) = model.base_class(class) {
+            self.lay_out(base);
+            let base = self.class(model.classes[base].ty);
+            fields.extend_from_slice(self.shared.program.classes.fields(base));
+        }
+        for (slot, field) in self.own_fields(class) {
+            self.shared.classes.slots.insert(slot, FieldRef { class: id, index: fields.len() as u32 });
+            fields.push(field);
+        }
+        self.shared.program.classes[id].shape = Shape::Object { fields };
+    }
+
+    fn own_fields(&mut self, class: model::ClassId) -> Vec<(Slot, Field)> {
+        let (model, data, is_open) = (self.model, &self.model.classes[class], self.shared.is_open);
+        let kept = data.parameters.iter().filter(|&&parameter| is_open || model.variables[parameter].is_kept);
+        let mut fields = Vec::new();
+        for (&id, is_visible) in data.fields.iter().map(|field| (field, true)).chain(kept.map(|field| (field, false))) {
+            let variable = &model.variables[id];
+            fields.push((
+                Slot::Declared(id),
+                Field { name: variable.name.to_string(), class: self.class(variable.ty), is_visible },
+            ));
+        }
+        if data.uses_outer || (is_open && data.enclosing.is_some()) {
+            fields.push((Slot::Outer(class), hidden_field("outer", ClassId::SOMETHING)));
+        }
+        for variable in self.captures.of_class(class).to_vec() {
+            fields.push((Slot::Captured(class, variable), self.capture_field(variable)));
+        }
+        fields
+    }
+
+    pub(super) fn capture_field(&mut self, variable: VariableId) -> Field {
+        let data = &self.model.variables[variable];
+        let class =
+            if self.captures.is_in_cell(variable) { self.cell_field(data.ty).class } else { self.class(data.ty) };
+        hidden_field(&data.name, class)
+    }
+
+    /// None for a class parameter or an outer instance that nothing reads, and that so is not kept.
+    pub(super) fn field(&mut self, slot: Slot) -> Option<FieldRef> {
+        match slot {
+            Slot::Declared(field) if let model::Home::Field(class) = self.model.variables[field].home => {
+                self.lay_out(class)
+            }
+            Slot::Outer(class) | Slot::Captured(class, _) => self.lay_out(class),
+            Slot::Declared(_) => {}
+        }
+        self.shared.classes.slots.get(&slot).copied()
+    }
+
+    /// The one field of the cell that holds a variable of this type.
+    pub(super) fn cell_field(&mut self, ty: TypeId) -> FieldRef {
+        let (held_as, classes) = (self.held_as(ty), &mut self.shared.program.classes);
+        let class = *self.shared.classes.cells.entry(held_as).or_insert_with(|| {
+            let content = match held_as {
+                Type::Integer => ClassId::INTEGER,
+                Type::Float => ClassId::FLOAT,
+                Type::Boolean => ClassId::BOOLEAN,
+                _ => ClassId::SOMETHING,
+            };
+            classes.push(Class::new(
+                "Cell",
+                Some(ClassId::SOMETHING),
+                Shape::Object { fields: vec![hidden_field("value", content)] },
+            ))
+        });
+        FieldRef { class, index: 0 }
+    }
+
+    pub(super) fn function_field(&mut self) -> FieldRef {
+        let shape = Shape::Object { fields: vec![hidden_field("function", ClassId::INTEGER)] };
+        let classes = &mut self.shared.program.classes;
+        let class = *self
+            .shared
+            .classes
+            .function
+            .get_or_insert_with(|| classes.push(Class::new("Function", Some(ClassId::SOMETHING), shape)));
+        FieldRef { class, index: 0 }
+    }
+}

@@ -1,0 +1,126 @@
+//! Selectors: which methods a virtual call can reach, and the classes of closures.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::{SmolStr, StrExt};
+
+use super::captures::holding_class;
+use super::classes::hidden_field;
+use super::{Job, Unit};
+use crate::front::vidi::model::{Creation, Implementation, RoutineId, TypeId, VariableId};
+use crate::ir::{Class, ClassId, Selector, SelectorData, Shape};
+
+/// The methods that one selector stands for.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Family {
+    /// A method and all that override it.
+    Overriding(RoutineId),
+    /// Every method of this name and signature, since a soft interface may reach any of them.
+    Alike(SmolStr, TypeId, Vec<Option<TypeId>>),
+    Creators(Creation),
+}
+
+#[derive(Default)]
+pub struct Selectors {
+    by_family: FxHashMap<Family, Selector>,
+    soft: FxHashSet<Family>,
+    /// Those that are not yet targets of their family's selector, because nothing has called it.
+    waiting: FxHashMap<Family, Vec<(TypeId, RoutineId)>>,
+    collected: FxHashSet<RoutineId>,
+    closures: FxHashMap<RoutineId, ClassId>,
+}
+
+impl Unit<'_> {
+    fn alike(&self, method: RoutineId) -> Family {
+        let method = &self.model.routines[method];
+        Family::Alike(
+            method.name.to_lowercase_smolstr(),
+            self.model.types.canonical(method.ty),
+            method.type_arguments.clone(),
+        )
+    }
+
+    fn is_soft(&self, method: RoutineId) -> bool {
+        let soft = &self.shared.selectors.soft;
+        self.shared.is_open || (!soft.is_empty() && soft.contains(&self.alike(method)))
+    }
+
+    fn family(&self, method: RoutineId) -> Family {
+        if self.is_soft(method) {
+            self.alike(method)
+        } else {
+            Family::Overriding(self.model.overridden_by(method).last().unwrap_or(method))
+        }
+    }
+
+    pub(super) fn collect_methods(&mut self) {
+        let model = self.model;
+        self.shared.selectors.soft = model.soft_methods.iter().map(|&method| self.alike(method)).collect();
+        let methods = model.classes.values().flat_map(|class| class.methods.iter().map(|&method| (class.ty, method)));
+        let methods = methods.filter(|&(_, method)| {
+            let data = &model.routines[method];
+            holding_class(model, method).is_some()
+                && !matches!(data.implementation, Implementation::Unchecked)
+                && (data.is_overridden || data.overrides.is_some() || self.is_soft(method))
+        });
+        let mut members: Vec<_> = methods.map(|(ty, method)| (self.family(method), ty, method)).collect();
+        members.extend(model.creators.iter().map(|&(creation, ty, routine)| (Family::Creators(creation), ty, routine)));
+        for (family, ty, routine) in members {
+            if self.shared.selectors.collected.insert(routine) {
+                self.shared.selectors.waiting.entry(family.clone()).or_default().push((ty, routine));
+                if self.shared.selectors.by_family.contains_key(&family) {
+                    self.selector(family, "");
+                }
+            }
+        }
+    }
+
+    fn selector(&mut self, family: Family, name: &str) -> Selector {
+        let waiting = self.shared.selectors.waiting.remove(&family).unwrap_or_default();
+        let selectors = &mut self.shared.program.selectors;
+        let new = || selectors.push(SelectorData { name: name.to_owned(), targets: Vec::new() });
+        let selector = *self.shared.selectors.by_family.entry(family).or_insert_with(new);
+        for (ty, routine) in waiting {
+            let target = (self.class(ty), self.function(Job::Routine(routine)));
+            self.shared.program.selectors[selector].targets.push(target);
+        }
+        selector
+    }
+
+    /// None if every instance runs this very method.
+    pub(super) fn method_selector(&mut self, method: RoutineId) -> Option<Selector> {
+        let data = &self.model.routines[method];
+        let is_dispatched = data.is_overridden || self.shared.is_open || (data.is_abstract() && self.is_soft(method));
+        is_dispatched.then(|| self.selector(self.family(method), &data.name))
+    }
+
+    pub(super) fn creator_selector(&mut self, creation: Creation) -> Selector {
+        self.selector(Family::Creators(creation), "new")
+    }
+
+    /// What a closure of the routine holds after its function: the receiver, and the variables that are passed.
+    pub(super) fn closure_contents(&self, routine: RoutineId) -> Vec<VariableId> {
+        self.model.routines[routine].receiver.into_iter().chain(self.passed_captures(routine)).collect()
+    }
+
+    /// The captured variables that callers must supply.
+    pub(super) fn passed_captures(&self, routine: RoutineId) -> Vec<VariableId> {
+        if holding_class(self.model, routine).is_some() {
+            Vec::new()
+        } else {
+            self.captures.of_routine(routine).to_vec()
+        }
+    }
+
+    pub(super) fn closure_class(&mut self, routine: RoutineId) -> ClassId {
+        if let Some(&class) = self.shared.selectors.closures.get(&routine) {
+            return class;
+        }
+        let mut fields = vec![hidden_field("function", ClassId::INTEGER)];
+        fields.extend(self.closure_contents(routine).into_iter().map(|variable| self.capture_field(variable)));
+        let (name, parent) =
+            (self.model.type_name(self.model.routines[routine].ty), self.class(self.model.routines[routine].ty));
+        let class = self.shared.program.classes.push(Class::new(name, Some(parent), Shape::Object { fields }));
+        self.shared.selectors.closures.insert(routine, class);
+        class
+    }
+}

@@ -1,0 +1,77 @@
+//! Whether an instance escaped, which decides when its finalizer runs.
+//!
+//! It is a bit on the instance, set by every store that the language counts as an escape. Only values whose type
+//! could have a finalizer are marked, so a program without finalizers pays nothing.
+
+use cranelift_entity::EntitySet;
+use vidi_runtime::stubs;
+
+use super::function::FunctionLowering;
+use crate::front::vidi::model::{ClassId, Home, Model, Term, TermKind, TypeId, VariableId, VariableRole};
+use crate::ir::Value;
+
+pub struct Finalizable {
+    /// The classes with a finalizer, and their ancestors.
+    classes: EntitySet<ClassId>,
+    is_open: bool,
+}
+
+impl Finalizable {
+    pub fn new(model: &Model, is_open: bool) -> Self {
+        let mut classes = EntitySet::new();
+        for (class, _) in model.classes.iter().filter(|(_, class)| class.finalizer.is_some()) {
+            model.lineage(class).for_each(|class| _ = classes.insert(class));
+        }
+        Self { classes, is_open }
+    }
+
+    /// Whether a value of the type may be an instance with a finalizer.
+    pub fn includes(&self, model: &Model, ty: TypeId) -> bool {
+        match model.object_class(ty) {
+            _ if self.classes.is_empty() && !self.is_open => false,
+            Some(class) => {
+                self.is_open || self.classes.contains(class) || model.has_finalizer(class) || model.is_interface(class)
+            }
+            None => model.is_root(ty),
+        }
+    }
+}
+
+impl FunctionLowering<'_, '_> {
+    pub(super) fn escape(&mut self, value: Value, ty: TypeId) {
+        if self.unit.finalizable.includes(self.model, ty) {
+            self.code.native_effect(&stubs::MARK_ESCAPED, &[value]);
+        }
+    }
+
+    /// A local takes an instance out of its scope only if it outlives the local that the instance came from.
+    pub(super) fn is_escape_to(&self, target: VariableId, value: &Term) -> bool {
+        let target = &self.model.variables[target];
+        let is_plain_local =
+            matches!(target.home, Home::Local(_)) && !target.is_captured && target.role != VariableRole::Out;
+        let source = value.as_variable().map(|source| &self.model.variables[source]);
+        !is_plain_local
+            || source.is_none_or(|source| source.role == VariableRole::Declared && source.depth > target.depth)
+    }
+
+    /// Whether the declaration makes an instance that the end of its block may have to finalize.
+    pub(super) fn owns_instance(&self, variable: VariableId, value: &Term) -> bool {
+        let variable = &self.model.variables[variable];
+        let is_made = |term: &Term| match &term.core().kind {
+            TermKind::Construct(made) => self.model.has_finalizer(made.class),
+            TermKind::Convert(_, inner) => {
+                matches!(inner.kind, TermKind::Create(..)) && self.model.object_class(term.ty).is_some()
+            }
+            // A literal that fills the fields of a new instance.
+            TermKind::Sequence(_, last) => {
+                last.as_variable().is_some_and(|it| self.model.variables[it].role == VariableRole::Temporary)
+            }
+            _ => false,
+        };
+        matches!(variable.home, Home::Local(_))
+            && variable.role == VariableRole::Declared
+            && self.model.object_class(value.core().ty).is_some()
+            && self.unit.finalizable.includes(self.model, value.core().ty)
+            && is_made(value)
+    }
+}

@@ -1,0 +1,108 @@
+//! Instances and closures: making them, and their fields.
+
+use vidi_runtime::stubs;
+
+use super::Job;
+use super::classes::Slot;
+use super::function::{FunctionLowering, is_zero_bits};
+use crate::front::vidi::model::{Callee, ClassId, Construction, RoutineKind, Term, TermKind, TypeId, VariableRole};
+use crate::ir::{FieldRef, Op, Type, Value};
+
+impl FunctionLowering<'_, '_> {
+    /// An object that is not nil.
+    pub(super) fn instance(&mut self, term: &Term) -> Value {
+        let value = self.value(term);
+        self.check_instance(value, term);
+        value
+    }
+
+    pub(super) fn check_instance(&mut self, value: Value, term: &Term) {
+        let is_receiver =
+            term.as_variable().is_some_and(|variable| self.model.variables[variable].role == VariableRole::Receiver);
+        if !is_receiver && !matches!(term.core().kind, TermKind::Construct(_)) {
+            let outer = std::mem::replace(&mut self.code.span, term.span);
+            self.code.effect(Op::CheckNil, &[value]);
+            self.code.span = outer;
+        }
+    }
+
+    pub(super) fn load_slot(&mut self, instance: Value, slot: Slot, ty: Type) -> Value {
+        match self.unit.field(slot) {
+            Some(field) => self.code.value(Op::GetField(field), &[instance], ty),
+            None => self.code.value(Op::zero(ty), &[], ty),
+        }
+    }
+
+    /// Returns whether the instance keeps it.
+    pub(super) fn store_slot(&mut self, instance: Value, slot: Slot, value: Value) -> bool {
+        self.unit.field(slot).map(|field| self.code.effect(Op::SetField(field), &[instance, value])).is_some()
+    }
+
+    pub(super) fn construct(&mut self, construction: &Construction) -> Value {
+        let class = construction.class;
+        let mut outers = Vec::new();
+        for (nested, outer) in &construction.outers {
+            if self.unit.field(Slot::Outer(*nested)).is_some() || outer.makes_calls() {
+                outers.push((*nested, self.value(outer)));
+            }
+        }
+        let arguments = construction.arguments.as_ref().map(|arguments| self.values(arguments));
+        let instance = self.blank_instance(class);
+        outers.into_iter().for_each(|(nested, outer)| _ = self.store_slot(instance, Slot::Outer(nested), outer));
+        if let Some((mut arguments, initialiser)) = arguments.zip(self.model.classes[class].initialiser) {
+            arguments.insert(0, instance);
+            self.call_with(Callee::Direct(initialiser), arguments, TypeId::VOID);
+            if self.model.has_finalizer(class) {
+                self.code.native_effect(&stubs::FINALIZER_REGISTER, &[instance]);
+            }
+        }
+        instance
+    }
+
+    /// An instance as it is before its class body runs.
+    pub(super) fn blank_instance(&mut self, class: ClassId) -> Value {
+        let model = self.model;
+        let id = self.unit.class(model.classes[class].ty);
+        let instance = self.code.value(Op::New(id), &[], Type::Reference);
+        for class in model.lineage(class) {
+            for &field in model.classes[class].fields.iter().chain(&model.classes[class].parameters) {
+                let blank = model.blank(model.variables[field].ty);
+                if !is_zero_bits(&blank) {
+                    let blank = self.constant(&blank);
+                    self.store_slot(instance, Slot::Declared(field), blank);
+                }
+            }
+            for variable in self.unit.captures.of_class(class).to_vec() {
+                let holder = self.holder(variable);
+                self.store_slot(instance, Slot::Captured(class, variable), holder);
+            }
+        }
+        instance
+    }
+
+    pub(super) fn closure(&mut self, callee: Callee, receiver: Option<&Term>) -> Value {
+        let (Callee::Direct(routine) | Callee::Virtual(routine)) = callee else { return self.code.nil() };
+        let mut contents = Vec::new();
+        if let Some(receiver) = receiver {
+            let instance = self.value(receiver);
+            if self.needs_instance(routine) {
+                self.check_instance(instance, receiver);
+            }
+            self.escape(instance, receiver.ty);
+            contents.push(instance);
+        }
+        contents.extend(self.unit.passed_captures(routine).into_iter().map(|variable| self.holder(variable)));
+        let function = self.unit.function(match self.model.routines[routine].kind {
+            RoutineKind::Lambda => Job::Routine(routine),
+            _ => Job::Thunk(routine, matches!(callee, Callee::Virtual(_))),
+        });
+        let (class, function_field) = (self.unit.closure_class(routine), self.unit.function_field());
+        let closure = self.code.value(Op::New(class), &[], Type::Reference);
+        let function = self.code.value(Op::Function(function), &[], Type::Integer);
+        self.code.effect(Op::SetField(function_field), &[closure, function]);
+        for (content, index) in contents.into_iter().zip(1..) {
+            self.code.effect(Op::SetField(FieldRef { class, index }), &[closure, content]);
+        }
+        closure
+    }
+}

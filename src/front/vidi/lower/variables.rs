@@ -1,0 +1,136 @@
+//! Variables: in a local, in a cell, or in a global.
+
+use super::Storage;
+use super::function::FunctionLowering;
+use crate::front::vidi::model::{ActionKind, ClassId, Home, Term, VariableId, VariableRole};
+use crate::ir::{self, Op, Type, Value};
+
+impl FunctionLowering<'_, '_> {
+    /// The type of what stands for the variable: its cell, or its value.
+    pub(super) fn holder_type(&self, variable: VariableId) -> Type {
+        if self.unit.captures.is_in_cell(variable) {
+            Type::Reference
+        } else {
+            self.unit.held_as(self.model.variables[variable].ty)
+        }
+    }
+
+    fn local(&mut self, variable: VariableId) -> ir::Local {
+        let ty = self.holder_type(variable);
+        *self.locals.entry(variable).or_insert_with(|| self.code.local(ty))
+    }
+
+    pub(super) fn holder(&mut self, variable: VariableId) -> Value {
+        let local = self.local(variable);
+        self.code.get(local)
+    }
+
+    pub(super) fn hold(&mut self, variable: VariableId, holder: Value) {
+        let local = self.local(variable);
+        self.code.set(local, holder);
+    }
+
+    /// A new cell or a value, as the variable is before its initialiser has run.
+    pub(super) fn new_holder(&mut self, variable: VariableId) -> Value {
+        let ty = self.model.variables[variable].ty;
+        let blank = self.constant(&self.model.blank(ty));
+        if !self.unit.captures.is_in_cell(variable) {
+            return blank;
+        }
+        let field = self.unit.cell_field(ty);
+        let cell = self.code.value(Op::New(field.class), &[], Type::Reference);
+        self.code.effect(Op::SetField(field), &[cell, blank]);
+        cell
+    }
+
+    pub(super) fn read(&mut self, variable: VariableId) -> Value {
+        let ty = self.model.variables[variable].ty;
+        let value = if let Some(global) = self.global_for(variable) {
+            self.code.value(Op::GetGlobal(global), &[], self.unit.held_as(ty))
+        } else if self.unit.captures.is_in_cell(variable) {
+            let (cell, field) = (self.holder(variable), self.unit.cell_field(ty));
+            self.code.value(Op::GetField(field), &[cell], self.unit.held_as(ty))
+        } else {
+            return self.holder(variable);
+        };
+        self.bounded(value, ty)
+    }
+
+    pub(super) fn write(&mut self, variable: VariableId, value: Value) {
+        if let Some(global) = self.global_for(variable) {
+            self.code.effect(Op::SetGlobal(global), &[value]);
+        } else if self.unit.captures.is_in_cell(variable) {
+            let (cell, field) = (self.holder(variable), self.unit.cell_field(self.model.variables[variable].ty));
+            self.code.effect(Op::SetField(field), &[cell, value]);
+        } else {
+            self.hold(variable, value);
+        }
+    }
+
+    pub(super) fn declare(&mut self, id: VariableId, term: &Term) -> Option<Value> {
+        let variable = &self.model.variables[id];
+        if self.starts_with_its_value(id) {
+            return None;
+        }
+        let value = self.value(term);
+        if self.unit.captures.is_in_cell(id)
+            && (variable.role != VariableRole::Declared || !self.locals.contains_key(&id))
+        {
+            let cell = self.new_holder(id);
+            self.hold(id, cell);
+        }
+        if variable.is_captured || !matches!(variable.home, Home::Local(_)) {
+            self.escape(value, term.ty);
+        }
+        self.write(id, value);
+        Some(value)
+    }
+
+    /// The program's entry stores these constants, so that they hold even above their declaration.
+    fn starts_with_its_value(&self, variable: VariableId) -> bool {
+        let variable = &self.model.variables[variable];
+        variable.initial.is_some()
+            && (matches!(variable.home, Home::Shared(_)) || (variable.is_final && variable.home == Home::Module))
+    }
+
+    fn global_for(&mut self, variable: VariableId) -> Option<ir::Global> {
+        match self.model.variables[variable].home {
+            Home::Local(_) | Home::Field(_) => return None,
+            Home::Shared(class)
+                if self.model.classes[class].initialises_lazily && !self.starts_with_its_value(variable) =>
+            {
+                if self.routine != self.model.classes[class].type_initialiser {
+                    self.initialise_type(class);
+                }
+            }
+            Home::Shared(_) | Home::Module => {}
+        }
+        Some(self.unit.global(Storage::Variable(variable)))
+    }
+
+    fn has_type_level_work(&self, class: ClassId) -> bool {
+        let body = self.model.classes[class].type_initialiser.and_then(|routine| self.model.routines[routine].body());
+        body.into_iter().flat_map(|body| &body.actions).any(|action| match action.kind {
+            ActionKind::Declare(variable, _) => !self.starts_with_its_value(variable),
+            ActionKind::InitialiseType(nested) => self.has_type_level_work(nested),
+            _ => true,
+        })
+    }
+
+    pub(super) fn initialise_type(&mut self, class: ClassId) {
+        let Some(initialiser) = self.model.classes[class].type_initialiser.filter(|_| self.has_type_level_work(class))
+        else {
+            return;
+        };
+        let has_started = self.unit.global(Storage::Initialised(class));
+        let (start, done) = (self.code.block(), self.code.block());
+        let started = self.code.value(Op::GetGlobal(has_started), &[], Type::Boolean);
+        self.code.branch(started, done, start);
+        self.code.switch_to(start);
+        let (yes, function) = (self.code.boolean(true), self.function_of(initialiser));
+        self.code.effect(Op::SetGlobal(has_started), &[yes]);
+        self.code.effect(Op::Call(ir::Callee::Direct(function)), &[]);
+        self.code.jump(done, &[]);
+        self.code.switch_to(done);
+    }
+}

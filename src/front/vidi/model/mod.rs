@@ -1,0 +1,169 @@
+//! A checked Vidi program: its types, its declarations and their typed bodies.
+//!
+//! The checker fills it in and the lowering reads it. It holds no syntax, and every generic in it is specialised.
+
+mod declarations;
+mod dispatch;
+mod naming;
+mod tree;
+mod types;
+
+use cranelift_entity::PrimaryMap;
+
+pub use declarations::{
+    Class, ClassId, ClassKind, Home, Implementation, InstanceUse, Routine, RoutineId, RoutineKind, Variable,
+    VariableId, VariableRole,
+};
+pub use tree::{
+    Action, ActionKind, Arithmetic, Body, Callee, Catch, Constant, Construction, Conversion, Counting, Creation,
+    Generation, Logic, Node, Step, Term, TermKind, Try,
+};
+pub use types::{BUILT_IN_RANGES, Extent, Parameter, Signature, SignatureId, TypeId, TypeKind, Types};
+
+#[derive(Clone, Default)]
+pub struct Model {
+    pub types: Types,
+    pub classes: PrimaryMap<ClassId, Class>,
+    pub routines: PrimaryMap<RoutineId, Routine>,
+    pub variables: PrimaryMap<VariableId, Variable>,
+    /// For a type that is known only at run time: the routine that makes a value of each type.
+    pub creators: Vec<(Creation, TypeId, RoutineId)>,
+    /// Methods called through an interface that some class fits without deriving from it.
+    pub soft_methods: Vec<RoutineId>,
+}
+
+impl Model {
+    /// The declared class, if the type is one.
+    pub fn class_of(&self, ty: TypeId) -> Option<ClassId> {
+        match self.types.kind(ty) {
+            TypeKind::Class(class) => Some(class),
+            _ => None,
+        }
+    }
+
+    /// The class, if values of the type are instances with fields.
+    pub fn object_class(&self, ty: TypeId) -> Option<ClassId> {
+        self.class_of(ty).filter(|&class| self.classes[class].kind == ClassKind::Object)
+    }
+
+    /// For a class derived from a built-in type or an enumeration, that type. Otherwise the type itself.
+    pub fn underlying(&self, ty: TypeId) -> TypeId {
+        match self.class_of(ty).map(|class| &self.classes[class].kind) {
+            Some(&ClassKind::Derived(underlying)) => underlying,
+            _ => ty,
+        }
+    }
+
+    /// The kind of the underlying type: how the values are held and which operators they have.
+    pub fn nature(&self, ty: TypeId) -> TypeKind {
+        self.types.kind(self.underlying(ty))
+    }
+
+    pub fn parent(&self, ty: TypeId) -> Option<TypeId> {
+        match self.types.kind(ty) {
+            TypeKind::Error | TypeKind::Void | TypeKind::Nil | TypeKind::SomeThing => None,
+            TypeKind::Class(class) => self.classes[class].base.or(Some(TypeId::SOMETHING)),
+            TypeKind::Range { .. } => Some(TypeId::INTEGER),
+            TypeKind::Integer | TypeKind::Float => Some(TypeId::NUMBER),
+            TypeKind::Number | TypeKind::Boolean | TypeKind::Character | TypeKind::Text | TypeKind::Array { .. } => {
+                Some(TypeId::DATA)
+            }
+            TypeKind::Meta(_) if ty != TypeId::TYPE => Some(TypeId::TYPE),
+            _ => Some(TypeId::SOMETHING),
+        }
+    }
+
+    /// The type, its parent, and so on up to `SomeThing`.
+    pub fn ancestry(&self, ty: TypeId) -> impl Iterator<Item = TypeId> {
+        std::iter::successors(Some(ty), |&ty| self.parent(ty))
+    }
+
+    /// The class and the declared classes above it.
+    pub fn lineage(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
+        std::iter::successors(Some(class), |&class| self.base_class(class))
+    }
+
+    pub fn base_class(&self, class: ClassId) -> Option<ClassId> {
+        self.classes[class].base.and_then(|base| self.class_of(base))
+    }
+
+    pub fn derives_from(&self, ty: TypeId, ancestor: TypeId) -> bool {
+        self.ancestry(ty).any(|ty| self.types.same(ty, ancestor))
+    }
+
+    pub fn is_integer(&self, ty: TypeId) -> bool {
+        matches!(self.nature(ty), TypeKind::Integer | TypeKind::Range { .. })
+    }
+
+    pub fn is_number(&self, ty: TypeId) -> bool {
+        self.is_integer(ty) || self.nature(ty) == TypeKind::Float
+    }
+
+    pub fn is_textual(&self, ty: TypeId) -> bool {
+        matches!(self.nature(ty), TypeKind::Text | TypeKind::Character)
+    }
+
+    /// Whether it is a root, whose values are boxed and carry their own class.
+    pub fn is_root(&self, ty: TypeId) -> bool {
+        matches!(ty, TypeId::SOMETHING | TypeId::DATA | TypeId::NUMBER)
+    }
+
+    /// Whether its values are copied, and so can never be nil.
+    pub fn is_value(&self, ty: TypeId) -> bool {
+        let is_scalar = matches!(self.nature(ty), TypeKind::Float | TypeKind::Boolean | TypeKind::Meta(_));
+        is_scalar || self.is_textual(ty) || self.bounds(ty).is_some()
+    }
+
+    pub fn items(&self, ty: TypeId) -> Option<&[smol_str::SmolStr]> {
+        match &self.classes[self.class_of(self.underlying(ty))?].kind {
+            ClassKind::Enumeration(items) => Some(items),
+            _ => None,
+        }
+    }
+
+    /// The least and greatest value of a type that can be counted through.
+    pub fn bounds(&self, ty: TypeId) -> Option<(i64, i64)> {
+        match self.nature(ty) {
+            TypeKind::Integer => Some((i64::MIN, i64::MAX)),
+            TypeKind::Range { min, max } => Some((min, max)),
+            TypeKind::Character => Some((0, char::MAX as i64)),
+            _ => self.items(ty).map(|items| (0, items.len().max(1) as i64 - 1)),
+        }
+    }
+
+    pub fn array(&self, ty: TypeId) -> Option<(TypeId, Option<Extent>)> {
+        match self.nature(ty) {
+            TypeKind::Array { element, extent } => Some((element, extent)),
+            _ => None,
+        }
+    }
+
+    pub fn function(&self, ty: TypeId) -> Option<SignatureId> {
+        match self.nature(ty) {
+            TypeKind::Function(signature) => Some(signature),
+            _ => None,
+        }
+    }
+
+    /// What a variable of the type holds before its initialiser has run.
+    pub fn blank(&self, ty: TypeId) -> Constant {
+        match (self.nature(ty), self.bounds(ty)) {
+            (_, Some((min, max))) => Constant::Integer(if (min..=max).contains(&0) { 0 } else { min }),
+            (TypeKind::Float, _) => Constant::Float(0.0),
+            (TypeKind::Boolean, _) => Constant::Boolean(false),
+            (TypeKind::Text, _) => Constant::Text("".into()),
+            (TypeKind::Meta(_), _) => Constant::Type(TypeId::NIL),
+            _ => Constant::Nil,
+        }
+    }
+
+    /// The declared fields of an instance, inherited ones first.
+    pub fn all_fields(&self, class: ClassId) -> Vec<VariableId> {
+        let lineage: Vec<_> = self.lineage(class).collect();
+        lineage.into_iter().rev().flat_map(|class| self.classes[class].fields.iter().copied()).collect()
+    }
+
+    pub fn has_finalizer(&self, class: ClassId) -> bool {
+        self.lineage(class).any(|class| self.classes[class].finalizer.is_some())
+    }
+}

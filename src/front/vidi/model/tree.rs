@@ -1,0 +1,439 @@
+//! The typed tree: terms yield a value, actions do not.
+//!
+//! Names are resolved, conversions are explicit, and properties, `when`, slices, `out` arguments and iteration are
+//! already spelt out in simpler forms. Chains stay flat, so the tree is only as deep as the source is nested.
+
+use smol_str::SmolStr;
+use vidi_runtime::native::Native;
+
+use super::{ClassId, RoutineId, TypeId, VariableId};
+use crate::ir::{CheckedOp, Comparison};
+use crate::source::Span;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Constant {
+    /// Also a character's code or an item's position.
+    Integer(i64),
+    Float(f64),
+    Boolean(bool),
+    Text(SmolStr),
+    Type(TypeId),
+    Nil,
+}
+
+#[derive(Clone)]
+pub struct Term {
+    pub kind: TermKind,
+    pub ty: TypeId,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub enum TermKind {
+    /// Already reported.
+    Error,
+    Constant(Constant),
+    /// Any variable but a field of an instance.
+    Variable(VariableId),
+    /// The storage of a temporary, for an `out` parameter to fill.
+    Reference(VariableId),
+    Field(Box<Term>, VariableId),
+    /// Of an array or a text, by the bounds of its type.
+    Element(Box<[Term; 2]>),
+    /// Of an array or a text.
+    Length(Box<Term>),
+    /// Of a map.
+    Entry(Box<[Term; 2]>),
+    /// The instance that an instance of this nested class was created in.
+    Outer(Box<Term>, ClassId),
+    Arithmetic(Box<Arithmetic>),
+    Negate(Box<Term>),
+    /// Of a Boolean, or of each bit of an integer.
+    Not(Box<Term>),
+    /// On Booleans, where `and` and `or` stop early, or on the bits of integers.
+    Logic(Logic, Vec<Term>),
+    /// Both sides are held the same way.
+    Compare(Comparison, Box<[Term; 2]>),
+    /// Texts and characters, as one text.
+    Join(Vec<Term>),
+    Conditional(Vec<(Term, Term)>, Box<Term>),
+    /// To the type of this term.
+    Convert(Conversion, Box<Term>),
+    /// Whether a boxed value or a reference is of a type.
+    Is(Box<Term>, TypeId),
+    /// The receiver, or the function value, is the first argument.
+    Call(Callee, Vec<Term>),
+    Construct(Box<Construction>),
+    /// A value of a type that is known only at run time, boxed.
+    Create(Creation, Box<Term>),
+    /// A routine as a function value, with its receiver if it has one.
+    Closure(Callee, Option<Box<Term>>),
+    Array(Vec<Term>),
+    Generate(Box<Generation>),
+    Sequence(Vec<Action>, Box<Term>),
+}
+
+/// Steps applied left to right, all on integers or all on Floats.
+#[derive(Clone)]
+pub struct Arithmetic {
+    pub first: Term,
+    pub steps: Vec<Step>,
+    /// An integer division feeds the result, so that as a Float it must be worked out again, exactly.
+    pub has_quotient: bool,
+    /// The integer result, where it is constant but the steps are kept for the sake of `has_quotient`.
+    pub folded: Option<i64>,
+}
+
+#[derive(Clone)]
+pub struct Step {
+    pub operator: CheckedOp,
+    pub operand: Term,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Logic {
+    And,
+    Or,
+    Xor,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Conversion {
+    /// Only the type changes.
+    Retype,
+    /// Checks an integer against the bounds of the type.
+    Range,
+    ToFloat,
+    Box,
+    /// Checks the class of a reference or a boxed value, and unboxes it.
+    Cast,
+    /// A cast that the checker added after an `is` test. The place under it can still be assigned.
+    Narrow,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Callee {
+    Direct(RoutineId),
+    /// Whichever method the receiver's class has for this one.
+    Virtual(RoutineId),
+    Value,
+    Stub(&'static Native),
+}
+
+#[derive(Clone)]
+pub struct Construction {
+    pub class: ClassId,
+    /// For the nested classes in its lineage, the instances that it is created in.
+    pub outers: Vec<(ClassId, Term)>,
+    /// None makes a blank instance without running the class body, as the receiver of a call on the type.
+    pub arguments: Option<Vec<Term>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Creation {
+    Initialised,
+    Blank,
+}
+
+/// An array whose element term is evaluated once for each offset.
+#[derive(Clone)]
+pub struct Generation {
+    pub first: Term,
+    pub count: Term,
+    pub offset: Option<VariableId>,
+    pub element: Term,
+}
+
+#[derive(Clone, Default)]
+pub struct Body {
+    /// The locals that the block declares, which are new each time it is entered.
+    pub variables: Vec<VariableId>,
+    pub actions: Vec<Action>,
+}
+
+#[derive(Clone)]
+pub struct Action {
+    pub kind: ActionKind,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub enum ActionKind {
+    Evaluate(Term),
+    /// Gives a variable that is not a field its first value.
+    Declare(VariableId, Term),
+    /// A place (variable, field, element or entry) and its new value.
+    Assign(Box<[Term; 2]>),
+    Block(Body),
+    If(Vec<(Term, Body)>, Option<Body>),
+    While(Box<Term>, Body),
+    Repeat(Body, Box<Term>),
+    Count(Box<Counting>),
+    Try(Box<Try>),
+    Return(Option<Term>),
+    Break,
+    Continue,
+    /// Runs the type-level initialisers of a class, unless they have run.
+    InitialiseType(ClassId),
+}
+
+#[derive(Clone)]
+pub struct Counting {
+    pub counter: VariableId,
+    pub from: Term,
+    pub to: Term,
+    /// Stops before `to` and never counts down.
+    pub is_exclusive: bool,
+    pub body: Body,
+}
+
+#[derive(Clone)]
+pub struct Try {
+    pub body: Body,
+    pub catches: Vec<Catch>,
+    pub finally: Option<Body>,
+}
+
+#[derive(Clone)]
+pub struct Catch {
+    /// Holds the exception, boxed, for `test` and `body`.
+    pub exception: VariableId,
+    pub test: Option<Term>,
+    pub body: Body,
+}
+
+impl Term {
+    pub fn new(kind: TermKind, ty: TypeId, span: Span) -> Self {
+        Self { kind, ty, span }
+    }
+
+    pub fn error(span: Span) -> Self {
+        Self::new(TermKind::Error, TypeId::ERROR, span)
+    }
+
+    pub fn constant(constant: Constant, ty: TypeId, span: Span) -> Self {
+        Self::new(TermKind::Constant(constant), ty, span)
+    }
+
+    pub fn integer(value: i64, span: Span) -> Self {
+        Self::constant(Constant::Integer(value), TypeId::INTEGER, span)
+    }
+
+    pub fn boolean(value: bool, span: Span) -> Self {
+        Self::constant(Constant::Boolean(value), TypeId::BOOLEAN, span)
+    }
+
+    pub fn text(text: impl Into<SmolStr>, span: Span) -> Self {
+        Self::constant(Constant::Text(text.into()), TypeId::TEXT, span)
+    }
+
+    pub fn of_type(ty: TypeId, span: Span) -> Self {
+        Self::constant(Constant::Type(ty), TypeId::TYPE, span)
+    }
+
+    pub fn stub(native: &'static Native, arguments: Vec<Term>, ty: TypeId, span: Span) -> Self {
+        Self::new(TermKind::Call(Callee::Stub(native), arguments), ty, span)
+    }
+
+    pub fn compare(comparison: Comparison, left: Term, right: Term) -> Self {
+        let span = left.span.to(right.span);
+        Self::new(TermKind::Compare(comparison, Box::new([left, right])), TypeId::BOOLEAN, span)
+    }
+
+    pub fn converted(self, conversion: Conversion, ty: TypeId) -> Self {
+        let span = self.span;
+        Self::new(TermKind::Convert(conversion, Box::new(self)), ty, span)
+    }
+
+    /// The same value under a type that is held the same way.
+    pub fn retyped(self, ty: TypeId) -> Self {
+        match self.kind {
+            _ if self.ty == ty || self.is_error() => self,
+            TermKind::Constant(_) => Self { ty, ..self },
+            _ => match self.as_constant() {
+                Some(constant) => Self::constant(constant, ty, self.span),
+                None => self.converted(Conversion::Retype, ty),
+            },
+        }
+    }
+
+    /// This term, evaluated after the actions.
+    pub fn after(self, actions: Vec<Action>) -> Self {
+        let (ty, span) = (self.ty, self.span);
+        if actions.is_empty() { self } else { Self::new(TermKind::Sequence(actions, Box::new(self)), ty, span) }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.ty == TypeId::ERROR
+    }
+
+    pub fn as_constant(&self) -> Option<Constant> {
+        match &self.kind {
+            TermKind::Constant(constant) => Some(constant.clone()),
+            TermKind::Arithmetic(arithmetic) => arithmetic.folded.map(Constant::Integer),
+            _ => None,
+        }
+    }
+
+    pub fn as_integer(&self) -> Option<i64> {
+        if let Some(Constant::Integer(value)) = self.as_constant() { Some(value) } else { None }
+    }
+
+    pub fn as_boolean(&self) -> Option<bool> {
+        if let TermKind::Constant(Constant::Boolean(value)) = self.kind { Some(value) } else { None }
+    }
+
+    /// The term under any conversions that keep the value the same.
+    pub fn core(&self) -> &Term {
+        match &self.kind {
+            TermKind::Convert(Conversion::Retype | Conversion::Narrow, inner) => inner.core(),
+            _ => self,
+        }
+    }
+
+    pub fn is_place(&self) -> bool {
+        matches!(self.kind, TermKind::Variable(_) | TermKind::Field(..) | TermKind::Element(_) | TermKind::Entry(_))
+    }
+
+    /// Whether evaluating it runs any routine.
+    pub fn makes_calls(&self) -> bool {
+        let mut found = false;
+        Node::Term(self).walk(&mut |node| {
+            found |= matches!(
+                node,
+                Node::Term(Term { kind: TermKind::Call(..) | TermKind::Construct(_) | TermKind::Create(..), .. })
+            );
+        });
+        found
+    }
+
+    /// Whether both are certain to read the same value, when one is evaluated right after the other.
+    pub fn is_same_as(&self, other: &Term) -> bool {
+        use TermKind::*;
+        match (&self.core().kind, &other.core().kind) {
+            (Constant(a), Constant(b)) => a == b,
+            (Variable(a), Variable(b)) => a == b,
+            (Field(a, one), Field(b, another)) => one == another && a.is_same_as(b),
+            (Outer(a, _), Outer(b, _)) | (Negate(a), Negate(b)) | (Not(a), Not(b)) | (Convert(_, a), Convert(_, b)) => {
+                a.is_same_as(b)
+            }
+            (Element(a), Element(b)) | (Entry(a), Entry(b)) => a[0].is_same_as(&b[0]) && a[1].is_same_as(&b[1]),
+            (Arithmetic(a), Arithmetic(b)) => {
+                let is_same_step =
+                    |(a, b): (&Step, &Step)| a.operator == b.operator && a.operand.is_same_as(&b.operand);
+                a.steps.len() == b.steps.len()
+                    && a.first.is_same_as(&b.first)
+                    && a.steps.iter().zip(&b.steps).all(is_same_step)
+            }
+            _ => false,
+        }
+    }
+
+    pub fn as_variable(&self) -> Option<VariableId> {
+        if let TermKind::Variable(variable) = self.core().kind { Some(variable) } else { None }
+    }
+}
+
+impl Action {
+    pub fn new(kind: ActionKind, span: Span) -> Self {
+        Self { kind, span }
+    }
+
+    pub fn evaluate(term: Term) -> Self {
+        let span = term.span;
+        Self::new(ActionKind::Evaluate(term), span)
+    }
+
+    pub fn declare(variable: VariableId, value: Term) -> Self {
+        let span = value.span;
+        Self::new(ActionKind::Declare(variable, value), span)
+    }
+
+    pub fn assign(place: Term, value: Term) -> Self {
+        let span = place.span;
+        Self::new(ActionKind::Assign(Box::new([place, value])), span)
+    }
+}
+
+impl From<Vec<Action>> for Body {
+    fn from(actions: Vec<Action>) -> Self {
+        Self { variables: Vec::new(), actions }
+    }
+}
+
+/// Any part of the tree, for the passes that only look for something.
+#[derive(Clone, Copy)]
+pub enum Node<'a> {
+    Term(&'a Term),
+    Action(&'a Action),
+    Body(&'a Body),
+}
+
+impl<'a> Node<'a> {
+    /// Visits this node and all below it, each before its children.
+    pub fn walk(self, visit: &mut impl FnMut(Node<'a>)) {
+        visit(self);
+        self.for_each_child(&mut |child| child.walk(visit));
+    }
+
+    /// Visits the children in the order in which they are evaluated.
+    pub fn for_each_child(self, visit: &mut dyn FnMut(Node<'a>)) {
+        match self {
+            Node::Term(term) => term_children(term, visit),
+            Node::Action(action) => action_children(action, visit),
+            Node::Body(body) => body.actions.iter().map(Node::Action).for_each(visit),
+        }
+    }
+}
+
+fn term_children<'a>(term: &'a Term, visit: &mut dyn FnMut(Node<'a>)) {
+    use TermKind::*;
+    if let Sequence(actions, _) = &term.kind {
+        actions.iter().for_each(|action| visit(Node::Action(action)));
+    }
+    let mut visit = |term: &'a Term| visit(Node::Term(term));
+    match &term.kind {
+        Error | Constant(_) | Variable(_) | Reference(_) | Closure(_, None) => {}
+        Field(inner, _) | Outer(inner, _) | Negate(inner) | Not(inner) | Convert(_, inner) | Is(inner, _) => {
+            visit(inner)
+        }
+        Length(inner) | Create(_, inner) | Closure(_, Some(inner)) | Sequence(_, inner) => visit(inner),
+        Element(pair) | Entry(pair) | Compare(_, pair) => pair.iter().for_each(visit),
+        Logic(_, terms) | Join(terms) | Call(_, terms) | Array(terms) => terms.iter().for_each(visit),
+        Arithmetic(chain) => {
+            [&chain.first].into_iter().chain(chain.steps.iter().map(|step| &step.operand)).for_each(visit)
+        }
+        Conditional(arms, last) => arms.iter().flat_map(|arm| [&arm.0, &arm.1]).chain([&**last]).for_each(visit),
+        Construct(made) => {
+            made.outers.iter().map(|outer| &outer.1).chain(made.arguments.iter().flatten()).for_each(visit)
+        }
+        Generate(made) => [&made.first, &made.count, &made.element].into_iter().for_each(visit),
+    }
+}
+
+fn action_children<'a>(action: &'a Action, visit: &mut dyn FnMut(Node<'a>)) {
+    use ActionKind::*;
+    match &action.kind {
+        Return(None) | Break | Continue | InitialiseType(_) => {}
+        Evaluate(term) | Declare(_, term) | Return(Some(term)) => visit(Node::Term(term)),
+        Assign(pair) => pair.iter().map(Node::Term).for_each(visit),
+        Block(body) => visit(Node::Body(body)),
+        If(arms, otherwise) => {
+            let arms = arms.iter().flat_map(|arm| [Node::Term(&arm.0), Node::Body(&arm.1)]);
+            arms.chain(otherwise.iter().map(Node::Body)).for_each(visit);
+        }
+        While(condition, body) => [Node::Term(condition), Node::Body(body)].into_iter().for_each(visit),
+        Repeat(body, condition) => [Node::Body(body), Node::Term(condition)].into_iter().for_each(visit),
+        Count(count) => {
+            [Node::Term(&count.from), Node::Term(&count.to), Node::Body(&count.body)].into_iter().for_each(visit)
+        }
+        Try(attempt) => {
+            visit(Node::Body(&attempt.body));
+            for catch in &attempt.catches {
+                catch.test.iter().for_each(|test| visit(Node::Term(test)));
+                visit(Node::Body(&catch.body));
+            }
+            attempt.finally.iter().map(Node::Body).for_each(visit);
+        }
+    }
+}
