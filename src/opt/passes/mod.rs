@@ -18,6 +18,9 @@ mod unroll;
 mod vectorise;
 mod version;
 
+#[cfg(test)]
+mod tests;
+
 use super::{Context, Executor};
 use crate::ir::{Function, verify};
 

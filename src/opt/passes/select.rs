@@ -6,7 +6,7 @@
 //!     jump block2(v2)                        jump block2(v3)
 //! ```
 
-use crate::ir::{Block, Edge, Function, Graph, IntegerOp, Op, Terminator, Type};
+use crate::ir::{Block, CheckedOp, Edge, Function, Graph, IntegerOp, Op, Terminator, Type};
 use crate::opt::Context;
 use crate::opt::edit::emit::Emitter;
 
@@ -15,7 +15,9 @@ const BUDGET: usize = 5;
 
 pub fn run(function: &mut Function, _: &Context) -> bool {
     let graph = Graph::new(function);
-    graph.order().iter().fold(false, |changed, &block| convert(function, &graph, block).is_some() | changed)
+    graph.order().iter().fold(false, |changed, &block| {
+        convert(function, &graph, block).or_else(|| convert_checked_step(function, &graph, block)).is_some() | changed
+    })
 }
 
 fn convert(function: &mut Function, graph: &Graph, block: Block) -> Option<()> {
@@ -62,4 +64,29 @@ fn through_arm<'a>(function: &'a Function, graph: &Graph, edge: &'a Edge) -> (Op
         }
         _ => (None, edge),
     }
+}
+
+/// `if c { x += k }` becomes `x += c ? k : 0`, which overflows in just the same cases.
+fn convert_checked_step(function: &mut Function, graph: &Graph, block: Block) -> Option<()> {
+    let Terminator::Branch(condition, edges) = &function.blocks[block].terminator else { return None };
+    let (taken, step, onward) = (0..2).find_map(|taken| {
+        let (arm, around) = (&function.blocks[edges[taken].block], &edges[1 - taken]);
+        let ([step], Terminator::Jump(onward)) = (&arm.instructions[..], &arm.terminator) else { return None };
+        let is_step = matches!(step.op, Op::Checked(CheckedOp::Add | CheckedOp::Subtract));
+        let is_private = graph.predecessors(edges[taken].block).len() == 1 && arm.parameters.is_empty();
+        let unstepped =
+            onward.arguments.iter().map(|&it| if Some(it) == step.result && is_step { step.arguments[0] } else { it });
+        let is_same = onward.block == around.block && unstepped.eq(around.arguments.iter().copied());
+        (is_step && is_private && is_same && arm.handler == function.blocks[block].handler)
+            .then_some((taken, step, onward))
+    })?;
+    let (condition, mut step, onward) = (*condition, step.clone(), onward.clone());
+    function.bounds.remove(&step.result?);
+    let mut emitter = Emitter::new(function, block);
+    let mut amounts = [emitter.integer(0); 2];
+    amounts[taken] = step.arguments[1];
+    step.arguments[1] = emitter.value(Op::Select, &[condition, amounts[0], amounts[1]], Type::Integer);
+    emitter.push(step);
+    function.blocks[block].terminator = Terminator::Jump(onward);
+    Some(())
 }

@@ -3,6 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
+use super::drift::{Turn, sum};
 use crate::ir::{Block, Function, Type, Value};
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::induction::{Counter, Step, inductions};
@@ -24,6 +25,8 @@ pub struct Guesses {
     counters: FxHashMap<Block, Counter>,
     /// What came back to each parameter in the latest walk. It can be trusted once all guesses have held.
     returned: SecondaryMap<Value, Interval>,
+    /// How far each parameter can get from its first value, on the same terms.
+    drifts: SecondaryMap<Value, Option<Interval>>,
     is_settled: bool,
     has_failed: bool,
 }
@@ -68,6 +71,11 @@ impl Guesses {
             let (guess, start) = (self.guesses[parameter], relations.interval(first));
             relations
                 .define(parameter, if self.is_settled { start.union(self.returned[parameter]) } else { Interval::ANY });
+            if let Some(reached) =
+                self.drifts[parameter].filter(|_| self.is_settled).and_then(|drift| sum(start, drift))
+            {
+                relations.narrow(parameter, reached);
+            }
             if guess.never_negative && start.min >= 0 {
                 relations.narrow(parameter, Interval::new(0, i64::MAX));
             }
@@ -84,9 +92,22 @@ impl Guesses {
     }
 
     /// Tests the guesses, with what is known on the edge back to the header.
-    pub fn test(&mut self, function: &Function, found: &Loop, relations: &Relations) {
+    pub fn test(
+        &mut self,
+        function: &Function,
+        (loops, definitions): (&Loops, &Definitions),
+        found: &Loop,
+        relations: &Relations,
+    ) {
+        let counter = self
+            .counters
+            .get(&found.header)
+            .map(|counter| counter.induction)
+            .filter(|it| matches!(it.step, Step::Constant(-1024..=1024)));
         let passed = found.initial_values(function).iter().zip(found.next_values(function));
         for (&parameter, (&first, &next)) in function.blocks[found.header].parameters.iter().zip(passed) {
+            let turn = Turn { function, loops, definitions, relations, drifts: &self.drifts };
+            self.drifts[parameter] = counter.and_then(|counter| turn.drift(parameter, next, counter.value));
             let old = self.guesses[parameter];
             self.returned[parameter] = relations.interval(next);
             let new = Guess {

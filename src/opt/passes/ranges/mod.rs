@@ -11,6 +11,7 @@
 //! start with hopeful guesses, and the function is walked until every guess that is left holds on the way back.
 
 mod division;
+mod drift;
 mod guess;
 mod rewrite;
 mod walk;

@@ -114,7 +114,7 @@ impl<'a> Walk<'a> {
             self.assume_edge(function, block, index);
             match self.loops.headed_by(edge.block) {
                 Some(found) if found.latch == block && goal == Goal::TestGuesses => {
-                    self.guesses.test(function, found, &self.relations)
+                    self.guesses.test(function, (self.loops, &self.definitions), found, &self.relations)
                 }
                 Some(_) => {}
                 None => self.pass_arguments(function, edge),

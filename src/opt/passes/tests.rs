@@ -1,0 +1,134 @@
+//! Each pass on a small routine, with a snapshot of the IR before and after it.
+
+use super::*;
+use crate::Engine;
+use crate::ir::Listing;
+use crate::opt::Optimiser;
+
+/// Lists the routine `Subject` once the `earlier` passes have run, and again after `pass`.
+fn check(name: &str, earlier: &[Pass], pass: Pass, source: &str) {
+    let script = Engine::builder().build().unwrap().compile("test.vidi", source).unwrap();
+    let program = script.program();
+    let id = program.function_ids().find(|&id| program[id].name == "Subject").unwrap();
+    let (optimiser, mut function) = (Optimiser::new(program), program[id].clone());
+    let context = optimiser.context(program, Some(id), &function);
+    let list = |function: &mut Function| {
+        compact::run(function, &context);
+        Listing { program, function }.to_string()
+    };
+    run_and_clean_up(earlier, &mut function, &context);
+    let before = list(&mut function);
+    run_and_clean_up(&[pass], &mut function, &context);
+    let after = list(&mut function);
+    assert_ne!(before, after);
+    insta::assert_snapshot!(name, format!("{source}\n\n== before\n{before}\n== after\n{after}"), "");
+}
+
+/// Changes nothing, but asks for the function to be cleaned up.
+const CLEAN: Pass = |_, _| true;
+
+const COUNTED: &[Pass] = &[CLEAN, rotate::run, ranges::run, version::run::<0>, ranges::run];
+
+#[test]
+fn cleaning_up_reuses_loads_and_checks() {
+    let source = "Point { X, Y : Integer }\nSubject(p : Point) : Integer { p.Y := 2 * 3  p.X + p.X + p.Y }";
+    check("simplify", &[], simplify::run, source);
+}
+
+#[test]
+fn cleaning_up_drops_what_only_feeds_itself() {
+    let source = "Subject(n : Integer) { unread ::= 1.5  for 0..<n unread := unread * unread }";
+    check("dead_code", &[], dead_code::run, source);
+}
+
+#[test]
+fn a_known_argument_skips_the_branch_on_it() {
+    let source = "Subject(a : Integer) : Integer { isSmall ::= a > 0 and a < 9  if isSmall return a * a  0 }";
+    check("thread", &[tidy::run], CLEAN, source);
+}
+
+#[test]
+fn boxes_do_not_go_round_loops() {
+    let source = "Subject(n : Integer) : SomeThing { last : SomeThing := 0  for i in 0..<n last := i  last }";
+    check("propagate", &[CLEAN], propagate::run, source);
+}
+
+#[test]
+fn a_method_with_two_implementations_is_called_directly() {
+    let source = "Shape { Sides : Integer { 0 } }\nSquare is Shape { Sides : Integer { 4 } }\n\
+        Subject(shape : Shape) : Integer { shape.Sides }\nSubject(Shape())\nSubject(Square())";
+    check("devirtualise", &[CLEAN], devirtualise::run, source);
+}
+
+#[test]
+fn a_small_callee_is_inlined() {
+    let source = "Twice(n : Integer) : Integer { n + n }\nSubject(n : Integer) : Integer { Twice(n) + Twice(4) }";
+    check("inline", &[CLEAN], inline::run, source);
+}
+
+#[test]
+fn a_base_case_is_tested_before_the_call() {
+    let source = "Subject(n : Integer) : Integer { n < 1 ? 1 : n * Subject(n - 1) }";
+    check("base_cases", &[CLEAN], inline::base_cases, source);
+}
+
+#[test]
+fn a_temporary_object_is_never_made() {
+    let source = "Point { X, Y : Float }\nSubject(x : Float) : Float { p : Point  if x > 0 p.X := x  p.X + p.Y }";
+    check("escape", &[CLEAN, inline::run], escape::run, source);
+}
+
+#[test]
+fn a_module_variable_is_loaded_once() {
+    check("globals", &[CLEAN], globals::run, "total ::= 0\nSubject(n : Integer) { for i in 0..<n total += i }");
+}
+
+#[test]
+fn a_loop_is_tested_at_the_bottom() {
+    let source = "Subject(x : Float) : Float { y ::= x  while y < 100 y := y * y  y }";
+    check("rotate", &[CLEAN], rotate::run, source);
+}
+
+#[test]
+fn ranges_remove_checks() {
+    let source = "Subject(bytes : Byte[]) : Integer { sum ::= 0  for i in 0..<bytes.Count sum += 2 * bytes[i]  sum }";
+    check("ranges", &[CLEAN, inline::run, rotate::run], ranges::run, source);
+}
+
+#[test]
+fn one_test_settles_a_loop_of_checks() {
+    let source = "Subject(values : Float[], n : Integer) { for i in 1..n values[i] := values[i - 1] }";
+    check("version", &[CLEAN, rotate::run, ranges::run], version::run::<0>, source);
+}
+
+#[test]
+fn a_cheap_branch_becomes_a_selection() {
+    check(
+        "select",
+        &[CLEAN],
+        select::run,
+        "Subject(a : Integer, b : Integer) : Integer { c ::= a  if b < a c := b  c * c }",
+    );
+}
+
+#[test]
+fn an_element_wise_loop_uses_vectors() {
+    let source = "Subject(values : Float[], n : Integer) { for i in 0..<n values[i] := values[i] * 0.5 }";
+    check("vectorise", COUNTED, vectorise::run, source);
+}
+
+#[test]
+fn a_short_loop_is_unrolled() {
+    check(
+        "unroll",
+        COUNTED,
+        unroll::run,
+        "Subject(n : Integer) : Integer { bits ::= 0  for i in 0..<n bits := bits xor i  bits }",
+    );
+}
+
+#[test]
+fn a_counter_steps_before_its_test() {
+    let source = "Subject(a : Integer, b : Integer) : Integer { bits ::= 0  for i in a..b bits := bits xor i  bits }";
+    check("latch", &[CLEAN], latch::run, source);
+}
