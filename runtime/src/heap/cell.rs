@@ -74,6 +74,11 @@ impl Cell {
         ClassId(self.read(CLASS))
     }
 
+    /// Only to a class of the same layout, and before anything has asked for the old one.
+    pub fn set_class(self, class: ClassId) {
+        self.write(CLASS, class.0);
+    }
+
     #[inline]
     pub fn form(self) -> u8 {
         self.read(FORM)

@@ -13,6 +13,12 @@ pub static BOX: Native = Native::new("box", Effect::Reads, Runtime::box_word);
 /// `(integer)`, of any width.
 pub static BOX_INTEGER: Native = Native::new("box_integer", Effect::Reads, Runtime::box_integer);
 
+/// `(value, class)`: a new array, map or set, as one of a class that is derived from its own.
+pub static SET_CLASS: Native = Native::new("set_class", Effect::External, |value: Value, class: ClassId| {
+    value.cell().inspect(|cell| cell.set_class(class));
+    value
+});
+
 /// `(value, class)` of a value type: the raw word of a tagged value that is of that class or converts to it.
 pub static UNBOX_AS: Native = Native::new("unbox_as", Effect::Reads, unbox_as);
 

@@ -5,7 +5,7 @@ use vidi_runtime::stubs;
 use super::Checker;
 use super::conversions::Demand;
 use super::members::Receiver;
-use super::operand::{Operand, OperandKind};
+use super::operand::OperandKind;
 use super::overloads::Overloads;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{

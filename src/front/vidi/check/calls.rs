@@ -121,7 +121,7 @@ impl<'a> Checker<'a> {
             [only] if !self.declarations.routines[only.routine].is_template => Choice::One(only, false),
             _ => self.choose(&overloads.candidates, &mut arguments, hint, span),
         };
-        let is_already_reported = arguments.iter().any(Operand::is_error);
+        let is_already_reported = arguments.iter().any(Operand::is_error) || self.declarations.generics.is_exhausted;
         let failure = match choice {
             Choice::One(chosen, is_inferred) => {
                 if is_inferred {

@@ -1,6 +1,7 @@
 //! Classes and enumerations: declaring them, resolving their bases, and checking their bodies.
 
 use smol_str::SmolStr;
+use vidi_runtime::stubs;
 
 use super::Checker;
 use super::declare::{Declared, Job};
@@ -13,7 +14,9 @@ use crate::front::vidi::model::{
     Action, ActionKind, Body, Callee, Class, ClassId, ClassKind, Constant, Home, Implementation, RoutineKind, Term,
     TermKind, TypeId, TypeKind, Variable, VariableId, VariableRole,
 };
-use crate::front::vidi::syntax::tree::{self, Block, Expression, Modifiers, Name, ParameterGroup, StatementKind};
+use crate::front::vidi::syntax::tree::{
+    self, Block, Expression, ExpressionKind, Modifiers, Name, ParameterGroup, StatementKind,
+};
 use crate::source::Span;
 
 /// The parts of a class declaration. An unnamed class has only a body.
@@ -188,7 +191,7 @@ impl<'a> Checker<'a> {
     }
 
     fn resolve_base(&mut self, class: ClassId, syntax: &'a Expression) {
-        let base = self.blueprint(syntax);
+        let base = self.variable_as_base(syntax).unwrap_or_else(|| self.blueprint(syntax));
         if let Some(fault) = self.fault_in_base(class, &base) {
             let message = format!("{} cannot derive from {}", self.model.classes[class].name, self.quote(syntax.span));
             self.report(Diagnostic::new(Code::BadInheritance, syntax.span, message).label(fault));
@@ -203,6 +206,17 @@ impl<'a> Checker<'a> {
         }
         // The members that the base would have given are unknown, so they must not be missed.
         self.modules.broken.push(self.declarations.classes[class].scope);
+    }
+
+    /// A base that names a variable and no type, so that the error can say what it is.
+    fn variable_as_base(&mut self, syntax: &Expression) -> Option<Blueprint<'a>> {
+        let ExpressionKind::Name(name) = &syntax.kind else { return None };
+        let query = self.query(name);
+        let variable = self.first_hit(query)?.binding.variable.filter(|_| !self.names_a_type(query))?;
+        let making = Making::FromVariable(Box::new(self.read(variable, name.span)));
+        let is_usable =
+            self.model.variables[variable].is_final || self.variable_type(variable, name.span) == TypeId::ERROR;
+        (!is_usable).then(|| Blueprint { making, ..Blueprint::plain(TypeId::SOMETHING, name.span) })
     }
 
     fn fault_in_base(&self, class: ClassId, base: &Blueprint<'a>) -> Option<&'static str> {
@@ -297,8 +311,11 @@ impl<'a> Checker<'a> {
             }
         }
         let Some(base) = base else { return };
-        let value = self.new_variable_value(&base);
-        let span = value.span;
-        self.define_initialiser(vec![Action::new(ActionKind::Return(Some(value.retyped(ty))), span)], &[]);
+        let (value, span) = (self.new_variable_value(&base), base.span);
+        let value = match self.initialiser_of(ty) {
+            Some(_) => Term::stub(&stubs::SET_CLASS, vec![value, Term::of_type(ty, span)], ty, span),
+            None => value.retyped(ty),
+        };
+        self.define_initialiser(vec![Action::new(ActionKind::Return(Some(value)), span)], &[]);
     }
 }

@@ -53,27 +53,29 @@ impl<'a> Checker<'a> {
         if is_character(left, a) && is_character(right, b) {
             return Some(TypeId::CHARACTER);
         }
+        if self.model.is_number(a) && self.model.is_number(b) {
+            return Some(if self.model.is_integer(a) && self.model.is_integer(b) {
+                TypeId::INTEGER
+            } else {
+                TypeId::FLOAT
+            });
+        }
+        if self.model.is_textual(a) && self.model.is_textual(b) {
+            return Some(TypeId::TEXT);
+        }
+        if self.model.nature(a) == TypeKind::Boolean && self.model.nature(b) == TypeKind::Boolean {
+            return Some(TypeId::BOOLEAN);
+        }
         if self.model.array(a).is_some() && self.model.array(b).is_some() {
             return self.array_type_for_both(left, right);
         }
+        // A literal may take the other side's type, except a class's: a new instance would equal nothing.
         let is_literal = |side: &Operand<'a>| matches!(side.kind, OperandKind::List(_));
-        let candidates = [(b, left, right), (a, right, left)]
-            .into_iter()
-            .filter(|it| !is_literal(it.2) && !(is_literal(it.1) && self.model.object_class(it.0).is_some()));
-        let fitting: Vec<_> = candidates
-            .collect::<Vec<_>>()
-            .into_iter()
-            .filter(|it| self.cost(it.1, it.0).is_some())
-            .map(|it| it.0)
-            .collect();
-        let ty = *fitting.first()?;
-        Some(match self.model.underlying(ty) {
-            _ if self.model.is_integer(a) && self.model.is_integer(b) => TypeId::INTEGER,
-            _ if self.model.is_number(a) && self.model.is_number(b) => TypeId::FLOAT,
-            _ if self.model.is_textual(a) && self.model.is_textual(b) => TypeId::TEXT,
-            _ if self.model.derives_from(ty, TypeId::TYPE) => TypeId::TYPE,
-            plain => plain,
-        })
+        let (ty, ..) = [(b, left, right), (a, right, left)].into_iter().find(|&(ty, converted, kept)| {
+            let is_usable = !(is_literal(kept) || (is_literal(converted) && self.model.object_class(ty).is_some()));
+            is_usable && self.cost(converted, ty).is_some()
+        })?;
+        Some(if self.model.derives_from(ty, TypeId::TYPE) { TypeId::TYPE } else { self.model.underlying(ty) })
     }
 
     fn instance_compared_with_class(&mut self, value: &Operand<'a>, class: &Operand<'a>) -> Option<Term> {

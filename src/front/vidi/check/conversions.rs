@@ -34,6 +34,8 @@ impl Demand {
 enum Plan {
     Retype,
     Simple(Conversion),
+    /// Nil as a `Type`.
+    NoType,
     CharactersToText,
     /// To a sized array, from one whose count is known only at run time.
     SizedCopy(Extent),
@@ -69,6 +71,7 @@ impl<'a> Checker<'a> {
         let model = &self.model;
         match (model.nature(from), model.nature(to)) {
             (TypeKind::Void, _) | (_, TypeKind::Void) => None,
+            (TypeKind::Nil, TypeKind::Meta(_)) => Some(Plan::NoType),
             (TypeKind::Nil, _) => (!model.is_value(to)).then_some(Plan::Retype),
             _ if model.is_integer(from) && model.is_integer(to) => {
                 let ((low, high), (min, max)) = (model.bounds(from)?, model.bounds(to)?);
@@ -250,6 +253,7 @@ impl<'a> Checker<'a> {
             _ if term.is_error() || to == TypeId::ERROR => Term::error(span),
             None => self.mismatch(&term, to, demand),
             Some(Plan::Retype) => term.retyped(to),
+            Some(Plan::NoType) => self.blank(to, span),
             Some(Plan::Simple(Conversion::ToFloat)) => self.to_float(term).retyped(to),
             Some(Plan::Simple(Conversion::Range)) => self.in_range(term, to, demand.declared),
             Some(Plan::Simple(conversion)) => term.converted(conversion, to),

@@ -123,10 +123,15 @@ impl<'a> Checker<'a> {
     fn declare_unknown(&mut self, scope: ScopeId, name: &Name) {
         let symbol = self.scopes.symbol(&name.text);
         if self.scopes.binding(scope, symbol).is_empty() {
-            let variable =
-                Variable::new(name.text.clone(), name.span, TypeId::ERROR, Home::Module, VariableRole::Temporary);
-            self.scopes.binding(scope, symbol).variable = Some(self.model.variables.push(variable));
+            self.silence(scope, symbol, name);
         }
+    }
+
+    /// Makes the name stand for an error in expressions, where it is no longer clear what it means.
+    fn silence(&mut self, scope: ScopeId, symbol: Symbol, name: &Name) {
+        let variable =
+            Variable::new(name.text.clone(), name.span, TypeId::ERROR, Home::Module, VariableRole::Temporary);
+        self.scopes.binding(scope, symbol).variable = Some(self.model.variables.push(variable));
     }
 
     pub(super) fn bind_type(&mut self, scope: ScopeId, name: &Name, ty: TypeName, is_hidden: bool) {
@@ -149,6 +154,7 @@ impl<'a> Checker<'a> {
         let binding = self.scopes.binding(scope, symbol);
         if let Some(earlier) = binding.declared {
             self.report_duplicate(&name.text, name.span, earlier);
+            self.silence(scope, symbol, name);
             return None;
         }
         binding.declared = Some(name.span);

@@ -1,7 +1,5 @@
 //! `try`, `catch` and `finally`.
 
-use std::ops::ControlFlow;
-
 use super::Checker;
 use super::statements::Position;
 use crate::diagnostic::{Code, Diagnostic};
@@ -47,8 +45,7 @@ impl<'a> Checker<'a> {
     fn lone_variable(&mut self, syntax: &'a tree::Catch) -> Option<&'a Name> {
         let (None, ExpressionKind::Name(name)) = (&syntax.variable, &syntax.class.as_ref()?.kind) else { return None };
         let query = self.query(name);
-        let ty = self.search(query, |_, hit| hit.binding.ty.map_or(ControlFlow::Continue(()), ControlFlow::Break));
-        ty.is_none().then_some(name)
+        (!self.names_a_type(query)).then_some(name)
     }
 
     fn check_catch_order(&mut self, class: TypeId, span: Span, caught: &mut Vec<(TypeId, Span)>) {

@@ -65,7 +65,8 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn condition(&mut self, syntax: &'a Expression) -> Term {
-        let condition = self.value(syntax);
+        let condition = self.operand(syntax, Some(TypeId::BOOLEAN));
+        let condition = self.value_of(condition);
         if self.model.nature(condition.ty) == TypeKind::Boolean || condition.is_error() {
             return condition.retyped(TypeId::BOOLEAN);
         }
@@ -194,6 +195,7 @@ impl<'a> Checker<'a> {
             (ExpressionKind::Ancestor, SuffixKind::Call(arguments)) => {
                 self.ancestor_call(Some(arguments), hint, span).into()
             }
+            (ExpressionKind::Name(name), SuffixKind::Call(_)) => return (self.callee_named(name), suffixes),
             _ => return (self.operand(head, None), suffixes),
         };
         (Operand { span, ..operand }, rest)

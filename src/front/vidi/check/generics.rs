@@ -36,7 +36,7 @@ pub struct Generics<'a> {
     /// Specialised methods, in order, since the classes below theirs may override them.
     pub methods: Vec<RoutineId>,
     /// The limit has been reported, and nothing more is specialised.
-    is_exhausted: bool,
+    pub is_exhausted: bool,
     /// What is being declared extends a generic, so its body is checked only for the types that call it.
     pub is_declaring_extender: bool,
 }

@@ -71,11 +71,23 @@ impl<'a> Checker<'a> {
             tier += 2 + 2 * self.scopes[scope].imports.len() as u32;
             next = self.scopes[scope].parent;
         }
-        None
+        self.element_type_hit(query).and_then(|hit| visit(self, Hit { tier, ..hit }).break_value())
+    }
+
+    /// In an extender of `Array`, `Set` or `Map`, `T`, `K` and `V` are the type arguments, if they are nothing else.
+    fn element_type_hit(&mut self, query: Query) -> Option<Hit<'a>> {
+        let ScopeKind::Extension(ty) = self.scopes[self.enclosing_type_scope()?].kind else { return None };
+        let class = self.class_with_members(ty).filter(|_| self.model.class_of(ty).is_none())?;
+        let parameters = self.scopes[self.declarations.classes[class].scope].parent?;
+        self.own_hit(parameters, query)
     }
 
     pub(super) fn first_hit(&mut self, query: Query) -> Option<Hit<'a>> {
         self.search(query, |_, hit| ControlFlow::Break(hit))
+    }
+
+    pub(super) fn names_a_type(&mut self, query: Query) -> bool {
+        self.search(query, |_, hit| hit.binding.ty.map_or(ControlFlow::Continue(()), ControlFlow::Break)).is_some()
     }
 
     /// The scope's own names, and then its imports from the last to the first.

@@ -103,8 +103,11 @@ impl<'a> Checker<'a> {
         let source = self.sources.file(file).clone();
         let (mut syntax, mut errors) = parse(file, &source.text, &words);
         let known_words = words.len();
+        let mut found = FxHashMap::default();
         for name in &syntax.imports {
-            if let Some(module) = self.load_module(name, &source.name) {
+            if let Some(module) =
+                found.entry(&name.text).or_insert_with(|| self.load_module(name, &source.name)).clone()
+            {
                 words.extend(module.operator_words.iter().cloned());
                 self.modules.named.insert(name.span, module);
             }
@@ -112,10 +115,7 @@ impl<'a> Checker<'a> {
         if words.len() > known_words {
             (syntax, errors) = parse(file, &source.text, &words);
         }
-        if errors.iter().any(Diagnostic::is_error) {
-            self.report.incomplete.insert(file);
-        }
-        errors.into_iter().for_each(|error| self.report.push(error));
+        errors.into_iter().for_each(|error| self.report.push_from_parser(error, &self.sources));
         self.modules.arena.alloc(syntax)
     }
 

@@ -8,7 +8,7 @@ use super::operand::Operand;
 use super::scopes::{ScopeId, ScopeKind, TypeName};
 use super::{Checker, Entity};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::model::{InstanceUse, RoutineId, Term, TermKind, TypeId, VariableId};
+use crate::front::vidi::model::{InstanceUse, Model, RoutineId, Term, TermKind, TypeId, VariableId};
 use crate::front::vidi::syntax::tree::Name;
 use crate::source::Span;
 
@@ -24,14 +24,36 @@ pub enum Purpose {
 
 impl<'a> Checker<'a> {
     pub(super) fn name(&mut self, name: &Name, hint: Option<TypeId>) -> Operand<'a> {
+        self.name_among(name, hint, |_, _| true)
+    }
+
+    /// A name before `(`. A variable that cannot be called is passed over, so `Dog()` works beside a `dog`.
+    pub(super) fn callee_named(&mut self, name: &Name) -> Operand<'a> {
+        self.name_among(name, None, |model, ty| model.function(ty).is_some())
+    }
+
+    /// A name after `is`. A variable that holds no type is passed over, so that `dog is Dog` works.
+    pub(super) fn tested_type_named(&mut self, name: &Name) -> Operand<'a> {
+        self.name_among(name, None, |model, ty| model.derives_from(ty, TypeId::TYPE))
+    }
+
+    /// A variable whose type does not suit counts only if the name means nothing else.
+    fn name_among(&mut self, name: &Name, hint: Option<TypeId>, suits: fn(&Model, TypeId) -> bool) -> Operand<'a> {
         self.index.record_name(name.span, self.here.scope);
         let query = self.query(name);
-        let mut hits = Hits::new();
-        // Outer routines of the same name are still candidates, for arguments that no inner one takes.
-        self.search(query, |_, hit| {
+        let (mut hits, mut unsuited) = (Hits::new(), None);
+        self.search(query, |checker, hit| {
+            let variable = hit.binding.variable.filter(|_| hit.binding.routines.is_empty());
+            let ty = variable.filter(|_| hits.is_empty()).map(|variable| checker.variable_type(variable, name.span));
+            if ty.is_some_and(|ty| ty != TypeId::ERROR && !suits(&checker.model, ty)) {
+                unsuited.get_or_insert(hit);
+                return ControlFlow::Continue(());
+            }
             hits.push(hit);
+            // Outer routines of the same name are still candidates, for arguments that no inner one takes.
             if hits[0].binding.routines.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
+        hits.extend(unsuited.filter(|_| hits.is_empty()));
         if hits.is_empty() {
             self.undeclared_name(name, hint)
         } else {

@@ -11,7 +11,7 @@ use super::overloads::{Choice, Overloads};
 use super::scopes::{ScopeId, Symbol};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{Arithmetic, Constant, Conversion, Logic, Step, Term, TermKind, TypeId, TypeKind};
-use crate::front::vidi::syntax::tree::{BinaryOperator, Expression, Infix, Link, UnaryOperator};
+use crate::front::vidi::syntax::tree::{BinaryOperator, Expression, ExpressionKind, Infix, Link, UnaryOperator};
 use crate::ir::CheckedOp;
 use crate::source::Span;
 
@@ -52,7 +52,10 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn binary(&mut self, left: Operand<'a>, link: &'a Link) -> Term {
-        let right = self.operand(&link.operand, left.as_value().map(|left| left.ty));
+        let right = match (&link.operator, &link.operand.kind) {
+            (Infix::Builtin(BinaryOperator::Is), ExpressionKind::Name(name)) => self.tested_type_named(name),
+            _ => self.operand(&link.operand, left.as_value().map(|left| left.ty)),
+        };
         match &link.operator {
             &Infix::Builtin(operator) => self.apply_operator(operator, left, right, link.operator_span),
             Infix::Word(word) => match self.apply_declared(word, vec![left, right], link.operator_span) {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Checker;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{Term, TypeId};
-use crate::source::{FileId, Span};
+use crate::source::{FileId, Sources, Span};
 
 #[derive(Clone, Default)]
 pub struct Report {
@@ -17,6 +17,7 @@ pub struct Report {
     /// Files with text that did not parse. What that text used or did is unknown, so nothing is said about
     /// unused names or missing results there.
     pub incomplete: FxHashSet<FileId>,
+    faulty_lines: FxHashSet<(FileId, u32)>,
     /// Warnings are dropped, while the checker builds code that the user did not write.
     pub is_quiet: bool,
 }
@@ -28,6 +29,20 @@ impl Report {
 
     pub fn is_main(&self, file: FileId) -> bool {
         file == self.main
+    }
+
+    /// What the parser left over after an error is rarely a statement, and saying so would only be noise.
+    pub fn has_syntax_error_on_line(&self, sources: &Sources, span: Span) -> bool {
+        self.faulty_lines.contains(&(span.file, sources.position(span).line))
+    }
+
+    pub fn push_from_parser(&mut self, diagnostic: Diagnostic, sources: &Sources) {
+        let span = diagnostic.primary.span;
+        if diagnostic.is_error() {
+            self.incomplete.insert(span.file);
+            self.faulty_lines.insert((span.file, sources.position(span).line));
+        }
+        self.push(diagnostic);
     }
 
     pub fn count(&self) -> usize {

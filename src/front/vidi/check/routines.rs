@@ -175,6 +175,7 @@ impl<'a> Checker<'a> {
         let span = source.body.map_or(self.model.routines[routine].span, |body| body.span);
         let scope = self.scopes.open_for(routine, home, ScopeKind::Routine, span);
         self.declarations.routines[routine].scope = Some(scope);
+        self.model.routines[routine].result = TypeId::ERROR;
         let owner = match self.model.routines[routine].kind {
             _ if is_shared && self.model.routines[routine].is_library => None,
             RoutineKind::Method(class) | RoutineKind::Finalizer(class) => Some(self.model.classes[class].ty),

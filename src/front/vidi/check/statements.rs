@@ -173,6 +173,9 @@ impl<'a> Checker<'a> {
     }
 
     fn report_not_a_statement(&mut self, syntax: &'a Expression) {
+        if self.report.has_syntax_error_on_line(&self.sources, syntax.span) {
+            return;
+        }
         let diagnostic = match &syntax.kind {
             ExpressionKind::Chain(target, links)
                 if matches!(links[0].operator, Infix::Builtin(BinaryOperator::Equal)) =>

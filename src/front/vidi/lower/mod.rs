@@ -26,7 +26,7 @@ use self::dispatch::Selectors;
 use self::escapes::Finalizable;
 use self::function::FunctionLowering;
 use super::check::Checked;
-use super::model::{self, Callee, Home, Implementation, Model, RoutineId, RoutineKind, TypeId, VariableId};
+use super::model::{self, Callee, Home, Implementation, Model, RoutineId, RoutineKind, TypeId, TypeKind, VariableId};
 use crate::ir::{ClassId, Export, FunctionId, Global, GlobalData, Program, Signature, TextId};
 
 #[derive(Default)]
@@ -164,11 +164,11 @@ impl Unit<'_> {
     fn export(&mut self, checked: &Checked) {
         let model = self.model;
         for &routine in &checked.routines {
-            let has_out = model.routines[routine]
-                .parameters
-                .iter()
-                .any(|&it| model.variables[it].role == model::VariableRole::Out);
-            if !has_out && self.captures.of_routine(routine).is_empty() {
+            let mut parameters =
+                model.routines[routine].parameters.iter().map(|&parameter| &model.variables[parameter]);
+            let is_callable =
+                parameters.all(|it| it.role != model::VariableRole::Out && !has_fixed_count(model, it.ty));
+            if is_callable && self.captures.of_routine(routine).is_empty() {
                 let (function, signature) = (self.function(Job::Routine(routine)), self.signature(routine));
                 self.shared.program.exports.push(Export {
                     name: model.routines[routine].name.to_string(),
@@ -177,9 +177,20 @@ impl Unit<'_> {
                 });
             }
         }
-        for &variable in &checked.variables {
+        for &variable in checked.variables.iter().filter(|&&it| !has_fixed_count(model, model.variables[it].ty)) {
             let global = self.global(Storage::Variable(variable));
             self.shared.program.globals[global].is_exported = true;
         }
+    }
+}
+
+/// Whether the type has a count in it that compiled code trusts, and that a host's vector need not have.
+fn has_fixed_count(model: &Model, ty: TypeId) -> bool {
+    match model.nature(ty) {
+        TypeKind::Array { element, extent } => {
+            extent.is_some_and(|it| it.count.is_some()) || has_fixed_count(model, element)
+        }
+        TypeKind::Map { key, value } => has_fixed_count(model, key) || has_fixed_count(model, value),
+        _ => false,
     }
 }
