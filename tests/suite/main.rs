@@ -11,4 +11,8 @@ mod fmt;
 mod footprint;
 mod library;
 mod limits;
+mod docs;
+mod encodings;
+#[cfg(feature = "cli")]
+mod messages;
 mod programs;

@@ -160,6 +160,10 @@ fn test(path: &Path, expected: &Expectations) -> Result<(), String> {
     Ok(())
 }
 
+pub fn test_file(path: &Path) -> Result<(), String> {
+    test(path, &Expectations::read(path).ok_or("not a program")?)
+}
+
 #[test]
 fn every_program_does_what_it_states() {
     let mut paths = Vec::new();
