@@ -4,15 +4,14 @@
 
 mod command_line;
 mod companions;
+mod docs;
 mod embedding;
+mod encodings;
 mod explain;
 mod fmt;
 #[cfg(target_os = "linux")]
 mod footprint;
 mod library;
 mod limits;
-mod docs;
-mod encodings;
-#[cfg(feature = "cli")]
 mod messages;
 mod programs;
