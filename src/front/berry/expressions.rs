@@ -163,7 +163,7 @@ impl Reader<'_> {
     }
 
     /// Inside a class, `super(self)` means the parent of that class, and not that of the instance's own. Calling a
-    /// method on it is a direct call.
+    /// method on it, or on `super(self, Ancestor)`, is a direct call.
     fn super_call<'t>(
         &mut self,
         mut arguments: Vec<Expression>,
@@ -172,15 +172,22 @@ impl Reader<'_> {
     ) -> Expression {
         let own = self.scopes.resolve("self");
         let is_self =
-            matches!(arguments[..], [Expression { term: Term::Variable(variable), .. }] if Some(variable) == own);
-        if is_self {
-            let Some(parent) = self.class.and_then(|class| self.scopes.script.blueprints[class].parent) else {
-                return Term::Nil.at(span);
-            };
-            if let Some((step, end)) = self.inherited_call(parent, following) {
-                return arguments.remove(0).then(step, span.to(end));
-            }
+            matches!(arguments.first(), Some(Expression { term: Term::Variable(it), .. }) if Some(*it) == own);
+        let parent = self.class.and_then(|class| self.scopes.script.blueprints[class].parent);
+        if is_self && arguments.len() == 1 {
+            let Some(parent) = parent else { return Term::Nil.at(span) };
             arguments.push(Term::Class(parent).at(span));
+        }
+        if let (true, Some(parent), [_, written]) = (is_self, parent, &arguments[..])
+            && let Some(ancestor) = self.blueprint_of(written).filter(|&it| self.scopes.script.derives_from(parent, it))
+            && let Some((step, end)) = self.inherited_call(ancestor, following)
+        {
+            let mut instance = arguments.remove(0);
+            if !matches!(arguments[0].term, Term::Class(_)) {
+                arguments.push(Term::Class(ancestor).at(span));
+                instance = instance.through("__with_ancestor", arguments);
+            }
+            return instance.then(step, span.to(end));
         }
         self.scopes.built_in("super", false).unwrap_or(Term::Nil).at(span).then(Step::Call(arguments), span)
     }

@@ -299,6 +299,10 @@ impl Script {
         std::iter::successors(Some(first), |data| data.parent.map(|parent| &self.blueprints[parent]))
     }
 
+    pub fn derives_from(&self, blueprint: Blueprint, ancestor: Blueprint) -> bool {
+        blueprint == ancestor || self.ancestry(blueprint).any(|data| data.parent == Some(ancestor))
+    }
+
     pub fn member(&self, blueprint: Blueprint, name: &str) -> Option<&Member> {
         self.ancestry(blueprint).find_map(|data| data.members.get(name))
     }

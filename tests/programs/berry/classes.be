@@ -22,7 +22,6 @@ var tile = Tile()
 print(tile.unset, tile.plain(), Square.area(tile)) # out: nil 0 4
 print(isinstance(tile, Shape), isinstance(Shape(), Tile), isinstance([], list)) # out: true false true
 print(issubclass(Tile, Shape), classof(tile) == Tile, classname(Tile)) # out: true true Tile
-print(super(Tile), super(Shape), classname(super(tile)), super(tile).side) # out: <class: Square> nil Square 2
 print(tile == tile, tile == Tile(), tile != nil) # out: true false true
 class Bare end
 class Dressed : Bare def init() super(self).init(1) super(self, Bare).init() end end

@@ -72,6 +72,11 @@ def __check_parent(found, expected)
   raise 'unsupported', 'a parent class that is computed at run time is not supported'
 end
 
+def __with_ancestor(instance, found, expected)
+  __check_parent(found, expected)
+  return instance
+end
+
 def module(name) return __namespace(name) end
 
 class __namespace
