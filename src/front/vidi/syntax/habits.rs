@@ -23,6 +23,8 @@ enum Habit {
     Between(&'static str),
     /// Ends the head of a statement.
     Then,
+    /// Starts a loop whose `while` ends at this offset.
+    DoWhile(usize),
     Begin,
     End,
 }
@@ -83,11 +85,20 @@ pub fn mend(draft: &Draft, nodes: &Nodes, errors: &mut Errors) -> Vec<Edit> {
                 edits.extend(declare(text, range.end));
                 ""
             }
+            Habit::DoWhile(end) => {
+                edits.push(Edit { range: end - "while".len()..end, replacement: "until not" });
+                "repeat"
+            }
             Habit::Before(replacement) | Habit::Between(replacement) => replacement,
             Habit::Then | Habit::End => "",
         };
         let message = format!("Vidi has no `{}` keyword", &text[range.clone()]);
-        errors.add_first_on_line(Diagnostic::new(Code::Syntax, draft.span(range.clone()), message).help(help));
+        let error = Diagnostic::new(Code::Syntax, draft.span(range.clone()), message).help(help);
+        if habit == Habit::Variable {
+            errors.add_first_on_line(error)
+        } else {
+            errors.add(error)
+        }
         edits.push(Edit { range, replacement });
     }
     edits
@@ -107,6 +118,11 @@ fn find(text: &str, nodes: &Nodes) -> Vec<Found> {
         let is_listed = |words: &[&str]| words.iter().any(|listed| listed.eq_ignore_ascii_case(word));
         let Some(&(_, habit, help)) = HABITS.iter().find(|(words, ..)| is_listed(words)) else { continue };
         let range = name.range();
+        if word == "do" && node.rule() == Rule::declaration && text[node.range().end..].starts_with(" while ") {
+            let condition = node.range().end + " while".len();
+            found.push(Found { range, habit: Habit::DoWhile(condition), help: "write `repeat { ... } until Done`" });
+            continue;
+        }
         let is_followed = text[range.end..].trim_start_matches([' ', '\t']).starts_with(char::is_alphanumeric);
         let is_preceded = !text[token_before(text, range.start).end..range.start].contains('\n');
         let is_in_place = match habit {
@@ -114,7 +130,7 @@ fn find(text: &str, nodes: &Nodes) -> Vec<Found> {
             Habit::Before(_) => is_followed,
             Habit::Between(_) => is_preceded && is_followed,
             Habit::Then => is_preceded && body_start == Some(range.start),
-            Habit::Begin | Habit::End => node.rule() != Rule::declaration,
+            Habit::Begin | Habit::End | Habit::DoWhile(_) => node.rule() != Rule::declaration,
         };
         // A module may declare the name, and would then most likely capitalise it.
         let may_be_imported = || word.starts_with(char::is_uppercase) && *has_imports;
@@ -143,13 +159,13 @@ fn lone_name(node: Node<'_>) -> Option<Node<'_>> {
     }
 }
 
-/// Makes a declaration of the `x = 1`, `x := 1` or `x` that follows `offset`.
+/// Makes a declaration of the `x = 1`, `x := 1` or `x` that follows `offset`. The last is left without a type.
 fn declare(text: &str, offset: usize) -> Option<Edit> {
     let name = token_at(text, offset);
     let next = token_at(text, name.end);
     match &text[next.clone()] {
         "=" | ":=" => Some(Edit { range: next, replacement: "::=" }),
         ":" | "::=" | "," | "(" => None,
-        _ => Some(Edit { range: name.end..name.end, replacement: ":" }),
+        _ => Some(Edit { range: name.end..name.end, replacement: ":;" }),
     }
 }

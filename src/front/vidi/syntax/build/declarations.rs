@@ -5,7 +5,7 @@ use super::expressions::Place;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::syntax::nodes::{Node, Rule, Siblings};
 use crate::front::vidi::syntax::tree::*;
-use crate::front::wording::quoted;
+use crate::front::wording::{quoted, token_at};
 
 impl Builder<'_> {
     pub(super) fn modified(&mut self, mut parts: Siblings) -> StatementKind {
@@ -196,6 +196,12 @@ impl Builder<'_> {
                 Rule::variadic => group.is_variadic = true,
                 _ => group.ty = self.expression(part, Place::Type),
             }
+        }
+        // In `(Integer count)`, the body means the second word.
+        let next = token_at(self.draft.text(), node.range().end);
+        if untyped.is_some() && self.draft.text()[next.clone()].starts_with(char::is_alphabetic) {
+            group.names = vec![Name { text: self.draft.text()[next.clone()].into(), span: self.draft.span(next) }];
+            untyped = group.names.last().cloned();
         }
         if let Some(name) = untyped {
             let error =
