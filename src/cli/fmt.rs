@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::Outcome;
-use super::report::{self, Status};
+use super::folders::collect_files;
+use super::report::{self, Status, refusal};
+use crate::Error;
 use crate::diagnostic::printable;
 use crate::front::{Language, on_deep_stack};
 use crate::source::{self, FolderLoader, Sources};
 use crate::tools::format::{Encoding, format_file};
-use crate::{Error, ErrorKind};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -43,30 +44,12 @@ fn format_path(arguments: &Arguments, path: &Path) -> Status {
 
 fn format_folder(arguments: &Arguments, folder: &Path) -> Outcome {
     let mut files = Vec::new();
-    let status = collect_files(folder, &mut files);
+    let status = collect_files(folder, &|file| Language::of_file(file) == Some(Language::Vidi), &mut files);
     if files.is_empty() && status == Status::SUCCESS {
         report::note(&format!("`{}` has no .vidi files\n", printable(&folder.display().to_string())));
     }
     files.sort();
     Ok(files.iter().map(|file| format_path(arguments, file)).fold(status, Status::max))
-}
-
-/// Passes over hidden entries, and links, which could lead outside the folder or round in a circle.
-fn collect_files(folder: &Path, files: &mut Vec<PathBuf>) -> Status {
-    let entries = match folder.read_dir() {
-        Ok(entries) => entries.flatten(),
-        Err(cause) => return report::error(&refusal("read", folder, cause)),
-    };
-    let mut status = Status::SUCCESS;
-    for entry in entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
-        let is_vidi = entry.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vidi"));
-        match entry.file_type() {
-            Ok(kind) if kind.is_dir() => status = status.max(collect_files(&entry.path(), files)),
-            Ok(kind) if kind.is_file() && is_vidi => files.push(entry.path()),
-            _ => {}
-        }
-    }
-    status
 }
 
 fn format_input(arguments: &Arguments) -> Outcome {
@@ -142,8 +125,4 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     copy.as_file().sync_all()?;
     copy.persist(&target)?;
     Ok(())
-}
-
-fn refusal(action: &str, path: &Path, cause: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Unreadable, format!("cannot {action} `{}`: {cause}", path.display()))
 }

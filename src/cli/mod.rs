@@ -1,14 +1,19 @@
 //! The `vidi` command. Each subcommand has a file, and nothing outside this folder prints or exits.
 
+mod bench;
 mod check;
 mod completions;
 mod dump;
 mod explain;
 mod fmt;
+mod folders;
 mod options;
+mod profile;
+mod repl;
 mod report;
 mod run;
 mod spellings;
+mod test;
 
 use std::process::ExitCode;
 
@@ -17,13 +22,16 @@ use report::Status;
 
 const EXAMPLES: &str = "\
 Examples:
+  vidi                            try things out in an interactive session
   vidi hello.vidi                 run a program
   vidi -e 'Console.PutLine(6*7)'  run a line of code
   vidi check hello.vidi           look for errors and warnings without running
+  vidi test                       run the tests in this folder and below
   vidi --timeout 2 --max-memory 64M --sandbox untrusted.vidi
 
 Exit codes:
-  0 success   1 uncaught exception   2 wrong usage or unreadable file   3 compile error   4 a limit was reached";
+  0 success   1 uncaught exception or failed test   2 wrong usage or unreadable file
+  3 compile error   4 a limit was reached";
 
 /// Runs programs in Vidi, a strictly typed scripting language with checked range types.
 #[derive(Parser)]
@@ -42,6 +50,14 @@ enum Command {
     Run(run::Arguments),
     /// Report errors and warnings without running
     Check(check::Arguments),
+    /// Start an interactive session (so does `vidi` alone)
+    Repl(repl::Arguments),
+    /// Run the parameterless routines whose names start with `Test`
+    Test(test::Arguments),
+    /// Time the parameterless routines whose names start with `Bench`
+    Bench(bench::Arguments),
+    /// Run a program, then show its time by routine and by line
+    Profile(profile::Arguments),
     /// Lay out source files in the standard style
     Fmt(fmt::Arguments),
     /// Explain the code of an error or a warning, with an example
@@ -56,13 +72,18 @@ enum Command {
 pub fn main() -> ExitCode {
     let words = spellings::modernise(std::env::args_os().collect(), CommandLine::command);
     let CommandLine { command, run } = CommandLine::parse_from(words);
-    let status = match command.unwrap_or(Command::Run(run)) {
-        Command::Run(arguments) => run::main(&arguments),
-        Command::Check(arguments) => check::main(&arguments),
-        Command::Fmt(arguments) => fmt::main(&arguments),
-        Command::Explain(arguments) => explain::main(&arguments),
-        Command::Dump(arguments) => dump::main(&arguments),
-        Command::Completions(arguments) => completions::main(&arguments, CommandLine::command()),
+    let status = match command {
+        None => run::run_or_converse(&run),
+        Some(Command::Run(arguments)) => run::main(&arguments),
+        Some(Command::Check(arguments)) => check::main(&arguments),
+        Some(Command::Repl(arguments)) => repl::main(&arguments),
+        Some(Command::Test(arguments)) => test::main(&arguments),
+        Some(Command::Bench(arguments)) => bench::main(&arguments),
+        Some(Command::Profile(arguments)) => profile::main(&arguments),
+        Some(Command::Fmt(arguments)) => fmt::main(&arguments),
+        Some(Command::Explain(arguments)) => explain::main(&arguments),
+        Some(Command::Dump(arguments)) => dump::main(&arguments),
+        Some(Command::Completions(arguments)) => completions::main(&arguments, CommandLine::command()),
     };
     status.unwrap_or_else(|error| report::error(&error)).into()
 }

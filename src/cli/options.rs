@@ -7,7 +7,7 @@ use clap::Args;
 
 use crate::engine::Input;
 use crate::front::Language;
-use crate::{Builder, Engine, Error, Tier, source};
+use crate::{Builder, Engine, Error, ErrorKind, Tier, source};
 
 /// How source is found and read.
 #[derive(Args)]
@@ -75,6 +75,31 @@ impl RunOptions {
     }
 }
 
+/// Which tests or benchmarks are run.
+#[derive(Args)]
+pub struct NameFilter {
+    /// Run only those whose names contain this, in any case
+    #[arg(short, long, value_name = "TEXT")]
+    filter: Option<String>,
+}
+
+impl NameFilter {
+    pub fn admits(&self, name: &str) -> bool {
+        self.filter.as_ref().is_none_or(|part| name.to_lowercase().contains(&part.to_lowercase()))
+    }
+
+    pub fn nothing_found(&self, kind: &str, prefix: &str, place: &str, filtered_out: usize) -> Error {
+        let message = match self.filter.as_ref().filter(|_| filtered_out > 0) {
+            Some(part) => format!("no {kind} in {place} has `{part}` in its name; {filtered_out} filtered out"),
+            None => format!(
+                "no {kind}s found in {place}\na {kind} is a routine without parameters whose name starts with \
+                 `{prefix}`, such as `{prefix}Sum() {{ ... }}`"
+            ),
+        };
+        Error::new(ErrorKind::Mismatch, message)
+    }
+}
+
 /// Reads a file, or standard input for `-`.
 pub fn read(path: &Path) -> Result<Input<'_>, Error> {
     const STANDARD_INPUT: &str = "<stdin>";
@@ -87,7 +112,7 @@ pub fn read(path: &Path) -> Result<Input<'_>, Error> {
     )
 }
 
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.filter(|time| !time.is_zero()).ok_or("expected a number of seconds above zero, such as 2 or 0.5")
 }

@@ -1,6 +1,7 @@
 //! Writes results and errors to the terminal, and gives each ending its exit code.
 
 use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use crate::diagnostic::{printable, render_all, render_place};
@@ -27,7 +28,15 @@ impl From<Status> for ExitCode {
 
 /// Whether standard error takes colour.
 pub fn has_colour() -> bool {
-    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+    takes_colour(&io::stderr())
+}
+
+pub fn output_has_colour() -> bool {
+    takes_colour(&io::stdout())
+}
+
+fn takes_colour(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
 /// Writes to standard output. Unlike `print!`, it does not panic when the reader has gone.
@@ -67,7 +76,7 @@ pub fn error(error: &Error) -> Status {
     status
 }
 
-fn render(error: &Error, title: Option<&str>, colour: bool) -> String {
+pub fn render(error: &Error, title: Option<&str>, colour: bool) -> String {
     let title = title.map_or("error".to_owned(), |title| format!("error[{}]", printable(title)));
     let mut text = if colour { format!("\u{1B}[31m{title}\u{1B}[0m") } else { title };
     if !error.message().is_empty() {
@@ -81,4 +90,23 @@ fn render(error: &Error, title: Option<&str>, colour: bool) -> String {
         text.extend(error.call_stack_lines().iter().map(|line| format!("    {}\n", printable(line))));
     }
     text
+}
+
+pub fn refusal(action: &str, path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Unreadable, format!("cannot {action} `{}`: {cause}", path.display()))
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A time to three digits, in the unit that suits it.
+pub fn duration(seconds: f64) -> String {
+    if seconds == 0.0 {
+        return "0 ms".to_owned();
+    }
+    let units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs")];
+    let (size, unit) = units.into_iter().find(|(size, _)| seconds >= *size).unwrap_or((1e-9, "ns"));
+    let amount = seconds / size;
+    format!("{amount:.*} {unit}", usize::from(amount < 100.0) + usize::from(amount < 10.0))
 }

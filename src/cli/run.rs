@@ -1,16 +1,17 @@
 //! `vidi run`: runs a program.
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::fs::File;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
 use clap::{Args, ValueHint};
 use vidi_runtime::Stop;
 
-use super::Outcome;
 use super::options::{RunOptions, read};
 use super::report::{self, Status};
+use super::{Outcome, repl};
 use crate::engine::Input;
 use crate::{Error, ErrorKind, Script};
 
@@ -27,12 +28,28 @@ pub struct Arguments {
     /// Afterwards, show what was compiled and what that cost
     #[arg(long)]
     stats: bool,
+    /// List the compiled routines in /tmp/perf-PID.map, where Linux `perf` looks for them
+    #[arg(long)]
+    perf_map: bool,
     /// The program, or `-` for standard input, and then its own arguments
     #[arg(value_name = "FILE", trailing_var_arg = true, value_hint = ValueHint::AnyPath)]
     words: Vec<OsString>,
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
+    launch(arguments, |script| Ok(run_to_end(script)))
+}
+
+/// What `vidi` does without a subcommand.
+pub fn run_or_converse(arguments: &Arguments) -> Outcome {
+    if arguments.code.is_none() && arguments.words.is_empty() {
+        return repl::start(&arguments.options, None);
+    }
+    main(arguments)
+}
+
+/// Checks the program, and has `run` run it.
+pub fn launch(arguments: &Arguments, run: impl FnOnce(&mut Script) -> Outcome) -> Outcome {
     let engine = arguments.options.builder().build()?;
     let (input, words) = match (&arguments.code, &arguments.words[..]) {
         (Some(code), words) => (Input::bytes("<code>", code.as_bytes())?, words),
@@ -45,8 +62,11 @@ pub fn main(arguments: &Arguments) -> Outcome {
     drop(checking);
     let _running = deadline();
     script.set_arguments(words.iter().map(|word| word.to_string_lossy()));
+    if arguments.perf_map {
+        script.machine.context.perf_map = Some(create_perf_map()?);
+    }
     let started = Instant::now();
-    let status = run_to_end(&mut script);
+    let status = run(&mut script)?;
     if arguments.stats {
         let milliseconds = started.elapsed().as_secs_f64() * 1e3;
         report::note(&format!("{}\nrun time: {milliseconds:.2} ms\n", script.statistics()));
@@ -65,6 +85,13 @@ pub fn run_to_end(script: &mut Script) -> Status {
     }
     let last = script.finish().map_or_else(|error| report::error(&error), |()| Status::SUCCESS);
     if status == Status::SUCCESS { last } else { status }
+}
+
+/// Anyone may write to its folder, so a file or link that is there already is never written through.
+fn create_perf_map() -> Result<File, Error> {
+    let path = PathBuf::from(format!("/tmp/perf-{}.map", std::process::id()));
+    let _ = std::fs::remove_file(&path);
+    File::options().append(true).create_new(true).open(&path).map_err(|cause| report::refusal("write", &path, cause))
 }
 
 /// Neither the checker nor a script that waits in the system, for input or for a full pipe, tests the timeout. So

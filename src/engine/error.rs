@@ -121,6 +121,8 @@ pub(crate) struct Details {
     reports: Vec<Report>,
     /// Where a running script failed.
     pub place: Option<Span>,
+    /// How far its outermost call had come.
+    pub outermost_place: Option<Span>,
     excerpt: Excerpt,
     frames: Vec<StackFrame>,
     /// After how many of `frames` some are left out, and how many.
@@ -137,6 +139,7 @@ impl Error {
             errors: Vec::new(),
             reports: Vec::new(),
             place: None,
+            outermost_place: None,
             excerpt: Excerpt::default(),
             frames: Vec::new(),
             gap: (0, 0),
@@ -168,6 +171,7 @@ impl Error {
         details.frames = trace.inner.iter().chain(&trace.outer).map(name).collect();
         details.gap = (trace.inner.len(), trace.omitted);
         details.place = trace.inner.first().map(|frame| frame.span);
+        details.outermost_place = trace.outer.back().or(trace.inner.last()).map(|frame| frame.span);
         details.excerpt = Excerpt::new(sources, &details.place.map(|span| Label { span, text: String::new() }));
         details.sources = sources.clone();
         self
@@ -229,6 +233,11 @@ impl Error {
         }
     }
 
+    /// A fault in this crate must not take the host down with it.
+    pub(crate) fn catching_panic<R>(work: impl FnOnce() -> R) -> Result<R, Self> {
+        catch_unwind(AssertUnwindSafe(work)).map_err(|payload| Self::stopped(Stop::from_panic(&*payload)))
+    }
+
     pub(crate) fn unreadable(error: ReadError) -> Self {
         let is_too_large = matches!(error, ReadError::TooLarge { .. });
         Self::new(if is_too_large { ErrorKind::Compile } else { ErrorKind::Unreadable }, error.to_string())
@@ -237,11 +246,6 @@ impl Error {
 
 fn size(bytes: usize) -> String {
     if bytes >= 1 << 20 { format!("{} MiB", bytes >> 20) } else { format!("{bytes} bytes") }
-}
-
-/// A fault in this crate must not take the host down with it.
-pub fn catch_panic<R>(work: impl FnOnce() -> R) -> Result<R, Error> {
-    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| Error::stopped(Stop::from_panic(&*payload)))
 }
 
 impl Display for Error {

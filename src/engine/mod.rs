@@ -26,7 +26,7 @@ pub use script::Script;
 pub use statistics::Statistics;
 
 use crate::front::{Compiled, Language, Request};
-use crate::source::{self, FolderLoader, MemoryLoader, Sources};
+use crate::source::{self, FileId, FolderLoader, MemoryLoader, ModuleLoader, Sources};
 
 /// Loads scripts, all with the same host functions and limits. It is cheap to clone and can be shared by threads.
 #[derive(Clone)]
@@ -116,16 +116,20 @@ impl Engine {
         let loader = self.loader(input.path);
         let language = self.options.language.or_else(|| Language::of_file(Path::new(&input.name))).unwrap_or_default();
         let mut sources = Sources::default();
-        let request = Request {
-            file: sources.add(input.name, input.text),
-            loader: &loader,
+        let request = Request { check_only, ..self.request(sources.add(input.name, input.text), &loader) };
+        let compiled = Error::catching_panic(|| language.compile(&request, &mut sources))?;
+        Ok((compiled, sources))
+    }
+
+    pub(crate) fn request<'a>(&'a self, file: FileId, loader: &'a dyn ModuleLoader) -> Request<'a> {
+        Request {
+            file,
+            loader,
             case_sensitive: self.options.is_case_sensitive,
             host_functions: &self.options.host_functions,
             host_types: &self.options.host_types,
-            check_only,
-        };
-        let compiled = error::catch_panic(|| language.compile(&request, &mut sources))?;
-        Ok((compiled, sources))
+            check_only: false,
+        }
     }
 
     /// Finds the modules of the program at `path`.

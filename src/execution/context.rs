@@ -31,6 +31,8 @@ pub struct Context {
     /// Present while the script is profiled.
     #[cfg(feature = "cli")]
     pub probe: Option<std::sync::Arc<super::Probe>>,
+    /// Where the JIT lists the code that it makes, for Linux `perf`.
+    pub perf_map: Option<std::fs::File>,
     hierarchy: OnceCell<Hierarchy>,
     optimiser: RefCell<Option<Optimiser>>,
     /// The word of each text literal, or 0 until code that uses it is about to run.

@@ -1,5 +1,6 @@
 //! Sets Cranelift up, and turns lowered functions into code in memory.
 
+use std::io::Write;
 use std::mem::ManuallyDrop;
 use std::ops::Range;
 
@@ -71,6 +72,10 @@ impl Compiler {
     ) -> Result<Range<usize>, String> {
         let (id, exits) = self.lower(jit, context, runtime, source)?;
         let addresses = self.define(id)?;
+        if let Some(mut map) = context.perf_map.as_ref() {
+            // A full disk should not stop the program.
+            let _ = writeln!(map, "{:x} {:x} {}", addresses.start, addresses.len(), source.body.name);
+        }
         if !source.is_loop {
             let slot = jit.slots(context).of(source.function);
             slot.code.set(addresses.start);

@@ -26,14 +26,14 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
         let only_steps = matches!(&function.blocks[found.latch].instructions[..],
             [step] if step.op == Op::Wrapping(IntegerOp::Add) && step.result == Some(counter.induction.next));
         // An ordered test can be shifted by one only if the step cannot wrap.
-let (min, max) = function.bounds.get(&counter.induction.value).copied().unwrap_or((i64::MIN, i64::MAX));
-let shifted = match (counter.comparison, counter.induction.step) {
-    (Comparison::NotEqual, _) => Some(Comparison::NotEqual),
-    (Comparison::Less, Step::Constant(1)) if max < i64::MAX => Some(Comparison::LessOrEqual),
-    (Comparison::Greater, Step::Constant(-1)) if min > i64::MIN => Some(Comparison::GreaterOrEqual),
-    _ => None,
-};
-if let Some(comparison) = shifted.filter(|_| only_steps && counter.test != found.latch) {
+        let (min, max) = function.bounds.get(&counter.induction.value).copied().unwrap_or((i64::MIN, i64::MAX));
+        let shifted = match (counter.comparison, counter.induction.step) {
+            (Comparison::NotEqual, _) => Some(Comparison::NotEqual),
+            (Comparison::Less, Step::Constant(1)) if max < i64::MAX => Some(Comparison::LessOrEqual),
+            (Comparison::Greater, Step::Constant(-1)) if min > i64::MIN => Some(Comparison::GreaterOrEqual),
+            _ => None,
+        };
+        if let Some(comparison) = shifted.filter(|_| only_steps && counter.test != found.latch) {
             step_before_test(function, found, &counter, comparison);
         }
     }
@@ -47,7 +47,7 @@ fn step_before_test(function: &mut Function, found: &Loop, counter: &Counter, co
     }
     let mut before = Emitter::new(function, found.preheader);
     let end = match counter.induction.step {
-_ if comparison != Comparison::NotEqual => counter.limit,
+        _ if comparison != Comparison::NotEqual => counter.limit,
         Step::Constant(step) => before.with_constant(IntegerOp::Add, counter.limit, step),
         Step::Invariant(step) => before.wrapping(IntegerOp::Add, counter.limit, step),
     };

@@ -67,6 +67,18 @@ impl<'a> Checker<'a> {
         (self.modules.outer, std::mem::take(&mut self.modules.top_levels))
     }
 
+    /// Undeclares the variables of the last main file that a failure at `at` left without their values, so that their
+    /// names mean again what they did before.
+    #[cfg(feature = "cli")]
+    pub fn forget_variables_from(&mut self, at: Span) {
+        let scope = &mut self.scopes[self.modules.outer];
+        // A failure in another file came from an import, and those run first.
+        let is_unfinished = |span: &Span| span.file != at.file || span.end > at.start;
+        let Some(failed) = scope.statements.iter().map(|statement| statement.span).find(is_unfinished) else { return };
+        let is_unset = |variable| self.model.variables[variable].span.start >= failed.start;
+        scope.bindings.retain(|_, binding| !binding.variable.is_some_and(is_unset));
+    }
+
     fn check_module(&mut self, file: FileId, outer: ScopeId, words: Vec<SmolStr>, position: Position) -> Module {
         let syntax = self.parse_module(file, words);
         let source = self.sources.file(file);

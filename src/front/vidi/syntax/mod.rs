@@ -24,6 +24,8 @@ use self::draft::Draft;
 use self::errors::Errors;
 use self::nodes::{Nodes, Rule};
 use self::words::Operators;
+#[cfg(feature = "cli")]
+pub use self::words::{KEYWORDS, is_keyword};
 use crate::diagnostic::Diagnostic;
 use crate::front::{nesting, wording};
 use crate::source::FileId;

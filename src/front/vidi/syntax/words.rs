@@ -10,16 +10,14 @@ use super::tokens::is_word_part;
 const MARK: u8 = 1;
 
 #[rustfmt::skip]
+pub const KEYWORDS: [&str; 31] = [
+    "ancestor", "and", "break", "catch", "continue", "else", "false", "final", "finally", "for", "hidden", "if", "in",
+    "indexed", "is", "nil", "not", "or", "out", "repeat", "return", "self", "shared", "to", "true", "try", "until",
+    "when", "while", "with", "xor",
+];
+
 pub fn is_keyword(word: &str) -> bool {
-    let mut lower = [0; 8];
-    let Some(lower) = lower.get_mut(..word.len()) else { return false };
-    lower.iter_mut().zip(word.bytes()).for_each(|(lower, byte)| *lower = byte.to_ascii_lowercase());
-    matches!(
-        &*lower,
-        b"ancestor" | b"and" | b"break" | b"catch" | b"continue" | b"else" | b"false" | b"final" | b"finally" | b"for"
-            | b"hidden" | b"if" | b"in" | b"indexed" | b"is" | b"nil" | b"not" | b"or" | b"out" | b"repeat" | b"return"
-            | b"self" | b"shared" | b"to" | b"true" | b"try" | b"until" | b"when" | b"while" | b"with" | b"xor"
-    )
+    KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(word))
 }
 
 /// Every name that the file declares, in any scope, in lower case.

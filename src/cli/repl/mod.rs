@@ -1,0 +1,151 @@
+//! `vidi repl`: an interactive session, on a terminal or through a pipe.
+
+mod terminal;
+
+use std::io::{self, BufRead, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use typed_arena::Arena;
+
+use super::Outcome;
+use super::options::RunOptions;
+use super::report::{self, Status};
+use crate::engine::Input;
+use crate::front::Language;
+use crate::tools::repl::{Draft, Progress, Repl};
+use crate::{Error, ErrorKind};
+
+const HELP: &str = "\
+Type an expression to see its value, or any statement or declaration. A name may be declared again.
+
+  :load FILE   run a file and keep what it declares
+  :help        show this
+  :quit        leave, as Ctrl-D does
+
+Tab completes a name. Up and Ctrl-R recall earlier inputs. Ctrl-C drops the input, or stops it if it is running.
+";
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    options: RunOptions,
+    /// A program to run first, whose declarations the session can use
+    file: Option<PathBuf>,
+}
+
+pub fn main(arguments: &Arguments) -> Outcome {
+    start(&arguments.options, arguments.file.as_deref())
+}
+
+pub fn start(options: &RunOptions, file: Option<&Path>) -> Outcome {
+    require_vidi(options.source.language)?;
+    let first = file.map(read_program).transpose()?;
+    let engine = options.builder().build()?;
+    let (loader, arena) = (engine.loader(file), Arena::new());
+    let mut shell = Shell { repl: Repl::new(&engine, &loader, &arena)?, inputs: 0, ending: None };
+    if io::stdin().is_terminal() {
+        terminal::converse(&mut shell, first)?;
+    } else {
+        first.inspect(|input| shell.evaluate(&input.name, &input.text));
+        read_pipe(&mut shell)?;
+    }
+    shell.repl.finish()?;
+    Ok(shell.ending.unwrap_or(Status::SUCCESS))
+}
+
+/// Carries out the inputs and the commands, wherever they come from.
+struct Shell<'a> {
+    repl: Repl<'a>,
+    inputs: usize,
+    /// Set once the session is to end.
+    ending: Option<Status>,
+}
+
+impl Shell<'_> {
+    fn submit(&mut self, draft: &Draft) {
+        self.inputs += 1;
+        self.evaluate(&format!("<input {}>", self.inputs), draft.text());
+    }
+
+    fn evaluate(&mut self, name: &str, text: &str) {
+        match self.repl.evaluate(name, text) {
+            Ok(()) => {}
+            Err(error) if error.kind() == ErrorKind::Interrupted => report::note("\ninterrupted\n"),
+            Err(error) => self.report(&error),
+        }
+    }
+
+    fn report(&mut self, error: &Error) {
+        let status = report::error(error);
+        if matches!(error.kind(), ErrorKind::Exit(_) | ErrorKind::OutputClosed | ErrorKind::System) {
+            self.ending = Some(status);
+        }
+    }
+
+    /// Returns whether the line was a command.
+    fn obey(&mut self, line: &str) -> bool {
+        let Some(command) = line.trim().strip_prefix(':') else { return false };
+        let (name, argument) = command.split_once(char::is_whitespace).unwrap_or((command, ""));
+        let refusal = |message: String| Err(Error::new(ErrorKind::Mismatch, message));
+        let result = match (name, argument.trim()) {
+            ("help" | "h" | "?", _) => report::output(HELP),
+            ("quit" | "q" | "exit", _) => Err(Error::new(ErrorKind::Exit(0), "")),
+            ("load" | "l", "") => refusal("`:load` needs the name of a file".to_owned()),
+            ("load" | "l", file) => read_program(Path::new(file)).map(|input| self.evaluate(&input.name, &input.text)),
+            _ => refusal(format!("there is no command `:{name}`; `:help` lists them")),
+        };
+        result.unwrap_or_else(|error| self.report(&error));
+        true
+    }
+}
+
+/// An input runs as soon as it is finished, so that another program can converse through the pipe. The next line is
+/// awaited only if it could belong to the same statement.
+fn read_pipe(shell: &mut Shell) -> Result<(), Error> {
+    let (mut draft, mut is_whole) = (Draft::default(), false);
+    while let Some(line) = read_line()? {
+        if is_whole && !Draft::is_continued_by(&line) {
+            shell.submit(&std::mem::take(&mut draft));
+        }
+        is_whole = false;
+        if shell.ending.is_none() && !(draft.text().is_empty() && shell.obey(&line)) {
+            match draft.add_line(&line) {
+                Progress::Enclosed | Progress::Unfinished => {}
+                Progress::Branching | Progress::Declaring => is_whole = true,
+                Progress::Finished if !draft.has_code() => draft = Draft::default(),
+                Progress::Finished if draft.lone_name().is_some_and(|name| !shell.repl.knows(name)) => is_whole = true,
+                Progress::Finished => shell.submit(&std::mem::take(&mut draft)),
+            }
+        }
+        if shell.ending.is_some() {
+            return Ok(());
+        }
+    }
+    if !draft.text().is_empty() {
+        shell.submit(&draft);
+    }
+    Ok(())
+}
+
+/// The lock is held for one line only, since the script reads its own input through the same buffer.
+fn read_line() -> Result<Option<String>, Error> {
+    let mut bytes = Vec::new();
+    let count = io::stdin().lock().read_until(b'\n', &mut bytes);
+    if count.map_err(|cause| Error::new(ErrorKind::Unreadable, format!("cannot read the input: {cause}")))? == 0 {
+        return Ok(None);
+    }
+    Ok(Some(Input::bytes("<stdin>", &bytes)?.text.trim_end_matches('\n').to_owned()))
+}
+
+fn read_program(path: &Path) -> Result<Input<'_>, Error> {
+    require_vidi(Language::of_file(path))?;
+    Input::file(path)
+}
+
+fn require_vidi(language: Option<Language>) -> Result<(), Error> {
+    match language.unwrap_or_default() {
+        Language::Vidi => Ok(()),
+        other => Err(Error::new(ErrorKind::Mismatch, format!("a session runs only Vidi, not {other:?}"))),
+    }
+}

@@ -1,0 +1,61 @@
+//! Finds the tests or the benchmarks of a program, and gives each a script of its own.
+
+use std::io;
+use std::time::{Duration, Instant};
+
+use crate::engine::Input;
+use crate::ir::{Export, Program};
+use crate::source::Sources;
+use crate::{Engine, Error, Script};
+
+/// A checked program.
+pub struct Cases<'a> {
+    engine: &'a Engine,
+    program: Program,
+    sources: Sources,
+    pub check_time: Duration,
+}
+
+pub struct Failure {
+    pub error: Error,
+    /// What the test printed, or the top level if that is what failed.
+    pub output: String,
+}
+
+impl<'a> Cases<'a> {
+    pub fn check(engine: &'a Engine, input: Input) -> Result<Self, Error> {
+        let started = Instant::now();
+        let (compiled, sources) = engine.translate(input, false)?;
+        let Some(program) = compiled.program else { return Err(Error::compile(compiled.diagnostics, sources)) };
+        Ok(Self { engine, program, sources, check_time: started.elapsed() })
+    }
+
+    /// The parameterless routines whose names start with `prefix`, in any case and in source order.
+    pub fn named(&self, prefix: &str) -> impl Iterator<Item = &Export> {
+        self.program.exports.iter().filter(move |export| {
+            export.signature.parameters.is_empty()
+                && export.name.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
+        })
+    }
+
+    /// A script with a new heap and no input, whose top level has not run yet.
+    pub fn new_script(&self) -> Result<Script, Error> {
+        let mut script = Script::new(self.engine)?;
+        script.extend(self.program.clone(), self.sources.clone())?;
+        script.set_input(io::empty());
+        Ok(script)
+    }
+
+    /// Runs the top level, the test and then the finalizers.
+    pub fn test(&self, test: &Export) -> Result<(), Failure> {
+        let mut script = self.new_script().map_err(|error| Failure { error, output: String::new() })?;
+        script.capture_output();
+        let mut run = || {
+            script.run()?;
+            script.take_output();
+            script.enter(|machine, runtime| machine.call(runtime, test.function, &[]))?;
+            script.finish()
+        };
+        run().map_err(|error| Failure { error, output: script.take_output() })
+    }
+}

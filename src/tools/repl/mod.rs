@@ -1,0 +1,103 @@
+//! An interactive session: each input extends one program, which runs on one heap.
+
+mod draft;
+mod highlight;
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+
+pub use draft::{Draft, Progress};
+pub use highlight::highlight;
+use typed_arena::Arena;
+
+use crate::front::on_deep_stack;
+use crate::front::vidi::Session;
+use crate::front::vidi::syntax::tokens::is_word_part;
+use crate::front::vidi::syntax::tree::Module;
+use crate::front::vidi::syntax::{KEYWORDS, is_keyword};
+use crate::source::{FileId, ModuleLoader, Span};
+use crate::{Engine, Error, Interrupter, Script};
+
+pub struct Repl<'a> {
+    session: Session<'a>,
+    script: Script,
+    brake: Brake,
+}
+
+/// Stops the input that is running. At any other time it does nothing, so an input is never left half loaded.
+#[derive(Clone, Default)]
+pub struct Brake(Arc<Mutex<Option<Interrupter>>>);
+
+impl Brake {
+    pub fn pull(&self) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().for_each(Interrupter::interrupt);
+    }
+
+    fn connect(&self, interrupter: Option<Interrupter>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = interrupter;
+    }
+}
+
+impl<'a> Repl<'a> {
+    pub fn new(engine: &'a Engine, loader: &'a dyn ModuleLoader, arena: &'a Arena<Module>) -> Result<Self, Error> {
+        let session = on_deep_stack(|| Session::new(engine.request(FileId::default(), loader), arena));
+        Ok(Self { session, script: Script::new(engine)?, brake: Brake::default() })
+    }
+
+    pub fn brake(&self) -> Brake {
+        self.brake.clone()
+    }
+
+    /// Runs an input, and prints the value that ends it. After any error the session can go on.
+    pub fn evaluate(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        let compiled = Error::catching_panic(|| on_deep_stack(|| self.session.add(name, text)))?;
+        let sources = self.session.checker.sources.clone();
+        let Some(program) = compiled.program else { return Err(Error::compile(compiled.diagnostics, sources)) };
+        self.script.extend(program, sources)?;
+        self.brake.connect(Some(self.script.interrupter()));
+        let result = self.script.run();
+        self.brake.connect(None);
+        self.script.runtime.interrupt().clear();
+        if let Some(place) = result.as_ref().err().and_then(|error| error.0.outermost_place) {
+            self.session.checker.forget_variables_from(place);
+        }
+        result
+    }
+
+    /// Runs the finalizers that have not run yet.
+    pub fn finish(&mut self) -> Result<(), Error> {
+        self.script.finish()
+    }
+
+    /// Whether a plain name means something.
+    pub fn knows(&self, name: &str) -> bool {
+        is_keyword(name) || self.names_at(name, 0..name.len()).iter().any(|known| known.eq_ignore_ascii_case(name))
+    }
+
+    /// Where the word that ends `text` starts, and the words that could complete it.
+    pub fn completions(&self, text: &str) -> (usize, Vec<String>) {
+        let start = text.trim_end_matches(is_word_part).len();
+        let (before, typed) = (&text[..start], text[start..].to_lowercase());
+        // The checker tells what fits in the place of a name, so there must be one, and not a keyword.
+        let stand_in = format!("{before}_");
+        let mut names = self.names_at(&format!("{stand_in}{}", Draft::closers(&stand_in)), start..start + 1);
+        if !before.ends_with('.') || before.ends_with("..") {
+            names.extend(KEYWORDS.map(String::from));
+        }
+        names.retain(|name| name.starts_with(is_word_part) && name.to_lowercase().starts_with(&typed));
+        names.sort_by_key(|name| name.to_lowercase());
+        names.dedup_by(|a, b| a.eq_ignore_ascii_case(b));
+        (start, names)
+    }
+
+    fn names_at(&self, text: &str, place: Range<usize>) -> Vec<String> {
+        let mut checker = self.session.checker.clone();
+        checker.index.is_enabled = true;
+        let file = checker.sources.add("<completion>", text);
+        let names = || {
+            checker.check(file, false);
+            checker.completions(Span::new(file, place)).into_iter().map(|found| found.name.into()).collect()
+        };
+        Error::catching_panic(|| on_deep_stack(names)).unwrap_or_default()
+    }
+}
