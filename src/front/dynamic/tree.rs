@@ -33,6 +33,8 @@ entity_impl!(Routine, "routine");
 pub struct Blueprint(u32);
 entity_impl!(Blueprint, "blueprint");
 
+type LazyScript = LazyCell<Script, Box<dyn FnOnce() -> Script>>;
+
 #[derive(Default)]
 pub struct Script {
     pub routines: PrimaryMap<Routine, RoutineData>,
@@ -43,7 +45,7 @@ pub struct Script {
     pub library: Rc<FxHashMap<SmolStr, Definition>>,
     /// The code of the library's routines. Each is the main routine of a script of its own, which holds its variables
     /// and is parsed at its first use, since a program needs few of them.
-    pub deferred: FxHashMap<Routine, LazyCell<Script, Box<dyn FnOnce() -> Script>>>,
+    pub deferred: FxHashMap<Routine, LazyScript>,
     /// The top-level functions, which a host may call, and how many parameters each has.
     pub exports: IndexMap<Variable, usize>,
     /// Whether a class of the user's decides for itself what it equals, nil included.
