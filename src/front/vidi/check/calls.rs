@@ -315,9 +315,9 @@ impl<'a> Checker<'a> {
     /// Calls the base's version of the enclosing method, by default with the same arguments.
     pub(super) fn ancestor_call(&mut self, syntax: Option<&'a [Expression]>, hint: Option<TypeId>, span: Span) -> Term {
         let Some((scope, base)) = self.ancestor_type(span) else { return Term::error(span) };
-        let routines =
-            self.scopes.outward(self.here.scope).take_while(|&it| it != scope).map(|it| self.scopes[it].routine);
-        let method = routines.last().unwrap_or(self.routine());
+        let routines = self.scopes.outward(self.here.scope).map(|scope| self.scopes[scope].routine);
+        let method =
+            routines.into_iter().find(|&it| self.model.routines[it].receiver.is_some()).unwrap_or(self.routine());
         let name = Name { text: self.model.routines[method].name.clone(), span };
         let query = self.query(&name);
         let mut hits = self.members(base, query);

@@ -9,7 +9,7 @@ use super::declare::head_of;
 use super::generics::Generic;
 use super::scopes::{Binding, ScopeId, ScopeKind, Selection, Symbol};
 use super::types::TypeMeaning;
-use crate::front::vidi::model::{Home, TypeId, TypeKind, VariableId};
+use crate::front::vidi::model::{Home, TypeId, TypeKind, VariableId, VariableRole};
 use crate::front::vidi::syntax::tree::{Head, Name};
 use crate::source::Span;
 
@@ -197,6 +197,11 @@ impl<'a> Checker<'a> {
             hits.extend(declared.into_iter().chain(extensions).chain(built_in).map(|hit| Hit { height, ..hit }));
             (next, height) = (self.model.parent(level), height + 1);
         }
+        // A class parameter is often named after the inherited field that it fills.
+        let is_parameter =
+            |hit: &Hit| hit.binding.variable.is_some_and(|it| self.model.variables[it].role == VariableRole::Parameter);
+        let has_field = hits.iter().any(|hit| hit.binding.variable.is_some() && !is_parameter(hit));
+        hits.retain(|hit| !(has_field && is_parameter(hit)));
         hits.sort_by_key(|hit| hit.tier);
         hits
     }

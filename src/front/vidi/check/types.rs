@@ -12,7 +12,7 @@ use super::scopes::TypeName;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::nesting;
 use crate::front::vidi::model::{
-    ClassKind, Constant, Extent, Home, Parameter, Signature, Term, TermKind, TypeId, TypeKind, VariableId,
+    ClassId, ClassKind, Constant, Extent, Home, Parameter, Signature, Term, TermKind, TypeId, TypeKind, VariableId,
 };
 use crate::front::vidi::syntax::tree::{self, Expression, ExpressionKind, Name, Suffix, SuffixKind};
 use crate::ir::CheckedOp;
@@ -222,7 +222,14 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// A named function type is only a name for its signature.
+    /// A named function type is only a name for its signature, unless the signature mentions it.
+    fn is_only_a_name_for(&self, class: ClassId, function: TypeId) -> bool {
+        self.model.function(function).map(|it| self.model.types.signature(it)).is_some_and(|signature| {
+            let mut mentioned = signature.parameters.iter().map(|parameter| parameter.ty).chain([signature.result]);
+            mentioned.all(|ty| self.model.array(ty).map_or(ty, |array| array.0) != self.model.classes[class].ty)
+        })
+    }
+
     pub(super) fn meaning_of(&mut self, name: TypeName, span: Span) -> TypeMeaning {
         match name {
             TypeName::Alias(ty) => TypeMeaning::Type(ty),
@@ -232,7 +239,7 @@ impl<'a> Checker<'a> {
                 let data = &mut self.model.classes[class];
                 data.initialises_lazily |= span.file == data.span.file && span.start < data.span.start;
                 TypeMeaning::Type(match self.model.classes[class].kind {
-                    ClassKind::Derived(function) if self.model.function(function).is_some() => function,
+                    ClassKind::Derived(function) if self.is_only_a_name_for(class, function) => function,
                     _ => self.model.classes[class].ty,
                 })
             }
