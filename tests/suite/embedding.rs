@@ -129,13 +129,15 @@ fn a_signature_is_checked_once_and_chooses_among_overloads() {
 
 #[test]
 fn a_host_function_that_scripts_cannot_use_is_refused() {
-    for builder in [
-        Engine::builder().function("Two words", || 1),
-        Engine::builder().function("Undeclared", || Arc::new(1.0)),
-        Engine::builder().function("while", || 1),
-        Engine::builder().function("Same", || 1).function("Same", || 2),
-    ] {
+    for builder in
+        [Engine::builder().function("Two words", || 1), Engine::builder().function("Undeclared", || Arc::new(1.0))]
+    {
         assert_eq!(builder.build().unwrap_err().kind(), ErrorKind::Mismatch);
+    }
+    for builder in
+        [Engine::builder().function("while", || 1), Engine::builder().function("Same", || 1).function("Same", || 2)]
+    {
+        assert_eq!(builder.build().unwrap().load("empty.vidi", "").unwrap_err().kind(), ErrorKind::Compile);
     }
 }
 
