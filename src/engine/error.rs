@@ -168,10 +168,11 @@ impl Error {
             location: Location::new(frame.span, sources),
         };
         let details = Arc::make_mut(&mut self.0);
-        details.frames = trace.inner.iter().chain(&trace.outer).map(name).collect();
-        details.gap = (trace.inner.len(), trace.omitted);
-        details.place = trace.inner.first().map(|frame| frame.span);
-        details.outermost_place = trace.outer.back().or(trace.inner.last()).map(|frame| frame.span);
+        let (inner, omitted, outer) = trace.ends();
+        details.frames = inner.iter().chain(outer).map(name).collect();
+        details.gap = (inner.len(), omitted);
+        details.place = inner.first().map(|frame| frame.span);
+        details.outermost_place = outer.last().or(inner.last()).map(|frame| frame.span);
         details.excerpt = Excerpt::new(sources, &details.place.map(|span| Label { span, text: String::new() }));
         details.sources = sources.clone();
         self

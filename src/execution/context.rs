@@ -9,8 +9,8 @@ use vidi_runtime::{Raised, Runtime, Stop, Value};
 
 use super::hierarchy::Hierarchy;
 use super::trace::Traces;
-use super::{Catcher, Origin, Settings, Source};
-use crate::ir::{self, Function, FunctionId, Op, Program, Site, TextId};
+use super::{Catcher, Origin, Settings, Source, Spot};
+use crate::ir::{self, Function, FunctionId, Op, Program, TextId};
 use crate::opt::{Executor, Optimiser};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -122,9 +122,9 @@ impl Context {
         })
     }
 
-    /// Notes that the pending failure is passing through `site`.
-    pub fn record(&self, origin: &Origin, site: Site) {
-        self.traces.borrow_mut().record(&self.program, origin, site);
+    /// Notes that the pending failure is passing through `spot`.
+    pub fn record(&self, origin: &Origin, spot: &Spot) {
+        self.traces.borrow_mut().record(&self.program, origin, spot);
     }
 
     pub fn catch(&self, runtime: &mut Runtime, catcher: Catcher) -> Result<u64, Raised> {
@@ -134,9 +134,9 @@ impl Context {
     }
 
     /// The call that caught the exception is in its trace already, so it is not recorded again.
-    pub fn reraise(&self, runtime: &mut Runtime, exception: u64, origin: &Origin, site: Site) -> Raised {
+    pub fn reraise(&self, runtime: &mut Runtime, exception: u64, origin: &Origin, spot: &Spot) -> Raised {
         if !self.traces.borrow_mut().reraise(exception) {
-            self.record(origin, site);
+            self.record(origin, spot);
         }
         runtime.raise_value(Value::from_bits(exception))
     }

@@ -14,7 +14,7 @@ pub use faults::raise;
 #[cfg(feature = "cli")]
 pub use probe::Probe;
 pub use settings::{Settings, Tier, patience};
-pub use trace::{Catcher, Frame, Origin, Trace};
+pub use trace::{Catcher, Frame, Origin, Spot, Trace};
 use vidi_runtime::{Raised, Runtime};
 
 use crate::ir::{Block, Function, FunctionId, HostId, Site};

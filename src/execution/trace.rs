@@ -1,7 +1,7 @@
 //! The call stack of an exception. Nothing is recorded until something fails; then each call adds itself as the
 //! failure passes through it.
 
-use std::collections::VecDeque;
+use std::cell::OnceCell;
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
@@ -40,25 +40,41 @@ impl Origin {
     }
 }
 
-/// The two ends of a call stack, innermost first.
+/// A place where code can fail. Endless recursion fails at one place millions of times, so its frames are kept.
+pub struct Spot {
+    site: Site,
+    frames: OnceCell<Box<[Frame]>>,
+}
+
+impl Spot {
+    pub fn new(site: Site) -> Self {
+        Self { site, frames: OnceCell::new() }
+    }
+}
+
+/// A call stack, innermost first, of which only the two ends are kept for sure.
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
-    pub inner: Vec<Frame>,
-    /// How many frames lay between the ends.
-    pub omitted: usize,
-    pub outer: VecDeque<Frame>,
+    frames: Vec<Frame>,
+    dropped: usize,
 }
 
 impl Trace {
-    fn push(&mut self, frame: Frame) {
-        if self.inner.len() < KEPT {
-            return self.inner.push(frame);
+    /// The inner end, how many frames lie between, and the outer end.
+    pub fn ends(&self) -> (&[Frame], usize, &[Frame]) {
+        let (inner, rest) = self.frames.split_at(KEPT.min(self.frames.len()));
+        let (middle, outer) = rest.split_at(rest.len().saturating_sub(KEPT));
+        (inner, self.dropped + middle.len(), outer)
+    }
+
+    fn extend(&mut self, frames: &[Frame]) {
+        self.frames.extend_from_slice(frames);
+        if self.frames.len() > 16 * KEPT {
+            let outer = self.frames.len() - KEPT;
+            self.frames.copy_within(outer.., KEPT);
+            self.frames.truncate(2 * KEPT);
+            self.dropped += outer - KEPT;
         }
-        if self.outer.len() == KEPT {
-            self.outer.pop_front();
-            self.omitted += 1;
-        }
-        self.outer.push_back(frame);
     }
 }
 
@@ -81,11 +97,10 @@ pub struct Traces {
 }
 
 impl Traces {
-    /// The pending failure is passing through `site`.
-    pub fn record(&mut self, program: &Program, origin: &Origin, site: Site) {
-        for frame in origin.frames(site).filter(|frame| program[frame.function].role != Role::Library) {
-            self.pending.push(frame);
-        }
+    /// The pending failure is passing through `spot`.
+    pub fn record(&mut self, program: &Program, origin: &Origin, spot: &Spot) {
+        let is_shown = |frame: &Frame| program[frame.function].role != Role::Library;
+        self.pending.extend(spot.frames.get_or_init(|| origin.frames(spot.site).filter(is_shown).collect()));
     }
 
     /// Takes the trace of a failure that is no longer pending.

@@ -7,8 +7,8 @@ use vidi_runtime::Elements;
 use vidi_runtime::native::Native;
 
 use super::hot_loop::Loops;
-use crate::execution::Origin;
-use crate::ir::{ClassId, Comparison, FloatUnaryOp, FunctionId, HostId, Selector, Site, Storage};
+use crate::execution::{Origin, Spot};
+use crate::ir::{ClassId, Comparison, FloatUnaryOp, FunctionId, HostId, Selector, Storage};
 
 pub type Register = u32;
 
@@ -31,9 +31,8 @@ pub struct Bytecode {
 }
 
 /// What is only needed when a step fails.
-#[derive(Clone, Copy)]
 pub struct Place {
-    pub site: Site,
+    pub spot: Spot,
     /// The position of the step that handles a failure.
     pub handler: Option<u32>,
 }

@@ -140,7 +140,7 @@ impl<'a> Thread<'a> {
                         self.runtime,
                         frame.get(exception),
                         &running.code.origin,
-                        running.place().site,
+                        &running.place().spot,
                     );
                     return Ok(Event::Unwind);
                 }

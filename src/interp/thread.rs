@@ -31,8 +31,8 @@ impl<'a> Activation<'a> {
         Self { cursor: Cursor::at(&self.code.steps, position as usize), ..self }
     }
 
-    pub fn place(self) -> Place {
-        self.code.places[self.cursor.position(&self.code.steps)]
+    pub fn place(self) -> &'a Place {
+        &self.code.places[self.cursor.position(&self.code.steps)]
     }
 
     #[inline(always)]
@@ -99,7 +99,7 @@ impl<'a> Thread<'a> {
 
     #[cold]
     fn fail(&mut self, failed: Activation<'a>) -> Result<Activation<'a>, Raised> {
-        self.context.record(&failed.code.origin, failed.place().site);
+        self.context.record(&failed.code.origin, &failed.place().spot);
         self.unwind(failed)
     }
 
@@ -111,7 +111,7 @@ impl<'a> Thread<'a> {
                 return Ok(failed.at(handler));
             }
             failed = self.leave(failed.frame).ok_or(Raised)?.0;
-            self.context.record(&failed.code.origin, failed.place().site);
+            self.context.record(&failed.code.origin, &failed.place().spot);
         }
     }
 

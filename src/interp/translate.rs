@@ -7,7 +7,7 @@ use vidi_runtime::{Elements, Raised, Runtime};
 use super::bytecode::{Binary, Bytecode, Call, Element, Offset, Place, Register, Step, Switch, Test, Unary};
 use super::hot_loop::Loops;
 use super::registers::{Registers, Uses, sequence_moves};
-use crate::execution::{Context, Source, site_of};
+use crate::execution::{Context, Source, Spot, site_of};
 use crate::ir::{
     Block, Callee, CheckedOp, Comparison, Edge, FloatOp, Function, Global, Graph, Instruction, IntegerOp, Op, Site,
     Storage, Terminator, Type, Value,
@@ -92,7 +92,7 @@ impl Output {
             self.aim(jump, self.starts[block] as usize);
         }
         let handler = |block: Block| function.blocks[block].handler.map(|handler| self.starts[handler]);
-        self.sites.iter().map(|&(site, block)| Place { site, handler: handler(block) }).collect()
+        self.sites.iter().map(|&(site, block)| Place { spot: Spot::new(site), handler: handler(block) }).collect()
     }
 }
 

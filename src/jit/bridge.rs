@@ -14,8 +14,8 @@ use vidi_runtime::{Raised, Runtime, Stop};
 
 use super::Jit;
 use super::slots::Slot;
-use crate::execution::{Catcher, Choice, Executors, MachineCode, raise};
-use crate::ir::{ClassId, FunctionId, HostId, Op, Selector, Site};
+use crate::execution::{Catcher, Choice, Executors, MachineCode, Spot, raise};
+use crate::ir::{ClassId, FunctionId, HostId, Op, Selector};
 
 /// How many arguments follow the slot in registers.
 pub const REGISTER_ARGUMENTS: usize = 5;
@@ -31,10 +31,9 @@ pub struct Scratch {
 }
 
 /// A place where compiled code fails.
-#[derive(Clone, Copy)]
 pub struct Exit {
     pub origin: usize,
-    pub site: Site,
+    pub spot: Spot,
     pub cause: Cause,
 }
 
@@ -122,17 +121,17 @@ pub extern "C" fn stub(slot: &Slot, a: u64, b: u64, c: u64, d: u64, e: u64) -> O
 /// Raises what an exit calls for, and adds its place to the trace.
 pub extern "C" fn fail(jit: &Jit, exit: usize) -> Outcome {
     jit.serve(|executors, runtime| {
-        let Exit { origin, site, cause } = jit.exits.borrow()[exit];
+        let Exit { origin, ref spot, cause } = jit.exits.borrow()[exit];
         let (context, origin) = (executors.context(), &jit.origins.borrow()[origin]);
-        let operands = jit.scratch.operands.each_ref().map(Cell::get);
+        let operands = || jit.scratch.operands.each_ref().map(Cell::get);
         let raised = match cause {
-            Cause::Check(check) => raise(runtime, check, operands),
+            Cause::Check(check) => raise(runtime, check, operands()),
             Cause::Call => Raised,
             Cause::Interrupt => runtime.poll().err().unwrap_or_else(|| runtime.stop(Stop::Interrupted)),
-            Cause::Reraise => return Err(context.reraise(runtime, operands[0], origin, site)),
+            Cause::Reraise => return Err(context.reraise(runtime, operands()[0], origin, spot)),
             Cause::Entry => return Err(runtime.poll().err().unwrap_or_else(|| runtime.raise_stack_overflow())),
         };
-        context.record(origin, site);
+        context.record(origin, spot);
         Err(raised)
     })
 }

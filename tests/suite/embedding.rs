@@ -99,15 +99,13 @@ fn ranges_are_checked_at_the_border() {
 }
 
 #[test]
-fn a_vector_of_the_wrong_length_is_no_sized_array() {
-    let source = "Board : Integer[1..3]\nThird(a : Integer[3]) : Integer { a[2] }\nLast : Integer { Board[3] }";
-    in_every_tier(Engine::builder(), source, |script| {
-        assert_eq!(call::<_, i64>(script, "Third", vec![1, 2, 3]).unwrap(), 3);
-        assert!(call::<_, i64>(script, "Third", vec![1]).is_err());
-        script.set("Board", vec![4, 5, 6]).unwrap();
-        assert_eq!(call::<_, i64>(script, "Last", ()).unwrap(), 6);
-        assert!(script.set("Board", vec![4]).and_then(|()| call::<_, i64>(script, "Last", ())).is_err());
-    });
+fn a_vector_cannot_stand_for_an_array_whose_length_the_code_trusts() {
+    let mut script = load(
+        "Board : Integer[1..3]
+Third(a : Integer[3][]) : Integer { a[0][2] }",
+    );
+    assert_eq!(call::<_, i64>(&mut script, "Third", vec![vec![1]]).unwrap_err().kind(), ErrorKind::Mismatch);
+    assert_eq!(script.set("Board", vec![4]).unwrap_err().kind(), ErrorKind::Mismatch);
 }
 
 #[test]
@@ -129,16 +127,15 @@ fn a_signature_is_checked_once_and_chooses_among_overloads() {
 
 #[test]
 fn a_host_function_that_scripts_cannot_use_is_refused() {
-    for builder in
-        [Engine::builder().function("Two words", || 1), Engine::builder().function("Undeclared", || Arc::new(1.0))]
-    {
+    for builder in [
+        Engine::builder().function("Two words", || 1),
+        Engine::builder().function("Undeclared", || Arc::new(1.0)),
+        Engine::builder().function("Same", || 1).function("Same", || 2),
+    ] {
         assert_eq!(builder.build().unwrap_err().kind(), ErrorKind::Mismatch);
     }
-    for builder in
-        [Engine::builder().function("while", || 1), Engine::builder().function("Same", || 1).function("Same", || 2)]
-    {
-        assert_eq!(builder.build().unwrap().load("empty.vidi", "").unwrap_err().kind(), ErrorKind::Compile);
-    }
+    let engine = Engine::builder().function("while", |x: i64| x).build().unwrap();
+    assert_eq!(engine.load("empty.vidi", "").unwrap_err().kind(), ErrorKind::Compile);
 }
 
 #[test]

@@ -79,8 +79,8 @@ fn nesting_works_up_to_the_limit_and_is_refused_beyond() {
 
 #[test]
 fn unclosed_and_overloaded_calls_do_not_multiply_the_work() {
-    assert_refused(&nested("F(", "1", "", 60), "syntax");
     let overloads = "F(x : Integer) : Integer { x + 1 }\nF(x : Float) : Float { x }\nF(x : Text) : Text { x }";
+    assert_refused(&format!("{overloads}\n{}", nested("F(", "1", "", 60)), "syntax");
     assert_prints(&format!("{overloads}\nConsole.Put({})", nested("F(", "0", ")", 200)), "200");
 }
 
@@ -176,7 +176,7 @@ fn endless_recursion_through_the_host_can_be_caught() {
 
 #[test]
 fn cycles_are_printed_compared_and_refused_as_json() {
-    let cycles = "A : SomeThing[] := [1]\nA.Append(A)\nB : SomeThing[] := [1]\nB.Append(B)";
+    let cycles = "A : SomeThing[] := [1, 2]\nA[1] := A\nB : SomeThing[] := [1, 2]\nB[1] := B";
     assert_prints(&format!("{cycles}\nConsole.Put(A)"), "1...");
     assert_prints(&format!("{cycles}\nConsole.Put(A = B)"), "True");
     assert_raises(cycles, "Json.Write(A)", "Exception");
@@ -204,7 +204,7 @@ fn a_timeout_stops_whatever_is_running_and_cannot_be_caught() {
         Spin() { while True {} }
         Count() { n ::= 0  for i in 0..9000000000000000000 for j in 1..100 n := n xor j }
         Fibonacci(n : Integer) : Integer { n < 2 ? n : Fibonacci(n - 1) + Fibonacci(n - 2) }
-        Shared : SomeThing { all : SomeThing := ''  for i in 1..60 { pair : SomeThing[] := [all, all]  all := pair }  all }
+        Doubled : SomeThing { all : SomeThing := ''  for i in 1..60 { pair : SomeThing[] := [all, all]  all := pair }  all }
         Stubborn() { while True try Spin catch {} }
         Cleanup() { try Spin finally Spin }";
     let builder = || {
@@ -218,7 +218,7 @@ fn a_timeout_stops_whatever_is_running_and_cannot_be_caught() {
         "Count",
         "Fibonacci(90)",
         "Clock.Sleep(1000000)",
-        "Console.Put(Shared)",
+        "Console.Put(Doubled)",
         "Stubborn",
         "Cleanup",
         "Swallow",
@@ -308,12 +308,12 @@ fn folding_keeps_nan_and_negative_zero() {
 #[test]
 fn a_sort_survives_its_comparison() {
     let numbers = "A : Integer[]\nfor i in 1..500 A.Append(Math.Modulo(i * 7919, 500))";
-    let sort = |body: &str| format!("A.Sort((a : Integer, b : Integer) : Boolean {{ {body} }})");
+    let sort = |body: &str| format!("A.Sort((p : Integer, q : Integer) : Boolean {{ {body} }})");
     let sum = "S ::= 0\nfor x in A S += x\nConsole.Put(S)";
     assert_prints(&format!("{numbers}\n{}\n{sum}", sort("Random.Next < 0.5")), "124750");
-    assert_prints(&format!("{numbers}\ntry {} catch {{}}\n{sum}", sort("100 / (a - 250) < b")), "124750");
-    for change in ["A.Clear", "if A.Count < 5000 A.Append(a)"] {
-        let source = format!("{numbers}\ntry {} catch {{}}\nConsole.Put('alive')", sort(&format!("{change}\n a < b")));
+    assert_prints(&format!("{numbers}\ntry {} catch {{}}\n{sum}", sort("100 / (p - 250) < q")), "124750");
+    for change in ["A.Clear", "if A.Count < 5000 A.Append(p)"] {
+        let source = format!("{numbers}\ntry {} catch {{}}\nConsole.Put('alive')", sort(&format!("{change}\n p < q")));
         assert_prints(&source, "alive");
     }
 }

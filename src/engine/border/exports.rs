@@ -201,7 +201,7 @@ fn named<T>(all: impl Iterator<Item = T>, name: &str, name_of: fn(&T) -> &String
     [exact, alike]
         .into_iter()
         .find(|found| !found.is_empty())
-        .ok_or_else(|| mismatch(format!("the script has no {kind} {name} at its top level")))
+        .ok_or_else(|| mismatch(format!("the script has no top-level {kind} {name} that a host can use")))
 }
 
 fn describe(program: &Program, export: &ir::Export) -> String {

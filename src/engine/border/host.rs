@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use cranelift_entity::EntityRef;
+use rustc_hash::FxHashSet;
 use vidi_runtime::class::ClassId;
 use vidi_runtime::{Pending, Raised, Runtime};
 
@@ -173,9 +174,15 @@ impl Hosts {
 
     /// The functions and the names of the types, as a front end takes them.
     pub fn declarations(&self) -> Result<(Vec<front::HostFunction>, Vec<String>), Error> {
-        let functions = self.functions.iter().map(|declared| self.declaration(declared));
-        let types = self.types.0.iter().map(|(_, name)| checked_name(name));
-        Ok((functions.collect::<Result<_, _>>()?, types.collect::<Result<_, _>>()?))
+        let functions: Vec<_> =
+            self.functions.iter().map(|declared| self.declaration(declared)).collect::<Result<_, _>>()?;
+        let mut seen = FxHashSet::default();
+        if let Some(again) = functions.iter().find(|it| !seen.insert((&it.owner, &it.name, &it.parameters, &it.result)))
+        {
+            return Err(mismatch(format!("the host function {} is declared twice with the same types", again.name)));
+        }
+        let types = self.types.0.iter().map(|(_, name)| checked_name(name)).collect::<Result<_, _>>()?;
+        Ok((functions, types))
     }
 
     fn declaration(&self, Declared { name, is_method, function }: &Declared) -> Result<front::HostFunction, Error> {

@@ -10,6 +10,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::{Lowering, TRUSTED};
+use crate::execution::Spot;
 use crate::ir::{Block, Callee, Graph, Op, Site, Value};
 use crate::jit::Jit;
 use crate::jit::bridge::{self, Cause, Exit};
@@ -41,7 +42,7 @@ impl Failures {
     }
 
     fn add_exit(&mut self, cause: Cause) -> usize {
-        self.exits.push(Exit { origin: self.origin, site: self.site, cause });
+        self.exits.push(Exit { origin: self.origin, spot: Spot::new(self.site), cause });
         self.first_exit + self.exits.len() - 1
     }
 }
