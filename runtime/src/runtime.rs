@@ -63,6 +63,7 @@ impl Runtime {
         self.heap.learn(&self.classes);
     }
 
+    #[inline]
     pub fn set_script_caller(&mut self, caller: ScriptCaller, context: usize) {
         self.caller = Some((caller, context));
     }

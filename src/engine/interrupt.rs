@@ -17,40 +17,61 @@ const ONE_CALL: u64 = 1 << 8;
 
 /// Stops a script from another thread. See [`Script::interrupter`](crate::Script::interrupter).
 #[derive(Clone, Debug)]
-pub struct Interrupter(pub(super) Interrupt);
+pub struct Interrupter(pub(super) Arc<Signals>);
 
 impl Interrupter {
     /// Ends the call that is running with [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted), or else the next one.
     pub fn interrupt(&self) {
-        self.0.interrupt();
+        self.0.is_interrupted.store(true, Release);
+        self.0.interrupt.interrupt();
     }
 }
 
-/// What the watchdog sees of one script.
-pub struct Timer {
+/// What a script shares with its watchdog and its interrupters.
+#[derive(Debug)]
+pub struct Signals {
     interrupt: Interrupt,
     is_running: AtomicBool,
+    /// Stays set until a call has ended because of it.
+    is_interrupted: AtomicBool,
 }
 
-impl Timer {
-    #[inline]
-    pub fn start(&self) {
-        // The watchdog may have fired just as the last call ended.
-        if self.interrupt.word().fetch_add(ONE_CALL, Relaxed) & Interrupt::TIMED_OUT != 0 {
-            self.interrupt.word().fetch_and(!Interrupt::TIMED_OUT, Relaxed);
+impl Signals {
+    pub fn new(interrupt: &Interrupt) -> Self {
+        Self {
+            interrupt: interrupt.clone(),
+            is_running: AtomicBool::new(false),
+            is_interrupted: AtomicBool::new(false),
         }
+    }
+
+    /// Only for a script that has a watchdog. An atomic addition would cost a third of a call, and without one this
+    /// may overwrite an interrupt that comes in between, which the watchdog then repeats.
+    #[inline]
+    pub fn start_call(&self) {
+        let word = self.interrupt.word();
+        // The watchdog may have fired just as the last call ended.
+        word.store(word.load(Relaxed).wrapping_add(ONE_CALL) & !Interrupt::TIMED_OUT, Relaxed);
         self.is_running.store(true, Release);
     }
 
     #[inline]
-    pub fn stop(&self) {
+    pub fn end_call(&self) {
         self.is_running.store(false, Release);
+    }
+
+    /// Forgets an interrupt, once a call has ended because of it.
+    pub fn acknowledge(&self) {
+        self.is_interrupted.store(false, Release);
+        // A new number keeps the watchdog from repeating it.
+        self.interrupt.word().fetch_add(ONE_CALL, Release);
+        self.interrupt.clear();
     }
 }
 
 /// One thread for all the scripts of an engine. It ends with the last of them, and sleeps while there are none.
 #[derive(Clone)]
-pub struct Watchdog(Sender<Weak<Timer>>);
+pub struct Watchdog(Sender<Weak<Signals>>);
 
 impl Watchdog {
     pub fn start(timeout: Duration) -> io::Result<Self> {
@@ -62,15 +83,13 @@ impl Watchdog {
         Ok(Self(sender))
     }
 
-    pub fn timer(&self, interrupt: &Interrupt) -> Arc<Timer> {
-        let timer = Arc::new(Timer { interrupt: interrupt.clone(), is_running: AtomicBool::new(false) });
-        self.0.send(Arc::downgrade(&timer)).expect("the thread runs for as long as there is a sender");
-        timer
+    pub fn watch(&self, signals: &Arc<Signals>) {
+        self.0.send(Arc::downgrade(signals)).expect("the thread runs for as long as there is a sender");
     }
 }
 
 struct Watched {
-    timer: Weak<Timer>,
+    signals: Weak<Signals>,
     /// The word of the call that was running at the last look, and when that call was first seen.
     call: Option<(u64, Instant)>,
 }
@@ -78,32 +97,30 @@ struct Watched {
 impl Watched {
     /// Returns whether the script still exists.
     fn look(&mut self, timeout: Duration) -> bool {
-        let Some(timer) = self.timer.upgrade() else { return false };
-        let is_running = timer.is_running.load(Acquire);
-        let word = timer.interrupt.word().load(Relaxed);
+        let Some(signals) = self.signals.upgrade() else { return false };
+        let is_running = signals.is_running.load(Acquire);
+        let word = signals.interrupt.word().load(Acquire);
+        // This fails, as it should, if another call has begun.
+        let stop = |reason| _ = signals.interrupt.word().compare_exchange(word, word | reason, Relaxed, Relaxed);
         match self.call {
             _ if !is_running => self.call = None,
-            Some((seen, since)) if seen == word => {
-                if since.elapsed() >= timeout {
-                    // This fails, as it should, if another call has begun.
-                    let _ =
-                        timer.interrupt.word().compare_exchange(word, word | Interrupt::TIMED_OUT, Relaxed, Relaxed);
-                }
-            }
+            _ if signals.is_interrupted.load(Acquire) => stop(Interrupt::INTERRUPTED),
+            Some((seen, since)) if seen == word && since.elapsed() >= timeout => stop(Interrupt::TIMED_OUT),
+            Some((seen, _)) if seen == word => {}
             _ => self.call = Some((word, Instant::now())),
         }
         true
     }
 }
 
-fn watch(receiver: &Receiver<Weak<Timer>>, timeout: Duration) {
+fn watch(receiver: &Receiver<Weak<Signals>>, timeout: Duration) {
     let period = (timeout / 16).clamp(Duration::from_millis(1), Duration::from_millis(20));
     let mut scripts: Vec<Watched> = Vec::new();
     let mut last_look = Instant::now();
     loop {
         let wait = if scripts.is_empty() { Duration::MAX } else { period.saturating_sub(last_look.elapsed()) };
         match receiver.recv_timeout(wait) {
-            Ok(timer) => scripts.push(Watched { timer, call: None }),
+            Ok(signals) => scripts.push(Watched { signals, call: None }),
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return,
         }

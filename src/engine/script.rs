@@ -9,7 +9,7 @@ use vidi_runtime::stack::Stack;
 use vidi_runtime::{Raised, Runtime, Stop};
 
 use super::failure::{disregarding_failure, guarded, take_error};
-use super::interrupt::Timer;
+use super::interrupt::{Signals, Watchdog};
 use super::machine::Machine;
 use super::{Engine, Error, ErrorKind, Interrupter, Statistics, refused};
 use crate::ir::{self, Program};
@@ -23,9 +23,8 @@ pub struct Script {
     pub(crate) runtime: Box<Runtime>,
     pub(crate) machine: Box<Machine>,
     pub(crate) stack: Stack,
-    /// Keeps its timer thread alive.
-    _engine: Engine,
-    timer: Option<Arc<Timer>>,
+    pub(crate) signals: Arc<Signals>,
+    watchdog: Option<Watchdog>,
     captured: Option<Arc<Mutex<Vec<u8>>>>,
     pub(super) check_time: Duration,
     /// Whether the top level has been started.
@@ -45,15 +44,16 @@ impl Script {
         if let Some(bytes) = options.max_memory {
             runtime.set_max_memory(bytes);
         }
+        let signals = Arc::new(Signals::new(runtime.interrupt()));
         Ok(Self {
-            timer: engine.watchdog.as_ref().map(|watchdog| watchdog.timer(runtime.interrupt())),
+            watchdog: engine.watchdog.clone().inspect(|watchdog| watchdog.watch(&signals)),
+            signals,
             runtime,
             machine: Box::new(
                 Machine::new(options.settings, Arc::clone(&options.hosts))
                     .map_err(|cause| refused("registers", &cause))?,
             ),
             stack,
-            _engine: engine.clone(),
             captured: None,
             check_time: Duration::ZERO,
             has_run: false,
@@ -161,7 +161,7 @@ impl Script {
         if !std::mem::replace(&mut self.machine.context.settings.is_interruptible, true) {
             self.machine.forget_code();
         }
-        Interrupter(self.runtime.interrupt().clone())
+        Interrupter(Arc::clone(&self.signals))
     }
 
     /// Makes the script keep track of where it is, for a thread that takes samples.
@@ -198,7 +198,9 @@ impl Script {
     ) -> Result<R, Error> {
         let (machine, runtime) = (&*self.machine, &mut *self.runtime);
         machine.jit.connect(machine, runtime);
-        self.timer.iter().for_each(|timer| timer.start());
+        if self.watchdog.is_some() {
+            self.signals.start_call();
+        }
         let result = self.stack.run(|| {
             let result = guarded(runtime, |runtime| {
                 runtime.poll()?;
@@ -207,7 +209,7 @@ impl Script {
             });
             result.map_err(|Raised| conclude(machine, runtime))
         });
-        self.timer.iter().for_each(|timer| timer.stop());
+        self.signals.end_call();
         self.finalizes_on_drop = result.as_ref().err().is_none_or(|error| self.note_failure(error));
         result
     }
@@ -218,7 +220,7 @@ impl Script {
         #[cfg(feature = "cli")]
         self.machine.context.probe.iter().for_each(|probe| probe.clear());
         if error.kind() == ErrorKind::Interrupted {
-            self.runtime.interrupt().clear();
+            self.signals.acknowledge();
         }
         matches!(error.kind(), ErrorKind::Exception | ErrorKind::Exit(_))
     }

@@ -57,7 +57,7 @@ impl<'a> Repl<'a> {
         self.brake.connect(Some(self.script.interrupter()));
         let result = self.script.run();
         self.brake.connect(None);
-        self.script.runtime.interrupt().clear();
+        self.script.signals.acknowledge();
         if let Some(place) = result.as_ref().err().and_then(|error| error.0.outermost_place) {
             self.session.checker.forget_variables_from(place);
         }
