@@ -28,6 +28,9 @@ mod diagnostic;
 mod engine;
 mod execution;
 mod front;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 mod interp;
 mod ir;
 mod jit;

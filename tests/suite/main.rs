@@ -11,6 +11,8 @@ mod explain;
 mod fmt;
 #[cfg(target_os = "linux")]
 mod footprint;
+mod generated;
+mod generator;
 mod library;
 mod limits;
 mod messages;

@@ -1,0 +1,8 @@
+//! A generated program compiles, and does the same in every tier.
+
+#![no_main]
+
+#[path = "../../tests/suite/generator/mod.rs"]
+mod generator;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| generator::assert_tiers_agree(&generator::program(bytes)));
