@@ -1,6 +1,9 @@
 -- Vidi in Neovim: the file type, basic highlighting and the language server.
 
-local server = { name = "vidi", cmd = { "vidi", "lsp" } }
+-- References and rename search the repository that Neovim was started in.
+local repository = vim.fn.finddir(".git", ".;")
+local root = repository ~= "" and vim.fn.fnamemodify(repository, ":p:h:h") or nil
+local server = { name = "vidi", cmd = { "vidi", "lsp" }, root_dir = root }
 local client
 
 vim.api.nvim_create_autocmd({ "BufNewFile", "BufRead" }, { pattern = "*.vidi", command = "setlocal filetype=vidi" })

@@ -7,6 +7,7 @@ mod dump;
 mod explain;
 mod fmt;
 mod folders;
+mod lsp;
 mod options;
 mod profile;
 mod repl;
@@ -60,6 +61,8 @@ enum Command {
     Profile(profile::Arguments),
     /// Lay out source files in the standard style
     Fmt(fmt::Arguments),
+    /// Serve an editor over the Language Server Protocol, on standard input and output
+    Lsp(lsp::Arguments),
     /// Explain the code of an error or a warning, with an example
     Explain(explain::Arguments),
     /// Show the IR or the machine code of every routine
@@ -81,6 +84,7 @@ pub fn main() -> ExitCode {
         Some(Command::Bench(arguments)) => bench::main(&arguments),
         Some(Command::Profile(arguments)) => profile::main(&arguments),
         Some(Command::Fmt(arguments)) => fmt::main(&arguments),
+        Some(Command::Lsp(arguments)) => lsp::main(&arguments),
         Some(Command::Explain(arguments)) => explain::main(&arguments),
         Some(Command::Dump(arguments)) => dump::main(&arguments),
         Some(Command::Completions(arguments)) => completions::main(&arguments, CommandLine::command()),

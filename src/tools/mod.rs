@@ -4,5 +4,6 @@ pub mod bench;
 pub mod cases;
 pub mod explain;
 pub mod format;
+pub mod lsp;
 pub mod profile;
 pub mod repl;

@@ -15,5 +15,6 @@ mod generated;
 mod generator;
 mod library;
 mod limits;
+mod lsp;
 mod messages;
 mod programs;

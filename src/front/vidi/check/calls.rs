@@ -68,6 +68,7 @@ impl<'a> Checker<'a> {
                     return self.call_generic(generic, syntax, span);
                 }
                 TypeMeaning::Type(ty) => {
+                    self.note_type(class, overloads.name.span, None);
                     return self
                         .call_type(NamedType { ty, outer: None, spelling: Spelling::Name }, arguments, span)
                         .into();
@@ -99,15 +100,12 @@ impl<'a> Checker<'a> {
         arguments: Vec<Operand<'a>>,
         span: Span,
     ) -> Term {
-        let was_recording = std::mem::replace(&mut self.index.is_enabled, false);
-        let term = match self.member(owner, &Name { text: name.into(), span }) {
+        match self.member(owner, &Name { text: name.into(), span }) {
             Operand { kind: OperandKind::Routines(overloads), .. } => {
                 self.call_overloads(*overloads, arguments, None, span)
             }
             other => self.settle(other),
-        };
-        self.index.is_enabled = was_recording;
-        term
+        }
     }
 
     pub(super) fn call_overloads(

@@ -174,7 +174,7 @@ impl<'a> Checker<'a> {
         self.declarations.generics.is_declaring_extender = false;
     }
 
-    fn specialise_routine(
+    pub(super) fn specialise_routine(
         &mut self,
         template: RoutineId,
         arguments: Vec<Option<TypeId>>,

@@ -1,43 +1,41 @@
 //! What an editor asks about: where each name is used, what it is, and which names fit at a place.
 
-use smol_str::SmolStr;
+use rustc_hash::FxHashMap;
 
-use super::Checker;
-use super::generics::Generic;
-use super::library::declared_name;
-use super::scopes::{Binding, ScopeId, Selection, Symbol, TypeName};
-use crate::front::vidi::model::{RoutineId, TypeId, VariableId};
+use super::available::Completion;
+use super::scopes::{ScopeId, TypeName};
+use super::{Checker, Entity};
+use crate::front::vidi::model::TypeId;
+use crate::front::vidi::syntax::tree::{Name, Statement};
 use crate::source::Span;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Entity {
-    Variable(VariableId),
-    Routine(RoutineId),
-    Type(TypeName),
-}
-
-impl From<TypeName> for Entity {
-    fn from(name: TypeName) -> Self {
-        Self::Type(name)
-    }
-}
 
 /// A name in the source. At a declaration, `span` and `declared` are equal.
 #[derive(Clone, Copy)]
 pub struct Occurrence {
     pub span: Span,
-    /// The default span for what is built in.
+    /// Empty for what has no name in any source: a built-in type, a module, or a parameter of a bare block.
     pub declared: Span,
     pub entity: Entity,
 }
 
+/// What the checker notes as it goes. That includes the names in code of its own making, such as the `Append` behind
+/// a `+=`, which are told apart by not being what the source says at their place.
 #[derive(Clone, Default)]
 pub struct Index {
     pub is_enabled: bool,
     /// In no order. Generic code has an entry for each specialisation.
-    pub occurrences: Vec<Occurrence>,
-    /// Each name that was looked up, its scope, and the type before its dot.
-    lookups: Vec<(Span, ScopeId, Option<TypeId>)>,
+    occurrences: Vec<Occurrence>,
+    /// All that a name could mean before the arguments chose.
+    candidates: Vec<(Span, Entity)>,
+    lookups: Vec<Lookup>,
+}
+
+#[derive(Clone)]
+struct Lookup {
+    name: Name,
+    scope: ScopeId,
+    /// The type before its dot.
+    owner: Option<TypeId>,
 }
 
 impl Index {
@@ -45,21 +43,89 @@ impl Index {
         self.occurrences.extend(self.is_enabled.then_some(Occurrence { span, declared, entity }));
     }
 
-    pub(super) fn record_name(&mut self, span: Span, scope: ScopeId) {
-        self.lookups.extend(self.is_enabled.then_some((span, scope, None)));
+    pub(super) fn record_candidates(&mut self, span: Span, entities: impl Iterator<Item = Entity>) {
+        if self.is_enabled {
+            self.candidates.extend(entities.map(|entity| (span, entity)));
+        }
     }
 
-    pub(super) fn record_member(&mut self, span: Span, owner: TypeId, scope: ScopeId) {
-        self.lookups.extend(self.is_enabled.then_some((span, scope, Some(owner))));
+    pub(super) fn record_lookup(&mut self, name: &Name, scope: ScopeId, owner: Option<TypeId>) {
+        self.lookups.extend(self.is_enabled.then(|| Lookup { name: name.clone(), scope, owner }));
     }
-}
-
-pub struct Completion {
-    pub name: SmolStr,
-    pub entity: Entity,
 }
 
 impl<'a> Checker<'a> {
+    /// The names that are written in the program, in source order. One in generic code is there once for each
+    /// declaration that it reaches, and a call that fits no overload counts for the nearest.
+    pub fn occurrences(&self) -> Vec<Occurrence> {
+        let is_written = |occurrence: &Occurrence| self.is_written(occurrence.span, occurrence.entity);
+        let mut found: Vec<_> = self.index.occurrences.iter().copied().filter(is_written).collect();
+        found.sort_by_key(|occurrence| (occurrence.span, occurrence.declared));
+        let mut undecided = FxHashMap::default();
+        for &(span, entity) in &self.index.candidates {
+            if found.binary_search_by_key(&span, |occurrence| occurrence.span).is_err() {
+                let declared = self.declaration(entity).unwrap_or_default();
+                undecided.entry(span).or_insert(Occurrence { span, declared, entity });
+            }
+        }
+        found.extend(undecided.into_values().filter(is_written));
+        found.sort_by_key(|occurrence| occurrence.span);
+        found.dedup_by_key(|occurrence| (occurrence.span, occurrence.declared));
+        found
+    }
+
+    fn is_written(&self, span: Span, entity: Entity) -> bool {
+        let Some(text) = self.written_at(span).filter(|text| !text.is_empty() && !self.library.holds(span)) else {
+            return false;
+        };
+        match entity {
+            Entity::Variable(variable) => self.is_same_name(text, &self.model.variables[variable].name),
+            Entity::Routine(routine) => self.is_same_name(text, &self.model.routines[routine].name),
+            Entity::Type(_) => true,
+        }
+    }
+
+    fn written_at(&self, span: Span) -> Option<&str> {
+        self.sources.file(span.file).text.get(span.range())
+    }
+
+    pub fn is_same_name(&self, one: &str, other: &str) -> bool {
+        self.scopes.spells(one, other) || !one.is_ascii() && self.scopes.folded(one) == self.scopes.folded(other)
+    }
+
+    pub fn is_in_library(&self, span: Span) -> bool {
+        self.library.holds(span)
+    }
+
+    /// The statements of the latest main file.
+    pub fn top_level(&self) -> &'a [Statement] {
+        self.scopes[self.modules.outer].statements
+    }
+
+    /// Pairs of declarations of `name` that belong together: those that share it in one scope (overloads, forward
+    /// declarations, the parts of a property), and a method with one that it overrides or stands in for.
+    pub fn related_declarations(&mut self, name: &str) -> Vec<(Span, Span)> {
+        let symbol = self.scopes.symbol(name);
+        let routines = &self.model.routines;
+        let mut pairs = Vec::new();
+        for (routine, data) in routines.iter().filter(|(_, data)| self.is_same_name(&data.name, name)) {
+            let home = self.declarations.routines[routine].home;
+            let binding = home.and_then(|home| self.scopes[home].bindings.get(&symbol));
+            let first = binding.and_then(|binding| binding.routines.first().copied());
+            let others = first.into_iter().chain(data.overrides).map(|other| routines[other].span);
+            pairs.extend(others.chain(binding.and_then(|binding| binding.declared)).map(|other| (data.span, other)));
+        }
+        let fitted = self.model.soft_methods.chunks_exact(2).map(|pair| (&routines[pair[0]], &routines[pair[1]]));
+        pairs
+            .extend(fitted.filter(|pair| self.is_same_name(&pair.0.name, name)).map(|pair| (pair.0.span, pair.1.span)));
+        pairs
+    }
+
+    /// Every overload that the name at `span` could call, nearest first.
+    pub fn candidates(&self, span: Span) -> impl Iterator<Item = Entity> {
+        self.index.candidates.iter().filter(move |candidate| candidate.0 == span).map(|candidate| candidate.1)
+    }
+
     /// The entity as its declaration would read, with every type spelt out.
     pub fn describe(&mut self, entity: Entity) -> String {
         match entity {
@@ -78,95 +144,36 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Where the entity's name is declared, unless it is built in.
-    pub fn declaration(&self, entity: Entity) -> Option<Span> {
+    /// The name with the parameters that a call of it fills, if it can be called.
+    pub fn describe_call(&mut self, entity: Entity) -> Option<String> {
         match entity {
-            Entity::Variable(variable) => Some(self.model.variables[variable].span),
-            Entity::Routine(routine) => Some(self.model.routines[routine].span),
-            Entity::Type(TypeName::Class(class)) => Some(self.model.classes[class].span),
-            Entity::Type(TypeName::Generic(Generic::Declared(generic))) => {
-                Some(self.declarations.generics.classes[generic].0.head.name.span)
+            Entity::Variable(variable) => {
+                let ty = self.variable_type(variable, Span::default());
+                self.model.function(ty)?;
+                Some(format!("{}{}", self.model.variables[variable].name, self.type_name(self.model.underlying(ty))))
             }
-            Entity::Type(_) => None,
+            Entity::Type(TypeName::Class(class)) => {
+                self.resolve_class(class);
+                self.initialiser_of(self.model.classes[class].ty).map(|routine| self.model.routine_head(routine))
+            }
+            Entity::Type(TypeName::Alias(_)) => None,
+            Entity::Routine(_) | Entity::Type(TypeName::Generic(_)) => Some(self.describe(entity)),
         }
     }
 
     /// What could be written in place of the name that touches `at`, or at the top level if none does.
     pub fn completions(&mut self, at: Span) -> Vec<Completion> {
-        let touches = |span: Span| span.file == at.file && span.start <= at.start && at.start <= span.end;
-        let lookup = self.index.lookups.iter().rfind(|lookup| touches(lookup.0));
-        let (at, scope, owner) = lookup.copied().unwrap_or((at, self.modules.outer, None));
-        self.within(scope, |checker| checker.available(owner, at))
+        let found = self.completions_of_name(at, true).or_else(|| self.completions_of_name(at, false));
+        found.unwrap_or_else(|| self.within(self.modules.outer, |checker| checker.available(None, at)))
     }
 
-    /// The members of `owner`, or without one the plain names, that can be used at a place in the current scope.
-    pub(super) fn available(&mut self, owner: Option<TypeId>, at: Span) -> Vec<Completion> {
-        let mut symbols = match owner {
-            Some(ty) => self.member_symbols(ty, at),
-            None => self.scope_symbols(at),
+    /// What could be written in place of the member, or else the plain name, that touches `at`, if there is one.
+    pub fn completions_of_name(&mut self, at: Span, is_member: bool) -> Option<Vec<Completion>> {
+        let is_wanted = |Lookup { name, owner, .. }: &&Lookup| {
+            let touches = name.span.file == at.file && name.span.start <= at.start && at.start <= name.span.end;
+            touches && owner.is_some() == is_member && self.written_at(name.span) == Some(&name.text)
         };
-        symbols.sort_by(|&a, &b| self.scopes.spelling(a).cmp(self.scopes.spelling(b)));
-        symbols.dedup();
-        let found = symbols.into_iter().filter_map(|symbol| {
-            let query = super::lookup::Query { symbol, at, is_lenient: false };
-            let hit = match owner {
-                Some(ty) => self.members(ty, query).into_iter().next(),
-                None => self.first_hit(query),
-            };
-            let entity = entity_of(&hit?.binding)?;
-            let declared = self.declaration(entity).map(|span| self.sources.text(span));
-            let spelling = self.scopes.spelling(symbol);
-            Some(Completion {
-                name: declared.filter(|it| it.eq_ignore_ascii_case(spelling)).map_or(spelling.clone(), SmolStr::new),
-                entity,
-            })
-        });
-        found.collect()
+        let Lookup { name, scope, owner } = self.index.lookups.iter().rfind(is_wanted)?.clone();
+        Some(self.within(scope, |checker| checker.available(owner, name.span)))
     }
-
-    fn member_symbols(&mut self, ty: TypeId, at: Span) -> Vec<Symbol> {
-        let mut symbols = Vec::new();
-        for level in self.model.ancestry(ty).collect::<Vec<_>>() {
-            if let Some(class) = self.class_with_members(level) {
-                symbols.extend(self.symbols_in(self.declarations.classes[class].scope));
-            }
-        }
-        for scope in self.extending_scopes(self.here.scope, at) {
-            symbols.extend(self.scopes[scope].extenders.keys());
-        }
-        symbols
-    }
-
-    fn scope_symbols(&mut self, at: Span) -> Vec<Symbol> {
-        let mut symbols = Vec::new();
-        for scope in self.scopes.outward(self.here.scope).collect::<Vec<_>>() {
-            match self.self_type(scope) {
-                Some(ty) => symbols.extend(self.member_symbols(ty, at)),
-                None => symbols.extend(self.symbols_in(scope)),
-            }
-            for import in self.scopes[scope].imports.clone() {
-                symbols.extend(import.names.iter().map(|name| name.0));
-                match import.selection {
-                    Selection::MembersOf(ty) => symbols.extend(self.member_symbols(ty, at)),
-                    _ => symbols.extend(self.symbols_in(import.module)),
-                }
-            }
-        }
-        symbols
-    }
-
-    fn symbols_in(&mut self, scope: ScopeId) -> Vec<Symbol> {
-        let mut symbols: Vec<_> = self.scopes[scope].bindings.keys().copied().collect();
-        for group in self.unloaded_names().filter(|_| scope == ScopeId::SYSTEM).collect::<Vec<_>>() {
-            let members =
-                group.members.iter().filter(|_| group.name.is_empty()).map(|member| declared_name(member.declaration));
-            symbols.extend(members.chain([group.name]).map(|name| self.scopes.symbol(name)));
-        }
-        symbols
-    }
-}
-
-fn entity_of(binding: &Binding<'_>) -> Option<Entity> {
-    let routine = binding.routines.first().copied().map(Entity::Routine);
-    binding.variable.map(Entity::Variable).or(routine).or(binding.ty.map(Entity::Type))
 }

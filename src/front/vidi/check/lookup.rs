@@ -255,7 +255,7 @@ impl<'a> Checker<'a> {
         extension
     }
 
-    fn extended_type(&mut self, scope: ScopeId, head: &Head) -> Option<TypeMeaning> {
+    pub(super) fn extended_type(&mut self, scope: ScopeId, head: &Head) -> Option<TypeMeaning> {
         self.within(scope, |checker| checker.type_at_path(&head.extends))
     }
 

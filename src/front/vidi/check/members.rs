@@ -63,7 +63,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn member_of_type(&mut self, ty: TypeId, receiver: Receiver, name: &Name) -> Operand<'a> {
-        self.index.record_member(name.span, ty, self.here.scope);
+        self.index.record_lookup(name, self.here.scope, Some(ty));
         let query = self.query(name);
         let hits = if ty == TypeId::ERROR { Hits::new() } else { self.members(ty, query) };
         if !hits.is_empty() {
@@ -121,7 +121,7 @@ impl<'a> Checker<'a> {
     /// The members of a type that is written before a dot. Failing that, those of a module or another namespace of
     /// the same name, with which it is merged.
     pub(super) fn qualified_members(&mut self, owner: TypeId, name: &Name) -> (TypeId, Hits<'a>) {
-        self.index.record_member(name.span, owner, self.here.scope);
+        self.index.record_lookup(name, self.here.scope, Some(owner));
         let query = self.query(name);
         let hits = if owner == TypeId::ERROR { Hits::new() } else { self.members(owner, query) };
         let (Some(class), true) = (self.model.class_of(owner), hits.is_empty()) else { return (owner, hits) };
@@ -167,6 +167,7 @@ impl<'a> Checker<'a> {
         overloads.variable = hits[0].binding.variable.map(|variable| (variable, hits[0].access));
         overloads.is_named_like_a_class = hits[0].binding.ty.is_some();
         for hit in hits {
+            self.index.record_candidates(name.span, hit.binding.entities());
             if let (None, Some(class)) = (overloads.class, hit.binding.ty) {
                 self.obligations.used.extend(hit.binding.declared);
                 overloads.class = Some(class);

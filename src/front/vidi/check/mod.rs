@@ -7,6 +7,7 @@
 
 mod arguments;
 mod assignments;
+mod available;
 mod calls;
 mod casts;
 mod classes;
@@ -19,6 +20,7 @@ mod expressions;
 mod facts;
 mod finish;
 mod generics;
+#[cfg_attr(not(feature = "cli"), path = "no_index.rs")]
 mod index;
 mod inheritance;
 mod intrinsics;
@@ -42,17 +44,26 @@ mod statements;
 mod subscripts;
 mod suggest;
 mod types;
+#[cfg(feature = "cli")]
+mod unused_generics;
 mod variables;
 
 use typed_arena::Arena;
 
+#[cfg(feature = "cli")]
+pub use self::available::Completion;
+pub use self::available::Entity;
 use self::declare::{Declarations, Job};
 use self::facts::Facts;
 use self::finish::Obligations;
-pub use self::index::{Completion, Entity, Index, Occurrence};
+use self::index::Index;
+#[cfg(feature = "cli")]
+pub use self::index::Occurrence;
 use self::library::Library;
 use self::modules::Modules;
 use self::report::Report;
+#[cfg(feature = "cli")]
+pub use self::scopes::TypeName;
 use self::scopes::{ScopeId, Scopes};
 use self::subscripts::Subject;
 use super::model::{Model, RoutineId, VariableId};

@@ -191,6 +191,7 @@ impl<'a> Checker<'a> {
                 self.report_unknown_member(owner, member);
                 return None;
             };
+            self.index.record_candidates(member.span, hit.binding.entities());
             target = hit.binding.ty.inspect(|&name| self.note_type(name, member.span, hit.binding.declared));
             selection = match target.and_then(|name| self.meaning_of(name, member.span).into_type()) {
                 Some(ty) => Selection::MembersOf(ty),

@@ -39,7 +39,7 @@ impl<'a> Checker<'a> {
 
     /// A variable whose type does not suit counts only if the name means nothing else.
     fn name_among(&mut self, name: &Name, hint: Option<TypeId>, suits: fn(&Model, TypeId) -> bool) -> Operand<'a> {
-        self.index.record_name(name.span, self.here.scope);
+        self.index.record_lookup(name, self.here.scope, None);
         let query = self.query(name);
         let (mut hits, mut unsuited) = (Hits::new(), None);
         self.search(query, |checker, hit| {

@@ -131,6 +131,11 @@ impl<'a> Scopes<'a> {
         self.scopes.push(Scope { parent: Some(parent), depth: depth + 1, generic_depth, origin, ..scope })
     }
 
+    #[cfg(feature = "cli")]
+    pub fn all(&self) -> cranelift_entity::Keys<ScopeId> {
+        self.scopes.keys()
+    }
+
     /// The scope and those around it.
     pub fn outward(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
         std::iter::successors(Some(scope), |&scope| self[scope].parent)
@@ -145,13 +150,18 @@ impl<'a> Scopes<'a> {
             return symbol;
         }
         let fresh = Symbol(self.spellings.len() as u32);
-        let folded = if self.is_case_sensitive { name.into() } else { name.to_lowercase_smolstr() };
+        let folded = self.folded(name);
         let symbol = *self.symbols.entry(folded).or_insert(fresh);
         self.symbols.insert(name.into(), symbol);
         if symbol == fresh {
             self.spellings.push(name.into());
         }
         symbol
+    }
+
+    /// The same for every spelling of one name.
+    pub fn folded(&self, name: &str) -> SmolStr {
+        if self.is_case_sensitive { name.into() } else { name.to_lowercase_smolstr() }
     }
 
     pub fn spelling(&self, symbol: Symbol) -> &SmolStr {

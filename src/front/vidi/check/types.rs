@@ -177,7 +177,7 @@ impl<'a> Checker<'a> {
     /// The nearest type of that name. Other things are passed over, except a `Type` variable and, before a dot, an
     /// instance.
     fn type_named(&mut self, name: &Name, is_qualifier: bool) -> Partial<'a> {
-        self.index.record_name(name.span, self.here.scope);
+        self.index.record_lookup(name, self.here.scope, None);
         let query = self.query(name);
         let mut instance = None;
         let found = self.search(query, |checker, hit| {

@@ -1,0 +1,74 @@
+//! The names and keywords that fit at the cursor.
+
+use lsp_types::{CompletionItem, CompletionItemKind, Documentation};
+
+use super::analysis::Analysis;
+use super::cursor::Cursor;
+use super::navigation::markdown;
+use crate::front::vidi::check::{Completion, Entity, TypeName};
+use crate::front::vidi::model::{ClassKind, Home, RoutineKind};
+use crate::front::vidi::syntax::KEYWORDS;
+use crate::source::Span;
+
+pub fn complete(analysis: &mut Analysis, offset: usize) -> Vec<CompletionItem> {
+    let source = analysis.checker.sources.file(analysis.main).clone();
+    let cursor = Cursor::new(&source.text, offset);
+    if cursor.is_in_prose || cursor.is_in_number() {
+        return Vec::new();
+    }
+    let (at, is_member) = (Span::new(analysis.main, offset..offset), cursor.is_at_member());
+    let in_place = |analysis: &mut Analysis| {
+        let names = analysis.checker.completions_of_name(at, is_member)?;
+        Some(items(analysis, names))
+    };
+    let found =
+        in_place(analysis).or_else(|| cursor.mended_texts().find_map(|text| analysis.with_text(text, in_place)));
+    if is_member {
+        return found.unwrap_or_default();
+    }
+    let mut found = found.unwrap_or_else(|| {
+        let names = analysis.checker.completions(at);
+        items(analysis, names)
+    });
+    found.extend(KEYWORDS.map(|keyword| CompletionItem {
+        label: keyword.to_owned(),
+        kind: Some(CompletionItemKind::KEYWORD),
+        ..Default::default()
+    }));
+    found
+}
+
+fn items(analysis: &mut Analysis, names: Vec<Completion>) -> Vec<CompletionItem> {
+    let item = |Completion { name, entity }| {
+        let documentation = analysis.checker.declaration(entity).and_then(|declared| analysis.documentation(declared));
+        CompletionItem {
+            label: name.into(),
+            kind: Some(kind(analysis, entity)),
+            detail: Some(analysis.checker.describe(entity)),
+            documentation: documentation.map(|text| Documentation::MarkupContent(markdown(text))),
+            ..Default::default()
+        }
+    };
+    names.into_iter().map(item).collect()
+}
+
+fn kind(analysis: &Analysis, entity: Entity) -> CompletionItemKind {
+    let model = &analysis.checker.model;
+    match entity {
+        Entity::Variable(variable) => match model.variables[variable].home {
+            Home::Shared(class) if matches!(model.classes[class].kind, ClassKind::Enumeration(_)) => {
+                CompletionItemKind::ENUM_MEMBER
+            }
+            Home::Field(_) | Home::Shared(_) => CompletionItemKind::FIELD,
+            Home::Local(_) | Home::Module => CompletionItemKind::VARIABLE,
+        },
+        Entity::Routine(routine) if model.routines[routine].kind == RoutineKind::Free => CompletionItemKind::FUNCTION,
+        Entity::Routine(_) => CompletionItemKind::METHOD,
+        Entity::Type(TypeName::Class(class)) => match model.classes[class].kind {
+            ClassKind::Enumeration(_) => CompletionItemKind::ENUM,
+            _ if model.classes[class].span.end == 0 => CompletionItemKind::MODULE,
+            _ => CompletionItemKind::CLASS,
+        },
+        Entity::Type(_) => CompletionItemKind::CLASS,
+    }
+}
