@@ -162,6 +162,9 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Term {
         let result = self.model.routines[routine].result;
+        if arguments.len() != self.model.routines[routine].parameters.len() {
+            return Term::error(span);
+        }
         if self.model.routines[routine].is_abstract() {
             if matches!(receiver, Receiver::Ancestor(_)) {
                 return self.blank(result, span).after(arguments.into_iter().map(Action::evaluate).collect());

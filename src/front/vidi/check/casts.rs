@@ -6,7 +6,7 @@ use super::Checker;
 use super::conversions::Demand;
 use super::operand::{Bounds, NamedType, Operand, OperandKind, Spelling};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::model::{Action, Conversion, Term, TermKind, TypeId, TypeKind};
+use crate::front::vidi::model::{Action, ActionKind, Conversion, Term, TermKind, TypeId, TypeKind};
 use crate::source::Span;
 
 impl<'a> Checker<'a> {
@@ -15,6 +15,13 @@ impl<'a> Checker<'a> {
         let signature = initialiser.and_then(|initialiser| self.signature(initialiser));
         let fits = signature.as_ref().is_some_and(|signature| self.arguments_cost(signature, &arguments).is_some());
         let has_parameters = signature.is_some_and(|signature| !signature.parameters.is_empty());
+        let has_fields =
+            self.model.object_class(named.ty).is_some_and(|class| !self.model.all_fields(class).is_empty());
+        let are_values =
+            arguments.iter().all(|argument| argument.as_value().is_some_and(|it| self.model.is_value(it.ty)));
+        if has_fields && !has_parameters && !arguments.is_empty() && (are_values || arguments.len() > 1) {
+            return self.lacks_parameters(named.ty, arguments, span);
+        }
         if arguments.len() == 1 && !fits && (!has_parameters || self.may_be_cast(&arguments[0], named.ty)) {
             return self.cast(arguments.remove(0), named.ty, span);
         }
@@ -28,6 +35,22 @@ impl<'a> Checker<'a> {
             }
         };
         self.instantiate(named.ty, named.outer.map(|outer| *outer), passed, span)
+    }
+
+    /// `Point(1, 2)` for a class that has only fields. With one argument it reads as a cast, which cannot be.
+    fn lacks_parameters(&mut self, class: TypeId, arguments: Vec<Operand<'a>>, span: Span) -> Term {
+        let (name, given) =
+            (self.type_name(class), self.quote(arguments[0].span.to(arguments[arguments.len() - 1].span)));
+        let (code, fault) = if arguments.len() == 1 {
+            (Code::TypeMismatch, ", and this value cannot be cast to it")
+        } else {
+            (Code::WrongArguments, "")
+        };
+        let help = format!(
+            "fill its fields in order with `X : {name} := [{given}]`, or give it parameters: `{name}(...) is SomeThing {{ ... }}`"
+        );
+        self.discard(arguments);
+        self.fail(Diagnostic::new(code, span, format!("{name} has no parameters{fault}")).help(help))
     }
 
     fn may_be_cast(&mut self, operand: &Operand<'a>, to: TypeId) -> bool {
@@ -66,6 +89,11 @@ impl<'a> Checker<'a> {
         let cast = match () {
             () if converts => self.convert(value, to, Demand::PLAIN),
             () if is_item_cast => self.in_range(value.retyped(TypeId::INTEGER), to, None),
+            () if let (TypeKind::Meta(_), TypeKind::Meta(bound)) =
+                (self.model.nature(plain), self.model.nature(to)) =>
+            {
+                self.bounded_cast(value, bound).retyped(to)
+            }
             () if self.is_downcast(value.ty, to) => self.checked_cast(value, to),
             () if self.type_cost(plain, to).is_some() => self.convert(value.retyped(plain), to, Demand::PLAIN),
             () => {
@@ -77,6 +105,22 @@ impl<'a> Checker<'a> {
             }
         };
         Term { span, ..cast }
+    }
+
+    /// Raises `InvalidCast` unless the type that the value holds derives from the bound.
+    fn bounded_cast(&mut self, value: Term, bound: TypeId) -> Term {
+        let (span, mut actions) = (value.span, Vec::new());
+        let value = self.stable(value, &mut actions);
+        let derives = self.is_of_type(value.clone(), bound, span);
+        let parts = vec![
+            self.text_of(value.clone()),
+            Term::text(format!(" does not derive from {}", self.type_name(bound)), span),
+        ];
+        let class = self.library_class("InvalidCast");
+        let failure = Action::evaluate(self.raise_with_text(class, self.join(parts, span)));
+        actions
+            .push(Action::new(ActionKind::If(vec![(derives, Default::default())], Some(vec![failure].into())), span));
+        value.after(actions)
     }
 
     /// Raises `InvalidCast` unless the reference or the boxed value is of the type.

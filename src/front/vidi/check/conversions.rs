@@ -330,6 +330,9 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn mismatch(&mut self, term: &Term, to: TypeId, demand: Demand) -> Term {
+        if term.ty == TypeId::VOID {
+            return self.gives_no_value(term.span);
+        }
         let (wanted, found) = (self.type_name(to), self.type_name(term.ty));
         let diagnostic = Diagnostic::new(demand.code, term.span, format!("expected {wanted}, found {found}"));
         let diagnostic = self.citing(

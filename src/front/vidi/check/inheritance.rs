@@ -42,10 +42,15 @@ impl Checker<'_> {
             self.link_method(class, method);
         }
         let printers = self.own_methods(class, "AsText");
-        let printer = printers.into_iter().find(|&method| {
-            !self.declarations.routines[method].is_template
-                && self.signature_of(method) != TypeId::ERROR
-                && matches!(&self.model.routines[method], it if it.parameters.is_empty() && it.result == TypeId::TEXT && it.receiver.is_some() && !it.is_abstract())
+        self.adopt_printer(class, &printers);
+    }
+
+    /// Makes the class print with the routine that takes nothing and gives a text, if one of these does.
+    pub(super) fn adopt_printer(&mut self, class: ClassId, routines: &[RoutineId]) {
+        let printer = routines.iter().copied().find(|&routine| {
+            let gives_text =
+                self.signature(routine).is_some_and(|it| it.parameters.is_empty() && it.result == TypeId::TEXT);
+            gives_text && self.model.routines[routine].receiver.is_some() && !self.model.routines[routine].is_abstract()
         });
         if let Some(printer) = printer.filter(|_| self.model.classes[class].kind != ClassKind::Members) {
             self.require(printer, self.model.classes[class].span);
@@ -106,7 +111,13 @@ impl Checker<'_> {
         let message = format!("{} does not implement {}", data.name, names.join(", "));
         let help = format!("add `{} {{ ... }}` with a body that is not empty", self.model.routine_head(first));
         let diagnostic = Diagnostic::new(Code::MissingOverride, data.span, message).help(help);
-        let diagnostic = self.citing(diagnostic, routines[first].span, "abstract, because its body is empty");
+        let mut diagnostic = self.citing(diagnostic, routines[first].span, "abstract, because its body is empty");
+        let mut own = data.methods.iter().map(|&method| &routines[method]);
+        if let Some(namesake) =
+            own.find(|it| it.name.eq_ignore_ascii_case(&routines[first].name) && it.overrides.is_none())
+        {
+            diagnostic = diagnostic.related(namesake.span, "its types differ, so this is another method");
+        }
         self.report(diagnostic);
     }
 

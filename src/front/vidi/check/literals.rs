@@ -5,6 +5,7 @@ use vidi_runtime::{parse_format, stubs};
 use super::Checker;
 use super::conversions::{Demand, ONE};
 use super::operand::{Bounds, Operand, OperandKind};
+use super::operators::has_quotient;
 use super::report::counted;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{Action, ClassId, Constant, Term, TermKind, TypeId, TypeKind};
@@ -201,6 +202,9 @@ impl<'a> Checker<'a> {
                     .help("formats look like `.2`, `>8`, `*^10`, `08x`, `b` or `.3e`"),
             );
         }
+        let wants_float = parse_format(&format.text)
+            .is_ok_and(|it| it.notation.map_or(it.precision.is_some(), |it| !it.needs_integer()));
+        let value = if wants_float && has_quotient(&value) { self.to_float(value) } else { value };
         let is_plain = self.model.is_value(value.ty) && self.model.class_of(value.ty).is_none();
         let (span, value) = (value.span, self.upcast(value, TypeId::SOMETHING));
         let stub = if is_plain { &stubs::FORMAT_PLAIN } else { &stubs::FORMAT };

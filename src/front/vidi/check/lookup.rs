@@ -275,7 +275,11 @@ impl<'a> Checker<'a> {
     pub(super) fn check_extender(&mut self, scope: ScopeId, head: &Head) {
         if let Some(TypeMeaning::Type(ty)) = self.extended_type(scope, head).filter(|meaning| !meaning.is_error()) {
             let symbol = self.scopes.symbol(&head.name.text);
-            self.extend(scope, ty, symbol);
+            let extension = self.extend(scope, ty, symbol);
+            if let Some(class) = self.model.class_of(ty).filter(|_| self.scopes.spells(&head.name.text, "AsText")) {
+                let extenders = self.overloads(extension, symbol);
+                self.adopt_printer(class, &extenders);
+            }
         }
     }
 }

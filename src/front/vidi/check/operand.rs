@@ -96,11 +96,11 @@ impl<'a> Checker<'a> {
 
     pub(super) fn value_of(&mut self, operand: Operand<'a>) -> Term {
         let term = self.settle(operand);
-        if term.ty != TypeId::VOID {
-            return term;
-        }
-        let diagnostic =
-            Diagnostic::new(Code::TypeMismatch, term.span, format!("{} gives no value", self.quote(term.span)));
+        if term.ty == TypeId::VOID { self.gives_no_value(term.span) } else { term }
+    }
+
+    pub(super) fn gives_no_value(&mut self, call: Span) -> Term {
+        let diagnostic = Diagnostic::new(Code::TypeMismatch, call, format!("{} gives no value", self.quote(call)));
         self.fail(diagnostic.help("only a routine with a result type, `Name(...) : Type`, can be used as a value"))
     }
 

@@ -79,6 +79,16 @@ impl<'a> Checker<'a> {
                 Ok(term) => return term,
                 Err(unused) => operands = unused,
             }
+            // Without its own overload, `<>` is the opposite of a declared `=`.
+            if operator == BinaryOperator::NotEqual {
+                match self.apply_declared("=", operands, at) {
+                    Ok(equal) => {
+                        let equal = self.convert(equal, TypeId::BOOLEAN, Demand::PLAIN);
+                        return Term::new(TermKind::Not(Box::new(equal)), TypeId::BOOLEAN, span);
+                    }
+                    Err(unused) => operands = unused,
+                }
+            }
         }
         let (Some(right), Some(left)) = (operands.pop(), operands.pop()) else { return Term::error(span) };
         match operator {
@@ -309,6 +319,6 @@ impl<'a> Checker<'a> {
     }
 }
 
-fn has_quotient(term: &Term) -> bool {
+pub fn has_quotient(term: &Term) -> bool {
     matches!(&term.kind, TermKind::Arithmetic(chain) if chain.has_quotient)
 }

@@ -126,7 +126,11 @@ impl<'a> Checker<'a> {
         let (text, span) = (&name.text, name.span);
         let is_hidden =
             hit.binding.is_hidden || routine.is_some_and(|it| self.declarations.routines[it].modifiers.is_hidden);
-        let diagnostic = if code == Code::UnknownType && hit.binding.ty.is_none() {
+        let diagnostic = if code == Code::UnknownType && hit.binding.ty.is_none() && routine.is_some() {
+            Diagnostic::new(code, span, format!("{text} is a routine, not a type"))
+                .related(declared, "`Name(parameters) {` declares a routine")
+                .help(format!("a class with parameters names its base: `{text}(...) is SomeThing {{ ... }}`"))
+        } else if code == Code::UnknownType && hit.binding.ty.is_none() {
             Diagnostic::new(code, span, format!("{text} is not a type"))
                 .related(declared, "it is declared here as something else")
         } else if is_hidden && !self.sees_hidden(hit.scope, span) {
@@ -196,7 +200,6 @@ impl<'a> Checker<'a> {
             {
                 format!("if that is what you mean, cast it: `{wanted}({text})`")
             }
-            (TypeKind::Void, _) => return None,
             (_, TypeKind::Text) => format!("to turn it into a text, write `{receiver}.AsText`"),
             (TypeKind::Array { .. }, TypeKind::Array { .. }) => {
                 "two arrays must have the same element type, and sized ones the same count".to_owned()

@@ -198,6 +198,9 @@ impl<'a> Checker<'a> {
             };
             let is_made = syntax.value.is_none()
                 && !matches!(blueprint.as_deref(), Some(Blueprint { making: Making::FromVariable(_), .. }));
+            if let Home::Shared(class) = home {
+                self.model.classes[class].computes_type_level_values |= value.as_constant().is_none();
+            }
             self.declarations.variables[variable].is_made_in_place =
                 is_made || (matches!(value.kind, TermKind::Construct(_)) && value.ty == ty);
             actions.push(self.first_store(variable, value));

@@ -8,7 +8,7 @@ use super::classes::Slot;
 use super::exits::Region;
 use super::{Job, Storage, Unit};
 use crate::front::vidi::model::{
-    Callee, ClassId, Constant, Home, Implementation, Model, RoutineId, RoutineKind, TypeId, VariableId,
+    Callee, ClassId, Constant, Implementation, Model, RoutineId, RoutineKind, TypeId, VariableId,
 };
 use crate::ir::{self, Builder, FieldRef, Function, FunctionId, Local, Op, Role, Terminator, Type, Value};
 use crate::source::Span;
@@ -132,8 +132,7 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
         let mut this = Self::new(unit, "start".to_owned(), Span::default(), Role::Library, TypeId::VOID);
         for id in std::mem::take(&mut this.unit.shared.new_globals) {
             let variable = &this.model.variables[id];
-            let initial =
-                variable.initial.clone().filter(|_| matches!(variable.home, Home::Shared(_)) || variable.is_final);
+            let initial = variable.initial.clone().filter(|_| this.starts_with_its_value(id));
             let start = initial.unwrap_or_else(|| this.model.blank(variable.ty));
             if !is_zero_bits(&start) {
                 let (global, value) = (this.unit.global(Storage::Variable(id)), this.constant(&start));

@@ -86,18 +86,22 @@ impl FunctionLowering<'_, '_> {
         Some(value)
     }
 
-    /// The program's entry stores these constants, so that they hold even above their declaration.
-    fn starts_with_its_value(&self, variable: VariableId) -> bool {
+    /// The program's entry stores the constants whose place in the order of initialisers nothing can observe.
+    pub(super) fn starts_with_its_value(&self, variable: VariableId) -> bool {
         let variable = &self.model.variables[variable];
-        variable.initial.is_some()
-            && (matches!(variable.home, Home::Shared(_)) || (variable.is_final && variable.home == Home::Module))
+        let is_timeless = match variable.home {
+            Home::Shared(class) => variable.is_final || !self.model.classes[class].computes_type_level_values,
+            home => variable.is_final && home == Home::Module,
+        };
+        is_timeless && variable.initial.is_some()
     }
 
     fn global_for(&mut self, variable: VariableId) -> Option<ir::Global> {
         match self.model.variables[variable].home {
             Home::Local(_) | Home::Field(_) => return None,
             Home::Shared(class)
-                if self.model.classes[class].initialises_lazily && !self.starts_with_its_value(variable) =>
+                if self.model.classes[class].initialises_lazily
+                    && self.model.classes[class].computes_type_level_values =>
             {
                 if self.routine != self.model.classes[class].type_initialiser {
                     self.initialise_type(class);
@@ -111,7 +115,10 @@ impl FunctionLowering<'_, '_> {
     fn has_type_level_work(&self, class: ClassId) -> bool {
         let body = self.model.classes[class].type_initialiser.and_then(|routine| self.model.routines[routine].body());
         body.into_iter().flat_map(|body| &body.actions).any(|action| match action.kind {
-            ActionKind::Declare(variable, _) => !self.starts_with_its_value(variable),
+            ActionKind::Declare(variable, _) if self.model.variables[variable].is_given_a_value => {
+                !self.starts_with_its_value(variable)
+            }
+            ActionKind::Declare(_, ref default) => default.as_constant().is_none(),
             ActionKind::InitialiseType(nested) => self.has_type_level_work(nested),
             _ => true,
         })

@@ -45,6 +45,8 @@ pub struct Class {
     pub type_initialiser: Option<RoutineId>,
     /// It has no one place in the program's order, so `type_initialiser` runs when a field is first used.
     pub initialises_lazily: bool,
+    /// Some of its type-level values are worked out by code, which could see whether the others are set yet.
+    pub computes_type_level_values: bool,
     pub finalizer: Option<RoutineId>,
     pub as_text: Option<RoutineId>,
     /// For an interface that is tested for at run time: the classes that fit it without deriving from it.
@@ -182,6 +184,7 @@ impl Class {
             initialiser: None,
             type_initialiser: None,
             initialises_lazily: false,
+            computes_type_level_values: false,
             finalizer: None,
             as_text: None,
             conformers: Vec::new(),
