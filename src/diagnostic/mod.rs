@@ -11,7 +11,7 @@ pub use excerpt::Excerpt;
 #[cfg(feature = "cli")]
 pub use excerpt::printable;
 #[cfg(feature = "cli")]
-pub use render::{json_line, render, render_all, render_place};
+pub use render::{json_line, render_all, render_place};
 pub use report::Report;
 
 use crate::source::Span;

@@ -38,10 +38,6 @@ impl Graph {
         self.position[block]
     }
 
-    pub fn is_reachable(&self, block: Block) -> bool {
-        self.position[block] != UNREACHED
-    }
-
     /// One entry for each edge, in the order of [`Self::order`].
     pub fn predecessors(&self, block: Block) -> &[Block] {
         &self.predecessors[block]

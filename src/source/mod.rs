@@ -10,7 +10,6 @@ mod span;
 
 pub use files::{SourceFile, Sources};
 pub use folders::FolderLoader;
-pub use lines::Position;
 pub use loader::{LoadError, LoadedModule, ModuleLoader};
 pub use memory::MemoryLoader;
 pub use reading::{ReadError, decode_source, read, read_bytes, read_stream};

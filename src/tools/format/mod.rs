@@ -18,15 +18,11 @@ use crate::front::vidi::syntax;
 use crate::front::vidi::syntax::nodes::{Node, Nodes, Rule};
 use crate::source::{FileId, ModuleLoader, Span};
 
-/// Formats a text whose line ends are LF, or returns its syntax errors, placed in `FileId::default()`.
+/// Formats the text of the file called `name`, whose line ends are LF, or returns its syntax errors, placed in
+/// `FileId::default()`.
 ///
-/// An imported module may declare operator words, which look like statements from here. So in a file with imports,
-/// statements that share a line stay on it; [`format_file`] can tell them apart.
-pub fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
-    format_with(text, |_| None)
-}
-
-/// Like [`format`], for the file called `name`, whose imports `loader` finds.
+/// An imported module may declare operator words, which look like statements from here. So where `loader` cannot
+/// find one, statements that share a line stay on it.
 pub fn format_file(text: &str, name: &str, loader: &dyn ModuleLoader) -> Result<String, Vec<Diagnostic>> {
     format_with(text, |module| {
         let imported = loader.load(module, name).ok()?;

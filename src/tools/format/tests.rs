@@ -2,10 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{format, format_file};
+use super::{format_file, format_with};
+use crate::diagnostic::Diagnostic;
 use crate::front::vidi::syntax::tokens::{TokenKind, Tokens};
 use crate::front::vidi::syntax::{self, tests::outline};
 use crate::source::{FileId, MemoryLoader};
+
+/// Formats a text whose imports cannot be found.
+fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
+    format_with(text, |_| None)
+}
 
 fn check(text: &str, expected: &str) {
     assert_eq!(format(text).unwrap(), expected);

@@ -254,7 +254,7 @@ impl<'a> Checker<'a> {
             None => self.mismatch(&term, to, demand),
             Some(Plan::Retype) => term.retyped(to),
             Some(Plan::NoType) => self.blank(to, span),
-            Some(Plan::Simple(Conversion::ToFloat)) => self.to_float(term).retyped(to),
+            Some(Plan::Simple(Conversion::ToFloat)) => self.floated(term).retyped(to),
             Some(Plan::Simple(Conversion::Range)) => self.in_range(term, to, demand.declared),
             Some(Plan::Simple(conversion)) => term.converted(conversion, to),
             Some(Plan::CharactersToText) if self.model.is_textual(term.ty) => self.join(vec![term], span).retyped(to),

@@ -204,7 +204,7 @@ impl<'a> Checker<'a> {
         }
         let wants_float = parse_format(&format.text)
             .is_ok_and(|it| it.notation.map_or(it.precision.is_some(), |it| !it.needs_integer()));
-        let value = if wants_float && has_quotient(&value) { self.to_float(value) } else { value };
+        let value = if wants_float && has_quotient(&value) { self.floated(value) } else { value };
         let is_plain = self.model.is_value(value.ty) && self.model.class_of(value.ty).is_none();
         let (span, value) = (value.span, self.upcast(value, TypeId::SOMETHING));
         let stub = if is_plain { &stubs::FORMAT_PLAIN } else { &stubs::FORMAT };

@@ -277,7 +277,7 @@ impl<'a> Checker<'a> {
             TypeId::FLOAT
         };
         let [left, right] =
-            [left, right].map(|side| if ty == TypeId::FLOAT { self.to_float(side) } else { side.retyped(ty) });
+            [left, right].map(|side| if ty == TypeId::FLOAT { self.floated(side) } else { side.retyped(ty) });
         if let (Some(Constant::Float(a)), Some(Constant::Float(b))) = (left.as_constant(), right.as_constant())
             && (b != 0.0 || operator != CheckedOp::Divide)
         {
@@ -299,14 +299,14 @@ impl<'a> Checker<'a> {
     }
 
     /// A number as a Float. From its first quotient on, an integer chain is worked out in Floats, so `7/2` is 3.5.
-    pub(super) fn to_float(&mut self, number: Term) -> Term {
+    pub(super) fn floated(&mut self, number: Term) -> Term {
         let span = number.span;
         match number.kind {
             _ if !self.model.is_integer(number.ty) => number.retyped(TypeId::FLOAT),
             TermKind::Arithmetic(chain) if chain.has_quotient => {
                 let exact = chain.steps.into_iter().fold(chain.first, |left, Step { operator, operand }| {
                     let is_exact = operator == CheckedOp::Divide || has_quotient(&left) || has_quotient(&operand);
-                    let left = if is_exact { self.to_float(left) } else { left };
+                    let left = if is_exact { self.floated(left) } else { left };
                     self.arithmetic(operator, left, operand)
                 });
                 Term { span, ..exact }

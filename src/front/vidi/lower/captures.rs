@@ -144,10 +144,10 @@ pub fn holding_class(model: &Model, routine: RoutineId) -> Option<ClassId> {
 fn holders_used(model: &Model, node: Node<'_>, visit: &mut dyn FnMut(Holder)) {
     let Node::Term(term) = node else { return };
     match &term.kind {
-        &TermKind::Call(Callee::Direct(routine), _) | &TermKind::Closure(Callee::Direct(routine), _) => {
-            if holding_class(model, routine).is_none() {
-                visit(Holder::Routine(routine));
-            }
+        &TermKind::Call(Callee::Direct(routine), _) | &TermKind::Closure(Callee::Direct(routine), _)
+            if holding_class(model, routine).is_none() =>
+        {
+            visit(Holder::Routine(routine));
         }
         TermKind::Construct(construction) => model.lineage(construction.class).map(Holder::Class).for_each(visit),
         _ => {}
