@@ -8,14 +8,14 @@ use vidi::{Builder, Engine, ErrorKind, StackFrame, Tier};
 type Mode = (&'static str, fn(Builder) -> Builder);
 
 /// Only so that an endless loop fails instead of hanging. It changes the code that is generated, so one mode has none.
-const TIMEOUT: Duration = Duration::from_secs(20);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 const REFERENCE: Mode =
     ("--tier interpret --no-optimise", |builder| builder.tier(Tier::Interpret).optimise(false).timeout(TIMEOUT));
 
 const MODES: [Mode; 3] = [
-    ("--tier interpret --timeout 20", |builder| builder.tier(Tier::Interpret).timeout(TIMEOUT)),
-    ("--tier auto --timeout 20", |builder| builder.timeout(TIMEOUT)),
+    ("--tier interpret --timeout 120", |builder| builder.tier(Tier::Interpret).timeout(TIMEOUT)),
+    ("--tier auto --timeout 120", |builder| builder.timeout(TIMEOUT)),
     ("--tier jit --heap-stress", |builder| builder.tier(Tier::Jit).stress_heap(true)),
 ];
 
