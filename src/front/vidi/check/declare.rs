@@ -68,6 +68,9 @@ impl<'a> Checker<'a> {
     }
 
     fn declare_statement(&mut self, scope: ScopeId, statement: &'a Statement) -> Declared {
+        if let Some(head) = head_of(statement).filter(|head| head.modifiers.is_indexed) {
+            self.report_misplaced_indexed(head.name.span);
+        }
         match (&statement.kind, head_of(statement)) {
             (_, Some(head)) if head.extends.is_empty() => return self.declare_member(scope, statement),
             (_, Some(head)) => {

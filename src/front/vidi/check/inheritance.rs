@@ -132,7 +132,7 @@ impl Checker<'_> {
             Some(method) => {
                 diagnostic("has an abstract method").related(method.span, "nothing can ever implement this")
             }
-            None if syntax.body.statements.is_empty() && syntax.base.is_none() => diagnostic("is empty"),
+            None if syntax.body.statements.is_empty() => diagnostic("is empty"),
             None => return,
         };
         self.report(diagnostic.help("fill it in, or remove `final`"));

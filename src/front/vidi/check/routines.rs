@@ -76,7 +76,7 @@ impl<'a> Checker<'a> {
         if !is_template && !self.declarations.generics.is_declaring_extender {
             self.require(routine, name.span);
         }
-        if syntax.head.extends.is_empty() && (modifiers.is_hidden || !syntax.body.statements.is_empty()) {
+        if syntax.head.extends.is_empty() {
             self.watch_for_use(scope, name, "routine", modifiers.is_hidden);
         }
     }

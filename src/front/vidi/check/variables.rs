@@ -90,17 +90,15 @@ impl<'a> Checker<'a> {
 
     fn declare_indexed(&mut self, variable: VariableId) {
         let Variable { home, span, .. } = self.model.variables[variable];
-        let Home::Field(class) = home else {
-            return self.report(Diagnostic::new(
-                Code::BadDeclaration,
-                span,
-                "only a field of an instance can be `indexed`",
-            ));
-        };
+        let Home::Field(class) = home else { return self.report_misplaced_indexed(span) };
         if let Some(earlier) = self.declarations.classes[class].indexed.replace(variable) {
             let diagnostic = Diagnostic::new(Code::Duplicate, span, "a class can only have one `indexed` field");
             self.report(diagnostic.related(self.model.variables[earlier].span, "the first is here"));
         }
+    }
+
+    pub(super) fn report_misplaced_indexed(&mut self, name: Span) {
+        self.report(Diagnostic::new(Code::BadDeclaration, name, "only a field of an instance can be `indexed`"));
     }
 
     pub(super) fn is_being_typed(&self, variable: VariableId) -> bool {
