@@ -50,10 +50,10 @@ impl<'a> Analysis<'a> {
         Self { checker, main, diagnostics, occurrences, identities, documents, rulers, uris }
     }
 
-    /// Asks about the same program with `text` as its main file.
-    pub fn with_text<T>(&self, text: String, ask: impl FnOnce(&mut Analysis) -> T) -> T {
+    /// Asks about a program as it would be with `text` in its main file.
+    pub fn of_draft<T>(name: &str, text: String, documents: &Documents, ask: impl FnOnce(&mut Analysis) -> T) -> T {
         let arena = Arena::new();
-        ask(&mut Analysis::new(self.name(self.main), text, self.documents, self.documents, &arena))
+        ask(&mut Analysis::new(name, text, documents, documents, &arena))
     }
 
     pub fn name(&self, file: FileId) -> &str {

@@ -1,33 +1,38 @@
 //! The names and keywords that fit at the cursor.
 
-use lsp_types::{CompletionItem, CompletionItemKind, Documentation};
+use lsp_types::{CompletionItem, CompletionItemKind, Documentation, Position};
 
-use super::analysis::Analysis;
+use super::analysis::{Analysis, Round};
 use super::cursor::Cursor;
+use super::documents::Document;
 use super::navigation::markdown;
+use super::positions;
 use crate::front::vidi::check::{Completion, Entity, TypeName};
 use crate::front::vidi::model::{ClassKind, Home, RoutineKind};
 use crate::front::vidi::syntax::KEYWORDS;
 use crate::source::Span;
 
-pub fn complete(analysis: &mut Analysis, offset: usize) -> Vec<CompletionItem> {
-    let source = analysis.checker.sources.file(analysis.main).clone();
-    let cursor = Cursor::new(&source.text, offset);
+pub fn complete(round: &mut Round, document: &Document, position: Position) -> Vec<CompletionItem> {
+    let text = document.text();
+    let cursor = Cursor::new(&text, positions::offset(&text, position));
     if cursor.is_in_prose || cursor.is_in_number() {
         return Vec::new();
     }
-    let (at, is_member) = (Span::new(analysis.main, offset..offset), cursor.is_at_member());
+    let (place, is_member) = (cursor.offset..cursor.offset, cursor.is_at_member());
     let in_place = |analysis: &mut Analysis| {
-        let names = analysis.checker.completions_of_name(at, is_member)?;
+        let names = analysis.checker.completions_of_name(Span::new(analysis.main, place.clone()), is_member)?;
         Some(items(analysis, names))
     };
-    let found =
-        in_place(analysis).or_else(|| cursor.mended_texts().find_map(|text| analysis.with_text(text, in_place)));
+    // Where nothing has been typed yet, checking the text as it stands would find no name.
+    let found = if is_member || cursor.touches_word() { in_place(round.analysis(&document.name)) } else { None };
+    let in_mended = |text| Analysis::of_draft(&document.name, text, round.documents, in_place);
+    let found = found.or_else(|| cursor.mended_texts().find_map(in_mended));
     if is_member {
         return found.unwrap_or_default();
     }
     let mut found = found.unwrap_or_else(|| {
-        let names = analysis.checker.completions(at);
+        let analysis = round.analysis(&document.name);
+        let names = analysis.checker.completions(Span::new(analysis.main, place));
         items(analysis, names)
     });
     found.extend(KEYWORDS.map(|keyword| CompletionItem {

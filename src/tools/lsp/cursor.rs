@@ -82,6 +82,10 @@ impl<'a> Cursor<'a> {
         self.recent[1].as_ref().filter(is_word).filter(|token| token.range.end == self.offset)
     }
 
+    pub fn touches_word(&self) -> bool {
+        self.word().is_some() || self.text[self.offset..].starts_with(is_word_part)
+    }
+
     pub fn is_in_number(&self) -> bool {
         self.word().is_some_and(|token| token.kind == TokenKind::Number)
     }
@@ -102,7 +106,7 @@ impl<'a> Cursor<'a> {
     /// the line, and the second closes what the line has opened instead.
     pub fn mended_texts(&self) -> impl Iterator<Item = String> {
         let (line, (before, after)) = (self.line(), self.text.split_at(self.offset));
-        let name = if self.word().is_some() || after.starts_with(is_word_part) { "" } else { "x" };
+        let name = if self.touches_word() { "" } else { "x" };
         let opened = self.open.iter().rev().take_while(|bracket| bracket.offset >= line.start);
         let closers: String = opened.map(|bracket| bracket.closer).collect();
         let kept = (!name.is_empty()).then(|| format!("{before}{name}{after}"));

@@ -89,8 +89,9 @@ pub fn answer(
             rename::rename(round, &asked.text_document_position, &asked.new_name).map(Some)
         }),
         Completion::METHOD => typed::<Completion>(parameters, |asked| {
-            let (analysis, offset) = round.at(&asked.text_document_position)?;
-            Ok(Some(completion::complete(analysis, offset).into()))
+            let at = asked.text_document_position;
+            let document = round.documents.get(&at.text_document.uri)?;
+            Ok(Some(completion::complete(round, document, at.position).into()))
         }),
         SignatureHelpRequest::METHOD => typed::<SignatureHelpRequest>(parameters, |asked| {
             let (analysis, offset) = round.at(&asked.text_document_position_params)?;

@@ -15,7 +15,9 @@ pub fn help(analysis: &mut Analysis, offset: usize) -> Option<SignatureHelp> {
     let cursor = Cursor::new(&source.text, offset);
     let call = cursor.call()?;
     let in_place = |analysis: &mut Analysis| help_with(analysis, &call);
-    in_place(analysis).or_else(|| cursor.mended_texts().find_map(|text| analysis.with_text(text, in_place)))
+    let documents = analysis.documents;
+    let in_mended = |text| Analysis::of_draft(&source.name, text, documents, in_place);
+    in_place(analysis).or_else(|| cursor.mended_texts().find_map(in_mended))
 }
 
 fn help_with(analysis: &mut Analysis, call: &Call) -> Option<SignatureHelp> {
