@@ -20,9 +20,12 @@ impl Generator<'_> {
         let total_kind = if element == Type::Float { element } else { Type::Integer };
         let start = self.expression(total_kind, 0);
         let body = match self.choices.below(8) {
-            0..=3 => format!("{target}[{counter}] := {value}"),
-            4 => format!("{total} += {value}"),
-            5 => format!("if {left} {} {right} {{ {total} += 1 }}", self.choices.pick(&COMPARISONS)),
+            0..=2 => format!("{target}[{counter}] := {value}"),
+            3 => format!("{total} += {value}"),
+            4 | 5 => {
+                let (comparison, amount) = (self.choices.pick(&COMPARISONS), self.choices.pick(&[&*left, "1"]));
+                format!("if {left} {comparison} {right} {{ {total} += {amount} }}")
+            }
             6 => format!("{target}[Same(1)] += {right}"),
             _ => format!("{total} += {right}; {left} := {value}"),
         };
