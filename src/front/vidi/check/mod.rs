@@ -5,48 +5,58 @@
 //! Bodies wait on an agenda until the code around them is done. A generic is checked by declaring its syntax again
 //! for each list of type arguments.
 
-mod arguments;
-mod assignments;
+// What the names mean.
 mod available;
-mod calls;
-mod casts;
-mod classes;
-mod comparisons;
-mod conversions;
-mod declare;
-mod defaults;
-mod exceptions;
-mod expressions;
-mod facts;
-mod finish;
-mod generics;
 #[cfg_attr(not(feature = "cli"), path = "no_index.rs")]
 mod index;
-mod inheritance;
-mod intrinsics;
-mod library;
-mod lints;
-mod literals;
 mod lookup;
-mod loops;
 mod members;
-mod membership;
-mod modules;
 mod names;
+mod scopes;
+mod suggest;
+#[cfg(feature = "cli")]
+mod unused_generics;
+
+// Declarations, and the types that they are written with.
+mod classes;
+mod declare;
+mod defaults;
+mod dimensions;
+mod generics;
+mod inheritance;
+mod library;
+mod modules;
+mod routines;
+mod types;
+mod variables;
+
+// Expressions.
+mod arguments;
+mod calls;
+mod casts;
+mod comparisons;
+mod conversions;
+mod expressions;
+mod intrinsics;
+mod literals;
+mod membership;
 mod operand;
 mod operators;
 mod overloads;
-mod report;
-mod routines;
-mod scopes;
+mod subscripts;
+
+// Statements.
+mod assignments;
+mod exceptions;
+mod facts;
+mod loops;
 mod selection;
 mod statements;
-mod subscripts;
-mod suggest;
-mod types;
-#[cfg(feature = "cli")]
-mod unused_generics;
-mod variables;
+
+// Diagnostics, and what is judged at the end.
+mod finish;
+mod lints;
+mod report;
 
 use typed_arena::Arena;
 

@@ -7,6 +7,7 @@ mod dispatch;
 mod naming;
 mod tree;
 mod types;
+mod walk;
 
 use cranelift_entity::PrimaryMap;
 
@@ -16,9 +17,10 @@ pub use declarations::{
 };
 pub use tree::{
     Action, ActionKind, Arithmetic, Body, Callee, Catch, Constant, Construction, Conversion, Counting, Creation,
-    Generation, Logic, Node, Step, Term, TermKind, Try,
+    Generation, Logic, Step, Term, TermKind, Try,
 };
 pub use types::{BUILT_IN_RANGES, Extent, Parameter, Signature, SignatureId, TypeId, TypeKind, Types};
+pub use walk::Node;
 
 #[derive(Clone, Default)]
 pub struct Model {
