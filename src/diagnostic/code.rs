@@ -8,6 +8,7 @@ pub enum Severity {
     Warning,
 }
 
+#[cfg(feature = "cli")]
 impl Severity {
     pub fn name(self) -> &'static str {
         match self {
@@ -23,6 +24,7 @@ macro_rules! codes {
         pub enum Code { $($variant,)* }
 
         impl Code {
+            #[cfg(feature = "cli")]
             pub const ALL: &[Code] = &[$(Code::$variant,)*];
 
             pub fn name(self) -> &'static str {

@@ -10,5 +10,7 @@ pub mod vetryx;
 pub mod vidi;
 pub mod wording;
 
-pub use language::{Language, on_deep_stack};
+pub use language::Language;
+#[cfg(feature = "cli")]
+pub use language::on_deep_stack;
 pub use request::{Compiled, HostFunction, Request};

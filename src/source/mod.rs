@@ -8,9 +8,13 @@ mod memory;
 mod reading;
 mod span;
 
-pub use files::{SourceFile, Sources};
+#[cfg(feature = "cli")]
+pub use files::SourceFile;
+pub use files::Sources;
 pub use folders::FolderLoader;
 pub use loader::{LoadError, LoadedModule, ModuleLoader};
 pub use memory::MemoryLoader;
-pub use reading::{ReadError, decode_source, read, read_bytes, read_stream};
+pub use reading::{ReadError, decode_source, read};
+#[cfg(feature = "cli")]
+pub use reading::{read_bytes, read_stream};
 pub use span::{FileId, Span};
