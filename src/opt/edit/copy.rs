@@ -7,7 +7,8 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::emit::{Emitter, defined_values, map_values, value_like};
-use crate::ir::{Block, Function, Graph, Local, Op, Value, promote};
+use crate::ir::{Block, Function, Graph, Local, Op, Type, Value, promote};
+use crate::opt::analysis::definitions::Definitions;
 
 /// One round of copying. Its groups must not overlap, though one may be copied many times.
 #[derive(Default)]
@@ -53,6 +54,7 @@ impl Copier {
             return false;
         }
         let graph = Graph::new(function);
+        self.reload_addresses(function, &graph);
         let mut locals = SecondaryMap::<Value, Option<Local>>::new();
         for &block in graph.order() {
             let data = &function.blocks[block];
@@ -64,6 +66,23 @@ impl Copier {
         graph.order().iter().for_each(|&block| self.route_through_locals(function, block, &locals));
         promote(function);
         true
+    }
+
+    /// An address that came through a parameter would no longer show which array it belongs to.
+    fn reload_addresses(&self, function: &mut Function, graph: &Graph) {
+        let definitions = Definitions::new(function, graph);
+        for &block in graph.order() {
+            let instructions = std::mem::take(&mut function.blocks[block].instructions);
+            let mut emitter = Emitter::new(function, block);
+            for mut instruction in instructions {
+                if let Some(address) = instruction.arguments.first_mut().filter(|it| self.is_foreign(**it, block))
+                    && let Some((Op::Elements, [array, ..])) = definitions.get(*address)
+                {
+                    *address = emitter.value(Op::Elements, &[array], Type::Address);
+                }
+                emitter.push(instruction);
+            }
+        }
     }
 
     /// Whether the value has copies, and the block is outside its group.

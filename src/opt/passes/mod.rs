@@ -1,5 +1,7 @@
 //! The passes, and the order in which they run.
 
+mod bit_test;
+mod carry;
 mod compact;
 mod dead_code;
 mod devirtualise;
@@ -12,6 +14,7 @@ mod ranges;
 mod rotate;
 mod select;
 mod simplify;
+mod sink;
 mod thread;
 mod tidy;
 mod unroll;
@@ -46,7 +49,8 @@ const REFINE: &[Pass] = &[
     version::run::<0>,
 ];
 
-const FOR_PROCESSOR: &[Pass] = &[ranges::run_and_lower, select::run, vectorise::run, unroll::run];
+const FOR_PROCESSOR: &[Pass] =
+    &[ranges::run_and_lower, carry::run, bit_test::run, sink::run, select::run, vectorise::run, unroll::run];
 const FOR_INTERPRETER: &[Pass] = &[ranges::run, unroll::run];
 
 /// These leave shapes that suit the machine, which cleaning up would undo.

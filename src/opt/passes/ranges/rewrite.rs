@@ -3,6 +3,7 @@
 use super::{Goal, division};
 use crate::ir::{Comparison, Instruction, IntegerOp, Op, Program, Type, Value};
 use crate::opt::analysis::definitions::{Definitions, unchecked};
+use crate::opt::analysis::induction::negated;
 use crate::opt::analysis::interval::Interval;
 use crate::opt::analysis::relations::Relations;
 use crate::opt::edit::emit::Emitter;
@@ -81,11 +82,25 @@ impl Rewriter<'_> {
         if let Some(outcome) = self.relations.decide(comparison, a, b) {
             return Some((Op::Boolean(outcome), vec![]));
         }
+        // The end of a count is tested by order where that says the same, since order survives a change of step.
+        let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        if is_equality && self.goal == Goal::RemoveChecksAndLower && self.definitions.op(a).is_none() {
+            let below = if self.relations.is_at_most(a, b, 0) {
+                Some(Comparison::Less)
+            } else {
+                self.relations.is_at_most(b, a, 0).then_some(Comparison::Greater)
+            };
+            if let Some(differs) = below {
+                return Some((
+                    Op::Compare(if comparison == Comparison::Equal { negated(differs) } else { differs }),
+                    vec![a, b],
+                ));
+            }
+        }
         // Whether a power of two divides a number does not depend on its sign.
         let (IntegerOp::Remainder, dividend, divisor) = self.definitions.arithmetic(a)? else { return None };
         let divisor = self.definitions.integer(divisor).filter(|&divisor| divisor > 0 && divisor.count_ones() == 1)?;
-        let asks_for_zero =
-            matches!(comparison, Comparison::Equal | Comparison::NotEqual) && self.definitions.integer(b) == Some(0);
+        let asks_for_zero = is_equality && self.definitions.integer(b) == Some(0);
         (asks_for_zero && self.goal == Goal::RemoveChecksAndLower).then(|| {
             (Op::Compare(comparison), vec![self.emitter.with_constant(IntegerOp::And, dividend, divisor - 1), b])
         })

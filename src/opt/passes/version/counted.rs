@@ -59,13 +59,17 @@ impl Plan<'_> {
         let others = inductions(self.function(), &survey.definitions, subject, &is_invariant);
         let courses = counter.and_then(|counter| self.chart(counter, &others)).unwrap_or_default();
         // A loop that compares its counter may do so to avoid the very offsets that the guards would reject.
-        let mut trusts_ends = true;
+        let (mut compares_counter, mut may_leave_early) = (false, false);
         for &block in &subject.blocks {
             for (index, instruction) in self.function().blocks[block].instructions.clone().into_iter().enumerate() {
                 if self.dropped.contains(&(block, index)) {
                     continue;
                 }
-                let is_settled = trusts_ends && (subject.height == 0 || survey.loops.is_on_every_turn(subject, block));
+                let is_settled = if survey.loops.is_on_every_turn(subject, block) {
+                    !may_leave_early
+                } else {
+                    subject.height == 0 && !compares_counter
+                };
                 if is_settled && self.settle_index(&instruction, &courses).is_some() {
                     self.dropped.insert((block, index));
                     self.gain += 1;
@@ -73,7 +77,14 @@ impl Plan<'_> {
                     self.gain += usize::from(self.rule_out_overflow(result).is_some());
                 }
             }
-            trusts_ends &= !self.branches_on(block, &courses);
+            if self.branches_on(block, &courses) {
+                compares_counter = true;
+                may_leave_early |= self.function().blocks[block]
+                    .terminator
+                    .edges()
+                    .iter()
+                    .any(|edge| !survey.loops.contains(subject, edge.block));
+            }
         }
     }
 
