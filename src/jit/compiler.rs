@@ -3,18 +3,22 @@
 use std::io::Write;
 use std::mem::ManuallyDrop;
 use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
+use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CodegenError, ir as clif};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module, ModuleError, default_libcall_names};
+use cranelift_module::{FuncId, Module, ModuleError, ModuleReloc, ModuleResult, default_libcall_names};
 use vidi_runtime::Runtime;
 
 use super::Jit;
 use super::bridge::{Exit, REGISTER_ARGUMENTS};
 use super::lower::{self, Surroundings};
 use super::memory::CodeMemory;
+use super::placement;
 use crate::execution::{Context, Source};
 
 pub struct Compiler {
@@ -24,6 +28,8 @@ pub struct Compiler {
     frontend: FunctionBuilderContext,
     /// The address of the code that [`lower::preserving_call`] emits.
     preserving_call: usize,
+    /// Shared with the module's [`CodeMemory`].
+    offset_in_line: Arc<AtomicU32>,
 }
 
 impl Compiler {
@@ -37,19 +43,23 @@ impl Compiler {
             ("probestack_strategy", "inline"),
             ("preserve_frame_pointers", "true"),
             ("unwind_info", "false"),
+            ("machine_code_cfg_info", "true"),
         ] {
             flags.set(name, value).map_err(|error| error.to_string())?;
         }
         let isa =
             cranelift_native::builder()?.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())?;
         let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
-        builder.memory_provider(Box::new(CodeMemory::default()));
+        let memory = CodeMemory::default();
+        let offset_in_line = Arc::clone(&memory.offset_in_line);
+        builder.memory_provider(Box::new(memory));
         let module = ManuallyDrop::new(JITModule::new(builder));
         let mut compiler = Self {
             cranelift: module.make_context(),
             module,
             frontend: FunctionBuilderContext::new(),
             preserving_call: 0,
+            offset_in_line,
         };
         lower::preserving_call(
             &mut compiler.cranelift.func,
@@ -59,7 +69,7 @@ impl Compiler {
             runtime,
         );
         let id = compiler.declare("preserving call", &compiler.cranelift.func.signature.clone())?;
-        compiler.preserving_call = compiler.define(id)?.start;
+        compiler.preserving_call = compiler.define(id, 0)?.start;
         Ok(compiler)
     }
 
@@ -71,7 +81,7 @@ impl Compiler {
         source: Source,
     ) -> Result<Range<usize>, String> {
         let (id, exits) = self.lower(jit, context, runtime, source)?;
-        let addresses = self.define(id)?;
+        let addresses = self.define(id, placement::hot_loops(source.body))?;
         if let Some(mut map) = context.perf_map.as_ref() {
             // A full disk should not stop the program.
             let _ = writeln!(map, "{:x} {:x} {}", addresses.start, addresses.len(), source.body.name);
@@ -126,9 +136,17 @@ impl Compiler {
             .map_err(|error| error.to_string())
     }
 
-    fn define(&mut self, id: FuncId) -> Result<Range<usize>, String> {
-        let defined =
-            self.module.define_function(id, &mut self.cranelift).and_then(|()| self.module.finalize_definitions());
+    fn compile_and_place(&mut self, id: FuncId, hot_loops: usize) -> ModuleResult<()> {
+        self.cranelift.compile(self.module.isa(), &mut ControlPlane::default())?;
+        let code = self.cranelift.compiled_code().expect("it has just been compiled");
+        let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, &self.cranelift.func, id);
+        let relocations: Vec<_> = code.buffer.relocs().iter().map(relocate).collect();
+        self.offset_in_line.store(placement::offset_in_line(code, hot_loops), Ordering::Relaxed);
+        self.module.define_function_bytes(id, code.buffer.alignment.into(), code.code_buffer(), &relocations)
+    }
+
+    fn define(&mut self, id: FuncId, hot_loops: usize) -> Result<Range<usize>, String> {
+        let defined = self.compile_and_place(id, hot_loops).and_then(|()| self.module.finalize_definitions());
         defined.map_err(|error| match error {
             ModuleError::Compilation(CodegenError::Verifier(errors)) => format!("{errors}\n{}", self.cranelift.func),
             error => error.to_string(),

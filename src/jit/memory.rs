@@ -5,15 +5,16 @@
 
 use std::io;
 use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use cranelift_jit::{BranchProtection, JITMemoryKind, JITMemoryProvider};
 use cranelift_module::{ModuleError, ModuleResult};
 use region::{Allocation, Protection};
 
-const CHUNK_SIZE: usize = 256 << 10;
+use super::placement::LINE_SIZE;
 
-/// Half a cache line, which is what processors fetch instructions by.
-const ALIGNMENT: usize = 32;
+const CHUNK_SIZE: usize = 256 << 10;
 
 #[derive(Default)]
 pub struct CodeMemory {
@@ -22,6 +23,8 @@ pub struct CodeMemory {
     free: Range<usize>,
     /// Written since the last `finalize`.
     writable: Vec<Range<usize>>,
+    /// Where in a cache line the next function starts. The compiler sets it, and Cranelift has no way to pass it on.
+    pub offset_in_line: Arc<AtomicU32>,
 }
 
 // SAFETY: an `Allocation` is a mapping that this value alone owns; nothing ties it to a thread.
@@ -30,11 +33,15 @@ unsafe impl Send for CodeMemory {}
 impl JITMemoryProvider for CodeMemory {
     /// Only code is ever defined, so the kind does not matter.
     fn allocate(&mut self, size: usize, align: u64, _: JITMemoryKind) -> io::Result<*mut u8> {
-        let mut start = self.free.start.next_multiple_of(ALIGNMENT.max(align as usize));
+        let offset = self.offset_in_line.load(Ordering::Relaxed) as usize;
+        let mut start = self.free.start.next_multiple_of(align.max(LINE_SIZE.into()) as usize) + offset;
+
         if start + size > self.free.end {
-            let mut chunk = region::alloc(size.max(CHUNK_SIZE), Protection::NONE).map_err(io::Error::other)?;
+            let mut chunk =
+                region::alloc((offset + size).max(CHUNK_SIZE), Protection::NONE).map_err(io::Error::other)?;
             start = chunk.as_mut_ptr::<u8>().expose_provenance();
             self.free.end = start + chunk.len();
+            start += offset;
             self.chunks.push(chunk);
         }
         self.free.start = start + size;

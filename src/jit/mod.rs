@@ -12,6 +12,7 @@ mod compiler;
 mod listing;
 mod lower;
 mod memory;
+mod placement;
 mod polls;
 mod slots;
 

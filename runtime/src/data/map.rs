@@ -235,12 +235,22 @@ impl Runtime {
 
     #[inline]
     pub fn map_get(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
-        // Each arm is compiled for its own kind of key.
+        // The fewer instructions a lookup takes, the more of them the processor overlaps while it waits for memory.
         match map.key_kind() {
             KeyKind::Word => self.map_get_as(KeyKind::Word, map, key),
-            KeyKind::Text => self.map_get_as(KeyKind::Text, map, key),
-            kind => self.map_get_as(kind, map, key),
+            KeyKind::Text => self.map_get_by_text(map, key),
+            _ => self.map_get_by_value(map, key),
         }
+    }
+
+    #[inline(never)]
+    fn map_get_by_text(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
+        self.map_get_as(KeyKind::Text, map, key)
+    }
+
+    #[inline(never)]
+    fn map_get_by_value(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
+        self.map_get_as(map.key_kind(), map, key)
     }
 
     /// A new key goes last. One that is there keeps its place.
@@ -280,10 +290,16 @@ impl Runtime {
             map.table().set_value(found.position, value);
             return Ok(());
         }
+        self.map_add(map, hash, [key, value])
+    }
+
+    /// Kept apart, so that replacing a value saves no registers for it.
+    #[inline(never)]
+    fn map_add(&mut self, map: Map, hash: u64, entry: [u64; 2]) -> Result<(), Raised> {
         if map.used() == map.table().capacity {
             self.rebuild(map)?;
         }
-        map.table().add(map.used(), hash, [key, value]);
+        map.table().add(map.used(), hash, entry);
         map.0.write(USED, map.used() + 1);
         map.0.write(MAP_COUNT, map.count() + 1);
         Ok(())

@@ -69,6 +69,7 @@ pub static SET: Group = Group {
     ],
 };
 
+#[inline]
 fn get(runtime: &mut Runtime, map: Map, key: u64, fallback: u64) -> Result<u64, Raised> {
     Ok(runtime.map_get(map, key)?.unwrap_or(fallback))
 }

@@ -129,16 +129,27 @@ impl Lowering<'_, '_> {
         self.store_element(storage, elements, offset, further, value);
     }
 
-    /// Splits `i + 1` into `i` and 1, which an address mode adds for nothing.
+    /// Splits `i + 1` into `i` and 1, which an address mode adds for nothing. Neighbours such as `row + (i + 1)`
+    /// then share one sum.
     pub(super) fn split_offset(&mut self, offset: Value) -> (clif::Value, i16) {
+        if let Some(Instruction { op: Op::Wrapping(IntegerOp::Add), arguments, .. }) = self.definitions[offset]
+            && let Some((inner, further)) = self.without_small_constant(arguments[1])
+        {
+            let (row, inner) = (self.value(arguments[0]), self.value(inner));
+            return (self.builder.ins().iadd(row, inner), further);
+        }
+        let (offset, further) = self.without_small_constant(offset).unwrap_or((offset, 0));
+        (self.value(offset), further)
+    }
+
+    fn without_small_constant(&self, sum: Value) -> Option<(Value, i16)> {
         let small = |value| self.constant(value).and_then(|constant| i16::try_from(constant).ok());
-        let split = self.definitions[offset].and_then(|Instruction { op, arguments, .. }| match op {
+        let Instruction { op, arguments, .. } = self.definitions[sum]?;
+        match op {
             Op::Wrapping(IntegerOp::Add) => Some((arguments[0], small(arguments[1])?)),
             Op::Wrapping(IntegerOp::Subtract) => Some((arguments[0], small(arguments[1])?.checked_neg()?)),
             _ => None,
-        });
-        let (offset, further) = split.unwrap_or((offset, 0));
-        (self.value(offset), further)
+        }
     }
 
     pub(super) fn element_address(

@@ -132,3 +132,20 @@ fn a_counter_steps_before_its_test() {
     let source = "Subject(a : Integer, b : Integer) : Integer { bits ::= 0  for i in a..b bits := bits xor i  bits }";
     check("latch", &[CLEAN], latch::run, source);
 }
+
+#[test]
+fn a_recurrence_stays_in_a_register() {
+    let source = "Subject(sums : Float[], n : Integer) { for i in 1..<n sums[i] := sums[i - 1] * 2 }";
+    check("carry", COUNTED, carry::run, source);
+}
+
+#[test]
+fn a_chain_of_comparisons_becomes_a_mask() {
+    let source = "Subject(n : Integer) : Integer { if n = 2 or n = 3 or n = 7 return n * n  0 }";
+    check("bit_test", &[CLEAN], bit_test::run, source);
+}
+
+#[test]
+fn two_arms_share_a_store() {
+    check("sink", &[CLEAN], sink::run, "sign ::= 0\nSubject(n : Integer) { if n < 0 sign := -1 else sign := 1 }");
+}
