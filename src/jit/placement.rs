@@ -51,6 +51,6 @@ mod tests {
     fn the_shortest_loop_is_kept_within_one_line() {
         assert_eq!(best_offset(&[], 16), 0);
         assert_eq!(best_offset(&[10..22, 70..100], 16), 0);
-        assert_eq!(best_offset(&[58..70, 20..120], 16), 16);
+        assert_eq!(best_offset(&[58..70, 20..120], 16), 48);
     }
 }

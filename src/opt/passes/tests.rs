@@ -44,7 +44,7 @@ fn cleaning_up_drops_what_only_feeds_itself() {
 #[test]
 fn a_known_argument_skips_the_branch_on_it() {
     let source = "Subject(a : Integer) : Integer { isSmall ::= a > 0 and a < 9  if isSmall return a * a  0 }";
-    check("thread", &[tidy::run], CLEAN, source);
+    check("thread", &[], thread::run, source);
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn a_module_variable_is_loaded_once() {
 
 #[test]
 fn a_loop_is_tested_at_the_bottom() {
-    let source = "Subject(x : Float) : Float { y ::= x  while y < 100 y := y * y  y }";
+    let source = "Subject(x : Float) : Float { y ::= x  while y < 100 y := y * y + 1  y }";
     check("rotate", &[CLEAN], rotate::run, source);
 }
 
