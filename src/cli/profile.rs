@@ -9,7 +9,7 @@ use super::report::{self, Status, counted, duration};
 use super::{Outcome, run};
 use crate::diagnostic::printable;
 use crate::source::Span;
-use crate::tools::profile::{Cost, Profile, Sampler, flame_graph};
+use crate::tools::profile::{Cost, Profile, flame_graph};
 use crate::{Error, ErrorKind, Script};
 
 /// With fewer samples than this, the shares are rough.
@@ -33,12 +33,10 @@ pub struct Arguments {
 pub fn main(arguments: &Arguments) -> Outcome {
     arguments.flamegraph.iter().try_for_each(|path| refuse_program(path))?;
     run::launch(&arguments.run, |script| {
-        let sampler = Sampler::start(script)
-            .map_err(|cause| Error::new(ErrorKind::System, format!("cannot start the sampler: {cause}")))?;
         let started = Instant::now();
-        let status = run::run_to_end(script);
-        let (elapsed, profile) = (started.elapsed(), sampler.finish(script.program()));
-        report::note(&heading(script, &profile, elapsed));
+        let (status, profile) = Profile::record(script, run::run_to_end)
+            .map_err(|cause| Error::new(ErrorKind::System, format!("cannot take samples: {cause}")))?;
+        report::note(&heading(script, &profile, started.elapsed()));
         if profile.total().is_zero() {
             report::note("The program ended too soon to be sampled. Give it more work.\n");
         } else {

@@ -92,7 +92,7 @@ impl Runner<'_> {
                 }
                 Err(failure) => {
                     self.failed.push(format!("{} ({file})", test.name));
-                    self.print(&format!("FAILED\n{}\n", describe(&failure)));
+                    self.print(&format!("FAILED\n{}", describe(&failure)));
                 }
             }
         }

@@ -70,6 +70,20 @@ impl Machine {
         self.run(runtime, function, choice, arguments)
     }
 
+    #[inline]
+    fn execute(
+        &self,
+        runtime: &mut Runtime,
+        function: FunctionId,
+        choice: Choice,
+        arguments: &[u64],
+    ) -> Result<u64, Raised> {
+        match choice {
+            Choice::Compiled(code) => self.jit.call(runtime, code, arguments),
+            Choice::Cold | Choice::Interpreted => self.interpreter.call(self, runtime, function, choice, arguments),
+        }
+    }
+
     /// Does now what would be done once the function is hot.
     pub fn prepare(&self, runtime: &mut Runtime, function: FunctionId) -> Result<(), Raised> {
         let is_settled = matches!(self.states[function.0 as usize].get(), State::Settled(_));
@@ -140,9 +154,9 @@ impl Executors for Machine {
         choice: Choice,
         arguments: &[u64],
     ) -> Result<u64, Raised> {
-        match choice {
-            Choice::Compiled(code) => self.jit.call(runtime, code, arguments),
-            Choice::Cold | Choice::Interpreted => self.interpreter.call(self, runtime, function, choice, arguments),
+        match &self.context.probe {
+            None => self.execute(runtime, function, choice, arguments),
+            Some(probe) => probe.during_call(runtime, |runtime| self.execute(runtime, function, choice, arguments)),
         }
     }
 

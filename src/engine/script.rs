@@ -168,8 +168,7 @@ impl Script {
     #[cfg(feature = "cli")]
     pub(crate) fn probe(&mut self) -> Arc<crate::execution::Probe> {
         self.machine.forget_code();
-        let probe = crate::execution::Probe::new(self.machine.sources.clone());
-        Arc::clone(self.machine.context.probe.insert(Arc::new(probe)))
+        Arc::clone(self.machine.context.probe.insert(Arc::default()))
     }
 
     /// What the script has cost so far.
@@ -217,8 +216,6 @@ impl Script {
     /// Returns whether finalizers may still run.
     #[cold]
     fn note_failure(&mut self, error: &Error) -> bool {
-        #[cfg(feature = "cli")]
-        self.machine.context.probe.iter().for_each(|probe| probe.clear());
         if error.kind() == ErrorKind::Interrupted {
             self.signals.acknowledge();
         }

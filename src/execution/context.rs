@@ -1,7 +1,7 @@
 //! A program that is ready to run, with all that is worked out about it on first need.
 
-use std::borrow::Cow;
 use std::cell::{OnceCell, RefCell};
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use cranelift_entity::SecondaryMap;
@@ -9,7 +9,7 @@ use vidi_runtime::{Raised, Runtime, Stop, Value};
 
 use super::hierarchy::Hierarchy;
 use super::trace::Traces;
-use super::{Catcher, Origin, Settings, Source, Spot};
+use super::{Catcher, Origin, Settings, Spot};
 use crate::ir::{self, Function, FunctionId, Op, Program, TextId};
 use crate::opt::{Executor, Optimiser};
 
@@ -29,7 +29,6 @@ pub struct Context {
     pub traces: RefCell<Traces>,
     pub counts: RefCell<Counts>,
     /// Present while the script is profiled.
-    #[cfg(feature = "cli")]
     pub probe: Option<std::sync::Arc<super::Probe>>,
     /// Where the JIT lists the code that it makes, for Linux `perf`.
     pub perf_map: Option<std::fs::File>,
@@ -70,10 +69,20 @@ impl Context {
         self.verified(runtime, optimised.unwrap_or(body))
     }
 
+    /// Keeps `work` out of a profile, where it would be blamed on the line that happened to need it.
+    pub fn compiling<R>(&self, work: impl FnOnce() -> R) -> R {
+        let note = |is_so| self.probe.iter().for_each(|probe| probe.is_compiling.store(is_so, Ordering::Relaxed));
+        note(true);
+        let result = work();
+        note(false);
+        result
+    }
+
     fn with_optimiser(&self, work: impl FnOnce(&mut Optimiser) -> Function) -> Option<Function> {
         (!self.settings.skips_optimiser).then(|| {
             let started = Instant::now();
-            let function = work(self.optimiser.borrow_mut().get_or_insert_with(|| Optimiser::new(&self.program)));
+            let function = self
+                .compiling(|| work(self.optimiser.borrow_mut().get_or_insert_with(|| Optimiser::new(&self.program))));
             self.counts.borrow_mut().optimise_time += started.elapsed();
             function
         })
@@ -86,18 +95,8 @@ impl Context {
         Ok(function)
     }
 
-    /// The last step before either executor takes code.
-    pub fn finish<'a>(&self, runtime: &mut Runtime, source: Source<'a>) -> Result<Cow<'a, Function>, Raised> {
-        self.create_texts(runtime, source.body)?;
-        #[cfg(feature = "cli")]
-        if let Some(probe) = &self.probe {
-            return Ok(Cow::Owned(probe.instrument(source.body, &source.origin(), source.is_loop)));
-        }
-        Ok(Cow::Borrowed(source.body))
-    }
-
-    /// Puts the function's text literals on the heap, for [`Self::constant`].
-    fn create_texts(&self, runtime: &mut Runtime, function: &Function) -> Result<(), Raised> {
+    /// Puts the function's text literals on the heap, for [`Self::constant`], before either executor takes it.
+    pub fn create_texts(&self, runtime: &mut Runtime, function: &Function) -> Result<(), Raised> {
         let mut texts = self.texts.borrow_mut();
         for instruction in function.blocks.values().flat_map(|block| &block.instructions) {
             if let Op::Text(text) = instruction.op

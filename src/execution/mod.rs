@@ -4,7 +4,6 @@
 mod context;
 mod faults;
 mod hierarchy;
-#[cfg(feature = "cli")]
 mod probe;
 mod settings;
 mod trace;
@@ -12,7 +11,8 @@ mod trace;
 pub use context::Context;
 pub use faults::raise;
 #[cfg(feature = "cli")]
-pub use probe::Probe;
+pub use probe::CodeMap;
+pub use probe::{Mark, Probe, Tracker};
 pub use settings::{Settings, Tier, patience};
 pub use trace::{Catcher, Frame, Origin, Spot, Trace};
 use vidi_runtime::{Raised, Runtime};

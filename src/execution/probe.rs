@@ -1,125 +1,150 @@
-//! Lets a profiler's thread see where a script is.
+//! Lets a profiler see where a script is, at almost no cost to the script.
 //!
-//! Code that is about to run is given extra instructions, after the optimiser has finished with it, which keep a
-//! list of the line that each running call has reached. That works alike in both executors and across the calls
-//! between them, keeps inlined frames, and needs no signals. It costs a store for each line.
+//! Each executor tells the probe which place in the source each address of its code came from. Running machine code
+//! is found by the processor's registers, and its callers by their frame pointers. All else leaves a [`Mark`]: the
+//! interpreter at each step, and machine code before a call that may lead into Rust, whose frames cannot be walked.
+//! A call that waits for the interpreter or for Rust has its mark on a stack.
 //!
-//! ```text
-//! block0:                          block0: depth = board[0]; board[0] = depth + 1
-//!     v1 = multiply v0, v0    =>       board[1 + depth] = 7; v1 = multiply v0, v0
-//!     return v1                        board[0] = depth; return v1
-//! ```
+//! Only the script's thread writes marks, and only a signal handler on that thread reads them: see `jit::sampling`.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use indexmap::IndexSet;
+use vidi_runtime::{Runtime, stack};
 
 use super::{Frame, Origin};
-use crate::ir::{Comparison, Function, Graph, Instruction, IntegerOp, Op, Site, Storage, Terminator, Type, Value};
-use crate::source::{Sources, Span};
+use crate::ir::Site;
 
-/// Deeper calls share the last entry.
+/// Waiting calls beyond this many leave no mark.
 const DEEPEST: usize = 256;
 
 pub struct Probe {
-    /// How many calls are running, and then the number of a place for each.
-    board: [AtomicU64; 1 + DEEPEST],
-    /// A place is a line and the lines of the calls that were inlined to get there, innermost first.
-    places: Mutex<IndexSet<Vec<Frame>>>,
-    sources: Sources,
+    pub current: Mark,
+    pub waiting: [Mark; DEEPEST],
+    /// How many calls wait. The first is the host's, so this is 0 while the script does not run.
+    pub depth: AtomicUsize,
+    /// The part of the script's stack where frames of machine code may be.
+    pub stack: [AtomicUsize; 2],
+    pub is_compiling: AtomicBool,
+    pub map: Mutex<CodeMap>,
+}
+
+/// Where a call has come to.
+#[derive(Default)]
+pub struct Mark {
+    /// The address of a step of bytecode, which is even, or else [`Mark::of_place`], or 0 for nowhere.
+    pub position: AtomicUsize,
+    /// For machine code, its frame pointer.
+    pub frame: AtomicUsize,
+}
+
+#[derive(Default)]
+pub struct CodeMap {
+    pub places: IndexSet<Place>,
+    /// The number of the place that the code from each address on belongs to, or None where code ends.
+    pub addresses: BTreeMap<usize, Option<usize>>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub struct Place {
+    /// With the calls that were inlined to get there, innermost first.
+    pub frames: Vec<Frame>,
+    /// It is in a compiled loop, which goes on with the interpreted call that waits for it.
+    pub continues_call: bool,
+}
+
+impl Mark {
+    pub fn of_place(place: usize) -> usize {
+        2 * place + 1
+    }
+
+    pub fn place(position: usize) -> usize {
+        position / 2
+    }
+
+    #[inline(always)]
+    fn copy_from(&self, other: &Self) {
+        self.position.store(other.position.load(Relaxed), Relaxed);
+        self.frame.store(other.frame.load(Relaxed), Relaxed);
+    }
+}
+
+impl Default for Probe {
+    fn default() -> Self {
+        let (current, depth, stack, is_compiling, map) = Default::default();
+        Self { current, waiting: std::array::from_fn(|_| Mark::default()), depth, stack, is_compiling, map }
+    }
 }
 
 impl Probe {
-    pub fn new(sources: Sources) -> Self {
-        Self { board: std::array::from_fn(|_| AtomicU64::new(0)), places: Mutex::default(), sources }
+    pub fn map(&self) -> MutexGuard<'_, CodeMap> {
+        self.map.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The running calls, outermost first, each with a whole line as its span. Those of the library are included.
-    pub fn sample(&self) -> Vec<Frame> {
-        let depth = DEEPEST.min(self.board[0].load(Ordering::Relaxed) as usize);
-        let numbers: Vec<_> = self.board[1..][..depth].iter().map(|entry| entry.load(Ordering::Relaxed)).collect();
-        let places = self.places();
-        numbers
-            .iter()
-            .filter_map(|&number| places.get_index(number as usize))
-            .flat_map(|place| place.iter().rev())
-            .copied()
-            .collect()
+    /// The number of a site's place. None for code that the compiler added.
+    pub fn place(&self, origin: &Origin, site: Site, continues_call: bool) -> Option<usize> {
+        let place = || Place { frames: origin.frames(site).collect(), continues_call };
+        (site.span.end > 0).then(|| self.map().places.insert_full(place()).0)
     }
 
-    /// For when an exception has ended every call.
-    pub fn clear(&self) {
-        self.board[0].store(0, Ordering::Relaxed);
+    /// Notes where each place starts in a piece of code, in the order of the addresses. Those before the first belong
+    /// to it too.
+    pub fn add_code(&self, code: std::ops::Range<usize>, starts: Vec<(usize, usize)>) {
+        let addresses = &mut self.map().addresses;
+        let first = starts.first().map(|&(_, place)| (code.start, place));
+        addresses.extend(first.into_iter().chain(starts).map(|(address, place)| (address, Some(place))));
+        addresses.entry(code.end).or_insert(None);
     }
 
-    fn places(&self) -> MutexGuard<'_, IndexSet<Vec<Frame>>> {
-        self.places.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn place(&self, origin: &Origin, site: Site) -> usize {
-        let whole_line = |frame: Frame| {
-            let line = self.sources.file(frame.span.file).line_range(self.sources.position(frame.span).line);
-            Frame { span: Span::new(frame.span.file, line), ..frame }
-        };
-        self.places().insert_full(origin.frames(site).map(whole_line).collect()).0
-    }
-
-    /// A loop goes on with the call that it was taken from. Blocks and values keep their numbers.
-    pub fn instrument(&self, original: &Function, origin: &Origin, is_loop: bool) -> Function {
-        let mut writer = Writer { function: original.clone(), instructions: Vec::new() };
-        let board = writer.emit(Op::Integer(self.board.as_ptr().expose_provenance() as i64), &[], Type::Address);
-        let zero = writer.integer(0);
-        let outside = writer.emit(Op::GetElement(Storage::I64), &[board, zero], Type::Integer);
-        let (added, deepest) = (writer.integer(usize::from(!is_loop)), writer.integer(DEEPEST));
-        let inside = writer.emit(Op::Wrapping(IntegerOp::Add), &[outside, added], Type::Integer);
-        let has_room = writer.emit(Op::Compare(Comparison::Less), &[inside, deepest], Type::Boolean);
-        let entry = writer.emit(Op::Select, &[has_room, inside, deepest], Type::Integer);
-        let start = writer.integer(self.place(origin, Site { span: original.span, within: None }));
-        writer.store([board, entry, start]);
-        writer.store([board, zero, inside]);
-
-        for &block in Graph::new(original).order() {
-            let mut marked = None;
-            for instruction in &original.blocks[block].instructions {
-                let is_work =
-                    instruction.site.span.end > 0 && (!instruction.arguments.is_empty() || instruction.op.can_fail());
-                let place = (is_work && instruction.op != Op::Catch).then(|| self.place(origin, instruction.site));
-                if let Some(place) = place.filter(|&place| marked.replace(place) != Some(place)) {
-                    let place = writer.integer(place);
-                    writer.store([board, entry, place]);
-                }
-                writer.instructions.push(instruction.clone());
-                if instruction.op == Op::Catch {
-                    writer.store([board, zero, inside]);
-                }
-            }
-            if matches!(original.blocks[block].terminator, Terminator::Return(_)) {
-                writer.store([board, zero, outside]);
-            }
-            writer.function.blocks[block].instructions = std::mem::take(&mut writer.instructions);
+    /// Makes a call from Rust into the script.
+    #[cold]
+    #[inline(never)]
+    pub fn during_call<R>(&self, runtime: &mut Runtime, call: impl FnOnce(&mut Runtime) -> R) -> R {
+        let (caller, depth) = (Mark::default(), self.depth.load(Relaxed));
+        if depth == 0 {
+            self.stack[0].store(runtime.stack_limit(), Relaxed);
+            self.stack[1].store(stack::position(), Relaxed);
         }
-        writer.function
-    }
-}
-
-struct Writer {
-    function: Function,
-    instructions: Vec<Instruction>,
-}
-
-impl Writer {
-    fn emit(&mut self, op: Op, arguments: &[Value], ty: Type) -> Value {
-        let result = self.function.values.push(ty);
-        self.instructions.push(Instruction::new(op, arguments, Some(result), Site::default()));
+        caller.copy_from(&self.current);
+        self.enter();
+        self.current.position.store(0, Relaxed);
+        let result = call(runtime);
+        self.current.position.store(0, Relaxed);
+        self.depth.store(depth, Relaxed);
+        self.current.copy_from(&caller);
         result
     }
+}
 
-    fn integer(&mut self, value: usize) -> Value {
-        self.emit(Op::Integer(value as i64), &[], Type::Integer)
+/// What the interpreter tells as it runs. It is compiled once for a probe and once for `()`, which costs nothing.
+pub trait Tracker: Copy {
+    fn reach(self, _step: usize) {}
+    fn enter(self) {}
+    fn leave(self) {}
+}
+
+impl Tracker for () {}
+
+impl Tracker for &Probe {
+    #[inline(always)]
+    fn reach(self, step: usize) {
+        self.current.position.store(step, Relaxed);
     }
 
-    fn store(&mut self, arguments: [Value; 3]) {
-        self.instructions.push(Instruction::new(Op::SetElement(Storage::I64), &arguments, None, Site::default()));
+    #[inline(always)]
+    fn enter(self) {
+        let depth = self.depth.load(Relaxed);
+        if let Some(mark) = self.waiting.get(depth) {
+            mark.copy_from(&self.current);
+        }
+        self.depth.store(depth + 1, Relaxed);
+    }
+
+    #[inline(always)]
+    fn leave(self) {
+        self.depth.store(self.depth.load(Relaxed) - 1, Relaxed);
     }
 }

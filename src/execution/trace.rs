@@ -42,7 +42,7 @@ impl Origin {
 
 /// A place where code can fail. Endless recursion fails at one place millions of times, so its frames are kept.
 pub struct Spot {
-    site: Site,
+    pub site: Site,
     frames: OnceCell<Box<[Frame]>>,
 }
 

@@ -80,7 +80,10 @@ impl Interpreter {
         runtime.check_stack()?;
         runtime.poll()?;
         self.with_frame(runtime, code.frame_size as usize, arguments, |runtime, frame| {
-            Thread::new(self, executors, runtime).run(code, frame)
+            match &executors.context().probe {
+                None => Thread::new(self, executors, runtime, ()).run(code, frame),
+                Some(probe) => Thread::new(self, executors, runtime, &**probe).run(code, frame),
+            }
         })
     }
 

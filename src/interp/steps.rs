@@ -5,7 +5,7 @@ use vidi_runtime::{Array, Elements, Object, Raised, Runtime, Text, Value};
 
 use super::bytecode::{Binary, Element, Offset, Register, Step, Switch, Test, Unary};
 use super::thread::{Activation, Thread};
-use crate::execution::raise;
+use crate::execution::{Tracker, raise};
 use crate::ir::{CheckedOp, ClassId, FloatOp, FunctionId, IntegerOp, Op, Storage};
 
 /// Why stepping stopped, other than for a new failure.
@@ -17,14 +17,17 @@ pub enum Event {
     Unwind,
 }
 
-impl<'a> Thread<'a> {
+impl<'a, T: Tracker> Thread<'a, T> {
     #[inline(always)]
     pub fn advance(&mut self, running: &mut Activation<'a>) -> Result<Event, Raised> {
+        let tracker = self.tracker;
         loop {
             let frame = running.frame;
             let cursor = &mut running.cursor;
             let registers = Registers(frame);
-            match *cursor.fetch() {
+            let step = cursor.fetch();
+            tracker.reach(std::ptr::from_ref(step).addr());
+            match *step {
                 Step::Move(step) => registers.map(step, |word| word),
                 Step::Add(step) => registers.wrapping(IntegerOp::Add, step),
                 Step::Subtract(step) => registers.wrapping(IntegerOp::Subtract, step),

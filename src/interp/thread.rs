@@ -9,7 +9,7 @@ use super::Interpreter;
 use super::bytecode::{Bytecode, Call, Place, Register, Step};
 use super::hot_loop::{HotCall, Next};
 use super::steps::Event;
-use crate::execution::{Catcher, Choice, Context, Executors};
+use crate::execution::{Catcher, Choice, Context, Executors, Tracker};
 use crate::ir::{FunctionId, HostId};
 
 /// A call in progress. It is passed by value, so that the running one can stay in the processor's registers.
@@ -44,7 +44,8 @@ impl<'a> Activation<'a> {
 }
 
 /// One run of the interpreter, from a call made outside it until that call ends.
-pub struct Thread<'a> {
+pub struct Thread<'a, T> {
+    pub tracker: T,
     interpreter: &'a Interpreter,
     executors: &'a dyn Executors,
     pub context: &'a Context,
@@ -53,9 +54,14 @@ pub struct Thread<'a> {
     callers: Vec<(Activation<'a>, Register)>,
 }
 
-impl<'a> Thread<'a> {
-    pub fn new(interpreter: &'a Interpreter, executors: &'a dyn Executors, runtime: &'a mut Runtime) -> Self {
-        Self { interpreter, executors, context: executors.context(), runtime, callers: Vec::new() }
+impl<'a, T: Tracker> Thread<'a, T> {
+    pub fn new(
+        interpreter: &'a Interpreter,
+        executors: &'a dyn Executors,
+        runtime: &'a mut Runtime,
+        tracker: T,
+    ) -> Self {
+        Self { tracker, interpreter, executors, context: executors.context(), runtime, callers: Vec::new() }
     }
 
     pub fn run(&mut self, code: &'a Bytecode, frame: Frame<'a>) -> Result<u64, Raised> {
@@ -93,6 +99,7 @@ impl<'a> Thread<'a> {
     #[inline(always)]
     fn leave(&mut self, frame: Frame<'a>) -> Option<(Activation<'a>, Register)> {
         let caller = self.callers.pop()?;
+        self.tracker.leave();
         self.interpreter.stack.pop(self.runtime, frame);
         Some(caller)
     }
@@ -149,6 +156,7 @@ impl<'a> Thread<'a> {
             return Err(self.runtime.raise_stack_overflow());
         };
         (0..).zip(running.arguments(call)).for_each(|(register, word)| frame.set(register, word));
+        self.tracker.enter();
         self.callers.push((*running, call.to));
         *running = Activation::start(code, frame);
         Ok(())

@@ -22,7 +22,8 @@ pub fn translate(
     source: Source,
     counts_loops: bool,
 ) -> Result<Bytecode, Raised> {
-    let function = &*context.finish(runtime, source)?;
+    let function = source.body;
+    context.create_texts(runtime, function)?;
     let graph = Graph::new(function);
     let uses = Uses::new(function, &graph);
     let registers = Registers::new(&context.program, function, &graph, &uses, |op| context.constant(op));
@@ -42,6 +43,13 @@ pub fn translate(
     }
     let mut out = translator.out;
     let places = out.link(function);
+    if let Some(probe) = &context.probe {
+        let (origin, steps) = (source.origin(), out.steps.as_ptr_range());
+        let start = |(step, place): (&Step, &Place)| {
+            Some((std::ptr::from_ref(step).addr(), probe.place(&origin, place.spot.site, false)?))
+        };
+        probe.add_code(steps.start.addr()..steps.end.addr(), out.steps.iter().zip(&places).filter_map(start).collect());
+    }
     Ok(Bytecode {
         steps: out.steps,
         places,

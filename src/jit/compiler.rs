@@ -19,7 +19,7 @@ use super::bridge::{Exit, REGISTER_ARGUMENTS};
 use super::lower::{self, Surroundings};
 use super::memory::CodeMemory;
 use super::placement;
-use crate::execution::{Context, Source};
+use crate::execution::{Context, Mark, Source};
 
 pub struct Compiler {
     pub module: ManuallyDrop<JITModule>,
@@ -85,6 +85,12 @@ impl Compiler {
         if let Some(mut map) = context.perf_map.as_ref() {
             // A full disk should not stop the program.
             let _ = writeln!(map, "{:x} {:x} {}", addresses.start, addresses.len(), source.body.name);
+        }
+        if let Some((probe, code)) = context.probe.as_ref().zip(self.cranelift.compiled_code()) {
+            let located = code.buffer.get_srclocs_sorted().iter().filter(|run| !run.loc.is_default());
+            let starts =
+                located.map(|run| (addresses.start + run.start as usize, Mark::place(run.loc.bits() as usize)));
+            probe.add_code(addresses.clone(), starts.collect());
         }
         if !source.is_loop {
             let slot = jit.slots(context).of(source.function);

@@ -21,7 +21,7 @@ impl Jit {
         source: Source,
         listing: Listing,
     ) -> Result<String, Raised> {
-        let source = Source { body: &*context.finish(runtime, source)?, ..source };
+        context.create_texts(runtime, source.body)?;
         let text = self.with_compiler(context, runtime, |compiler, runtime| {
             compiler.lower(self, context, runtime, source)?;
             if listing == Listing::Clif {

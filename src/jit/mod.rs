@@ -14,6 +14,8 @@ mod lower;
 mod memory;
 mod placement;
 mod polls;
+#[cfg(feature = "cli")]
+pub mod sampling;
 mod slots;
 
 use std::cell::{Cell, OnceCell, RefCell};
@@ -52,10 +54,11 @@ impl Jit {
         runtime: &mut Runtime,
         source: Source,
     ) -> Result<Option<MachineCode>, Raised> {
-        let source = Source { body: &*context.finish(runtime, source)?, ..source };
+        context.create_texts(runtime, source.body)?;
         let started = Instant::now();
-        let compiled =
-            self.with_compiler(context, runtime, |compiler, runtime| compiler.compile(self, context, runtime, source));
+        let compiled = context.compiling(|| {
+            self.with_compiler(context, runtime, |compiler, runtime| compiler.compile(self, context, runtime, source))
+        });
         let mut counts = context.counts.borrow_mut();
         counts.compile_time += started.elapsed();
         match compiled {

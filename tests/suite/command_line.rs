@@ -3,24 +3,24 @@
 use std::io::{Read, Write};
 use std::process::{Child, Command, Stdio};
 
-struct Finished {
-    code: Option<i32>,
-    output: String,
-    errors: String,
+pub struct Finished {
+    pub code: Option<i32>,
+    pub output: String,
+    pub errors: String,
 }
 
-fn spawn(arguments: &[&str]) -> Child {
+pub fn spawn(arguments: &[&str]) -> Child {
     let mut command = Command::new(env!("CARGO_BIN_EXE_vidi"));
     command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
-fn finish(child: Child) -> Finished {
+pub fn finish(child: Child) -> Finished {
     let done = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Finished { code: done.status.code(), output: text(done.stdout), errors: text(done.stderr) }
 }
 
-fn vidi(arguments: &[&str], input: &str) -> Finished {
+pub fn vidi(arguments: &[&str], input: &str) -> Finished {
     let mut child = spawn(arguments);
     child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
     finish(child)

@@ -17,4 +17,7 @@ mod library;
 mod limits;
 mod lsp;
 mod messages;
+mod profile;
 mod programs;
+mod repl;
+mod runners;

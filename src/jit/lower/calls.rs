@@ -180,6 +180,7 @@ impl Lowering<'_, '_> {
         }
         let callee = self.builder.import_signature(signature(CallConv::PreserveAll, 0, 0));
         let code = self.integer(self.around.preserving_call);
+        self.leave_mark();
         self.builder.ins().call_indirect(callee, code, &[]);
         let outcome = self.address_of(scratch.outcome.as_ptr());
         let status = self.builder.ins().load(I64, TRUSTED, outcome, 8);
@@ -201,6 +202,7 @@ impl Lowering<'_, '_> {
     fn call_address(&mut self, code: clif::Value, words: &[clif::Value]) -> Outcome {
         let import = || self.builder.import_signature(signature(self.around.isa.default_call_conv(), words.len(), 2));
         let callee = *self.signatures.entry(words.len()).or_insert_with(import);
+        self.leave_mark();
         let call = self.builder.ins().call_indirect(callee, code, words);
         self.outcome(call)
     }

@@ -4,6 +4,7 @@ mod boxes;
 mod calls;
 mod failures;
 mod heap;
+mod marks;
 mod numbers;
 mod vectors;
 
@@ -23,8 +24,8 @@ use vidi_runtime::Runtime;
 use super::Jit;
 use super::bridge::Exit;
 use super::polls::polling_blocks;
-use crate::execution::{Context, Source, site_of};
-use crate::ir::{Block, Edge, Function, Graph, Instruction, Op, Terminator, Type, Value};
+use crate::execution::{Context, Origin, Probe, Source, site_of};
+use crate::ir::{Block, Edge, Function, Graph, Instruction, Op, Site, Terminator, Type, Value};
 
 /// Every access is to memory that is there and aligned. None may move, since a check may be guarding it.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -58,15 +59,18 @@ pub fn function(
         values: SecondaryMap::new(),
         definitions: SecondaryMap::new(),
         signatures: FxHashMap::default(),
+        probe: around.context.probe.as_deref().map(|probe| (probe, source.origin())),
         failures: Failures::new(around.jit),
         around,
     };
+    lowering.locate(Site { span: source.body.span, within: None });
     lowering.create_blocks(&graph);
     lowering.enter(&graph);
     let polling = lowering.context.settings.is_interruptible.then(|| polling_blocks(source.body, &graph));
     for &block in graph.order() {
         lowering.block(block, polling.as_ref().is_some_and(|polling| polling.contains(block)));
     }
+    lowering.locate(Site { span: source.body.span, within: None });
     let exits = lowering.finish_failures();
     lowering.builder.seal_all_blocks();
     lowering.builder.finalize(lowering.around.isa.frontend_config());
@@ -95,6 +99,8 @@ struct Lowering<'a, 'b> {
     /// By the number of words that they take.
     signatures: FxHashMap<usize, clif::SigRef>,
     failures: Failures,
+    /// Present while the script is profiled.
+    probe: Option<(&'a Probe, Origin)>,
 }
 
 impl<'a> Lowering<'a, '_> {
@@ -123,6 +129,7 @@ impl<'a> Lowering<'a, '_> {
         }
         for instruction in &data.instructions {
             self.failures.site = instruction.site;
+            self.locate(instruction.site);
             let result = self.instruction(instruction);
             if let Some(value) = instruction.result {
                 self.values[value] = result.into();

@@ -4,8 +4,8 @@ mod flame_graph;
 
 use std::hash::Hash;
 use std::io;
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::thread::JoinHandle;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 pub use flame_graph::flame_graph;
@@ -14,18 +14,13 @@ use indexmap::IndexMap;
 use crate::Script;
 use crate::execution::Frame;
 use crate::ir::{FunctionId, Program, Role};
-use crate::source::Span;
+use crate::jit::sampling::{Sampling, with_sampling};
+use crate::source::{Sources, Span};
 
 const PERIOD: Duration = Duration::from_millis(1);
 
 /// The time spent in each call stack, whose frames are outermost first.
 type Stacks = IndexMap<Vec<Frame>, Duration>;
-
-pub struct Sampler {
-    /// The thread ends when this is dropped.
-    running: Sender<()>,
-    thread: JoinHandle<Profile>,
-}
 
 #[derive(Default)]
 pub struct Profile {
@@ -41,39 +36,53 @@ pub struct Cost {
     pub total: Duration,
 }
 
-impl Sampler {
-    /// Must come before the script runs.
-    pub fn start(script: &mut Script) -> io::Result<Self> {
-        let (probe, (running, ended)) = (script.probe(), mpsc::channel());
-        let thread = std::thread::Builder::new().name("vidi sampler".into()).spawn(move || {
-            let (mut profile, mut last) = (Profile::default(), Instant::now());
-            while ended.recv_timeout(PERIOD) == Err(RecvTimeoutError::Timeout) {
-                // A busy system wakes this thread late, so a sample stands for all the time since the one before.
-                let previous = std::mem::replace(&mut last, Instant::now());
-                *profile.stacks.entry(probe.sample()).or_default() += last - previous;
-                profile.samples += 1;
-            }
-            profile
-        })?;
-        Ok(Self { running, thread })
+impl Profile {
+    /// Samples the script while `run` runs it.
+    pub fn record<R>(script: &mut Script, run: impl FnOnce(&mut Script) -> R) -> io::Result<(R, Self)> {
+        let (result, sampled) = with_sampling(script.probe(), |sampling| {
+            thread::scope(|scope| {
+                let (running, ended) = mpsc::channel();
+                let sampler = thread::Builder::new().spawn_scoped(scope, move || Self::gather(sampling, &ended))?;
+                let result = run(script);
+                drop(running);
+                io::Result::Ok((result, sampler.join().unwrap_or_default()))
+            })
+        })??;
+        Ok((result, sampled.in_users_terms(script.program(), &script.machine.sources)))
     }
 
-    /// As in a call stack, the library's routines are left out, and their time goes to the line that called them.
-    pub fn finish(self, program: &Program) -> Profile {
-        drop(self.running);
-        let Profile { stacks: sampled, samples } = self.thread.join().unwrap_or_default();
+    fn gather(sampling: &Sampling, ended: &Receiver<()>) -> Self {
+        let (mut profile, mut last) = (Self::default(), Instant::now());
+        while ended.recv_timeout(PERIOD) == Err(RecvTimeoutError::Timeout) {
+            if let Some(stack) = sampling.take() {
+                // A busy system wakes this thread late, so a sample stands for all the time since the one before.
+                let previous = std::mem::replace(&mut last, Instant::now());
+                profile.samples += usize::from(!stack.is_empty());
+                *profile.stacks.entry(stack).or_default() += last - previous;
+            }
+            sampling.request();
+        }
+        profile
+    }
+
+    /// Each frame gets its whole line. As in a call stack, the library's routines are left out, so their time goes to
+    /// the line that called them.
+    fn in_users_terms(self, program: &Program, sources: &Sources) -> Self {
+        let whole_line = |frame: &Frame| {
+            let line = sources.file(frame.span.file).line_range(sources.position(frame.span).line);
+            Frame { span: Span::new(frame.span.file, line), ..*frame }
+        };
         let mut stacks = Stacks::new();
-        for (mut stack, time) in sampled {
-            stack.retain(|frame| program[frame.function].role != Role::Library);
+        for (stack, time) in self.stacks {
+            let stack: Vec<_> =
+                stack.iter().filter(|frame| program[frame.function].role != Role::Library).map(whole_line).collect();
             if !stack.is_empty() {
                 *stacks.entry(stack).or_default() += time;
             }
         }
-        Profile { stacks, samples }
+        Self { stacks, ..self }
     }
-}
 
-impl Profile {
     /// The time that was spent in the program's own code, and in what that called.
     pub fn total(&self) -> Duration {
         self.stacks.values().sum()
