@@ -5,12 +5,12 @@ use clap::Args;
 use super::Outcome;
 use super::report::{self, Status};
 use crate::diagnostic::Code;
-use crate::tools::explain::{code_named, explanation, nearest_code};
+use crate::tools::explain::{code_named, exception_page, explanation, nearest_code};
 use crate::{Error, ErrorKind};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// The code, such as `out-of-range`; without one, all are listed
+    /// The code, such as `out-of-range` or `Overflow`; without one, the checker's are listed
     code: Option<String>,
 }
 
@@ -18,10 +18,10 @@ pub fn main(arguments: &Arguments) -> Outcome {
     let title = |code: Code| format!("{}[{}]\n", code.severity().name(), code.name());
     let text = match &arguments.code {
         None => Code::ALL.iter().copied().map(title).collect(),
-        Some(name) => {
-            let code = code_named(name).ok_or_else(|| unknown(name))?;
-            format!("{}\n{}\n", title(code), explanation(code))
-        }
+        Some(name) => match code_named(name) {
+            Some(code) => format!("{}\n{}\n", title(code), explanation(code)),
+            None => exception_page(name).ok_or_else(|| unknown(name))?,
+        },
     };
     report::output(&text)?;
     Ok(Status::SUCCESS)

@@ -35,3 +35,9 @@ fn a_misspelt_code_gets_a_suggestion() {
     assert_eq!(output.status.code(), Some(2));
     assert!(String::from_utf8_lossy(&output.stderr).contains("did you mean `out-of-range`?"));
 }
+
+#[test]
+fn the_title_of_an_uncaught_exception_is_explained_too() {
+    let page = vidi(Path::new("."), &["explain", "error[DivideByZero]"]).stdout;
+    assert!(String::from_utf8_lossy(&page).contains("was divided by zero"));
+}

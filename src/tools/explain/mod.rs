@@ -1,5 +1,7 @@
 //! What each diagnostic code means, with an example and a remedy.
 
+use vidi_runtime::sys::{GROUPS, Group};
+
 use crate::diagnostic::Code;
 
 /// For each code a line `== name`, then its explanation, in which the example is indented.
@@ -7,8 +9,22 @@ const PAGES: &str = include_str!("codes.txt");
 
 /// The code that a user means by `name`, which may be copied whole from a message, as in `error[syntax]`.
 pub fn code_named(name: &str) -> Option<Code> {
-    let name = name.rsplit('[').next()?.trim_end_matches([']', ':']).to_lowercase().replace('_', "-");
+    let name = without_brackets(name).to_lowercase().replace('_', "-");
     Code::ALL.iter().copied().find(|code| code.name() == name)
+}
+
+fn without_brackets(name: &str) -> &str {
+    name.rsplit('[').next().unwrap_or(name).trim_end_matches([']', ':'])
+}
+
+/// The page of an exception of the library, since an uncaught one is titled just as a diagnostic is.
+pub fn exception_page(name: &str) -> Option<String> {
+    let mut exceptions = GROUPS.iter().filter(|group| group.head == "is Exception");
+    let Group { name, doc, .. } = exceptions.find(|group| group.name.eq_ignore_ascii_case(without_brackets(name)))?;
+    let handler = format!("try {{ ... }} catch problem : {name} {{ Console.PutLine(problem) }}");
+    Some(format!(
+        "error[{name}]\n\n{doc}\nThis exception is raised while a program runs, which can catch it:\n\n    {handler}\n"
+    ))
 }
 
 /// The code whose name is most like `name`, if any is like it.
