@@ -37,7 +37,7 @@ fn a_filter_chooses_tests_by_name() {
 
 #[test]
 fn a_test_that_exits_or_never_ends_fails_alone() {
-    let source = "TestExit() { Program.Exit(0) }\nTestLoop() { while True {} }\nTestLast() {}";
+    let source = "TestExit() { Program.Exit(0) }\nTestLoop() { while True {} }\nTestLast() { Assert(1 < 2) }";
     let parts = ["exited with code 0", "past its timeout", "TestLast ... ok", "1 passed, 2 failed"];
     expect(&vidi(&["test", "--timeout", "2", "-"], source), 1, &parts);
 }
@@ -50,7 +50,7 @@ fn a_folder_is_searched_for_tests_in_every_language() {
     write("draft.vidi", "not a program (");
     expect(&run(), 2, &["no tests found in", "starts with `Test`"]);
     std::fs::create_dir(folder.path().join("deep")).unwrap();
-    write("deep/a.vidi", "TestA() {}");
+    write("deep/a.vidi", "TestA() { Assert(1 < 2) }");
     write("b.be", "def test_b() assert(1 + 1 == 2) end");
     write("c.vx", "fn testC() { return 1; }");
     write("d.neon", "FUNCTION testD()\n  ASSERT 1 + 1 = 2\nEND FUNCTION\n");
@@ -61,7 +61,7 @@ fn a_folder_is_searched_for_tests_in_every_language() {
 
 #[test]
 fn a_benchmark_gets_a_row_and_its_output_is_dropped() {
-    let source = "BenchSum : Integer { Console.PutLine('noise')  6 * 7 }\nBenchIdle() {}";
+    let source = "BenchSum : Integer { Console.PutLine('noise')  6 * 7 }\nBenchIdle() { Console.Put(1) }";
     let done = vidi(&["bench", "--time", "0.01", "-"], source);
     expect(&done, 0, &["median", "spread", "compile", "BenchSum ", "±", "BenchIdle returns nothing"]);
     assert!(!done.output.contains("noise") && !done.errors.contains("BenchSum"));

@@ -58,7 +58,9 @@ impl<'a> Repl<'a> {
         let result = self.script.run();
         self.brake.connect(None);
         self.script.signals.acknowledge();
-        if let Some(place) = result.as_ref().err().and_then(|error| error.0.outermost_place) {
+        if let Some(place) =
+            result.as_ref().err().and_then(|error| error.0.outermost_place).filter(|place| place.end > 0)
+        {
             self.session.checker.forget_variables_from(place);
         }
         result
