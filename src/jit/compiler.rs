@@ -11,7 +11,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CodegenError, ir as clif};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module, ModuleError, ModuleReloc, ModuleResult, default_libcall_names};
+use cranelift_module::{FuncId, Module, ModuleReloc, default_libcall_names};
 use vidi_runtime::Runtime;
 
 use super::Jit;
@@ -142,21 +142,23 @@ impl Compiler {
             .map_err(|error| error.to_string())
     }
 
-    fn compile_and_place(&mut self, id: FuncId, hot_loops: usize) -> ModuleResult<()> {
-        self.cranelift.compile(self.module.isa(), &mut ControlPlane::default())?;
+    fn compile_and_place(&mut self, id: FuncId, hot_loops: usize) -> Result<(), String> {
+        self.cranelift.compile(self.module.isa(), &mut ControlPlane::default()).map_err(|error| match error.inner {
+            CodegenError::Verifier(errors) => format!("{errors}\n{}", error.func),
+            other => other.to_string(),
+        })?;
         let code = self.cranelift.compiled_code().expect("it has just been compiled");
         let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, &self.cranelift.func, id);
         let relocations: Vec<_> = code.buffer.relocs().iter().map(relocate).collect();
         self.offset_in_line.store(placement::offset_in_line(code, hot_loops), Ordering::Relaxed);
-        self.module.define_function_bytes(id, code.buffer.alignment.into(), code.code_buffer(), &relocations)
+        self.module
+            .define_function_bytes(id, code.buffer.alignment.into(), code.code_buffer(), &relocations)
+            .map_err(|error| error.to_string())
     }
 
     fn define(&mut self, id: FuncId, hot_loops: usize) -> Result<Range<usize>, String> {
-        let defined = self.compile_and_place(id, hot_loops).and_then(|()| self.module.finalize_definitions());
-        defined.map_err(|error| match error {
-            ModuleError::Compilation(CodegenError::Verifier(errors)) => format!("{errors}\n{}", self.cranelift.func),
-            error => error.to_string(),
-        })?;
+        self.compile_and_place(id, hot_loops)?;
+        self.module.finalize_definitions().map_err(|error| error.to_string())?;
         let start = self.module.get_finalized_function(id).expose_provenance();
         Ok(start..start + self.cranelift.compiled_code().map_or(0, |code| code.code_buffer().len()))
     }
