@@ -6,7 +6,7 @@ use vidi_runtime::sys::Primitive;
 use super::Checker;
 use super::conversions::Demand;
 use super::members::Receiver;
-use super::operand::{NamedType, Operand, OperandKind};
+use super::operand::{Operand, OperandKind};
 use super::types::Blueprint;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{
@@ -71,7 +71,7 @@ impl<'a> Checker<'a> {
     /// Raises an instance, a new instance of a class, or an exception with a text.
     fn raise(&mut self, error: Operand<'a>, receiver: &Receiver, span: Span) -> Term {
         let error = match error.kind {
-            OperandKind::Type(named) => self.call_type(NamedType { ..named }, Vec::new(), error.span),
+            OperandKind::Type(named) => self.call_type(named, Vec::new(), error.span),
             _ => self.value_of(error),
         };
         let error = match self.model.nature(error.ty) {

@@ -186,8 +186,9 @@ impl<'a> Checker<'a> {
     }
 
     fn formatted(&mut self, value: Term, format: &Name) -> Term {
-        let fault = match parse_format(&format.text) {
-            Err(reason) => Some((Code::Syntax, reason)),
+        let parsed = parse_format(&format.text);
+        let fault = match &parsed {
+            Err(reason) => Some((Code::Syntax, reason.clone())),
             Ok(_) if value.is_error() || self.model.is_root(value.ty) => None,
             Ok(parsed) => match parsed.notation {
                 None => None,
@@ -202,8 +203,7 @@ impl<'a> Checker<'a> {
                     .help("formats look like `.2`, `>8`, `*^10`, `08x`, `b` or `.3e`"),
             );
         }
-        let wants_float = parse_format(&format.text)
-            .is_ok_and(|it| it.notation.map_or(it.precision.is_some(), |it| !it.needs_integer()));
+        let wants_float = parsed.is_ok_and(|it| it.notation.map_or(it.precision.is_some(), |it| !it.needs_integer()));
         let value = if wants_float && has_quotient(&value) { self.floated(value) } else { value };
         let is_plain = self.model.is_value(value.ty) && self.model.class_of(value.ty).is_none();
         let (span, value) = (value.span, self.upcast(value, TypeId::SOMETHING));

@@ -92,11 +92,12 @@ impl<'a> Checker<'a> {
 
     /// The scope's own names, and then its imports from the last to the first.
     fn hits_in(&mut self, scope: ScopeId, query: Query) -> Hits<'a> {
-        let mut hits = match self.self_type(scope) {
+        let own_type = self.self_type(scope);
+        let mut hits = match own_type {
             Some(ty) => self.members(ty, query),
             None => self.own_hit(scope, query).into_iter().collect(),
         };
-        if self.self_type(scope).is_some() {
+        if own_type.is_some() {
             hits.iter_mut().for_each(|hit| hit.access = Access::Through(scope));
         }
         for (age, position) in (0..self.scopes[scope].imports.len()).rev().enumerate() {
