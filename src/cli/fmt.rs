@@ -91,7 +91,7 @@ fn formatted(arguments: &Arguments, path: &Path, bytes: &[u8]) -> Result<Vec<u8>
     let text = source::decode_source(&name, bytes).map_err(Error::unreadable)?;
     let encoding = Encoding::of(bytes)
         .ok_or_else(|| refusal("format", path, "some bytes are not valid in its encoding, and would be lost"))?;
-    match format_file(&text, &name, &FolderLoader::new(arguments.search.clone())) {
+    match format_file(&text, &name, &FolderLoader::new(arguments.search.clone()), &Default::default()) {
         Ok(formatted) => Ok(encoding.encode(&formatted)),
         Err(errors) => {
             let mut sources = Sources::default();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Compiled, Request, berry, neon, vetryx, vidi};
+use super::{Compiled, Request, berry, neon, on_deep_stack, vetryx, vidi};
 use crate::source::Sources;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,10 +33,4 @@ impl Language {
             Self::Neon => neon::compile(request, sources),
         })
     }
-}
-
-/// Gives `work` room for the deepest nesting that is allowed, whatever the caller's thread has left. A script's own
-/// stack will not do: pest asks `stacker` how much remains, which knows only the stacks that it made.
-pub fn on_deep_stack<R>(work: impl FnOnce() -> R) -> R {
-    stacker::grow(vidi_runtime::stack::default_size(), work)
 }

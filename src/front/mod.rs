@@ -11,6 +11,5 @@ pub mod vidi;
 pub mod wording;
 
 pub use language::Language;
-#[cfg(feature = "cli")]
-pub use language::on_deep_stack;
+pub use nesting::on_deep_stack;
 pub use request::{Compiled, HostFunction, Request};

@@ -13,6 +13,12 @@ pub fn too_deep(span: Span) -> Diagnostic {
         .help("move the inner part into a routine or a variable of its own")
 }
 
+/// Gives `work` room for the deepest nesting that is allowed, whatever the caller's thread has left. A script's own
+/// stack will not do: pest asks `stacker` how much remains, which knows only the stacks that it made.
+pub fn on_deep_stack<R>(work: impl FnOnce() -> R) -> R {
+    stacker::grow(vidi_runtime::stack::default_size(), work)
+}
+
 /// What [`check`] must know about a language to count its nesting.
 pub struct Lexicon {
     /// What starts and ends each kind of comment, longest start first. A line comment ends with `"\n"`.

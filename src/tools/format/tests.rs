@@ -10,7 +10,7 @@ use crate::source::{FileId, MemoryLoader};
 
 /// Formats a text whose imports cannot be found.
 fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
-    format_with(text, |_| None)
+    format_with(text, &Default::default(), |_| None)
 }
 
 fn check(text: &str, expected: &str) {
@@ -62,7 +62,7 @@ fn operator_words_of_other_modules_stay_in_their_expressions() {
     assert_eq!(format(text).unwrap(), "with Sets\nx := a union b y := 1\n");
     let mut loader = MemoryLoader::default();
     loader.add("Sets", "Operator.union := Union");
-    assert_eq!(format_file(text, "main", &loader).unwrap(), "with Sets\nx := a union b\ny := 1\n");
+    assert_eq!(format_file(text, "main", &loader, &Default::default()).unwrap(), "with Sets\nx := a union b\ny := 1\n");
 }
 
 #[test]

@@ -27,20 +27,22 @@ pub struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
+    /// `edited` gives the modules as an edit would leave them. That may never be made, so they are not remembered.
     pub fn new(
         name: &str,
         text: String,
         documents: &'a Documents,
-        loader: &'a dyn ModuleLoader,
+        edited: Option<&'a dyn ModuleLoader>,
         arena: &'a Arena<Module>,
     ) -> Self {
-        let mut sources = Sources::default();
+        let (mut sources, loader) = (Sources::default(), edited.unwrap_or(documents));
         let main = sources.add(name, text);
         let case_sensitive = documents.options.case_sensitive;
         let request =
             Request { file: main, loader, case_sensitive, host_functions: &[], host_types: &[], check_only: true };
         let mut checker = Checker::new(request, sources, arena);
         checker.index.is_enabled = true;
+        checker.recent = edited.is_none().then_some(&documents.recent);
         let checked = checker.check(main, false);
         checker.index_unused_generics();
         let files = checked.top_levels.iter().map(|&routine| checker.model.routines[routine].span.file);
@@ -53,7 +55,7 @@ impl<'a> Analysis<'a> {
     /// Asks about a program as it would be with `text` in its main file.
     pub fn of_draft<T>(name: &str, text: String, documents: &Documents, ask: impl FnOnce(&mut Analysis) -> T) -> T {
         let arena = Arena::new();
-        ask(&mut Analysis::new(name, text, documents, documents, &arena))
+        ask(&mut Analysis::new(name, text, documents, None, &arena))
     }
 
     pub fn name(&self, file: FileId) -> &str {
@@ -129,7 +131,7 @@ impl<'a> Round<'a> {
         }
         self.analyses.entry(name.to_owned()).or_insert_with(|| {
             let text = self.documents.read(name).unwrap_or_default();
-            Analysis::new(name, text, self.documents, self.documents, self.arena)
+            Analysis::new(name, text, self.documents, None, self.arena)
         })
     }
 

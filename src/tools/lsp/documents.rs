@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Uri};
 
 use super::{Options, positions, uris};
+use crate::front::vidi::syntax::Recent;
 use crate::source::{self, FolderLoader, LoadError, LoadedModule, ModuleLoader};
 
 pub const BYTE_ORDER_MARK: char = '\u{FEFF}';
@@ -36,6 +37,7 @@ pub struct Documents {
     pub options: Options,
     /// The folders of the workspace.
     pub roots: Vec<PathBuf>,
+    pub recent: Recent,
     /// By URI.
     open: IndexMap<String, Document>,
     folders: FolderLoader,
@@ -44,7 +46,8 @@ pub struct Documents {
 impl Documents {
     pub fn new(mut options: Options) -> Self {
         options.search = options.search.iter().filter_map(|folder| std::path::absolute(folder).ok()).collect();
-        Self { folders: FolderLoader::new(options.search.clone()), options, roots: Vec::new(), open: IndexMap::new() }
+        let (roots, recent, open) = Default::default();
+        Self { folders: FolderLoader::new(options.search.clone()), options, roots, recent, open }
     }
 
     pub fn open(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) -> &Document {

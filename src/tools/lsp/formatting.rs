@@ -9,7 +9,7 @@ use crate::tools::format::format_file;
 pub fn edits(document: &Document, documents: &Documents) -> Result<Vec<TextEdit>, String> {
     let old = with_line_feeds(&document.raw);
     let text = old.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&old);
-    let formatted = format_file(text, &document.name, documents).map_err(|errors| {
+    let formatted = format_file(text, &document.name, documents, &documents.recent).map_err(|errors| {
         let causes = errors.iter().take(1).map(|error| {
             let line = 1 + text.bytes().take(error.primary.span.start as usize).filter(|&byte| byte == b'\n').count();
             format!(": on line {line}, {}", error.message)

@@ -81,7 +81,7 @@ impl Renamed<'_> {
         }
         let (arena, name) = (Arena::new(), before.name(before.main));
         let text = self.edit(&self.identify(name), before.text());
-        let after = Analysis::new(name, text, self.documents, self, &arena);
+        let after = Analysis::new(name, text, self.documents, Some(self), &arena);
         if let Some(error) = new_error(before, &after) {
             return Err(format!("at {}, {}", line_of(&after, error.primary.span), error.message));
         }

@@ -68,7 +68,7 @@ impl Draft {
             return Progress::Enclosed;
         }
         on_deep_stack(|| {
-            let nodes = concrete(&self.text, &[]);
+            let nodes = concrete(Default::default(), &self.text, &[], None);
             let last: Vec<_> = nodes.all().filter(|node| node.range().end >= self.code_end).collect();
             let has = |test: fn(&Node) -> bool| last.iter().any(test);
             match () {

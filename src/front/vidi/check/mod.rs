@@ -77,7 +77,7 @@ pub use self::scopes::TypeName;
 use self::scopes::{ScopeId, Scopes};
 use self::subscripts::Subject;
 use super::model::{Model, RoutineId, VariableId};
-use super::syntax::tree;
+use super::syntax::{Recent, tree};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::Request;
 use crate::source::{FileId, Sources, Span};
@@ -91,6 +91,8 @@ pub struct Checker<'a> {
     pub sources: Sources,
     /// Where each name is used, for an editor. Empty unless it is switched on.
     pub index: Index,
+    /// Lets an editor skip parsing what it has not changed.
+    pub recent: Option<&'a Recent>,
     scopes: Scopes<'a>,
     declarations: Declarations<'a>,
     modules: Modules<'a>,
@@ -138,6 +140,7 @@ impl<'a> Checker<'a> {
         let mut checker = Self {
             model,
             sources,
+            recent: None,
             index: Index::default(),
             scopes,
             declarations: Declarations::default(),

@@ -12,7 +12,7 @@ use super::scopes::{Import, ScopeId, ScopeKind, Selection, TypeName};
 use super::statements::Position;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{Body, ClassId, Implementation, RoutineId, RoutineKind, VariableId};
-use crate::front::vidi::syntax::{parse, tree};
+use crate::front::vidi::syntax::{parse_again, tree};
 use crate::source::{FileId, LoadError, ModuleLoader, Span};
 
 #[derive(Clone)]
@@ -113,7 +113,7 @@ impl<'a> Checker<'a> {
     /// expressions read, so it is parsed again.
     fn parse_module(&mut self, file: FileId, mut words: Vec<SmolStr>) -> &'a tree::Module {
         let source = self.sources.file(file).clone();
-        let (mut syntax, mut errors) = parse(file, &source.text, &words);
+        let (mut syntax, mut errors) = parse_again(file, &source.text, &words, self.recent);
         let known_words = words.len();
         let mut found = FxHashMap::default();
         for name in &syntax.imports {
@@ -125,7 +125,7 @@ impl<'a> Checker<'a> {
             }
         }
         if words.len() > known_words {
-            (syntax, errors) = parse(file, &source.text, &words);
+            (syntax, errors) = parse_again(file, &source.text, &words, self.recent);
         }
         errors.into_iter().for_each(|error| self.report.push_from_parser(error, &self.sources));
         self.modules.arena.alloc(syntax)

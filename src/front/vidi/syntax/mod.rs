@@ -9,7 +9,9 @@ mod delimiters;
 mod draft;
 mod errors;
 mod habits;
+mod matching;
 pub mod nodes;
+mod recent;
 #[cfg(test)]
 pub mod tests;
 pub mod tokens;
@@ -22,7 +24,9 @@ use smol_str::SmolStr;
 
 use self::draft::Draft;
 use self::errors::Errors;
+use self::matching::Matches;
 use self::nodes::{Nodes, Rule};
+pub use self::recent::Recent;
 use self::words::Operators;
 #[cfg(feature = "cli")]
 pub use self::words::{KEYWORDS, is_keyword};
@@ -32,13 +36,23 @@ use crate::source::FileId;
 
 /// Parses a file, whatever its errors. `imported_words` are the operator words that its imports declare.
 pub fn parse(file: FileId, text: &str, imported_words: &[SmolStr]) -> (tree::Module, Vec<Diagnostic>) {
+    parse_again(file, text, imported_words, None)
+}
+
+/// [`parse`], which is quicker if `recent` has seen much the same text.
+pub fn parse_again(
+    file: FileId,
+    text: &str,
+    imported_words: &[SmolStr],
+    recent: Option<&Recent>,
+) -> (tree::Module, Vec<Diagnostic>) {
     let mut draft = Draft::new(file, text);
     let mut errors = Errors::new(text);
     let mut words = imported_words.to_vec();
     // Each of these steps is taken at most once, and if it changes anything the text is parsed again.
     let (mut may_mend_delimiters, mut may_learn_words, mut may_mend_habits) = (true, true, true);
     loop {
-        let nodes = Nodes::parse(draft.text(), &words::mark(draft.text(), &words));
+        let nodes = concrete(file, draft.text(), &words, recent);
         let mut edits = Vec::new();
         if nodes.is_damaged && take(&mut may_mend_delimiters) {
             edits = delimiters::mend(&draft, &mut errors);
@@ -63,10 +77,14 @@ pub fn parse(file: FileId, text: &str, imported_words: &[SmolStr]) -> (tree::Mod
     }
 }
 
-/// What the grammar matches in a text without errors, for tools that need every token's part in it.
-#[cfg(feature = "cli")]
-pub fn concrete<'a>(text: &'a str, operator_words: &[SmolStr]) -> Nodes<'a> {
-    Nodes::parse(text, &words::mark(text, operator_words))
+/// What the grammar matches, which also serves tools that need every token's part in a text.
+pub fn concrete<'a>(file: FileId, text: &'a str, operator_words: &[SmolStr], recent: Option<&Recent>) -> Nodes<'a> {
+    let marked = words::mark(text, operator_words);
+    let matches = match recent {
+        Some(recent) => recent.matches(file, marked),
+        None => Matches::of(&marked),
+    };
+    Nodes::new(text, matches)
 }
 
 fn excess_nesting(draft: &Draft, nodes: &Nodes) -> Option<Diagnostic> {

@@ -1,12 +1,9 @@
-//! Runs the grammar, and keeps what it matched as one flat list of small nodes.
+//! What the grammar matched, as a tree of small nodes.
 
 use std::ops::Range;
 
-use pest::{Parser, Token};
-
-#[derive(pest_derive::Parser)]
-#[grammar = "../grammar.pest"]
-struct Grammar;
+pub use super::matching::Rule;
+use super::matching::{Entry, Matches};
 
 /// Every matched rule but comments, parents before their children.
 pub struct Nodes<'a> {
@@ -16,67 +13,9 @@ pub struct Nodes<'a> {
     pub is_damaged: bool,
 }
 
-#[derive(Clone, Copy)]
-struct Entry {
-    rule: Rule,
-    start: u32,
-    end: u32,
-    /// How many entries follow that are inside this one.
-    descendants: u32,
-}
-
 impl<'a> Nodes<'a> {
-    /// Parses `marked`, the copy of `text` that [`mark`](super::words::mark) makes.
-    pub fn parse(text: &'a str, marked: &str) -> Self {
-        let mut nodes = Self { text, entries: Vec::new(), is_damaged: false };
-        let (mut rule, mut offset) = (Rule::file_start, 0);
-        loop {
-            let Ok(pairs) = Grammar::parse(rule, &marked[offset..]) else {
-                // The grammar accepts every text, so pest gave up for want of stack.
-                nodes.entries =
-                    vec![Entry { rule: Rule::too_deep, start: offset as u32, end: offset as u32, descendants: 0 }];
-                return nodes;
-            };
-            match nodes.extend(offset, pairs.tokens()) {
-                Some(end) => (rule, offset) = (Rule::statements, end),
-                None => return nodes,
-            }
-        }
-    }
-
-    /// Adds a batch that starts at `offset`, and tells where it ends unless it is empty.
-    fn extend<'i>(&mut self, offset: usize, tokens: impl Iterator<Item = Token<'i, Rule>>) -> Option<usize> {
-        let (mut open, mut end) = (Vec::new(), None);
-        for token in tokens {
-            match token {
-                Token::Start { rule, pos } => {
-                    open.push(self.entries.len());
-                    self.entries.push(Entry { rule, start: (offset + pos.pos()) as u32, end: 0, descendants: 0 });
-                }
-                Token::End { pos, .. } => self.close(open.pop()?, *end.insert(offset + pos.pos())),
-            }
-        }
-        end
-    }
-
-    fn close(&mut self, index: usize, end: usize) {
-        let descendants = (self.entries.len() - index - 1) as u32;
-        let entry = &mut self.entries[index];
-        (entry.end, entry.descendants) = (end as u32, descendants);
-        match entry.rule {
-            Rule::line_rest => self.entries.truncate(index),
-            Rule::comment_rest => {
-                self.is_damaged |= !self.text[entry.start as usize..end].ends_with("*/");
-                self.entries.truncate(index);
-            }
-            Rule::missing
-            | Rule::unclosed
-            | Rule::unexpected
-            | Rule::unexpected_item
-            | Rule::stray_brace
-            | Rule::too_deep => self.is_damaged = true,
-            _ => {}
-        }
+    pub(super) fn new(text: &'a str, Matches { entries, has_open_comment }: Matches) -> Self {
+        Self { text, is_damaged: has_open_comment || entries.iter().any(Entry::is_damage), entries }
     }
 
     /// The statements of the file.

@@ -9,6 +9,7 @@ use super::tokens::is_word_part;
 /// Stands for the first character of a declared operator word in the text that the grammar sees.
 const MARK: u8 = 1;
 
+/// In alphabetical order.
 #[rustfmt::skip]
 pub const KEYWORDS: [&str; 31] = [
     "ancestor", "and", "break", "catch", "continue", "else", "false", "final", "finally", "for", "hidden", "if", "in",
@@ -17,7 +18,9 @@ pub const KEYWORDS: [&str; 31] = [
 ];
 
 pub fn is_keyword(word: &str) -> bool {
-    KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(word))
+    let initial = word.bytes().next().unwrap_or(0).to_ascii_lowercase();
+    let alike = &KEYWORDS[KEYWORDS.partition_point(|keyword| keyword.as_bytes()[0] < initial)..];
+    alike.iter().take_while(|keyword| keyword.as_bytes()[0] == initial).any(|it| it.eq_ignore_ascii_case(word))
 }
 
 /// Every name that the file declares, in any scope, in lower case.

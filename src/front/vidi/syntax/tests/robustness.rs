@@ -59,11 +59,7 @@ fn any_run_of_tokens_yields_a_tree_and_errors_in_the_text() {
         \n \n /* */ // # “ 🙂 \u{1} if else for in to while repeat until when try catch finally return with is not and \
         out final hidden Operator. Operator.a:=b var then begin end mod";
     let tokens: Vec<&str> = tokens.split(' ').collect();
-    let mut state = 1_u64;
-    let mut below = |bound: usize| {
-        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (state >> 33) as usize % bound
-    };
+    let mut below = super::numbers_below();
     for _ in 0..5000 {
         let text: String =
             (0..=below(12)).flat_map(|_| [tokens[below(tokens.len())], ["", " ", " "][below(3)]]).collect();
