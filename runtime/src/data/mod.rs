@@ -44,6 +44,7 @@ mod array;
 mod equality;
 mod map;
 mod object;
+mod packed;
 #[cfg(test)]
 mod tests;
 mod text;

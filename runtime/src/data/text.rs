@@ -7,6 +7,8 @@
 use std::borrow::Cow;
 use std::hash::Hasher;
 
+use super::equality::mix;
+use super::packed::Packed;
 use crate::class::ClassId;
 use crate::heap::{Buffer, Cell, Header, copy_bytes};
 use crate::layout::{TEXT_CHARACTERS, TEXT_LENGTH};
@@ -61,16 +63,28 @@ impl Text {
         self.units().at(index)
     }
 
+    /// So short a text is in its own cell, which has room for the whole number and is zero behind the text.
+    #[inline(always)]
+    fn packed(self) -> Option<Packed> {
+        (!self.is_wide() && self.length() <= Packed::MOST).then(|| {
+            let [low, high] = [0, 8].map(|offset| u128::from(self.0.word(INLINE + offset)));
+            Packed { bits: low | high << 64, length: self.length() }
+        })
+    }
+
     /// Computed once. It is never zero.
     #[inline]
     pub fn hash(self) -> u64 {
         if self.0.word(HASH) == 0 {
-            self.0.write(HASH, Self::hash_of(self.units()));
+            self.0.write(HASH, self.packed().map_or_else(|| Self::hash_of(self.units()), hash_packed));
         }
         self.0.word(HASH)
     }
 
     pub(crate) fn hash_of(units: Units) -> u64 {
+        if let Some(packed) = Packed::of(units) {
+            return hash_packed(packed);
+        }
         let mut hasher = rustc_hash::FxHasher::default();
         hasher.write(units.bytes());
         hasher.finish().max(1)
@@ -100,7 +114,13 @@ impl Text {
 impl PartialEq for Text {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0 || (self.is_wide() == other.is_wide() && self.units().bytes() == other.units().bytes())
+        match (self.packed(), other.packed()) {
+            (None, None) => {
+                self.0 == other.0
+                    || (self.is_wide() == other.is_wide() && self.units().bytes() == other.units().bytes())
+            }
+            (own, others) => own == others,
+        }
     }
 }
 
@@ -147,6 +167,7 @@ impl Runtime {
         match units.length() {
             0 => self.empty_text(),
             1 => self.character_text(units.at(0)),
+            _ if let Some(packed) = Packed::of(units) => self.packed_text(packed),
             _ => self.copy_units(units),
         }
     }
@@ -164,6 +185,13 @@ impl Runtime {
             text.write(written, piece);
             written += piece.length();
         }
+        Ok(text)
+    }
+
+    #[inline(always)]
+    fn packed_text(&mut self, packed: Packed) -> Result<Text, Raised> {
+        let text = self.inline_text(packed.length, false, Packed::MOST)?;
+        text.0.write(INLINE, packed.words());
         Ok(text)
     }
 
@@ -196,14 +224,23 @@ impl Runtime {
 
     #[inline]
     pub fn join_texts(&mut self, a: Text, b: Text) -> Result<Text, Raised> {
-        if a.length() == 0 { Ok(b) } else { self.append_units(a, b.units()) }
+        match a.packed().and_then(|start| start.followed_by(b.packed()?)) {
+            _ if a.length() == 0 => Ok(b),
+            Some(joined) => self.packed_text(joined),
+            None => self.append_units(a, b.units()),
+        }
     }
 
     #[inline]
     pub fn join_character(&mut self, text: Text, character: char) -> Result<Text, Raised> {
         match u8::try_from(character) {
             _ if text.length() == 0 => self.character_text(character),
-            Ok(byte) => self.append_units(text, Units::Narrow(&[byte])),
+            Ok(byte) => {
+                match text.packed().and_then(|start| start.followed_by(Packed { bits: byte.into(), length: 1 })) {
+                    Some(joined) => self.packed_text(joined),
+                    None => self.append_units(text, Units::Narrow(&[byte])),
+                }
+            }
             Err(_) => self.append_units(text, Units::Wide(&[character])),
         }
     }
@@ -245,7 +282,12 @@ impl Runtime {
             let buffer = self.allocate_buffer(bytes, false)?;
             return self.text_in(buffer, length, is_wide);
         }
-        let cell = self.allocate(header(is_wide), INLINE + bytes)?;
+        self.inline_text(length, is_wide, bytes.max(Packed::MOST))
+    }
+
+    #[inline(always)]
+    fn inline_text(&mut self, length: usize, is_wide: bool, room: usize) -> Result<Text, Raised> {
+        let cell = self.allocate(header(is_wide), INLINE + room)?;
         cell.write(TEXT_LENGTH, length);
         cell.write(TEXT_CHARACTERS, cell.address() + INLINE);
         Ok(Text(cell))
@@ -259,6 +301,12 @@ impl Runtime {
         buffer.set_used(length << shift(is_wide));
         Ok(Text(cell))
     }
+}
+
+#[inline(always)]
+fn hash_packed(packed: Packed) -> u64 {
+    let [low, high] = packed.words();
+    (mix(high ^ packed.length as u64) ^ low).max(1)
 }
 
 #[inline]

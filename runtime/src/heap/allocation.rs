@@ -9,7 +9,7 @@ const SURELY_AVAILABLE: usize = 8 << 20;
 
 impl Runtime {
     /// A cell of at least `bytes`, all zeros after its header.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn allocate(&mut self, header: Header, bytes: usize) -> Result<Cell, Raised> {
         let Some(class) = SizeClass::of(bytes) else { return self.allocate_large(header, bytes) };
         let Run { cursor, limit } = self.heap.runs[class.index()];

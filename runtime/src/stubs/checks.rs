@@ -112,6 +112,7 @@ impl Runtime {
     }
 
     /// The offsets of a slice with both ends included. An empty one ends just before it starts.
+    #[inline]
     pub(crate) fn check_slice(
         &mut self,
         [start, last]: [i64; 2],
