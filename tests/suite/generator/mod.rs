@@ -8,6 +8,7 @@ mod agreement;
 mod choices;
 mod declarations;
 mod expressions;
+mod idioms;
 mod kernels;
 mod loops;
 mod numbers;
@@ -33,7 +34,11 @@ pub fn program(bytes: &[u8]) -> String {
         steps: 0,
         has_dispatched: false,
     };
-    generator.module();
+    if generator.choices.one_in(2) {
+        generator.idioms();
+    } else {
+        generator.module();
+    }
     generator.text
 }
 

@@ -1,0 +1,132 @@
+//! Small routines in the very shapes that single passes look for, called on both sides of their conditions. Free code
+//! rarely comes upon these, and then seldom with the data that would show a fault.
+
+use super::Generator;
+use super::numbers::{COMPARISONS, literal};
+use super::types::{LONGEST, NUMBER_ARRAYS, Type};
+
+impl Generator<'_> {
+    pub fn idioms(&mut self) {
+        for idiom in [Self::element_wise, Self::tally, Self::short_arrays, Self::stack, Self::long_when] {
+            idiom(self);
+        }
+    }
+
+    /// Prints each result or error, and then what the call left in `shown`.
+    fn try_each(&mut self, calls: &[String], shown: &str) {
+        for call in calls {
+            self.line(format!("try Console.PutLine({call})"));
+            self.catch_all();
+            self.line(format!("Console.PutLine({shown})"));
+        }
+    }
+
+    fn sample(&mut self, element: Type) -> String {
+        let name = self.name("v");
+        let items: Vec<_> = (0..2 * LONGEST).map(|_| self.choices.between(0, 99).to_string()).collect();
+        self.line(format!("{name} : {element}[] := [{}]", items.join(", ")));
+        name
+    }
+
+    fn element_wise(&mut self) {
+        let kind = self.choices.pick(&NUMBER_ARRAYS);
+        let element = kind.element().unwrap_or(Type::Integer);
+        let operators = if element == Type::Float { ["+", "-", "*"] } else { ["xor", "or", "xor"] };
+        let (operator, operand) = (self.choices.pick(&operators), self.choices.pick(&["3", "target[i]", "source[i]"]));
+        let (written, read) = self.choices.pick(&[("i + 1", "i"), ("i", "i - 1"), ("i", "i + 1"), ("i + 2", "i - 1")]);
+        let name = self.name("Blend");
+        self.block(format!("{name}(target : {kind}, source : {kind}, end : Integer) : Integer"), |this| {
+            this.line(format!("for i in 1..<end target[{written}] := source[{read}] {operator} {operand}"));
+            this.line("end");
+        });
+        let (first, second) = (self.sample(element), self.sample(element));
+        let ends = [2 * LONGEST - 2 - self.choices.below(5), 2 * LONGEST + 1, self.choices.below(LONGEST)];
+        let calls = ends.map(|end| [&first, &second].map(|source| format!("{name}({first}, {source}, {end})")));
+        self.try_each(calls.as_flattened(), &kind.shown(&first));
+    }
+
+    fn tally(&mut self) {
+        let (comparison, limit) = (self.choices.pick(&COMPARISONS), self.choices.between(10, 90));
+        let (operator, amount) = (self.choices.pick(&["+", "-"]), self.choices.pick(&["1", "item", "7"]));
+        let name = self.name("Tally");
+        self.block(format!("{name}(items : Integer[], start : Integer) : Integer"), |this| {
+            this.line("total ::= start");
+            this.line(format!("for item in items if item {comparison} {limit} total {operator}= {amount}"));
+            this.line("total");
+        });
+        let items = self.sample(Type::Integer);
+        let starts = [self.constant(), i64::MAX - self.choices.between(0, 99), i64::MIN + self.choices.between(0, 99)];
+        self.try_each(&starts.map(|start| format!("{name}({items}, {})", literal(start))), "''");
+    }
+
+    fn short_arrays(&mut self) {
+        let (count, name) = (self.choices.between(2, 4), self.name("Mix"));
+        let (at, other) = (self.choices.between(0, count - 1), self.choices.between(0, count));
+        let items = |item: fn(i64) -> String| (0..count).map(item).collect::<Vec<_>>().join(", ");
+        let steps = [
+            format!("a := [{}]", items(|index| format!("b[{index}] + a[0]"))),
+            format!("b[{at}] += a[Same({other})]"),
+            format!("for k in 0..<{count} a[k] += b[k] * k"),
+            format!("for k in {}..0 b[k] -= a[{at}]", count - 1),
+            "for item in b a[0] += item".to_owned(),
+            "if turn = 1 b := a".to_owned(),
+            format!("a[turn and 1] := b[{at}]"),
+            "if n > 5 b.Append(turn)".to_owned(),
+        ];
+        self.block(format!("{name}(n : Integer, turns : Integer) : Integer"), |this| {
+            this.line(format!("a : Integer[] := [{}]", items(|index| format!("n + {index}"))));
+            this.line(format!("b : Integer[] := [{}]", items(|index| format!("{index} * turns"))));
+            this.block("for turn in 0..<turns", |this| {
+                for _ in 0..=this.choices.below(3) {
+                    let step = this.choices.pick(&steps);
+                    this.line(step);
+                }
+            });
+            this.line(format!("a[0] * 1000 + a[1] * 100 + b[{at}] * 10 + b.Count"));
+        });
+        let calls = [(1, 0), (2, 3), (9, 4), (self.constant(), 2)];
+        self.try_each(&calls.map(|(n, turns)| format!("{name}({}, {turns})", literal(n))), "''");
+    }
+
+    fn stack(&mut self) {
+        let kind = self.choices.pick(&NUMBER_ARRAYS);
+        let (element, name, sized) = (kind.element().unwrap_or(Type::Integer), self.name("Churn"), self.name("v"));
+        let steps = ["items.Append(turn)", "items.Delete(items.Count - 1)", "items.Count -= 1", "items.Count += 1"];
+        self.block(format!("{name}(items : {kind}, turns : Integer) : Float"), |this| {
+            this.line("total ::= 0.0");
+            this.block("for turn in 0..<turns", |this| {
+                for _ in 0..3 {
+                    let step = this.choices.pick(&steps);
+                    this.line(step);
+                    this.line("total += items[Last] * items.Count");
+                }
+            });
+            this.line("total");
+        });
+        let items = self.sample(element);
+        self.line(format!("{sized} : {element}[3]"));
+        let calls = [(&items, 3), (&items, LONGEST), (&sized, 1)];
+        self.try_each(&calls.map(|(items, turns)| format!("{name}({items}, {turns})")), &kind.shown(&items));
+    }
+
+    fn long_when(&mut self) {
+        let (name, first) = (self.name("Choose"), self.choices.between(-12, 3));
+        let mut case = first;
+        self.block(format!("{name}(n : Integer) : Integer"), |this| {
+            this.line("result ::= 0");
+            this.block("when n", |this| {
+                for arm in 1..=this.choices.between(6, 12) {
+                    let mut cases = Vec::new();
+                    for _ in 0..this.choices.pick(&[1, 1, 1, 2, 4]) {
+                        case += this.choices.pick(&[1, 1, 1, 2, 5]);
+                        cases.push(case.to_string());
+                    }
+                    this.line(format!("{} {{ result := n * {arm} + 1 }}", cases.join(", ")));
+                }
+            });
+            this.line("result");
+        });
+        self.line(format!("for n in {first}..{} Console.Put({name}(n), ' ')", case + 70));
+        self.line(format!("Console.PutLine({name}({}), {name}({}))", literal(i64::MIN), (1 << 32) + case));
+    }
+}
