@@ -69,6 +69,11 @@ pub const FORM: usize = 5;
 pub const HEADER_SIZE: usize = 8;
 pub const WORD_SIZE: usize = 8;
 
+/// The first word of a heap value.
+pub const fn header(class: ClassId, flags: u8, form: u8) -> u64 {
+    class.0 as u64 | (flags as u64) << (8 * FLAGS) | (form as u64) << (8 * FORM)
+}
+
 /// In the [`FLAGS`] of an object: it has outlived, or may outlive, the scope that made it.
 pub const ESCAPED_FLAG: u8 = 1 << 2;
 /// In the [`FLAGS`] of an array: its length is fixed.
@@ -91,6 +96,13 @@ pub const ARRAY_ELEMENTS: usize = 16;
 /// In elements. It is 0 for a sized array, so `length < capacity` is all that an inline push has to test.
 pub const ARRAY_CAPACITY: usize = 24;
 pub const ARRAY_FIRST_INDEX: usize = 32;
+/// Where the elements start while they are in the array's own cell.
+pub const ARRAY_INLINE: usize = 40;
+
+/// How many elements a new array has room for. An empty one is about to be appended to.
+pub const fn array_capacity(length: usize) -> usize {
+    if length == 0 { 4 } else { length }
+}
 
 pub const TEXT_LENGTH: usize = 8;
 /// The address of the first character. Four bytes can be read at any character, whatever its width.

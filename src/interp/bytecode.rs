@@ -8,7 +8,7 @@ use vidi_runtime::native::Native;
 
 use super::hot_loop::Loops;
 use crate::execution::{Origin, Spot};
-use crate::ir::{ClassId, Comparison, FloatUnaryOp, FunctionId, HostId, Selector, Storage};
+use crate::ir::{ClassId, Comparison, FloatUnaryOp, FunctionId, HostId, Selector, ShortArray, Storage};
 
 pub type Register = u32;
 
@@ -152,6 +152,7 @@ pub enum Step {
     ClassOf(Unary),
     DerivesFrom(ClassId, Unary),
 
+    NewArray(Register, ShortArray),
     Length(Unary),
     Elements(Unary),
     GetWord(Element),
@@ -164,6 +165,7 @@ pub enum Step {
         array: Register,
         value: Register,
     },
+    Pop(Register),
     TextLength(Unary),
     TextAt(Binary),
 

@@ -95,6 +95,10 @@ impl<'a, T: Tracker> Thread<'a, T> {
                         .map(step, |word| self.context.hierarchy().derives_from(ClassId(word as u32), ancestor).into());
                 }
 
+                Step::NewArray(to, short) => {
+                    let array = self.runtime.new_array(short.class, short.count.into())?;
+                    frame.set(to, if short.is_sized { array.make_sized(0) } else { array }.bits());
+                }
                 Step::Length(step) => registers.map(step, |word| Array::from_bits(word).length() as u64),
                 Step::Elements(step) => registers.map(step, |word| Array::from_bits(word).elements().0),
                 Step::GetWord(step) => registers.get_element(Storage::I64, step),
@@ -106,6 +110,7 @@ impl<'a, T: Tracker> Thread<'a, T> {
                 Step::Push { array, value } => {
                     self.runtime.push(Array::from_bits(frame.get(array)), frame.get(value))?
                 }
+                Step::Pop(array) => self.runtime.pop(Array::from_bits(frame.get(array)))?,
                 Step::TextLength(step) => registers.map(step, |word| Text::from_bits(word).length() as u64),
                 Step::TextAt(Binary { to, a, b }) => {
                     frame.set(to, Text::from_bits(frame.get(a)).at(frame.get(b) as usize).into())

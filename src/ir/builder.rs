@@ -132,6 +132,11 @@ impl Builder {
         self.function.blocks.push(BlockData { handler: self.handler, is_cold: true, ..BlockData::default() })
     }
 
+    /// Says that the current block seldom runs.
+    pub fn mark_cold(&mut self) {
+        self.current.into_iter().for_each(|block| self.function.blocks[block].is_cold = true);
+    }
+
     pub fn block_parameter(&mut self, block: Block, ty: Type) -> Value {
         let value = self.function.values.push(ty);
         self.function.blocks[block].parameters.push(value);

@@ -18,7 +18,7 @@ pub use function::{
     Block, BlockData, Edge, Function, Inlined, InlinedCall, Instruction, Local, Role, Site, Terminator, Type, Value,
 };
 pub use graph::{Dominators, Graph, Visit};
-pub use op::{Callee, CheckedOp, Comparison, FieldRef, FloatOp, FloatUnaryOp, IntegerOp, Op, VectorOp};
+pub use op::{Callee, CheckedOp, Comparison, FieldRef, FloatOp, FloatUnaryOp, IntegerOp, Op, ShortArray, VectorOp};
 pub use print::Listing;
 pub use program::{Export, Global, GlobalData, HostId, Program, Selector, SelectorData, Signature, TextId};
 pub use promote::promote;

@@ -67,6 +67,8 @@ pub enum Op {
     /// `(class as an integer)`: whether it is this class or derives from it.
     DerivesFrom(ClassId),
 
+    /// An array that counts from 0, whose elements are all zero bits. As for `New`, texts are stored before it is seen.
+    NewArray(ShortArray),
     /// `(array)`
     Length,
     /// `(array)`: an address.
@@ -77,6 +79,8 @@ pub enum Op {
     SetElement(Storage),
     /// `(array, value)`. Appends; raises `InvalidCast` if the array is sized.
     Push(Storage),
+    /// `(array)` that is not empty. Drops its last element; raises `InvalidCast` if the array is sized.
+    Pop(Storage),
     /// On lanes of this storage. Only the optimiser emits it, and only for compiled code.
     Vector(VectorOp, Storage),
     /// `(text)`
@@ -120,6 +124,20 @@ pub struct FieldRef {
     pub class: ClassId,
     /// Among all the fields of the class, inherited ones included.
     pub index: u32,
+}
+
+/// An array that has its elements in its own cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ShortArray {
+    pub class: ClassId,
+    pub storage: Storage,
+    /// At most [`Self::MOST_ELEMENTS`].
+    pub count: u8,
+    pub is_sized: bool,
+}
+
+impl ShortArray {
+    pub const MOST_ELEMENTS: u8 = 16;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -208,6 +226,11 @@ impl Op {
         }
     }
 
+    /// Whether it makes a heap value with an identity of its own.
+    pub fn is_creation(self) -> bool {
+        matches!(self, Self::New(_) | Self::NewArray(_))
+    }
+
     /// Whether it can raise, or stop the script at a limit.
     pub fn can_fail(self) -> bool {
         match self {
@@ -222,7 +245,9 @@ impl Op {
                     | Self::CheckNil
                     | Self::CheckDivisor
                     | Self::New(_)
+                    | Self::NewArray(_)
                     | Self::Push(_)
+                    | Self::Pop(_)
                     | Self::Call(_)
                     | Self::Catch
                     | Self::Reraise

@@ -71,7 +71,10 @@ impl Listing<'_> {
             Op::GetLocal(local) | Op::SetLocal(local) => local.to_string(),
             Op::GetGlobal(global) | Op::SetGlobal(global) => program.globals[global].name.clone(),
             Op::GetField(field) | Op::SetField(field) => self.field(field),
-            Op::GetElement(storage) | Op::SetElement(storage) | Op::Push(storage) => format!("{storage:?}"),
+            Op::GetElement(storage) | Op::SetElement(storage) | Op::Push(storage) | Op::Pop(storage) => {
+                format!("{storage:?}")
+            }
+            Op::NewArray(array) => format!("{} of {}", program.classes[array.class].name, array.count),
             Op::Vector(op, lanes) => format!("{op:?} {lanes:?}"),
             Op::CheckRange(class)
             | Op::New(class)

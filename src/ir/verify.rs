@@ -5,7 +5,7 @@ use cranelift_entity::SecondaryMap;
 
 use super::{
     Block, Callee, Comparison, Dominators, FieldRef, Function, FunctionId, Graph, Instruction, IntegerOp, Listing, Op,
-    Program, Terminator, Type, Value, VectorOp,
+    Program, ShortArray, Terminator, Type, Value, VectorOp,
 };
 
 /// The error names the broken rule and lists the function.
@@ -126,6 +126,7 @@ impl Verifier<'_> {
             Op::Float(_) => gives(&[], Float),
             Op::Boolean(_) => gives(&[], Boolean),
             Op::Nil | Op::Text(_) | Op::New(_) | Op::Catch => gives(&[], Reference),
+            Op::NewArray(array) => gives(&[], Reference) && array.count <= ShortArray::MOST_ELEMENTS,
             Op::Wrapping(IntegerOp::And | IntegerOp::Or | IntegerOp::Xor) if last == Boolean => gives(&[last; 2], last),
             Op::Wrapping(_) | Op::Checked(_) => gives(&[Integer; 2], Integer),
             Op::Arithmetic(_) => gives(&[Float; 2], Float),
@@ -138,7 +139,7 @@ impl Verifier<'_> {
             Op::FloatToInteger => gives(&[Float], Integer),
             Op::CheckRange(class) => takes(&[Integer]) && self.program.classes[class].shape.bounds().is_some(),
             Op::CheckIndex => takes(&[Integer; 3]),
-            Op::CheckNil | Op::Reraise => takes(&[Reference]),
+            Op::CheckNil | Op::Pop(_) | Op::Reraise => takes(&[Reference]),
             Op::CheckDivisor => takes(&[Float]),
             Op::GetLocal(local) => gives(&[], self.function.locals[local]),
             Op::SetLocal(local) => takes(&[self.function.locals[local]]),

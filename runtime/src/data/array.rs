@@ -7,12 +7,12 @@ use std::ops::Range;
 
 use crate::class::{ClassId, Storage};
 use crate::heap::{Buffer, Cell, Header, copy_bytes, fill_bytes};
-use crate::layout::{ARRAY_CAPACITY, ARRAY_ELEMENTS, ARRAY_FIRST_INDEX, ARRAY_LENGTH, FORM, SIZED_FLAG};
+use crate::layout::{
+    ARRAY_CAPACITY, ARRAY_ELEMENTS, ARRAY_FIRST_INDEX, ARRAY_INLINE, ARRAY_LENGTH, FORM, SIZED_FLAG, array_capacity,
+};
 use crate::{Raised, Runtime};
 
-const INLINE: usize = 40;
 const MOST_INLINE_BYTES: usize = 216;
-const LEAST_CAPACITY: usize = 4;
 
 /// The address of an array's first element. Offsets are not checked.
 #[repr(transparent)]
@@ -138,7 +138,7 @@ impl Array {
     #[inline]
     pub(crate) fn buffer(self) -> Option<Buffer> {
         let start = self.elements().0 as usize;
-        (start != self.0.address() + INLINE).then(|| Buffer::with_content(start))
+        (start != self.0.address() + ARRAY_INLINE).then(|| Buffer::with_content(start))
     }
 
     fn adopt(self, buffer: Buffer) {
@@ -152,18 +152,17 @@ impl Runtime {
     pub fn new_array(&mut self, class: ClassId, length: usize) -> Result<Array, Raised> {
         let storage = self.classes()[self.element_class(class)].shape.storage();
         let header = Header { form: storage as u8, ..class.into() };
-        // An empty array is about to be appended to.
-        let capacity = if length == 0 { LEAST_CAPACITY } else { length };
+        let capacity = array_capacity(length);
         let bytes = capacity.saturating_mul(storage.size());
         let array = if bytes <= MOST_INLINE_BYTES {
             // A byte at least stays inside the cell, so the address of the elements keeps the array alive.
-            let cell = self.allocate(header, INLINE + bytes)?;
-            cell.write(ARRAY_ELEMENTS, cell.address() + INLINE);
+            let cell = self.allocate(header, ARRAY_INLINE + bytes)?;
+            cell.write(ARRAY_ELEMENTS, cell.address() + ARRAY_INLINE);
             cell.write(ARRAY_CAPACITY, capacity);
             Array(cell)
         } else {
             let buffer = self.allocate_buffer(bytes, storage == Storage::Reference)?;
-            let array = Array(self.allocate(header, INLINE)?);
+            let array = Array(self.allocate(header, ARRAY_INLINE)?);
             array.adopt(buffer);
             array
         };
@@ -187,6 +186,16 @@ impl Runtime {
         }
         array.0.write(ARRAY_LENGTH, length + 1);
         array.elements().set(array.storage(), length, word);
+        Ok(())
+    }
+
+    /// Drops the last element, which must be there.
+    #[inline]
+    pub fn pop(&mut self, array: Array) -> Result<(), Raised> {
+        self.check_growable(array)?;
+        let last = array.length() - 1;
+        array.set(last, 0);
+        array.0.write(ARRAY_LENGTH, last);
         Ok(())
     }
 

@@ -2,7 +2,7 @@
 
 use crate::Value;
 use crate::class::ClassId;
-use crate::layout::{CLASS, FLAGS, FORM};
+use crate::layout::{CLASS, FLAGS, FORM, header};
 
 /// The flags that only the runtime reads. [`crate::layout`] has the others.
 pub mod flag {
@@ -101,7 +101,7 @@ impl Cell {
 
     #[inline]
     pub(super) fn initialize(self, Header { class, flags, form }: Header) -> Self {
-        self.write(0, u64::from(class.0) | u64::from(flags) << (8 * FLAGS) | u64::from(form) << (8 * FORM));
+        self.write(0, header(class, flags, form));
         self
     }
 }

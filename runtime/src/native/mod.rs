@@ -18,6 +18,8 @@ pub struct Native {
     /// False promises that [`Outcome::failed`] is never set. Whatever allocates can fail, at the memory limit.
     pub can_fail: bool,
     pub effect: Effect,
+    /// It stands behind a test that nearly always avoids it, so the code around it should not pay for the call.
+    pub is_rare: bool,
 }
 
 impl Native {
@@ -32,7 +34,13 @@ impl Native {
     /// assert!(TWICE.can_fail && !SINE.can_fail);
     /// ```
     pub const fn new<Signature, F: Function<Signature>>(name: &'static str, effect: Effect, _function: F) -> Self {
-        Self { name, entry: F::ENTRY, has_result: F::HAS_RESULT, can_fail: F::CAN_FAIL, effect }
+        Self { name, entry: F::ENTRY, has_result: F::HAS_RESULT, can_fail: F::CAN_FAIL, effect, is_rare: false }
+    }
+
+    /// Sets [`Self::is_rare`], on a native of at most two arguments.
+    pub const fn rare(self) -> Self {
+        assert!(self.entry.arity() <= 2);
+        Self { is_rare: true, ..self }
     }
 
     /// Calls it with the first words of `arguments`, as many as it takes.
@@ -116,7 +124,7 @@ impl Entry {
         }
     }
 
-    pub fn arity(self) -> usize {
+    pub const fn arity(self) -> usize {
         match self {
             Self::Words0(_) => 0,
             Self::Words1(_) => 1,

@@ -7,6 +7,12 @@ use crate::{Array, Raised, Runtime, Value};
 /// `(class, count, fill)`: a growable array.
 pub static ARRAY_NEW: Native = Native::new("array_new", Effect::Reads, new_filled);
 
+/// `(class, count)`: the slow path of making a short array.
+pub static ARRAY_NEW_SHORT: Native =
+    Native::new("array_new_short", Effect::Reads, |runtime: &mut Runtime, class: ClassId, count: i64| {
+        new_filled(runtime, class, count, 0)
+    });
+
 /// `(class, first index, count, fill)`
 pub static ARRAY_NEW_SIZED: Native = Native::new(
     "array_new_sized",
@@ -23,6 +29,9 @@ pub static ARRAY_FIRST_INDEX: Native = Native::new("array_first_index", Effect::
 
 /// `(array, element)`: the slow path of a push.
 pub static ARRAY_PUSH: Native = Native::new("array_push", Effect::ResizesArrays, Runtime::push);
+
+/// `(array)`: the slow path of a pop.
+pub static ARRAY_POP: Native = Native::new("array_pop", Effect::ResizesArrays, Runtime::pop);
 
 /// `(a, b)`: a new growable array.
 pub static ARRAY_JOIN: Native = Native::new("array_join", Effect::Reads, join);

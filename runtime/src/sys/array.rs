@@ -7,6 +7,9 @@ use crate::{Array, Raised, Runtime, Text, Value, stubs};
 
 /// A merge sort over short runs sorted by insertion, given the expression for "A comes before B". It works on copies
 /// and every loop is bounded by a count, so no comparison can make it lose an element or run for ever.
+///
+/// Numbers are merged without a branch to mispredict. References keep theirs, since the processor then fetches the
+/// next elements from memory while it waits for these.
 macro_rules! merge_sort {
     ($comes_before:literal) => {
         concat!(
@@ -45,10 +48,18 @@ macro_rules! merge_sort {
                         TakesRight ::= ",
             $comes_before,
             "
-                        Target[Start] := TakesRight ? A : B
-                        Step : Integer := TakesRight ? 1 : 0
-                        Right += Step
-                        Left += 1 - Step
+                        if not Self.HoldsReferences {
+                            Target[Start] := TakesRight ? A : B
+                            Step : Integer := TakesRight ? 1 : 0
+                            Right += Step
+                            Left += 1 - Step
+                        } else if TakesRight {
+                            Target[Start] := A
+                            Right += 1
+                        } else {
+                            Target[Start] := B
+                            Left += 1
+                        }
                         Start += 1
                     }
                     for Rest in (Left < Middle ? Left : Right)..<(Left < Middle ? Middle : Stop) {
@@ -76,12 +87,7 @@ pub static ARRAY: Group = Group {
         Member::new(
             "Count(Value : Integer)",
             "`Count := N` drops elements from the end, or adds new ones.",
-            Body::Vidi(
-                "Before ::= Self.Count
-                if Self.Resize(Value) {
-                    for Offset in Before..<Value { Self.SetAtOffset(Offset, Self.NewElement) }
-                }",
-            ),
+            Body::Vidi("if Value = Self.Count - 1 and Value >= 0 { Self.DropLast() } else { Self.SetCount(Value) }"),
         ),
         Member::new("Low : Integer", "The first index.", Body::Primitive(Primitive::ArrayLow)),
         Member::new("High : Integer", "The last index.", Body::Vidi("Self.Low + (Self.Count - 1)")),
@@ -105,7 +111,7 @@ pub static ARRAY: Group = Group {
         Member::new(
             "Delete(Index : Integer)",
             "Removes the element at the index.",
-            Body::Native(&Native::new("Array.Delete", Effect::ResizesArrays, delete)),
+            Body::Vidi("if Index = Self.Count - 1 and Index >= 0 { Self.DropLast() } else { Self.DeleteAny(Index) }"),
         ),
         Member::new(
             "Clear()",
@@ -198,6 +204,27 @@ pub static ARRAY: Group = Group {
             Body::Primitive(Primitive::ArraySet),
         ),
         Member::new("hidden NewElement : T", "What a new element starts as.", Body::Primitive(Primitive::Default)),
+        Member::new(
+            "hidden HoldsReferences : Boolean",
+            "Whether its elements are elsewhere in memory.",
+            Body::Primitive(Primitive::ArrayHoldsReferences),
+        ),
+        Member::new("hidden DropLast()", "Removes the last element.", Body::Primitive(Primitive::ArrayPop)),
+        Member::new(
+            "hidden DeleteAny(Index : Integer)",
+            "`Delete` at any index.",
+            Body::Native(&Native::new("Array.Delete", Effect::ResizesArrays, delete)),
+        ),
+        Member::new(
+            "hidden SetCount(Value : Integer)",
+            "`Count := N` for any count.",
+            Body::Vidi(
+                "Before ::= Self.Count
+                if Self.Resize(Value) {
+                    for Offset in Before..<Value { Self.SetAtOffset(Offset, Self.NewElement) }
+                }",
+            ),
+        ),
         Member::new(
             "hidden Resize(Wanted : Integer) : Boolean",
             "Sets the count, and says whether the new elements are still to be made.",

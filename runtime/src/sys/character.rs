@@ -54,27 +54,27 @@ pub static CHARACTER: Group = Group {
         Member::new(
             "hidden shared FromAny(Code : Integer) : Character",
             "Checks the code.",
-            Body::Native(&Native::new("Character.From", Effect::Pure, from_code)),
+            Body::Native(&Native::new("Character.From", Effect::Pure, from_code).rare()),
         ),
         Member::new(
             "hidden IsAnyLetter : Boolean",
             "`IsLetter` beyond ASCII.",
-            Body::Native(&Native::new("Character.IsLetter", Effect::Pure, char::is_alphabetic)),
+            Body::Native(&Native::new("Character.IsLetter", Effect::Pure, char::is_alphabetic).rare()),
         ),
         Member::new(
             "hidden IsAnySpace : Boolean",
             "`IsSpace` beyond ASCII.",
-            Body::Native(&Native::new("Character.IsSpace", Effect::Pure, char::is_whitespace)),
+            Body::Native(&Native::new("Character.IsSpace", Effect::Pure, char::is_whitespace).rare()),
         ),
         Member::new(
             "hidden AnyLowercase : Character",
             "`Lowercase` beyond ASCII.",
-            Body::Native(&Native::new("Character.Lowercase", Effect::Pure, lowercase)),
+            Body::Native(&Native::new("Character.Lowercase", Effect::Pure, lowercase).rare()),
         ),
         Member::new(
             "hidden AnyUppercase : Character",
             "`Uppercase` beyond ASCII.",
-            Body::Native(&Native::new("Character.Uppercase", Effect::Pure, uppercase)),
+            Body::Native(&Native::new("Character.Uppercase", Effect::Pure, uppercase).rare()),
         ),
     ],
 };

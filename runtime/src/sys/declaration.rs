@@ -70,6 +70,10 @@ pub enum Primitive {
     ArrayLow,
     /// Appends one element; raises `InvalidCast` if the array is sized.
     ArrayPush,
+    /// Drops the last element, which must be there; raises `InvalidCast` if the array is sized.
+    ArrayPop,
+    /// Whether the elements are references. It is a constant.
+    ArrayHoldsReferences,
     /// The element at an offset from 0, whatever the array's bounds. Checked.
     ArrayGet,
     /// Stores its last operand at an offset from 0. Checked.

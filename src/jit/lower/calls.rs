@@ -103,6 +103,10 @@ impl Lowering<'_, '_> {
                 let slot = self.slot_in(slots.functions.as_ptr().expose_provenance(), words[0]);
                 (self.call_slot(slot, &words[1..]), true)
             }
+            Callee::Native(native) if native.is_rare => {
+                let result = self.call_preserving(native, &words);
+                return ty.map(|ty| self.typed(result, ty));
+            }
             Callee::Native(native) => (self.call_native(native, &words), native.can_fail),
             Callee::Host(host) => (self.call_host(host, &words), true),
         };
@@ -173,7 +177,7 @@ impl Lowering<'_, '_> {
 
     /// For a slow path that rejoins: calls a native of at most two arguments without disturbing any register.
     pub(super) fn call_preserving(&mut self, native: &Native, words: &[clif::Value]) -> clif::Value {
-        let scratch = &self.around.jit.scratch;
+        let (scratch, can_fail) = (&self.around.jit.scratch, native.can_fail);
         let (operands, native) = (self.address_of(scratch.operands.as_ptr()), self.integer(native.entry.address()));
         for (index, &word) in std::iter::once(&native).chain(words).enumerate() {
             self.builder.ins().store(TRUSTED, word, operands, 8 * index as i32);
@@ -183,8 +187,10 @@ impl Lowering<'_, '_> {
         self.leave_mark();
         self.builder.ins().call_indirect(callee, code, &[]);
         let outcome = self.address_of(scratch.outcome.as_ptr());
-        let status = self.builder.ins().load(I64, TRUSTED, outcome, 8);
-        self.fail_if(status, Cause::Call);
+        if can_fail {
+            let status = self.builder.ins().load(I64, TRUSTED, outcome, 8);
+            self.fail_if(status, Cause::Call);
+        }
         self.builder.ins().load(I64, TRUSTED, outcome, 0)
     }
 

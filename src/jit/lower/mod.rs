@@ -1,5 +1,6 @@
 //! Lowers a function from the IR to Cranelift's: its blocks here, and its instructions by subject in the files beside.
 
+mod arrays;
 mod boxes;
 mod calls;
 mod failures;
@@ -179,6 +180,7 @@ impl<'a> Lowering<'a, '_> {
             (Op::GetField(field), &[object]) => self.get_field(field, object, ty),
             (Op::ClassOf, &[object]) => self.class_of(object),
             (Op::DerivesFrom(ancestor), &[class]) => self.derives_from(ancestor, class),
+            (Op::NewArray(array), []) => self.new_array(array),
             (Op::Length, &[array]) => self.length(array),
             (Op::Elements, &[array]) => self.elements(array),
             (Op::TextLength, &[text]) => self.text_length(text),
@@ -200,6 +202,7 @@ impl<'a> Lowering<'a, '_> {
             (Op::SetGlobal(global), &[value]) => self.set_global(global, value),
             (Op::SetField(field), &[object, value]) => self.set_field(field, object, value),
             (Op::Push(storage), &[array, value]) => self.push(storage, array, value),
+            (Op::Pop(storage), &[array]) => self.pop(storage, array),
             (Op::Reraise, &[exception]) => self.reraise(exception),
             _ => unreachable!("{op:?} is not an effect on {} operands", operands.len()),
         }
@@ -213,7 +216,7 @@ impl<'a> Lowering<'a, '_> {
         }
         let Instruction { op, arguments, .. } = self.definitions[value].expect("a definition dominates its uses");
         match (*op, self.context.constant(*op)) {
-            (Op::Float(bits), _) => self.builder.ins().f64const(f64::from_bits(bits)),
+            (Op::Float(bits), _) => self.float_constant(bits),
             (_, Some(word)) => self.builder.ins().iconst(machine_type(self.function.values[value]), word as i64),
             (Op::IsBox(class), _) => self.is_box(class, arguments[0]),
             _ => {

@@ -1,7 +1,7 @@
 //! Arithmetic, comparisons and the checks on numbers.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::types::{F64, F64X2, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 
 use super::Lowering;
@@ -84,6 +84,16 @@ impl Lowering<'_, '_> {
             self.raise_if(overflows, Op::Checked(op), &[a, b]);
         }
         self.wrapping(IntegerOp::Divide, operands)
+    }
+
+    /// Cranelift would build a Float constant anew in each turn of a loop, but it hoists a constant vector.
+    pub(super) fn float_constant(&mut self, bits: u64) -> clif::Value {
+        if bits == 0 {
+            return self.builder.ins().f64const(0.0);
+        }
+        let lanes = self.builder.func.dfg.constants.insert(u128::from(bits).to_le_bytes()[..].into());
+        let vector = self.builder.ins().vconst(F64X2, lanes);
+        self.builder.ins().extractlane(vector, 0)
     }
 
     pub(super) fn arithmetic(&mut self, op: FloatOp, a: clif::Value, b: clif::Value) -> clif::Value {

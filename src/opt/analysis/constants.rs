@@ -23,6 +23,8 @@ pub fn constant_result(program: &Program, op: Op, first: Op, second: Option<Op>)
             Op::Integer(program.texts[text].chars().count() as i64)
         }
         (Op::ClassOf, Op::New(class), _) => Op::Integer(class.0.into()),
+        (Op::ClassOf, Op::NewArray(array), _) => Op::Integer(array.class.0.into()),
+        (Op::Length, Op::NewArray(array), _) if array.is_sized => Op::Integer(array.count.into()),
         (Op::ClassOf, Op::Text(_), _) => Op::Integer(ClassId::TEXT.0.into()),
         (Op::DerivesFrom(base), Op::Integer(class), _) => {
             Op::Boolean(program.classes.derives_from(class_id(program, class)?, base))
@@ -45,7 +47,7 @@ fn compare_constants(comparison: Comparison, a: Op, b: Op) -> Option<bool> {
         (Op::Boolean(a), Op::Boolean(b)) => comparison.apply(a, b),
         (Op::Function(a), Op::Function(b)) => comparison.apply(a, b),
         (Op::Nil, Op::Nil) => comparison == Comparison::Equal,
-        (Op::New(_) | Op::Text(_) | Op::Box(_), Op::Nil) => comparison == Comparison::NotEqual,
+        (Op::New(_) | Op::NewArray(_) | Op::Text(_) | Op::Box(_), Op::Nil) => comparison == Comparison::NotEqual,
         _ => return None,
     })
 }

@@ -78,7 +78,7 @@ impl Definitions {
     }
 
     pub fn is_never_nil(&self, value: Value) -> bool {
-        matches!(self.op(value), Some(Op::New(_) | Op::Text(_) | Op::Box(_)))
+        matches!(self.op(value), Some(Op::New(_) | Op::NewArray(_) | Op::Text(_) | Op::Box(_)))
     }
 }
 

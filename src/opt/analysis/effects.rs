@@ -119,7 +119,8 @@ impl Effects {
             summary.writes |= self.writes_except(data, |op| op == Op::Catch);
             summary.is_impure |= data.instructions.iter().any(|instruction| match instruction.op {
                 Op::Call(Callee::Native(native)) => native.effect != Effect::Pure,
-                op => matches!(op, Op::New(_) | Op::Push(_) | Op::Call(Callee::Host(_))) || self.region(op).is_some(),
+                Op::Push(_) | Op::Pop(_) | Op::Call(Callee::Host(_)) => true,
+                op => op.is_creation() || self.region(op).is_some(),
             });
         }
         summary
@@ -153,7 +154,7 @@ impl Effects {
             Op::SetElement(_) | Op::SetGlobal(_) | Op::SetField(_) => {
                 self.region(op).map_or(Regions::ALL, Regions::only)
             }
-            Op::Push(_) => Regions::only(ARRAY_SHAPES),
+            Op::Push(_) | Op::Pop(_) => Regions::only(ARRAY_SHAPES),
             Op::Vector(VectorOp::Store, _) => Regions::ELEMENTS,
             // A handler stands for whatever its region did before it raised.
             Op::Catch | Op::Call(Callee::Host(_)) => Regions::ALL,

@@ -4,6 +4,7 @@ pub mod closures;
 pub mod constants;
 pub mod definitions;
 pub mod effects;
+pub mod equalities;
 pub mod induction;
 pub mod interval;
 pub mod loops;

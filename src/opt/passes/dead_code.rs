@@ -30,6 +30,7 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
 fn is_optional(program: &Program, op: Op) -> bool {
     match op {
         Op::New(class) | Op::Box(class) => program.classes[class].finalizer.is_none(),
+        Op::NewArray(_) => true,
         Op::Call(Callee::Native(native)) => !native.can_fail && native.effect <= Effect::Reads,
         _ => !op.can_fail(),
     }

@@ -6,6 +6,7 @@ mod compact;
 mod dead_code;
 mod devirtualise;
 mod escape;
+mod flatten;
 mod globals;
 pub mod inline;
 mod latch;
@@ -15,6 +16,7 @@ mod rotate;
 mod select;
 mod simplify;
 mod sink;
+mod switch;
 mod thread;
 mod tidy;
 mod unroll;
@@ -35,7 +37,7 @@ const CLEAN_UP: &[Pass] = &[tidy::run, simplify::run, dead_code::run, thread::ru
 const CLEAN_UP_ROUNDS: usize = 4;
 
 /// Repeated, since each call that is inlined shows more calls and more objects.
-const EXPAND: &[Pass] = &[devirtualise::run, inline::run, escape::run];
+const EXPAND: &[Pass] = &[devirtualise::run, inline::run, flatten::run, escape::run];
 const EXPAND_ROUNDS: usize = 8;
 
 const REFINE: &[Pass] = &[
@@ -49,8 +51,16 @@ const REFINE: &[Pass] = &[
     version::run::<0>,
 ];
 
-const FOR_PROCESSOR: &[Pass] =
-    &[ranges::run_and_lower, carry::run, bit_test::run, sink::run, select::run, vectorise::run, unroll::run];
+const FOR_PROCESSOR: &[Pass] = &[
+    ranges::run_and_lower,
+    carry::run,
+    bit_test::run,
+    switch::run,
+    sink::run,
+    select::run,
+    vectorise::run,
+    unroll::run,
+];
 const FOR_INTERPRETER: &[Pass] = &[ranges::run, unroll::run];
 
 /// These leave shapes that suit the machine, which cleaning up would undo.

@@ -39,7 +39,7 @@ impl Knowledge {
     }
 
     fn is_not_nil(self) -> bool {
-        matches!(self, Self::NotNil | Self::MadeBy(Op::New(_) | Op::Box(_) | Op::Text(_)))
+        matches!(self, Self::NotNil | Self::MadeBy(Op::New(_) | Op::NewArray(_) | Op::Box(_) | Op::Text(_)))
     }
 
     fn maker(self) -> Option<Op> {
@@ -103,7 +103,7 @@ impl Propagation<'_> {
     fn evaluate(&self, instruction: &Instruction) -> Knowledge {
         let maker = |index: usize| self.values[*instruction.arguments.get(index)?].maker();
         match (instruction.op, &instruction.arguments[..]) {
-            (op @ (Op::New(_) | Op::Box(_)), _) => Knowledge::MadeBy(op),
+            (op @ (Op::New(_) | Op::NewArray(_) | Op::Box(_)), _) => Knowledge::MadeBy(op),
             (op, _) if is_constant(op) => Knowledge::MadeBy(op),
             (Op::Select, &[_, a, b]) => self.values[a].or(self.values[b]),
             (op, _) => (maker(0).and_then(|first| constant_result(self.program, op, first, maker(1))))

@@ -79,6 +79,24 @@ fn a_temporary_object_is_never_made() {
 }
 
 #[test]
+fn a_temporary_array_is_never_made() {
+    let source = "Subject(x : Float) : Float { sides ::= [x, 3 * x]  sides[0] * sides[1] + sides.Count }";
+    check("escape_array", &[CLEAN], escape::run, source);
+}
+
+#[test]
+fn a_loop_of_few_turns_is_written_out() {
+    let source = "Subject(a : Float[3]) : Float { sum ::= 0.0  for i in 0..2 sum += a[i]  sum }";
+    check("flatten", &[CLEAN], flatten::run, source);
+}
+
+#[test]
+fn a_long_chain_of_comparisons_becomes_a_table() {
+    let arms: String = (1..=8).map(|case| format!("{case} {{ return {} }} ", case * case)).collect();
+    check("switch", &[CLEAN], switch::run, &format!("Subject(n : Integer) : Integer {{ when n {{ {arms}}}  0 }}"));
+}
+
+#[test]
 fn a_module_variable_is_loaded_once() {
     check("globals", &[CLEAN], globals::run, "total ::= 0\nSubject(n : Integer) { for i in 0..<n total += i }");
 }

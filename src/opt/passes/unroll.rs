@@ -21,7 +21,7 @@ pub fn run(function: &mut Function, _: &Context) -> bool {
     let loops = normalised_loops(function);
     let definitions = Definitions::new(function, &loops.graph);
     for narrow in SimpleLoop::all(function, &loops, &definitions) {
-        let is_quick = |op| !matches!(op, Op::Call(_) | Op::New(_) | Op::Push(_) | Op::Box(_));
+        let is_quick = |op: Op| !op.is_creation() && !matches!(op, Op::Call(_) | Op::Push(_) | Op::Pop(_) | Op::Box(_));
         if !narrow.is_remainder
             && narrow.body.len() <= LARGEST_BODY
             && narrow.body.iter().all(|instruction| is_quick(instruction.op))

@@ -7,11 +7,11 @@ use super::comparisons::compare;
 use super::conversions::Demand;
 use super::operand::{Bounds, Operand, OperandKind};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::model::{Logic, Term, TermKind, TypeId, TypeKind};
+use crate::front::vidi::model::{Constant, Logic, Term, TermKind, TypeId, TypeKind};
 use crate::ir::Comparison;
 use crate::source::Span;
 
-/// Up to this many constants in a literal are compared one by one, without making the array.
+/// Up to this many constants in a literal are compared one by one, without making the array or searching the text.
 const LONGEST_UNROLLED_LIST: usize = 16;
 
 fn logic(logic: Logic, parts: Vec<Term>, span: Span) -> Term {
@@ -82,14 +82,26 @@ impl<'a> Checker<'a> {
         {
             return self.is_in_value(item, array, span);
         }
+        self.is_among(item, elements, span)
+    }
+
+    /// There is at least one constant.
+    fn is_among(&mut self, item: Operand<'a>, constants: &[Term], span: Span) -> Term {
         let mut before = Vec::new();
-        let item = self.coerce(item, elements[0].ty, Demand::PLAIN);
+        let item = self.coerce(item, constants[0].ty, Demand::PLAIN);
         let item = self.stable(item, &mut before);
-        let tests = elements.iter().map(|element| compare(Comparison::Equal, item.clone(), element.clone()));
+        let tests = constants.iter().map(|constant| compare(Comparison::Equal, item.clone(), constant.clone()));
         logic(Logic::Or, tests.collect(), span).after(before)
     }
 
     fn is_in_value(&mut self, item: Operand<'a>, container: Term, span: Span) -> Term {
+        if let TermKind::Constant(Constant::Text(text)) = &container.kind
+            && (1..=LONGEST_UNROLLED_LIST).contains(&text.len())
+            && item.as_value().is_some_and(|item| item.ty == TypeId::CHARACTER && item.as_constant().is_none())
+        {
+            let constant = |it: char| Term::constant(Constant::Integer(it as i64), TypeId::CHARACTER, container.span);
+            return self.is_among(item, &text.chars().map(constant).collect::<Vec<_>>(), span);
+        }
         let container = self.through_indexed(container);
         let (stub, ty) = match self.model.nature(container.ty) {
             TypeKind::Error => (&stubs::ARRAY_CONTAINS, TypeId::ERROR),

@@ -3,8 +3,8 @@
 use vidi_runtime::stubs::{self, MapStubs};
 
 use super::function::FunctionLowering;
-use crate::front::vidi::model::{Extent, Generation, Term, TypeId, TypeKind};
-use crate::ir::{Comparison, IntegerOp, Op, Storage, Type, Value};
+use crate::front::vidi::model::{Constant, Extent, Generation, Term, TypeId, TypeKind};
+use crate::ir::{Comparison, IntegerOp, Op, ShortArray, Storage, Type, Value};
 
 impl FunctionLowering<'_, '_> {
     fn extent(&self, ty: TypeId) -> Option<Extent> {
@@ -71,9 +71,20 @@ impl FunctionLowering<'_, '_> {
         }
     }
 
+    /// Some if an array of this type can be made without a call.
+    fn short_array(&mut self, ty: TypeId, first: i64, count: i64) -> Option<Op> {
+        let count = u8::try_from(count).ok().filter(|&count| first == 0 && count <= ShortArray::MOST_ELEMENTS)?;
+        let (class, storage) = (self.unit.class(ty), self.elements_of(ty).1);
+        Some(Op::NewArray(ShortArray { class, storage, count, is_sized: self.extent(ty).is_some() }))
+    }
+
     /// Without `is_kept`, the array only carries the values to a native, and they do not escape.
     pub(super) fn array_literal(&mut self, elements: &[Term], ty: TypeId, is_kept: bool) -> Value {
-        let first = self.code.integer(self.extent(ty).and_then(|extent| extent.first).unwrap_or(0));
+        let first = self.extent(ty).and_then(|extent| extent.first).unwrap_or(0);
+        if let Some(creation) = self.short_array(ty, first, elements.len() as i64).filter(|_| is_kept) {
+            return self.short_literal(creation, elements, ty);
+        }
+        let first = self.code.integer(first);
         let count = self.code.integer(elements.len() as i64);
         let (element, _) = self.elements_of(ty);
         let fill = self.constant(&self.model.blank(element));
@@ -88,11 +99,34 @@ impl FunctionLowering<'_, '_> {
         array
     }
 
+    /// The array comes after its values, so that it is made and filled in one block.
+    fn short_literal(&mut self, creation: Op, elements: &[Term], ty: TypeId) -> Value {
+        let evaluate = |term: &Term| {
+            let value = self.value(term);
+            self.escape(value, term.core().ty);
+            value
+        };
+        let values: Vec<_> = elements.iter().map(evaluate).collect();
+        let array = self.code.value(creation, &[], Type::Reference);
+        for (value, offset) in values.into_iter().zip(0..) {
+            let offset = self.code.integer(offset);
+            self.store_element(array, ty, offset, value);
+        }
+        array
+    }
+
     pub(super) fn generate(&mut self, generation: &Generation, ty: TypeId) -> Value {
         let (first, count) = (self.value(&generation.first), self.value(&generation.count));
         let constant = generation.element.as_constant();
-        let fill = self.constant(constant.as_ref().unwrap_or(&self.model.blank(generation.element.ty)));
-        let array = self.new_array(ty, first, count, fill);
+        let bounds = generation.first.as_integer().zip(generation.count.as_integer());
+        let short = bounds.and_then(|(first, count)| self.short_array(ty, first, count));
+        let array = match short.filter(|_| constant.as_ref().is_none_or(Constant::is_zero_bits)) {
+            Some(creation) => self.code.value(creation, &[], Type::Reference),
+            None => {
+                let fill = self.constant(constant.as_ref().unwrap_or(&self.model.blank(generation.element.ty)));
+                self.new_array(ty, first, count, fill)
+            }
+        };
         if constant.is_some() {
             return array;
         }

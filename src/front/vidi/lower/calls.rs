@@ -6,7 +6,7 @@ use vidi_runtime::sys::Primitive;
 
 use super::function::FunctionLowering;
 use crate::front::vidi::model::{Callee, ClassKind, Implementation, RoutineId, Term, TermKind, TypeId};
-use crate::ir::{self, CheckedOp, Comparison, FloatUnaryOp, IntegerOp, Op, Type, Value};
+use crate::ir::{self, CheckedOp, Comparison, FloatUnaryOp, IntegerOp, Op, Storage, Type, Value};
 
 impl FunctionLowering<'_, '_> {
     pub(super) fn call(&mut self, callee: Callee, terms: &[Term], result: TypeId) -> Option<Value> {
@@ -103,6 +103,9 @@ impl FunctionLowering<'_, '_> {
         let ty =
             native.has_result.then(|| if result == TypeId::VOID { Type::Integer } else { self.unit.held_as(result) });
         let value = self.code.emit(Op::Call(ir::Callee::Native(native)), arguments, ty);
+        if native.is_rare {
+            self.code.mark_cold();
+        }
         if native == &stubs::RAISE {
             self.code.terminate(ir::Terminator::Unreachable);
         }
@@ -117,6 +120,15 @@ impl FunctionLowering<'_, '_> {
             Primitive::Default => return Some(self.constant(&self.model.blank(data.result))),
             Primitive::TextLength | Primitive::ArrayCount => return Some(self.length(arguments[0], owner)),
             Primitive::ArrayLow => return Some(self.first_index(arguments[0], owner)),
+            Primitive::ArrayHoldsReferences => {
+                let (_, storage) = self.elements_of(owner);
+                return Some(self.code.boolean(storage == Storage::Reference));
+            }
+            Primitive::ArrayPop => {
+                let (_, storage) = self.elements_of(owner);
+                self.code.effect(Op::Pop(storage), arguments);
+                return None;
+            }
             Primitive::ArrayGet | Primitive::ArraySet | Primitive::ArrayPush => {
                 return self.element_primitive(primitive, owner, arguments);
             }

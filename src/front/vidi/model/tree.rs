@@ -21,6 +21,15 @@ pub enum Constant {
     Nil,
 }
 
+impl Constant {
+    pub fn is_zero_bits(&self) -> bool {
+        match self {
+            Self::Float(float) => float.to_bits() == 0,
+            _ => matches!(self, Self::Integer(0) | Self::Boolean(false) | Self::Nil),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Term {
     pub kind: TermKind,

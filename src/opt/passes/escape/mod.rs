@@ -5,113 +5,59 @@
 //! v2 = get_field Point.x v1; v3 = add v2, v2
 //! ```
 //!
-//! This covers temporary objects, closures and the cells of captured variables. Objects that meet in a block
-//! parameter form a family, and are passed field by field. That makes copies, so it is done only when every store
-//! comes before its object is first passed on.
+//! This covers temporary objects, closures, the cells of captured variables, and short arrays whose offsets are all
+//! constants. Objects that meet in a block parameter form a family, and are passed field by field. That makes copies,
+//! so it is done only when every store comes before its object is first passed on.
 
-use cranelift_entity::{EntitySet, SecondaryMap};
+mod confined;
+
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Block, ClassId, FieldRef, Function, Graph, Instruction, Local, Op, Program, Type, Value, promote};
+use self::confined::{accessed, confined};
+use crate::ir::{Block, Function, Graph, Instruction, Local, Op, Program, Type, Value, promote};
 use crate::opt::Context;
+use crate::opt::analysis::constants::constant_result;
 use crate::opt::analysis::definitions::Definitions;
 use crate::opt::edit::emit::Emitter;
 
-const MOST_FIELDS: usize = 24;
-
-pub fn run(function: &mut Function, context: &Context) -> bool {
-    if !function.blocks.values().flat_map(|data| &data.instructions).any(|it| matches!(it.op, Op::New(_))) {
+pub fn run(function: &mut Function, Context { program, .. }: &Context) -> bool {
+    if !function.blocks.values().flat_map(|data| &data.instructions).any(|it| it.op.is_creation()) {
         return false;
     }
     let graph = Graph::new(function);
-    let classes = confined_objects(function, &graph, context.program);
-    if classes.is_empty() {
+    let definitions = Definitions::new(function, &graph);
+    let mut objects = FxHashMap::default();
+    for (value, creation) in confined(function, &graph, &definitions, program) {
+        let fields = field_types(program, creation).into_iter().map(|ty| function.locals.push(ty)).collect();
+        objects.insert(value, Object { creation, fields });
+    }
+    if objects.is_empty() {
         return false;
     }
-    let mut objects = FxHashMap::default();
-    for (value, class) in classes {
-        let fields = context.program.classes.fields(class).iter();
-        let fields = fields.map(|field| function.locals.push(context.program.type_of(field.class))).collect();
-        objects.insert(value, Object { class, fields });
-    }
-    let dissolver = Dissolver { program: context.program, objects };
+    let dissolver = Dissolver { program, definitions, objects };
     graph.order().iter().for_each(|&block| dissolver.pass_fields(function, block));
     graph.order().iter().for_each(|&block| dissolver.rewrite(function, block));
     promote(function);
     true
 }
 
-/// The values that stand for objects which can be dissolved, with their classes.
-fn confined_objects(function: &Function, graph: &Graph, program: &Program) -> Vec<(Value, ClassId)> {
-    let definitions = Definitions::new(function, graph);
-    let mut relatives = SecondaryMap::<Value, Vec<Value>>::new();
-    let (mut escaped, mut changed_later) = (EntitySet::new(), EntitySet::new());
-    let mut made = Vec::new();
-    function.parameters().iter().for_each(|&parameter| _ = escaped.insert(parameter));
-    for &block in graph.order() {
-        let data = &function.blocks[block];
-        for instruction in &data.instructions {
-            let is_harmless = matches!(instruction.op, Op::GetField(_) | Op::SetField(_) | Op::CheckNil | Op::ClassOf);
-            instruction.arguments[usize::from(is_harmless)..].iter().for_each(|&value| _ = escaped.insert(value));
-            match (instruction.op, instruction.result, instruction.arguments.first()) {
-                (Op::New(class), Some(object), _) => made.push((object, class)),
-                (Op::SetField(_), _, Some(&object))
-                    if definitions.op(object).is_none() || definitions.block(object) != block =>
-                {
-                    changed_later.insert(object);
-                }
-                _ => {}
-            }
-        }
-        data.terminator.operand().into_iter().for_each(|value| _ = escaped.insert(value));
-        for edge in data.terminator.edges() {
-            let passed = function.blocks[edge.block].parameters.iter().zip(&edge.arguments);
-            for (&parameter, &argument) in
-                passed.filter(|(parameter, _)| function.values[**parameter] == Type::Reference)
-            {
-                relatives[parameter].push(argument);
-                relatives[argument].push(parameter);
-            }
-        }
+fn field_types(program: &Program, creation: Op) -> Vec<Type> {
+    match creation {
+        Op::New(class) => program.classes.fields(class).iter().map(|field| program.type_of(field.class)).collect(),
+        Op::NewArray(array) => vec![Type::of(array.storage); array.count.into()],
+        _ => unreachable!("{creation:?} makes nothing"),
     }
-    let mut seen = EntitySet::new();
-    let mut confined = Vec::new();
-    for (object, class) in made {
-        let family = family(object, &relatives, &mut seen);
-        let fits = |&member: &Value| {
-            !escaped.contains(member)
-                && definitions.op(member).is_none_or(|op| op == Op::New(class))
-                && (family.len() == 1 || !changed_later.contains(member))
-        };
-        if program.classes[class].finalizer.is_none()
-            && program.classes.fields(class).len() <= MOST_FIELDS
-            && family.iter().all(fits)
-        {
-            confined.extend(family.iter().map(|&member| (member, class)));
-        }
-    }
-    confined
 }
 
-/// Empty if the object is in a family that has been seen.
-fn family(object: Value, relatives: &SecondaryMap<Value, Vec<Value>>, seen: &mut EntitySet<Value>) -> Vec<Value> {
-    let (mut members, mut pending) = (Vec::new(), vec![object]);
-    while let Some(member) = pending.pop() {
-        if seen.insert(member) {
-            members.push(member);
-            pending.extend(&relatives[member]);
-        }
-    }
-    members
-}
-
+/// The fields of an array are its elements.
 struct Object {
-    class: ClassId,
+    creation: Op,
     fields: Vec<Local>,
 }
 
 struct Dissolver<'a> {
     program: &'a Program,
+    definitions: Definitions,
     objects: FxHashMap<Value, Object>,
 }
 
@@ -150,33 +96,46 @@ impl Dissolver<'_> {
     }
 
     fn rewrite_instruction(&self, emitter: &mut Emitter, instruction: Instruction) {
-        let subject =
-            if let Op::New(_) = instruction.op { instruction.result } else { instruction.arguments.first().copied() };
+        let made = instruction.result.filter(|_| instruction.op.is_creation());
+        let subject = made.or_else(|| accessed(&self.definitions, &instruction));
         let Some(object) = subject.and_then(|subject| self.objects.get(&subject)) else {
             return emitter.push(instruction);
         };
-        let define = |op| Instruction::new(op, &[], instruction.result, instruction.site);
-        // An access to a field of another class is behind a test that fails, and has yet to be folded.
-        let own = |field: FieldRef| {
-            self.program.classes.derives_from(object.class, field.class).then(|| object.fields[field.index as usize])
-        };
-        match instruction.op {
-            Op::New(_) => {
+        let field = self.field(object, &instruction);
+        match (instruction.op, instruction.result) {
+            (Op::New(_) | Op::NewArray(_), _) => {
                 for &field in &object.fields {
                     let ty = emitter.function.locals[field];
                     let zero = emitter.value(Op::zero(ty), &[], ty);
                     emitter.set(field, zero);
                 }
             }
-            Op::GetField(field) => {
-                let zero = instruction.result.map_or(Op::Nil, |result| Op::zero(emitter.function.values[result]));
-                emitter.push(define(own(field).map_or(zero, Op::GetLocal)));
+            (Op::Elements, _) => {}
+            (op, Some(result)) => {
+                let known = match op {
+                    Op::Length => Some(Op::Integer(object.fields.len() as i64)),
+                    _ => field.map(Op::GetLocal).or_else(|| constant_result(self.program, op, object.creation, None)),
+                };
+                let op = known.unwrap_or(Op::zero(emitter.function.values[result]));
+                emitter.push(Instruction::new(op, &[], Some(result), instruction.site));
             }
-            Op::SetField(field) => {
-                own(field).into_iter().for_each(|local| emitter.set(local, instruction.arguments[1]))
+            (_, None) => {
+                field.into_iter().zip(instruction.arguments.last()).for_each(|(it, &new)| emitter.set(it, new))
             }
-            Op::ClassOf => emitter.push(define(Op::Integer(object.class.0.into()))),
-            _ => {}
         }
+    }
+
+    /// An access to a field that the object lacks is behind a test that fails, and has yet to be folded.
+    fn field(&self, object: &Object, access: &Instruction) -> Option<Local> {
+        let index = match (access.op, object.creation) {
+            (Op::GetField(field) | Op::SetField(field), Op::New(class)) => {
+                self.program.classes.derives_from(class, field.class).then_some(field.index as usize)
+            }
+            (Op::GetElement(storage) | Op::SetElement(storage), Op::NewArray(array)) if storage == array.storage => {
+                self.definitions.integer(access.arguments[1]).and_then(|offset| offset.try_into().ok())
+            }
+            _ => None,
+        };
+        object.fields.get(index?).copied()
     }
 }

@@ -8,7 +8,7 @@ use crate::opt::analysis::definitions::size;
 use crate::opt::analysis::effects::Regions;
 use crate::opt::analysis::loops::{Loops, is_rare};
 use crate::opt::edit::emit::block_like;
-use crate::opt::passes::{clean_up, compact};
+use crate::opt::passes::{clean_up, compact, flatten, run_and_clean_up};
 
 /// A function larger than this is not even simplified to see whether it might be inlined.
 const LARGEST_CONSIDERED: usize = 900;
@@ -17,7 +17,8 @@ const LARGEST_BASE_CASE: usize = 16;
 pub struct Body {
     pub function: Function,
     pub size: usize,
-    pub has_loops: bool,
+    /// How deeply its loops nest.
+    pub loop_depth: u32,
     pub is_recursive: bool,
     /// The function cut down to its first test and the arm that does not recurse. The other arm calls the whole.
     pub base_case: Option<Function>,
@@ -44,13 +45,15 @@ fn prepare(context: &Context, id: FunctionId) -> Option<Body> {
     }
     let mut function = original.clone();
     clean_up(&mut function, context);
+    run_and_clean_up(&[flatten::run], &mut function, context);
     compact::run(&mut function, context);
     let loops = Loops::new(&function);
     let usual: Vec<_> = function.blocks.keys().filter(|&block| !is_rare(&function, block)).collect();
     let is_recursive = calls_of(&function, id) > 0;
     let base_case = (0..2).filter(|_| is_recursive).find_map(|arm| base_case(context, id, &function, arm));
     let size = size(&function, &usual).max(size(&function, loops.graph.order()) / 3);
-    Some(Body { size, has_loops: !loops.is_empty(), is_recursive, base_case, function })
+    let loop_depth = loops.iter().map(|found| found.height + 1).max().unwrap_or(0);
+    Some(Body { size, loop_depth, is_recursive, base_case, function })
 }
 
 fn calls_of(function: &Function, callee: FunctionId) -> usize {
@@ -62,7 +65,7 @@ fn calls_of(function: &Function, callee: FunctionId) -> usize {
 fn base_case(context: &Context, id: FunctionId, whole: &Function, recursive_arm: usize) -> Option<Function> {
     let entry = &whole.blocks[whole.entry];
     let leaves_trace = |it: &Instruction| {
-        matches!(it.op, Op::Call(_) | Op::New(_)) || context.effects.writes(it.op) != Regions::default()
+        matches!(it.op, Op::Call(_)) || it.op.is_creation() || context.effects.writes(it.op) != Regions::default()
     };
     if !matches!(entry.terminator, Terminator::Branch(..)) || entry.instructions.iter().any(leaves_trace) {
         return None;

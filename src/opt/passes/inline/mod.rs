@@ -15,7 +15,7 @@ use std::cmp::Reverse;
 pub use self::bodies::Bodies;
 use self::bodies::Body;
 use self::splice::{Chosen, splice_all};
-use crate::ir::{Block, Callee, Function, FunctionId, Instruction, Op};
+use crate::ir::{Block, Callee, Function, FunctionId, Instruction, Op, ShortArray};
 use crate::opt::Context;
 use crate::opt::analysis::definitions::{Definitions, size};
 use crate::opt::analysis::loops::{Loops, is_rare};
@@ -67,10 +67,11 @@ pub(super) fn run(function: &mut Function, context: &Context) -> bool {
             context.own == Some(call.callee)
                 && size_before <= RECURSION_LIMIT
                 && body.size <= LARGEST_RECURSIVE
-                && !body.has_loops
+                && body.loop_depth == 0
         } else {
+            let mut origins = call.instruction.arguments.iter().filter_map(|&it| definitions.op(it));
             let is_given_new_object =
-                call.instruction.arguments.iter().any(|&it| matches!(definitions.op(it), Some(Op::New(_))));
+                origins.any(|op| matches!(op, Op::New(_) | Op::NewArray(ShortArray { count: 1.., .. })));
             body.size <= largest(loops.depth(call.block) > 0, is_given_new_object, body)
         };
         let limit = if body.size <= TINY { 2 * context.size_limit } else { context.size_limit };
@@ -82,12 +83,14 @@ pub(super) fn run(function: &mut Function, context: &Context) -> bool {
     splice_all(function, loops.graph.order(), &chosen, false)
 }
 
-/// A callee with loops of its own gains little from losing its call, and would compete for registers.
+/// A callee with loops of its own gains little from losing its call, would compete for registers, and is slow to compile
+/// once for each call.
 fn largest(is_in_loop: bool, is_given_new_object: bool, body: &Body) -> usize {
-    match (is_given_new_object, is_in_loop && !body.has_loops) {
-        (true, _) => LARGEST_WITH_NEW_OBJECT,
-        (false, true) => LARGEST_IN_LOOPS,
-        (false, false) => LARGEST_OUTSIDE_LOOPS,
+    match body.loop_depth {
+        _ if is_given_new_object => LARGEST_WITH_NEW_OBJECT,
+        0 if is_in_loop => LARGEST_IN_LOOPS,
+        0 | 1 => LARGEST_OUTSIDE_LOOPS,
+        _ => TINY,
     }
 }
 

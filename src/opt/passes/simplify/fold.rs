@@ -76,6 +76,7 @@ impl<'a> Folder<'a> {
             (Op::Wrapping(op), &[a, b]) => self.wrapping(function, op, a, b),
             (Op::Checked(op), &[a, b]) => self.checked(op, a, b),
             (Op::Arithmetic(FloatOp::Divide), &[a, b]) => self.divide_float(function, a, b),
+            (Op::Arithmetic(FloatOp::Multiply), &[a, b]) => self.double(a, b).or_else(|| self.double(b, a)),
             (Op::Compare(comparison), &[a, b]) => self.compare(function, comparison, a, b),
             (Op::Not, &[a]) => self.not(function, a),
             (Op::Select, &[condition, a, b]) => self.select(condition, a, b),
@@ -167,6 +168,11 @@ impl<'a> Folder<'a> {
             (CheckedOp::Remainder, _, Some(..-1 | 1..)) => instruction(Op::Wrapping(IntegerOp::Remainder), &[a, b]),
             _ => None,
         }
+    }
+
+    fn double(&self, value: Value, factor: Value) -> Option<Folded> {
+        let is_two = self.definitions.op(factor) == Some(Op::Float(2f64.to_bits()));
+        instruction(Op::Arithmetic(FloatOp::Add), &[value, value]).filter(|_| is_two)
     }
 
     /// Only the reciprocal of a power of two is exact, so only then does multiplying round the same.

@@ -151,7 +151,7 @@ impl Simplifier<'_> {
             if !fresh.is_initialised_by(instruction) {
                 self.memory.write(self.context.effects.writes(instruction.op));
             }
-            self.record(block, instruction);
+            self.record(function, block, instruction);
             true
         });
         function.blocks[block].instructions = instructions;
@@ -196,15 +196,15 @@ impl Simplifier<'_> {
     fn is_repeatable(&self, op: Op) -> bool {
         match op {
             Op::Call(callee) => self.context.effects.is_repeatable(callee),
-            Op::SetGlobal(_) | Op::SetField(_) | Op::SetElement(_) | Op::Push(_) => false,
+            Op::SetGlobal(_) | Op::SetField(_) | Op::SetElement(_) | Op::Push(_) | Op::Pop(_) => false,
             Op::Vector(op, _) => !matches!(op, VectorOp::Load | VectorOp::Store),
-            Op::GetLocal(_) | Op::SetLocal(_) | Op::New(_) | Op::Catch | Op::Reraise => false,
+            Op::GetLocal(_) | Op::SetLocal(_) | Op::New(_) | Op::NewArray(_) | Op::Catch | Op::Reraise => false,
             Op::Box(class) => self.context.program.classes[class].finalizer.is_none(),
             _ => true,
         }
     }
 
-    fn record(&mut self, block: Block, instruction: &Instruction) {
+    fn record(&mut self, function: &mut Function, block: Block, instruction: &Instruction) {
         self.folder.definitions.record(block, instruction);
         let (op, arguments) = (instruction.op, &instruction.arguments[..]);
         if let Some((load, place)) = place_stored(instruction) {
@@ -214,6 +214,10 @@ impl Simplifier<'_> {
         }
         match op {
             Op::Checked(op) => self.remember(Op::Wrapping(unchecked(op)), arguments, instruction.result),
+            Op::NewArray(array) => {
+                let count = self.folder.constant(function, Op::Integer(array.count.into()));
+                self.remember(Op::Length, instruction.result.as_slice(), Some(count));
+            }
             // Whoever emits an access has made sure that there is an object.
             Op::GetField(_) | Op::SetField(_) | Op::Length => self.remember(Op::CheckNil, &arguments[..1], None),
             _ => {}

@@ -1,0 +1,54 @@
+//! Chains of branches that compare one value with constants, as `when` and `in` give.
+
+use cranelift_entity::SecondaryMap;
+
+use super::definitions::{Definitions, count_uses};
+use crate::ir::{Block, Comparison, Edge, Function, Graph, Op, Terminator, Value};
+
+/// The branch that ends `block`.
+pub struct Equality {
+    pub block: Block,
+    pub subject: Value,
+    pub constant: i64,
+    pub equal: Edge,
+    pub other: Edge,
+}
+
+pub struct Equalities {
+    pub graph: Graph,
+    definitions: Definitions,
+    uses: SecondaryMap<Value, u32>,
+}
+
+impl Equalities {
+    pub fn new(function: &Function) -> Self {
+        let graph = Graph::new(function);
+        Self { definitions: Definitions::new(function, &graph), uses: count_uses(function, &graph), graph }
+    }
+
+    /// The branch of `block`, and those that follow when it fails. They do nothing else, and nothing else leads to them.
+    pub fn chain<'a>(&'a self, function: &'a Function, block: Block) -> impl Iterator<Item = Equality> + 'a {
+        std::iter::successors(self.branch_of(function, block), |last| {
+            let data = &function.blocks[last.other.block];
+            let [test] = &data.instructions[..] else { return None };
+            let is_link = test.result.is_some_and(|it| self.uses[it] == 1 && data.terminator.operand() == Some(it))
+                && self.graph.predecessors(last.other.block).len() == 1
+                && last.other.arguments.is_empty();
+            self.branch_of(function, last.other.block).filter(|next| is_link && next.subject == last.subject)
+        })
+    }
+
+    fn branch_of(&self, function: &Function, block: Block) -> Option<Equality> {
+        let Terminator::Branch(condition, [if_true, if_false]) = &function.blocks[block].terminator else {
+            return None;
+        };
+        let (Op::Compare(comparison), [subject, constant, _]) = self.definitions.get(*condition)? else { return None };
+        let constant = self.definitions.integer(constant)?;
+        let (equal, other) = match comparison {
+            Comparison::Equal => (if_true.clone(), if_false.clone()),
+            Comparison::NotEqual => (if_false.clone(), if_true.clone()),
+            _ => return None,
+        };
+        Some(Equality { block, subject, constant, equal, other })
+    }
+}
