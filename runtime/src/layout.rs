@@ -109,6 +109,15 @@ pub const TEXT_LENGTH: usize = 8;
 pub const TEXT_CHARACTERS: usize = 16;
 /// A byte: 0 if each character takes one byte, 2 if four.
 pub const TEXT_SHIFT: usize = FORM;
+/// Where the characters start if they are in the text's own cell, and the size of a text whose characters are not.
+pub const TEXT_INLINE: usize = 32;
+
+/// In bytes.
+pub const BUFFER_CAPACITY: usize = 8;
+/// How many bytes belong to some text. Only a text of just that many may be lengthened in place.
+pub const BUFFER_USED: usize = 16;
+/// A multiple of 16, so that the content of a large buffer is aligned for vector instructions.
+pub const BUFFER_CONTENT: usize = 32;
 
 pub const MAP_COUNT: usize = 8;
 

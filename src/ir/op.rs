@@ -193,6 +193,10 @@ pub enum FloatUnaryOp {
 pub enum VectorOp {
     /// `(value)`, in every lane.
     Splat,
+    /// `(float, float)`, in the two lanes.
+    Pair,
+    /// `(vector)`: the Float in this lane.
+    Lane(u8),
     /// `(address, offset)`: the elements from there on.
     Load,
     /// `(address, offset, vector)`

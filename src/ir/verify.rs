@@ -154,6 +154,8 @@ impl Verifier<'_> {
             Op::SetElement(storage) => takes(&[Address, Integer, Type::of(storage)]),
             Op::Push(storage) => takes(&[Reference, Type::of(storage)]),
             Op::Vector(VectorOp::Splat, _) => last != Vector && gives(&[last], Vector),
+            Op::Vector(VectorOp::Pair, _) => gives(&[Float; 2], Vector),
+            Op::Vector(VectorOp::Lane(lane), _) => lane < 2 && gives(&[Vector], Float),
             Op::Vector(VectorOp::Load, _) => gives(&[Address, Integer], Vector),
             Op::Vector(VectorOp::Store, _) => takes(&[Address, Integer, Vector]),
             Op::Vector(VectorOp::Unary(_), _) => gives(&[Vector], Vector),

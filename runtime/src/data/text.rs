@@ -11,12 +11,11 @@ use super::equality::mix;
 use super::packed::Packed;
 use crate::class::ClassId;
 use crate::heap::{Buffer, Cell, Header, copy_bytes};
-use crate::layout::{TEXT_CHARACTERS, TEXT_LENGTH};
+use crate::layout::{TEXT_CHARACTERS, TEXT_INLINE, TEXT_LENGTH};
 use crate::{Raised, Runtime, Units, Value};
 
 /// Zero until it is computed.
 const HASH: usize = 24;
-const INLINE: usize = 32;
 const MOST_INLINE_BYTES: usize = 96;
 const WIDE_SHIFT: u8 = 2;
 
@@ -67,7 +66,7 @@ impl Text {
     #[inline(always)]
     fn packed(self) -> Option<Packed> {
         (!self.is_wide() && self.length() <= Packed::MOST).then(|| {
-            let [low, high] = [0, 8].map(|offset| u128::from(self.0.word(INLINE + offset)));
+            let [low, high] = [0, 8].map(|offset| u128::from(self.0.word(TEXT_INLINE + offset)));
             Packed { bits: low | high << 64, length: self.length() }
         })
     }
@@ -92,7 +91,7 @@ impl Text {
 
     #[inline]
     pub(crate) fn buffer(self) -> Option<Buffer> {
-        (self.start() != self.0.address() + INLINE).then(|| Buffer::with_content(self.start()))
+        (self.start() != self.0.address() + TEXT_INLINE).then(|| Buffer::with_content(self.start()))
     }
 
     /// Fills in characters that no other text sees yet. They must fit the text's length and width.
@@ -191,7 +190,7 @@ impl Runtime {
     #[inline(always)]
     fn packed_text(&mut self, packed: Packed) -> Result<Text, Raised> {
         let text = self.inline_text(packed.length, false, Packed::MOST)?;
-        text.0.write(INLINE, packed.words());
+        text.0.write(TEXT_INLINE, packed.words());
         Ok(text)
     }
 
@@ -238,6 +237,12 @@ impl Runtime {
             Ok(byte) => {
                 match text.packed().and_then(|start| start.followed_by(Packed { bits: byte.into(), length: 1 })) {
                     Some(joined) => self.packed_text(joined),
+                    // Whoever adds one character tends to add more.
+                    None if text.buffer().is_none() && !text.is_wide() => {
+                        let joined = self.copy_with_room(text, text.length() + 1, false, true)?;
+                        joined.write(text.length(), Units::Narrow(&[byte]));
+                        Ok(joined)
+                    }
                     None => self.append_units(text, Units::Narrow(&[byte])),
                 }
             }
@@ -246,8 +251,23 @@ impl Runtime {
     }
 
     /// A longer text, in time amortised in what is added.
-    #[inline]
+    #[inline(always)]
     pub fn append_units(&mut self, text: Text, added: Units) -> Result<Text, Raised> {
+        match (text.buffer(), added) {
+            (Some(buffer), Units::Narrow(bytes))
+                if !text.is_wide()
+                    && buffer.used() == text.length()
+                    && bytes.len() <= buffer.capacity() - buffer.used() =>
+            {
+                let joined = self.text_in(buffer, text.length() + bytes.len(), false)?;
+                copy_bytes(bytes.as_ptr() as usize, buffer.content() + text.length(), bytes.len());
+                Ok(joined)
+            }
+            _ => self.append_any(text, added),
+        }
+    }
+
+    fn append_any(&mut self, text: Text, added: Units) -> Result<Text, Raised> {
         if added.length() == 0 {
             return Ok(text);
         }
@@ -287,15 +307,15 @@ impl Runtime {
 
     #[inline(always)]
     fn inline_text(&mut self, length: usize, is_wide: bool, room: usize) -> Result<Text, Raised> {
-        let cell = self.allocate(header(is_wide), INLINE + room)?;
+        let cell = self.allocate(header(is_wide), TEXT_INLINE + room)?;
         cell.write(TEXT_LENGTH, length);
-        cell.write(TEXT_CHARACTERS, cell.address() + INLINE);
+        cell.write(TEXT_CHARACTERS, cell.address() + TEXT_INLINE);
         Ok(Text(cell))
     }
 
-    #[inline]
+    #[inline(always)]
     fn text_in(&mut self, buffer: Buffer, length: usize, is_wide: bool) -> Result<Text, Raised> {
-        let cell = self.allocate(header(is_wide), INLINE)?;
+        let cell = self.allocate(header(is_wide), TEXT_INLINE)?;
         cell.write(TEXT_LENGTH, length);
         cell.write(TEXT_CHARACTERS, buffer.content());
         buffer.set_used(length << shift(is_wide));

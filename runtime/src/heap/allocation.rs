@@ -2,6 +2,7 @@
 
 use super::block::BLOCK_SIZE;
 use super::{Buffer, Cell, Header, Heap, Run, SizeClass, Statistics, fill_bytes, flag, limit};
+use crate::layout::BUFFER_CONTENT;
 use crate::{Raised, Runtime, Stop};
 
 /// Any process may use twice this, so a smaller heap need not ask the system for its limit.
@@ -24,10 +25,10 @@ impl Runtime {
 
     /// A zeroed buffer, whose capacity is all that its cell has room for.
     pub(crate) fn allocate_buffer(&mut self, capacity: usize, holds_references: bool) -> Result<Buffer, Raised> {
-        let wanted = capacity.saturating_add(Buffer::CONTENT);
+        let wanted = capacity.saturating_add(BUFFER_CONTENT);
         let bytes = SizeClass::of(wanted).map_or(wanted, SizeClass::size);
         let header = Header { flags: if holds_references { flag::REFERENCES } else { 0 }, ..Buffer::CLASS.into() };
-        Ok(Buffer::new(self.allocate(header, bytes)?, bytes - Buffer::CONTENT))
+        Ok(Buffer::new(self.allocate(header, bytes)?, bytes - BUFFER_CONTENT))
     }
 
     #[cold]

@@ -2,7 +2,7 @@
 
 use crate::Value;
 use crate::class::ClassId;
-use crate::layout::{CLASS, FLAGS, FORM, header};
+use crate::layout::{BUFFER_CAPACITY, BUFFER_CONTENT, BUFFER_USED, CLASS, FLAGS, FORM, header};
 
 /// The flags that only the runtime reads. [`crate::layout`] has the others.
 pub mod flag {
@@ -114,19 +114,15 @@ pub struct Buffer(Cell);
 impl Buffer {
     /// `SomeThing` has no instances, so its number is free to mean a buffer.
     pub const CLASS: ClassId = ClassId::SOMETHING;
-    const CAPACITY: usize = 8;
-    const USED: usize = 16;
-    /// A multiple of 16, so that the content of a large buffer is aligned for vector instructions.
-    pub const CONTENT: usize = 32;
 
     pub(super) fn new(cell: Cell, capacity: usize) -> Self {
-        cell.write(Self::CAPACITY, capacity);
+        cell.write(BUFFER_CAPACITY, capacity);
         Self(cell)
     }
 
     #[inline]
     pub fn with_content(address: usize) -> Self {
-        Self(Cell::at(address - Self::CONTENT))
+        Self(Cell::at(address - BUFFER_CONTENT))
     }
 
     #[inline]
@@ -136,24 +132,24 @@ impl Buffer {
 
     #[inline]
     pub fn content(self) -> usize {
-        self.0.address() + Self::CONTENT
+        self.0.address() + BUFFER_CONTENT
     }
 
     /// In bytes.
     #[inline]
     pub fn capacity(self) -> usize {
-        self.0.read(Self::CAPACITY)
+        self.0.read(BUFFER_CAPACITY)
     }
 
     /// How many bytes belong to some text. Arrays and maps keep their own counts.
     #[inline]
     pub fn used(self) -> usize {
-        self.0.read(Self::USED)
+        self.0.read(BUFFER_USED)
     }
 
     #[inline]
     pub fn set_used(self, bytes: usize) {
-        self.0.write(Self::USED, bytes);
+        self.0.write(BUFFER_USED, bytes);
     }
 }
 

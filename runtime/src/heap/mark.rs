@@ -86,7 +86,7 @@ impl Marker {
             Trace::Fields(offsets) => offsets.iter().for_each(|&offset| follow(cell, offset as usize, cells)),
             Trace::Text => cells.extend(Text::from_cell(cell).buffer().map(Buffer::cell)),
             Trace::Buffer if cell.has(flag::REFERENCES) => {
-                let buffer = Buffer::with_content(cell.address() + Buffer::CONTENT);
+                let buffer = Buffer::with_content(cell.address() + layout::BUFFER_CONTENT);
                 let addresses = buffer.content()..buffer.content() + buffer.capacity();
                 self.ranges.push(Words { addresses, step: WORD_SIZE });
             }

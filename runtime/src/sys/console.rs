@@ -1,6 +1,7 @@
 //! `Console`: the script's input and output.
 
 use super::{Body, Group, Member};
+use crate::class::ClassId;
 use crate::native::{Effect, Native};
 use crate::{Array, Raised, Runtime, Value};
 
@@ -55,9 +56,18 @@ fn each_printed(
     let class = runtime.element_class(values.class());
     let mut printed = String::new();
     for word in values.words() {
-        printed.clear();
-        printed = runtime.print_word(printed, class, word)?;
-        write(runtime, &printed)?;
+        runtime.poll()?;
+        let tagged = Some(Value::from_bits(word)).filter(|_| class == ClassId::SOMETHING);
+        if let Some(integer) = tagged.and_then(Value::as_small_integer) {
+            write(runtime, itoa::Buffer::new().format(integer))?;
+        } else if let Some(text) = tagged.and_then(Value::as_text) {
+            let content = runtime.text_string(&text)?;
+            write(runtime, &content)?;
+        } else {
+            printed.clear();
+            printed = runtime.print_word(printed, class, word)?;
+            write(runtime, &printed)?;
+        }
     }
     Ok(())
 }

@@ -22,7 +22,7 @@ pub static MATH: Group = Group {
         Member::new(
             "shared Power(Base, Exponent : Float) : Float",
             "The power of a Float.",
-            Body::Native(&FLOAT_POWER),
+            Body::Vidi("Exponent = 2 ? Base * Base : Math.PowerFraction(Base, Exponent)"),
         ),
         Member::new(
             "shared PowerFraction(Base, Exponent : Float) : Float",

@@ -205,7 +205,18 @@ fn words(runtime: &mut Runtime, text: Text) -> Result<Array, Raised> {
     }))
 }
 
+/// The value of a few plain digits, which is what most texts that are converted hold.
+fn plain_digits(units: Units) -> Option<i64> {
+    const SURELY_FITS: usize = i64::MAX.ilog10() as usize;
+    let Units::Narrow(digits) = units else { return None };
+    let is_plain = (1..=SURELY_FITS).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit);
+    is_plain.then(|| digits.iter().fold(0, |value, digit| 10 * value + i64::from(digit - b'0')))
+}
+
 fn as_integer(runtime: &mut Runtime, text: Text) -> Result<i64, Raised> {
+    if let Some(integer) = plain_digits(text.units()) {
+        return Ok(integer);
+    }
     let content = runtime.text_string(&text)?;
     let content = content.trim();
     let unsigned = content.strip_prefix(['-', '+']).unwrap_or(content);

@@ -6,8 +6,8 @@ use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_entity::EntityRef;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use smallvec::SmallVec;
-use vidi_runtime::Runtime;
 use vidi_runtime::native::Native;
+use vidi_runtime::{Runtime, stubs};
 
 use super::{Lowering, TRUSTED};
 use crate::ir::{Callee, FunctionId, Graph, HostId, Selector, Type, Value};
@@ -103,6 +103,9 @@ impl Lowering<'_, '_> {
                 let slot = self.slot_in(slots.functions.as_ptr().expose_provenance(), words[0]);
                 (self.call_slot(slot, &words[1..]), true)
             }
+            Callee::Native(native) if native == &stubs::TEXT_JOIN_CHARACTER => {
+                return Some(self.join_character(words[0], words[1]));
+            }
             Callee::Native(native) if native.is_rare => {
                 let result = self.call_preserving(native, &words);
                 return ty.map(|ty| self.typed(result, ty));
@@ -158,7 +161,7 @@ impl Lowering<'_, '_> {
         std::iter::once(slot).chain(words.iter().copied().take(REGISTER_ARGUMENTS)).collect()
     }
 
-    fn call_native(&mut self, native: &Native, words: &[clif::Value]) -> Outcome {
+    pub(super) fn call_native(&mut self, native: &Native, words: &[clif::Value]) -> Outcome {
         let arguments: Words = std::iter::once(self.runtime_address()).chain(words.iter().copied()).collect();
         self.call_rust(native.entry.address() as *const (), &arguments)
     }

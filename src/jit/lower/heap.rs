@@ -1,4 +1,4 @@
-//! Globals, objects and texts, at the offsets that [`layout`] gives.
+//! Globals, objects and allocation, at the offsets that [`layout`] gives.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
@@ -55,20 +55,29 @@ impl Lowering<'_, '_> {
         words: &[clif::Value],
     ) -> clif::Value {
         let Some(inline) = InlineAllocation::of(size) else { return self.call_preserving(stub, words) };
-        let runtime = self.runtime_address();
-        let (cell, limit) =
-            (self.load(Type::Address, runtime, inline.cursor), self.load(Type::Address, runtime, inline.limit));
-        let end = self.builder.ins().iadd_imm_s(cell, inline.size as i64);
+        let [cell, end, limit] = self.next_cell(inline);
         let is_full = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, end, limit);
         self.either(
             is_full,
             |lowering| lowering.call_preserving(stub, words),
             |lowering| {
-                lowering.store(end, runtime, inline.cursor);
-                lowering.store(header, cell, layout::CLASS);
+                lowering.claim_cell(inline, [cell, end], header);
                 cell
             },
         )
+    }
+
+    /// Where the next cell of a size starts and ends, and where the run of free cells ends.
+    pub(super) fn next_cell(&mut self, inline: InlineAllocation) -> [clif::Value; 3] {
+        let runtime = self.runtime_address();
+        let [cell, limit] = [inline.cursor, inline.limit].map(|offset| self.load(Type::Address, runtime, offset));
+        [cell, self.builder.ins().iadd_imm_s(cell, inline.size as i64), limit]
+    }
+
+    pub(super) fn claim_cell(&mut self, inline: InlineAllocation, [cell, end]: [clif::Value; 2], header: clif::Value) {
+        let runtime = self.runtime_address();
+        self.store(end, runtime, inline.cursor);
+        self.store(header, cell, layout::CLASS);
     }
 
     /// The word that `rare` gives if `condition` holds, and else the one that `usual` gives.
@@ -108,19 +117,5 @@ impl Lowering<'_, '_> {
         };
         let offset = self.builder.ins().iadd_imm_s(number, -i64::from(first));
         self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, offset, i64::from(family.size))
-    }
-
-    pub(super) fn text_length(&mut self, text: clif::Value) -> clif::Value {
-        self.load(Type::Integer, text, layout::TEXT_LENGTH)
-    }
-
-    pub(super) fn text_at(&mut self, text: clif::Value, offset: clif::Value) -> clif::Value {
-        let characters = self.load(Type::Address, text, layout::TEXT_CHARACTERS);
-        let is_wide = self.load(Type::Boolean, text, layout::TEXT_SHIFT);
-        self.either(
-            is_wide,
-            |lowering| lowering.load_element(Storage::U32, characters, offset, 0),
-            |lowering| lowering.load_element(Storage::U8, characters, offset, 0),
-        )
     }
 }

@@ -7,6 +7,7 @@ mod failures;
 mod heap;
 mod marks;
 mod numbers;
+mod texts;
 mod vectors;
 
 pub use calls::{function_signature, preserving_call};

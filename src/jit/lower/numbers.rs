@@ -47,7 +47,16 @@ impl Lowering<'_, '_> {
             self.raise_if(overflows, Op::Checked(op), &[a, b]);
             return self.builder.ins().iadd_imm_s(value, amount);
         }
+        let is_natural = |operand| self.range(operand).0 >= 0;
         let (result, overflows) = match op {
+            // A sum that has wrapped round is below where it started.
+            CheckedOp::Add if is_natural(operands[0]) || is_natural(operands[1]) => {
+                let start = if is_natural(operands[1]) { a } else { b };
+                let sum = self.builder.ins().iadd(a, b);
+                let overflows = self.builder.ins().icmp(IntCC::SignedLessThan, sum, start);
+                self.raise_if(overflows, Op::Checked(op), &[a, b]);
+                return sum;
+            }
             CheckedOp::Add => self.builder.ins().sadd_overflow(a, b),
             CheckedOp::Subtract => self.builder.ins().ssub_overflow(a, b),
             CheckedOp::Multiply => self.builder.ins().smul_overflow(a, b),

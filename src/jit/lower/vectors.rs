@@ -28,6 +28,11 @@ impl Lowering<'_, '_> {
                 let lane = if fits { first } else { self.builder.ins().ireduce(ty.lane_type(), first) };
                 self.builder.ins().splat(ty, lane)
             }
+            VectorOp::Pair => {
+                let (both, second) = (self.builder.ins().splat(ty, first), self.value(operands[1]));
+                if operands[0] == operands[1] { both } else { self.builder.ins().insertlane(both, second, 1) }
+            }
+            VectorOp::Lane(lane) => self.builder.ins().extractlane(first, lane),
             VectorOp::Load | VectorOp::Store => {
                 let (offset, further) = self.split_offset(operands[1]);
                 let (address, displacement) = self.element_address(lanes, first, offset, further);

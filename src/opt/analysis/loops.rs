@@ -104,9 +104,13 @@ impl Loops {
         self.innermost(block).map_or(0, |found| found.depth)
     }
 
+    /// The loops that the block is in, innermost first.
+    pub fn around(&self, block: Block) -> impl Iterator<Item = &Loop> {
+        std::iter::successors(self.innermost(block), |inner| Some(&self.loops[inner.parent?]))
+    }
+
     pub fn contains(&self, outer: &Loop, block: Block) -> bool {
-        let mut around = std::iter::successors(self.innermost(block), |inner| Some(&self.loops[inner.parent?]));
-        around.any(|found| found.header == outer.header)
+        self.around(block).any(|found| found.header == outer.header)
     }
 
     /// Whether every turn that is completed passes through the block.

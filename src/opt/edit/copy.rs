@@ -4,11 +4,12 @@
 //! becomes a local that the original and its copies all assign, and promotion turns those into block parameters.
 
 use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::emit::{Emitter, defined_values, map_values, value_like};
-use crate::ir::{Block, Function, Graph, Local, Op, Type, Value, promote};
+use crate::ir::{Block, Function, Graph, Instruction, Local, Op, Site, Type, Value, promote};
 use crate::opt::analysis::definitions::Definitions;
+use crate::opt::analysis::loops::Loops;
 
 /// One round of copying. Its groups must not overlap, though one may be copied many times.
 #[derive(Default)]
@@ -71,18 +72,39 @@ impl Copier {
     /// An address that came through a parameter would no longer show which array it belongs to.
     fn reload_addresses(&self, function: &mut Function, graph: &Graph) {
         let definitions = Definitions::new(function, graph);
+        let mut surroundings = None;
         for &block in graph.order() {
-            let instructions = std::mem::take(&mut function.blocks[block].instructions);
-            let mut emitter = Emitter::new(function, block);
-            for mut instruction in instructions {
-                if let Some(address) = instruction.arguments.first_mut().filter(|it| self.is_foreign(**it, block))
-                    && let Some((Op::Elements, [array, ..])) = definitions.get(*address)
+            let mut reloads = Vec::new();
+            for index in 0..function.blocks[block].instructions.len() {
+                let Some(&address) = function.blocks[block].instructions[index].arguments.first() else { continue };
+                if self.is_foreign(address, block)
+                    && let Some((Op::Elements, [array, ..])) = definitions.get(address)
                 {
-                    *address = emitter.value(Op::Elements, &[array], Type::Address);
+                    let (loops, loaded) = surroundings.get_or_insert_with(|| self.addresses_by_loop(function));
+                    let home = reload_place(loops, block, |header| loaded.contains(&(header, address)));
+                    let reloaded = function.values.push(Type::Address);
+                    function.blocks[block].instructions[index].arguments[0] = reloaded;
+                    let reload = Instruction::new(Op::Elements, &[array], Some(reloaded), Site::default());
+                    match home {
+                        Some(home) => function.blocks[home].instructions.push(reload),
+                        None => reloads.push((index, reload)),
+                    }
                 }
-                emitter.push(instruction);
             }
+            let instructions = &mut function.blocks[block].instructions;
+            reloads.into_iter().rev().for_each(|(index, reload)| instructions.insert(index, reload));
         }
+    }
+
+    /// Each loop's header, with every address that the loop loads itself or has a copy of the load of.
+    fn addresses_by_loop(&self, function: &Function) -> (Loops, FxHashSet<(Block, Value)>) {
+        let (loops, mut loaded) = (Loops::new(function), FxHashSet::default());
+        for found in loops.iter() {
+            let instructions = found.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
+            let addresses = instructions.filter(|it| it.op == Op::Elements).filter_map(|it| it.result);
+            loaded.extend(addresses.map(|address| (found.header, self.originals[address].unwrap_or(address))));
+        }
+        (loops, loaded)
     }
 
     /// Whether the value has copies, and the block is outside its group.
@@ -115,4 +137,11 @@ impl Copier {
         terminator.map_uses(|value| read(&mut emitter, value));
         function.blocks[block].terminator = terminator;
     }
+}
+
+/// The only way into the outermost loop round `block` that gets an address from outside. It is as good there.
+fn reload_place(loops: &Loops, block: Block, is_loaded_in: impl Fn(Block) -> bool) -> Option<Block> {
+    let found = loops.around(block).take_while(|found| !is_loaded_in(found.header)).last()?;
+    let mut entries = loops.graph.predecessors(found.header).iter().filter(|&&from| !loops.contains(found, from));
+    entries.next().copied().filter(|_| entries.next().is_none())
 }

@@ -8,16 +8,18 @@
 
 use indexmap::IndexSet;
 
-use crate::ir::{Function, Global, Op, promote};
+use crate::ir::{Block, Edge, Function, Global, Instruction, Local, Op, Terminator, promote};
 use crate::opt::Context;
 use crate::opt::analysis::effects::Regions;
-use crate::opt::analysis::loops::Loop;
+use crate::opt::analysis::loops::{Loop, Loops};
 use crate::opt::edit::cache::keep_in_local;
 use crate::opt::edit::emit::Emitter;
 use crate::opt::edit::normalise::normalised_loops;
 
 /// More would not fit in registers.
 const MOST_IN_ONE_LOOP: usize = 12;
+/// A read, a step, and the stores to the local and to memory.
+const LONGEST_ARM: usize = 4;
 
 pub fn run(function: &mut Function, context: &Context) -> bool {
     if !function.blocks.values().flat_map(|data| &data.instructions).any(|it| matches!(it.op, Op::SetGlobal(_))) {
@@ -32,10 +34,35 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
             let initial = emitter.value(Op::GetGlobal(global), &[], ty);
             emitter.set(local, initial);
             keep_in_local(function, &found.blocks, (Op::GetGlobal(global), &[]), local);
+            found.blocks.iter().for_each(|&arm| _ = store_at_join(function, (&loops, found), arm, (global, local)));
         }
     }
     promote(function);
     !loops.is_empty()
+}
+
+/// Moves the store that ends a short arm to where the arms meet, so that the branch can become a selection. On the
+/// other way there, the store writes what the variable holds already.
+fn store_at_join(
+    function: &mut Function,
+    (loops, found): (&Loops, &Loop),
+    arm: Block,
+    (global, local): (Global, Local),
+) -> Option<()> {
+    let data = &function.blocks[arm];
+    let Terminator::Jump(Edge { block: join, .. }) = data.terminator else { return None };
+    let &[branch] = loops.graph.predecessors(arm) else { return None };
+    let is_triangle = function.blocks[branch].terminator.edges().iter().any(|edge| edge.block == join);
+    let stays = loops.contains(found, join) && loops.headed_by(join).is_none();
+    let is_short = data.instructions.len() <= LONGEST_ARM && data.instructions.last()?.op == Op::SetGlobal(global);
+    if !(is_triangle && stays && is_short && data.handler == function.blocks[join].handler) {
+        return None;
+    }
+    let mut store = function.blocks[arm].instructions.pop()?;
+    store.arguments[0] = function.values.push(function.locals[local]);
+    let load = Instruction::new(Op::GetLocal(local), &[], Some(store.arguments[0]), store.site);
+    function.blocks[join].instructions.splice(0..0, [load, store]);
+    Some(())
 }
 
 fn candidates(function: &Function, context: &Context, found: &Loop) -> Vec<Global> {

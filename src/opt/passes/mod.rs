@@ -10,6 +10,7 @@ mod flatten;
 mod globals;
 pub mod inline;
 mod latch;
+mod pair;
 mod propagate;
 mod ranges;
 mod rotate;
@@ -60,6 +61,7 @@ const FOR_PROCESSOR: &[Pass] = &[
     select::run,
     vectorise::run,
     unroll::run,
+    pair::run,
 ];
 const FOR_INTERPRETER: &[Pass] = &[ranges::run, unroll::run];
 

@@ -136,6 +136,12 @@ fn an_element_wise_loop_uses_vectors() {
 }
 
 #[test]
+fn an_address_from_an_earlier_loop_stays_out_of_a_later_one() {
+    let source = "Subject(a : Float[99]) { for i in 0..98 a[i] := i  for i in 0..98 a[i] := a[i] * a[i] }";
+    check("vectorise_second", COUNTED, vectorise::run, source);
+}
+
+#[test]
 fn a_short_loop_is_unrolled() {
     check(
         "unroll",
@@ -143,6 +149,11 @@ fn a_short_loop_is_unrolled() {
         unroll::run,
         "Subject(n : Integer) : Integer { bits ::= 0  for i in 0..<n bits := bits xor i  bits }",
     );
+}
+
+#[test]
+fn two_divisions_are_done_at_once() {
+    check("pair", &[CLEAN], pair::run, "Subject(a : Float, b : Float) : Float { 1 / a + b / (a + b) }");
 }
 
 #[test]

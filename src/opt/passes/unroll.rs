@@ -7,6 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::pair::on_both_lanes;
 use crate::ir::{Function, Op, Value};
 use crate::opt::Context;
 use crate::opt::analysis::definitions::Definitions;
@@ -16,19 +17,23 @@ use crate::opt::edit::stride::{SimpleLoop, Stride};
 
 const TURNS: i64 = 4;
 const LARGEST_BODY: usize = 8;
+/// Two turns of such a loop give the `pair` pass something to work on.
+const LARGEST_DIVIDING_BODY: usize = 24;
 
 pub fn run(function: &mut Function, _: &Context) -> bool {
     let loops = normalised_loops(function);
     let definitions = Definitions::new(function, &loops.graph);
     for narrow in SimpleLoop::all(function, &loops, &definitions) {
         let is_quick = |op: Op| !op.is_creation() && !matches!(op, Op::Call(_) | Op::Push(_) | Op::Pop(_) | Op::Box(_));
+        let divides = narrow.body.iter().any(|instruction| on_both_lanes(instruction.op).is_some());
+        let (turns, largest) = if divides { (2, LARGEST_DIVIDING_BODY) } else { (TURNS, LARGEST_BODY) };
         if !narrow.is_remainder
-            && narrow.body.len() <= LARGEST_BODY
+            && narrow.body.len() <= largest
             && narrow.body.iter().all(|instruction| is_quick(instruction.op))
         {
-            let stride = Stride::new(function, &narrow, TURNS);
+            let stride = Stride::new(function, &narrow, turns);
             let next =
-                (0..TURNS).fold(stride.parameters.clone(), |current, _| copy_turn(function, &narrow, &stride, current));
+                (0..turns).fold(stride.parameters.clone(), |current, _| copy_turn(function, &narrow, &stride, current));
             stride.close(function, &next);
         }
     }

@@ -7,7 +7,7 @@ use super::types::{LONGEST, NUMBER_ARRAYS, Type};
 
 impl Generator<'_> {
     pub fn idioms(&mut self) {
-        for idiom in [Self::element_wise, Self::tally, Self::short_arrays, Self::stack, Self::long_when] {
+        for idiom in [Self::element_wise, Self::tally, Self::series, Self::short_arrays, Self::stack, Self::long_when] {
             idiom(self);
         }
     }
@@ -48,15 +48,42 @@ impl Generator<'_> {
     fn tally(&mut self) {
         let (comparison, limit) = (self.choices.pick(&COMPARISONS), self.choices.between(10, 90));
         let (operator, amount) = (self.choices.pick(&["+", "-"]), self.choices.pick(&["1", "item", "7"]));
-        let name = self.name("Tally");
+        let (name, global) = (self.name("Tally"), self.name("g"));
+        self.line(format!("{global} : Integer"));
         self.block(format!("{name}(items : Integer[], start : Integer) : Integer"), |this| {
-            this.line("total ::= start");
-            this.line(format!("for item in items if item {comparison} {limit} total {operator}= {amount}"));
-            this.line("total");
+            let (total, becomes) = this.choices.pick(&[("total", "::="), (&global, ":=")]);
+            this.line(format!("{total} {becomes} start"));
+            this.block("for item in items", |this| {
+                this.line(format!("if item {comparison} {limit} {total} {operator}= {amount}"));
+                if this.choices.one_in(2) {
+                    this.line("items[0] := 1000 / item");
+                }
+            });
+            this.line(total);
         });
         let items = self.sample(Type::Integer);
         let starts = [self.constant(), i64::MAX - self.choices.between(0, 99), i64::MIN + self.choices.between(0, 99)];
-        self.try_each(&starts.map(|start| format!("{name}({items}, {})", literal(start))), "''");
+        self.try_each(&starts.map(|start| format!("{name}({items}, {})", literal(start))), &global);
+    }
+
+    fn series(&mut self) {
+        let (name, total) = (self.name("Series"), self.name("g"));
+        let terms =
+            ["x / (i - pole)", "1.0 / (i * i + 1)", "Math.SquareRoot(x + i)", "(x + i) / (x / 3 + pole)", "i / sum"];
+        self.line(format!("{total} : Float"));
+        self.block(format!("{name}(x : Float, pole : Integer, end : Integer) : Text"), |this| {
+            this.line("sum ::= 1.0");
+            this.block("for i in 0..<end", |this| {
+                for target in [&total, "sum"].into_iter().skip(this.choices.below(2)) {
+                    let term = this.choices.pick(&terms);
+                    this.line(format!("{target} += {term}"));
+                }
+            });
+            this.line("Exact(sum)");
+        });
+        let calls =
+            [99, 4, 7].map(|pole| format!("{name}({}, {pole}, {})", self.float(0), self.choices.below(LONGEST)));
+        self.try_each(&calls, &format!("Exact({total})"));
     }
 
     fn short_arrays(&mut self) {
