@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::Outcome;
+use super::folders::collect_files;
 use super::options::{SourceOptions, read};
 use super::report::{self, Status};
 use crate::diagnostic::{Diagnostic, json_line, render_all};
+use crate::front::Language;
 use crate::{Engine, ErrorKind};
 
 #[derive(Args)]
@@ -20,9 +22,9 @@ pub struct Arguments {
     format: Format,
     #[command(flatten)]
     source: SourceOptions,
-    /// The programs, or `-` for standard input
-    #[arg(value_name = "FILE", required = true)]
-    files: Vec<PathBuf>,
+    /// Programs, folders to search for them, or `-` for standard input
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -37,7 +39,18 @@ enum Format {
 pub fn main(arguments: &Arguments) -> Outcome {
     let engine = arguments.source.builder().build()?;
     let check = |file: &PathBuf| check(arguments, &engine, file).unwrap_or_else(|error| report::error(&error));
-    Ok(arguments.files.iter().map(check).max().unwrap_or(Status::SUCCESS))
+    let check_path = |path: &PathBuf| if path.is_dir() { check_folder(path, check) } else { check(path) };
+    Ok(arguments.paths.iter().map(check_path).max().unwrap_or(Status::SUCCESS))
+}
+
+fn check_folder(folder: &Path, check: impl Fn(&PathBuf) -> Status) -> Status {
+    let mut files = Vec::new();
+    let status = collect_files(folder, &|file| Language::of_file(file).is_some(), &mut files);
+    if files.is_empty() && status == Status::SUCCESS {
+        return report::error(&report::refusal("check", folder, "it holds no programs"));
+    }
+    files.sort();
+    files.iter().map(check).fold(status, Status::max)
 }
 
 fn check(arguments: &Arguments, engine: &Engine, file: &Path) -> Outcome {

@@ -7,6 +7,7 @@ mod dump;
 mod explain;
 mod fmt;
 mod folders;
+mod guesses;
 mod lsp;
 mod options;
 mod profile;
@@ -76,7 +77,9 @@ pub fn main() -> ExitCode {
     let words = spellings::modernise(std::env::args_os().collect(), CommandLine::command);
     let CommandLine { command, run } = CommandLine::parse_from(words);
     let status = match command {
-        None => run::run_or_converse(&run),
+        None => {
+            run::run_or_converse(&run).map_err(|error| guesses::with_guess(error, run.file(), CommandLine::command))
+        }
         Some(Command::Run(arguments)) => run::main(&arguments),
         Some(Command::Check(arguments)) => check::main(&arguments),
         Some(Command::Repl(arguments)) => repl::main(&arguments),

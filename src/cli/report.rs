@@ -85,7 +85,7 @@ pub fn render(error: &Error, title: Option<&str>, colour: bool) -> String {
     }
     text.push('\n');
     if let Some(place) = error.0.place {
-        text += &render_place(place, "", &error.0.sources, colour);
+        text += &render_place(place, error.0.hint(), &error.0.sources, colour);
         text += "  call stack:\n";
         text.extend(error.call_stack_lines().iter().map(|line| format!("    {}\n", printable(line))));
     }

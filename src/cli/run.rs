@@ -36,6 +36,12 @@ pub struct Arguments {
     words: Vec<OsString>,
 }
 
+impl Arguments {
+    pub fn file(&self) -> Option<&Path> {
+        self.words.first().filter(|_| self.code.is_none()).map(Path::new)
+    }
+}
+
 pub fn main(arguments: &Arguments) -> Outcome {
     launch(arguments, |script| Ok(run_to_end(script)))
 }

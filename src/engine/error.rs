@@ -129,6 +129,14 @@ pub(crate) struct Details {
     gap: (usize, usize),
 }
 
+impl Details {
+    /// What to say at the place of a failure. The language fixes the text of an index error, even where it is obscure.
+    pub fn hint(&self) -> &'static str {
+        let is_empty = self.class.as_deref() == Some("IndexOutOfRange") && self.message.ends_with("maximum -1");
+        if is_empty { "an array or a text is empty until something is appended" } else { "" }
+    }
+}
+
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self(Arc::new(Details {
@@ -173,7 +181,8 @@ impl Error {
         details.gap = (inner.len(), omitted);
         details.place = inner.first().map(|frame| frame.span);
         details.outermost_place = outer.last().or(inner.last()).map(|frame| frame.span);
-        details.excerpt = Excerpt::new(sources, &details.place.map(|span| Label { span, text: String::new() }));
+        let text = details.hint().to_owned();
+        details.excerpt = Excerpt::new(sources, &details.place.map(|span| Label { span, text }));
         details.sources = sources.clone();
         self
     }

@@ -43,5 +43,7 @@ messages! {
     missing_return: "Sign(n : Integer) : Integer {\n  if n > 0 return 1\n}\n",
     field_through_the_class: "Person { Name : Text }\nPerson.Name := 'Ada'\n",
     member_of_a_derived_class: "Pet {}\nDog is Pet { Tricks : Integer }\nShow(p : Pet) { Console.Put(p.Tricks) }\n",
+    two_variables_in_a_loop: "ages ::= ['Ada': 36]\nfor name, age in ages Console.PutLine(name, age)\n",
+    array_hidden_by_case: "M : Float[3]\nPull(m : Float) : Float { M[1] * m }\n",
     loop_that_may_count_down: "names : Text[]\nfor i in 0..names.Count - 1 Console.PutLine(names[i])\n",
 }

@@ -6,7 +6,7 @@ use super::Checker;
 use super::conversions::Demand;
 use super::operand::{Bounds, NamedType, Operand, OperandKind, Spelling};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::model::{Action, ActionKind, Conversion, Term, TermKind, TypeId, TypeKind};
+use crate::front::vidi::model::{Action, Conversion, Term, TermKind, TypeId, TypeKind};
 use crate::source::Span;
 
 impl<'a> Checker<'a> {
@@ -116,10 +116,7 @@ impl<'a> Checker<'a> {
             self.text_of(value.clone()),
             Term::text(format!(" does not derive from {}", self.type_name(bound)), span),
         ];
-        let class = self.library_class("InvalidCast");
-        let failure = Action::evaluate(self.raise_with_text(class, self.join(parts, span)));
-        actions
-            .push(Action::new(ActionKind::If(vec![(derives, Default::default())], Some(vec![failure].into())), span));
+        actions.push(self.raise_unless(derives, "InvalidCast", self.join(parts, span)));
         value.after(actions)
     }
 

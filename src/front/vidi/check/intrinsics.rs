@@ -91,6 +91,13 @@ impl<'a> Checker<'a> {
         Term::stub(&stubs::RAISE, vec![error], TypeId::VOID, span)
     }
 
+    /// `class` names an exception of the library. `text` is evaluated only if it is raised.
+    pub(super) fn raise_unless(&mut self, condition: Term, class: &str, text: Term) -> Action {
+        let (span, class) = (text.span, self.library_class(class));
+        let otherwise = vec![Action::evaluate(self.raise_with_text(class, text))];
+        Action::new(ActionKind::If(vec![(condition, Default::default())], Some(otherwise.into())), span)
+    }
+
     pub(super) fn raise_with_text(&mut self, class: TypeId, text: Term) -> Term {
         let span = text.span;
         let arguments =
@@ -119,10 +126,7 @@ impl<'a> Checker<'a> {
         let [left, right] = sides.map(|side| self.stable(side, &mut actions));
         let holds = Term::compare(comparison, left.clone(), right.clone());
         let parts = vec![source, self.text_of(left), Term::text(" and the right side is ", span), self.text_of(right)];
-        let class = self.library_class("AssertionFailed");
-        let failure = self.raise_with_text(class, Term::new(TermKind::Join(parts), TypeId::TEXT, span));
-        let otherwise = Some(vec![Action::evaluate(failure)].into());
-        actions.push(Action::new(ActionKind::If(vec![(holds, Default::default())], otherwise), span));
+        actions.push(self.raise_unless(holds, "AssertionFailed", Term::new(TermKind::Join(parts), TypeId::TEXT, span)));
         self.blank(TypeId::VOID, span).after(actions)
     }
 }

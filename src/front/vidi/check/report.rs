@@ -101,6 +101,17 @@ impl Checker<'_> {
         if is_shown { diagnostic.related(declared, text) } else { diagnostic }
     }
 
+    /// A variable that is written in another case than it was declared in may hide the one that was meant.
+    pub(super) fn citing_other_spelling(&self, diagnostic: Diagnostic, term: &Term) -> Diagnostic {
+        let written = self.sources.text(term.span);
+        match term.as_variable().map(|variable| &self.model.variables[variable]) {
+            Some(variable) if variable.name != written && self.scopes.spells(written, &variable.name) => {
+                self.citing(diagnostic, variable.span, format!("names ignore case, so {written} means this"))
+            }
+            _ => diagnostic,
+        }
+    }
+
     pub(super) fn type_name(&self, ty: TypeId) -> String {
         self.model.type_name(ty)
     }

@@ -56,8 +56,10 @@ impl<'a> Checker<'a> {
                     base.span,
                     format!("{} has no elements", self.type_name(base.ty)),
                 );
-                let error = self
-                    .fail(diagnostic.help("only arrays, texts, maps and classes with an `indexed` field take `[...]`"));
+                let error = self.fail(
+                    self.citing_other_spelling(diagnostic, &base)
+                        .help("only arrays, texts, maps and classes with an `indexed` field take `[...]`"),
+                );
                 return self.subscript_once(error, syntax, span);
             }
         };

@@ -101,7 +101,23 @@ pub fn mend(draft: &Draft, nodes: &Nodes, errors: &mut Errors) -> Vec<Edit> {
         }
         edits.push(Edit { range, replacement });
     }
+    let loops = nodes.all().filter(|node| node.rule() == Rule::for_statement);
+    edits.extend(loops.filter_map(|node| mend_two_counters(draft, node, errors)).flatten());
     edits
+}
+
+/// In `for key, value in map`, the first name becomes a variable of no type and the second the counter.
+fn mend_two_counters(draft: &Draft, node: Node, errors: &mut Errors) -> Option<[Edit; 2]> {
+    let text = draft.text();
+    let first = node.children().accept(Rule::condition)?;
+    first.children().accept(Rule::name).filter(|name| name.range() == first.range())?;
+    let comma = Some(token_at(text, first.range().end)).filter(|comma| &text[comma.clone()] == ",")?;
+    let second = token_at(text, comma.end);
+    text[token_at(text, second.end)].eq_ignore_ascii_case("in").then_some(())?;
+    let error = Diagnostic::new(Code::Syntax, draft.span(comma.start..second.end), "a `for` has only one variable");
+    errors.add_first_on_line(error.help("loop over the keys or the indexes, and read `Items[key]` in the body"));
+    let keyword = token_at(text, node.range().start);
+    Some([Edit { range: keyword, replacement: "" }, Edit { range: comma, replacement: ":; for " }])
 }
 
 fn find(text: &str, nodes: &Nodes) -> Vec<Found> {
