@@ -3,7 +3,7 @@
 use crate::Engine;
 use crate::diagnostic::{Diagnostic, json_line, render_all};
 use crate::engine::Input;
-use crate::front::{Compiled, on_deep_stack, vidi};
+use crate::front::{Compiled, Goal, on_deep_stack, vidi};
 use crate::ir::verify_program;
 use crate::source::{Sources, decode_source};
 
@@ -17,7 +17,7 @@ pub fn parse(bytes: &[u8]) {
     let file = sources.add(VIDI, text.as_str());
     show(&on_deep_stack(|| vidi::syntax::parse(file, &text, &[]).1), &sources);
     for name in COMPANIONS {
-        translate(name, &text, true);
+        translate(name, &text, Goal::Diagnostics);
     }
 }
 
@@ -25,7 +25,7 @@ pub fn parse(bytes: &[u8]) {
 pub fn check(bytes: &[u8]) {
     let Ok(text) = decode_source(VIDI, bytes) else { return };
     for name in [VIDI].into_iter().chain(COMPANIONS) {
-        let Compiled { program, diagnostics } = translate(name, &text, false);
+        let Compiled { program, diagnostics } = translate(name, &text, Goal::Program);
         assert_eq!(program.is_none(), diagnostics.iter().any(Diagnostic::is_error), "{name}: {diagnostics:?}");
         if let Some(Err(fault)) = program.as_ref().map(verify_program) {
             panic!("{name} was lowered to faulty IR: {fault}");
@@ -33,9 +33,9 @@ pub fn check(bytes: &[u8]) {
     }
 }
 
-fn translate(name: &str, text: &str, check_only: bool) -> Compiled {
+fn translate(name: &str, text: &str, goal: Goal) -> Compiled {
     let input = Input { name: name.to_owned(), text: text.to_owned(), path: None };
-    let translated = Engine::builder().build().and_then(|engine| engine.translate(input, check_only));
+    let translated = Engine::builder().build().and_then(|engine| engine.translate(input, goal));
     let (compiled, sources) = translated.unwrap_or_else(|error| panic!("{name}: {error}"));
     show(&compiled.diagnostics, &sources);
     compiled

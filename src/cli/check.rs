@@ -9,7 +9,7 @@ use super::folders::collect_files;
 use super::options::{SourceOptions, read};
 use super::report::{self, Status};
 use crate::diagnostic::{Diagnostic, json_line, render_all};
-use crate::front::Language;
+use crate::front::{Goal, Language};
 use crate::{Engine, ErrorKind};
 
 #[derive(Args)]
@@ -62,7 +62,8 @@ fn check(arguments: &Arguments, engine: &Engine, file: &Path) -> Outcome {
         }
         input => input?,
     };
-    let (compiled, sources) = engine.translate(input, true)?;
+    let goal = if arguments.paths == [file] { Goal::LastDiagnostics } else { Goal::Diagnostics };
+    let (compiled, sources) = engine.translate(input, goal)?;
     let mut diagnostics = compiled.diagnostics;
     diagnostics.retain(|diagnostic| diagnostic.is_error() || arguments.strict || !arguments.source.quiet);
     let fails = diagnostics.iter().any(Diagnostic::is_error) || (arguments.strict && !diagnostics.is_empty());

@@ -25,7 +25,7 @@ pub(crate) use machine::Machine;
 pub use script::Script;
 pub use statistics::Statistics;
 
-use crate::front::{Compiled, Language, Request};
+use crate::front::{Compiled, Goal, Language, Request};
 use crate::source::{self, FileId, FolderLoader, MemoryLoader, ModuleLoader, Sources};
 
 /// Loads scripts, all with the same host functions and limits. It is cheap to clone and can be shared by threads.
@@ -96,13 +96,13 @@ impl Engine {
     }
 
     fn diagnostics(&self, input: Input) -> Result<Vec<Diagnostic>, Error> {
-        let (compiled, sources) = self.translate(input, true)?;
+        let (compiled, sources) = self.translate(input, Goal::Diagnostics)?;
         Ok(compiled.diagnostics.iter().map(|diagnostic| Diagnostic::new(diagnostic, &sources)).collect())
     }
 
     pub(crate) fn compile_input(&self, input: Input) -> Result<Script, Error> {
         let started = std::time::Instant::now();
-        let (compiled, sources) = self.translate(input, false)?;
+        let (compiled, sources) = self.translate(input, Goal::Program)?;
         let Some(program) = compiled.program else { return Err(Error::compile(compiled.diagnostics, sources)) };
         let check_time = started.elapsed();
         let mut script = Script::new(self)?;
@@ -112,11 +112,11 @@ impl Engine {
     }
 
     /// Runs the front end.
-    pub(crate) fn translate(&self, input: Input, check_only: bool) -> Result<(Compiled, Sources), Error> {
+    pub(crate) fn translate(&self, input: Input, goal: Goal) -> Result<(Compiled, Sources), Error> {
         let loader = self.loader(input.path);
         let language = self.options.language.or_else(|| Language::of_file(Path::new(&input.name))).unwrap_or_default();
         let mut sources = Sources::default();
-        let request = Request { check_only, ..self.request(sources.add(input.name, input.text), &loader) };
+        let request = Request { goal, ..self.request(sources.add(input.name, input.text), &loader) };
         let compiled = Error::catching_panic(|| language.compile(&request, &mut sources))?;
         Ok((compiled, sources))
     }
@@ -128,7 +128,7 @@ impl Engine {
             case_sensitive: self.options.is_case_sensitive,
             host_functions: &self.options.host_functions,
             host_types: &self.options.host_types,
-            check_only: false,
+            goal: Goal::Program,
         }
     }
 

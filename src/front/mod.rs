@@ -12,4 +12,4 @@ pub mod wording;
 
 pub use language::Language;
 pub use nesting::on_deep_stack;
-pub use request::{Compiled, HostFunction, Request};
+pub use request::{Compiled, Goal, HostFunction, Request};

@@ -15,8 +15,22 @@ pub struct Request<'a> {
     pub host_functions: &'a [HostFunction],
     /// The names of the host's opaque types. Each becomes a class of that name and of foreign shape.
     pub host_types: &'a [String],
-    /// Stop after the diagnostics, warnings included, without building the program.
-    pub check_only: bool,
+    pub goal: Goal,
+}
+
+impl Request<'_> {
+    pub fn wants_program(&self) -> bool {
+        self.goal == Goal::Program
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Goal {
+    Program,
+    /// Warnings included, and no program.
+    Diagnostics,
+    /// The same, as the last work of the process. Freeing the trees would take a tenth of the time, so it is left out.
+    LastDiagnostics,
 }
 
 /// A function of the host, with its types spelt as in Vidi: `Integer`, `Text[]`, `Map(Text, Float)`.

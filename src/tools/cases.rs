@@ -4,6 +4,7 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use crate::engine::Input;
+use crate::front::Goal;
 use crate::ir::{Export, Program};
 use crate::source::Sources;
 use crate::{Engine, Error, Script};
@@ -25,7 +26,7 @@ pub struct Failure {
 impl<'a> Cases<'a> {
     pub fn check(engine: &'a Engine, input: Input) -> Result<Self, Error> {
         let started = Instant::now();
-        let (compiled, sources) = engine.translate(input, false)?;
+        let (compiled, sources) = engine.translate(input, Goal::Program)?;
         let Some(program) = compiled.program else { return Err(Error::compile(compiled.diagnostics, sources)) };
         Ok(Self { engine, program, sources, check_time: started.elapsed() })
     }

@@ -47,7 +47,7 @@ pub fn compile(
     host::declare(request.host_functions, &mut scopes, &mut program, span);
     let mut diagnostics = read_program(&mut scopes);
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
-    if request.check_only || diagnostics.iter().any(Diagnostic::is_error) {
+    if !request.wants_program() || diagnostics.iter().any(Diagnostic::is_error) {
         return Compiled { program: None, diagnostics };
     }
     for &(class, name) in dialect.class_names {

@@ -16,7 +16,7 @@ pub fn compile(request: &Request, sources: &mut Sources) -> Compiled {
     let tree = syntax::parse(request.file, text).map_err(|error| vec![error]);
     match tree.and_then(|tree| check::check(request.file, text, &tree)) {
         Ok(module) => {
-            Compiled { program: (!request.check_only).then(|| lower::lower(&module)), diagnostics: Vec::new() }
+            Compiled { program: request.wants_program().then(|| lower::lower(&module)), diagnostics: Vec::new() }
         }
         Err(diagnostics) => Compiled { program: None, diagnostics },
     }

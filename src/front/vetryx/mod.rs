@@ -38,7 +38,7 @@ pub fn compile(request: &Request, sources: &mut Sources) -> Compiled {
     };
     let mut scopes = Scopes::new("top level", Span::new(request.file, 0..0));
     library::load(&mut scopes, sources);
-    let purpose = if request.check_only { Purpose::Check } else { Purpose::Run };
+    let purpose = if request.wants_program() { Purpose::Run } else { Purpose::Check };
     dynamic::compile(request, &DIALECT, scopes, |scopes| Reader::new(scopes, request.file, purpose).program(program))
 }
 

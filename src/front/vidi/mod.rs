@@ -11,7 +11,7 @@ use typed_arena::Arena;
 
 use self::check::Checker;
 use self::lower::Lowering;
-use super::{Compiled, Request};
+use super::{Compiled, Goal, Request};
 use crate::diagnostic::Diagnostic;
 use crate::source::Sources;
 
@@ -19,13 +19,17 @@ pub fn compile(request: &Request<'_>, sources: &mut Sources) -> Compiled {
     let arena = Arena::new();
     let mut checker = Checker::new(*request, std::mem::take(sources), &arena);
     let checked = checker.check(request.file, false);
-    let is_wanted = !request.check_only && !checked.diagnostics.iter().any(Diagnostic::is_error);
+    let is_wanted = request.wants_program() && !checked.diagnostics.iter().any(Diagnostic::is_error);
     let program = is_wanted.then(|| {
         let mut lowering = Lowering::default();
         lowering.lower(&checker.model, &checked);
         lowering.program
     });
-    *sources = checker.sources;
+    *sources = std::mem::take(&mut checker.sources);
+    if request.goal == Goal::LastDiagnostics {
+        std::mem::forget(checker);
+        std::mem::forget(arena);
+    }
     Compiled { program, diagnostics: checked.diagnostics }
 }
 

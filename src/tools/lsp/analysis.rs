@@ -8,9 +8,9 @@ use super::documents::Documents;
 use super::positions::{self, Ruler};
 use super::requests::Refusal;
 use crate::diagnostic::Diagnostic;
-use crate::front::Request;
 use crate::front::vidi::check::{Checker, Occurrence};
 use crate::front::vidi::syntax::tree::Module;
+use crate::front::{Goal, Request};
 use crate::source::{FileId, ModuleLoader, Sources, Span};
 
 pub struct Analysis<'a> {
@@ -38,8 +38,14 @@ impl<'a> Analysis<'a> {
         let (mut sources, loader) = (Sources::default(), edited.unwrap_or(documents));
         let main = sources.add(name, text);
         let case_sensitive = documents.options.case_sensitive;
-        let request =
-            Request { file: main, loader, case_sensitive, host_functions: &[], host_types: &[], check_only: true };
+        let request = Request {
+            file: main,
+            loader,
+            case_sensitive,
+            host_functions: &[],
+            host_types: &[],
+            goal: Goal::Diagnostics,
+        };
         let mut checker = Checker::new(request, sources, arena);
         checker.index.is_enabled = true;
         checker.recent = edited.is_none().then_some(&documents.recent);
