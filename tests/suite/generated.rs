@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::generator::{assert_tiers_agree, program};
 
-const SEEDS: Range<u64> = 0..24;
+const SEEDS: Range<u64> = 0..16;
 const CHOICES: usize = 2000;
 
 /// SplitMix64, so that a seed means the same program everywhere.

@@ -109,6 +109,10 @@ impl Generator<'_> {
                     this.line(step);
                 }
             });
+            if this.choices.one_in(2) {
+                this.line("either ::= n > 1 ? a : b");
+                this.line("either[1] += 5");
+            }
             this.line(format!("a[0] * 1000 + a[1] * 100 + b[{at}] * 10 + b.Count"));
         });
         let calls = [(1, 0), (2, 3), (9, 4), (self.constant(), 2)];
