@@ -22,15 +22,34 @@ pub fn hot_loops(function: &Function) -> usize {
     graph.order().iter().filter(|&&block| !function.blocks[block].is_cold && is_header(block)).count()
 }
 
-/// The best distance from the start of a line. Cold code comes last, so the first jumps back close the hot loops.
+/// The best distance from the start of a line.
 pub fn offset_in_line(code: &CompiledCode, hot_loops: usize) -> u32 {
-    let mut headers = FxHashSet::default();
-    let closing = code.bb_edges.iter().filter(|&&(from, to)| to <= from && headers.insert(to)).take(hot_loops);
-    let bodies = closing.filter_map(|&(latch, header)| {
-        Some(header..*code.bb_starts.get(code.bb_starts.partition_point(|&start| start <= latch))?)
-    });
-    let loops: Vec<_> = bodies.filter(|body| body.len() <= LONGEST_LOOP as usize).collect();
+    let loops = short_loops(code.code_buffer(), &code.bb_starts, hot_loops);
     best_offset(&loops, code.buffer.alignment.max(LEAST_STEP))
+}
+
+/// Cold code is placed last, so the first jumps back close the hot loops.
+///
+/// The jumps are read from the x86 code itself. Cranelift's list of edges will not do: it pairs the blocks in the order
+/// of their addresses with successors in the order of their numbers, and the two differ once a block is cold.
+fn short_loops(code: &[u8], starts: &[u32], hot_loops: usize) -> Vec<Range<u32>> {
+    let mut headers = FxHashSet::default();
+    let jumps = starts.iter().flat_map(|&end| jumps_ending_block(code, end));
+    let bodies = jumps.filter(|body| !body.is_empty() && starts.binary_search(&body.start).is_ok());
+    let hot = bodies.filter(|body| headers.insert(body.start)).take(hot_loops);
+    hot.filter(|body| body.len() <= LONGEST_LOOP as usize).collect()
+}
+
+/// From the target to the end of each. A block may end in a conditional jump, in a plain one, or in both.
+fn jumps_ending_block(code: &[u8], end: u32) -> impl Iterator<Item = Range<u32>> {
+    const PLAIN_SIZE: u32 = 5;
+    let jump = |end: u32, opcode: fn(&[u8]) -> bool| {
+        let (before, distance) = code.get(..end as usize)?.split_last_chunk()?;
+        opcode(before).then_some(end.checked_add_signed(i32::from_le_bytes(*distance))?..end)
+    };
+    let plain = jump(end, |before| matches!(before, [.., 0xE9]));
+    let earlier_end = if plain.is_some() { end - PLAIN_SIZE } else { end };
+    jump(earlier_end, |before| matches!(before, [.., 0x0F, 0x80..=0x8F])).into_iter().chain(plain)
 }
 
 /// A line more matters the more, the shorter the loop is.
@@ -45,7 +64,19 @@ fn best_offset(loops: &[Range<u32>], step: u32) -> u32 {
 
 #[cfg(test)]
 mod tests {
-    use super::best_offset;
+    use super::{best_offset, short_loops};
+
+    #[test]
+    fn loops_are_found_by_their_jumps_back() {
+        let code = [
+            &[0x90, 0x90][..],
+            &[0x90, 0x0F, 0x85, 0xF9, 0xFF, 0xFF, 0xFF, 0xE9, 0x00, 0x00, 0x00, 0x00],
+            &[0xE9, 0xED, 0xFF, 0xFF, 0xFF],
+        ];
+        let starts = [0, 2, 14, 19];
+        assert_eq!(short_loops(&code.concat(), &starts, 2), [2..9, 0..19]);
+        assert_eq!(short_loops(&code.concat(), &starts, 1).len(), 1);
+    }
 
     #[test]
     fn the_shortest_loop_is_kept_within_one_line() {
