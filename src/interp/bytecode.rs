@@ -168,6 +168,8 @@ pub enum Step {
     Pop(Register),
     TextLength(Unary),
     TextAt(Binary),
+    TextIsWide(Unary),
+    TextStart(Unary),
 
     Box(ClassId, Unary),
     Unbox(Unary),

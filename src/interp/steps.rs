@@ -115,6 +115,8 @@ impl<'a, T: Tracker> Thread<'a, T> {
                 Step::TextAt(Binary { to, a, b }) => {
                     frame.set(to, Text::from_bits(frame.get(a)).at(frame.get(b) as usize).into())
                 }
+                Step::TextIsWide(step) => registers.map(step, |word| Text::from_bits(word).is_wide().into()),
+                Step::TextStart(step) => registers.map(step, |word| Text::from_bits(word).start() as u64),
 
                 Step::Box(class, Unary { to, from }) => {
                     frame.set(to, self.runtime.box_word(class, frame.get(from))?.bits())

@@ -284,6 +284,8 @@ impl<'a> Translator<'a> {
             Op::Vector(..) => unreachable!("only code for the processor has vectors"),
             Op::TextLength => Step::TextLength(unary),
             Op::TextAt => Step::TextAt(binary),
+            Op::TextIsWide => Step::TextIsWide(unary),
+            Op::TextStart => Step::TextStart(unary),
             Op::Box(class) => Step::Box(class, unary),
             Op::Unbox(class) if Boxing::of(&self.context.program.classes, class) == Boxing::Reference => {
                 Step::Move(unary)

@@ -41,7 +41,7 @@ pub enum Type {
     Boolean,
     /// Nil, a heap value, or a small value in a tag: whatever `SomeThing` can hold.
     Reference,
-    /// Where the elements of an array start. It keeps them alive, and is stale once the array is resized.
+    /// Where the elements of an array or a text start. It keeps them alive, and is stale once the array is resized.
     Address,
     /// Sixteen bytes of elements. Only [`Op::Vector`] takes and gives them, so none is ever a parameter.
     Vector,

@@ -87,6 +87,10 @@ pub enum Op {
     TextLength,
     /// `(text, offset)`: a character's code.
     TextAt,
+    /// `(text)`: whether its characters take more than a byte each. Only the optimiser emits this and the next.
+    TextIsWide,
+    /// `(text)`: the address of its characters.
+    TextStart,
 
     /// `(value)` of this class, as a reference. Integers of 48 bits, Floats, Booleans, characters, enumeration
     /// items and types go in a tag; wider integers and classes derived from a value type go on the heap.

@@ -149,7 +149,7 @@ impl Verifier<'_> {
             Op::SetField(field) => self.field_type(field).is_some_and(|ty| takes(&[Reference, ty])),
             Op::ClassOf | Op::Length | Op::TextLength => gives(&[Reference], Integer),
             Op::DerivesFrom(_) => gives(&[Integer], Boolean),
-            Op::Elements => gives(&[Reference], Address),
+            Op::Elements | Op::TextStart => gives(&[Reference], Address),
             Op::GetElement(storage) => gives(&[Address, Integer], Type::of(storage)),
             Op::SetElement(storage) => takes(&[Address, Integer, Type::of(storage)]),
             Op::Push(storage) => takes(&[Reference, Type::of(storage)]),
@@ -163,7 +163,7 @@ impl Verifier<'_> {
             Op::TextAt => gives(&[Reference, Integer], Integer),
             Op::Box(class) => gives(&[self.program.type_of(class)], Reference),
             Op::Unbox(class) => gives(&[Reference], self.program.type_of(class)),
-            Op::IsBox(_) | Op::IsHeap => gives(&[Reference], Boolean),
+            Op::IsBox(_) | Op::IsHeap | Op::TextIsWide => gives(&[Reference], Boolean),
             Op::Call(callee) => self.is_valid_call(callee, &arguments, result),
         }
     }

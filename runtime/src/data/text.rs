@@ -35,8 +35,9 @@ impl Text {
         self.0.form() != 0
     }
 
+    /// The address of the first character.
     #[inline]
-    fn start(self) -> usize {
+    pub fn start(self) -> usize {
         self.0.read(TEXT_CHARACTERS)
     }
 

@@ -186,6 +186,8 @@ impl<'a> Lowering<'a, '_> {
             (Op::Elements, &[array]) => self.elements(array),
             (Op::TextLength, &[text]) => self.text_length(text),
             (Op::TextAt, &[text, offset]) => self.text_at(text, offset),
+            (Op::TextIsWide, &[text]) => self.text_is_wide(text),
+            (Op::TextStart, &[text]) => self.text_start(text),
             (Op::Box(class), &[value]) => self.make_box(class, value),
             (Op::Unbox(class), &[word]) => self.unbox(class, word, ty),
             (Op::IsHeap, &[word]) => self.is_heap(word),
@@ -256,7 +258,13 @@ impl<'a> Lowering<'a, '_> {
     /// The least and the greatest that an integer is known to be.
     fn range(&self, value: Value) -> (i64, i64) {
         let bounds = || self.function.bounds.get(&value).copied();
-        self.constant(value).map(|constant| (constant, constant)).or_else(bounds).unwrap_or((i64::MIN, i64::MAX))
+        let either = || {
+            let select = self.definitions[value].filter(|it| it.op == Op::Select)?;
+            let (a, b) = (self.constant(select.arguments[1])?, self.constant(select.arguments[2])?);
+            Some((a.min(b), a.max(b)))
+        };
+        let known = self.constant(value).map(|constant| (constant, constant)).or_else(either).or_else(bounds);
+        known.unwrap_or((i64::MIN, i64::MAX))
     }
 
     fn integer(&mut self, word: usize) -> clif::Value {

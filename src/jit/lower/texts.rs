@@ -15,9 +15,17 @@ impl Lowering<'_, '_> {
         self.load(Type::Integer, text, layout::TEXT_LENGTH)
     }
 
+    pub(super) fn text_start(&mut self, text: clif::Value) -> clif::Value {
+        self.load(Type::Address, text, layout::TEXT_CHARACTERS)
+    }
+
+    pub(super) fn text_is_wide(&mut self, text: clif::Value) -> clif::Value {
+        let shift = self.load(Type::Boolean, text, layout::TEXT_SHIFT);
+        self.builder.ins().icmp_imm_s(IntCC::NotEqual, shift, 0)
+    }
+
     pub(super) fn text_at(&mut self, text: clif::Value, offset: clif::Value) -> clif::Value {
-        let characters = self.load(Type::Address, text, layout::TEXT_CHARACTERS);
-        let is_wide = self.load(Type::Boolean, text, layout::TEXT_SHIFT);
+        let (characters, is_wide) = (self.text_start(text), self.text_is_wide(text));
         self.either(
             is_wide,
             |lowering| lowering.load_element(Storage::U32, characters, offset, 0),
@@ -28,7 +36,7 @@ impl Lowering<'_, '_> {
     /// Writes behind the text, as the stub would, if it ends a buffer of Latin-1 that has room. Else calls the stub.
     pub(super) fn join_character(&mut self, text: clif::Value, code: clif::Value) -> clif::Value {
         let (by_stub, join) = (self.following_block(), self.following_block());
-        let (length, characters) = (self.text_length(text), self.load(Type::Address, text, layout::TEXT_CHARACTERS));
+        let (length, characters) = (self.text_length(text), self.text_start(text));
         let own = self.builder.ins().iadd_imm_s(text, layout::TEXT_INLINE as i64);
         self.require(IntCC::NotEqual, [characters, own], by_stub);
         let (widest, buffer) =

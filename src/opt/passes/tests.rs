@@ -120,6 +120,12 @@ fn one_test_settles_a_loop_of_checks() {
 }
 
 #[test]
+fn a_narrow_text_is_read_as_bytes_and_a_total_needs_no_check() {
+    let source = "Subject(t : Text, start : Integer) : Integer { sum ::= start  for c in t sum += c.Code  sum }";
+    check("version_text", &[CLEAN, rotate::run, ranges::run, version::run::<0>], ranges::run, source);
+}
+
+#[test]
 fn a_cheap_branch_becomes_a_selection() {
     check(
         "select",

@@ -7,7 +7,15 @@ use super::types::{LONGEST, NUMBER_ARRAYS, Type};
 
 impl Generator<'_> {
     pub fn idioms(&mut self) {
-        for idiom in [Self::element_wise, Self::tally, Self::series, Self::short_arrays, Self::stack, Self::long_when] {
+        for idiom in [
+            Self::element_wise,
+            Self::tally,
+            Self::series,
+            Self::scan,
+            Self::short_arrays,
+            Self::stack,
+            Self::long_when,
+        ] {
             idiom(self);
         }
     }
@@ -84,6 +92,33 @@ impl Generator<'_> {
         let calls =
             [99, 4, 7].map(|pole| format!("{name}({}, {pole}, {})", self.float(0), self.choices.below(LONGEST)));
         self.try_each(&calls, &format!("Exact({total})"));
+    }
+
+    fn scan(&mut self) {
+        let name = self.name("Scan");
+        let steps = [
+            "sum += words[i].Code",
+            "if words[i] = words[at] sum += i",
+            "if box is Text sum += box[i].Code",
+            "if i > 0 and words[i - 1] in 'aeé€' sum -= 1",
+            "built += words[i]",
+        ];
+        self.block(format!("{name}(words : Text, box : SomeThing, at : Integer, start : Integer) : Text"), |this| {
+            this.line("sum ::= start");
+            this.line("built ::= words");
+            this.block("for i in 0..<words.Length", |this| {
+                for _ in 0..2 {
+                    let step = this.choices.pick(&steps);
+                    this.line(step);
+                }
+            });
+            this.line("built + sum.AsText");
+        });
+        let calls = ["'a tale of twelve eels'", "'café, thé et crème fraîche'", "'a fee of 9 € each'"].map(|words| {
+            let (boxed, start) = (self.choices.pick(&[words, "7", "'short'", "nil"]), self.constant());
+            format!("{name}({words}, {boxed}, {}, {})", self.choices.between(0, 22), literal(start))
+        });
+        self.try_each(&calls, "''");
     }
 
     fn short_arrays(&mut self) {

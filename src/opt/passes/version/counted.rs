@@ -74,7 +74,11 @@ impl Plan<'_> {
                     self.dropped.insert((block, index));
                     self.gain += 1;
                 } else if let (Op::Checked(_), Some(result)) = (instruction.op, instruction.result) {
-                    self.gain += usize::from(self.rule_out_overflow(result).is_some());
+                    let is_ruled_out = self.rule_out_overflow(result).or_else(|| {
+                        let counter = courses.first().filter(|course| course.is_exact)?;
+                        self.bound_total(&instruction, counter.value)
+                    });
+                    self.gain += usize::from(is_ruled_out.is_some());
                 }
             }
             if self.branches_on(block, &courses) {

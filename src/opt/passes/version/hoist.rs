@@ -71,6 +71,8 @@ impl Plan<'_> {
                     self.dropped.insert((block, index));
                     self.hoisted.extend(instruction.result);
                     self.gain += usize::from(!is_speculable(instruction.op));
+                } else {
+                    self.read_as_bytes((block, index), &instruction);
                 }
             }
             direct_block = self.decide_branch(block).unwrap_or(block);
@@ -130,6 +132,11 @@ impl Plan<'_> {
         !instructions.any(|it| matches!(it.op, Op::Compare(_)) && it.arguments.contains(&reference))
     }
 
+    /// Whether its class is the same wherever it is read, rather than known only after a test.
+    pub(super) fn is_uninspected(&self, reference: Value) -> bool {
+        !self.survey.inspected.contains(&self.survey.definitions, reference)
+    }
+
     /// Guards against whatever the load's own checks, or the reasons for their removal, guard against.
     fn make_load_safe(&mut self, load: &Instruction, position: Position) -> Option<()> {
         let definitions = &self.survey.definitions;
@@ -137,10 +144,16 @@ impl Plan<'_> {
             (Op::GetGlobal(_), _) => Some(()),
             (Op::ClassOf | Op::Unbox(_), _) => position.is_direct.then_some(()),
             (Op::GetField(_) | Op::Length | Op::Elements | Op::TextLength, &[object]) if !position.is_direct => {
-                let is_safe = !self.survey.inspected.contains(definitions, object) && self.is_expected_to_exist(object);
+                let is_safe = self.is_uninspected(object) && self.is_expected_to_exist(object);
                 is_safe.then(|| self.guards.not_zero(object, Type::Reference))
             }
             (Op::GetField(_) | Op::Length | Op::Elements | Op::TextLength, _) => Some(()),
+            (Op::TextAt, &[text, offset]) if position.is_likely && self.is_uninspected(text) => {
+                self.guards.not_zero(text, Type::Reference);
+                let length = self.guards.emitter.value(Op::TextLength, &[text], Type::Integer);
+                self.guards.in_bounds(offset, length);
+                Some(())
+            }
             (Op::GetElement(_), &[address, offset]) if position.is_likely => {
                 let (Op::Elements, [array, ..]) = definitions.get(address)? else { return None };
                 let length = self.guards.emitter.value(Op::Length, &[array], Type::Integer);

@@ -1,11 +1,13 @@
 //! Rules out overflow by requiring that the invariants an expression is made of are not huge.
 
 use super::Plan;
-use crate::ir::{Comparison, IntegerOp, Value};
+use crate::ir::{CheckedOp, Comparison, Instruction, IntegerOp, Op, Value};
 use crate::opt::analysis::interval::Interval;
 
 /// Tried in turn: sums can take the first, products need the second.
 pub const BOUNDS: [i64; 2] = [1 << 40, 1 << 30];
+/// For where a total starts, and for how far it goes. It leaves room for several steps in a turn.
+const TOTAL_BOUND: i64 = 1 << 60;
 const DEEPEST_EXPRESSION: u32 = 7;
 
 /// The invariants that an estimate relies on, each within plus or minus `bound`.
@@ -22,6 +24,25 @@ impl Plan<'_> {
             self.estimate(value, &mut assumptions, DEEPEST_EXPRESSION).map(|_| assumptions)
         })?;
         assumptions.invariants.into_iter().for_each(|invariant| self.require_small(invariant, assumptions.bound));
+        Some(())
+    }
+
+    /// Adds the guards under which range analysis can show that a running total does not overflow in this step: that
+    /// it starts far from the limits, and that all turns together cannot take it there.
+    pub(super) fn bound_total(&mut self, step: &Instruction, counter: Value) -> Option<()> {
+        let (Op::Checked(CheckedOp::Add | CheckedOp::Subtract), &[total, amount]) = (step.op, &step.arguments[..])
+        else {
+            return None;
+        };
+        let position = self.function().blocks[self.subject.header].parameters.iter().position(|&it| it == total)?;
+        let assumptions = BOUNDS.into_iter().find_map(|bound| {
+            let mut assumptions = Assumptions { bound, invariants: Vec::new() };
+            let [amount, turns] = [amount, counter].map(|it| self.estimate(it, &mut assumptions, DEEPEST_EXPRESSION));
+            let (travel, _) = Interval::apply(IntegerOp::Multiply, amount?, turns?);
+            travel.is_within(Interval::new(-TOTAL_BOUND, TOTAL_BOUND)).then_some(assumptions)
+        })?;
+        assumptions.invariants.into_iter().for_each(|invariant| self.require_small(invariant, assumptions.bound));
+        self.require_small(self.subject.initial_values(self.function())[position], TOTAL_BOUND);
         Some(())
     }
 

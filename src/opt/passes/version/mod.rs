@@ -14,11 +14,12 @@ mod counted;
 mod guards;
 mod hoist;
 mod magnitude;
+mod texts;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::guards::Guards;
-use crate::ir::{Block, Callee, Function, Local, Op, Terminator, Value, promote};
+use crate::ir::{Block, Callee, Function, Instruction, Local, Op, Terminator, Value, promote};
 use crate::opt::Context;
 use crate::opt::analysis::definitions::{Definitions, size};
 use crate::opt::analysis::induction::Counter;
@@ -52,6 +53,8 @@ struct Plan<'a> {
     hoisted: FxHashSet<Value>,
     /// Instructions that the fast version lacks, by block and position.
     dropped: FxHashSet<(Block, usize)>,
+    /// Instructions that the fast version has in place of others.
+    replaced: Vec<((Block, usize), Instruction)>,
     /// Branches that always take this edge in the fast version.
     decided: Vec<(Block, usize)>,
     /// A step that the guards have settled, and the constant that it is.
@@ -121,9 +124,22 @@ impl<'a> Survey<'a> {
 
 impl<'a> Plan<'a> {
     fn new(function: &'a mut Function, survey: &'a Survey<'a>, subject: &'a Loop) -> Self {
-        let (hoisted, dropped, decided, cached, ranges, counter_ends) = Default::default();
+        let (hoisted, dropped, replaced, decided, cached, ranges, counter_ends) = Default::default();
         let guards = Guards::new(function, subject.preheader);
-        Self { survey, subject, guards, hoisted, dropped, decided, step: None, cached, ranges, counter_ends, gain: 0 }
+        Self {
+            survey,
+            subject,
+            guards,
+            hoisted,
+            dropped,
+            replaced,
+            decided,
+            step: None,
+            cached,
+            ranges,
+            counter_ends,
+            gain: 0,
+        }
     }
 
     fn function(&self) -> &Function {
@@ -148,6 +164,9 @@ impl<'a> Plan<'a> {
         }
         function.blocks[subject.preheader].terminator = Terminator::Jump(first.into());
         function.blocks[emitter.block].terminator = Terminator::Jump(edge(subject.header, &initial));
+        for ((block, index), instruction) in self.replaced {
+            function.blocks[block].instructions[index] = instruction;
+        }
         for &block in &subject.blocks {
             let mut positions = 0..;
             let data = &mut function.blocks[block];
