@@ -17,7 +17,9 @@ const USED: usize = 16;
 /// In entries: a power of two, or 0 before the first.
 const CAPACITY: usize = 24;
 const CONTENT: usize = 32;
-const SIZE: usize = 40;
+/// The position of the entry that was last read, which is often written next. It is never that of a removed one.
+const LAST_READ: usize = 40;
+const SIZE: usize = 48;
 
 const ENTRY_SIZE: usize = 16;
 const SLOT_SIZE: usize = 4;
@@ -52,12 +54,12 @@ impl KeyKind {
 
     #[inline(always)]
     fn hash(self, runtime: &Runtime, key: u64) -> u64 {
-        mix(match self {
-            Self::Word => key,
-            Self::Float => canonical(key),
+        match self {
+            Self::Word => mix(key),
+            Self::Float => mix(canonical(key)),
             Self::Text => Text::from_bits(key).hash(),
-            Self::Any => runtime.hash(Value::from_bits(key)),
-        })
+            Self::Any => mix(runtime.hash(Value::from_bits(key))),
+        }
     }
 
     #[inline(always)]
@@ -268,6 +270,7 @@ impl Runtime {
         let Some(found) = self.find(kind, map, key, kind.hash(self, key))? else { return Ok(None) };
         let [_, value] = map.table().entry(found.position);
         map.table().remove(found);
+        map.0.write(LAST_READ, usize::MAX);
         map.0.write(MAP_COUNT, map.count() - 1);
         // Going over the entries must not cost much more than their count.
         if map.used() > 8 * map.count().max(LEAST_CAPACITY) {
@@ -280,11 +283,20 @@ impl Runtime {
     #[inline(always)]
     pub(crate) fn map_get_as(&mut self, kind: KeyKind, map: Map, key: u64) -> Result<Option<u64>, Raised> {
         let found = self.find(kind, map, key, kind.hash(self, key))?;
-        Ok(found.map(|found| map.table().entry(found.position)[1]))
+        Ok(found.map(|Found { position, .. }| {
+            map.0.write(LAST_READ, position);
+            map.table().entry(position)[1]
+        }))
     }
 
     #[inline(always)]
     pub(crate) fn map_set_as(&mut self, kind: KeyKind, map: Map, key: u64, value: u64) -> Result<(), Raised> {
+        // An array that is a key can change after it was stored, so the same bits do not make the same key.
+        let last = map.0.read(LAST_READ);
+        if kind != KeyKind::Any && last < map.used() && map.table().entry(last)[0] == key {
+            map.table().set_value(last, value);
+            return Ok(());
+        }
         let hash = kind.hash(self, key);
         if let Some(found) = self.find(kind, map, key, hash)? {
             map.table().set_value(found.position, value);
