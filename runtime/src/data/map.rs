@@ -3,6 +3,10 @@
 //! One buffer holds three parts: the entries, a key and a value each, in order; twice as many slots, probed
 //! linearly; and a bit for each entry that was removed. A slot holds an entry's position plus one in its low bits,
 //! and bits of the key's hash above them, so that most probes that miss never touch an entry.
+//!
+//! A hash is the key times an odd number. That spreads evenly spaced keys, the commonest kind, better than chance
+//! would, so their lookups take no branch that could be mispredicted. Every multiplier is bad for some keys: a map
+//! that finds itself probing too much takes another.
 
 use std::ops::Range;
 
@@ -19,7 +23,16 @@ const CAPACITY: usize = 24;
 const CONTENT: usize = 32;
 /// The position of the entry that was last read, which is often written next. It is never that of a removed one.
 const LAST_READ: usize = 40;
-const SIZE: usize = 48;
+const MULTIPLIER: usize = 48;
+/// How many filled slots new entries have passed on the way to their own, since the table was built.
+const DETOURS: usize = 56;
+const SIZE: usize = 64;
+
+/// 2⁶⁴ divided by the golden ratio.
+const FIRST_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+/// For each entry, with some to spare. Random hashes stay below one.
+const MOST_DETOURS: usize = 3;
+const SPARE_DETOURS: usize = 64;
 
 const ENTRY_SIZE: usize = 16;
 const SLOT_SIZE: usize = 4;
@@ -53,13 +66,13 @@ impl KeyKind {
     }
 
     #[inline(always)]
-    fn hash(self, runtime: &Runtime, key: u64) -> u64 {
-        match self {
-            Self::Word => mix(key),
+    fn hash(self, runtime: &Runtime, multiplier: u64, key: u64) -> u64 {
+        multiplier.wrapping_mul(match self {
+            Self::Word => key,
             Self::Float => mix(canonical(key)),
             Self::Text => Text::from_bits(key).hash(),
-            Self::Any => mix(runtime.hash(Value::from_bits(key))),
-        }
+            Self::Any => runtime.hash(Value::from_bits(key)),
+        })
     }
 
     #[inline(always)]
@@ -106,7 +119,7 @@ impl Table {
 
     #[inline]
     fn check_bits(self, hash: u64) -> u32 {
-        hash as u32 & !self.mask()
+        (hash ^ hash >> 32) as u32 & !self.mask()
     }
 
     #[inline]
@@ -129,15 +142,16 @@ impl Table {
         self.content.write(position * ENTRY_SIZE + ENTRY_SIZE / 2, value);
     }
 
-    /// Writes an entry whose key is not in the table.
+    /// Writes an entry whose key is not in the table, and tells how many slots it passed.
     #[inline]
-    fn add(self, position: usize, hash: u64, entry: [u64; 2]) {
+    fn add(self, position: usize, hash: u64, entry: [u64; 2]) -> usize {
         let mut index = self.home(hash);
         while !matches!(self.slot(index), EMPTY | VACATED) {
             index = (index + 1) & self.mask();
         }
         self.set_slot(index, self.check_bits(hash) | (position as u32 + 1));
         self.content.write(position * ENTRY_SIZE, entry);
+        (index.wrapping_sub(self.home(hash)) & self.mask()) as usize
     }
 
     #[inline]
@@ -214,6 +228,11 @@ impl Map {
     }
 
     #[inline]
+    fn multiplier(self) -> u64 {
+        self.0.read(MULTIPLIER)
+    }
+
+    #[inline]
     fn table(self) -> Table {
         Table { content: self.0.read(CONTENT), capacity: self.0.read(CAPACITY) }
     }
@@ -232,7 +251,9 @@ impl Runtime {
         let (key, value) = (shape(self.element_class(class)), shape(self.value_class(class)));
         let flag_if_reference = |shape: &Shape, flag| if shape.storage() == Storage::Reference { flag } else { 0 };
         let flags = flag_if_reference(key, flag::REFERENCE_KEYS) | flag_if_reference(value, flag::REFERENCES);
-        self.allocate(Header { class, flags, form: KeyKind::of(key) as u8 }, SIZE).map(Map)
+        let cell = self.allocate(Header { class, flags, form: KeyKind::of(key) as u8 }, SIZE)?;
+        cell.write(MULTIPLIER, FIRST_MULTIPLIER);
+        Ok(Map(cell))
     }
 
     #[inline]
@@ -267,14 +288,14 @@ impl Runtime {
     /// Gives the value that the key had.
     pub fn map_remove(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
         let kind = map.key_kind();
-        let Some(found) = self.find(kind, map, key, kind.hash(self, key))? else { return Ok(None) };
+        let Some(found) = self.find(kind, map, key, kind.hash(self, map.multiplier(), key))? else { return Ok(None) };
         let [_, value] = map.table().entry(found.position);
         map.table().remove(found);
         map.0.write(LAST_READ, usize::MAX);
         map.0.write(MAP_COUNT, map.count() - 1);
         // Going over the entries must not cost much more than their count.
         if map.used() > 8 * map.count().max(LEAST_CAPACITY) {
-            self.rebuild(map)?;
+            self.rebuild(map, map.multiplier())?;
         }
         Ok(Some(value))
     }
@@ -282,7 +303,7 @@ impl Runtime {
     /// For a caller that knows the map's kind of key as a constant.
     #[inline(always)]
     pub(crate) fn map_get_as(&mut self, kind: KeyKind, map: Map, key: u64) -> Result<Option<u64>, Raised> {
-        let found = self.find(kind, map, key, kind.hash(self, key))?;
+        let found = self.find(kind, map, key, kind.hash(self, map.multiplier(), key))?;
         Ok(found.map(|Found { position, .. }| {
             map.0.write(LAST_READ, position);
             map.table().entry(position)[1]
@@ -297,7 +318,7 @@ impl Runtime {
             map.table().set_value(last, value);
             return Ok(());
         }
-        let hash = kind.hash(self, key);
+        let hash = kind.hash(self, map.multiplier(), key);
         if let Some(found) = self.find(kind, map, key, hash)? {
             map.table().set_value(found.position, value);
             return Ok(());
@@ -309,11 +330,16 @@ impl Runtime {
     #[inline(never)]
     fn map_add(&mut self, map: Map, hash: u64, entry: [u64; 2]) -> Result<(), Raised> {
         if map.used() == map.table().capacity {
-            self.rebuild(map)?;
+            self.rebuild(map, map.multiplier())?;
         }
-        map.table().add(map.used(), hash, entry);
+        let detours = map.0.read::<usize>(DETOURS) + map.table().add(map.used(), hash, entry);
+        map.0.write(DETOURS, detours);
         map.0.write(USED, map.used() + 1);
         map.0.write(MAP_COUNT, map.count() + 1);
+        // The detours have cost more than rebuilding will, so this at most doubles the work even where it is no help.
+        if detours > MOST_DETOURS * map.used() + SPARE_DETOURS {
+            self.rebuild(map, mix(map.multiplier()) | 1)?;
+        }
         Ok(())
     }
 
@@ -340,7 +366,7 @@ impl Runtime {
 
     /// Moves the entries, without the gaps, to a table with room for at least half as many again.
     #[cold]
-    fn rebuild(&mut self, map: Map) -> Result<(), Raised> {
+    fn rebuild(&mut self, map: Map, multiplier: u64) -> Result<(), Raised> {
         let capacity = (map.count() + map.count() / 2 + 1).next_power_of_two().max(LEAST_CAPACITY);
         if capacity > MOST_CAPACITY {
             return Err(self.out_of_memory());
@@ -349,11 +375,40 @@ impl Runtime {
         let (table, kind) = (Table { content: Cell::at(buffer.content()), capacity }, map.key_kind());
         for (position, (key, value)) in map.entries().enumerate() {
             self.poll()?;
-            table.add(position, kind.hash(self, key), [key, value]);
+            table.add(position, kind.hash(self, multiplier, key), [key, value]);
         }
+        map.0.write(MULTIPLIER, multiplier);
+        map.0.write(DETOURS, 0usize);
         map.0.write(USED, map.count());
         map.0.write(CAPACITY, capacity);
         map.0.write(CONTENT, table.content);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{add_class, with_runtime};
+
+    /// Large Fibonacci numbers are the worst steps for the first multiplier.
+    #[test]
+    fn keys_at_any_even_spacing_end_up_near_their_slots() {
+        const COUNT: u64 = 20_000;
+        with_runtime(|runtime| {
+            let class = add_class(runtime, "Table", Shape::Set { key: ClassId::INTEGER });
+            for step in [1, 7919, 832_040, 12_586_269_025, 1 << 32, 1 << 48] {
+                let map = runtime.new_map(class)?;
+                (0..COUNT).try_for_each(|index| runtime.map_set(map, index * step, index))?;
+                let (table, mut passed) = (map.table(), 0);
+                for key in (0..COUNT).map(|index| index * step) {
+                    let hash = KeyKind::Word.hash(runtime, map.multiplier(), key);
+                    let found = runtime.find(KeyKind::Word, map, key, hash)?.unwrap();
+                    passed += u64::from(found.slot.wrapping_sub(table.home(hash)) & table.mask());
+                }
+                assert!(passed < 8 * COUNT, "{passed} slots are passed at a step of {step}");
+            }
+            Ok(())
+        });
     }
 }

@@ -72,7 +72,7 @@ impl Text {
         })
     }
 
-    /// Computed once. It is never zero, and all its bits are well mixed.
+    /// Computed once. It is never zero.
     #[inline]
     pub fn hash(self) -> u64 {
         if self.0.word(HASH) == 0 {
@@ -87,7 +87,7 @@ impl Text {
         }
         let mut hasher = rustc_hash::FxHasher::default();
         hasher.write(units.bytes());
-        mix(hasher.finish()).max(1)
+        hasher.finish().max(1)
     }
 
     #[inline]
@@ -327,7 +327,7 @@ impl Runtime {
 #[inline(always)]
 fn hash_packed(packed: Packed) -> u64 {
     let [low, high] = packed.words();
-    mix(mix(high ^ packed.length as u64) ^ low).max(1)
+    mix(high.wrapping_add(mix(low)) ^ packed.length as u64).max(1)
 }
 
 #[inline]
