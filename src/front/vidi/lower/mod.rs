@@ -17,7 +17,7 @@ mod objects;
 mod terms;
 mod variables;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use self::captures::Captures;
@@ -185,12 +185,16 @@ impl Unit<'_> {
 }
 
 /// Whether the type has a count in it that compiled code trusts, and that a host's vector need not have.
+/// A class that derives from a map may be its own key or value, so no type is looked at twice.
 fn has_fixed_count(model: &Model, ty: TypeId) -> bool {
-    match model.nature(ty) {
-        TypeKind::Array { element, extent } => {
-            extent.is_some_and(|it| it.count.is_some()) || has_fixed_count(model, element)
+    let (mut seen, mut pending) = (FxHashSet::default(), vec![ty]);
+    while let Some(ty) = pending.pop() {
+        match model.nature(ty) {
+            TypeKind::Array { extent: Some(extent), .. } if extent.count.is_some() => return true,
+            TypeKind::Array { element, .. } if seen.insert(ty) => pending.push(element),
+            TypeKind::Map { key, value } if seen.insert(ty) => pending.extend([key, value]),
+            _ => {}
         }
-        TypeKind::Map { key, value } => has_fixed_count(model, key) || has_fixed_count(model, value),
-        _ => false,
     }
+    false
 }
