@@ -5,4 +5,6 @@
 #[path = "../../tests/suite/generator/mod.rs"]
 mod generator;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| generator::assert_tiers_agree(&generator::program(bytes)));
+mod overflow;
+
+libfuzzer_sys::fuzz_target!(init: overflow::prepare(), |bytes: &[u8]| generator::assert_tiers_agree(&generator::program(bytes)));

@@ -2,4 +2,6 @@
 
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| vidi::fuzzing::parse(bytes));
+mod overflow;
+
+libfuzzer_sys::fuzz_target!(init: overflow::prepare(), |bytes: &[u8]| vidi::fuzzing::parse(bytes));
