@@ -15,6 +15,9 @@ use crate::front::vidi::syntax::tree::{BinaryOperator, Expression, ExpressionKin
 use crate::ir::CheckedOp;
 use crate::source::Span;
 
+/// What follows `Operator.+ :=` is checked at each use, and may itself use operators, this very one too.
+const DEEPEST_OPERATOR: u32 = 2;
+
 impl<'a> Checker<'a> {
     pub(super) fn unary(&mut self, operator: UnaryOperator, syntax: &'a Expression, span: Span) -> Term {
         let value = self.value(syntax);
@@ -154,7 +157,13 @@ impl<'a> Checker<'a> {
     }
 
     fn operator_routines(&mut self, scope: ScopeId, routine: &'a Expression) -> Option<Overloads> {
-        match self.within(scope, |checker| checker.operand(routine, None)).kind {
+        if self.scopes.open_operators == DEEPEST_OPERATOR {
+            return None;
+        }
+        self.scopes.open_operators += 1;
+        let named = self.within(scope, |checker| checker.operand(routine, None));
+        self.scopes.open_operators -= 1;
+        match named.kind {
             OperandKind::Routines(overloads) => Some(*overloads),
             _ => None,
         }

@@ -33,6 +33,8 @@ pub struct Scopes<'a> {
     /// The names that any extender has, so that most lookups need not search for one.
     pub extended: FxHashSet<Symbol>,
     pub has_operators: bool,
+    /// How many operator declarations are being read, one within another.
+    pub open_operators: u32,
 }
 
 #[derive(Clone)]
@@ -117,6 +119,7 @@ impl<'a> Scopes<'a> {
             is_case_sensitive,
             extended: FxHashSet::default(),
             has_operators: false,
+            open_operators: 0,
         }
     }
 
