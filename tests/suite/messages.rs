@@ -43,6 +43,8 @@ messages! {
     missing_return: "Sign(n : Integer) : Integer {\n  if n > 0 return 1\n}\n",
     field_through_the_class: "Person { Name : Text }\nPerson.Name := 'Ada'\n",
     member_of_a_derived_class: "Pet {}\nDog is Pet { Tricks : Integer }\nShow(p : Pet) { Console.Put(p.Tricks) }\n",
+    routine_without_parentheses: "Greet {\n  Console.PutLine('Hello')\n}\nGreet\n",
+    catch_without_braces: "n ::= 0\ntry n := 1 / n catch Console.Put('No')\ntry n := 1 / n catch n := 1\n",
     two_variables_in_a_loop: "ages ::= ['Ada': 36]\nfor name, age in ages Console.PutLine(name, age)\n",
     array_hidden_by_case: "M : Float[3]\nPull(m : Float) : Float { M[1] * m }\n",
     loop_that_may_count_down: "names : Text[]\nfor i in 0..names.Count - 1 Console.PutLine(names[i])\n",

@@ -11,7 +11,17 @@ impl<'a> Checker<'a> {
     pub(super) fn try_statement(&mut self, syntax: &'a tree::Try, position: Position) -> ActionKind {
         let body = self.block(&syntax.body, position);
         let mut caught = Vec::new();
-        let catches = syntax.catches.iter().map(|catch| self.catch(catch, position, &mut caught)).collect();
+        let catches = syntax.catches.iter().map(|catch| {
+            let count = self.report.count();
+            let checked = self.catch(catch, position, &mut caught);
+            // In `catch Stop`, what was meant as the body is read as the class, and the next line as the body.
+            if catch.variable.is_none() && !catch.body.braced {
+                let help = "a name after `catch` is the class of errors; to catch any error, write `catch { ... }`";
+                self.report.advise(count, catch.span, help);
+            }
+            checked
+        });
+        let catches = catches.collect();
         let finally = syntax.finally.as_ref().map(|body| self.block(body, Position::Inner));
         ActionKind::Try(Box::new(Try { body, catches, finally }))
     }

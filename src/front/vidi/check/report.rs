@@ -58,6 +58,14 @@ impl Report {
         }
     }
 
+    /// Gives `help` to what has been said about `place` since there were `count` diagnostics, unless it has its own.
+    pub fn advise(&mut self, count: usize, place: Span, help: &str) {
+        let is_inside = |span: Span| span.file == place.file && place.range().contains(&span.range().start);
+        for diagnostic in self.diagnostics.iter_mut().skip(count).filter(|it| is_inside(it.primary.span)) {
+            diagnostic.help.get_or_insert_with(|| help.to_owned());
+        }
+    }
+
     pub fn take(&mut self) -> Vec<Diagnostic> {
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
         std::mem::take(&mut self.diagnostics)

@@ -146,6 +146,7 @@ impl<'a> Checker<'a> {
             }
             _ => {
                 let is_named_call = matches!(&operand.kind, OperandKind::Routines(it) if it.variable.is_none());
+                let is_class = matches!(&operand.kind, OperandKind::Type(it) if self.model.class_of(it.ty).is_some());
                 let term = self.settle(operand);
                 if !(term.is_error()
                     || is_call(syntax)
@@ -153,7 +154,7 @@ impl<'a> Checker<'a> {
                     || matches!(term.kind, TermKind::Call(Callee::Value, _))
                     || term.ty == TypeId::VOID)
                 {
-                    self.report_not_a_statement(syntax);
+                    self.report_not_a_statement(syntax, is_class);
                 }
                 ActionKind::Evaluate(term)
             }
@@ -172,7 +173,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn report_not_a_statement(&mut self, syntax: &'a Expression) {
+    fn report_not_a_statement(&mut self, syntax: &'a Expression, is_class: bool) {
         if self.report.has_syntax_error_on_line(&self.sources, syntax.span) {
             return;
         }
@@ -183,6 +184,11 @@ impl<'a> Checker<'a> {
                 let value = Span { start: links[0].operand.span.start, ..syntax.span };
                 Diagnostic::new(Code::NotAStatement, links[0].operator_span, "`=` compares, and the result is not used")
                     .help(format!("to assign, write `{} := {}`", self.quote(target.span), self.quote(value)))
+            }
+            ExpressionKind::Name(_) if is_class => {
+                let name = self.quote(syntax.span);
+                Diagnostic::new(Code::NotAStatement, syntax.span, format!("{name} is a class, not a routine"))
+                    .help(format!("a routine is declared with parentheses or a result type: `{name}() {{ ... }}`"))
             }
             _ => Diagnostic::new(Code::NotAStatement, syntax.span, "this value is not used")
                 .help("assign it, pass it to a routine, or make it the last expression of a function"),

@@ -183,15 +183,27 @@ impl Builder<'_> {
         if let Some(foreign) = parts.accept(Rule::foreign_catch) {
             let error = self.error(foreign.range(), "the head of a `catch` has no parentheses");
             self.errors.add_first_on_line(error.help("write `catch Problem : Exception { ... }`"));
-            let class = Some(Expression { kind: ExpressionKind::Error, span: self.span(foreign) });
-            return Catch { variable: None, class, body: no_body(keyword), span: keyword };
+            return broken_catch(keyword, self.span(foreign));
         }
         let variable = parts.accept(Rule::name).map(|name| self.name(name));
         let class = if variable.is_some() { parts.next() } else { parts.accept(Rule::type_expression) };
+        if let Some(head) = class.filter(|_| variable.is_none())
+            && parts.peek().is_some_and(|body| body.rule() == Rule::missing)
+        {
+            let error = self.error(head.range(), "this is read as the class of errors to catch, and no body follows");
+            let help = "put the statements in braces: `catch { ... }` for any error, or `catch Overflow { ... }`";
+            self.errors.add_first_on_line(error.help(help));
+            return broken_catch(keyword, self.span(head));
+        }
         let class = class.map(|class| self.expression(class, Place::Type));
         let span = class.as_ref().map_or(keyword, |class| keyword.to(class.span));
         Catch { variable, class, body: self.body(parts), span }
     }
+}
+
+fn broken_catch(keyword: Span, head: Span) -> Catch {
+    let class = Some(Expression { kind: ExpressionKind::Error, span: head });
+    Catch { variable: None, class, body: no_body(keyword), span: keyword }
 }
 
 /// Whether the head of a `for` is `(x in xs)` or `(i = 0; i < n; i++)`.
