@@ -78,6 +78,8 @@ pub const fn header(class: ClassId, flags: u8, form: u8) -> u64 {
 pub const ESCAPED_FLAG: u8 = 1 << 2;
 /// In the [`FLAGS`] of an array: its length is fixed.
 pub const SIZED_FLAG: u8 = 1 << 4;
+/// In the [`FLAGS`] of a draft of a text: no other text is a prefix of the same characters.
+pub const OWN_CHARACTERS_FLAG: u8 = 1 << 7;
 
 pub const fn field(index: usize) -> usize {
     HEADER_SIZE + index * WORD_SIZE
@@ -107,6 +109,11 @@ pub const fn array_capacity(length: usize) -> usize {
 pub const TEXT_LENGTH: usize = 8;
 /// The address of the first character. Four bytes can be read at any character, whatever its width.
 pub const TEXT_CHARACTERS: usize = 16;
+/// Above zero in a draft: the length that it can grow to in place, or [`WIDE_DRAFT_ROOM`]. In any other text it is
+/// zero, or the hash, which is negative.
+pub const TEXT_ROOM: usize = 24;
+/// No more than a wide text's length, and less than any other draft's room.
+pub const WIDE_DRAFT_ROOM: usize = 1;
 /// A byte: 0 if each character takes one byte, 2 if four.
 pub const TEXT_SHIFT: usize = FORM;
 /// Where the characters start if they are in the text's own cell, and the size of a text whose characters are not.
@@ -114,8 +121,8 @@ pub const TEXT_INLINE: usize = 32;
 
 /// In bytes.
 pub const BUFFER_CAPACITY: usize = 8;
-/// How many bytes belong to some text. Only a text of just that many may be lengthened in place.
-pub const BUFFER_USED: usize = 16;
+/// The address of the longest text in the buffer, which alone may be appended to in place. It keeps nothing alive.
+pub const BUFFER_LONGEST: usize = 16;
 /// A multiple of 16, so that the content of a large buffer is aligned for vector instructions.
 pub const BUFFER_CONTENT: usize = 32;
 

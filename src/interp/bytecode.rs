@@ -170,6 +170,7 @@ pub enum Step {
     TextAt(Binary),
     TextIsWide(Unary),
     TextStart(Unary),
+    Seal(Register),
 
     Box(ClassId, Unary),
     Unbox(Unary),

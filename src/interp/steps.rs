@@ -117,6 +117,7 @@ impl<'a, T: Tracker> Thread<'a, T> {
                 }
                 Step::TextIsWide(step) => registers.map(step, |word| Text::from_bits(word).is_wide().into()),
                 Step::TextStart(step) => registers.map(step, |word| Text::from_bits(word).start() as u64),
+                Step::Seal(text) => Text::from_bits(frame.get(text)).seal(),
 
                 Step::Box(class, Unary { to, from }) => {
                     frame.set(to, self.runtime.box_word(class, frame.get(from))?.bits())

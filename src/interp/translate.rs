@@ -286,6 +286,7 @@ impl<'a> Translator<'a> {
             Op::TextAt => Step::TextAt(binary),
             Op::TextIsWide => Step::TextIsWide(unary),
             Op::TextStart => Step::TextStart(unary),
+            Op::Seal => Step::Seal(a),
             Op::Box(class) => Step::Box(class, unary),
             Op::Unbox(class) if Boxing::of(&self.context.program.classes, class) == Boxing::Reference => {
                 Step::Move(unary)

@@ -91,6 +91,8 @@ pub enum Op {
     TextIsWide,
     /// `(text)`: the address of its characters.
     TextStart,
+    /// `(text)`. If it is a draft, which a stub may change in place, it is one no longer.
+    Seal,
 
     /// `(value)` of this class, as a reference. Integers of 48 bits, Floats, Booleans, characters, enumeration
     /// items and types go in a tag; wider integers and classes derived from a value type go on the heap.

@@ -139,7 +139,7 @@ impl Verifier<'_> {
             Op::FloatToInteger => gives(&[Float], Integer),
             Op::CheckRange(class) => takes(&[Integer]) && self.program.classes[class].shape.bounds().is_some(),
             Op::CheckIndex => takes(&[Integer; 3]),
-            Op::CheckNil | Op::Pop(_) | Op::Reraise => takes(&[Reference]),
+            Op::CheckNil | Op::Pop(_) | Op::Seal | Op::Reraise => takes(&[Reference]),
             Op::CheckDivisor => takes(&[Float]),
             Op::GetLocal(local) => gives(&[], self.function.locals[local]),
             Op::SetLocal(local) => takes(&[self.function.locals[local]]),

@@ -41,6 +41,7 @@ macro_rules! reference {
 }
 
 mod array;
+mod draft;
 mod equality;
 mod map;
 mod object;

@@ -2,7 +2,7 @@
 //!
 //! A text is wide, four bytes a character, exactly if it has one beyond Latin-1, so equal texts have equal bytes. A
 //! short text keeps its characters in its own cell. A long one is a prefix of a buffer, and if it is the longest
-//! prefix in use, appending writes behind it and makes a longer text of the same buffer.
+//! prefix in use, appending writes behind it and makes a longer text of the same buffer. Only a draft ever changes.
 
 use std::borrow::Cow;
 use std::hash::Hasher;
@@ -11,12 +11,13 @@ use super::equality::mix;
 use super::packed::Packed;
 use crate::class::ClassId;
 use crate::heap::{Buffer, Cell, Header, copy_bytes};
-use crate::layout::{TEXT_CHARACTERS, TEXT_INLINE, TEXT_LENGTH};
+use crate::layout::{TEXT_CHARACTERS, TEXT_INLINE, TEXT_LENGTH, TEXT_ROOM};
 use crate::{Raised, Runtime, Units, Value};
 
-/// Zero until it is computed.
-const HASH: usize = 24;
-const MOST_INLINE_BYTES: usize = 96;
+/// A text that is hashed is no draft any more, so one word serves for both.
+const HASH: usize = TEXT_ROOM;
+const HASHED: u64 = 1 << 63;
+pub(super) const MOST_INLINE_BYTES: usize = 96;
 const WIDE_SHIFT: u8 = 2;
 
 reference! {
@@ -25,6 +26,11 @@ reference! {
 }
 
 impl Text {
+    #[inline]
+    pub(super) fn cell(self) -> Cell {
+        self.0
+    }
+
     #[inline]
     pub fn length(self) -> usize {
         self.0.read(TEXT_LENGTH)
@@ -42,13 +48,14 @@ impl Text {
     }
 
     #[inline]
-    fn byte_length(self) -> usize {
+    pub(super) fn byte_length(self) -> usize {
         self.length() << self.0.form()
     }
 
     #[inline]
     pub fn units(&self) -> Units<'_> {
-        // SAFETY: a text points at that many valid characters, which never change, and the slice keeps them alive.
+        // SAFETY: a text points at that many valid characters, which nothing changes while the runtime
+        // looks at them, and the slice keeps them alive.
         unsafe {
             if self.is_wide() {
                 Units::Wide(std::slice::from_raw_parts(self.start() as *const char, self.length()))
@@ -65,17 +72,17 @@ impl Text {
 
     /// So short a text is in its own cell, which has room for the whole number and is zero behind the text.
     #[inline(always)]
-    fn packed(self) -> Option<Packed> {
+    pub(super) fn packed(self) -> Option<Packed> {
         (!self.is_wide() && self.length() <= Packed::MOST).then(|| {
             let [low, high] = [0, 8].map(|offset| u128::from(self.0.word(TEXT_INLINE + offset)));
             Packed { bits: low | high << 64, length: self.length() }
         })
     }
 
-    /// Computed once. It is never zero.
+    /// Computed once.
     #[inline]
     pub fn hash(self) -> u64 {
-        if self.0.word(HASH) == 0 {
+        if self.0.word(HASH) < HASHED {
             self.0.write(HASH, self.packed().map_or_else(|| Self::hash_of(self.units()), hash_packed));
         }
         self.0.word(HASH)
@@ -87,7 +94,7 @@ impl Text {
         }
         let mut hasher = rustc_hash::FxHasher::default();
         hasher.write(units.bytes());
-        hasher.finish().max(1)
+        hasher.finish() | HASHED
     }
 
     #[inline]
@@ -97,7 +104,7 @@ impl Text {
 
     /// Fills in characters that no other text sees yet. They must fit the text's length and width.
     #[inline]
-    fn write(self, index: usize, units: Units) {
+    pub(super) fn write(self, index: usize, units: Units) {
         assert!(index + units.length() <= self.length());
         let target = Cell::at(self.start() + (index << self.0.form()));
         match (self.is_wide(), units) {
@@ -189,7 +196,7 @@ impl Runtime {
     }
 
     #[inline(always)]
-    fn packed_text(&mut self, packed: Packed) -> Result<Text, Raised> {
+    pub(super) fn packed_text(&mut self, packed: Packed) -> Result<Text, Raised> {
         let text = self.inline_text(packed.length, false, Packed::MOST)?;
         text.0.write(TEXT_INLINE, packed.words());
         Ok(text)
@@ -240,9 +247,7 @@ impl Runtime {
                     Some(joined) => self.packed_text(joined),
                     // Whoever adds one character tends to add more.
                     None if text.buffer().is_none() && !text.is_wide() => {
-                        let joined = self.copy_with_room(text, text.length() + 1, false, true)?;
-                        joined.write(text.length(), Units::Narrow(&[byte]));
-                        Ok(joined)
+                        self.copy_with_room(text, Units::Narrow(&[byte]), text.length() / 2)
                     }
                     None => self.append_units(text, Units::Narrow(&[byte])),
                 }
@@ -257,8 +262,8 @@ impl Runtime {
         match (text.buffer(), added) {
             (Some(buffer), Units::Narrow(bytes))
                 if !text.is_wide()
-                    && buffer.used() == text.length()
-                    && bytes.len() <= buffer.capacity() - buffer.used() =>
+                    && buffer.longest() == text.0
+                    && bytes.len() <= buffer.capacity() - text.length() =>
             {
                 let joined = self.text_in(buffer, text.length() + bytes.len(), false)?;
                 copy_bytes(bytes.as_ptr() as usize, buffer.content() + text.length(), bytes.len());
@@ -273,26 +278,30 @@ impl Runtime {
             return Ok(text);
         }
         let (length, is_wide) = (text.length() + added.length(), text.is_wide() || added.needs_width());
-        let own_end = text.buffer().filter(|buffer| buffer.used() == text.byte_length() && is_wide == text.is_wide());
-        let joined = match own_end {
+        let joined = match text.buffer().filter(|buffer| buffer.longest() == text.0 && is_wide == text.is_wide()) {
             Some(buffer) if length << text.0.form() <= buffer.capacity() => self.text_in(buffer, length, is_wide)?,
-            _ => self.copy_with_room(text, length, is_wide, own_end.is_some())?,
+            // A text that has outgrown its buffer will likely grow again.
+            Some(_) => return self.copy_with_room(text, added, text.length() / 2),
+            None => self.blank_text(length, is_wide).inspect(|joined| joined.write(0, text.units()))?,
         };
         joined.write(text.length(), added);
         Ok(joined)
     }
 
-    /// A text of `length` that starts as `text` does. One that has outgrown its buffer will likely grow again.
-    fn copy_with_room(&mut self, text: Text, length: usize, is_wide: bool, is_growing: bool) -> Result<Text, Raised> {
-        let copy = if is_growing {
-            let capacity = (length + text.length() / 2) << shift(is_wide);
-            let buffer = self.allocate_buffer(capacity, false)?;
-            self.text_in(buffer, length, is_wide)?
-        } else {
-            self.blank_text(length, is_wide)?
-        };
-        copy.write(0, text.units());
-        Ok(copy)
+    /// Both, in a new buffer with room for `spare` more characters. Together they must be too long to be packed.
+    pub(super) fn copy_with_room(&mut self, text: Text, added: Units, spare: usize) -> Result<Text, Raised> {
+        let (length, is_wide) = (text.length() + added.length(), text.is_wide() || added.needs_width());
+        let buffer = self.allocate_buffer((length + spare) << shift(is_wide), false)?;
+        let joined = self.text_in(buffer, length, is_wide)?;
+        joined.write(0, text.units());
+        joined.write(text.length(), added);
+        Ok(joined)
+    }
+
+    /// A copy with another character at `index`, which must be within the text.
+    pub fn with_character(&mut self, text: Text, index: usize, character: char) -> Result<Text, Raised> {
+        let (units, replacement) = (text.units(), [character]);
+        self.concatenate([units.slice(0..index), Units::Wide(&replacement), units.slice(index + 1..text.length())])
     }
 
     /// A text for [`Text::write`] to fill in. It must be wide exactly if a character will need that.
@@ -319,7 +328,7 @@ impl Runtime {
         let cell = self.allocate(header(is_wide), TEXT_INLINE)?;
         cell.write(TEXT_LENGTH, length);
         cell.write(TEXT_CHARACTERS, buffer.content());
-        buffer.set_used(length << shift(is_wide));
+        buffer.set_longest(cell);
         Ok(Text(cell))
     }
 }
@@ -327,7 +336,7 @@ impl Runtime {
 #[inline(always)]
 fn hash_packed(packed: Packed) -> u64 {
     let [low, high] = packed.words();
-    mix(high.wrapping_add(mix(low)) ^ packed.length as u64).max(1)
+    mix(high.wrapping_add(mix(low)) ^ packed.length as u64) | HASHED
 }
 
 #[inline]

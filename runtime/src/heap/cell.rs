@@ -2,7 +2,7 @@
 
 use crate::Value;
 use crate::class::ClassId;
-use crate::layout::{BUFFER_CAPACITY, BUFFER_CONTENT, BUFFER_USED, CLASS, FLAGS, FORM, header};
+use crate::layout::{BUFFER_CAPACITY, BUFFER_CONTENT, BUFFER_LONGEST, CLASS, FLAGS, FORM, header};
 
 /// The flags that only the runtime reads. [`crate::layout`] has the others.
 pub mod flag {
@@ -141,15 +141,15 @@ impl Buffer {
         self.0.read(BUFFER_CAPACITY)
     }
 
-    /// How many bytes belong to some text. Arrays and maps keep their own counts.
+    /// Only for a buffer of texts.
     #[inline]
-    pub fn used(self) -> usize {
-        self.0.read(BUFFER_USED)
+    pub fn longest(self) -> Cell {
+        self.0.read(BUFFER_LONGEST)
     }
 
     #[inline]
-    pub fn set_used(self, bytes: usize) {
-        self.0.write(BUFFER_USED, bytes);
+    pub fn set_longest(self, text: Cell) {
+        self.0.write(BUFFER_LONGEST, text);
     }
 }
 

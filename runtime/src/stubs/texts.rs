@@ -2,7 +2,7 @@
 
 use crate::class::ClassId;
 use crate::native::{Effect, Native, Word};
-use crate::{Array, Raised, Runtime, Text, Units, Value, float_text, parse_format};
+use crate::{Array, Raised, Runtime, Text, Value, float_text, parse_format};
 
 /// `(value)`, any tagged one.
 pub static TO_TEXT: Native = Native::new("to_text", Effect::Anything, Runtime::to_text);
@@ -45,7 +45,26 @@ pub static TEXT_SLICE: Native =
     });
 
 /// `(text, index, code)`: a copy with one character replaced.
-pub static TEXT_WITH_CHARACTER: Native = Native::new("text_with_character", Effect::Pure, with_character);
+pub static TEXT_WITH_CHARACTER: Native =
+    Native::new("text_with_character", Effect::Pure, |runtime: &mut Runtime, text: Text, index: i64, code: char| {
+        let index = runtime.check_index(index, text.length(), 0)?;
+        runtime.with_character(text, index, code)
+    });
+
+/// [`TEXT_JOIN`] for a variable's own text. This and the next two may change their first argument and return it, so
+/// nothing may use that afterwards. The result must be sealed before anything but the variable keeps it.
+pub static DRAFT_APPEND: Native = Native::new("draft_append", Effect::External, Runtime::draft_append);
+
+/// As [`TEXT_JOIN_CHARACTER`].
+pub static DRAFT_APPEND_CHARACTER: Native =
+    Native::new("draft_append_character", Effect::External, Runtime::draft_append_character);
+
+/// As [`TEXT_WITH_CHARACTER`].
+pub static DRAFT_SET: Native =
+    Native::new("draft_set", Effect::External, |runtime: &mut Runtime, text: Text, index: i64, code: char| {
+        let index = runtime.check_index(index, text.length(), 0)?;
+        runtime.draft_set(text, index, code)
+    });
 
 /// `(array)` of characters.
 pub static TEXT_FROM_CHARACTERS: Native =
@@ -58,10 +77,4 @@ fn format(runtime: &mut Runtime, value: Value, specification: Text) -> Result<Te
         Ok(format) => runtime.format(value, &format),
         Err(cause) => Err(runtime.raise(ClassId::CONVERSION_ERROR, format!("Invalid format: {cause}"))),
     }
-}
-
-fn with_character(runtime: &mut Runtime, text: Text, index: i64, character: char) -> Result<Text, Raised> {
-    let index = runtime.check_index(index, text.length(), 0)?;
-    let (units, replacement) = (text.units(), [character]);
-    runtime.concatenate([units.slice(0..index), Units::Wide(&replacement), units.slice(index + 1..text.length())])
 }

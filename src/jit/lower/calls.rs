@@ -6,8 +6,8 @@ use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_entity::EntityRef;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use smallvec::SmallVec;
+use vidi_runtime::Runtime;
 use vidi_runtime::native::Native;
-use vidi_runtime::{Runtime, stubs};
 
 use super::{Lowering, TRUSTED};
 use crate::ir::{Callee, FunctionId, Graph, HostId, Selector, Type, Value};
@@ -103,9 +103,7 @@ impl Lowering<'_, '_> {
                 let slot = self.slot_in(slots.functions.as_ptr().expose_provenance(), words[0]);
                 (self.call_slot(slot, &words[1..]), true)
             }
-            Callee::Native(native) if native == &stubs::TEXT_JOIN_CHARACTER => {
-                return Some(self.join_character(words[0], words[1]));
-            }
+            Callee::Native(native) if let Some(text) = self.call_with_shortcut(native, &words) => return Some(text),
             Callee::Native(native) if native.is_rare => {
                 let result = self.call_preserving(native, &words);
                 return ty.map(|ty| self.typed(result, ty));

@@ -206,6 +206,7 @@ impl<'a> Lowering<'a, '_> {
             (Op::SetField(field), &[object, value]) => self.set_field(field, object, value),
             (Op::Push(storage), &[array, value]) => self.push(storage, array, value),
             (Op::Pop(storage), &[array]) => self.pop(storage, array),
+            (Op::Seal, &[text]) => self.seal(text),
             (Op::Reraise, &[exception]) => self.reraise(exception),
             _ => unreachable!("{op:?} is not an effect on {} operands", operands.len()),
         }

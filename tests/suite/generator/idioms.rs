@@ -12,6 +12,7 @@ impl Generator<'_> {
             Self::tally,
             Self::series,
             Self::scan,
+            Self::edits,
             Self::short_arrays,
             Self::stack,
             Self::long_when,
@@ -119,6 +120,36 @@ impl Generator<'_> {
             format!("{name}({words}, {boxed}, {}, {})", self.choices.between(0, 22), literal(start))
         });
         self.try_each(&calls, "''");
+    }
+
+    fn edits(&mut self) {
+        let (name, kept) = (self.name("Edit"), self.name("g"));
+        let steps = [
+            "draft += words[i]".to_owned(),
+            "draft += i.AsText + '.'".to_owned(),
+            "draft[i] := words[at]".to_owned(),
+            "draft[0] := draft[Last]".to_owned(),
+            "if draft = earlier draft += '='".to_owned(),
+            "if i = at earlier := draft".to_owned(),
+            "earlier += '+'".to_owned(),
+            format!("if i < at {kept} := draft"),
+            format!("{kept} += '!'"),
+        ];
+        self.line(format!("{kept} : Text"));
+        self.block(format!("{name}(words : Text, at : Integer) : Text"), |this| {
+            this.line("draft ::= words");
+            this.line("earlier ::= words");
+            this.block("for i in 0..<words.Length", |this| {
+                for _ in 0..5 {
+                    let step = this.choices.pick(&steps);
+                    this.line(step);
+                }
+            });
+            this.line("earlier + ' ' + draft");
+        });
+        let calls = ["'eel'", "'thé et crème fraîche'", "'€9 for an eel'"]
+            .map(|words| format!("{name}({words}, {})", self.choices.between(0, 13)));
+        self.try_each(&calls, &kept);
     }
 
     fn short_arrays(&mut self) {

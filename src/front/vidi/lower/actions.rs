@@ -68,7 +68,7 @@ impl FunctionLowering<'_, '_> {
             TermKind::Element(parts) | TermKind::Entry(parts) => &parts[..],
             _ => &[],
         };
-        let (operands, value) = (self.values(leading), self.value(term));
+        let (operands, value) = (self.values(leading), self.assigned_value(place, term));
         self.code.span = place.span;
         let is_escape = match place.kind {
             TermKind::Variable(variable) => {

@@ -17,7 +17,14 @@ impl FunctionLowering<'_, '_> {
         let is_variadic = routine
             .and_then(|it| self.model.function(self.model.routines[it].ty))
             .is_some_and(|it| self.model.types.signature(it).is_variadic);
-        let arguments = terms.iter().map(|term| match &term.kind {
+        let only_looks = match callee {
+            Callee::Stub(stub) => stub == &stubs::TEXT_SLICE,
+            _ => routine.is_some_and(|it| {
+                matches!(self.model.routines[it].implementation, Implementation::Primitive(Primitive::TextLength))
+            }),
+        };
+        let arguments = terms.iter().enumerate().map(|(position, term)| match &term.kind {
+            _ if only_looks => self.look_at(term, &terms[position + 1..]),
             TermKind::Array(values) if is_native && is_variadic => self.array_literal(values, term.ty, false),
             _ => self.value(term),
         });

@@ -10,6 +10,7 @@ mod calls;
 mod captures;
 mod classes;
 mod dispatch;
+mod drafts;
 mod escapes;
 mod exits;
 mod function;
@@ -23,6 +24,7 @@ use smol_str::SmolStr;
 use self::captures::Captures;
 use self::classes::ClassTable;
 use self::dispatch::Selectors;
+use self::drafts::Drafts;
 use self::escapes::Finalizable;
 use self::function::FunctionLowering;
 use super::check::Checked;
@@ -67,6 +69,7 @@ struct Unit<'a> {
     model: &'a Model,
     shared: &'a mut Lowering,
     captures: Captures,
+    drafts: Drafts,
     finalizable: Finalizable,
 }
 
@@ -79,7 +82,7 @@ impl Lowering {
     /// Adds what `checked` brought to the model, and makes its top level the program's entry.
     pub fn lower(&mut self, model: &Model, checked: &Checked) {
         let (captures, finalizable) = (Captures::new(model), Finalizable::new(model, self.is_open));
-        let mut unit = Unit { model, shared: self, captures, finalizable };
+        let mut unit = Unit { model, drafts: Drafts::new(model, self.is_open), shared: self, captures, finalizable };
         unit.collect_methods();
         unit.declare_hosts();
         let top_levels: Vec<_> =

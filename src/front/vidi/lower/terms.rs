@@ -36,24 +36,19 @@ impl FunctionLowering<'_, '_> {
         let held_as = self.unit.held_as(term.ty);
         match &term.kind {
             TermKind::Constant(constant) => self.constant(constant),
-            &TermKind::Variable(variable) => self.read(variable),
+            TermKind::Variable(_) | TermKind::Field(..) => self.read_place(term),
             &TermKind::Reference(variable) => self.holder(variable),
-            TermKind::Field(instance, field) => {
-                let instance = self.instance(instance);
-                let value = self.load_slot(instance, Slot::Declared(*field), held_as);
-                self.bounded(value, term.ty)
-            }
             TermKind::Outer(instance, class) => {
                 let instance = self.instance(instance);
                 self.load_slot(instance, Slot::Outer(*class), held_as)
             }
             TermKind::Element(parts) => {
-                let (base, index) = (self.value(&parts[0]), self.value(&parts[1]));
+                let (base, index) = (self.look_at(&parts[0], &parts[1..]), self.value(&parts[1]));
                 let offset = self.checked_offset(base, parts[0].ty, index, true);
                 self.load_element(base, parts[0].ty, offset)
             }
             TermKind::Length(sequence) => {
-                let value = self.value(sequence);
+                let value = self.look_at(sequence, &[]);
                 self.length(value, sequence.ty)
             }
             TermKind::Entry(parts) => {
@@ -199,7 +194,7 @@ impl FunctionLowering<'_, '_> {
     }
 
     fn compare(&mut self, comparison: Comparison, [left, right]: &[Term; 2]) -> Value {
-        let (a, b) = (self.value(left), self.value(right));
+        let (a, b) = (self.look_at(left, std::slice::from_ref(right)), self.look_at(right, &[]));
         let has_nil = [left, right].iter().any(|side| side.as_constant() == Some(Constant::Nil));
         let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
         let equal = match self.model.nature(left.ty) {
@@ -219,22 +214,26 @@ impl FunctionLowering<'_, '_> {
     }
 
     fn join(&mut self, parts: &[Term]) -> Value {
-        let mut text = None;
-        for part in parts {
-            let (value, is_character) = match &part.kind {
-                TermKind::Constant(Constant::Text(single)) if text.is_some() && single.chars().count() == 1 => {
-                    (self.code.integer(single.chars().next().map_or(0, |character| character as i64)), true)
-                }
-                _ => (self.value(part), self.model.nature(part.ty) == TypeKind::Character),
-            };
-            text = Some(match (text, is_character) {
-                (None, false) => value,
-                (None, true) => self.code.native(&stubs::CHARACTER_TEXT, &[value], Type::Reference),
-                (Some(text), false) => self.code.native(&stubs::TEXT_JOIN, &[text, value], Type::Reference),
-                (Some(text), true) => self.code.native(&stubs::TEXT_JOIN_CHARACTER, &[text, value], Type::Reference),
-            });
+        let Some((first, rest)) = parts.split_first() else { return self.constant(&Constant::Text("".into())) };
+        let mut text = self.value(first);
+        if self.model.nature(first.ty) == TypeKind::Character {
+            text = self.code.native(&stubs::CHARACTER_TEXT, &[text], Type::Reference);
         }
-        text.unwrap_or_else(|| self.constant(&Constant::Text("".into())))
+        rest.iter().fold(text, |text, part| {
+            let (value, is_character) = self.appended_part(part);
+            let stub = if is_character { &stubs::TEXT_JOIN_CHARACTER } else { &stubs::TEXT_JOIN };
+            self.code.native(stub, &[text, value], Type::Reference)
+        })
+    }
+
+    /// The value of a text or a character, and whether it is held as a character.
+    pub(super) fn appended_part(&mut self, part: &Term) -> (Value, bool) {
+        match &part.kind {
+            TermKind::Constant(Constant::Text(single)) if single.chars().count() == 1 => {
+                (self.code.integer(single.chars().next().map_or(0, |character| character as i64)), true)
+            }
+            _ => (self.value(part), self.model.nature(part.ty) == TypeKind::Character),
+        }
     }
 
     fn convert(&mut self, conversion: Conversion, term: &Term, to: TypeId) -> Value {

@@ -1,0 +1,124 @@
+//! Texts that one variable alone refers to, and that may therefore be changed in place.
+//!
+//! Each function here takes what a variable holds and gives what it holds next, which is a *draft* wherever that helps.
+//! The caller must forget the old text, and must [`Text::seal`] the new one before it lets anything else keep it.
+
+use super::packed::Packed;
+use super::text::MOST_INLINE_BYTES;
+use crate::heap::{Cell, copy_bytes};
+use crate::layout::{OWN_CHARACTERS_FLAG, TEXT_LENGTH, TEXT_ROOM, WIDE_DRAFT_ROOM};
+use crate::{Raised, Runtime, Text, Units};
+
+impl Text {
+    /// Makes sure that it never changes again.
+    #[inline]
+    pub fn seal(self) {
+        if self.is_draft() {
+            self.cell().write(TEXT_ROOM, 0i64);
+        }
+    }
+
+    #[inline]
+    fn is_draft(self) -> bool {
+        self.room() > 0
+    }
+
+    #[inline]
+    fn room(self) -> i64 {
+        self.cell().read(TEXT_ROOM)
+    }
+
+    /// How many more Latin-1 characters it takes in place. It is not above zero unless this is a narrow draft.
+    #[inline]
+    fn spare(self) -> i64 {
+        self.room().saturating_sub(self.length() as i64)
+    }
+
+    /// Turns a text that was just made from `origin` into a draft.
+    #[inline]
+    fn opened(self, origin: Text) -> Self {
+        let room = match self.buffer() {
+            _ if self.is_wide() => WIDE_DRAFT_ROOM,
+            Some(buffer) => buffer.capacity(),
+            None => self.length().max(Packed::MOST),
+        };
+        self.cell().write(TEXT_ROOM, room);
+        if self.start() != origin.start() {
+            self.cell().set(OWN_CHARACTERS_FLAG);
+        }
+        self
+    }
+
+    /// Makes a draft longer, and gives the place of the first new byte. There must be room.
+    #[inline]
+    fn lengthen(self, added: usize) -> Cell {
+        let end = Cell::at(self.start() + self.byte_length());
+        self.cell().write(TEXT_LENGTH, self.length() + added);
+        end
+    }
+
+    /// Whether the text would be as wide as it is with `character` at `index`.
+    fn keeps_width(self, index: usize, character: char) -> bool {
+        let (units, is_wide) = (self.units(), character > '\u{ff}');
+        let mut others = [index + 1..self.length(), 0..index].into_iter().map(|range| units.slice(range));
+        is_wide == self.is_wide() || (!is_wide && (self.at(index) <= '\u{ff}' || others.any(Units::needs_width)))
+    }
+}
+
+impl Runtime {
+    #[inline]
+    pub fn draft_append(&mut self, text: Text, added: Text) -> Result<Text, Raised> {
+        match added.packed() {
+            // What is written beyond the piece is zero, and in room that is the draft's own.
+            Some(piece) if text.spare() >= Packed::MOST as i64 => {
+                let words = piece.words();
+                copy_bytes(words.as_ptr() as usize, text.lengthen(piece.length).address(), size_of_val(&words));
+                Ok(text)
+            }
+            _ if text.length() == 0 => Ok(added),
+            _ if added.length() == 0 => Ok(text),
+            _ => self.draft_append_units(text, added.units()),
+        }
+    }
+
+    #[inline]
+    pub fn draft_append_character(&mut self, text: Text, character: char) -> Result<Text, Raised> {
+        let Ok(byte) = u8::try_from(character) else { return self.draft_append_units(text, Units::Wide(&[character])) };
+        if text.spare() > 0 {
+            text.lengthen(1).write(0, byte);
+            return Ok(text);
+        }
+        self.draft_append_units(text, Units::Narrow(&[byte]))
+    }
+
+    /// The index must be within the text.
+    pub fn draft_set(&mut self, text: Text, index: usize, character: char) -> Result<Text, Raised> {
+        if text.is_draft() && text.cell().has(OWN_CHARACTERS_FLAG) && text.keeps_width(index, character) {
+            text.write(index, Units::Wide(&[character]));
+            return Ok(text);
+        }
+        Ok(self.with_character(text, index, character)?.opened(text))
+    }
+
+    /// Something must be added, so that the result is the draft itself or a new text.
+    fn draft_append_units(&mut self, text: Text, added: Units) -> Result<Text, Raised> {
+        let length = text.length() + added.length();
+        let fits = match added {
+            _ if text.is_wide() => text.is_draft() && text.buffer().is_some_and(|it| 4 * length <= it.capacity()),
+            Units::Narrow(bytes) => text.spare() >= bytes.len() as i64,
+            Units::Wide(_) => false,
+        };
+        if fits {
+            text.lengthen(added.length());
+            text.write(length - added.length(), added);
+            return Ok(text);
+        }
+        let longer = match text.packed().and_then(|start| start.followed_by(Packed::of(added)?)) {
+            Some(joined) => self.packed_text(joined)?,
+            // A draft has been added to before, and so probably will be again.
+            None if text.is_draft() => self.copy_with_room(text, added, (length / 2).max(MOST_INLINE_BYTES / 2))?,
+            None => self.append_units(text, added)?,
+        };
+        Ok(longer.opened(text))
+    }
+}
