@@ -103,7 +103,7 @@ pub static RANGE: Native =
         while order(next, last) != beyond {
             runtime.poll()?;
             runtime.push(array, next.bits())?;
-            next = Value::from_bits(number::ADD.call(runtime, &[next.bits(), step.bits()])?);
+            next = number::advance(runtime, next, step, last)?;
         }
         Ok::<_, Raised>(array)
     });

@@ -102,6 +102,11 @@ impl Decimal {
         Self(context().minus(self.0))
     }
 
+    /// The nearest other Number, above it or below it.
+    pub(super) fn neighbour(self, is_below: bool) -> Result<Self, Fault> {
+        finite(if is_below { context().next_minus(self.0) } else { context().next_plus(self.0) })
+    }
+
     pub(super) fn plus(self, other: Self) -> Result<Self, Fault> {
         finite(context().add(self.0, other.0))
     }
@@ -154,6 +159,15 @@ impl Decimal {
         if self.is_zero() && exponent.is_negative() {
             return Err(Fault::DivideByZero);
         }
+        // The library refuses a negative base once a whole exponent has ten digits, so the sign is found here.
+        if self.is_negative() {
+            let (digits, zeros) = exponent.digits();
+            if zeros < 0 {
+                return Err(Fault::Invalid);
+            }
+            let size = self.negate().power(exponent)?;
+            return Ok(if zeros == 0 && digits % 2 == 1 { size.negate() } else { size });
+        }
         let mut unpacked = Context::<Unpacked>::default();
         unpacked.set_rounding(Rounding::HalfEven);
         unpacked.set_precision(PRECISION).expect("the digits fit");
@@ -164,23 +178,19 @@ impl Decimal {
     }
 }
 
-/// Without trailing zeros, and with an exponent only where the plain form would be longer than the precision.
+/// In plain digits, however large or small, without zeros at the end of a fraction.
 impl fmt::Display for Decimal {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (digits, exponent) = self.digits();
         let (digits, shift) = (digits.to_string(), exponent.unsigned_abs() as usize);
         let sign = if self.is_negative() { "-" } else { "" };
-        if exponent >= 0 && digits.len() + shift <= PRECISION {
+        if exponent >= 0 {
             write!(formatter, "{sign}{digits}{}", "0".repeat(shift))
-        } else if exponent < 0 && shift < digits.len() {
+        } else if shift < digits.len() {
             let (whole, fraction) = digits.split_at(digits.len() - shift);
             write!(formatter, "{sign}{whole}.{fraction}")
-        } else if exponent < 0 && (shift == digits.len() || digits.len() + shift <= PRECISION + 1) {
-            write!(formatter, "{sign}0.{digits:0>shift$}")
         } else {
-            let (first, rest) = digits.split_at(1);
-            let point = if rest.is_empty() { "" } else { "." };
-            write!(formatter, "{sign}{first}{point}{rest}e{}", exponent + rest.len() as i32)
+            write!(formatter, "{sign}0.{digits:0>shift$}")
         }
     }
 }

@@ -58,6 +58,16 @@ impl Format {
         })
     }
 
+    /// Whether it is of type `s`, which shows any value as its string.
+    pub fn shows_string(&self) -> bool {
+        self.kind == Some('s')
+    }
+
+    /// Whether it is of type `d` or `x`, which read a string as a number.
+    pub fn reads_number(&self) -> bool {
+        matches!(self.kind, Some('d' | 'x'))
+    }
+
     /// Whether it applies to a number, or else to a string.
     pub fn suits(&self, is_number: bool) -> bool {
         let has_numeric_flag =
@@ -80,17 +90,18 @@ impl Format {
         let (digits, exponent) = number.digits();
         let magnitude = Magnitude { digits, exponent };
         let whole = || number.to_integer().map(i128::unsigned_abs);
+        let plain = || number.to_string().trim_start_matches('-').to_owned();
         let precision = self.precision.unwrap_or(6);
         let (base, body) = match self.kind.map(|kind| kind.to_ascii_lowercase()) {
             Some('b') => ("0b", format!("{:b}", whole()?)),
             Some('o') => ("0o", format!("{:o}", whole()?)),
             Some('x') => ("0x", format!("{:x}", whole()?)),
             Some('c') => ("", char::from_u32(number.to_integer()?.try_into().ok()?)?.into()),
-            Some('d') => ("", (exponent >= 0).then(|| magnitude.fixed(0))?),
+            Some('d') => ("", plain()),
             Some('e') => ("", magnitude.scientific(precision)),
             Some('f') => ("", magnitude.fixed(precision)),
             Some('%') => ("", Magnitude { digits, exponent: exponent + 2 }.fixed(precision) + "%"),
-            None if self.precision.is_none() => ("", number.to_string().trim_start_matches('-').to_owned()),
+            None if self.precision.is_none() => ("", plain()),
             _ => ("", magnitude.general(precision.max(1))),
         };
         let sign = if number.is_negative() { Some('-') } else { self.sign.filter(|&sign| sign != '-') };

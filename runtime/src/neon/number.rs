@@ -1,6 +1,7 @@
 //! Arithmetic beyond the small integers that lowered code handles inline.
 
 use super::decimal::Fault;
+use super::value::order;
 use super::{DECIMAL, DIVIDE_BY_ZERO, Decimal, INVALID_NUMBER, NUMBER_OVERFLOW, VALUE_RANGE, string};
 use crate::class::ClassId;
 use crate::native::{Effect, Native};
@@ -42,6 +43,23 @@ pub static PARSE: Native = Native::new("number.parse", Effect::Pure, |runtime: &
 pub static STEP: Native = Native::new("number.step", Effect::Pure, |runtime: &mut Runtime, step: Value| {
     if step.as_small_integer() == Some(0) { Err(runtime.raise(VALUE_RANGE, "A STEP cannot be zero")) } else { Ok(step) }
 });
+
+/// The value that follows in a loop or a range, given the current one, the step and the last.
+pub static ADVANCE: Native = Native::new("number.advance", Effect::Pure, advance);
+
+/// A step that is lost in rounding would repeat one value for ever. That ends the count if the value is the last, and
+/// is an error otherwise.
+pub(super) fn advance(runtime: &mut Runtime, current: Value, step: Value, last: Value) -> Result<Value, Raised> {
+    let next = operate(runtime, current, step, Decimal::plus, i64::checked_add)?;
+    if order(next, current).is_ne() {
+        Ok(next)
+    } else if order(current, last).is_eq() {
+        operate(runtime, last, step, |last, step| last.neighbour(step.is_negative()), |_, _| None)
+    } else {
+        let message = format!("A STEP of {} is too small to change {}", unpack(step), unpack(current));
+        Err(runtime.raise(VALUE_RANGE, message))
+    }
+}
 
 fn operate(
     runtime: &mut Runtime,

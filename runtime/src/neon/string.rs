@@ -1,7 +1,5 @@
 //! Strings, which are the runtime's texts. Subscripts count characters.
 
-use std::ops::Range;
-
 use super::value::{new_container, whole};
 use super::{ARRAY, CONTENTS, Format, STRING_INDEX, VALUE_RANGE, number};
 use crate::native::{Effect, Native};
@@ -23,25 +21,21 @@ pub static CHARACTER: Native =
 /// A new string with `inserted` in place of the character.
 pub static REPLACE: Native =
     Native::new("string.replace", Effect::Pure, |runtime: &mut Runtime, text: Text, index: Value, inserted: Text| {
-        let offset = offset(runtime, text, index)?;
-        splice(runtime, text, offset..offset + 1, inserted)
+        splice(runtime, text, index, index, inserted)
     });
 
 pub static SLICE: Native =
     Native::new("string.slice", Effect::Pure, |runtime: &mut Runtime, text: Text, first: Value, last: Value| {
-        let range = range(runtime, text, first, last)?;
+        let first = number::subscript(runtime, STRING_INDEX, first)?;
+        let range = number::clamp(first, number::subscript(runtime, STRING_INDEX, last)?, text.length());
         runtime.text_from_units(text.units().slice(range))
     });
 
 /// A new string with `inserted` in place of the slice.
-pub static SPLICE: Native = Native::new(
-    "string.splice",
-    Effect::Pure,
-    |runtime: &mut Runtime, text: Text, first: Value, last: Value, inserted: Text| {
-        let range = range(runtime, text, first, last)?;
-        splice(runtime, text, range, inserted)
-    },
-);
+pub static SPLICE: Native = Native::new("string.splice", Effect::Pure, splice);
+
+pub static IS_IN: Native =
+    Native::new("string.is_in", Effect::Pure, |part: Text, text: Text| text.units().find(part.units()).is_some());
 
 pub static CHARACTERS: Native = Native::new("string.characters", Effect::Reads, |runtime: &mut Runtime, text: Text| {
     to_array(runtime, text, |runtime, character| runtime.character_text(character).map(Value::from))
@@ -77,15 +71,25 @@ fn offset(runtime: &mut Runtime, text: Text, index: Value) -> Result<usize, Rais
     }
 }
 
-fn range(runtime: &mut Runtime, text: Text, first: Value, last: Value) -> Result<Range<usize>, Raised> {
-    let first = number::subscript(runtime, STRING_INDEX, first)?;
-    Ok(number::clamp(first, number::subscript(runtime, STRING_INDEX, last)?, text.length()))
-}
-
-fn splice(runtime: &mut Runtime, text: Text, range: Range<usize>, inserted: Text) -> Result<Text, Raised> {
-    let head = runtime.text_from_units(text.units().slice(0..range.start))?;
-    let head = runtime.join_texts(head, inserted)?;
-    runtime.append_units(head, text.units().slice(range.end..text.length()))
+/// Spaces fill the gap if the slice starts beyond the end.
+fn splice(runtime: &mut Runtime, text: Text, first: Value, last: Value, inserted: Text) -> Result<Text, Raised> {
+    let (start, end) =
+        (number::subscript(runtime, STRING_INDEX, first)?, number::subscript(runtime, STRING_INDEX, last)?);
+    if start < 0 || end < start - 1 {
+        let (first, last) = (number::unpack(first), number::unpack(last));
+        let message = match start {
+            ..0 => format!("A string has no character {first} to assign to"),
+            _ => format!("The slice {first} TO {last} ends before it starts, so it cannot be assigned to"),
+        };
+        return Err(runtime.raise(STRING_INDEX, message));
+    }
+    let replaced = number::clamp(start, end, text.length());
+    let gap = start as usize - replaced.start;
+    runtime.reserve_memory(gap)?;
+    let units = text.units();
+    let (head, tail) = (units.slice(0..replaced.start), units.slice(replaced.end..text.length()));
+    let spaces = std::iter::repeat_n(Units::Narrow(b" "), gap);
+    runtime.concatenate([head].into_iter().chain(spaces).chain([inserted.units(), tail]))
 }
 
 fn to_array(
@@ -100,8 +104,12 @@ fn to_array(
     Ok(array)
 }
 
-/// As a literal would spell it.
+/// As a literal in ASCII would spell it.
 pub(super) fn quoted(units: Units) -> String {
+    quoted_with(units, |character| character.is_control() || !character.is_ascii())
+}
+
+fn quoted_with(units: Units, needs_code: fn(char) -> bool) -> String {
     let mut quoted = String::from('"');
     for character in units.characters() {
         match character {
@@ -111,8 +119,9 @@ pub(super) fn quoted(units: Units) -> String {
             '\n' => quoted.push_str("\\n"),
             '\r' => quoted.push_str("\\r"),
             '\t' => quoted.push_str("\\t"),
-            _ if character.is_control() => quoted.push_str(&format!("\\u{:04x}", u32::from(character))),
-            _ => quoted.push(character),
+            _ if !needs_code(character) => quoted.push(character),
+            ..='\u{ffff}' => quoted.push_str(&format!("\\u{:04x}", u32::from(character))),
+            _ => quoted.push_str(&format!("\\U{:08x}", u32::from(character))),
         }
     }
     quoted + "\""
@@ -121,5 +130,6 @@ pub(super) fn quoted(units: Units) -> String {
 /// Quoted, and cut to a length that suits a message.
 pub(super) fn excerpt(text: Text) -> String {
     const LONGEST: usize = 60;
-    quoted(text.units().slice(0..text.length().min(LONGEST))) + if text.length() > LONGEST { "…" } else { "" }
+    quoted_with(text.units().slice(0..text.length().min(LONGEST)), char::is_control)
+        + if text.length() > LONGEST { "…" } else { "" }
 }

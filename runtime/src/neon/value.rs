@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{ARRAY, CONTENTS, DECIMAL, DICTIONARY, RECORD, SHARES, dictionary, number, string};
 use crate::class::{ClassId, Shape};
 use crate::native::{Effect, Native};
-use crate::{Array, Raised, Runtime, Text, Units, Value};
+use crate::{Array, Raised, Runtime, Stop, Text, Units, Value};
 
 /// A container of this class with room for so many values, which the caller then stores.
 pub static NEW: Native =
@@ -30,6 +30,18 @@ pub static TO_STRING: Native =
 
 pub static RAISE: Native = Native::new("raise", Effect::Reads, |runtime: &mut Runtime, class: ClassId, text: Text| {
     runtime.new_exception(class, text).map_or(Raised, |exception| runtime.raise_value(exception.into()))
+});
+
+/// The name of an exception's class.
+pub static EXCEPTION_NAME: Native =
+    Native::new("exception.name", Effect::Pure, |runtime: &mut Runtime, exception: Value| {
+        let name = runtime.classes()[exception.class()].name.clone();
+        runtime.new_text(&name)
+    });
+
+/// `EXIT PROCESS`
+pub static EXIT: Native = Native::new("exit", Effect::External, |runtime: &mut Runtime, is_failure: bool| {
+    runtime.stop(Stop::Exit(is_failure.into()))
 });
 
 pub(super) fn new_container(runtime: &mut Runtime, class: ClassId, count: usize) -> Result<Array, Raised> {

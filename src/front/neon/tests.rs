@@ -41,6 +41,7 @@ fn nesting_stops_at_a_thousand() {
         ("", "LOOP EXIT LOOP ", "", "END LOOP "),
         ("", "REPEAT ", "", "UNTIL TRUE "),
         ("", "TRY ", "", "END TRY "),
+        ("", "IF 0#36#END≠0 THEN ", "", "END IF "),
     ];
     for (start, open, middle, close) in shapes {
         let nested = |depth| format!("{start}{}{middle}{}", open.repeat(depth), close.repeat(depth));
@@ -98,5 +99,20 @@ fn errors_speak_of_the_program() {
         ("LET a: Array<Number> := [\"x\"]", "expected Array<Number>, found Array<String>"),
     ] {
         assert_eq!(error(text).unwrap().message, message);
+    }
+}
+
+#[test]
+fn missing_syntax_is_refused_by_name() {
+    for (text, construct) in [
+        ("FUNCTION f(n: Number...) END FUNCTION", "`...` for varargs"),
+        ("f([1]...)", "`...` for varargs"),
+        ("TYPE T IS ENUM a := 1 END ENUM", "a value for an item of an `ENUM`"),
+        ("TYPE T IS ENUM END ENUM", "an `ENUM` without items"),
+        ("VAR p: POINTER", "a `POINTER` without `TO`"),
+        ("FUNCTION f(): FUNCTION() END FUNCTION", "a `FUNCTION` type written out as a result"),
+    ] {
+        let error = error(text).unwrap();
+        assert_eq!((error.code, error.message), (Code::Unsupported, format!("{construct} is not supported")));
     }
 }

@@ -96,6 +96,9 @@ pub enum Statement {
     /// With the number of loops that are around the one meant.
     Exit(usize),
     Next(usize),
+    ExitProcess {
+        is_failure: bool,
+    },
     Return(Option<Expression>),
     /// With the exception's text.
     Raise(ClassId, Expression, Span),
@@ -119,7 +122,6 @@ pub struct Loop {
 pub enum LoopHead {
     Endless,
     While(Expression),
-    Until(Expression),
     /// The first value, the last and the step.
     For(VariableId, Box<[Expression; 3]>),
     Foreach {
@@ -246,6 +248,14 @@ impl Expression {
     pub fn as_variable(&self) -> Option<VariableId> {
         match self.start {
             Start::Variable(variable) if self.links.is_empty() => Some(variable),
+            _ => None,
+        }
+    }
+
+    /// `TRUE` or `FALSE`, if that is all there is.
+    pub fn as_boolean(&self) -> Option<bool> {
+        match self.start {
+            Start::Boolean(value) if self.links.is_empty() => Some(value),
             _ => None,
         }
     }

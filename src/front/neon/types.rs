@@ -27,6 +27,8 @@ pub enum Type {
     Undecided,
     /// `NIL`, which fits any pointer.
     Nil,
+    /// `NOWHERE`, which fits any function.
+    Nowhere,
     Array(TypeId),
     Dictionary(TypeId),
     Record(RecordId),
@@ -80,6 +82,7 @@ impl TypeId {
     pub const TRAPPED: Self = Self(8);
     /// A function that takes and gives nothing.
     pub const ACTION: Self = Self(9);
+    pub const NOWHERE: Self = Self(10);
 
     /// The type of an element. `[]` and `{}` have none to look at, so any type serves.
     pub fn decided(self) -> Self {
@@ -88,18 +91,19 @@ impl TypeId {
 }
 
 impl RecordId {
+    /// Its fields are `info` and then `name`.
     pub const TRAPPED: Self = Self(0);
 }
 
 impl Default for Types {
     fn default() -> Self {
         let mut types = Self { known: IndexMap::new(), records: PrimaryMap::new(), enumerations: PrimaryMap::new() };
-        let fields = IndexMap::from([("info".to_owned(), TypeId::STRING)]);
+        let fields = IndexMap::from(["info", "name"].map(|field| (field.to_owned(), TypeId::STRING)));
         let trapped = types.records.push(Record { name: "ExceptionType".into(), is_class: false, fields });
         let simple = [Type::Boolean, Type::Number, Type::String, Type::Nothing, Type::Undecided, Type::Nil];
         let action = Type::Function(Signature { parameters: Vec::new(), result: TypeId::NOTHING });
         let compound = [Type::Array(TypeId::NUMBER), Type::Array(TypeId::STRING), Type::Record(trapped), action];
-        for ty in simple.into_iter().chain(compound) {
+        for ty in simple.into_iter().chain(compound).chain([Type::Nowhere]) {
             types.intern(ty);
         }
         types
@@ -154,7 +158,7 @@ impl Types {
     pub fn fits(&self, from: TypeId, to: TypeId) -> bool {
         from == to
             || match (&self[from], &self[to]) {
-                (Type::Undecided, _) | (Type::Nil, Type::Pointer(_)) => true,
+                (Type::Undecided, _) | (Type::Nil, Type::Pointer(_)) | (Type::Nowhere, Type::Function(_)) => true,
                 (Type::Array(from), Type::Array(to)) | (Type::Dictionary(from), Type::Dictionary(to)) => {
                     self.fits(*from, *to)
                 }
@@ -200,6 +204,7 @@ impl Types {
             Type::Nothing => "nothing".into(),
             Type::Undecided => "?".into(),
             Type::Nil => "NIL".into(),
+            Type::Nowhere => "NOWHERE".into(),
             Type::Array(element) => format!("Array<{}>", self.short_name(element)),
             Type::Dictionary(element) => format!("Dictionary<{}>", self.short_name(element)),
             Type::Record(record) => self.records[record].name.clone(),

@@ -5,7 +5,7 @@ use super::{Checked, Checker};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::neon::syntax::tree::{self, Affix, AffixKind, Arithmetic, ExpressionKind, Name};
 use crate::front::neon::typed::{
-    Expression, LinkKind, Position, RoutineId, Selector, Start, Statement, VariableId, VariableKind,
+    Expression, Link, LinkKind, Position, RoutineId, Selector, Start, Statement, VariableId, VariableKind,
 };
 use crate::front::neon::types::{RecordId, Type, TypeId};
 use crate::source::Span;
@@ -27,7 +27,8 @@ impl<'a> Checker<'a> {
             let value = self.require_value(accessed, span)?;
             accessed = match (&affix.kind, affixes.first()) {
                 (AffixKind::Member(name), Some(Affix { span, kind: AffixKind::Call(arguments) }))
-                    if !self.has_field(value.ty(), name.text) =>
+                    if self.methods.contains_key(&(value.ty(), name.text))
+                        || !self.has_field(value.ty(), name.text) =>
                 {
                     affixes = &affixes[1..];
                     self.method(value, *name, arguments, *span)?
@@ -47,6 +48,7 @@ impl<'a> Checker<'a> {
             |checker: &mut Self| checker.fail(Code::TypeMismatch, name.span, format!("`{}` is not a value", name.text));
         let expression = match (symbol, affixes.first().map(|affix| &affix.kind)) {
             (Symbol::Variable(variable), _) => return self.variable(variable, name),
+            (Symbol::Nowhere, _) => return Ok(Expression::new(name.span, TypeId::NOWHERE, Start::Default)),
             (Symbol::Routine(routine), Some(AffixKind::Call(arguments))) => self.call(routine, arguments, span),
             (Symbol::Routine(routine), _) => return self.routine_value(routine, name.span),
             (Symbol::Builtin(builtin), Some(AffixKind::Call(arguments))) => self.call_builtin(builtin, arguments, span),
@@ -62,6 +64,9 @@ impl<'a> Checker<'a> {
                         Some(position) => Ok(Expression::new(span, ty, Start::Item(enumeration, position))),
                         None => self.no_member(ty, "item", *item),
                     }
+                }
+                (Type::Enumeration(_), AffixKind::Call(_)) => {
+                    self.unsupported(span, "making an item of an `ENUM` from its value or its name")
                 }
                 _ => not_a_value(self),
             },
@@ -90,6 +95,15 @@ impl<'a> Checker<'a> {
 
     fn apply(&mut self, value: Expression, affix: &Affix<'a>) -> Checked<Expression> {
         let (ty, span) = (value.ty(), affix.span);
+        if self.is_info(&value) {
+            match &affix.kind {
+                AffixKind::Subscript(index) if !matches!(index.offset.kind, ExpressionKind::String(_)) => {
+                    self.info.subscript.get_or_insert(span);
+                }
+                AffixKind::Subscript(_) | AffixKind::Member(_) => return self.refuse_info(value.span),
+                _ => {}
+            }
+        }
         let select = |ty: TypeId, selector| (ty.decided(), LinkKind::Select(selector));
         let (ty, kind) = match (&affix.kind, &self.module.types[ty]) {
             (AffixKind::Call(arguments), _) => return self.invoke(value, arguments, span),
@@ -139,6 +153,9 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn field(&mut self, record: RecordId, name: Name) -> Checked<(usize, TypeId)> {
+        if (record, name.text) == (RecordId::TRAPPED, "offset") {
+            return self.unsupported(name.span, "an exception's `offset`");
+        }
         let record = &self.module.types.records[record];
         match record.fields.get_full(name.text) {
             Some((position, _, &ty)) => Ok((position, ty)),
@@ -163,6 +180,7 @@ impl<'a> Checker<'a> {
                 }
                 LinkKind::Select(Selector::Field(..) | Selector::Element(_) | Selector::Entry(_)) => {}
                 LinkKind::Select(_) if steps_from_end == 0 => {}
+                LinkKind::Select(_) => return self.unsupported(place.span, "changing a part of a slice"),
                 _ => {
                     return self.fail(
                         Code::NotAssignable,
@@ -185,11 +203,28 @@ impl<'a> Checker<'a> {
         self.report(Diagnostic::new(Code::NotAssignable, place.span, message).help(help))
     }
 
+    /// The place that a method changes.
+    pub(super) fn changed_receiver(&mut self, receiver: Expression) -> Checked<Expression> {
+        let is_part = |link: &Link| {
+            matches!(link.kind, LinkKind::Select(_)) && !matches!(self.module.types[link.ty], Type::Pointer(_))
+        };
+        if let Start::Variable(variable) = receiver.start
+            && self.module.variables[variable].kind == VariableKind::Let
+            && !matches!(self.module.types[receiver.start_type], Type::Pointer(_))
+            && receiver.links.iter().all(is_part)
+        {
+            let error =
+                Diagnostic::new(Code::Unsupported, receiver.span, "a method that changes a `LET` is not supported");
+            return self.report(error.help("declare it with VAR"));
+        }
+        self.whole_place(receiver)
+    }
+
     /// A place that holds a value of its own, unlike a slice or a character.
     pub(super) fn whole_place(&mut self, place: Expression) -> Checked<Expression> {
         match place.links.last().map(|link| &link.kind) {
             Some(LinkKind::Select(Selector::Slice(_) | Selector::Character(_))) => {
-                self.fail(Code::NotAssignable, place.span, "a slice or a character can only be changed with `:=`")
+                self.unsupported(place.span, "changing a slice or a character other than with `:=` or `OUT`")
             }
             _ => self.place(place),
         }

@@ -34,7 +34,7 @@ impl<'a> Checker<'a> {
             return Ok(receiver.then(span, signature.result, LinkKind::Method(routine, arguments)));
         }
         let span = receiver.span.to(span);
-        arguments.insert(0, Argument::InOut(self.lend(receiver)?));
+        arguments.insert(0, Argument::InOut(self.changed_receiver(receiver).and_then(|place| self.lend(place))?));
         Ok(Expression::new(span, signature.result, Start::Call(routine, arguments)))
     }
 
@@ -51,6 +51,9 @@ impl<'a> Checker<'a> {
                 format!("{} cannot be called", self.module.types.name(function.ty())),
             );
         };
+        if arguments.len() < signature.parameters.len() && self.with_defaults.contains(&function.ty()) {
+            return self.unsupported(span, "a `DEFAULT` argument in a call through a function value");
+        }
         let arguments = self.arguments(&signature.parameters, &[], arguments, span)?;
         Ok(function.then(span, signature.result, LinkKind::Invoke(arguments)))
     }
@@ -76,6 +79,7 @@ impl<'a> Checker<'a> {
         let arguments = parameters.iter().zip(matched).enumerate().map(|(position, (parameter, argument))| {
             match (argument, defaults.get(position)) {
                 (Some(argument), _) => self.argument(parameter, argument),
+                (None, Some(Some(_))) if parameter.mode != Mode::In => Ok(Argument::Discarded(parameter.ty)),
                 (None, Some(&Some(default))) => Ok(Argument::Value(self.read(default, span))),
                 (None, _) => self.missing_argument(&parameter.name, span),
             }
@@ -130,7 +134,7 @@ impl<'a> Checker<'a> {
         }
         let place = self.expect(&argument.value, parameter.ty)?;
         if parameter.mode == Mode::Out {
-            self.whole_place(place).map(Argument::Out)
+            self.place(place).map(Argument::Out)
         } else {
             self.lend(place).map(Argument::InOut)
         }

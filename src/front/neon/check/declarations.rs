@@ -1,12 +1,11 @@
-//! Declarations of variables, functions and exceptions.
+//! Declarations of variables and functions.
 
 use super::scope::Symbol;
 use super::{Checked, Checker, Context, flow};
-use crate::diagnostic::{Code, Diagnostic};
-use crate::front::neon::syntax::tree::{self, Binding, Mode, Name};
+use crate::diagnostic::Code;
+use crate::front::neon::syntax::tree::{self, Binding, ExpressionKind, Mode, Name};
 use crate::front::neon::typed::{Block, Expression, RoutineId, Start, Statement, VariableId, VariableKind};
 use crate::front::neon::types::TypeId;
-use crate::ir::{Class, ClassId};
 use crate::source::Span;
 
 impl<'a> Checker<'a> {
@@ -25,6 +24,12 @@ impl<'a> Checker<'a> {
         let mut value = value?;
         for (variable, name) in variables.into_iter().zip(&declaration.names) {
             let variable = variable?;
+            if declaration.ty.is_none() && self.is_info(&value) {
+                self.info.variables.insert(variable);
+            }
+            if kind == VariableKind::Constant {
+                self.constants.extend(self.constant(&value).map(|known| (variable, known)));
+            }
             // Each name gets the value of the one before it, so that the expression runs once.
             let value = std::mem::replace(&mut value, self.read(variable, name.span));
             let assignment = Statement::Assign(self.read(variable, name.span), value);
@@ -43,7 +48,8 @@ impl<'a> Checker<'a> {
             (Some(value), Some(ty)) => self.expect(value, ty),
             (Some(value), None) => {
                 let value = self.value(value)?;
-                if matches!(self.module.types.innermost(value.ty()), TypeId::UNDECIDED | TypeId::NIL) {
+                if matches!(self.module.types.innermost(value.ty()), TypeId::UNDECIDED | TypeId::NIL | TypeId::NOWHERE)
+                {
                     return self.fail(
                         Code::BadDeclaration,
                         span,
@@ -94,7 +100,10 @@ impl<'a> Checker<'a> {
             let message = format!("the first parameter of this method must be `self: {}`", owner.text);
             return self.fail(Code::BadDeclaration, name.span, message);
         }
-        if self.methods.insert((ty, name.text), routine).is_some() {
+        if let Some(earlier) = self.methods.insert((ty, name.text), routine) {
+            if self.module.routines[earlier].name != self.module.routines[routine].name {
+                return self.unsupported(name.span, "a method of the same name for two aliases of one type");
+            }
             self.report_repeated("method", name);
         }
         Ok(())
@@ -132,7 +141,10 @@ impl<'a> Checker<'a> {
                 let place = self.read(constant, value.span);
                 let value = match parameters.mode {
                     Mode::In => self.expect(value, place.ty()),
-                    _ => self.fail(Code::BadDeclaration, value.span, "only an IN parameter can have a DEFAULT"),
+                    _ if matches!(value.kind, ExpressionKind::Name(Name { text: "_", .. })) => {
+                        Ok(Expression::new(value.span, place.ty(), Start::Default))
+                    }
+                    _ => self.fail(Code::BadDeclaration, value.span, "only an IN parameter can have a DEFAULT value"),
                 };
                 self.module.constants.extend(value.map(|value| Statement::Assign(place, value)));
             }
@@ -156,33 +168,4 @@ impl<'a> Checker<'a> {
         self.in_routine(routine, |checker| checker.block(body));
         Ok(())
     }
-
-    /// `A.B` is a kind of `A`, and is in scope under its whole name.
-    pub(super) fn declare_exception(&mut self, path: &[Name]) -> Checked<()> {
-        let parent = match path.split_last() {
-            Some((_, parent)) if !parent.is_empty() => self.resolve_exception(parent)?,
-            _ => ClassId::EXCEPTION,
-        };
-        let (text, span) = join(path);
-        let shape = self.module.classes[parent].shape.clone();
-        let class = self.module.classes.push(Class::new(&text, Some(parent), shape));
-        self.declare(Name { text: &text, span }, Symbol::Exception(class));
-        Ok(())
-    }
-
-    pub(super) fn resolve_exception(&mut self, path: &[Name]) -> Checked<ClassId> {
-        let (text, span) = join(path);
-        match self.look_up(Name { text: &text, span }, Code::UnknownName)? {
-            Symbol::Exception(class) => Ok(class),
-            _ => {
-                let error = Diagnostic::new(Code::TypeMismatch, span, format!("`{text}` is not an exception"));
-                self.report(error.help("declare one with `EXCEPTION`"))
-            }
-        }
-    }
-}
-
-fn join(path: &[Name]) -> (String, Span) {
-    let words: Vec<_> = path.iter().map(|name| name.text).collect();
-    (words.join("."), path.iter().fold(path[0].span, |span, name| span.to(name.span)))
 }

@@ -1,8 +1,9 @@
 //! Literals, and the ways in to checking any expression.
 
-use vidi_runtime::neon::{self, Format};
+use vidi_runtime::neon::{self, Decimal, Format};
 
 use super::access::Accessed;
+use super::constants::Constant;
 use super::{Checked, Checker};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::neon::syntax::tree::{self, ExpressionKind, Name, Piece};
@@ -127,14 +128,21 @@ impl<'a> Checker<'a> {
 
     fn formatted(&mut self, value: &tree::Expression<'a>, format: Name) -> Checked<Expression> {
         let value = self.value(value)?;
-        let is_number = value.ty() == TypeId::NUMBER;
-        let value = if is_number { value } else { self.show(value)? };
         let Some(parsed) = Format::parse(format.text) else {
             let error = Diagnostic::new(Code::Syntax, format.span, format!("`{}` is not a format", format.text));
             return self.report(
                 error.help("a format is [[fill]align][sign][#][0][width][,][.precision][type], as in `>8.2f`"),
             );
         };
+        let is_word = matches!(self.constant(&value), Some(Constant::Text(text)) if Decimal::parse(&text).is_none());
+        let value = match value.ty() {
+            TypeId::NUMBER if !parsed.shows_string() => value,
+            TypeId::STRING if parsed.reads_number() && !is_word => {
+                value.then(format.span, TypeId::NUMBER, LinkKind::Native(&neon::number::PARSE, Vec::new()))
+            }
+            _ => self.show(value)?,
+        };
+        let is_number = value.ty() == TypeId::NUMBER;
         if !parsed.suits(is_number) {
             let message =
                 format!("the format `{}` does not suit a {}", format.text, if is_number { "Number" } else { "String" });

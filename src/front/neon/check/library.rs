@@ -41,6 +41,13 @@ static BUILTINS: [Builtin; 3] = [
     },
 ];
 
+/// The other names that some version of the full language predefines.
+const UNSUPPORTED_NAMES: &str = "Bytes Object DecodeResult ExceptionInfo ParseNumberResult \
+    chr concat format input int max min odd ord parseNumber round strb substring \
+    ByteOutOfRangeException BytesIndexException DivideByZeroException DynamicConversionException EndOfFileException \
+    FormatException InterruptedException InvalidFunctionException InvalidValueException ObjectSubscriptException \
+    SqlException Utf8DecodingException Utf8EncodingException";
+
 const UNSUPPORTED_METHODS: [&str; 6] = ["toBytes", "encodeUTF8", "decodeToString", "decodeUTF8", "fromArray", "value"];
 
 pub fn predefined(classes: &Classes) -> Scopes {
@@ -51,7 +58,8 @@ pub fn predefined(classes: &Classes) -> Scopes {
         ("ExceptionType", TypeId::TRAPPED),
     ];
     let symbols = (types.into_iter().map(|(name, ty)| (name, Symbol::Type(ty))))
-        .chain(["Bytes", "Object"].map(|name| (name, Symbol::Unsupported)))
+        .chain(UNSUPPORTED_NAMES.split(' ').map(|name| (name, Symbol::Unsupported)))
+        .chain([("NOWHERE", Symbol::Nowhere)])
         .chain(BUILTINS.iter().map(|builtin| (builtin.name, Symbol::Builtin(builtin))))
         .chain(neon::TRAPPABLE.iter().map(|&class| (classes[class].name.as_str(), Symbol::Exception(class))));
     let mut scopes = Scopes::default();
@@ -106,6 +114,7 @@ impl<'a> Checker<'a> {
     fn built_in_method(&self, ty: TypeId, name: &str) -> Option<(Option<(&'static str, TypeId)>, Action)> {
         Some(match (&self.module.types[ty], name) {
             (Type::String, "toString") => (None, Action::Gives(ty, &value::TO_STRING)),
+            (Type::Enumeration(_), "name") => (None, Action::Gives(TypeId::STRING, &value::TO_STRING)),
             (_, "toString") => (None, Action::Show),
             (Type::Array(_), "size") | (Type::String, "length") => (None, Action::Length),
             (&Type::Array(element), "append") => (Some(("element", element)), Action::AppendElement),
@@ -167,15 +176,15 @@ impl<'a> Checker<'a> {
             Action::Length => return Ok(Accessed::Value(receiver.then(span, TypeId::NUMBER, LinkKind::Length))),
             Action::Show => return self.show(receiver).map(Accessed::Value),
             Action::Updates(native) => {
-                Statement::Update { place: self.whole_place(receiver)?, native, arguments, span: whole }
+                Statement::Update { place: self.changed_receiver(receiver)?, native, arguments, span: whole }
             }
             Action::Fills(element, native) => {
                 arguments.push(Expression::new(span, element, Start::Default));
                 return self.act(Action::Updates(native), receiver, arguments, span);
             }
-            Action::AppendElement => Statement::Append(self.whole_place(receiver)?, arguments.remove(0)),
+            Action::AppendElement => Statement::Append(self.changed_receiver(receiver)?, arguments.remove(0)),
             Action::AppendString => {
-                Statement::Modify(self.whole_place(receiver)?, Modification::Append(arguments.remove(0)))
+                Statement::Modify(self.changed_receiver(receiver)?, Modification::Append(arguments.remove(0)))
             }
         }))
     }

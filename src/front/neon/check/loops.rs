@@ -2,7 +2,7 @@
 
 use vidi_runtime::neon;
 
-use super::{Checked, Checker};
+use super::{Checked, Checker, flow};
 use crate::diagnostic::Code;
 use crate::front::neon::syntax::tree::{self, Name};
 use crate::front::neon::typed::{Expression, LinkKind, Loop, LoopHead, Statement, VariableKind};
@@ -19,7 +19,9 @@ impl<'a> Checker<'a> {
     pub(super) fn any_loop(&mut self, written: &tree::Loop<'a>, span: Span) -> Checked<Statement> {
         let head = match &written.head {
             tree::LoopHead::Endless | tree::LoopHead::Until(_) => Ok(LoopHead::Endless),
-            tree::LoopHead::While(condition) => self.condition(condition).map(LoopHead::While),
+            tree::LoopHead::While(condition) => {
+                self.condition(condition).map(|test| LoopHead::While(self.folded(test)))
+            }
             tree::LoopHead::For(name, range) => {
                 let range = self.range(range);
                 let counter = self.declare_variable(*name, Ok(TypeId::NUMBER), VariableKind::View)?;
@@ -30,16 +32,18 @@ impl<'a> Checker<'a> {
         let label = written.label.map(|label| label.text);
         self.context.loops.push(OpenLoop { keyword: written.keyword, label, is_exited: false });
         // UNTIL sees the variables of the body, so they go in the loop's own scope.
-        let body = match written.head {
+        let mut body = match written.head {
             tree::LoopHead::Until(_) => self.statements(&written.body),
             _ => self.block(&written.body),
         };
-        let is_exited = self.context.loops.pop().is_some_and(|open| open.is_exited);
-        let head = match &written.head {
-            tree::LoopHead::Until(condition) => LoopHead::Until(self.expect(condition, TypeId::BOOLEAN)?),
-            _ => head?,
-        };
-        Ok(Statement::Loop(Box::new(Loop { span, head, body, is_exited })))
+        let mut is_exited = self.context.loops.pop().is_some_and(|open| open.is_exited);
+        // The test is the body's last statement, so `NEXT` skips it along with the declarations that it may read.
+        if let tree::LoopHead::Until(condition) = &written.head {
+            let test = self.expect(condition, TypeId::BOOLEAN).map(|test| self.folded(test))?;
+            is_exited |= test.as_boolean() != Some(false) && flow::can_complete(&body);
+            body.push(Statement::If(vec![(test, vec![Statement::Exit(self.context.loops.len())])], Vec::new()));
+        }
+        Ok(Statement::Loop(Box::new(Loop { span, head: head?, body, is_exited })))
     }
 
     /// The first value, the last and the step.

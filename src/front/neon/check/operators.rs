@@ -21,12 +21,20 @@ impl<'a> Checker<'a> {
             left = match *operator {
                 Operator::Compare(comparison) => {
                     let previous = comparisons.last().map_or(&left, |(_, previous)| previous);
+                    if self.is_info(previous) {
+                        let right = self.value(right)?;
+                        if right.ty() != TypeId::STRING {
+                            return self.refuse_info(previous.span);
+                        }
+                        comparisons.push((comparison, right));
+                        continue;
+                    }
                     comparisons.push((comparison, self.compared(previous.ty(), comparison, right)?));
                     left
                 }
                 Operator::And => self.uniform(left, right, TypeId::BOOLEAN, LinkKind::And)?,
                 Operator::Or => self.uniform(left, right, TypeId::BOOLEAN, LinkKind::Or)?,
-                Operator::Arithmetic(Arithmetic::Add) if left.ty() == TypeId::STRING => {
+                Operator::Arithmetic(Arithmetic::Add) if left.ty() == TypeId::STRING && !self.is_info(&left) => {
                     let error =
                         Diagnostic::new(Code::TypeMismatch, left.span, "`+` adds Numbers, and this is a String");
                     return self.report(error.help("to join strings, use `&`"));
@@ -100,7 +108,8 @@ impl<'a> Checker<'a> {
                 (&neon::array::IS_IN, self.module.types.common(element, left.ty()).unwrap_or(element))
             }
             Type::Dictionary(_) => (&neon::dictionary::IS_IN, TypeId::STRING),
-            _ => return self.mismatch(&right, "an array or a dictionary"),
+            Type::String => (&neon::string::IS_IN, TypeId::STRING),
+            _ => return self.mismatch(&right, "an array, a dictionary or a string"),
         };
         Ok(self.require(left, member)?.then(right.span, TypeId::BOOLEAN, LinkKind::Native(native, vec![right])))
     }

@@ -20,6 +20,8 @@ pub enum Symbol {
     Type(TypeId),
     Class(RecordId),
     Exception(ClassId),
+    /// `NOWHERE`, which a program may still declare as a name of its own.
+    Nowhere,
     /// A name that the full language predefines.
     Unsupported,
     /// Its declaration has an error, so its uses say nothing more.
@@ -78,8 +80,9 @@ impl Scopes {
 
     fn most_similar(&self, name: &str) -> Option<&SmolStr> {
         let limit = (name.len() / 3).min(3);
-        let visible =
-            self.entries.iter().filter(|(other, entries)| !entries.is_empty() && other.len().max(name.len()) <= 64);
+        let is_usable = |entry: &Entry| !matches!(entry.symbol, Symbol::Unsupported);
+        let visible = (self.entries.iter())
+            .filter(|(other, entries)| entries.last().is_some_and(is_usable) && other.len().max(name.len()) <= 64);
         let distances =
             visible.map(|(other, _)| (strsim::osa_distance(&other.to_lowercase(), &name.to_lowercase()), other));
         distances.filter(|&(distance, _)| distance <= limit).min().map(|(_, other)| other)

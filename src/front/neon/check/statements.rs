@@ -1,6 +1,5 @@
-//! Blocks and the statements in them, but for loops and declarations.
+//! Blocks and the statements in them, but for loops, declarations and exceptions.
 
-use rustc_hash::FxHashSet;
 use vidi_runtime::neon;
 
 use super::access::Accessed;
@@ -8,7 +7,7 @@ use super::{Checked, Checker, Reported};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::neon::syntax::tree::{self, Condition, Expectation, ExpressionKind, Name, StatementKind};
 use crate::front::neon::typed::{
-    Block, Expression, Link, LinkKind, Modification, Start, Statement, Trap, VariableId, VariableKind,
+    Block, Expression, Link, LinkKind, Modification, Start, Statement, Trap, VariableKind,
 };
 use crate::front::neon::types::{Type, TypeId};
 use crate::ir::{ClassId, Comparison};
@@ -34,20 +33,28 @@ impl<'a> Checker<'a> {
         let mut output = Vec::new();
         for statement in block {
             let outcome = match &statement.kind {
-                StatementKind::Type(..) | StatementKind::Exception(_) => Ok(()),
+                StatementKind::Type(..) | StatementKind::Exception(_) | StatementKind::Export(_) => Ok(()),
                 StatementKind::Function(function) => {
                     routines.next().unwrap_or(Err(Reported)).and_then(|routine| self.function(function, routine))
                 }
                 StatementKind::Main(body) => self.main_block(body, statement.span),
                 StatementKind::Variables(declaration) => self.variables(declaration, &mut output),
-                StatementKind::Unused(names) => {
-                    names.iter().try_for_each(|&name| self.look_up(name, Code::UnknownName).map(drop))
-                }
+                StatementKind::Unused(names) => self.require_declared(names),
                 _ => self.statement(statement, &mut output).map(|checked| output.push(checked)),
             };
             self.given_up += usize::from(outcome.is_err());
         }
+        // A name may be exported above its declaration.
+        for statement in block {
+            if let StatementKind::Export(names) = &statement.kind {
+                _ = self.require_declared(names);
+            }
+        }
         output
+    }
+
+    fn require_declared(&mut self, names: &[Name]) -> Checked<()> {
+        names.iter().try_for_each(|&name| self.look_up(name, Code::UnknownName).map(drop))
     }
 
     /// What has to run before the statement goes to `output`.
@@ -67,16 +74,13 @@ impl<'a> Checker<'a> {
             StatementKind::Exit(Name { text: "FUNCTION", .. }) => self.return_statement(None, span),
             StatementKind::Exit(target) => self.exit(*target),
             StatementKind::Next(target) => self.find_loop(*target).map(Statement::Next),
+            StatementKind::ExitProcess { is_failure } => Ok(Statement::ExitProcess { is_failure: *is_failure }),
             StatementKind::Return(value) => self.return_statement(value.as_ref(), span),
             StatementKind::Assert(condition, shown) => self.assertion(ClassId::ASSERTION_FAILED, condition, shown),
             StatementKind::TestCase(expression, expectation) => self.test_case(expression, expectation),
             StatementKind::Panic(text) => Ok(Statement::Raise(neon::PANIC, self.expect(text, TypeId::STRING)?, span)),
             StatementKind::Try(body, traps) => self.try_statement(body, traps),
-            StatementKind::Raise(exception, info) => {
-                let class = self.resolve_exception(exception)?;
-                let text = info.as_ref().map_or(Ok(Expression::text(span, "")), |info| self.shown(info))?;
-                Ok(Statement::Raise(class, text, span))
-            }
+            StatementKind::Raise(exception, info) => self.raise(exception, info.as_ref(), span),
             _ => unreachable!("the block takes care of declarations"),
         }
     }
@@ -167,57 +171,10 @@ impl<'a> Checker<'a> {
             return self.fail(
                 Code::MissingReturn,
                 span,
-                "the ELSE of a CHECK must end with EXIT, NEXT, RAISE or RETURN",
+                "the ELSE of a CHECK must end with EXIT, NEXT, PANIC, RAISE or RETURN",
             );
         }
         Ok(Statement::If(vec![(condition, Vec::new())], otherwise))
-    }
-
-    fn case_statement(
-        &mut self,
-        subject: &tree::Expression<'a>,
-        whens: &[tree::When<'a>],
-        others: Option<&tree::Block<'a>>,
-        output: &mut Block,
-    ) -> Checked<Statement> {
-        let subject = self.value(subject)?;
-        let ty = subject.ty();
-        let variable = self.add_variable("subject", ty, VariableKind::Let);
-        output.push(Statement::Assign(self.read(variable, subject.span), subject));
-        let mut items = FxHashSet::default();
-        let arms = whens.iter().map(|when| {
-            let tests: Vec<_> =
-                when.patterns.iter().map(|pattern| self.pattern(variable, pattern, &mut items)).collect();
-            let body = self.block(&when.body);
-            let test = tests.into_iter().reduce(|any, test| Ok(connect(any?, LinkKind::Or, test?)));
-            Ok((test.unwrap_or(Err(Reported))?, body))
-        });
-        let arms: Vec<_> = arms.collect();
-        let mut otherwise = others.map(|others| self.block(others));
-        let mut arms = arms.into_iter().collect::<Checked<Vec<_>>>()?;
-        let types = &self.module.types;
-        if matches!(types[ty], Type::Enumeration(id) if types.enumerations[id].items.len() == items.len()) {
-            otherwise = otherwise.or_else(|| arms.pop().map(|(_, body)| body));
-        }
-        Ok(Statement::If(arms, otherwise.unwrap_or_default()))
-    }
-
-    /// Notes in `items` the item of an enumeration that it matches.
-    fn pattern(
-        &mut self,
-        subject: VariableId,
-        pattern: &[(Comparison, tree::Expression<'a>)],
-        items: &mut FxHashSet<usize>,
-    ) -> Checked<Expression> {
-        let tests = pattern.iter().map(|(comparison, operand)| {
-            let subject = self.read(subject, operand.span);
-            let operand = self.compared(subject.ty(), *comparison, operand)?;
-            if let (Comparison::Equal, Start::Item(_, item), []) = (comparison, &operand.start, &operand.links[..]) {
-                items.insert(*item);
-            }
-            Ok(subject.then(operand.span, TypeId::BOOLEAN, LinkKind::Compare(vec![(*comparison, operand)])))
-        });
-        tests.reduce(|all, test| Ok(connect(all?, LinkKind::And, test?))).unwrap_or(Err(Reported))
     }
 
     fn return_statement(&mut self, value: Option<&tree::Expression<'a>>, span: Span) -> Checked<Statement> {
@@ -243,7 +200,7 @@ impl<'a> Checker<'a> {
         shown: &[tree::Expression<'a>],
     ) -> Checked<Statement> {
         let span = condition.span;
-        let condition = self.expect(condition, TypeId::BOOLEAN)?;
+        let condition = self.expect(condition, TypeId::BOOLEAN).map(|condition| self.folded(condition))?;
         let mut text = Expression::text(span, format!("{} is FALSE", &self.source[span.range()]));
         for value in shown {
             let label = Expression::text(span, format!(", {} is ", &self.source[value.span.range()]));
@@ -267,24 +224,8 @@ impl<'a> Checker<'a> {
         let failure = Statement::Raise(neon::TEST_CASE_FAILED, Expression::text(span, text), span);
         Ok(Statement::Try(vec![attempt, failure], vec![Trap { exceptions, variable: None, body: Vec::new() }]))
     }
-
-    fn try_statement(&mut self, body: &tree::Block<'a>, traps: &[tree::Trap<'a>]) -> Checked<Statement> {
-        let body = self.block(body);
-        let traps = traps.iter().map(|trap| {
-            self.in_scope(|checker| {
-                let exceptions: Checked<_> =
-                    trap.exceptions.iter().map(|path| checker.resolve_exception(path)).collect();
-                let variable =
-                    trap.name.map(|name| checker.declare_variable(name, Ok(TypeId::TRAPPED), VariableKind::View));
-                let body = checker.block(&trap.body);
-                Ok(Trap { exceptions: exceptions?, variable: variable.transpose()?, body })
-            })
-        });
-        let traps: Vec<_> = traps.collect();
-        Ok(Statement::Try(body, traps.into_iter().collect::<Checked<_>>()?))
-    }
 }
 
-fn connect(left: Expression, connective: fn(Expression) -> LinkKind, right: Expression) -> Expression {
+pub(super) fn connect(left: Expression, connective: fn(Expression) -> LinkKind, right: Expression) -> Expression {
     left.then(right.span, TypeId::BOOLEAN, connective(right))
 }

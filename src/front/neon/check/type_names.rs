@@ -68,9 +68,6 @@ impl<'a> Checker<'a> {
                 self.report_repeated("item", *item);
             }
         }
-        if items.is_empty() {
-            self.diagnostics.push(Diagnostic::new(Code::BadDeclaration, name.span, "an ENUM needs at least one item"));
-        }
         let enumeration = self.module.types.enumerations.push(Enumeration { name: name.text.into(), items });
         let ty = self.module.types.intern(Type::Enumeration(enumeration));
         self.declare(name, Symbol::Type(ty));
@@ -141,6 +138,8 @@ impl<'a> Checker<'a> {
             }
         }
         let result = written.result.as_ref().map_or(Ok(TypeId::NOTHING), |result| self.resolve_type(result))?;
-        self.compound_type(Type::Function(Signature { parameters, result }), written.span)
+        let ty = self.compound_type(Type::Function(Signature { parameters, result }), written.span)?;
+        self.with_defaults.extend(written.parameters.iter().any(|group| group.default.is_some()).then_some(ty));
+        Ok(ty)
     }
 }

@@ -36,7 +36,7 @@ impl Emitter<'_> {
         values.extend(arguments.iter().map(|argument| self.argument(argument, &mut afterwards)));
         values.extend(self.captures(routine).into_iter().map(|variable| self.home(variable)));
         let result = self.module.types.signature(self.module.routines[routine].ty).result;
-        self.call(Callee::Direct(self.tables.functions[routine]), &values, result, &afterwards)
+        self.call(Callee::Direct(self.tables.functions[routine]), &values, result, afterwards)
     }
 
     pub(super) fn invoke(&mut self, function: Value, arguments: &[Argument], result: TypeId) -> Value {
@@ -44,7 +44,7 @@ impl Emitter<'_> {
         self.builder.effect(Op::CheckNil, &[function]);
         let mut values = vec![self.builder.value(Op::Unbox(ClassId::INTEGER), &[function], Type::Integer)];
         values.extend(arguments.iter().map(|argument| self.argument(argument, &mut afterwards)));
-        self.call(Callee::Indirect, &values, result, &afterwards)
+        self.call(Callee::Indirect, &values, result, afterwards)
     }
 
     fn argument(&mut self, argument: &Argument, afterwards: &mut Afterwards) -> Value {
@@ -60,10 +60,8 @@ impl Emitter<'_> {
             Argument::InOut(place) if let Some(variable) = place.as_variable() => self.home(variable),
             Argument::InOut(place) => {
                 let (span, path) = (self.builder.span, self.path(place));
-                let location = self.locate(&path);
-                let value = self.load(location);
                 self.builder.span = span;
-                let cell = self.new_cell(value);
+                let cell = self.default_cell(place.ty());
                 afterwards.lent.push(WriteBack { path, cell, ty: place.ty() });
                 cell
             }
@@ -83,7 +81,8 @@ impl Emitter<'_> {
         self.new_cell(default)
     }
 
-    fn call(&mut self, callee: Callee, arguments: &[Value], result: TypeId, afterwards: &Afterwards) -> Value {
+    fn call(&mut self, callee: Callee, arguments: &[Value], result: TypeId, mut afterwards: Afterwards) -> Value {
+        self.lend(&mut afterwards.lent);
         let protection = (!afterwards.lent.is_empty()).then(|| (self.builder.block(), self.builder.protect()));
         let result = self.builder.emit(Op::Call(callee), arguments, representation(result));
         if let Some((done, handler)) = protection {
@@ -98,6 +97,17 @@ impl Emitter<'_> {
         self.write_back(&afterwards.lent);
         self.write_back(&afterwards.results);
         result.unwrap_or_else(|| self.builder.nil())
+    }
+
+    /// Fills the cells once all arguments are evaluated, because a later argument may change or share the place.
+    fn lend(&mut self, cells: &mut [WriteBack]) {
+        let span = self.builder.span;
+        for WriteBack { path, cell, .. } in cells {
+            let location = self.locate_and_pin(path);
+            let value = self.load(location);
+            self.write_cell(*cell, value);
+        }
+        self.builder.span = span;
     }
 
     fn write_back(&mut self, cells: &[WriteBack]) {

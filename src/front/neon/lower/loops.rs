@@ -3,7 +3,6 @@
 use vidi_runtime::neon::CONTENTS;
 
 use super::Emitter;
-use crate::front::neon::syntax::tree::Arithmetic;
 use crate::front::neon::typed::{self, Expression, Loop, LoopHead, VariableId};
 use crate::ir::{Block, Comparison, Op, Type, Value};
 
@@ -25,14 +24,6 @@ impl Emitter<'_> {
                     emitter.guard(holds, exit);
                 };
                 self.repeat(body, None, test, |_, _| {});
-            }
-            LoopHead::Until(condition) => {
-                let test = |emitter: &mut Self, exit| {
-                    let holds = emitter.expression(condition);
-                    let goes_on = emitter.builder.value(Op::Not, &[holds], Type::Boolean);
-                    emitter.guard(goes_on, exit);
-                };
-                self.repeat(body, None, |_, _| {}, test);
             }
             LoopHead::For(counter, range) => self.count(*counter, range, body),
             LoopHead::Foreach { element, array, counter } => self.visit(*element, array, *counter, body),
@@ -87,7 +78,7 @@ impl Emitter<'_> {
         };
         let advance = |emitter: &mut Self, _| {
             let value = emitter.builder.get(current);
-            let value = emitter.arithmetic(Arithmetic::Add, value, step);
+            let value = emitter.advance(value, step, last);
             emitter.builder.set(current, value);
         };
         self.repeat(body, None, test, advance);

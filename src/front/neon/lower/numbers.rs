@@ -109,6 +109,17 @@ impl Emitter<'_> {
         self.with_integers([a, b], boxed, slow)
     }
 
+    /// The value that follows `current` in a `FOR` loop.
+    pub(super) fn advance(&mut self, current: Value, step: Value, last: Value) -> Value {
+        let fast = |emitter: &mut Self, operands, slow| {
+            let next = emitter.sum(IntegerOp::Add, operands, slow);
+            emitter.number_from(next)
+        };
+        let slow =
+            |emitter: &mut Self| emitter.builder.native(&number::ADVANCE, &[current, step, last], Type::Reference);
+        self.with_integers([current, step], fast, slow)
+    }
+
     fn sum(&mut self, op: IntegerOp, [a, b]: [Value; 2], slow: Block) -> Value {
         let sum = self.builder.wrapping(op, a, b);
         self.require(sum, Comparison::Less, SMALL, slow);

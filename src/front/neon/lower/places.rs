@@ -29,6 +29,7 @@ struct Index {
 }
 
 /// A place whose subscripts are evaluated.
+#[derive(Clone)]
 pub struct Path {
     root: Location,
     steps: Vec<(Step, TypeId, Span)>,
@@ -137,14 +138,20 @@ impl Emitter<'_> {
 
     /// Where the path ends, or for a slice or a character, where the whole is.
     pub(super) fn locate(&mut self, path: &Path) -> Location {
+        self.locate_and_pin(&mut path.clone())
+    }
+
+    /// Also makes each `LAST` on the path stand for the index that it has now, however the array grows later.
+    pub(super) fn locate_and_pin(&mut self, path: &mut Path) -> Location {
         let mut location = path.root;
-        for &(step, ty, span) in &path.steps {
+        for &mut (ref mut step, ty, span) in &mut path.steps {
             self.builder.span = span;
-            let spot = match step {
+            let spot = match *step {
                 Step::Character(_) | Step::Slice(..) => break,
                 Step::Element(index) => {
                     let array = self.load_unshared(location);
                     let index = self.resolve(index, array, location.ty);
+                    *step = Step::Element(Index { is_from_last: false, offset: index });
                     Spot::Slot { array, slot: self.reach_slot(array, index, ty) }
                 }
                 Step::Entry(key) => Spot::Entry { dictionary: self.load_unshared(location), key },

@@ -1,11 +1,13 @@
 //! Statements.
 
+use vidi_runtime::native::Native;
 use vidi_runtime::neon::{array, string, value};
 
 use super::Emitter;
 use crate::front::neon::typed::{Block, Expression, Modification, Statement, Trap, VariableId, VariableKind};
 use crate::front::neon::types::{RecordId, TypeId};
 use crate::ir::{ClassId, FieldRef, IntegerOp, Op, Storage, Terminator, Type, Value};
+use crate::source::Span;
 
 impl Emitter<'_> {
     pub(super) fn block(&mut self, block: &Block) {
@@ -22,10 +24,7 @@ impl Emitter<'_> {
             }
             Statement::Modify(place, modification) => self.modify(place, modification),
             Statement::Update { place, native, arguments, span } => {
-                let arguments = arguments.iter().map(|argument| self.expression(argument)).collect();
-                let container = self.changed_container(place);
-                self.builder.span = *span;
-                self.call_native(native, container, arguments, TypeId::NOTHING);
+                self.update(place, native, arguments, *span);
             }
             Statement::Append(place, element) => {
                 self.builder.span = place.span;
@@ -41,6 +40,11 @@ impl Emitter<'_> {
                 let open = &self.loops[*depth];
                 self.builder.jump(if matches!(statement, Statement::Exit(_)) { open.exit } else { open.next }, &[]);
             }
+            Statement::ExitProcess { is_failure } => {
+                let is_failure = self.builder.boolean(*is_failure);
+                self.builder.native_effect(&value::EXIT, &[is_failure]);
+                self.builder.terminate(Terminator::Unreachable);
+            }
             Statement::Return(value) => {
                 let value = value.as_ref().map(|value| self.returned(value));
                 self.leave_loops(0);
@@ -54,6 +58,23 @@ impl Emitter<'_> {
             }
             Statement::Try(body, traps) => self.try_statement(body, traps),
         }
+    }
+
+    /// The arguments are borrowed, because the place may lie inside one of them.
+    fn update(&mut self, place: &Expression, native: &'static Native, arguments: &[Expression], span: Span) {
+        let (mut values, mut afterwards) = (Vec::new(), Vec::new());
+        for argument in arguments {
+            let value = self.expression(argument);
+            if !self.is_steady(self.holder(argument)) {
+                self.count_holders(value, 1);
+                afterwards.push(value);
+            }
+            values.push(value);
+        }
+        let container = self.changed_container(place);
+        self.builder.span = span;
+        self.call_native(native, container, values, TypeId::NOTHING);
+        afterwards.into_iter().for_each(|borrowed| self.count_holders(borrowed, -1));
     }
 
     fn modify(&mut self, place: &Expression, modification: &Modification) {
@@ -131,7 +152,8 @@ impl Emitter<'_> {
             if let Some(variable) = trap.variable {
                 let text = FieldRef { class: ClassId::EXCEPTION, index: 0 };
                 let info = self.builder.value(Op::GetField(text), &[exception], Type::Reference);
-                let record = self.new_record(RecordId::TRAPPED, vec![Some(info)]);
+                let name = self.builder.native(&value::EXCEPTION_NAME, &[exception], Type::Reference);
+                let record = self.new_record(RecordId::TRAPPED, vec![Some(info), Some(name)]);
                 self.write(variable, record);
             }
             self.block(&trap.body);

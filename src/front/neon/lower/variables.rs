@@ -82,7 +82,7 @@ impl Emitter<'_> {
         self.unboxed(value, ty)
     }
 
-    fn write_cell(&mut self, cell: Value, value: Value) {
+    pub(super) fn write_cell(&mut self, cell: Value, value: Value) {
         let value = self.boxed(value);
         self.builder.effect(Op::SetField(self.tables.cell), &[cell, value]);
     }

@@ -35,25 +35,25 @@ pub fn optional_expression<'a>(parent: &Node<'a>) -> Parsed<Option<Expression<'a
 pub fn comparison(token: &str) -> Option<Comparison> {
     Some(match token {
         "=" => Comparison::Equal,
-        "<>" => Comparison::NotEqual,
+        "<>" | "≠" => Comparison::NotEqual,
         "<" => Comparison::Less,
-        "<=" => Comparison::LessOrEqual,
+        "<=" | "≤" => Comparison::LessOrEqual,
         ">" => Comparison::Greater,
-        ">=" => Comparison::GreaterOrEqual,
+        ">=" | "≥" => Comparison::GreaterOrEqual,
         _ => return None,
     })
 }
 
 fn operator(token: &str) -> Operator {
     match token {
-        "OR" => Operator::Or,
-        "AND" => Operator::And,
-        "IN" => Operator::In,
+        "OR" | "∨" => Operator::Or,
+        "AND" | "∧" => Operator::And,
+        "IN" | "∈" => Operator::In,
         "&" => Operator::Concatenate,
         "+" => Operator::Arithmetic(Arithmetic::Add),
-        "-" => Operator::Arithmetic(Arithmetic::Subtract),
-        "*" => Operator::Arithmetic(Arithmetic::Multiply),
-        "/" => Operator::Arithmetic(Arithmetic::Divide),
+        "-" | "−" => Operator::Arithmetic(Arithmetic::Subtract),
+        "*" | "×" => Operator::Arithmetic(Arithmetic::Multiply),
+        "/" | "÷" | "∕" => Operator::Arithmetic(Arithmetic::Divide),
         "INTDIV" => Operator::Arithmetic(Arithmetic::IntegerDivide),
         "MOD" => Operator::Arithmetic(Arithmetic::Modulo),
         "^" => Operator::Arithmetic(Arithmetic::Power),
@@ -102,7 +102,7 @@ fn operand<'a>(node: &Node<'a>) -> Parsed<Expression<'a>> {
     affixes.extend(node.children().rev().filter(|child| child.rule() == Rule::prefix).map(|prefix| {
         let kind = match prefix.text() {
             "+" => AffixKind::Plus,
-            "-" => AffixKind::Minus,
+            "-" | "−" => AffixKind::Minus,
             _ => AffixKind::Not,
         };
         Affix { span: prefix.span(), kind }
@@ -148,6 +148,10 @@ pub fn mode(parent: &Node) -> Mode {
 }
 
 fn arguments<'a>(node: &Node<'a>) -> Parsed<Vec<Argument<'a>>> {
+    if let Some(sole) = node.find(Rule::conditional) {
+        let value = Expression { span: sole.span(), kind: conditional(&sole)? };
+        return Ok(vec![Argument { mode: Mode::In, name: None, value }]);
+    }
     let argument = |node| Ok(Argument { mode: mode(&node), name: node.names().pop(), value: expression_in(&node)? });
     node.all(Rule::argument).map(argument).collect()
 }
@@ -173,14 +177,16 @@ fn primary<'a>(node: &Node<'a>) -> Parsed<Expression<'a>> {
             ExpressionKind::Dictionary(node.all(Rule::entry).map(entry).collect::<Parsed<_>>()?)
         }
         _ => match node.find(Rule::conditional) {
-            Some(conditional) => {
-                let part = |position| expression(&conditional.child(position));
-                ExpressionKind::Conditional(Box::new([part(1)?, part(3)?, part(5)?]))
-            }
+            Some(inner) => conditional(&inner)?,
             None => expression_in(node)?.kind,
         },
     };
     Ok(Expression { span: node.span(), kind })
+}
+
+fn conditional<'a>(node: &Node<'a>) -> Parsed<ExpressionKind<'a>> {
+    let part = |position| expression(&node.child(position));
+    Ok(ExpressionKind::Conditional(Box::new([part(1)?, part(3)?, part(5)?])))
 }
 
 /// The range from `first` to `last`, with the step that is among the children of `parent`.

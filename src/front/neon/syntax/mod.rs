@@ -12,7 +12,7 @@ use pest::error::{Error, ErrorVariant};
 
 use self::grammar::{Grammar, Rule};
 use self::node::Node;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::front::wording;
 use crate::source::FileId;
 
@@ -28,6 +28,10 @@ pub fn parse(file: FileId, text: &str) -> Parsed<tree::Block<'_>> {
     scan::scan(file, text)?;
     let mut pairs = Grammar::parse(Rule::program, text).map_err(|error| reword(file, text, &error))?;
     pairs.next().map_or(Ok(Vec::new()), |pair| statements::block_in(&Node { file, pair }))
+}
+
+fn unsupported<T>(node: &Node, construct: &str) -> Parsed<T> {
+    Err(Diagnostic::new(Code::Unsupported, node.span(), format!("{construct} is not supported")))
 }
 
 fn reword(file: FileId, text: &str, error: &Error<Rule>) -> Diagnostic {

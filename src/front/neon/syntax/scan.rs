@@ -21,11 +21,13 @@ struct Scanner<'a> {
     start: usize,
     offset: usize,
     previous: &'a str,
+    /// Whether the last two tokens were `)` and `:`, which lead to a function's result.
+    is_at_result: bool,
     open: Vec<Open>,
 }
 
 pub fn scan(file: FileId, text: &str) -> Result<(), Diagnostic> {
-    let mut scanner = Scanner { file, text, start: 0, offset: 0, previous: "", open: Vec::new() };
+    let mut scanner = Scanner { file, text, start: 0, offset: 0, previous: "", is_at_result: false, open: Vec::new() };
     if text.starts_with("#!") {
         scanner.skip_while(|character| character != '\n');
     }
@@ -53,8 +55,11 @@ fn unsupported_construct(previous: &str, word: &str) -> Option<&'static str> {
     })
 }
 
+/// A number such as `0#36#END` is one word, and an operator such as `≠` is none.
 fn is_in_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_' || !character.is_ascii()
+    character.is_alphanumeric()
+        || matches!(character, '_' | '#')
+        || !(character.is_ascii() || "−×÷∕≠≤≥¬∧∨∈".contains(character))
 }
 
 impl<'a> Scanner<'a> {
@@ -101,9 +106,14 @@ impl<'a> Scanner<'a> {
             (')' | ']' | '}', _) => self.leave(Open::Bracket),
             ('<', _) if matches!(self.previous, "Array" | "Dictionary") => self.enter(Open::TypeArgument)?,
             ('>', _) => self.leave(Open::TypeArgument),
+            ('.', _) if self.rest().starts_with("..") => {
+                self.offset += 2;
+                return Err(self.error(Code::Unsupported, "`...` for varargs is not supported").help("pass an array"));
+            }
             _ if is_in_word(first) => self.word()?,
             _ => {}
         }
+        self.is_at_result = self.previous == ")" && first == ':';
         self.previous = &self.text[self.start..self.offset];
         Ok(())
     }
@@ -125,6 +135,10 @@ impl<'a> Scanner<'a> {
         let word = &self.text[self.start..self.offset];
         if let Some(construct) = unsupported_construct(self.previous, word) {
             return Err(self.error(Code::Unsupported, format!("{construct} is not supported")));
+        }
+        if self.is_at_result && word == "FUNCTION" {
+            let error = self.error(Code::Unsupported, "a `FUNCTION` type written out as a result is not supported");
+            return Err(error.help("name it with `TYPE`"));
         }
         match (self.previous, word) {
             ("END" | "EXIT" | "NEXT", _) | ("(", "IF") | (":" | "<" | "IS", "FUNCTION") => {}

@@ -6,7 +6,7 @@ use super::tree::{
     Arithmetic, Binding, Block, Condition, Definition, Expectation, Expression, Function, Loop, LoopHead, Parameters,
     Signature, Statement, StatementKind, Trap, TypeName, TypedNames, Variables, When,
 };
-use super::{Parsed, Rule};
+use super::{Parsed, Rule, unsupported};
 use crate::ir::Comparison;
 
 /// The block among the children, or an empty one.
@@ -47,6 +47,7 @@ fn statement_without_block<'a>(node: &Node<'a>) -> Parsed<StatementKind<'a>> {
         Rule::increment if node.has(Rule::INC) => StatementKind::Increment(expression_in(node)?, Arithmetic::Add),
         Rule::increment => StatementKind::Increment(expression_in(node)?, Arithmetic::Subtract),
         Rule::return_statement => StatementKind::Return(optional_expression(node)?),
+        Rule::exit_process => StatementKind::ExitProcess { is_failure: node.has(Rule::FAILURE) },
         Rule::jump if node.has(Rule::EXIT) => StatementKind::Exit(node.child(1).as_name()),
         Rule::jump => StatementKind::Next(node.child(1).as_name()),
         Rule::assertion => {
@@ -63,6 +64,7 @@ fn statement_without_block<'a>(node: &Node<'a>) -> Parsed<StatementKind<'a>> {
         }
         Rule::panic => StatementKind::Panic(expression_in(node)?),
         Rule::raise_statement => StatementKind::Raise(node.get(Rule::dotted_name).names(), optional_expression(node)?),
+        Rule::export => StatementKind::Export(node.names()),
         Rule::unused => StatementKind::Unused(node.names()),
         _ if node.has(Rule::becomes) => StatementKind::Assign(expression_in(node)?, expression(&node.child(2))?),
         _ => StatementKind::Evaluate(expression_in(node)?),
@@ -73,6 +75,10 @@ fn definition<'a>(declaration: &Node<'a>) -> Parsed<Definition<'a>> {
     let node = declaration.children().next_back().expect("the grammar requires a definition");
     Ok(match node.rule() {
         Rule::type_name => Definition::Alias(type_name(&node)?),
+        Rule::enumeration if let Some(value) = node.find(Rule::expression) => {
+            return unsupported(&value, "a value for an item of an `ENUM`");
+        }
+        Rule::enumeration if !node.has(Rule::name) => return unsupported(&node, "an `ENUM` without items"),
         Rule::enumeration => Definition::Enumeration(node.names()),
         rule => {
             let fields = node.all(Rule::typed_names).map(|node| typed_names(&node)).collect::<Parsed<_>>()?;
@@ -89,6 +95,7 @@ fn type_name<'a>(wrapper: &Node<'a>) -> Parsed<TypeName<'a>> {
     let node = wrapper.child(0);
     let element = || type_name(&node.get(Rule::type_name)).map(Box::new);
     Ok(match node.rule() {
+        Rule::pointer_type if !node.has(Rule::TO) => return unsupported(&node, "a `POINTER` without `TO`"),
         Rule::pointer_type => TypeName::Pointer(node.name()),
         Rule::function_type => TypeName::Function(Box::new(signature(&node.get(Rule::signature))?)),
         Rule::array_type => TypeName::Array(node.span(), element()?),

@@ -34,6 +34,9 @@ pub enum StatementKind<'a> {
     /// With the keyword or the label of what it leaves.
     Exit(Name<'a>),
     Next(Name<'a>),
+    ExitProcess {
+        is_failure: bool,
+    },
     Return(Option<Expression<'a>>),
     /// The condition, and the values to show if it fails.
     Assert(Expression<'a>, Vec<Expression<'a>>),
@@ -43,6 +46,7 @@ pub enum StatementKind<'a> {
     Raise(Vec<Name<'a>>, Option<Expression<'a>>),
     Main(Block<'a>),
     Unused(Vec<Name<'a>>),
+    Export(Vec<Name<'a>>),
 }
 
 pub enum Expectation<'a> {
