@@ -13,6 +13,7 @@ use crate::execution::{Source, patience};
 use crate::ir::{self, FunctionId, Role};
 use crate::jit::Listing;
 use crate::opt::Executor;
+use crate::source::fold_case;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -44,7 +45,7 @@ enum Form {
 pub fn main(arguments: &Arguments) -> Outcome {
     let mut script = arguments.options.builder().build()?.compile_input(read(&arguments.file)?)?;
     let is_named =
-        |name: &str| arguments.routine.as_ref().is_none_or(|part| name.to_lowercase().contains(&part.to_lowercase()));
+        |name: &str| arguments.routine.as_ref().is_none_or(|part| fold_case(name).contains(&fold_case(part)));
     for function in script.program().function_ids() {
         let ir::Function { name, role, .. } = &script.program()[function];
         if is_named(name) && (arguments.all || *role != Role::Library) {

@@ -7,6 +7,7 @@ use clap::Args;
 
 use crate::engine::Input;
 use crate::front::Language;
+use crate::source::fold_case;
 use crate::{Builder, Engine, Error, ErrorKind, Tier, source};
 
 /// How source is found and read.
@@ -85,7 +86,7 @@ pub struct NameFilter {
 
 impl NameFilter {
     pub fn admits(&self, name: &str) -> bool {
-        self.filter.as_ref().is_none_or(|part| name.to_lowercase().contains(&part.to_lowercase()))
+        self.filter.as_ref().is_none_or(|part| fold_case(name).contains(&fold_case(part)))
     }
 
     pub fn nothing_found(&self, kind: &str, prefix: &str, place: &str, filtered_out: usize) -> Error {

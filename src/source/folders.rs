@@ -103,9 +103,12 @@ fn entry(folder: &Path, name: &str) -> Option<PathBuf> {
     if exact.symlink_metadata().is_ok() {
         return Some(exact);
     }
-    let wanted = name.to_lowercase();
+    let (lower, folded) = (name.to_lowercase(), super::fold_case(name));
     let names = or_current(folder).read_dir().ok()?.flatten().map(|entry| entry.file_name());
-    names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min().map(|name| folder.join(name))
+    let alike = names.filter(|name| super::fold_case(&name.to_string_lossy()) == folded);
+    alike
+        .min_by_key(|name| (name.to_string_lossy().to_lowercase() != lower, name.clone()))
+        .map(|name| folder.join(name))
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{LoadError, LoadedModule, ModuleLoader};
+use super::{LoadError, LoadedModule, ModuleLoader, fold_case};
 
 /// Finds modules among texts that were added by name, and asks its fallback for any other.
 #[derive(Default)]
@@ -27,7 +27,9 @@ impl MemoryLoader {
 impl ModuleLoader for MemoryLoader {
     fn load(&self, module: &str, importer: &str) -> Result<LoadedModule, LoadError> {
         let keys = [key(&format!("{importer}/../{module}")), key(module)];
-        match (keys.iter().find_map(|key| self.modules.get_key_value(key)), &self.fallback) {
+        let alike = |key: &String| self.modules.iter().filter(|it| fold_case(it.0) == fold_case(key)).min();
+        let found = keys.iter().find_map(|key| self.modules.get_key_value(key)).or_else(|| keys.iter().find_map(alike));
+        match (found, &self.fallback) {
             (Some((key, (name, text))), _) => {
                 Ok(LoadedModule { name: name.clone(), identity: key.clone(), text: text.clone() })
             }

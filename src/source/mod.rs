@@ -1,5 +1,6 @@
 //! Source files: decoding them, places in them, and finding the modules they import.
 
+mod case;
 mod files;
 mod folders;
 mod lines;
@@ -8,6 +9,7 @@ mod memory;
 mod reading;
 mod span;
 
+pub use case::{fold_case, lower_case};
 #[cfg(feature = "cli")]
 pub use files::SourceFile;
 pub use files::Sources;

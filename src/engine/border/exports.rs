@@ -11,6 +11,7 @@ use vidi_runtime::{Raised, Runtime};
 use super::{Border, Crossing, Export, FromScript, IntoScript, OpaqueTypes};
 use crate::engine::{Error, ErrorKind, Machine, Script};
 use crate::ir::{self, FunctionId, Global, Program};
+use crate::source::{fold_case, lower_case};
 
 const MOST_ARGUMENTS: usize = 8;
 
@@ -193,12 +194,17 @@ impl Script {
 
 /// Those that have exactly this name, or else those that have it in another case. There is at least one.
 fn named<T>(all: impl Iterator<Item = T>, name: &str, name_of: fn(&T) -> &String, kind: &str) -> Result<Vec<T>, Error> {
-    let folded = |name: &str| name.chars().flat_map(char::to_lowercase).collect::<String>();
-    let is_alike =
-        |other: &str| if other.is_ascii() { other.eq_ignore_ascii_case(name) } else { folded(other) == folded(name) };
+    let is_alike = |other: &str| {
+        if other.is_ascii() && name.is_ascii() {
+            other.eq_ignore_ascii_case(name)
+        } else {
+            fold_case(other) == fold_case(name)
+        }
+    };
     let (exact, alike): (Vec<_>, _) =
         all.filter(|item| is_alike(name_of(item))).partition(|item| name_of(item) == name);
-    [exact, alike]
+    let (closer, alike) = alike.into_iter().partition(|item| lower_case(name_of(item)) == lower_case(name));
+    [exact, closer, alike]
         .into_iter()
         .find(|found| !found.is_empty())
         .ok_or_else(|| mismatch(format!("the script has no top-level {kind} {name} that a host can use")))

@@ -5,6 +5,7 @@ use smol_str::SmolStr;
 use super::writer::{Break, Item, Writer};
 use crate::front::vidi::syntax::nodes::{Node, Nodes, Rule, Siblings};
 use crate::front::vidi::syntax::tokens::TokenKind;
+use crate::source::fold_case;
 
 /// `operator_words` is absent if the file may have some that are not known.
 pub fn lay_out(text: &str, nodes: &Nodes, operator_words: Option<&[SmolStr]>) -> String {
@@ -13,8 +14,8 @@ pub fn lay_out(text: &str, nodes: &Nodes, operator_words: Option<&[SmolStr]>) ->
         (_, None) if next.line_ends == 0 => true,
         (TokenKind::Symbol, _) => !matches!(next.text, "(" | "["),
         (TokenKind::Word, words) => {
-            let word = next.text.to_lowercase();
-            word == "is" || words.unwrap_or_default().iter().any(|operator| operator.to_lowercase() == word)
+            let word = fold_case(next.text);
+            word == "is" || words.unwrap_or_default().iter().any(|operator| fold_case(operator) == word)
         }
         _ => false,
     };

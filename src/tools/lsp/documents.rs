@@ -7,7 +7,7 @@ use lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Uri};
 
 use super::{Options, positions, uris};
 use crate::front::vidi::syntax::Recent;
-use crate::source::{self, FolderLoader, LoadError, LoadedModule, ModuleLoader};
+use crate::source::{self, FolderLoader, LoadError, LoadedModule, ModuleLoader, fold_case};
 
 pub const BYTE_ORDER_MARK: char = '\u{FEFF}';
 
@@ -101,7 +101,7 @@ impl Documents {
 
     /// A module that has a buffer but no file yet.
     fn unsaved(&self, module: &str, importer: &str) -> Option<&Document> {
-        let key = |path: &Path| uris::tidy(path).to_string_lossy().to_lowercase().trim_end_matches(".vidi").to_owned();
+        let key = |path: &Path| fold_case(&uris::tidy(path).to_string_lossy()).trim_end_matches(".vidi").to_owned();
         let search = self.options.search.iter().map(PathBuf::as_path);
         Path::new(importer).parent().into_iter().chain(search).find_map(|folder| {
             let wanted = key(&folder.join(module.replace('\\', "/")));

@@ -15,7 +15,7 @@ use super::requests::Refusal;
 use crate::front::Language;
 use crate::front::vidi::check::{Entity, Occurrence};
 use crate::front::vidi::model::Home;
-use crate::source::{ModuleLoader, Span};
+use crate::source::{ModuleLoader, Span, fold_case};
 
 /// A workspace with more files and folders than this is not searched.
 const MOST_ENTRIES: usize = 200_000;
@@ -113,11 +113,11 @@ fn programs_to_search(analysis: &Analysis, target: Occurrence, name: &str) -> Re
         known.filter_map(Path::parent).filter(|it| it.is_absolute()).map(Path::to_owned).collect();
     files.extend(source_files(documents, folders)?);
 
-    let name = name.to_lowercase();
+    let name = fold_case(name);
     let mut programs = IndexMap::from([(documents.identify(&main), Some(main))]);
     for file in files.iter().map(|file| file.display().to_string()) {
         programs.entry(documents.identify(&file)).or_insert_with(|| {
-            let text = documents.read(&file)?.to_lowercase();
+            let text = fold_case(&documents.read(&file)?);
             (text.contains(&name) && text.contains("with")).then_some(file)
         });
     }

@@ -15,7 +15,7 @@ use crate::front::vidi::Session;
 use crate::front::vidi::syntax::tokens::is_word_part;
 use crate::front::vidi::syntax::tree::Module;
 use crate::front::vidi::syntax::{KEYWORDS, is_keyword};
-use crate::source::{FileId, ModuleLoader, Span};
+use crate::source::{FileId, ModuleLoader, Span, fold_case};
 use crate::{Engine, Error, Interrupter, Script};
 
 pub struct Repl<'a> {
@@ -73,21 +73,21 @@ impl<'a> Repl<'a> {
 
     /// Whether a plain name means something.
     pub fn knows(&self, name: &str) -> bool {
-        is_keyword(name) || self.names_at(name, 0..name.len()).iter().any(|known| known.eq_ignore_ascii_case(name))
+        is_keyword(name) || self.names_at(name, 0..name.len()).iter().any(|known| fold_case(known) == fold_case(name))
     }
 
     /// Where the word that ends `text` starts, and the words that could complete it.
     pub fn completions(&self, text: &str) -> (usize, Vec<String>) {
         let start = text.trim_end_matches(is_word_part).len();
-        let (before, typed) = (&text[..start], text[start..].to_lowercase());
+        let (before, typed) = (&text[..start], fold_case(&text[start..]));
         // The checker tells what fits in the place of a name, so there must be one, and not a keyword.
         let stand_in = format!("{before}_");
         let mut names = self.names_at(&format!("{stand_in}{}", Draft::closers(&stand_in)), start..start + 1);
         if !before.ends_with('.') || before.ends_with("..") {
             names.extend(KEYWORDS.map(String::from));
         }
-        names.retain(|name| name.starts_with(is_word_part) && name.to_lowercase().starts_with(&typed));
-        names.sort_by_key(|name| name.to_lowercase());
+        names.retain(|name| name.starts_with(is_word_part) && fold_case(name).starts_with(&typed));
+        names.sort_by_key(|name| fold_case(name));
         names.dedup_by(|a, b| a.eq_ignore_ascii_case(b));
         (start, names)
     }

@@ -7,7 +7,7 @@ use super::generics::Generic;
 use super::library::declared_name;
 use super::scopes::{Binding, ScopeId, Selection, Symbol, TypeName};
 use crate::front::vidi::model::{RoutineId, TypeId, VariableId};
-use crate::source::Span;
+use crate::source::{Span, fold_case};
 
 /// What a name stands for.
 #[derive(Clone, Copy, PartialEq)]
@@ -60,7 +60,7 @@ impl<'a> Checker<'a> {
             let declared = self.declaration(entity).map(|span| self.sources.text(span));
             let spelling = self.scopes.spelling(symbol);
             Some(Completion {
-                name: declared.filter(|it| it.eq_ignore_ascii_case(spelling)).map_or(spelling.clone(), SmolStr::new),
+                name: declared.filter(|it| fold_case(it) == fold_case(spelling)).map_or(spelling.clone(), SmolStr::new),
                 entity,
             })
         });

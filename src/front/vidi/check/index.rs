@@ -90,7 +90,8 @@ impl<'a> Checker<'a> {
     }
 
     pub fn is_same_name(&self, one: &str, other: &str) -> bool {
-        self.scopes.spells(one, other) || !one.is_ascii() && self.scopes.folded(one) == self.scopes.folded(other)
+        self.scopes.spells(one, other)
+            || !(one.is_ascii() && other.is_ascii()) && self.scopes.folded(one) == self.scopes.folded(other)
     }
 
     pub fn is_in_library(&self, span: Span) -> bool {

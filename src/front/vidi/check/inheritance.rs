@@ -3,6 +3,7 @@
 use super::Checker;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{ActionKind, Callee, ClassId, ClassKind, RoutineId, RoutineKind, TermKind, TypeId};
+use crate::source::fold_case;
 
 impl Checker<'_> {
     /// The methods of that name that the class itself declares.
@@ -114,7 +115,7 @@ impl Checker<'_> {
         let mut diagnostic = self.citing(diagnostic, routines[first].span, "abstract, because its body is empty");
         let mut own = data.methods.iter().map(|&method| &routines[method]);
         if let Some(namesake) =
-            own.find(|it| it.name.eq_ignore_ascii_case(&routines[first].name) && it.overrides.is_none())
+            own.find(|it| fold_case(&it.name) == fold_case(&routines[first].name) && it.overrides.is_none())
         {
             diagnostic = diagnostic.related(namesake.span, "its types differ, so this is another method");
         }

@@ -128,6 +128,7 @@ impl<'a> Checker<'a> {
             (syntax, errors) = parse_again(file, &source.text, &words, self.recent);
         }
         errors.into_iter().for_each(|error| self.report.push_from_parser(error, &self.sources));
+        self.scopes.distinct_names.extend(syntax.distinct_names.iter().cloned());
         self.modules.arena.alloc(syntax)
     }
 

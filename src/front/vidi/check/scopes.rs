@@ -8,7 +8,7 @@ use smol_str::{SmolStr, StrExt};
 use super::generics::Generic;
 use crate::front::vidi::model::{ClassId, Model, Routine, RoutineId, RoutineKind, TypeId, VariableId};
 use crate::front::vidi::syntax::tree::{Expression, Statement};
-use crate::source::Span;
+use crate::source::{Span, fold_case};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ScopeId(u32);
@@ -32,6 +32,8 @@ pub struct Scopes<'a> {
     is_case_sensitive: bool,
     /// The names that any extender has, so that most lookups need not search for one.
     pub extended: FxHashSet<Symbol>,
+    /// The spellings, in lower case, that some file declares side by side although they fold alike.
+    pub distinct_names: FxHashSet<SmolStr>,
     pub has_operators: bool,
     /// How many operator declarations are being read, one within another.
     pub open_operators: u32,
@@ -118,6 +120,7 @@ impl<'a> Scopes<'a> {
             spellings: Vec::new(),
             is_case_sensitive,
             extended: FxHashSet::default(),
+            distinct_names: FxHashSet::default(),
             has_operators: false,
             open_operators: 0,
         }
@@ -164,7 +167,11 @@ impl<'a> Scopes<'a> {
 
     /// The same for every spelling of one name.
     pub fn folded(&self, name: &str) -> SmolStr {
-        if self.is_case_sensitive { name.into() } else { name.to_lowercase_smolstr() }
+        if self.is_case_sensitive {
+            return name.into();
+        }
+        let lower = name.to_lowercase_smolstr();
+        if lower.is_ascii() || self.distinct_names.contains(&lower) { lower } else { fold_case(name).into() }
     }
 
     pub fn spelling(&self, symbol: Symbol) -> &SmolStr {

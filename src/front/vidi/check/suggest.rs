@@ -5,7 +5,7 @@ use super::{Checker, Entity};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{Term, TypeId, TypeKind};
 use crate::front::vidi::syntax::tree::Name;
-use crate::source::Span;
+use crate::source::{Span, fold_case};
 
 /// Looking for a similar name reads every name in scope, so it stops once there are more errors than get shown.
 const ERRORS_WITH_SUGGESTIONS: usize = 25;
@@ -55,7 +55,7 @@ impl<'a> Checker<'a> {
     pub(super) fn report_unknown_type(&mut self, name: &Name) {
         let nested = self.model.classes.values().filter(|_| self.report.count() < ERRORS_WITH_SUGGESTIONS);
         let owner =
-            nested.filter(|class| class.name.eq_ignore_ascii_case(&name.text)).find_map(|class| class.enclosing);
+            nested.filter(|class| fold_case(&class.name) == fold_case(&name.text)).find_map(|class| class.enclosing);
         let advice = owner
             .map(|owner| format!("it is nested in a class: write `{}.{}`", self.model.classes[owner].name, name.text));
         self.report_unknown(
@@ -154,7 +154,7 @@ impl<'a> Checker<'a> {
         }
         let mut available = self.available(owner, name.span);
         available.retain(|candidate| !only_types || matches!(candidate.entity, Entity::Type(_)));
-        let written = name.text.to_lowercase();
+        let written = fold_case(&name.text);
         let is_available = |ours: &str| match owner {
             Some(_) => available.iter().any(|candidate| candidate.name == ours),
             None => {
@@ -168,7 +168,7 @@ impl<'a> Checker<'a> {
         {
             return Some((*ours).to_owned());
         }
-        let distances = available.iter().map(|it| (strsim::osa_distance(&written, &it.name.to_lowercase()), &it.name));
+        let distances = available.iter().map(|it| (strsim::osa_distance(&written, &fold_case(&it.name)), &it.name));
         let tolerance = (written.chars().count() + 1) / 3;
         distances.filter(|it| it.0 <= tolerance).min_by_key(|it| it.0).map(|it| it.1.to_string())
     }

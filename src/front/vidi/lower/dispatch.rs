@@ -1,13 +1,14 @@
 //! Selectors: which methods a virtual call can reach, and the classes of closures.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use smol_str::{SmolStr, StrExt};
+use smol_str::SmolStr;
 
 use super::captures::holding_class;
 use super::classes::hidden_field;
 use super::{Job, Unit};
 use crate::front::vidi::model::{Creation, Implementation, RoutineId, TypeId, VariableId};
 use crate::ir::{Class, ClassId, Selector, SelectorData, Shape};
+use crate::source::fold_case;
 
 /// The methods that one selector stands for.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -33,7 +34,7 @@ impl Unit<'_> {
     fn alike(&self, method: RoutineId) -> Family {
         let method = &self.model.routines[method];
         Family::Alike(
-            method.name.to_lowercase_smolstr(),
+            fold_case(&method.name).into(),
             self.model.types.canonical(method.ty),
             method.type_arguments.clone(),
         )

@@ -15,6 +15,8 @@ pub struct Module {
     pub imports: Vec<Name>,
     /// The words that the file declares with `Operator.word`, as written.
     pub operator_words: Vec<SmolStr>,
+    /// Names that fold alike, such as `maße` and `masse`, but that the file declares as two. They are in lower case.
+    pub distinct_names: Vec<SmolStr>,
 }
 
 /// An identifier as written, or a quoted module name without its quotes.

@@ -1,6 +1,7 @@
 //! Tells keywords, declared operator words and other names apart.
 
-use rustc_hash::FxHashSet;
+use crate::source::{fold_case, lower_case};
+use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::nodes::{Node, Nodes, Rule};
@@ -25,15 +26,40 @@ pub fn is_keyword(word: &str) -> bool {
 
 /// Every name that the file declares, in any scope, in lower case.
 pub fn declared_names(nodes: &Nodes) -> FxHashSet<String> {
-    let declares = |node: &Node| {
-        use Rule::*;
-        matches!(
-            node.rule(),
-            declaration | inferred | more_variables | parameter_group | enumeration | counter | catch | alias | import
-        )
+    nodes.all().flat_map(names_declared_by).map(str::to_lowercase).collect()
+}
+
+fn names_declared_by<'a>(node: Node<'a>) -> impl Iterator<Item = &'a str> {
+    use Rule::*;
+    let declares = matches!(
+        node.rule(),
+        declaration | inferred | more_variables | parameter_group | enumeration | counter | catch | alias | import
+    );
+    let children = declares.then(|| node.children()).into_iter().flatten();
+    children.filter(|child| matches!(child.rule(), name | word)).map(Node::text)
+}
+
+/// The names that the file declares in spellings which fold alike but differ in lower case, such as `Maße` and
+/// `Masse`. Whoever declares both means two things, except with routines of separate blocks, as in an override.
+pub fn distinct_names(nodes: &Nodes) -> Vec<SmolStr> {
+    let mut block_of_routine = FxHashMap::default();
+    let mut spellings: FxHashMap<String, Vec<(String, Option<usize>)>> = FxHashMap::default();
+    for node in nodes.all() {
+        if node.rule() == Rule::block {
+            let routines = node.children().filter(|it| it.rule() == Rule::declaration && it.text().ends_with('}'));
+            block_of_routine.extend(routines.map(|routine| (routine.range(), node.range().start)));
+        }
+        for name in names_declared_by(node) {
+            let block = block_of_routine.get(&node.range()).copied();
+            spellings.entry(fold_case(name)).or_default().push((lower_case(name), block));
+        }
+    }
+    let are_distinct = |declared: &Vec<(String, Option<usize>)>| {
+        let mut in_block = FxHashMap::default();
+        declared.iter().any(|(name, _)| *name != declared[0].0)
+            && declared.iter().any(|(name, block)| block.is_none() || *in_block.entry(block).or_insert(name) != name)
     };
-    let names = nodes.all().filter(declares).flat_map(Node::children);
-    names.filter(|node| matches!(node.rule(), Rule::name | Rule::word)).map(|name| name.text().to_lowercase()).collect()
+    spellings.into_values().filter(are_distinct).flatten().map(|(name, _)| name.into()).collect()
 }
 
 /// What `Operator.x := y` means in a file.
@@ -61,7 +87,7 @@ impl Operators {
 /// in lower case, one of `operator_words` starts with [`MARK`], and no other word starts with a small ASCII letter.
 /// Every offset stays the same, and the tree takes its names and texts from the original.
 pub fn mark(text: &str, operator_words: &[SmolStr]) -> String {
-    let operator_words: FxHashSet<String> = operator_words.iter().map(|word| word.to_lowercase()).collect();
+    let operator_words: FxHashSet<String> = operator_words.iter().map(|word| fold_case(word)).collect();
     let mut marked = text.as_bytes().to_vec();
     let mut characters = text.char_indices();
     while let Some((start, first)) = characters.next() {
@@ -73,7 +99,7 @@ pub fn mark(text: &str, operator_words: &[SmolStr]) -> String {
             let is_escape = || text[..start].ends_with('\\');
             if is_keyword(word) {
                 copy.make_ascii_lowercase();
-            } else if !operator_words.is_empty() && operator_words.contains(&word.to_lowercase()) && !is_escape() {
+            } else if !operator_words.is_empty() && operator_words.contains(&fold_case(word)) && !is_escape() {
                 copy[..first.len_utf8()].fill(b'_');
                 copy[0] = MARK;
             } else {

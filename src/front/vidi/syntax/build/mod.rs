@@ -14,7 +14,7 @@ use super::draft::Draft;
 use super::errors::Errors;
 use super::nodes::{Node, Nodes};
 use super::tree::{Module, Name};
-use super::words::Operators;
+use super::words::{Operators, distinct_names};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 
@@ -22,7 +22,11 @@ pub fn module(draft: &Draft, nodes: &Nodes, operators: Operators, errors: Errors
     let mut builder =
         Builder { draft, errors, imports: Vec::new(), prefix_depth: 0, operator_is_shadowed: operators.is_shadowed };
     let statements = builder.statements(nodes.roots(), false);
-    (Module { statements, imports: builder.imports, operator_words: operators.words }, builder.errors.into_sorted())
+    let distinct_names = if draft.text().is_ascii() { Vec::new() } else { distinct_names(nodes) };
+    (
+        Module { statements, distinct_names, imports: builder.imports, operator_words: operators.words },
+        builder.errors.into_sorted(),
+    )
 }
 
 struct Builder<'a> {
