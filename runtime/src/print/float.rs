@@ -4,10 +4,15 @@ const SIGNIFICANT_DIGITS: usize = 15;
 /// The powers of ten that are written out without an exponent.
 const PLAIN_EXPONENTS: std::ops::Range<i32> = -5..SIGNIFICANT_DIGITS as i32;
 
+/// The greatest Float that has 15 digits. The few above it would be rounded up to a number that is
+/// no Float, and so could not be read again.
+const GREATEST_PRINTED: f64 = 1.797_693_134_862_31e308;
+
 /// Up to 15 significant digits, without trailing zeros: `32`, `0.00001`, `1E-6`, `1.05E15`, `Infinity`, `NaN`.
 pub fn float_text(float: f64) -> String {
     let sign = if float < 0.0 { "-" } else { "" };
-    let scientific = format!("{:.*e}", SIGNIFICANT_DIGITS - 1, float.abs());
+    let magnitude = if float.is_finite() { float.abs().min(GREATEST_PRINTED) } else { float.abs() };
+    let scientific = format!("{:.*e}", SIGNIFICANT_DIGITS - 1, magnitude);
     let Some((mantissa, Ok(exponent))) = scientific.split_once('e').map(|(left, right)| (left, right.parse::<i32>()))
     else {
         return if float.is_nan() { "NaN".into() } else { format!("{sign}Infinity") };
@@ -44,6 +49,7 @@ mod tests {
             (999_999_999_999_999.9, "1E15"),
             (1.05e15, "1.05E15"),
             (-5e-324, "-4.94065645841247E-324"),
+            (f64::MIN, "-1.79769313486231E308"),
             (f64::INFINITY, "Infinity"),
             (f64::NEG_INFINITY, "-Infinity"),
             (-f64::NAN, "NaN"),

@@ -5,15 +5,18 @@ use crate::class::{ClassId, Shape, Storage};
 use crate::native::{Effect, Native};
 use crate::{Array, Raised, Runtime, Text, Value, stubs};
 
-/// A merge sort over short runs sorted by insertion, given the expression for "A comes before B". It works on copies
-/// and every loop is bounded by a count, so no comparison can make it lose an element or run for ever.
+/// A merge sort over short runs sorted by insertion, given how many of the first elements to sort, and the expression
+/// for "A comes before B". It works on copies and
+/// every loop is bounded by a count, so no comparison can make it lose an element or run for ever.
 ///
 /// Numbers are merged without a branch to mispredict. References keep theirs, since the processor then fetches the
 /// next elements from memory while it waits for these.
 macro_rules! merge_sort {
-    ($comes_before:literal) => {
+    ($count:literal, $comes_before:literal) => {
         concat!(
-            "Total ::= Self.Count
+            "Total ::= ",
+            $count,
+            "
             Source ::= Self.Copy
             Width : Integer := 4
             Start : Integer := 0
@@ -186,12 +189,16 @@ pub static ARRAY: Group = Group {
                 return Results",
             ),
         ),
-        Member::new("Sort()", "Sorts by `<`. Equal elements keep their order.", Body::Vidi(merge_sort!("A < B"))),
+        Member::new(
+            "Sort()",
+            "Sorts by `<`, with `NaN` last. Equal elements keep their order.",
+            Body::Vidi(merge_sort!("Self.MoveNaNLast()", "A < B")),
+        ),
         Member::new(
             "Sort(ComesBefore : (A, B : T) : Boolean)",
             "Sorts by the function. Equal elements keep their order. If the function raises, the array stays as \
              it was.",
-            Body::Vidi(merge_sort!("ComesBefore(A, B)")),
+            Body::Vidi(merge_sort!("Self.Count", "ComesBefore(A, B)")),
         ),
         Member::new(
             "hidden AtOffset(Offset : Integer) : T",
@@ -208,6 +215,11 @@ pub static ARRAY: Group = Group {
             "hidden HoldsReferences : Boolean",
             "Whether its elements are elsewhere in memory.",
             Body::Primitive(Primitive::ArrayHoldsReferences),
+        ),
+        Member::new(
+            "hidden MoveNaNLast() : Integer",
+            "Moves each `NaN`, which `<` cannot place, behind the other elements, and counts those others.",
+            Body::Native(&Native::new("Array.MoveNaNLast", Effect::WritesElements, move_nan_last)),
         ),
         Member::new("hidden DropLast()", "Removes the last element.", Body::Primitive(Primitive::ArrayPop)),
         Member::new(
@@ -247,6 +259,19 @@ fn resize(runtime: &mut Runtime, array: Array, count: i64) -> Result<bool, Raise
         array.fill(before..count, word);
     }
     Ok(default.is_none())
+}
+
+fn move_nan_last(array: Array) -> i64 {
+    if array.storage() != Storage::Float {
+        return array.length() as i64;
+    }
+    let mut ordered = 0;
+    for word in array.words().filter(|&word| !f64::from_bits(word).is_nan()) {
+        array.set(ordered, word);
+        ordered += 1;
+    }
+    array.fill(ordered..array.length(), f64::NAN.to_bits());
+    ordered as i64
 }
 
 fn set_items(runtime: &mut Runtime, array: Array, items: Array) -> Result<(), Raised> {

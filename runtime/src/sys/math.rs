@@ -45,9 +45,17 @@ pub static MATH: Group = Group {
         Member::new("shared Sign(X : Integer) : Integer", "-1, 0 or 1.", Body::Vidi("X > 0 ? 1 : X < 0 ? -1 : 0")),
         Member::new("shared Sign(X : Float) : Integer", "-1, 0 or 1.", Body::Vidi("X > 0.0 ? 1 : X < 0.0 ? -1 : 0")),
         Member::new("shared Min(A, B : Integer) : Integer", "The lesser.", Body::Vidi("B < A ? B : A")),
-        Member::new("shared Min(A, B : Float) : Float", "The lesser.", Body::Vidi("B < A ? B : A")),
+        Member::new(
+            "shared Min(A, B : Float) : Float",
+            "The lesser, or `NaN` if either is that.",
+            Body::Vidi("Lesser ::= B < A ? B : A; B = B ? Lesser : B"),
+        ),
         Member::new("shared Max(A, B : Integer) : Integer", "The greater.", Body::Vidi("B > A ? B : A")),
-        Member::new("shared Max(A, B : Float) : Float", "The greater.", Body::Vidi("B > A ? B : A")),
+        Member::new(
+            "shared Max(A, B : Float) : Float",
+            "The greater, or `NaN` if either is that.",
+            Body::Vidi("Greater ::= B > A ? B : A; B = B ? Greater : B"),
+        ),
         Member::new(
             "shared Sin(Angle : Float) : Float",
             "The sine.",
