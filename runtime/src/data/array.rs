@@ -1,7 +1,8 @@
 //! Arrays, whose elements take only the bytes that their class needs.
 //!
-//! A short array starts with its elements in its own cell, and moves them to a buffer when it outgrows that. The
-//! room behind the last element is always zero, so it keeps nothing alive.
+//! A short array starts with its elements in its own cell, and moves them to a buffer when it outgrows that. A
+//! buffer may have room before the first element as well as behind the last, so both ends take amortised constant
+//! time to change. That room is always zero, so it keeps nothing alive.
 
 use std::ops::Range;
 
@@ -69,7 +70,7 @@ impl Array {
 
     #[inline]
     pub fn first_index(self) -> i64 {
-        self.0.read(ARRAY_FIRST_INDEX)
+        if self.is_sized() { self.0.read(ARRAY_FIRST_INDEX) } else { 0 }
     }
 
     #[inline]
@@ -79,6 +80,7 @@ impl Array {
 
     /// Fixes the length of a new array.
     pub fn make_sized(self, first_index: i64) -> Self {
+        assert!(self.front_room() == 0);
         self.0.set(SIZED_FLAG);
         self.0.write(ARRAY_CAPACITY, 0usize);
         self.0.write(ARRAY_FIRST_INDEX, first_index);
@@ -138,12 +140,25 @@ impl Array {
     #[inline]
     pub(crate) fn buffer(self) -> Option<Buffer> {
         let start = self.elements().0 as usize;
-        (start != self.0.address() + ARRAY_INLINE).then(|| Buffer::with_content(start))
+        (start != self.0.address() + ARRAY_INLINE).then(|| Buffer::with_content(start - self.front_room()))
     }
 
-    fn adopt(self, buffer: Buffer) {
-        self.0.write(ARRAY_ELEMENTS, buffer.content());
-        self.0.write(ARRAY_CAPACITY, buffer.capacity() / self.storage().size());
+    /// The bytes of the buffer that come before the first element.
+    #[inline]
+    fn front_room(self) -> usize {
+        if self.is_sized() { 0 } else { self.0.read(ARRAY_FIRST_INDEX) }
+    }
+
+    /// Has the elements start so many bytes into the buffer, without moving any.
+    fn adopt(self, buffer: Buffer, front_room: usize) {
+        self.0.write(ARRAY_ELEMENTS, buffer.content() + front_room);
+        self.0.write(ARRAY_FIRST_INDEX, front_room);
+        self.0.write(ARRAY_CAPACITY, (buffer.capacity() - front_room) >> self.storage().size().trailing_zeros());
+    }
+
+    /// The buffer, if a change at `offset` had better move the elements before it than the many more after it.
+    fn buffer_to_change_at_front(self, offset: usize) -> Option<Buffer> {
+        self.buffer().filter(|_| offset < self.length() / 2 && !self.is_sized())
     }
 }
 
@@ -163,7 +178,7 @@ impl Runtime {
         } else {
             let buffer = self.allocate_buffer(bytes, storage == Storage::Reference)?;
             let array = Array(self.allocate(header, ARRAY_INLINE)?);
-            array.adopt(buffer);
+            array.adopt(buffer, 0);
             array
         };
         array.0.write(ARRAY_LENGTH, length);
@@ -224,9 +239,18 @@ impl Runtime {
 
     /// `offset` is at most the length.
     pub fn insert(&mut self, array: Array, offset: usize, word: u64) -> Result<(), Raised> {
-        let length = array.length();
-        self.push(array, word)?;
-        array.copy_from(offset + 1, array, offset..length);
+        let (length, size) = (array.length(), array.storage().size());
+        if let Some(mut buffer) = array.buffer_to_change_at_front(offset) {
+            if array.front_room() == 0 {
+                buffer = self.move_elements(array, length / 2, array.capacity().min(2 * length))?;
+            }
+            array.adopt(buffer, array.front_room() - size);
+            array.0.write(ARRAY_LENGTH, length + 1);
+            array.copy_from(0, array, 1..offset + 1);
+        } else {
+            self.push(array, word)?;
+            array.copy_from(offset + 1, array, offset..length);
+        }
         array.set(offset, word);
         Ok(())
     }
@@ -235,19 +259,41 @@ impl Runtime {
     pub fn remove(&mut self, array: Array, offset: usize) -> Result<u64, Raised> {
         self.check_growable(array)?;
         let (length, removed) = (array.length(), array.get(offset));
-        array.copy_from(offset, array, offset + 1..length);
-        self.resize(array, length - 1)?;
+        if let Some(buffer) = array.buffer_to_change_at_front(offset) {
+            array.copy_from(1, array, 0..offset);
+            array.set(0, 0);
+            array.adopt(buffer, array.front_room() + array.storage().size());
+            array.0.write(ARRAY_LENGTH, length - 1);
+        } else {
+            array.copy_from(offset, array, offset + 1..length);
+            self.resize(array, length - 1)?;
+        }
         Ok(removed)
     }
 
     #[cold]
     fn grow(&mut self, array: Array, needed: usize) -> Result<(), Raised> {
         self.check_growable(array)?;
-        let (storage, capacity) = (array.storage(), needed.max(2 * array.capacity()));
-        let buffer = self.allocate_buffer(capacity.saturating_mul(storage.size()), storage == Storage::Reference)?;
-        copy_bytes(array.address_of(0), buffer.content(), array.length() * storage.size());
-        array.adopt(buffer);
+        let (size, capacity) = (array.storage().size(), needed.max(2 * array.capacity()));
+        let Some(buffer) = array.buffer().filter(|buffer| capacity <= buffer.capacity() / size) else {
+            return self.move_elements(array, 0, capacity).map(drop);
+        };
+        // At least half of the buffer has come free at the front, as it does in a queue, so the two places are apart.
+        copy_bytes(array.address_of(0), buffer.content(), array.length() * size);
+        fill_bytes(array.address_of(0), array.length() * size, 0);
+        array.adopt(buffer, 0);
         Ok(())
+    }
+
+    /// Gives the array a new buffer, with room for `front` elements before the first and `capacity` from there on.
+    #[cold]
+    fn move_elements(&mut self, array: Array, front: usize, capacity: usize) -> Result<Buffer, Raised> {
+        let (storage, size) = (array.storage(), array.storage().size());
+        let bytes = capacity.saturating_add(front).saturating_mul(size);
+        let buffer = self.allocate_buffer(bytes, storage == Storage::Reference)?;
+        copy_bytes(array.address_of(0), buffer.content() + front * size, array.length() * size);
+        array.adopt(buffer, front * size);
+        Ok(buffer)
     }
 
     pub(crate) fn check_growable(&mut self, array: Array) -> Result<(), Raised> {
