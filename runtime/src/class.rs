@@ -19,11 +19,25 @@ pub struct Class {
     pub finalizer: Option<FunctionId>,
     /// Method names for reflection, inherited ones first.
     pub methods: Vec<String>,
+    pub equality: Equality,
+    /// The positions of the fields that `Json` writes, in order, if those are not just the visible ones.
+    pub state: Option<Vec<usize>>,
+}
+
+/// What `=` means for a class that has the shape of an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Equality {
+    Identity,
+    /// Instances are equal if they agree in the fields of this class, such as `Date`, from which both derive.
+    Fields(ClassId),
+    /// The class is an interface, and each instance compares as its own class says.
+    Varies,
 }
 
 impl Class {
     pub fn new(name: impl Into<String>, parent: Option<ClassId>, shape: Shape) -> Self {
-        Self { name: name.into(), parent, shape, as_text: None, finalizer: None, methods: Vec::new() }
+        let (name, equality) = (name.into(), Equality::Identity);
+        Self { name, parent, shape, as_text: None, finalizer: None, methods: Vec::new(), equality, state: None }
     }
 }
 

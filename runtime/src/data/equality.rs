@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::class::ClassId;
-use crate::{Array, Raised, Runtime, Text, Units, Value, View};
+use crate::class::{ClassId, Equality};
+use crate::{Array, Object, Raised, Runtime, Text, Units, Value, View};
 
 /// Pairs of nested arrays are remembered only past this many, so that ordinary comparisons need no table.
 const UNREMEMBERED_PAIRS: usize = 256;
@@ -14,7 +14,8 @@ const HASH_DEPTH: u32 = 2;
 const HASHED_ELEMENTS: usize = 32;
 
 impl Runtime {
-    /// Numbers compare by value, a Character equals its text, arrays compare by elements, the rest by identity.
+    /// Numbers compare by value, a Character equals its text, arrays compare by elements, dates and their like by
+    /// fields, and the rest by identity.
     #[inline]
     pub fn equal(&mut self, a: Value, b: Value) -> Result<bool, Raised> {
         self.equal_views(self.view(a), self.view(b))
@@ -46,10 +47,27 @@ impl Runtime {
             (View::Item(a, first), View::Item(b, second)) => first == second && self.are_related(a, b),
             (View::Type(a), View::Type(b)) => a == b,
             (View::Map(a), View::Map(b)) | (View::Set(a), View::Set(b)) => a.bits() == b.bits(),
-            (View::Object(a), View::Object(b)) => a.bits() == b.bits(),
+            (View::Object(a), View::Object(b)) => a.bits() == b.bits() || self.equal_fields(a, b),
             (View::Foreign(a), View::Foreign(b)) => a.bits() == b.bits(),
             _ => false,
         }
+    }
+
+    /// The class whose fields decide what the object equals. None if it equals only itself.
+    #[inline]
+    pub(super) fn compared_as(&self, object: Object) -> Option<ClassId> {
+        if let Equality::Fields(class) = self.classes()[object.class()].equality { Some(class) } else { None }
+    }
+
+    fn compared_fields(&self, object: Object, class: ClassId) -> impl Iterator<Item = View> {
+        let fields = self.classes().fields(class).iter().enumerate();
+        fields.map(move |(index, field)| self.view_word(field.class, object.field(index)))
+    }
+
+    fn equal_fields(&self, a: Object, b: Object) -> bool {
+        self.compared_as(a).filter(|&class| self.compared_as(b) == Some(class)).is_some_and(|class| {
+            self.compared_fields(a, class).zip(self.compared_fields(b, class)).all(|(x, y)| self.equal_flat(x, y))
+        })
     }
 
     fn are_related(&self, a: ClassId, b: ClassId) -> bool {
@@ -95,6 +113,7 @@ impl Runtime {
         match view {
             View::Nil => 0,
             View::Integer(integer) => integer as u64,
+            View::Float(float) if float.is_nan() => f64::NAN.to_bits(),
             View::Float(float) => exact_integer(float).map_or(float.to_bits(), i64::cast_unsigned),
             View::Boolean(boolean) => boolean.into(),
             View::Character(character) => match u8::try_from(character) {
@@ -113,7 +132,9 @@ impl Runtime {
                 })
             }
             View::Map(map) | View::Set(map) => map.bits(),
-            View::Object(object) => object.bits(),
+            View::Object(object) => self.compared_as(object).map_or(object.bits(), |class| {
+                self.compared_fields(object, class).fold(0, |hash, field| mix(hash) ^ self.hash_view(field, 0))
+            }),
             View::Foreign(foreign) => foreign.bits(),
         }
     }

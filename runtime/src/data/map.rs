@@ -1,9 +1,5 @@
 //! Hash tables in insertion order. A set is a map whose values are unused.
 //!
-//! One buffer holds three parts: the entries, a key and a value each, in order; twice as many slots, probed
-//! linearly; and a bit for each entry that was removed. A slot holds an entry's position plus one in its low bits,
-//! and bits of the key's hash above them, so that most probes that miss never touch an entry.
-//!
 //! A hash is the key times an odd number. That spreads evenly spaced keys, the commonest kind, better than chance
 //! would, so their lookups take no branch that could be mispredicted. Every multiplier is bad for some keys: a map
 //! that finds itself probing too much takes another.
@@ -11,10 +7,11 @@
 use std::ops::Range;
 
 use super::equality::mix;
-use crate::class::{ClassId, Shape, Storage};
+use super::table::{EMPTY, ENTRY_SIZE, Found, Table};
+use crate::class::{Class, ClassId, Equality, Shape, Storage};
 use crate::heap::{Buffer, Cell, Header, flag};
 use crate::layout::{FORM, MAP_COUNT};
-use crate::{Raised, Runtime, Text, Value};
+use crate::{Raised, Runtime, Text, Value, View};
 
 /// Entries written, removed ones included.
 const USED: usize = 16;
@@ -27,6 +24,8 @@ const MULTIPLIER: usize = 48;
 /// How many filled slots new entries have passed on the way to their own, since the table was built.
 const DETOURS: usize = 56;
 const SIZE: usize = 64;
+/// In a snapshot, which is never searched: the position to go on from.
+const NEXT: usize = LAST_READ;
 
 /// 2⁶⁴ divided by the golden ratio.
 const FIRST_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -34,13 +33,8 @@ const FIRST_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 const MOST_DETOURS: usize = 3;
 const SPARE_DETOURS: usize = 64;
 
-const ENTRY_SIZE: usize = 16;
-const SLOT_SIZE: usize = 4;
 const LEAST_CAPACITY: usize = 4;
 const MOST_CAPACITY: usize = 1 << 30;
-const EMPTY: u32 = 0;
-/// Its low bits are no entry's position, since there are twice as many slots as entries.
-const VACATED: u32 = u32::MAX;
 
 /// How keys are hashed and compared.
 #[repr(u8)]
@@ -51,16 +45,17 @@ pub enum KeyKind {
     /// By value, except that NaN finds NaN.
     Float,
     Text,
-    /// As `=` has it.
+    /// As `=` has it, except that NaN finds NaN.
     Any,
 }
 
 impl KeyKind {
-    pub fn of(key: &Shape) -> Self {
-        match key {
+    pub fn of(key: &Class) -> Self {
+        match key.shape {
             Shape::Float => Self::Float,
             Shape::Text => Self::Text,
             Shape::Abstract | Shape::Array { .. } => Self::Any,
+            _ if key.equality != Equality::Identity => Self::Any,
             _ => Self::Word,
         }
     }
@@ -82,7 +77,10 @@ impl KeyKind {
                 Self::Word => false,
                 Self::Float => canonical(a) == canonical(b),
                 Self::Text => Text::from_bits(a) == Text::from_bits(b),
-                Self::Any => runtime.equal(Value::from_bits(a), Value::from_bits(b))?,
+                Self::Any => match [a, b].map(|key| runtime.view(Value::from_bits(key))) {
+                    [View::Float(a), View::Float(b)] => canonical(a.to_bits()) == canonical(b.to_bits()),
+                    [a, b] => runtime.equal_views(a, b)?,
+                },
             })
     }
 }
@@ -92,90 +90,6 @@ fn canonical(bits: u64) -> u64 {
     let float = f64::from_bits(bits);
     // Adding zero turns a negative zero into the other.
     if float.is_nan() { f64::NAN } else { float + 0.0 }.to_bits()
-}
-
-/// The parts of a map's buffer.
-#[derive(Clone, Copy)]
-struct Table {
-    content: Cell,
-    capacity: usize,
-}
-
-impl Table {
-    fn bytes(capacity: usize) -> usize {
-        capacity * (ENTRY_SIZE + 2 * SLOT_SIZE) + capacity.div_ceil(8)
-    }
-
-    #[inline]
-    fn mask(self) -> u32 {
-        (2 * self.capacity - 1) as u32
-    }
-
-    /// The slot that probing starts at. The top bits of a hash are its best.
-    #[inline]
-    fn home(self, hash: u64) -> u32 {
-        (hash >> (63 - self.capacity.trailing_zeros())) as u32
-    }
-
-    #[inline]
-    fn check_bits(self, hash: u64) -> u32 {
-        (hash ^ hash >> 32) as u32 & !self.mask()
-    }
-
-    #[inline]
-    fn slot(self, index: u32) -> u32 {
-        self.content.read(self.capacity * ENTRY_SIZE + index as usize * SLOT_SIZE)
-    }
-
-    #[inline]
-    fn set_slot(self, index: u32, slot: u32) {
-        self.content.write(self.capacity * ENTRY_SIZE + index as usize * SLOT_SIZE, slot);
-    }
-
-    #[inline]
-    fn entry(self, position: usize) -> [u64; 2] {
-        self.content.read(position * ENTRY_SIZE)
-    }
-
-    #[inline]
-    fn set_value(self, position: usize, value: u64) {
-        self.content.write(position * ENTRY_SIZE + ENTRY_SIZE / 2, value);
-    }
-
-    /// Writes an entry whose key is not in the table, and tells how many slots it passed.
-    #[inline]
-    fn add(self, position: usize, hash: u64, entry: [u64; 2]) -> usize {
-        let mut index = self.home(hash);
-        while !matches!(self.slot(index), EMPTY | VACATED) {
-            index = (index + 1) & self.mask();
-        }
-        self.set_slot(index, self.check_bits(hash) | (position as u32 + 1));
-        self.content.write(position * ENTRY_SIZE, entry);
-        (index.wrapping_sub(self.home(hash)) & self.mask()) as usize
-    }
-
-    #[inline]
-    fn removal_byte(self, position: usize) -> usize {
-        self.capacity * (ENTRY_SIZE + 2 * SLOT_SIZE) + position / 8
-    }
-
-    #[inline]
-    fn is_removed(self, position: usize) -> bool {
-        self.content.read::<u8>(self.removal_byte(position)) >> (position % 8) & 1 != 0
-    }
-
-    fn remove(self, Found { slot, position }: Found) {
-        let byte = self.removal_byte(position);
-        self.content.write(byte, self.content.read::<u8>(byte) | 1 << (position % 8));
-        self.content.write(position * ENTRY_SIZE, [0u64; 2]);
-        self.set_slot(slot, VACATED);
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Found {
-    slot: u32,
-    position: usize,
 }
 
 reference! {
@@ -203,7 +117,7 @@ impl Map {
     /// may change positions.
     #[inline]
     pub fn next_entry(self, position: usize) -> Option<(u64, u64, usize)> {
-        let position = (position..self.used()).find(|&position| !self.table().is_removed(position))?;
+        let position = self.table().first_present(position..self.used(), self.time())?;
         let [key, value] = self.table().entry(position);
         Some((key, value, position + 1))
     }
@@ -216,6 +130,21 @@ impl Map {
             position = next;
             Some((key, value))
         })
+    }
+
+    /// Takes the next key of what [`Runtime::map_snapshot`] gave.
+    #[inline]
+    pub(crate) fn take_key(self) -> u64 {
+        let position = self.table().first_present(self.0.read(NEXT)..self.used(), self.time());
+        let position = position.expect("a loop takes no more keys than the snapshot counts");
+        self.0.write(NEXT, position + 1);
+        self.table().entry(position)[0]
+    }
+
+    /// How many entries have been removed from its table.
+    #[inline]
+    fn time(self) -> u32 {
+        (self.used() - self.count()) as u32
     }
 
     pub fn clear(self) {
@@ -249,10 +178,21 @@ impl Runtime {
     pub fn new_map(&mut self, class: ClassId) -> Result<Map, Raised> {
         let shape = |class: ClassId| &self.classes()[class].shape;
         let (key, value) = (shape(self.element_class(class)), shape(self.value_class(class)));
+        let kind = KeyKind::of(&self.classes()[self.element_class(class)]);
         let flag_if_reference = |shape: &Shape, flag| if shape.storage() == Storage::Reference { flag } else { 0 };
         let flags = flag_if_reference(key, flag::REFERENCE_KEYS) | flag_if_reference(value, flag::REFERENCES);
-        let cell = self.allocate(Header { class, flags, form: KeyKind::of(key) as u8 }, SIZE)?;
+        let cell = self.allocate(Header { class, flags, form: kind as u8 }, SIZE)?;
         cell.write(MULTIPLIER, FIRST_MULTIPLIER);
+        Ok(Map(cell))
+    }
+
+    /// A cell like the map's own that shares its table, and so keeps that and the keys in it alive. It stays at the
+    /// time and the count that the map has now.
+    pub(crate) fn map_snapshot(&mut self, map: Map) -> Result<Map, Raised> {
+        let flags = if map.has_reference_keys() { flag::REFERENCE_KEYS } else { 0 };
+        let cell = self.allocate(Header { class: map.class(), flags, form: map.key_kind() as u8 }, SIZE)?;
+        [MAP_COUNT, USED, CAPACITY, CONTENT].into_iter().for_each(|offset| cell.write(offset, map.0.word(offset)));
+        map.table().keep_removed_keys();
         Ok(Map(cell))
     }
 
@@ -290,7 +230,7 @@ impl Runtime {
         let kind = map.key_kind();
         let Some(found) = self.find(kind, map, key, kind.hash(self, map.multiplier(), key))? else { return Ok(None) };
         let [_, value] = map.table().entry(found.position);
-        map.table().remove(found);
+        map.table().remove(found, map.time());
         map.0.write(LAST_READ, usize::MAX);
         map.0.write(MAP_COUNT, map.count() - 1);
         // Going over the entries must not cost much more than their count.
@@ -323,7 +263,16 @@ impl Runtime {
             map.table().set_value(found.position, value);
             return Ok(());
         }
+        let key = if kind == KeyKind::Any { self.own_key(Value::from_bits(key))?.bits() } else { key };
         self.map_add(map, hash, [key, value])
+    }
+
+    /// A key that compares by its fields is copied, so that changing the caller's `Date` does not lose the entry.
+    fn own_key(&mut self, key: Value) -> Result<Value, Raised> {
+        match self.view(key) {
+            View::Object(object) if self.compared_as(object).is_some() => self.copy_object(object).map(Value::from),
+            _ => Ok(key),
+        }
     }
 
     /// Kept apart, so that replacing a value saves no registers for it.

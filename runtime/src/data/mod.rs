@@ -46,6 +46,7 @@ mod equality;
 mod map;
 mod object;
 mod packed;
+mod table;
 #[cfg(test)]
 mod tests;
 mod text;

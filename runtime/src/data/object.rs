@@ -41,6 +41,12 @@ impl Runtime {
         self.allocate(class.into(), layout::object_size(self.classes().fields(class).len())).map(Object)
     }
 
+    pub(super) fn copy_object(&mut self, object: Object) -> Result<Object, Raised> {
+        let copy = self.new_object(object.class())?;
+        (0..self.classes().fields(object.class()).len()).for_each(|index| copy.set_field(index, object.field(index)));
+        Ok(copy)
+    }
+
     /// An instance of `Exception` or of a class derived from it, whose class bodies have not run.
     pub fn new_exception(&mut self, class: ClassId, message: Text) -> Result<Object, Raised> {
         let (exception, empty) = (self.new_object(class)?, self.empty_text()?);

@@ -1,8 +1,8 @@
 //! Making, joining, slicing and searching arrays. Nil in place of an array raises `NilReference`.
 
-use crate::class::{ClassId, Shape};
+use crate::class::ClassId;
 use crate::native::{Effect, Native};
-use crate::{Array, Raised, Runtime, Value};
+use crate::{Array, KeyKind, Raised, Runtime, Value};
 
 /// `(class, count, fill)`: a growable array.
 pub static ARRAY_NEW: Native = Native::new("array_new", Effect::Reads, new_filled);
@@ -88,7 +88,7 @@ fn join(runtime: &mut Runtime, a: Array, b: Array) -> Result<Array, Raised> {
 
 fn contains(runtime: &mut Runtime, array: Array, element: u64) -> Result<bool, Raised> {
     let class = runtime.element_class(array.class());
-    if !matches!(runtime.classes()[class].shape, Shape::Float | Shape::Text | Shape::Array { .. } | Shape::Abstract) {
+    if KeyKind::of(&runtime.classes()[class]) == KeyKind::Word {
         return Ok(array.words().any(|word| word == element));
     }
     let wanted = runtime.view_word(class, element);

@@ -1,6 +1,6 @@
 //! The operators on maps and sets. Nil in place of one raises `NilReference`.
 
-use crate::class::{ClassId, Shape};
+use crate::class::{Class, ClassId};
 use crate::native::{Effect, Native};
 use crate::{Array, KeyKind, Map, Raised, Runtime};
 
@@ -12,6 +12,16 @@ pub static MAP_KEYS: Native =
     Native::new("map_keys", Effect::Reads, |runtime: &mut Runtime, map: Map, class: ClassId| {
         runtime.map_column(map, class, |(key, _)| key)
     });
+
+/// `(map)`: the keys that it has now, for a loop, in constant time. The result has the map's class, but is only good
+/// for [`MAP_COUNT`] and [`MAP_NEXT_KEY`].
+pub static MAP_SNAPSHOT: Native = Native::new("map_snapshot", Effect::External, Runtime::map_snapshot);
+
+/// `(snapshot)`: takes its next key. There are as many as its count says.
+pub static MAP_NEXT_KEY: Native = Native::new("map_next_key", Effect::External, Map::take_key);
+
+/// `(map)`
+pub static MAP_COUNT: Native = Native::new("Map.Count", Effect::Reads, |map: Map| map.count() as i64);
 
 /// `(map, key)`. Raises `KeyNotFound`. This and the next two take any map; [`map_stubs`] has quicker ones.
 pub static MAP_GET: Native = Native::new("map_get", Effect::Reads, |runtime: &mut Runtime, map: Map, key: u64| {
@@ -35,7 +45,7 @@ pub struct MapStubs {
     pub contains: &'static Native,
 }
 
-pub fn map_stubs(key: &Shape) -> MapStubs {
+pub fn map_stubs(key: &Class) -> MapStubs {
     macro_rules! specialised {
         ($kind:expr, $name:literal) => {{
             static GET: Native =

@@ -5,7 +5,6 @@ use crate::class::ClassId;
 use crate::native::{Effect, Native};
 use crate::{Array, Map, Raised, Runtime, Value, stubs};
 
-static COUNT: Native = Native::new("Map.Count", Effect::Reads, |map: Map| map.count() as i64);
 static CLEAR: Native = Native::new("Map.Clear", Effect::External, Map::clear);
 static REMOVE: Native = Native::new("Map.Remove", Effect::External, |runtime: &mut Runtime, map: Map, key: u64| {
     runtime.map_remove(map, key).map(|removed| removed.is_some())
@@ -17,7 +16,7 @@ pub static MAP: Group = Group {
     doc: "`Map(K, V)` is a hash table in insertion order. `M[Key]` reads or sets a value, and reading raises \
              `KeyNotFound`.",
     members: &[
-        Member::new("Count : Integer", "How many keys it has.", Body::Native(&COUNT)),
+        Member::new("Count : Integer", "How many keys it has.", Body::Native(&stubs::MAP_COUNT)),
         Member::new(
             "Contains(Key : K) : Boolean",
             "Whether it has the key, like `Key in Self`.",
@@ -48,7 +47,7 @@ pub static SET: Group = Group {
     head: "",
     doc: "`Set(T)` is a hash set in insertion order.",
     members: &[
-        Member::new("Count : Integer", "How many items it has.", Body::Native(&COUNT)),
+        Member::new("Count : Integer", "How many items it has.", Body::Native(&stubs::MAP_COUNT)),
         Member::new(
             "Contains(Item : T) : Boolean",
             "Whether it has the item, like `Item in Self`.",

@@ -23,6 +23,10 @@ mod text;
 pub use declaration::{Body, Group, Member, Primitive};
 pub use reference::reference_markdown;
 
+/// The classes whose instances are equal, and hash alike, when their fields are equal.
+pub static COMPARED_BY_FIELDS: &[&Group] =
+    &[&calendar::DATE, &calendar::TIME, &calendar::DATE_TIME, &numbers::RANGE, &reflection::METHOD, &reflection::FIELD];
+
 /// Every class of `sys`.
 pub static GROUPS: &[&Group] = &[
     &exceptions::ROUTINES,

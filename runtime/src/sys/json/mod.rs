@@ -21,8 +21,9 @@ pub static JSON: Group = Group {
         ),
         Member::new(
             "shared Write(Value : SomeThing) : Text",
-            "Writes maps and instances as objects, and arrays and sets as arrays, without spaces. Raises \
-             `ConversionError` for a cycle, `NaN` or `Infinity`.",
+            "Writes maps and instances as objects, and arrays and sets as arrays, without spaces. An instance has \
+             its fields, after the class parameters that its class body does not read. Raises `ConversionError` for \
+             a cycle, `NaN`, `Infinity`, or a name that would be in one object twice.",
             Body::Native(&Native::new("Json.Write", Effect::Reads, writer::write)),
         ),
     ],

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::class::ClassId;
+use crate::class::{ClassId, Shape};
 use crate::{Map, Object, Raised, Runtime, Text, Value, View, float_text};
 
 /// How many characters of a text are written between two looks at the limits.
@@ -50,8 +50,15 @@ impl Writer<'_> {
 
     fn map(&mut self, map: Map) -> Result<(), Raised> {
         let (key_class, value_class) = (self.runtime.element_class(map.class()), self.runtime.value_class(map.class()));
+        let may_repeat = !matches!(self.runtime.classes()[key_class].shape, Shape::Text | Shape::Integer { .. });
+        let mut names = FxHashSet::default();
         self.list(map.into(), ['{', '}'], map.entries(), |this, (key, value)| {
+            let start = this.output.len();
             this.name(this.runtime.view_word(key_class, key))?;
+            if may_repeat && !names.insert(this.output[start..].to_owned()) {
+                let name = this.output[start..].to_owned();
+                return Err(this.refuse(&format!("two keys with the name {name}")));
+            }
             this.output.push(':');
             this.word(value_class, value)
         })
@@ -59,8 +66,16 @@ impl Writer<'_> {
 
     fn object(&mut self, object: Object) -> Result<(), Raised> {
         let classes = self.runtime.classes().clone();
-        let fields = classes.fields(object.class()).iter().enumerate().filter(|(_, field)| field.is_visible);
-        self.list(object.into(), ['{', '}'], fields, |this, (index, field)| {
+        let (class, fields) = (&classes[object.class()], classes.fields(object.class()));
+        let visible = || (0..fields.len()).filter(|&index| fields[index].is_visible).collect();
+        let (state, mut names) = (class.state.clone().unwrap_or_else(visible), FxHashSet::default());
+        // Only a field that hides an inherited one can repeat a name.
+        let may_repeat = class.parent.is_some_and(|parent| !classes.fields(parent).is_empty());
+        self.list(object.into(), ['{', '}'], state.into_iter(), |this, index| {
+            let field = &fields[index];
+            if may_repeat && !names.insert(&field.name) {
+                return Err(this.refuse(&format!("two fields of {} with the name \"{}\"", class.name, field.name)));
+            }
             this.string(field.name.chars())?;
             this.output.push(':');
             this.word(field.class, object.field(index))
@@ -72,7 +87,7 @@ impl Writer<'_> {
         container: Value,
         [open, close]: [char; 2],
         items: impl Iterator<Item = T>,
-        write: impl Fn(&mut Self, T) -> Result<(), Raised>,
+        mut write: impl FnMut(&mut Self, T) -> Result<(), Raised>,
     ) -> Result<(), Raised> {
         self.runtime.check_stack()?;
         if !self.open.insert(container.bits()) {

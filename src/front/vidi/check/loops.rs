@@ -9,10 +9,14 @@ use super::scopes::ScopeKind;
 use super::statements::Position;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{
-    Action, ActionKind, Body, Counting, Home, Term, TermKind, TypeId, TypeKind, Variable, VariableId, VariableRole,
+    Action, ActionKind, Body, Callee, Counting, Home, Implementation, Term, TermKind, TypeId, TypeKind, Variable,
+    VariableId, VariableRole,
 };
 use crate::front::vidi::syntax::tree::{Block, Expression, For, Name};
 use crate::source::Span;
+
+/// The codes in the middle of Unicode that no Character has.
+const SURROGATES: std::ops::RangeInclusive<i64> = 0xD800..=0xDFFF;
 
 impl<'a> Checker<'a> {
     fn loop_body(&mut self, syntax: &'a Block) -> Body {
@@ -53,6 +57,7 @@ impl<'a> Checker<'a> {
             }
             _ => {
                 let source = self.value_of(source);
+                let source = self.without_copy_of_keys(source);
                 let source = self.stable(source, before);
                 self.for_each_of(source, syntax, before)
             }
@@ -72,8 +77,7 @@ impl<'a> Checker<'a> {
         let sequence = match self.model.nature(source.ty) {
             TypeKind::Array { .. } | TypeKind::Text | TypeKind::Error => self.counted_from_zero(source),
             TypeKind::Map { key, .. } | TypeKind::Set { element: key } => {
-                let keys = self.model.types.array(key, None);
-                Term::stub(&stubs::MAP_KEYS, vec![source, Term::of_type(keys, span)], keys, span)
+                return self.for_each_key(source, key, syntax, before);
             }
             _ => self.not_iterable(&source),
         };
@@ -93,6 +97,28 @@ impl<'a> Checker<'a> {
             is_exclusive: true,
             body,
         }))
+    }
+
+    /// A loop over `M.Keys` or `S.Items` sees what one over the map or the set does, and that needs no copy.
+    fn without_copy_of_keys(&self, source: Term) -> Term {
+        if let TermKind::Call(Callee::Direct(routine) | Callee::Virtual(routine), arguments) = &source.kind
+            && let routine = &self.model.routines[*routine]
+            && matches!(routine.implementation, Implementation::Native { native, .. } if native == &stubs::MAP_KEYS)
+            && self.model.class_of(arguments[0].ty).is_none()
+        {
+            return arguments[0].clone();
+        }
+        source
+    }
+
+    /// The loop sees the keys that the map began with, whatever its body adds or removes.
+    fn for_each_key(&mut self, map: Term, key: TypeId, syntax: &'a For, before: &mut Vec<Action>) -> ActionKind {
+        let (ty, span) = (map.ty, map.span);
+        let keys = self.stable(Term::stub(&stubs::MAP_SNAPSHOT, vec![map], ty, span), before);
+        let (from, counter) = (Term::integer(0, span), self.temporary(TypeId::INTEGER, span));
+        let to = Term::stub(&stubs::MAP_COUNT, vec![keys.clone()], TypeId::INTEGER, span);
+        let body = self.body_with_counter(syntax, Term::stub(&stubs::MAP_NEXT_KEY, vec![keys], key, span));
+        ActionKind::Count(Box::new(Counting { counter, from, to, is_exclusive: true, body }))
     }
 
     fn not_iterable(&mut self, source: &Term) -> Term {
@@ -115,8 +141,20 @@ impl<'a> Checker<'a> {
             from = self.fail(diagnostic.help("use `.Round` or `.Truncate`, or step a variable in a `while` loop"));
         }
         let counter = self.temporary(from.ty, span);
-        let body = self.body_with_counter(syntax, self.read(counter, span));
+        let mut body = self.body_with_counter(syntax, self.read(counter, span));
+        let is_below = |bound: &Term| bound.as_integer().is_some_and(|code| code < *SURROGATES.start());
+        if self.model.nature(from.ty) == TypeKind::Character && !(is_below(&from) && is_below(&to)) {
+            body.actions.insert(0, self.skip_surrogate(counter, span));
+        }
         ActionKind::Count(Box::new(Counting { counter, from, to, is_exclusive, body }))
+    }
+
+    fn skip_surrogate(&mut self, counter: VariableId, span: Span) -> Action {
+        let code = self.read(counter, span).retyped(TypeId::INTEGER);
+        let [low, high] = [SURROGATES.start(), SURROGATES.end()].map(|&bound| Term::integer(bound, span));
+        let is_surrogate = self.is_within(code, Bounds { low, high, is_exclusive: false }, span);
+        let skip = vec![Action::new(ActionKind::Continue, span)];
+        Action::new(ActionKind::If(vec![(is_surrogate, skip.into())], None), span)
     }
 
     /// The loop's body, which starts by giving the counter its value for the turn.

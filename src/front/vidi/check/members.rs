@@ -200,6 +200,7 @@ impl<'a> Checker<'a> {
         let Variable { home, role, is_final, span: declared, ref initial, .. } = self.model.variables[variable];
         let constant = initial.clone().filter(|_| is_final);
         self.note_use(span, declared, Entity::Variable(variable));
+        self.model.variables[variable].is_named = true;
         let term = match (home, Self::made_explicit(receiver, access)) {
             _ if ty == TypeId::ERROR => Term::error(span),
             (Home::Field(_), receiver) => {

@@ -150,9 +150,9 @@ impl FunctionLowering<'_, '_> {
 
     pub(super) fn map_stubs(&mut self, ty: TypeId) -> MapStubs {
         let (TypeKind::Map { key, .. } | TypeKind::Set { element: key }) = self.model.nature(ty) else {
-            return stubs::map_stubs(&crate::ir::Shape::Abstract);
+            return stubs::map_stubs(&self.unit.shared.program.classes[crate::ir::ClassId::SOMETHING]);
         };
         let class = self.unit.class(key);
-        stubs::map_stubs(&self.unit.shared.program.classes[class].shape)
+        stubs::map_stubs(&self.unit.shared.program.classes[class])
     }
 }

@@ -99,6 +99,9 @@ impl Unit<'_> {
             TypeKind::Array { element, extent: Some(_) } => Some(self.growable_class(element)),
             _ => model.parent(ty).map(|parent| self.class(parent)),
         };
+        if let Some(class) = model.object_class(ty) {
+            self.shared.program.classes[id].equality = self.equality(class);
+        }
         self.shared.classes.incomplete.extend(model.class_of(ty));
         id
     }
@@ -126,6 +129,7 @@ impl Unit<'_> {
                 .map(|&method| &model.routines[method]);
             let methods =
                 methods.filter(|method| method.overrides.is_none()).map(|method| method.name.to_string()).collect();
+            self.shared.program.classes[id].state = self.state(class);
             let data = &mut self.shared.program.classes[id];
             (data.as_text, data.finalizer, data.methods) = (as_text, finalizer, methods);
         }
@@ -152,7 +156,8 @@ impl Unit<'_> {
 
     fn own_fields(&mut self, class: model::ClassId) -> Vec<(Slot, Field)> {
         let (model, data, is_open) = (self.model, &self.model.classes[class], self.shared.is_open);
-        let kept = data.parameters.iter().filter(|&&parameter| is_open || model.variables[parameter].is_kept);
+        let written = self.written_parameters(class);
+        let kept = data.parameters.iter().filter(|&it| is_open || model.variables[*it].is_kept || written.contains(it));
         let mut fields = Vec::new();
         for (&id, is_visible) in data.fields.iter().map(|field| (field, true)).chain(kept.map(|field| (field, false))) {
             let variable = &model.variables[id];

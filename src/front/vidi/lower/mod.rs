@@ -15,6 +15,7 @@ mod escapes;
 mod exits;
 mod function;
 mod objects;
+mod state;
 mod terms;
 mod variables;
 
@@ -71,6 +72,7 @@ struct Unit<'a> {
     captures: Captures,
     drafts: Drafts,
     finalizable: Finalizable,
+    library_use: state::LibraryUse,
 }
 
 impl Lowering {
@@ -82,7 +84,9 @@ impl Lowering {
     /// Adds what `checked` brought to the model, and makes its top level the program's entry.
     pub fn lower(&mut self, model: &Model, checked: &Checked) {
         let (captures, finalizable) = (Captures::new(model), Finalizable::new(model, self.is_open));
-        let mut unit = Unit { model, drafts: Drafts::new(model, self.is_open), shared: self, captures, finalizable };
+        let library_use = state::LibraryUse::new(model, self.is_open);
+        let mut unit =
+            Unit { model, library_use, drafts: Drafts::new(model, self.is_open), shared: self, captures, finalizable };
         unit.collect_methods();
         unit.declare_hosts();
         let top_levels: Vec<_> =

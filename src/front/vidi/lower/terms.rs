@@ -207,6 +207,7 @@ impl FunctionLowering<'_, '_> {
             TypeKind::Array { .. } | TypeKind::SomeThing | TypeKind::Data | TypeKind::Number if !has_nil => {
                 &stubs::EQUAL
             }
+            TypeKind::Class(class) if !has_nil && self.unit.may_compare_by_fields(class) => &stubs::EQUAL,
             _ => return self.code.compare(comparison, a, b),
         };
         let is_equal = self.code.native(equal, &[a, b], Type::Boolean);

@@ -145,6 +145,8 @@ pub struct Variable {
     pub is_captured: bool,
     /// For a class parameter: used outside the class body's own statements, so an instance must keep it.
     pub is_kept: bool,
+    /// The program's own code refers to it by name.
+    pub is_named: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -239,6 +241,7 @@ impl Variable {
             is_given_a_value: false,
             is_captured: false,
             is_kept: false,
+            is_named: false,
         }
     }
 }

@@ -1,0 +1,171 @@
+//! The buffer of a map, and the walk over its entries.
+//!
+//! It holds the entries, a key and a value each, in order; twice as many slots, probed linearly; two notes about
+//! walks; and a bit for each entry that was removed. A slot holds an entry's position plus one in its low bits, and
+//! bits of the key's hash above them, so that most probes that miss never touch an entry.
+//!
+//! Entries are only ever added at the end, and never move: a map that needs to drop its gaps takes a new table. So a
+//! loop can go on seeing the table as it was, without a copy. The table's *time* is the number of removals from it so
+//! far. A removed entry records when it went, and a walk takes it as present if the walk began no later.
+
+use std::ops::Range;
+
+use crate::heap::Cell;
+
+pub const ENTRY_SIZE: usize = 16;
+const SLOT_SIZE: usize = 4;
+pub const EMPTY: u32 = 0;
+/// Its low bits are no entry's position, since there are twice as many slots as entries.
+const VACATED: u32 = u32::MAX;
+
+/// A `u32` after the slots, which is not zero once a snapshot may want the keys that are removed.
+const KEEPS_KEYS: usize = 0;
+/// A `u32` after the slots: the latest time of a walk that has written a [`Gap::end`].
+const LINK_TIME: usize = 4;
+const NOTES_SIZE: usize = 8;
+
+/// What a removed entry has in place of its value.
+#[derive(Clone, Copy)]
+struct Gap {
+    time: u32,
+    /// All entries from this one up to that position were removed before [`LINK_TIME`], or it is the next position.
+    /// Walks link a run of gaps to its end, so that the next walk passes it in one step.
+    end: usize,
+}
+
+impl Gap {
+    /// The top bit keeps the collector from taking the word for a reference.
+    const MARK: u64 = 1 << 63;
+
+    fn from_word(word: u64) -> Self {
+        Self { time: word as u32, end: ((word & !Self::MARK) >> 32) as usize }
+    }
+
+    fn word(self) -> u64 {
+        Self::MARK | (self.end as u64) << 32 | u64::from(self.time)
+    }
+}
+
+/// The parts of a map's buffer.
+#[derive(Clone, Copy)]
+pub struct Table {
+    pub content: Cell,
+    pub capacity: usize,
+}
+
+impl Table {
+    pub fn bytes(capacity: usize) -> usize {
+        capacity * (ENTRY_SIZE + 2 * SLOT_SIZE) + NOTES_SIZE + capacity.div_ceil(8)
+    }
+
+    #[inline]
+    pub fn mask(self) -> u32 {
+        (2 * self.capacity - 1) as u32
+    }
+
+    /// The slot that probing starts at. The top bits of a hash are its best.
+    #[inline]
+    pub fn home(self, hash: u64) -> u32 {
+        (hash >> (63 - self.capacity.trailing_zeros())) as u32
+    }
+
+    #[inline]
+    pub fn check_bits(self, hash: u64) -> u32 {
+        (hash ^ hash >> 32) as u32 & !self.mask()
+    }
+
+    #[inline]
+    pub fn slot(self, index: u32) -> u32 {
+        self.content.read(self.capacity * ENTRY_SIZE + index as usize * SLOT_SIZE)
+    }
+
+    #[inline]
+    fn set_slot(self, index: u32, slot: u32) {
+        self.content.write(self.capacity * ENTRY_SIZE + index as usize * SLOT_SIZE, slot);
+    }
+
+    #[inline]
+    pub fn entry(self, position: usize) -> [u64; 2] {
+        self.content.read(position * ENTRY_SIZE)
+    }
+
+    #[inline]
+    pub fn set_value(self, position: usize, value: u64) {
+        self.content.write(position * ENTRY_SIZE + ENTRY_SIZE / 2, value);
+    }
+
+    /// Writes an entry whose key is not in the table, and tells how many slots it passed.
+    #[inline]
+    pub fn add(self, position: usize, hash: u64, entry: [u64; 2]) -> usize {
+        let mut index = self.home(hash);
+        while !matches!(self.slot(index), EMPTY | VACATED) {
+            index = (index + 1) & self.mask();
+        }
+        self.set_slot(index, self.check_bits(hash) | (position as u32 + 1));
+        self.content.write(position * ENTRY_SIZE, entry);
+        (index.wrapping_sub(self.home(hash)) & self.mask()) as usize
+    }
+
+    #[inline]
+    fn notes(self) -> usize {
+        self.capacity * (ENTRY_SIZE + 2 * SLOT_SIZE)
+    }
+
+    #[inline]
+    fn removal_byte(self, position: usize) -> usize {
+        self.notes() + NOTES_SIZE + position / 8
+    }
+
+    #[inline]
+    fn is_removed(self, position: usize) -> bool {
+        self.content.read::<u8>(self.removal_byte(position)) >> (position % 8) & 1 != 0
+    }
+
+    pub fn remove(self, Found { slot, position }: Found, time: u32) {
+        let byte = self.removal_byte(position);
+        self.content.write(byte, self.content.read::<u8>(byte) | 1 << (position % 8));
+        let key = if self.content.read::<u32>(self.notes() + KEEPS_KEYS) != 0 { self.entry(position)[0] } else { 0 };
+        self.content.write(position * ENTRY_SIZE, [key, Gap { time, end: position + 1 }.word()]);
+        self.set_slot(slot, VACATED);
+    }
+
+    /// From now on a removed key stays in its entry, and so alive, until the table is dropped.
+    pub fn keep_removed_keys(self) {
+        if self.capacity > 0 {
+            self.content.write(self.notes() + KEEPS_KEYS, 1u32);
+        }
+    }
+
+    /// The first of these positions whose entry had not been removed by `time`.
+    #[inline]
+    pub fn first_present(self, positions: Range<usize>, time: u32) -> Option<usize> {
+        match positions.clone().next()? {
+            position if self.is_removed(position) => self.pass_gaps(positions, time),
+            position => Some(position),
+        }
+    }
+
+    fn pass_gaps(self, Range { start, end }: Range<usize>, time: u32) -> Option<usize> {
+        let gap_at = |position: usize| {
+            let is_removed = position < end && self.is_removed(position);
+            is_removed.then(|| Gap::from_word(self.entry(position)[1])).filter(|gap| gap.time < time)
+        };
+        // A link that a later walk wrote may pass entries that this one has to see.
+        let follows_links = self.content.read::<u32>(self.notes() + LINK_TIME) <= time;
+        let mut position = start;
+        while let Some(gap) = gap_at(position) {
+            position = if follows_links { gap.end } else { position + 1 };
+        }
+        if let Some(first) = gap_at(start).filter(|first| follows_links && first.end < position) {
+            self.set_value(start, Gap { end: position, ..first }.word());
+            self.content.write(self.notes() + LINK_TIME, time);
+        }
+        (position < end).then_some(position)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Found {
+    pub slot: u32,
+    pub position: usize,
+}

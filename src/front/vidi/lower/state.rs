@@ -1,0 +1,88 @@
+//! What the state of an instance is: the fields that `=` compares, and those that `Json` writes.
+
+use vidi_runtime::class::Equality;
+use vidi_runtime::sys::COMPARED_BY_FIELDS;
+
+use super::Unit;
+use super::classes::Slot;
+use crate::front::vidi::model::{ClassId, Model, VariableId};
+
+/// What a program uses of `sys`, which is loaded on demand. More may be added to an open program, so it has it all.
+#[derive(Clone, Copy)]
+pub struct LibraryUse {
+    has_json: bool,
+    has_compared_classes: bool,
+}
+
+impl LibraryUse {
+    pub fn new(model: &Model, is_open: bool) -> Self {
+        let names = || model.classes.keys().filter_map(|class| library_name(model, class));
+        Self {
+            has_json: is_open || names().any(|name| name == "Json"),
+            has_compared_classes: is_open || names().any(is_compared_by_fields),
+        }
+    }
+}
+
+impl Unit<'_> {
+    /// A class that derives from `Date` or its like, and adds state of its own, goes back to comparing identity.
+    pub(super) fn equality(&mut self, class: ClassId) -> Equality {
+        let model = self.model;
+        if !self.library_use.has_compared_classes {
+            return Equality::Identity;
+        }
+        let adds_state = |&class: &ClassId| {
+            !model.classes[class].fields.is_empty() || unread_parameters(model, class).next().is_some()
+        };
+        match model.lineage(class).find(adds_state) {
+            Some(base) if library_name(model, base).is_some_and(is_compared_by_fields) => {
+                Equality::Fields(self.class(model.classes[base].ty))
+            }
+            _ if model.is_interface(class) => Equality::Varies,
+            _ => Equality::Identity,
+        }
+    }
+
+    pub(super) fn may_compare_by_fields(&mut self, class: ClassId) -> bool {
+        self.equality(class) != Equality::Identity
+    }
+
+    /// The class's own parameters that an instance must keep so that `Json` can write them.
+    pub(super) fn written_parameters(&self, class: ClassId) -> Vec<VariableId> {
+        unread_parameters(self.model, class).filter(|_| self.library_use.has_json).collect()
+    }
+
+    /// The positions of what `Json` writes, for a class that has parameters among that: from the base down, each
+    /// class's parameters and then its fields. A parameter gives way to a field or a later parameter of its name.
+    pub(super) fn state(&mut self, class: ClassId) -> Option<Vec<usize>> {
+        let model = self.model;
+        model.lineage(class).find(|&class| !self.written_parameters(class).is_empty())?;
+        let name = |variable: &VariableId| &model.variables[*variable].name;
+        let fields = model.lineage(class).flat_map(|class| &model.classes[class].fields);
+        let mut taken: rustc_hash::FxHashSet<_> = fields.map(name).collect();
+        let mut last_first = Vec::new();
+        for class in model.lineage(class) {
+            last_first.extend(model.classes[class].fields.iter().rev());
+            last_first.extend(self.written_parameters(class).into_iter().rev().filter(|it| taken.insert(name(it))));
+        }
+        let fields = last_first.into_iter().rev().filter_map(|variable| self.field(Slot::Declared(variable)));
+        Some(fields.map(|field| field.index as usize).collect())
+    }
+}
+
+/// A parameter that the class body reads only serves to set the instance up. The others are a part of its state.
+fn unread_parameters(model: &Model, class: ClassId) -> impl Iterator<Item = VariableId> {
+    let data = &model.classes[class];
+    let received = data.initialiser.into_iter().flat_map(|initialiser| &model.routines[initialiser].parameters);
+    let pairs = data.parameters.iter().zip(received);
+    pairs.filter(|&(_, &received)| !model.variables[received].is_named).map(|(&field, _)| field)
+}
+
+fn library_name(model: &Model, class: ClassId) -> Option<&str> {
+    let data = &model.classes[class];
+    model.routines[data.initialiser?].is_library.then_some(&data.name)
+}
+
+fn is_compared_by_fields(name: &str) -> bool {
+    COMPARED_BY_FIELDS.iter().any(|group| group.name == name)
+}
