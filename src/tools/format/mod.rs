@@ -4,6 +4,7 @@
 //! author keeps the choices that carry meaning for a reader: where a long expression breaks, which statements a blank
 //! line separates, and whether a body of one statement shares the line of its head.
 
+mod comments;
 mod encoding;
 mod layout;
 #[cfg(test)]

@@ -57,6 +57,16 @@ fn comments() {
 }
 
 #[test]
+fn the_lines_of_a_comment_move_together() {
+    check("F() {\n/* a\n * b\n\n */\nc\n}", "F() {\n  /* a\n   * b\n\n   */\n  c\n}\n");
+    check("    /* a\n         b\n    */\nc", "/* a\n     b\n*/\nc\n");
+    check("F() {\n\t/* a\n\t\tb\n\t */\n}", "F() {\n  /* a\n  \tb\n   */\n}\n");
+    check("é:=1 /* a\n        b */", "é := 1 /* a\n          b */\n");
+    check("      /*\n  a\n    b\n  */", "/*\na\n  b\n*/\n");
+    check("F() {\n  /*\na\n  */\n}", "F() {\n  /*\na\n  */\n}\n");
+}
+
+#[test]
 fn operator_words_of_other_modules_stay_in_their_expressions() {
     let text = "with Sets\nx := a  union b y := 1\n";
     assert_eq!(format(text).unwrap(), "with Sets\nx := a union b y := 1\n");
@@ -87,10 +97,26 @@ fn meaning(text: &str) -> Option<String> {
     errors.is_empty().then(|| outline::statements(&module.statements))
 }
 
-fn comments_of(text: &str) -> Vec<&str> {
+/// The lines of a comment move with its `/*`, so only their words are compared.
+fn unindented(comment: &str) -> String {
+    comment.trim_end().lines().map(str::trim_start).collect::<Vec<_>>().join("\n")
+}
+
+/// `text` with each comment's lines at the left edge.
+fn with_comments_unindented(text: &str) -> String {
+    let (mut changed, mut end) = (String::new(), 0);
+    for token in Tokens::new(text).filter(|token| token.kind == TokenKind::Comment) {
+        changed += &text[end..token.range.start];
+        end = token.range.end;
+        changed += &unindented(&text[token.range]);
+    }
+    changed + &text[end..]
+}
+
+fn comments_of(text: &str) -> Vec<String> {
     Tokens::new(text)
         .filter(|token| token.kind == TokenKind::Comment)
-        .map(|token| text[token.range].trim_end())
+        .map(|token| unindented(&text[token.range]))
         .collect()
 }
 
@@ -170,7 +196,11 @@ fn every_program_keeps_its_tree_and_comments_in_any_layout() {
         let Some(text) = crate::source::read(&path).ok().filter(|text| meaning(text).is_some()) else { continue };
         let formatted = keeps_its_promises(&text, &path);
         let reindented = respaced(&text, |gap| gap.replace(' ', " \t").replace('\n', " \n "));
-        assert_eq!(format(&reindented).unwrap(), formatted, "{path:?}");
+        assert_eq!(
+            with_comments_unindented(&format(&reindented).unwrap()),
+            with_comments_unindented(&formatted),
+            "{path:?}"
+        );
         let rarity = Tokens::new(&text).count() / 4 + 1;
         let mutant = respaced(&text, |gap| if dice.below(rarity) == 0 { dice.pick(&GAPS) } else { gap }.to_owned());
         if meaning(&mutant) == meaning(&text) {

@@ -1,5 +1,6 @@
 //! Writes the tokens of a text in order, with the comments between them and the white space it is told to.
 
+use super::comments::{column_after, moved};
 use crate::front::vidi::syntax::tokens::{TokenKind, Tokens};
 
 const INDENT: &str = "  ";
@@ -37,6 +38,7 @@ pub struct Item<'a> {
 }
 
 pub struct Writer<'a> {
+    source: &'a str,
     items: Vec<Item<'a>>,
     /// The first item not yet written.
     next: usize,
@@ -77,8 +79,17 @@ impl<'a> Writer<'a> {
         let gap =
             Gap { line_break: Break::Always, indent: 0, closes: false, is_tight_after: false, is_tight_before: false };
         let output = String::with_capacity(text.len());
-        let mut writer =
-            Self { items, next: 0, next_token: 0, output, gap, is_placed: false, is_at_opening: true, line_indent: 0 };
+        let mut writer = Self {
+            source: text,
+            items,
+            next: 0,
+            next_token: 0,
+            output,
+            gap,
+            is_placed: false,
+            is_at_opening: true,
+            line_indent: 0,
+        };
         writer.find_next_token();
         writer
     }
@@ -110,7 +121,7 @@ impl<'a> Writer<'a> {
             } else if !is_tight_after || !comment.text.starts_with("/*") {
                 self.output.push(' ');
             }
-            self.output.push_str(comment.text.trim_end());
+            self.write_comment(comment);
             self.is_at_opening &= !starts_line;
             if line_break == Break::Never || starts_line && !closes {
                 line_break = Break::AsWritten;
@@ -125,6 +136,16 @@ impl<'a> Writer<'a> {
             self.output.push(' ');
         }
         self.line_indent
+    }
+
+    fn write_comment(&mut self, comment: Item) {
+        let text = comment.text.trim_end();
+        if text.contains('\n') {
+            let (from, to) = (column_after(&self.source[..comment.start]), column_after(&self.output));
+            self.output.push_str(&moved(text, from, to));
+        } else {
+            self.output.push_str(text);
+        }
     }
 
     fn new_line(&mut self, line_ends: usize, indent: usize) {
