@@ -1,9 +1,9 @@
 //! `Date`, `Time` and `DateTime`: plain classes of range fields, which the natives read and write by position.
 
+use jiff::Span;
 use jiff::civil::{Date, DateTime};
-use jiff::{Span, ZonedDateTime};
 
-use super::{Body, Group, Member};
+use super::{Body, Group, Member, zone};
 use crate::class::ClassId;
 use crate::native::{Effect, Native};
 use crate::{Object, Raised, Runtime};
@@ -28,7 +28,7 @@ static DAY_OF_YEAR: Native = Native::new("Date.DayOfYear", Effect::Reads, |runti
 static ADD_DAYS: Native = Native::new("Date.AddDays", Effect::Reads, add_days);
 
 static NOW: Native = Native::new("DateTime.Now", Effect::External, |runtime: &mut Runtime, class: ClassId| {
-    new_instance(runtime, class, &fields_of(ZonedDateTime::now().datetime()))
+    new_instance(runtime, class, &fields_of(zone::now()))
 });
 
 pub static DATE: Group = Group {
@@ -141,7 +141,7 @@ fn new_instance(runtime: &mut Runtime, class: ClassId, fields: &[u64]) -> Result
 }
 
 fn time_now(runtime: &mut Runtime, class: ClassId) -> Result<Object, Raised> {
-    new_instance(runtime, class, &fields_of(ZonedDateTime::now().datetime())[3..])
+    new_instance(runtime, class, &fields_of(zone::now())[3..])
 }
 
 fn read_date(runtime: &mut Runtime, object: Object) -> Result<Date, Raised> {

@@ -19,6 +19,7 @@ mod reflection;
 #[cfg(test)]
 mod tests;
 mod text;
+mod zone;
 
 pub use declaration::{Body, Group, Member, Primitive};
 pub use reference::reference_markdown;
