@@ -15,7 +15,7 @@ pub fn parse(bytes: &[u8]) {
     let Ok(text) = decode_source(VIDI, bytes) else { return };
     let mut sources = Sources::default();
     let file = sources.add(VIDI, text.as_str());
-    show(&on_deep_stack(|| vidi::syntax::parse(file, &text, &[]).1), &sources);
+    show(&on_deep_stack(|| vidi::syntax::parse(file, &text, &[]).1).expect("there is room for a stack"), &sources);
     for name in COMPANIONS {
         translate(name, &text, Goal::Diagnostics);
     }

@@ -29,6 +29,8 @@ pub enum Stop {
     OutputClosed,
     /// The output could not be written, for this reason.
     OutputFailed(String),
+    /// The system refused something that the script cannot go on without. This is the whole message.
+    Refused(String),
     /// Rust code panicked with this message.
     Panic(String),
 }

@@ -1,11 +1,15 @@
 //! Reads a script's input by lines, without waiting past a timeout or an interrupt.
 
 use std::io::{self, BufRead, ErrorKind};
+use std::time::Duration;
 
 use crate::class::ClassId;
-use crate::{Raised, Runtime, Text, decode};
+use crate::{Raised, Runtime, Text, decode, standard_input};
 
-const WAIT_MILLISECONDS: i32 = 20;
+/// The longest that a wait goes without looking for a timeout or an interrupt.
+const WAIT: Duration = Duration::from_millis(20);
+/// Looking into the process's buffer takes a thread, so it is done only once in so many waits.
+const WAITS_PER_LOOK: u64 = 16;
 
 pub enum Input {
     /// Read through the process's one buffer, so that the script and its host do not take each other's lines.
@@ -21,8 +25,9 @@ impl Input {
         !matches!(self, Self::Standard { buffered: 1.. })
     }
 
-    /// Shows `take` the next bytes, none at the end, and consumes as many as it says. `WouldBlock` means "ask again".
-    fn read(&mut self, take: &mut dyn FnMut(&[u8]) -> usize) -> io::Result<()> {
+    /// Shows `take` the next bytes, none at the end, and consumes as many as it says. `WouldBlock` means "ask again",
+    /// and `waits` is how often it has been the answer.
+    fn read(&mut self, waits: u64, take: &mut dyn FnMut(&[u8]) -> usize) -> io::Result<()> {
         let mut read_from = |input: &mut dyn BufRead| {
             let bytes = input.fill_buf()?;
             let (available, taken) = (bytes.len(), take(bytes));
@@ -32,31 +37,21 @@ impl Input {
         match self {
             Self::Supplied(input) => read_from(input).map(drop),
             Self::Standard { buffered } => {
-                let mut input = io::stdin().lock();
-                let may_read = *buffered > 0 || is_readable();
-                // The host may have left bytes in the buffer, and only a read can tell.
-                *buffered = if may_read { read_from(&mut input) } else { without_waiting(|| read_from(&mut input)) }?;
+                let input = io::stdin().lock();
+                let mut input = if *buffered > 0 || standard_input::is_readable(WAIT) {
+                    input
+                } else {
+                    drop(input);
+                    if !(waits.is_multiple_of(WAITS_PER_LOOK) && standard_input::may_be_buffered()) {
+                        return Err(ErrorKind::WouldBlock.into());
+                    }
+                    io::stdin().lock()
+                };
+                *buffered = read_from(&mut input)?;
                 Ok(())
             }
         }
     }
-}
-
-/// Waits a moment for standard input.
-fn is_readable() -> bool {
-    let mut request = libc::pollfd { fd: libc::STDIN_FILENO, events: libc::POLLIN, revents: 0 };
-    // SAFETY: the request is valid, and it is the only one.
-    unsafe { libc::poll(&mut request, 1, WAIT_MILLISECONDS) > 0 }
-}
-
-fn without_waiting<R>(read: impl FnOnce() -> R) -> R {
-    // SAFETY: getting and setting a descriptor's flags touches no memory.
-    let control = |command, flags: i32| unsafe { libc::fcntl(libc::STDIN_FILENO, command, flags) };
-    let flags = control(libc::F_GETFL, 0);
-    control(libc::F_SETFL, flags | libc::O_NONBLOCK);
-    let result = read();
-    control(libc::F_SETFL, flags);
-    result
 }
 
 impl Runtime {
@@ -72,6 +67,7 @@ impl Runtime {
                 end.map_or(bytes.len(), |end| end + 1)
             })?;
         }
+        self.streams.note_line_read();
         self.new_text(&decode(line.strip_suffix(b"\r").unwrap_or(&line)))
     }
 
@@ -89,10 +85,11 @@ impl Runtime {
         if self.streams.input.may_wait() {
             self.flush()?;
         }
+        let mut waits = 0;
         loop {
             self.poll()?;
-            match self.streams.input.read(take) {
-                Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
+            match self.streams.input.read(waits, take) {
+                Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => waits += 1,
                 Err(error) => return Err(self.raise(ClassId::FILE_ERROR, format!("Cannot read the input: {error}"))),
                 Ok(()) => return Ok(()),
             }

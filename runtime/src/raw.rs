@@ -8,15 +8,18 @@ use std::io;
 use std::marker::PhantomData;
 
 use crate::Runtime;
+use crate::stack::Allowance;
 
-/// Address space only: a page costs memory once it is touched.
-const MOST_BYTES: usize = 256 << 20;
 const LEAST_BYTES: usize = 1 << 20;
+/// The 100,000 calls that may nest under any limit, and some for what leads to them.
+const PROMISED_DEPTH: usize = 101_000;
 
 /// The registers of all running calls, which the collector scans like the script's stack.
 pub struct RegisterStack {
     start: *mut u64,
     capacity: usize,
+    /// How many registers calls may use once they nest deeper than is promised.
+    allowed: usize,
     used: Cell<usize>,
 }
 
@@ -24,16 +27,27 @@ pub struct RegisterStack {
 unsafe impl Send for RegisterStack {}
 
 impl RegisterStack {
-    /// Settles for less where address space is rationed.
-    pub fn new() -> io::Result<Self> {
-        let share = crate::heap::address_space_limit().map_or(MOST_BYTES, |limit| limit / 8);
-        let bytes = share.clamp(LEAST_BYTES, MOST_BYTES);
+    /// A page costs memory once it is touched. Settles for less where address space is rationed.
+    pub fn new(allowance: Allowance) -> io::Result<Self> {
+        let share = crate::heap::address_space_limit().map_or(usize::MAX, |limit| limit / 8);
+        let bytes = share.clamp(LEAST_BYTES, allowance.most_register_bytes);
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
         // SAFETY: a new anonymous mapping overlaps nothing.
         match unsafe { libc::mmap(std::ptr::null_mut(), bytes, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) } {
             libc::MAP_FAILED => Err(io::Error::last_os_error()),
-            start => Ok(Self { start: start.cast(), capacity: bytes / size_of::<u64>(), used: Cell::new(0) }),
+            start => Ok(Self {
+                start: start.cast(),
+                capacity: bytes / size_of::<u64>(),
+                allowed: allowance.bytes / size_of::<u64>(),
+                used: Cell::new(0),
+            }),
         }
+    }
+
+    /// Whether a call that is `depth` deep would go beyond the script's allowance.
+    #[inline(always)]
+    pub fn is_spent_at(&self, depth: usize) -> bool {
+        depth > PROMISED_DEPTH && self.used.get() > self.allowed
     }
 
     /// Adds a frame, whose registers hold whatever was there before. None if there is no room.

@@ -11,6 +11,32 @@ use corosensei::stack::{DefaultStack, Stack as _, StackPointer};
 const DEFAULT_SIZE: usize = 256 << 20;
 /// Kept below the limit for natives, host functions and the compiler, which do not test it.
 const RESERVE: usize = 4 << 20;
+/// What 100,000 ordinary frames of machine code need.
+const LEAST_ALLOWANCE: usize = 40 << 20;
+/// What they may need in the interpreter, where each value and each constant of a routine has a register.
+const ORDINARY_REGISTERS: usize = 96 << 20;
+
+/// How much memory a script's calls may fill, on its stack and again in the interpreter's registers. Endless recursion
+/// touches all of it, and must raise `StackOverflow` before the system kills the process.
+#[derive(Clone, Copy, Debug)]
+pub struct Allowance {
+    pub(crate) bytes: usize,
+    /// The interpreter may go on to this many bytes, but only to reach the depth of calls that is promised.
+    pub(crate) most_register_bytes: usize,
+}
+
+impl Allowance {
+    /// `max_memory` is the limit that was set for the script's heap, if any was.
+    pub fn new(max_memory: Option<usize>) -> Self {
+        Self::within(max_memory, crate::heap::resident_limit())
+    }
+
+    /// Above the floor, the two stacks together take no more than the heap's limit or a quarter of the process's.
+    fn within(max_memory: Option<usize>, resident_limit: usize) -> Self {
+        let bytes = (max_memory.unwrap_or(usize::MAX) / 2).min(resident_limit / 8).clamp(LEAST_ALLOWANCE, DEFAULT_SIZE);
+        Self { bytes, most_register_bytes: ORDINARY_REGISTERS.min(resident_limit / 2).max(bytes) }
+    }
+}
 
 /// Settles for a smaller stack where address space is rationed.
 pub fn default_size() -> usize {
@@ -36,8 +62,8 @@ impl Memory {
 }
 
 impl Stack {
-    pub fn new() -> io::Result<Self> {
-        Self::with_size(default_size())
+    pub fn new(allowance: Allowance) -> io::Result<Self> {
+        Self::with_size(default_size().min(allowance.bytes + RESERVE))
     }
 
     pub fn with_size(bytes: usize) -> io::Result<Self> {
@@ -130,8 +156,18 @@ mod tests {
     use super::*;
 
     #[test]
+    fn the_allowance_follows_the_tighter_limit_down_to_its_floor() {
+        let mebibytes =
+            |heap: Option<usize>, all: usize| Allowance::within(heap.map(|it| it << 20), all << 20).bytes >> 20;
+        assert_eq!([mebibytes(None, 16_000), mebibytes(Some(4000), 16_000)], [256, 256]);
+        assert_eq!([mebibytes(None, 512), mebibytes(Some(4000), 512), mebibytes(Some(128), 16_000)], [64, 64, 64]);
+        assert_eq!([mebibytes(None, 128), mebibytes(Some(1), 16_000)], [LEAST_ALLOWANCE >> 20; 2]);
+        assert_eq!(Allowance::within(None, 128 << 20).most_register_bytes, 64 << 20);
+    }
+
+    #[test]
     fn runs_re_entrantly_and_survives_a_panic() {
-        let stack = Stack::new().unwrap();
+        let stack = Stack::new(Allowance::new(None)).unwrap();
         let panicked = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| stack.run(|| panic!("on purpose"))));
         assert!(panicked.is_err());
         let inner = stack.run(|| stack.run(position));

@@ -6,6 +6,8 @@ use crate::Stop;
 use crate::input::Input;
 
 const BUFFER_SIZE: usize = 32 << 10;
+/// It leaves the cursor at the start of the first line.
+pub(crate) const CLEAR_SCREEN: &str = "\x1b[2J\x1b[H";
 
 /// The process's own streams, until a host replaces them.
 pub struct Streams {
@@ -13,6 +15,8 @@ pub struct Streams {
     output: Box<dyn Write + Send>,
     /// Asked at the first write, so that a silent script makes no system call.
     is_terminal: Option<bool>,
+    /// The output is a terminal, and what was last written there did not end its line.
+    is_line_open: bool,
     errors: Box<dyn Write + Send>,
     pub(crate) input: Input,
 }
@@ -20,7 +24,14 @@ pub struct Streams {
 impl Default for Streams {
     fn default() -> Self {
         let (output, errors) = (Box::new(io::stdout()), Box::new(io::stderr()));
-        Self { buffer: Vec::new(), output, is_terminal: None, errors, input: Input::Standard { buffered: 0 } }
+        Self {
+            buffer: Vec::new(),
+            output,
+            is_terminal: None,
+            is_line_open: false,
+            errors,
+            input: Input::Standard { buffered: 0 },
+        }
     }
 }
 
@@ -43,6 +54,9 @@ impl Streams {
     }
 
     pub fn write(&mut self, text: &str) -> Result<(), Stop> {
+        if self.is_terminal() && !text.is_empty() {
+            self.is_line_open = !text.ends_with('\n') && text != CLEAR_SCREEN;
+        }
         if self.buffer.len() + text.len() > BUFFER_SIZE {
             self.flush()?;
             if text.len() > BUFFER_SIZE {
@@ -51,6 +65,16 @@ impl Streams {
         }
         self.buffer.extend_from_slice(text.as_bytes());
         if self.is_terminal() && text.contains('\n') { self.flush() } else { Ok(()) }
+    }
+
+    /// On a terminal, moves to a new line unless the output has just ended one.
+    pub fn end_line(&mut self) -> Result<(), Stop> {
+        if self.is_line_open { self.write("\n") } else { Ok(()) }
+    }
+
+    /// A terminal shows the line end that was typed.
+    pub(crate) fn note_line_read(&mut self) {
+        self.is_line_open = self.is_line_open && !io::stdin().is_terminal();
     }
 
     #[inline]
@@ -66,6 +90,7 @@ impl Streams {
     /// Flushes the output first, so that the two appear in order.
     pub fn write_error(&mut self, text: &str) -> Result<(), Stop> {
         self.flush()?;
+        self.is_line_open = self.is_line_open && !(text.ends_with('\n') && io::stderr().is_terminal());
         send(&mut self.errors, text.as_bytes())
     }
 }

@@ -30,7 +30,7 @@ pub struct Arguments {
 
 pub fn main(arguments: &Arguments) -> Outcome {
     let work = || arguments.paths.iter().map(|path| format_path(arguments, path)).max().unwrap_or(Status::SUCCESS);
-    Ok(on_deep_stack(work))
+    on_deep_stack(work).map_err(Error::no_stack)
 }
 
 fn format_path(arguments: &Arguments, path: &Path) -> Status {

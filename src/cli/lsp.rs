@@ -7,6 +7,7 @@ use clap::Args;
 
 use super::Outcome;
 use super::report::Status;
+use crate::front::on_deep_stack;
 use crate::tools::lsp::{Options, serve};
 use crate::{Error, ErrorKind};
 
@@ -25,7 +26,8 @@ pub struct Arguments {
 
 pub fn main(arguments: &Arguments) -> Outcome {
     let options = Options { search: arguments.search.clone(), case_sensitive: arguments.case_sensitive };
-    match serve(BufReader::new(io::stdin()), io::stdout().lock(), options) {
+    let session = || serve(BufReader::new(io::stdin()), io::stdout().lock(), options);
+    match on_deep_stack(session).map_err(Error::no_stack)? {
         Ok(true) => Ok(Status::SUCCESS),
         // The protocol asks for this code when the client leaves without a shutdown.
         Ok(false) => Ok(Status::FAILURE),

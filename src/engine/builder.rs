@@ -4,6 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use vidi_runtime::stack::Allowance;
+
 use super::border::{HostFunction, HostMethod, Hosts};
 use super::interrupt::Watchdog;
 use super::{Engine, Error, refused};
@@ -69,7 +71,8 @@ impl Builder {
         self
     }
 
-    /// Limits the heap of each script. The default is half of the memory that the process may use.
+    /// Limits the heap of each script. The default is half of the memory that the process may use. A low limit
+    /// also shrinks the stack, down to what 100,000 ordinary frames need.
     pub fn max_memory(mut self, bytes: usize) -> Self {
         self.options.max_memory = Some(bytes);
         self
@@ -138,6 +141,6 @@ impl Builder {
         (self.options.host_functions, self.options.host_types) = self.options.hosts.declarations()?;
         let watchdog =
             self.options.timeout.map(Watchdog::start).transpose().map_err(|cause| refused("a timer thread", &cause))?;
-        Ok(Engine { options: Arc::new(self.options), watchdog })
+        Ok(Engine { allowance: Allowance::new(self.options.max_memory), options: Arc::new(self.options), watchdog })
     }
 }

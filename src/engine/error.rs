@@ -239,6 +239,7 @@ impl Error {
             Stop::OutputFailed(cause) => {
                 Self::new(ErrorKind::System, format!("cannot write the script's output: {cause}"))
             }
+            Stop::Refused(message) => Self::new(ErrorKind::System, message),
             Stop::Panic(message) => Self::new(ErrorKind::Panic, format!("panic: {message}")),
         }
     }
@@ -246,6 +247,10 @@ impl Error {
     /// A fault in this crate must not take the host down with it.
     pub(crate) fn catching_panic<R>(work: impl FnOnce() -> R) -> Result<R, Self> {
         catch_unwind(AssertUnwindSafe(work)).map_err(|payload| Self::stopped(Stop::from_panic(&*payload)))
+    }
+
+    pub(crate) fn no_stack(cause: std::io::Error) -> Self {
+        Self::new(ErrorKind::System, format!("the system refused a stack for reading the source: {cause}"))
     }
 
     pub(crate) fn unreadable(error: ReadError) -> Self {

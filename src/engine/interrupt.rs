@@ -2,15 +2,19 @@
 //!
 //! Reading the clock would cost more than a whole call may. So a script only counts its calls, in the upper bits of
 //! its interrupt word, and a thread that sees the same call running for too long sets the lower ones.
+//!
+//! The child of a `fork` does not inherit that thread, and starts its own when it first needs one.
 
+use std::cell::Cell;
 use std::io;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, Barrier, OnceLock, Weak};
 use std::time::{Duration, Instant};
 
-use vidi_runtime::Interrupt;
+use vidi_runtime::fork::Process;
+use vidi_runtime::{Interrupt, Raised, Runtime, Stop};
 
 /// Leaves the lowest byte, which is all that compiled code tests, to the stop bits.
 const ONE_CALL: u64 = 1 << 8;
@@ -71,20 +75,84 @@ impl Signals {
 
 /// One thread for all the scripts of an engine. It ends with the last of them, and sleeps while there are none.
 #[derive(Clone)]
-pub struct Watchdog(Sender<Weak<Signals>>);
+pub struct Watchdog(Arc<Timer>);
+
+struct Timer {
+    timeout: Duration,
+    /// Where the thread runs.
+    process: Process,
+    /// It is taken only when the timer is dropped.
+    sender: Option<Sender<Weak<Signals>>>,
+    /// What replaces it in the child of a `fork`.
+    successor: OnceLock<Watchdog>,
+}
 
 impl Watchdog {
     pub fn start(timeout: Duration) -> io::Result<Self> {
+        let process = Process::current()?;
         let (sender, receiver) = mpsc::channel();
-        std::thread::Builder::new()
-            .name("vidi timer".into())
-            .stack_size(64 << 10)
-            .spawn(move || watch(&receiver, timeout))?;
-        Ok(Self(sender))
+        let started = Arc::new(Barrier::new(2));
+        let has_started = Arc::clone(&started);
+        std::thread::Builder::new().name("vidi timer".into()).stack_size(64 << 10).spawn(move || {
+            has_started.wait();
+            watch(&receiver, timeout);
+        })?;
+        // A thread that is starting holds locks of the standard library, which a `fork` would leave locked in the child.
+        started.wait();
+        Ok(Self(Arc::new(Timer { timeout, process, sender: Some(sender), successor: OnceLock::new() })))
     }
 
-    pub fn watch(&self, signals: &Arc<Signals>) {
-        self.0.send(Arc::downgrade(signals)).expect("the thread runs for as long as there is a sender");
+    /// Returns the process whose thread now watches the script, which is the present one.
+    fn watch(&self, signals: &Weak<Signals>) -> io::Result<Process> {
+        let timer = &*self.0;
+        if let Some(sender) = timer.sender.as_ref().filter(|_| timer.process.is_current()) {
+            sender.send(signals.clone()).expect("the thread runs for as long as there is a sender");
+            return Ok(timer.process);
+        }
+        match timer.successor.get() {
+            Some(successor) => successor.watch(signals),
+            None => {
+                let started = Self::start(timer.timeout)?;
+                timer.successor.get_or_init(|| started).watch(signals)
+            }
+        }
+    }
+}
+
+impl Drop for Timer {
+    fn drop(&mut self) {
+        if !self.process.is_current() {
+            // Closing the channel takes a lock, which the parent's thread may have held when the process forked.
+            std::mem::forget(self.sender.take());
+        }
+    }
+}
+
+/// A script's place on a watchdog's list.
+pub struct Watch {
+    watchdog: Watchdog,
+    signals: Weak<Signals>,
+    /// Whose list it is on.
+    process: Cell<Process>,
+}
+
+impl Watch {
+    pub fn new(watchdog: &Watchdog, signals: &Arc<Signals>) -> io::Result<Self> {
+        let signals = Arc::downgrade(signals);
+        Ok(Self { process: Cell::new(watchdog.watch(&signals)?), watchdog: watchdog.clone(), signals })
+    }
+
+    /// After a `fork`, has a thread of this process take over, or stops the script if there can be none.
+    #[inline]
+    pub fn keep(&self, runtime: &mut Runtime) -> Result<(), Raised> {
+        if self.process.get().is_current() { Ok(()) } else { self.renew(runtime) }
+    }
+
+    #[cold]
+    fn renew(&self, runtime: &mut Runtime) -> Result<(), Raised> {
+        let refusal = |cause| Stop::Refused(format!("the system refused a timer thread after a fork: {cause}"));
+        self.process.set(self.watchdog.watch(&self.signals).map_err(|cause| runtime.stop(refusal(cause)))?);
+        Ok(())
     }
 }
 

@@ -4,9 +4,11 @@ use std::cell::Cell;
 use std::io;
 use std::sync::Arc;
 
+use vidi_runtime::stack::Allowance;
 use vidi_runtime::{Raised, Runtime};
 
 use super::border::Hosts;
+use super::interrupt::Watch;
 use crate::execution::{Choice, Context, Executors, MachineCode, Settings, Source, Tier, patience};
 use crate::interp::Interpreter;
 use crate::ir::{FunctionId, HostId, Role};
@@ -27,6 +29,8 @@ pub struct Machine {
     /// Shared with the handles to its routines, so that no other script can come to have its address.
     pub identity: Arc<()>,
     pub jit: Box<Jit>,
+    /// Absent without a timeout.
+    pub(super) watch: Option<Watch>,
     interpreter: Interpreter,
     /// By function.
     states: Vec<Cell<State>>,
@@ -41,7 +45,12 @@ enum State {
 }
 
 impl Machine {
-    pub fn new(settings: Settings, hosts: Arc<Hosts>) -> io::Result<Self> {
+    pub(super) fn new(
+        settings: Settings,
+        hosts: Arc<Hosts>,
+        allowance: Allowance,
+        watch: Option<Watch>,
+    ) -> io::Result<Self> {
         let mut context = Context::default();
         context.settings = settings;
         Ok(Self {
@@ -51,7 +60,8 @@ impl Machine {
             callbacks: Cell::new(0),
             identity: Arc::new(()),
             jit: Box::default(),
-            interpreter: Interpreter::new()?,
+            watch,
+            interpreter: Interpreter::new(allowance)?,
             states: Vec::new(),
         })
     }
@@ -82,6 +92,12 @@ impl Machine {
             Choice::Compiled(code) => self.jit.call(runtime, code, arguments),
             Choice::Cold | Choice::Interpreted => self.interpreter.call(self, runtime, function, choice, arguments),
         }
+    }
+
+    /// Makes sure that this process has a thread that keeps the timeout.
+    #[inline]
+    pub(super) fn keep_watch(&self, runtime: &mut Runtime) -> Result<(), Raised> {
+        self.watch.as_ref().map_or(Ok(()), |watch| watch.keep(runtime))
     }
 
     /// Does now what would be done once the function is hot.
@@ -171,6 +187,8 @@ impl Executors for Machine {
     }
 
     fn call_host(&self, runtime: &mut Runtime, host: HostId, arguments: &[u64]) -> Result<u64, Raised> {
-        self.hosts.call(self, runtime, host, arguments)
+        let result = self.hosts.call(self, runtime, host, arguments);
+        // The host function may have forked.
+        self.keep_watch(runtime).and(result)
     }
 }

@@ -24,6 +24,7 @@ use interrupt::Watchdog;
 pub(crate) use machine::Machine;
 pub use script::Script;
 pub use statistics::Statistics;
+use vidi_runtime::stack::Allowance;
 
 use crate::front::{Compiled, Goal, Language, Request};
 use crate::source::{self, FileId, FolderLoader, MemoryLoader, ModuleLoader, Sources};
@@ -32,6 +33,7 @@ use crate::source::{self, FileId, FolderLoader, MemoryLoader, ModuleLoader, Sour
 #[derive(Clone)]
 pub struct Engine {
     options: Arc<Options>,
+    allowance: Allowance,
     watchdog: Option<Watchdog>,
 }
 
@@ -117,7 +119,7 @@ impl Engine {
         let language = self.options.language.or_else(|| Language::of_file(Path::new(&input.name))).unwrap_or_default();
         let mut sources = Sources::default();
         let request = Request { goal, ..self.request(sources.add(input.name, input.text), &loader) };
-        let compiled = Error::catching_panic(|| language.compile(&request, &mut sources))?;
+        let compiled = Error::catching_panic(|| language.compile(&request, &mut sources))?.map_err(Error::no_stack)?;
         Ok((compiled, sources))
     }
 

@@ -9,7 +9,7 @@ use vidi_runtime::stack::Stack;
 use vidi_runtime::{Raised, Runtime, Stop};
 
 use super::failure::{disregarding_failure, guarded, take_error};
-use super::interrupt::{Signals, Watchdog};
+use super::interrupt::{Signals, Watch};
 use super::machine::Machine;
 use super::{Engine, Error, ErrorKind, Interrupter, Statistics, refused};
 use crate::ir::{self, Program};
@@ -24,7 +24,6 @@ pub struct Script {
     pub(crate) machine: Box<Machine>,
     pub(crate) stack: Stack,
     pub(crate) signals: Arc<Signals>,
-    watchdog: Option<Watchdog>,
     captured: Option<Arc<Mutex<Vec<u8>>>>,
     pub(super) check_time: Duration,
     /// Whether the top level has been started.
@@ -36,7 +35,7 @@ pub struct Script {
 impl Script {
     /// It has no program until [`Self::extend`].
     pub(crate) fn new(engine: &Engine) -> Result<Self, Error> {
-        let stack = Stack::new().map_err(|cause| refused("a stack", &cause))?;
+        let stack = Stack::new(engine.allowance).map_err(|cause| refused("a stack", &cause))?;
         let options = &engine.options;
         let mut runtime = Box::new(Runtime::new(Classes::default(), &stack));
         runtime.is_sandboxed = options.is_sandboxed;
@@ -45,12 +44,13 @@ impl Script {
             runtime.set_max_memory(bytes);
         }
         let signals = Arc::new(Signals::new(runtime.interrupt()));
+        let watch = engine.watchdog.as_ref().map(|watchdog| Watch::new(watchdog, &signals));
+        let watch = watch.transpose().map_err(|cause| refused("a timer thread", &cause))?;
         Ok(Self {
-            watchdog: engine.watchdog.clone().inspect(|watchdog| watchdog.watch(&signals)),
             signals,
             runtime,
             machine: Box::new(
-                Machine::new(options.settings, Arc::clone(&options.hosts))
+                Machine::new(options.settings, Arc::clone(&options.hosts), engine.allowance, watch)
                     .map_err(|cause| refused("registers", &cause))?,
             ),
             stack,
@@ -197,11 +197,12 @@ impl Script {
     ) -> Result<R, Error> {
         let (machine, runtime) = (&*self.machine, &mut *self.runtime);
         machine.jit.connect(machine, runtime);
-        if self.watchdog.is_some() {
+        if machine.watch.is_some() {
             self.signals.start_call();
         }
         let result = self.stack.run(|| {
             let result = guarded(runtime, |runtime| {
+                machine.keep_watch(runtime)?;
                 runtime.poll()?;
                 let result = work(machine, runtime)?;
                 runtime.flush().map(|()| result)

@@ -1,5 +1,6 @@
 //! The languages, and which front end each has.
 
+use std::io;
 use std::path::Path;
 
 use super::{Compiled, Request, berry, neon, on_deep_stack, vetryx, vidi};
@@ -25,7 +26,8 @@ impl Language {
         EXTENSIONS.iter().find(|(known, _)| extension.eq_ignore_ascii_case(known)).map(|&(_, language)| language)
     }
 
-    pub fn compile(self, request: &Request, sources: &mut Sources) -> Compiled {
+    /// Fails if the system refuses a stack for the work.
+    pub fn compile(self, request: &Request, sources: &mut Sources) -> io::Result<Compiled> {
         on_deep_stack(|| match self {
             Self::Vidi => vidi::compile(request, sources),
             Self::Vetryx => vetryx::compile(request, sources),

@@ -1,5 +1,10 @@
 //! The limit on nesting, which keeps every recursive pass over a program within its stack.
 
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use vidi_runtime::stack::{self, Stack};
+
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Span};
 
@@ -15,8 +20,24 @@ pub fn too_deep(span: Span) -> Diagnostic {
 
 /// Gives `work` room for the deepest nesting that is allowed, whatever the caller's thread has left. A script's own
 /// stack will not do: pest asks `stacker` how much remains, which knows only the stacks that it made.
-pub fn on_deep_stack<R>(work: impl FnOnce() -> R) -> R {
-    stacker::grow(vidi_runtime::stack::default_size(), work)
+///
+/// Fails if the system refuses the memory.
+pub fn on_deep_stack<R>(work: impl FnOnce() -> R) -> io::Result<R> {
+    // `stacker` panics when it is refused, and the panic hook would print that. So the size is tried first, with
+    // room for its guard pages.
+    let size = stack::default_size();
+    drop(Stack::with_size(size + (64 << 10))?);
+    let mut has_started = false;
+    let start = || {
+        has_started = true;
+        work()
+    };
+    match catch_unwind(AssertUnwindSafe(|| stacker::grow(size, start))) {
+        Ok(result) => Ok(result),
+        Err(payload) if has_started => resume_unwind(payload),
+        // Another thread took the room in between.
+        Err(_) => Err(io::ErrorKind::OutOfMemory.into()),
+    }
 }
 
 /// What [`check`] must know about a language to count its nesting.

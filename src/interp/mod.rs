@@ -18,6 +18,7 @@ use bytecode::Bytecode;
 use thread::Thread;
 use translate::translate;
 use vidi_runtime::raw::{Frame, RegisterStack};
+use vidi_runtime::stack::Allowance;
 use vidi_runtime::{Raised, Runtime};
 
 use crate::execution::{Choice, Context, Executors, Source};
@@ -37,8 +38,8 @@ struct Routine {
 }
 
 impl Interpreter {
-    pub fn new() -> io::Result<Self> {
-        Ok(Self { routines: Vec::new(), stack: RegisterStack::new()? })
+    pub fn new(allowance: Allowance) -> io::Result<Self> {
+        Ok(Self { routines: Vec::new(), stack: RegisterStack::new(allowance)? })
     }
 
     /// Forgets all bytecode, and makes room for a program of so many functions.

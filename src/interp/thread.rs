@@ -152,6 +152,9 @@ impl<'a, T: Tracker> Thread<'a, T> {
                 None => return Ok(()),
             },
         };
+        if self.interpreter.stack.is_spent_at(self.callers.len()) {
+            return Err(self.runtime.raise_stack_overflow());
+        }
         let Some(frame) = self.interpreter.stack.push(self.runtime, code.frame_size as usize) else {
             return Err(self.runtime.raise_stack_overflow());
         };

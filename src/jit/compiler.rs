@@ -8,10 +8,10 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_codegen::{CodegenError, ir as clif};
+use cranelift_codegen::{CodegenError, CompileError, ir as clif};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module, ModuleReloc, default_libcall_names};
+use cranelift_module::{FuncId, Module, ModuleError, ModuleReloc, default_libcall_names};
 use vidi_runtime::Runtime;
 
 use super::Jit;
@@ -20,6 +20,42 @@ use super::lower::{self, Surroundings};
 use super::memory::CodeMemory;
 use super::placement;
 use crate::execution::{Context, Mark, Source};
+
+/// Cranelift numbers the parameters of a block in 16 bits.
+const MOST_BLOCK_PARAMETERS: usize = u16::MAX as usize;
+
+/// Why a function was not compiled.
+pub enum Failure {
+    /// It is beyond a limit, or the system refused memory for it. Interpreting it is the right thing to do.
+    Declined(String),
+    /// This crate or Cranelift is at fault.
+    Fault(String),
+}
+
+impl Failure {
+    fn fault(cause: impl ToString) -> Self {
+        Self::Fault(cause.to_string())
+    }
+}
+
+impl From<ModuleError> for Failure {
+    fn from(error: ModuleError) -> Self {
+        match error {
+            ModuleError::Allocation { err } => Self::Declined(format!("the system refused memory for code: {err}")),
+            other => Self::fault(other),
+        }
+    }
+}
+
+impl From<CompileError<'_>> for Failure {
+    fn from(error: CompileError) -> Self {
+        match error.inner {
+            CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge => Self::Declined(error.inner.to_string()),
+            CodegenError::Verifier(errors) => Self::Fault(format!("{errors}\n{}", error.func)),
+            other => Self::fault(other),
+        }
+    }
+}
 
 pub struct Compiler {
     pub module: ManuallyDrop<JITModule>,
@@ -33,7 +69,7 @@ pub struct Compiler {
 }
 
 impl Compiler {
-    pub fn new(jit: &Jit, context: &Context, runtime: &mut Runtime) -> Result<Self, String> {
+    pub fn new(jit: &Jit, context: &Context, runtime: &mut Runtime) -> Result<Self, Failure> {
         let mut flags = settings::builder();
         let verifies = context.settings.verifies.to_string();
         for (name, value) in [
@@ -45,10 +81,12 @@ impl Compiler {
             ("unwind_info", "false"),
             ("machine_code_cfg_info", "true"),
         ] {
-            flags.set(name, value).map_err(|error| error.to_string())?;
+            flags.set(name, value).map_err(Failure::fault)?;
         }
-        let isa =
-            cranelift_native::builder()?.finish(settings::Flags::new(flags)).map_err(|error| error.to_string())?;
+        let isa = cranelift_native::builder()
+            .map_err(Failure::fault)?
+            .finish(settings::Flags::new(flags))
+            .map_err(Failure::fault)?;
         let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
         let memory = CodeMemory::default();
         let offset_in_line = Arc::clone(&memory.offset_in_line);
@@ -79,10 +117,10 @@ impl Compiler {
         context: &Context,
         runtime: &mut Runtime,
         source: Source,
-    ) -> Result<Range<usize>, String> {
+    ) -> Result<Range<usize>, Failure> {
         let (id, exits) = self.lower(jit, context, runtime, source)?;
         let addresses = self.define(id, placement::hot_loops(source.body))?;
-        if let Some(mut map) = context.perf_map.as_ref() {
+        if let Some(mut map) = context.perf_map.as_ref().filter(|_| !cranelift_writes_perf_map()) {
             // A full disk should not stop the program.
             let _ = writeln!(map, "{:x} {:x} {}", addresses.start, addresses.len(), source.body.name);
         }
@@ -109,10 +147,12 @@ impl Compiler {
         context: &Context,
         runtime: &mut Runtime,
         source: Source,
-    ) -> Result<(FuncId, Vec<Exit>), String> {
+    ) -> Result<(FuncId, Vec<Exit>), Failure> {
         let count = source.body.parameters().len();
-        if count > REGISTER_ARGUMENTS + jit.slots(context).further_arguments.len() {
-            return Err(format!("{count} parameters are too many"));
+        if count > REGISTER_ARGUMENTS + jit.slots(context).further_arguments.len()
+            || source.body.blocks.values().any(|block| block.parameters.len() > MOST_BLOCK_PARAMETERS)
+        {
+            return Err(Failure::Declined(format!("{} has too many live values to be compiled", source.body.name)));
         }
         let signature = lower::function_signature(self.module.isa(), count);
         let id = self.declare(&source.body.name, &signature)?;
@@ -134,34 +174,35 @@ impl Compiler {
         Ok((id, exits))
     }
 
-    /// The name is what a perf map shows, which Cranelift writes when `PERF_BUILDID_DIR` is set.
-    fn declare(&mut self, name: &str, signature: &clif::Signature) -> Result<FuncId, String> {
-        let name = format!("{name} #{}", self.module.declarations().get_functions().size_hint().0);
-        self.module
-            .declare_function(&name, cranelift_module::Linkage::Local, signature)
-            .map_err(|error| error.to_string())
+    /// The name is what Cranelift writes in a perf map. It must be unique, so one that is taken gets a number.
+    fn declare(&mut self, name: &str, signature: &clif::Signature) -> Result<FuncId, Failure> {
+        let name = match self.module.get_name(name) {
+            None => name,
+            Some(_) => &format!("{name} #{}", self.module.declarations().get_functions().size_hint().0),
+        };
+        Ok(self.module.declare_function(name, cranelift_module::Linkage::Local, signature)?)
     }
 
-    fn compile_and_place(&mut self, id: FuncId, hot_loops: usize) -> Result<(), String> {
-        self.cranelift.compile(self.module.isa(), &mut ControlPlane::default()).map_err(|error| match error.inner {
-            CodegenError::Verifier(errors) => format!("{errors}\n{}", error.func),
-            other => other.to_string(),
-        })?;
+    fn compile_and_place(&mut self, id: FuncId, hot_loops: usize) -> Result<(), Failure> {
+        self.cranelift.compile(self.module.isa(), &mut ControlPlane::default())?;
         let code = self.cranelift.compiled_code().expect("it has just been compiled");
         let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, &self.cranelift.func, id);
         let relocations: Vec<_> = code.buffer.relocs().iter().map(relocate).collect();
-        self.offset_in_line.store(placement::offset_in_line(code, hot_loops), Ordering::Relaxed);
-        self.module
-            .define_function_bytes(id, code.buffer.alignment.into(), code.code_buffer(), &relocations)
-            .map_err(|error| error.to_string())
+        self.offset_in_line.store(placement::offset_in_line(self.module.isa(), code, hot_loops), Ordering::Relaxed);
+        Ok(self.module.define_function_bytes(id, code.buffer.alignment.into(), code.code_buffer(), &relocations)?)
     }
 
-    fn define(&mut self, id: FuncId, hot_loops: usize) -> Result<Range<usize>, String> {
+    fn define(&mut self, id: FuncId, hot_loops: usize) -> Result<Range<usize>, Failure> {
         self.compile_and_place(id, hot_loops)?;
-        self.module.finalize_definitions().map_err(|error| error.to_string())?;
+        self.module.finalize_definitions()?;
         let start = self.module.get_finalized_function(id).expose_provenance();
         Ok(start..start + self.cranelift.compiled_code().map_or(0, |code| code.code_buffer().len()))
     }
+}
+
+/// `perf record` sets this variable for the command that it runs.
+fn cranelift_writes_perf_map() -> bool {
+    std::env::var_os("PERF_BUILDID_DIR").is_some()
 }
 
 impl Drop for Compiler {

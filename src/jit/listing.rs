@@ -5,6 +5,7 @@ use cranelift_module::Module;
 use vidi_runtime::{Raised, Runtime, Stop};
 
 use super::Jit;
+use super::compiler::Failure;
 use crate::execution::{Context, Source};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,8 +30,11 @@ impl Jit {
             }
             compiler.cranelift.set_disasm(true);
             let code = compiler.cranelift.compile(compiler.module.isa(), &mut ControlPlane::default());
-            Ok(code.map_err(|error| error.inner.to_string())?.vcode.clone().unwrap_or_default())
+            Ok(code?.vcode.clone().unwrap_or_default())
         });
-        text.map_err(|fault| runtime.stop(Stop::Panic(fault)))
+        text.map_err(|failure| match failure {
+            Failure::Declined(reason) => runtime.stop(Stop::Refused(reason)),
+            Failure::Fault(fault) => runtime.stop(Stop::Panic(fault)),
+        })
     }
 }

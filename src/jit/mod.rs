@@ -22,7 +22,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::time::Instant;
 
 use bridge::{Exit, Scratch};
-use compiler::Compiler;
+use compiler::{Compiler, Failure};
 #[cfg(feature = "cli")]
 pub use listing::Listing;
 use slots::Slots;
@@ -67,7 +67,7 @@ impl Jit {
                 counts.code_size += addresses.len();
                 Ok(Some(MachineCode(addresses.start)))
             }
-            Err(fault) if context.settings.verifies => Err(runtime.stop(Stop::Panic(fault))),
+            Err(Failure::Fault(fault)) if context.settings.verifies => Err(runtime.stop(Stop::Panic(fault))),
             Err(_) => Ok(None),
         }
     }
@@ -76,8 +76,8 @@ impl Jit {
         &self,
         context: &Context,
         runtime: &mut Runtime,
-        work: impl FnOnce(&mut Compiler, &mut Runtime) -> Result<R, String>,
-    ) -> Result<R, String> {
+        work: impl FnOnce(&mut Compiler, &mut Runtime) -> Result<R, Failure>,
+    ) -> Result<R, Failure> {
         let mut cell = self.compiler.borrow_mut();
         let compiler = match &mut *cell {
             Some(compiler) => compiler,

@@ -1,11 +1,13 @@
 //! Chooses where in a cache line a function starts.
 //!
 //! A short loop that straddles two lines takes two fetches for each turn, which can cost a third of its speed.
-//! Cranelift does not align loops, so the whole function is shifted to suit them.
+//! Cranelift does not align loops, so the whole function is shifted to suit them. That takes reading its jumps, which
+//! is done only for x86-64. On other processors a function starts at the start of a line.
 
 use std::ops::Range;
 
 use cranelift_codegen::CompiledCode;
+use cranelift_codegen::isa::TargetIsa;
 use rustc_hash::FxHashSet;
 
 use crate::ir::{Function, Graph};
@@ -14,6 +16,8 @@ pub const LINE_SIZE: u32 = 64;
 /// What a function's constants need, and what its entry is best aligned to.
 const LEAST_STEP: u32 = 16;
 const LONGEST_LOOP: u32 = 4 * LINE_SIZE;
+/// As Cranelift names its back end.
+const X86_64: &str = "x64";
 
 /// How many loops the function has outside its cold blocks.
 pub fn hot_loops(function: &Function) -> usize {
@@ -23,8 +27,8 @@ pub fn hot_loops(function: &Function) -> usize {
 }
 
 /// The best distance from the start of a line.
-pub fn offset_in_line(code: &CompiledCode, hot_loops: usize) -> u32 {
-    let loops = short_loops(code.code_buffer(), &code.bb_starts, hot_loops);
+pub fn offset_in_line(isa: &dyn TargetIsa, code: &CompiledCode, hot_loops: usize) -> u32 {
+    let loops = short_loops(isa.name(), code.code_buffer(), &code.bb_starts, hot_loops);
     best_offset(&loops, code.buffer.alignment.max(LEAST_STEP))
 }
 
@@ -32,7 +36,10 @@ pub fn offset_in_line(code: &CompiledCode, hot_loops: usize) -> u32 {
 ///
 /// The jumps are read from the x86 code itself. Cranelift's list of edges will not do: it pairs the blocks in the order
 /// of their addresses with successors in the order of their numbers, and the two differ once a block is cold.
-fn short_loops(code: &[u8], starts: &[u32], hot_loops: usize) -> Vec<Range<u32>> {
+fn short_loops(isa: &str, code: &[u8], starts: &[u32], hot_loops: usize) -> Vec<Range<u32>> {
+    if isa != X86_64 {
+        return Vec::new();
+    }
     let mut headers = FxHashSet::default();
     let jumps = starts.iter().flat_map(|&end| jumps_ending_block(code, end));
     let bodies = jumps.filter(|body| !body.is_empty() && starts.binary_search(&body.start).is_ok());
@@ -64,7 +71,7 @@ fn best_offset(loops: &[Range<u32>], step: u32) -> u32 {
 
 #[cfg(test)]
 mod tests {
-    use super::{best_offset, short_loops};
+    use super::{X86_64, best_offset, short_loops};
 
     #[test]
     fn loops_are_found_by_their_jumps_back() {
@@ -74,8 +81,16 @@ mod tests {
             &[0xE9, 0xED, 0xFF, 0xFF, 0xFF],
         ];
         let starts = [0, 2, 14, 19];
-        assert_eq!(short_loops(&code.concat(), &starts, 2), [2..9, 0..19]);
-        assert_eq!(short_loops(&code.concat(), &starts, 1).len(), 1);
+        assert_eq!(short_loops(X86_64, &code.concat(), &starts, 2), [2..9, 0..19]);
+        assert_eq!(short_loops(X86_64, &code.concat(), &starts, 1).len(), 1);
+        assert_eq!(short_loops("aarch64", &code.concat(), &starts, 2), []);
+    }
+
+    #[test]
+    fn the_back_end_is_known_by_its_name() {
+        let flags = cranelift_codegen::settings::Flags::new(cranelift_codegen::settings::builder());
+        let isa = cranelift_native::builder().unwrap().finish(flags).unwrap();
+        assert_eq!(isa.name() == X86_64, cfg!(target_arch = "x86_64"));
     }
 
     #[test]

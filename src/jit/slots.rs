@@ -16,7 +16,8 @@ use crate::ir::{ClassId, FunctionId, Program, Selector};
 /// between the first and the last that has the method, so without a limit they could grow quadratically.
 const TABLE_ALLOWANCE: usize = 64;
 
-/// Leaves room for the inputs of a hot loop.
+/// Leaves room for the inputs of a hot loop. A loop with more is interpreted, since allocating registers for so many
+/// values would take longer than it saves.
 const LEAST_ARGUMENT_CAPACITY: usize = 256;
 
 #[repr(C)]

@@ -98,6 +98,18 @@ fn long_chains_are_not_nesting() {
 }
 
 #[test]
+fn a_hot_loop_may_have_thousands_of_live_variables() {
+    let each = |line: fn(usize) -> String| (0..3_000).map(line).collect::<String>();
+    let source = format!(
+        "Wide(turns : Integer) : Integer {{\n{}for 1..turns {{\n{}}}\n0{} }}\nConsole.Put(Wide(11000))",
+        each(|n| format!("v{n} ::= {n}\n")),
+        each(|n| format!("v{n} += 1\n")),
+        each(|n| format!(" + v{n}")),
+    );
+    assert_prints_with(Engine::builder().verify(true), &source, "37498500");
+}
+
+#[test]
 fn a_generic_that_instantiates_itself_for_ever_is_refused() {
     assert_refused("Box(T : Type) is SomeThing { Inner : Box(T[]) }\nX : Box(Integer)", "limit");
 }
@@ -131,6 +143,17 @@ fn random_bytes_are_an_error() {
 fn a_hundred_thousand_calls_may_nest() {
     assert_prints(
         "Depth(n : Integer) : Integer { n = 0 ? 0 : Depth(n - 1) + 1 }\nConsole.Put(Depth(100000))",
+        "100000",
+    );
+}
+
+#[test]
+fn a_low_memory_limit_leaves_room_for_as_many_calls_with_many_constants() {
+    let cases: String = (1..=80).map(|case| format!("if n = -{case} return n\n")).collect();
+    let source = format!("Depth(n : Integer) : Integer {{ {cases} n = 0 ? 0 : Depth(n - 1) + 1 }}");
+    assert_prints_with(
+        Engine::builder().max_memory(1 << 20),
+        &format!("{source}\nConsole.Put(Depth(100000))"),
         "100000",
     );
 }

@@ -21,3 +21,5 @@ mod profile;
 mod programs;
 mod repl;
 mod runners;
+#[cfg(target_os = "linux")]
+mod system;

@@ -109,3 +109,16 @@ fn a_perf_map_names_the_compiled_routines() {
     let fields: Vec<_> = map.lines().find(|line| line.ends_with(" Mix")).unwrap().split(' ').collect();
     assert!(fields[..2].iter().all(|field| u64::from_str_radix(field, 16).is_ok_and(|number| number > 0)), "{map}");
 }
+
+#[test]
+fn a_perf_map_lists_each_routine_once_under_perf_itself() {
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_vidi"));
+    command.args(["--perf-map", "--tier", "jit", "--no-optimise", "-e", &VIDI.replace("TURNS", "1")]);
+    let child = command.env("PERF_BUILDID_DIR", "unused").stdout(std::process::Stdio::piped()).spawn().unwrap();
+    let path = format!("/tmp/perf-{}.map", child.id());
+    assert_eq!(finish(child).output, "True\n");
+    let map = std::fs::read_to_string(&path).unwrap();
+    std::fs::remove_file(path).unwrap();
+    let names = map.lines().filter_map(|line| line.splitn(3, ' ').last());
+    assert_eq!(names.filter(|name| name.contains("Mix")).collect::<Vec<_>>(), ["Mix"]);
+}

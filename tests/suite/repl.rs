@@ -56,6 +56,25 @@ fn an_input_may_span_lines() {
 }
 
 #[test]
+fn a_line_continues_the_one_above_as_in_a_file() {
+    check(
+        "1\n+ 2\n\n// more\n/* and\nmore */ * 3\n'abc'\n  .Length\n4\n- 1\n-1\n(5)",
+        &["7", "3", "3", "-1", "5"],
+        &[],
+    );
+    check("X ::= 1\n  + 1\nX\n> 1\nand True\n? 'yes'\n: 'no'\nX\n+= 5\nX\n:quit\n1", &["yes", "7"], &[]);
+    check("X ::= 0\nif True X := 1\n+ 2\nX\nY : Integer := 'ab'\n.Length\nY", &["3", "2"], &[]);
+    check("Mean(a, b : Integer) : Integer { (a + b) / 2 }\nOperator.mid := Mean\n2\nmid 8", &["5"], &[]);
+}
+
+#[test]
+fn a_line_that_the_input_above_reads_does_not_continue_it() {
+    let ask = "Ask : Text { Console.Get }\nA ::= Ask\n+ 44\nB ::= Console.Get\n.hidden\nC ::= Ask\n\nA\n+ B + C";
+    check(ask, &["+ 44.hidden"], &[]);
+    check("Step is () : Text {}\nS : Step := () : Text { Console.Get }\nA ::= S()\n+ 1\nA", &["+ 1"], &[]);
+}
+
+#[test]
 fn a_script_reads_the_lines_that_follow_it_and_may_end_the_session() {
     check("Name ::= Console.Get\nAda Lovelace\nName\n:quit\n1", &["Ada Lovelace"], &[]);
     let done = vidi(&["repl"], "1\nProgram.Exit(7)\n2\n");
@@ -132,6 +151,16 @@ fn a_terminal_has_editing_completion_and_a_history_that_lasts() {
 
     let mut terminal = Terminal::open(&folder.path().join("history"), false);
     terminal.enter("\u{1B}[A", "7000\r\n");
+    terminal.close();
+}
+
+#[test]
+fn the_prompt_does_not_overwrite_a_line_that_was_left_open() {
+    let mut terminal = Terminal::open(Path::new(""), false);
+    terminal.enter("Console.Put(6 * 7)", "42\r\n");
+    terminal.enter("Console.Put(6 * 8)  Exception.Raise('no')", "48\r\n");
+    terminal.press("Console.PutLine(6 * 9)\r", "54\r\n");
+    assert!(!terminal.0.exp_string("vidi> ").unwrap().contains('\n'));
     terminal.close();
 }
 

@@ -4,10 +4,20 @@ use std::path::Path;
 
 /// The least of the machine's memory, the process's resource limits and its control groups' limits.
 pub fn available_memory() -> usize {
+    resident_limit().min(address_space_limit().unwrap_or(usize::MAX))
+}
+
+/// How much memory the process may touch: the least of the machine's memory and its control groups' limits.
+pub fn resident_limit() -> usize {
     // SAFETY: `sysconf` only reads.
     let (pages, page_size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
     let physical = usize::try_from(pages.saturating_mul(page_size)).ok();
-    [physical, address_space_limit(), control_group_limit()].into_iter().flatten().min().unwrap_or(usize::MAX)
+    let memberships = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    [physical, control_group_limit(&memberships, Path::new("/sys/fs/cgroup"))]
+        .into_iter()
+        .flatten()
+        .min()
+        .unwrap_or(usize::MAX)
 }
 
 pub fn address_space_limit() -> Option<usize> {
@@ -20,17 +30,37 @@ pub fn address_space_limit() -> Option<usize> {
     [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().filter_map(limit_of).min()
 }
 
-fn control_group_limit() -> Option<usize> {
-    let memberships = std::fs::read_to_string("/proc/self/cgroup").ok()?;
+fn control_group_limit(memberships: &str, mount: &Path) -> Option<usize> {
     let limits = memberships.lines().filter_map(|line| {
         let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
         let (root, file) = match controllers {
-            "" => ("/sys/fs/cgroup", "memory.max"),
-            "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
+            "" => (mount.to_owned(), "memory.max"),
+            "memory" => (mount.join("memory"), "memory.limit_in_bytes"),
             _ => return None,
         };
-        let read = |group| std::fs::read_to_string(Path::new(root).join(group).join(file)).ok()?.trim().parse().ok();
+        let read = |group| std::fs::read_to_string(root.join(group).join(file)).ok()?.trim().parse().ok();
         Path::new(group).ancestors().filter_map(read).min()
     });
     limits.min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tightest_of_a_group_and_those_around_it_counts() {
+        let mount = std::env::temp_dir().join(format!("vidi-control-groups-{}", std::process::id()));
+        for (file, limit) in [
+            ("outer/memory.max", "2000\n"),
+            ("outer/inner/memory.max", "max\n"),
+            ("memory/old/memory.limit_in_bytes", "1000\n"),
+        ] {
+            std::fs::create_dir_all(mount.join(file).parent().unwrap()).unwrap();
+            std::fs::write(mount.join(file), limit).unwrap();
+        }
+        let limits = ["0::/outer/inner", "4:memory:/old\n0::/", "0::/"].map(|it| control_group_limit(it, &mount));
+        std::fs::remove_dir_all(mount).unwrap();
+        assert_eq!(limits, [Some(2000), Some(1000), None]);
+    }
 }

@@ -21,7 +21,7 @@ use std::time::Duration;
 
 pub(crate) use block::SizeClass;
 pub(crate) use cell::{Buffer, Cell, Header, copy_bytes, fill_bytes, flag};
-pub(crate) use limit::address_space_limit;
+pub(crate) use limit::{address_space_limit, resident_limit};
 use rustc_hash::FxHashMap;
 
 use crate::class::Classes;

@@ -94,7 +94,7 @@ fn put_error(runtime: &mut Runtime, values: Value) -> Result<(), Raised> {
 
 fn clear(runtime: &mut Runtime) -> Result<(), Raised> {
     if runtime.streams.is_terminal() {
-        runtime.write("\x1b[2J\x1b[H")?;
+        runtime.write(crate::streams::CLEAR_SCREEN)?;
         runtime.flush()?;
     }
     Ok(())

@@ -1,8 +1,10 @@
 //! `vidi repl`: an interactive session, on a terminal or through a pipe.
 
+mod lookahead;
+mod pipe;
 mod terminal;
 
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -13,7 +15,7 @@ use super::options::RunOptions;
 use super::report::{self, Status};
 use crate::engine::Input;
 use crate::front::Language;
-use crate::tools::repl::{Draft, Progress, Repl};
+use crate::tools::repl::{Draft, Repl};
 use crate::{Error, ErrorKind};
 
 const HELP: &str = "\
@@ -43,12 +45,12 @@ pub fn start(options: &RunOptions, file: Option<&Path>) -> Outcome {
     let first = file.map(read_program).transpose()?;
     let engine = options.builder().build()?;
     let (loader, arena) = (engine.loader(file), Arena::new());
-    let mut shell = Shell { repl: Repl::new(&engine, &loader, &arena)?, inputs: 0, ending: None };
-    if io::stdin().is_terminal() {
+    let has_prompts = io::stdin().is_terminal();
+    let mut shell = Shell { repl: Repl::new(&engine, &loader, &arena)?, has_prompts, inputs: 0, ending: None };
+    if has_prompts {
         terminal::converse(&mut shell, first)?;
     } else {
-        first.inspect(|input| shell.evaluate(&input.name, &input.text));
-        read_pipe(&mut shell)?;
+        pipe::converse(&mut shell, first)?;
     }
     shell.repl.finish()?;
     Ok(shell.ending.unwrap_or(Status::SUCCESS))
@@ -57,6 +59,7 @@ pub fn start(options: &RunOptions, file: Option<&Path>) -> Outcome {
 /// Carries out the inputs and the commands, wherever they come from.
 struct Shell<'a> {
     repl: Repl<'a>,
+    has_prompts: bool,
     inputs: usize,
     /// Set once the session is to end.
     ending: Option<Status>,
@@ -69,7 +72,10 @@ impl Shell<'_> {
     }
 
     fn evaluate(&mut self, name: &str, text: &str) {
-        match self.repl.evaluate(name, text) {
+        let result = self.repl.evaluate(name, text);
+        // A prompt clears the line that it is drawn on.
+        let ended = if self.has_prompts { self.repl.end_line() } else { Ok(()) };
+        match result.and(ended) {
             Ok(()) => {}
             Err(error) if error.kind() == ErrorKind::Interrupted => report::note("\ninterrupted\n"),
             Err(error) => self.report(&error),
@@ -98,44 +104,6 @@ impl Shell<'_> {
         result.unwrap_or_else(|error| self.report(&error));
         true
     }
-}
-
-/// An input runs as soon as it is finished, so that another program can converse through the pipe. The next line is
-/// awaited only if it could belong to the same statement.
-fn read_pipe(shell: &mut Shell) -> Result<(), Error> {
-    let (mut draft, mut is_whole) = (Draft::default(), false);
-    while let Some(line) = read_line()? {
-        if is_whole && !Draft::is_continued_by(&line) {
-            shell.submit(&std::mem::take(&mut draft));
-        }
-        is_whole = false;
-        if shell.ending.is_none() && !(draft.text().is_empty() && shell.obey(&line)) {
-            match draft.add_line(&line) {
-                Progress::Enclosed | Progress::Unfinished => {}
-                Progress::Branching | Progress::Declaring => is_whole = true,
-                Progress::Finished if !draft.has_code() => draft = Draft::default(),
-                Progress::Finished if draft.lone_name().is_some_and(|name| !shell.repl.knows(name)) => is_whole = true,
-                Progress::Finished => shell.submit(&std::mem::take(&mut draft)),
-            }
-        }
-        if shell.ending.is_some() {
-            return Ok(());
-        }
-    }
-    if !draft.text().is_empty() {
-        shell.submit(&draft);
-    }
-    Ok(())
-}
-
-/// The lock is held for one line only, since the script reads its own input through the same buffer.
-fn read_line() -> Result<Option<String>, Error> {
-    let mut bytes = Vec::new();
-    let count = io::stdin().lock().read_until(b'\n', &mut bytes);
-    if count.map_err(|cause| Error::new(ErrorKind::Unreadable, format!("cannot read the input: {cause}")))? == 0 {
-        return Ok(None);
-    }
-    Ok(Some(Input::bytes("<stdin>", &bytes)?.text.trim_end_matches('\n').to_owned()))
 }
 
 fn read_program(path: &Path) -> Result<Input<'_>, Error> {

@@ -250,6 +250,7 @@ impl Caller<'_> {
                 return Err(runtime.raise_stack_overflow());
             }
             runtime.check_stack()?;
+            machine.keep_watch(runtime)?;
             runtime.poll()?;
             function.invoke(machine, runtime, arguments)
         });

@@ -18,7 +18,7 @@ fn compile(text: String) -> Compiled {
         host_types: &[],
         goal: crate::front::Goal::Program,
     };
-    Language::Berry.compile(&request, &mut sources)
+    Language::Berry.compile(&request, &mut sources).unwrap()
 }
 
 fn lower(text: impl Into<String>) -> Program {

@@ -22,7 +22,7 @@ fn error(text: &str) -> Option<Diagnostic> {
         compiled.program.iter().for_each(|program| verify_program(program).unwrap());
         compiled.diagnostics.into_iter().next()
     };
-    on_deep_stack(compile)
+    on_deep_stack(compile).unwrap()
 }
 
 fn code(text: &str) -> Option<Code> {

@@ -46,6 +46,18 @@ impl<'a> Session<'a> {
         Self { checker: Checker::new(request, Sources::default(), arena), lowering: Lowering::open() }
     }
 
+    /// A program whose entry is this input, which is not added to the session. None if it has an error.
+    pub fn preview(&self, text: &str) -> Option<crate::ir::Program> {
+        let mut checker = self.checker.clone();
+        let file = checker.sources.add("<preview>", text);
+        let checked = checker.check(file, true);
+        (!checked.diagnostics.iter().any(Diagnostic::is_error)).then(|| {
+            let mut lowering = Lowering::open();
+            lowering.lower(&checker.model, &checked);
+            lowering.program
+        })
+    }
+
     /// Gives the whole program so far, whose entry runs just this input and prints the value that ends it. An input
     /// with an error leaves nothing behind but its text, which its diagnostics point into.
     pub fn add(&mut self, name: &str, text: &str) -> Compiled {

@@ -42,7 +42,6 @@ use self::documents::Documents;
 use self::navigation::LibraryFolder;
 use self::requests::Refusal;
 use self::transport::Incoming;
-use crate::front::on_deep_stack;
 
 /// How long the client must be silent before diagnostics are worked out. A request that follows a change, as
 /// completion does, arrives well within it.
@@ -60,7 +59,8 @@ enum Phase {
     ShutDown,
 }
 
-/// Serves a client until it says `exit` or hangs up. Returns whether it asked for a shutdown first.
+/// Serves a client until it says `exit` or hangs up. Returns whether it asked for a shutdown first. It parses,
+/// so it must be called on a [deep stack](crate::front::on_deep_stack).
 pub fn serve(input: impl BufRead + Send + 'static, output: impl Write, options: Options) -> io::Result<bool> {
     let mut server = Server {
         incoming: transport::listen(input)?,
@@ -70,15 +70,13 @@ pub fn serve(input: impl BufRead + Send + 'static, output: impl Write, options: 
         library: LibraryFolder::default(),
     };
     let mut documents = Documents::new(options);
-    on_deep_stack(|| {
-        while let Some(change) = server.serve_round(&documents)? {
-            match change {
-                Change::Initialize(request) => server.initialize(request, &mut documents)?,
-                Change::Notification(notification) => server.take_notice(notification, &mut documents)?,
-            }
+    while let Some(change) = server.serve_round(&documents)? {
+        match change {
+            Change::Initialize(request) => server.initialize(request, &mut documents)?,
+            Change::Notification(notification) => server.take_notice(notification, &mut documents)?,
         }
-        Ok(server.phase == Phase::ShutDown)
-    })
+    }
+    Ok(server.phase == Phase::ShutDown)
 }
 
 struct Server<W> {

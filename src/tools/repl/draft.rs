@@ -1,5 +1,7 @@
 //! Gathers lines until they make a whole input.
 
+use smol_str::SmolStr;
+
 use crate::front::on_deep_stack;
 use crate::front::vidi::syntax::concrete;
 use crate::front::vidi::syntax::nodes::{Node, Rule};
@@ -61,10 +63,28 @@ impl Draft {
             || line.is_empty()
     }
 
-    pub fn add_line(&mut self, line: &str) -> Progress {
+    /// Whether the grammar reads `lines` as more of the last statement. A block or a command is an input of its own.
+    pub fn is_extended_by(&self, lines: &str, operator_words: &[SmolStr]) -> bool {
+        let Some(first) = Tokens::new(lines).find(|token| token.kind != TokenKind::Comment) else { return false };
+        let code = &lines[first.range.start..];
+        if code.starts_with(['{', ':']) && !code.starts_with(":=") {
+            return false;
+        }
+        let (joint, text) = (self.text.len() + first.range.start, format!("{}{lines}\n", self.text));
+        let spans_joint = |node: Node| node.range().start < self.code_end && node.range().end > joint;
+        on_deep_stack(|| concrete(Default::default(), &text, operator_words, None).roots().any(spans_joint))
+            .unwrap_or_default()
+    }
+
+    /// Adds a line without parsing. Returns false if it ends inside a bracket, a text or a comment.
+    pub fn push_line(&mut self, line: &str) -> bool {
         self.text.push_str(line);
         self.text.push('\n');
-        if !self.scan() || !self.closers.is_empty() {
+        self.scan() && self.closers.is_empty()
+    }
+
+    pub fn add_line(&mut self, line: &str) -> Progress {
+        if !self.push_line(line) {
             return Progress::Enclosed;
         }
         on_deep_stack(|| {
@@ -79,6 +99,8 @@ impl Draft {
                 () => Progress::Finished,
             }
         })
+        // Without a stack it cannot be checked either, and running it reports that.
+        .unwrap_or(Progress::Finished)
     }
 
     /// Returns false if the text ends inside a literal or a comment.

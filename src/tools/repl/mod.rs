@@ -2,7 +2,9 @@
 
 mod draft;
 mod highlight;
+mod reading;
 
+use std::io::BufRead;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -40,7 +42,8 @@ impl Brake {
 
 impl<'a> Repl<'a> {
     pub fn new(engine: &'a Engine, loader: &'a dyn ModuleLoader, arena: &'a Arena<Module>) -> Result<Self, Error> {
-        let session = on_deep_stack(|| Session::new(engine.request(FileId::default(), loader), arena));
+        let session = on_deep_stack(|| Session::new(engine.request(FileId::default(), loader), arena))
+            .map_err(Error::no_stack)?;
         Ok(Self { session, script: Script::new(engine)?, brake: Brake::default() })
     }
 
@@ -50,7 +53,8 @@ impl<'a> Repl<'a> {
 
     /// Runs an input, and prints the value that ends it. After any error the session can go on.
     pub fn evaluate(&mut self, name: &str, text: &str) -> Result<(), Error> {
-        let compiled = Error::catching_panic(|| on_deep_stack(|| self.session.add(name, text)))?;
+        let compiled =
+            Error::catching_panic(|| on_deep_stack(|| self.session.add(name, text)))?.map_err(Error::no_stack)?;
         let sources = self.session.checker.sources.clone();
         let Some(program) = compiled.program else { return Err(Error::compile(compiled.diagnostics, sources)) };
         self.script.extend(program, sources)?;
@@ -64,6 +68,26 @@ impl<'a> Repl<'a> {
             self.session.checker.forget_variables_from(place);
         }
         result
+    }
+
+    pub fn set_input(&mut self, input: impl BufRead + Send + 'static) {
+        self.script.set_input(input);
+    }
+
+    /// On a terminal, moves to a new line unless the script's output has just ended one.
+    pub fn end_line(&mut self) -> Result<(), Error> {
+        self.script.runtime.streams.end_line().map_err(Error::stopped)
+    }
+
+    /// Whether `lines` would carry on the last expression of a draft that is whole without them.
+    pub fn is_extended_by(&self, draft: &Draft, lines: &str) -> bool {
+        draft.is_extended_by(lines, self.session.checker.operator_words())
+    }
+
+    /// Whether running the draft could read from the script's input. One with an error reads nothing.
+    pub fn may_read_input(&self, draft: &Draft) -> bool {
+        let reads = || self.session.preview(draft.text()).is_some_and(|program| reading::may_read_input(&program));
+        Error::catching_panic(|| on_deep_stack(reads).unwrap_or_default()).unwrap_or_default()
     }
 
     /// Runs the finalizers that have not run yet.
@@ -100,6 +124,6 @@ impl<'a> Repl<'a> {
             checker.check(file, false);
             checker.completions(Span::new(file, place)).into_iter().map(|found| found.name.into()).collect()
         };
-        Error::catching_panic(|| on_deep_stack(names)).unwrap_or_default()
+        Error::catching_panic(|| on_deep_stack(names).unwrap_or_default()).unwrap_or_default()
     }
 }

@@ -67,6 +67,12 @@ impl<'a> Checker<'a> {
         (self.modules.outer, std::mem::take(&mut self.modules.top_levels))
     }
 
+    /// Those that the main files so far have declared.
+    #[cfg(feature = "cli")]
+    pub fn operator_words(&self) -> &[SmolStr] {
+        &self.modules.outer_words
+    }
+
     /// Undeclares the variables of the last main file that a failure at `at` left without their values, so that their
     /// names mean again what they did before.
     #[cfg(feature = "cli")]

@@ -73,6 +73,8 @@ impl Matches {
             let mut matches = Self::default();
             if matches.read(marked, 0, |start| start == middle).is_some() {
                 let rest = helper.join().unwrap_or_else(|payload| std::panic::resume_unwind(payload));
+                // Where the system refused a second stack, this thread reads the rest too.
+                let rest = rest.unwrap_or_else(|_| Self::from_offset(marked, middle));
                 matches.entries.extend(rest.entries);
                 matches.has_open_comment = rest.has_open_comment;
             }

@@ -56,5 +56,6 @@ fn each_edit_gives_what_a_fresh_reading_does() {
                 assert_eq!(recent.matches(FileId::default(), marked.clone()), Matches::of(&marked), "{text}");
             }
         }
-    });
+    })
+    .unwrap();
 }

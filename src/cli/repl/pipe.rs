@@ -1,0 +1,75 @@
+//! The session through a pipe or from a file: no prompts, and statements end where they would in a program.
+
+use std::io::BufRead;
+
+use super::Shell;
+use super::lookahead::Lookahead;
+use crate::engine::Input;
+use crate::tools::repl::{Draft, Progress};
+use crate::{Error, ErrorKind};
+
+/// An input runs as soon as it is finished, so that another program can converse through the pipe. The next line is
+/// awaited only if the statement is likely to go on. Otherwise it continues the statement only if it is there already.
+pub fn converse(shell: &mut Shell, first: Option<Input>) -> Result<(), Error> {
+    let mut input = Lookahead::default();
+    shell.repl.set_input(input.clone());
+    first.inspect(|first| shell.evaluate(&first.name, &first.text));
+    let (mut draft, mut is_whole) = (Draft::default(), false);
+    while let Some(line) = read_line(&mut input)? {
+        if is_whole && !Draft::is_continued_by(&line) && !shell.repl.is_extended_by(&draft, &line) {
+            shell.submit(&std::mem::take(&mut draft));
+        }
+        is_whole = false;
+        if shell.ending.is_none() && !(draft.text().is_empty() && shell.obey(&line)) {
+            let mut progress = draft.add_line(&line);
+            while progress == Progress::Finished
+                && draft.has_code()
+                && let Some(lines) = take_continuation(shell, &draft, &mut input)
+            {
+                progress = draft.add_line(&lines);
+            }
+            match progress {
+                Progress::Enclosed | Progress::Unfinished => {}
+                Progress::Branching | Progress::Declaring => is_whole = true,
+                Progress::Finished if !draft.has_code() => draft = Draft::default(),
+                Progress::Finished if draft.lone_name().is_some_and(|name| !shell.repl.knows(name)) => is_whole = true,
+                Progress::Finished => shell.submit(&std::mem::take(&mut draft)),
+            }
+        }
+        if shell.ending.is_some() {
+            return Ok(());
+        }
+    }
+    if !draft.text().is_empty() {
+        shell.submit(&draft);
+    }
+    Ok(())
+}
+
+/// The lines up to the next that has code, if they have arrived and carry on the draft's last expression. The lines
+/// after a draft that reads input are its data, whatever they start with.
+fn take_continuation(shell: &Shell, draft: &Draft, input: &mut Lookahead) -> Option<String> {
+    let (mut ahead, mut length) = (Draft::default(), 0);
+    while !ahead.has_code() {
+        // A line that cannot be read is reported when its turn comes.
+        let line = input.peek_line(length, false).ok().filter(|line| !line.is_empty())?;
+        ahead.push_line(&decode(&line).ok()?);
+        length += line.len();
+    }
+    let lines = ahead.text().strip_suffix('\n')?;
+    (shell.repl.is_extended_by(draft, lines) && !shell.repl.may_read_input(draft)).then(|| {
+        input.consume(length);
+        lines.to_owned()
+    })
+}
+
+fn read_line(input: &mut Lookahead) -> Result<Option<String>, Error> {
+    let unreadable = |cause| Error::new(ErrorKind::Unreadable, format!("cannot read the input: {cause}"));
+    let line = input.peek_line(0, true).map_err(unreadable)?;
+    input.consume(line.len());
+    (!line.is_empty()).then(|| decode(&line)).transpose()
+}
+
+fn decode(line: &[u8]) -> Result<String, Error> {
+    Ok(Input::bytes("<stdin>", line)?.text.trim_end_matches('\n').to_owned())
+}
