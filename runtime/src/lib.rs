@@ -1,9 +1,52 @@
 //! Values, heap and standard library of the Vidi runtime. It knows no syntax and no code generator.
 //!
-//! This crate is a part of `vidi-lang` and promises no stable interface of its own. It trusts its callers as
-//! compiled code trusts the IR: a word handed over as a text, an array or an object must be one, and must have been
-//! kept where the collector looks, which is the script's stack, the heap, or one of the [`Runtime`]'s roots. A `Vec`
-//! is no such place.
+//! This crate is a part of `vidi-lang` and promises no stable interface of its own.
+//!
+//! # Where `unsafe` is
+//!
+//! A [`Value`], and a view such as [`Text`] or [`Array`], is proof of a live value of that kind. A *word* is a bare
+//! `u64` and proves nothing. Taking a word out is safe. Putting one in is `unsafe`, and the word must *suit* its class:
+//! an integer within the class's bounds, a text that is not nil, a reference that is nil or leads to a live instance
+//! of the class. That values stay where the collector sees them is promised once, to [`Runtime::new`].
+//!
+//! So none of these compiles:
+//!
+//! ```compile_fail,E0133
+//! vidi_runtime::Value::from_bits(8).class();
+//! ```
+//! ```compile_fail,E0133
+//! vidi_runtime::Text::from_bits(vidi_runtime::Value::TRUE.bits()).length();
+//! ```
+//! ```compile_fail,E0133
+//! vidi_runtime::Elements(8).set(vidi_runtime::class::Storage::I64, 0, 1);
+//! ```
+//! ```compile_fail,E0133
+//! fn misuse(runtime: &mut vidi_runtime::Runtime) {
+//!     let _ = vidi_runtime::stubs::TEXT_EQUAL.call(runtime, &[8, 8]);
+//! }
+//! ```
+//! ```compile_fail,E0133
+//! fn misuse(array: vidi_runtime::Array) {
+//!     array.set(0, 8);
+//! }
+//! ```
+//! ```compile_fail,E0133
+//! fn misuse(object: vidi_runtime::Object) {
+//!     object.field(1 << 40);
+//! }
+//! ```
+//! ```compile_fail,E0133
+//! fn misuse(frame: vidi_runtime::raw::Frame) {
+//!     frame.set(u32::MAX, 0);
+//! }
+//! ```
+//! ```compile_fail,E0133
+//! fn misuse(stack: &vidi_runtime::stack::Stack) {
+//!     vidi_runtime::Runtime::new(vidi_runtime::class::Classes::default(), stack);
+//! }
+//! ```
+
+#![allow(unsafe_op_in_unsafe_fn, reason = "the `# Safety` section of such a function is the argument for its body")]
 
 pub mod class;
 mod data;

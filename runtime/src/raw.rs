@@ -1,7 +1,4 @@
 //! Unchecked registers and instruction fetch for an interpreter. A bounds check on each would double its work.
-//!
-//! These trust their caller as the rest of the crate does: a register's number must be below the size of its frame,
-//! and a program must neither jump outside itself nor run off its end.
 
 use std::cell::Cell;
 use std::io;
@@ -51,8 +48,11 @@ impl RegisterStack {
     }
 
     /// Adds a frame, whose registers hold whatever was there before. None if there is no room.
+    ///
+    /// # Safety
+    /// The frame must be popped before the stack is dropped, and the stack must serve only this runtime.
     #[inline(always)]
-    pub fn push(&self, runtime: &mut Runtime, size: usize) -> Option<Frame<'_>> {
+    pub unsafe fn push(&self, runtime: &mut Runtime, size: usize) -> Option<Frame<'_>> {
         let below = self.used.get();
         (size <= self.capacity - below).then(|| {
             self.resize(runtime, below + size);
@@ -60,14 +60,19 @@ impl RegisterStack {
         })
     }
 
-    /// Drops `frame` and all above it. This must be done for each before the stack itself is dropped.
+    /// Drops `frame` and all above it.
+    ///
+    /// # Safety
+    /// The frame must be one of this stack that has not been popped.
     #[inline(always)]
-    pub fn pop(&self, runtime: &mut Runtime, frame: Frame<'_>) {
+    pub unsafe fn pop(&self, runtime: &mut Runtime, frame: Frame<'_>) {
         self.resize(runtime, (frame.0.addr() - self.start.addr()) / size_of::<u64>());
     }
 
+    /// # Safety
+    /// `used` must be within the capacity, and go back to 0 before the stack is dropped.
     #[inline(always)]
-    fn resize(&self, runtime: &mut Runtime, used: usize) {
+    unsafe fn resize(&self, runtime: &mut Runtime, used: usize) {
         self.used.set(used);
         runtime.set_extra_roots(self.start, used);
     }
@@ -85,24 +90,29 @@ impl Drop for RegisterStack {
 pub struct Frame<'a>(*mut u64, PhantomData<&'a RegisterStack>);
 
 impl Frame<'_> {
+    /// # Safety
+    /// The register must be below the size of the frame.
     #[inline(always)]
-    pub fn get(self, register: u32) -> u64 {
-        // SAFETY: the register is within the frame, which is within the mapping.
-        unsafe { self.0.add(register as usize).read() }
+    pub unsafe fn get(self, register: u32) -> u64 {
+        self.0.add(register as usize).read()
     }
 
+    /// # Safety
+    /// The register must be below the size of the frame.
     #[inline(always)]
-    pub fn set(self, register: u32, word: u64) {
-        // SAFETY: as in `get`. No reference to a register is ever made, so none can be aliased.
-        unsafe { self.0.add(register as usize).write(word) }
+    pub unsafe fn set(self, register: u32, word: u64) {
+        self.0.add(register as usize).write(word)
     }
 
     /// Sets the registers from `first` on, a block at a time: for so few words, calling `memcpy` costs more.
+    ///
+    /// # Safety
+    /// All these registers must be below the size of the frame.
     #[inline(always)]
-    pub fn set_blocks<const N: usize>(self, first: u32, blocks: &[[u64; N]]) {
+    pub unsafe fn set_blocks<const N: usize>(self, first: u32, blocks: &[[u64; N]]) {
         for (index, &block) in blocks.iter().enumerate() {
-            // SAFETY: as in `set`. The write is volatile only so that the loop is not turned into that call.
-            unsafe { self.0.add(first as usize).cast::<[u64; N]>().add(index).write_volatile(block) }
+            // The write is volatile only so that the loop is not turned into that call.
+            self.0.add(first as usize).cast::<[u64; N]>().add(index).write_volatile(block);
         }
     }
 
@@ -130,12 +140,14 @@ impl<'a, T> Cursor<'a, T> {
     }
 
     /// The next instruction.
+    ///
+    /// # Safety
+    /// The cursor must be inside the program, which it is not after a jump outside or after the last instruction.
     #[inline(always)]
-    pub fn fetch(&mut self) -> &'a T {
+    pub unsafe fn fetch(&mut self) -> &'a T {
         let instruction = self.0;
         self.0 = instruction.wrapping_add(1);
-        // SAFETY: the program ends with a jump or a return, and its jumps stay inside it.
-        unsafe { &*instruction }
+        &*instruction
     }
 
     #[inline(always)]

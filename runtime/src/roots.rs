@@ -34,7 +34,8 @@ impl Roots {
     }
 
     pub fn values(&self) -> impl Iterator<Item = Value> {
-        let globals = self.reference_globals.iter().map(|&index| Value::from_bits(self.global(index).get()));
+        // SAFETY: these globals hold references, and keep them alive.
+        let globals = self.reference_globals.iter().map(|&index| unsafe { Value::from_bits(self.global(index).get()) });
         let others = self.held.iter().chain(&self.characters).chain([&self.empty_text]).copied();
         globals.chain(self.texts.iter().map(|&text| text.into())).chain(others)
     }
@@ -52,7 +53,7 @@ impl Runtime {
             self.roots.reference_globals.push(index);
         }
         self.roots.global_count += 1;
-        self.set_global(index, initial);
+        self.roots.global(index).set(initial);
         Ok(index)
     }
 
@@ -65,8 +66,10 @@ impl Runtime {
         self.roots.global(index).get()
     }
 
+    /// # Safety
+    /// The word must suit the global's class.
     #[inline]
-    pub fn set_global(&mut self, index: usize, word: u64) {
+    pub unsafe fn set_global(&mut self, index: usize, word: u64) {
         self.roots.global(index).set(word);
     }
 
@@ -105,10 +108,13 @@ impl Runtime {
         std::mem::take(&mut self.roots.held[handle.0])
     }
 
-    /// Has the collector treat `count` words from `start` like the stack, in place of those named before. They must
-    /// stay readable until the next call. It is cheap enough for an interpreter to call for each frame.
+    /// Has the collector treat `count` words from `start` like the stack, in place of those named before. It is cheap
+    /// enough for an interpreter to call for each frame.
+    ///
+    /// # Safety
+    /// The words must stay readable until the next call.
     #[inline]
-    pub fn set_extra_roots(&mut self, start: *const u64, count: usize) {
+    pub unsafe fn set_extra_roots(&mut self, start: *const u64, count: usize) {
         self.roots.extra = (start as usize, count);
     }
 }

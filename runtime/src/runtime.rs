@@ -9,7 +9,7 @@ use crate::stack::{self, Stack};
 use crate::{Interrupt, Pending, Raised, Stop, Streams, Value};
 
 /// How natives call a function of the script. The first argument is the context given with it.
-pub type ScriptCaller = fn(usize, &mut Runtime, FunctionId, &[u64]) -> Result<u64, Raised>;
+pub type ScriptCaller = unsafe fn(usize, &mut Runtime, FunctionId, &[u64]) -> Result<u64, Raised>;
 
 /// Nothing points into it, so it may move between calls into the script.
 #[repr(C)]
@@ -33,7 +33,14 @@ pub struct Runtime {
 
 impl Runtime {
     /// Garbage is collected only while running on `stack`. Elsewhere the heap just grows.
-    pub fn new(classes: impl Into<Arc<Classes>>, stack: &Stack) -> Self {
+    ///
+    /// # Safety
+    /// The classes must start with the built-in ones as they are, and each must keep the shape of its parent. For as
+    /// long as a [`Value`] or a view of this runtime is still to be used, it must stay where the collector sees it: on
+    /// `stack`, in the heap, in a global or behind a [`crate::Handle`]. A `Vec` is no such place. It must not be given
+    /// to another runtime, used by two threads at once, or used after this one is dropped. This binds all code that the
+    /// runtime is lent to, natives included.
+    pub unsafe fn new(classes: impl Into<Arc<Classes>>, stack: &Stack) -> Self {
         let (stack, interrupt, classes) = (stack.memory(), Interrupt::default(), classes.into());
         Self {
             stack_limit: stack.limit(),
@@ -57,19 +64,28 @@ impl Runtime {
         &self.classes
     }
 
-    /// Replaces the table by a longer one. Classes that have instances must keep their shapes.
-    pub fn set_classes(&mut self, classes: impl Into<Arc<Classes>>) {
+    /// Replaces the table by a longer one.
+    ///
+    /// # Safety
+    /// As for [`Self::new`], and the classes that have instances or globals must keep their shapes.
+    pub unsafe fn set_classes(&mut self, classes: impl Into<Arc<Classes>>) {
         self.classes = classes.into();
         self.heap.learn(&self.classes);
     }
 
+    /// # Safety
+    /// Whenever the runtime prints a value or runs a finalizer, it must be sound to call `caller` with `context` and a
+    /// function that the classes name. That must take an instance, and an `AsText` must give a text.
     #[inline]
-    pub fn set_script_caller(&mut self, caller: ScriptCaller, context: usize) {
+    pub unsafe fn set_script_caller(&mut self, caller: ScriptCaller, context: usize) {
         self.caller = Some((caller, context));
     }
 
     /// The result means nothing if the function has none.
-    pub fn call_script(&mut self, function: FunctionId, arguments: &[u64]) -> Result<u64, Raised> {
+    ///
+    /// # Safety
+    /// The arguments must suit the function's parameters.
+    pub unsafe fn call_script(&mut self, function: FunctionId, arguments: &[u64]) -> Result<u64, Raised> {
         self.check_stack()?;
         let (caller, context) = self.caller.expect("an executor installs itself before it runs a script");
         caller(context, self, function, arguments)

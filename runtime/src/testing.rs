@@ -14,7 +14,8 @@ pub fn under_stress(test: impl FnOnce(&mut Runtime) -> Result<(), Raised>) {
 
 pub fn with_runtime(test: impl FnOnce(&mut Runtime) -> Result<(), Raised>) {
     let stack = Stack::with_size(16 << 20).unwrap();
-    let mut runtime = Runtime::new(Classes::default(), &stack);
+    // SAFETY: the tests keep their values in locals on this stack.
+    let mut runtime = unsafe { Runtime::new(Classes::default(), &stack) };
     let result = stack.run(|| test(&mut runtime));
     assert_eq!(result, Ok(()), "{:?}", runtime.pending());
 }
@@ -22,7 +23,8 @@ pub fn with_runtime(test: impl FnOnce(&mut Runtime) -> Result<(), Raised>) {
 pub fn add_class(runtime: &mut Runtime, name: &str, shape: Shape) -> ClassId {
     let mut classes = Classes::clone(runtime.classes());
     let class = classes.push(Class::new(name, Some(ClassId::SOMETHING), shape));
-    runtime.set_classes(classes);
+    // SAFETY: a class was only added.
+    unsafe { runtime.set_classes(classes) };
     class
 }
 

@@ -17,8 +17,10 @@ impl Value {
     pub const FALSE: Self = Self::boolean(false);
     pub const TRUE: Self = Self::boolean(true);
 
+    /// # Safety
+    /// The bits must be those of a value, as [`Self::bits`] gave them, that has not been collected since.
     #[inline]
-    pub const fn from_bits(bits: u64) -> Self {
+    pub const unsafe fn from_bits(bits: u64) -> Self {
         Self(bits)
     }
 
@@ -45,17 +47,20 @@ impl Value {
 
     #[inline]
     pub const fn boolean(boolean: bool) -> Self {
-        Self::immediate(ClassId::BOOLEAN, boolean as u32)
+        Self(immediate(ClassId::BOOLEAN) | boolean as u64)
     }
 
     #[inline]
     pub const fn character(character: char) -> Self {
-        Self::immediate(ClassId::CHARACTER, character as u32)
+        Self(immediate(ClassId::CHARACTER) | character as u64)
     }
 
     /// A Boolean, a Character, an enumeration item or a type.
+    ///
+    /// # Safety
+    /// The class must be boxed as [`crate::layout::Boxing::Immediate`], and the payload be one of its values.
     #[inline]
-    pub const fn immediate(class: ClassId, payload: u32) -> Self {
+    pub const unsafe fn immediate(class: ClassId, payload: u32) -> Self {
         Self(immediate(class) | payload as u64)
     }
 
@@ -101,7 +106,7 @@ impl Value {
         }
     }
 
-    /// The raw word of a boxed number, Boolean, Character, item, type or text. Not for other references.
+    /// The raw word of a boxed number, Boolean, Character, item, type or text. It means nothing for others.
     #[inline]
     pub fn unbox(self) -> u64 {
         match self.0 & !INTEGER_MASK {

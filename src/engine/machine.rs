@@ -74,14 +74,18 @@ impl Machine {
         self.states = vec![Cell::new(State::Uncalled); functions];
     }
 
+    /// # Safety
+    /// The runtime must be the one that the JIT is connected to, and the arguments must suit the function.
     #[inline]
-    pub fn call(&self, runtime: &mut Runtime, function: FunctionId, arguments: &[u64]) -> Result<u64, Raised> {
+    pub unsafe fn call(&self, runtime: &mut Runtime, function: FunctionId, arguments: &[u64]) -> Result<u64, Raised> {
         let choice = self.choose(runtime, function, arguments)?;
         self.run(runtime, function, choice, arguments)
     }
 
+    /// # Safety
+    /// As for [`Executors::run`].
     #[inline]
-    fn execute(
+    unsafe fn execute(
         &self,
         runtime: &mut Runtime,
         function: FunctionId,
@@ -163,7 +167,7 @@ impl Executors for Machine {
     }
 
     #[inline]
-    fn run(
+    unsafe fn run(
         &self,
         runtime: &mut Runtime,
         function: FunctionId,
@@ -186,7 +190,7 @@ impl Executors for Machine {
         }
     }
 
-    fn call_host(&self, runtime: &mut Runtime, host: HostId, arguments: &[u64]) -> Result<u64, Raised> {
+    unsafe fn call_host(&self, runtime: &mut Runtime, host: HostId, arguments: &[u64]) -> Result<u64, Raised> {
         let result = self.hosts.call(self, runtime, host, arguments);
         // The host function may have forked.
         self.keep_watch(runtime).and(result)

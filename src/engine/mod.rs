@@ -1,5 +1,8 @@
 //! The public API: an [`Engine`] holds the options and loads a [`Script`], which owns all that it needs to run.
 
+#![allow(unsafe_code)]
+#![allow(unsafe_op_in_unsafe_fn, reason = "the `# Safety` section of such a function is the argument for its body")]
+
 mod border;
 mod builder;
 mod error;

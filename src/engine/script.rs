@@ -37,7 +37,8 @@ impl Script {
     pub(crate) fn new(engine: &Engine) -> Result<Self, Error> {
         let stack = Stack::new(engine.allowance).map_err(|cause| refused("a stack", &cause))?;
         let options = &engine.options;
-        let mut runtime = Box::new(Runtime::new(Classes::default(), &stack));
+        // SAFETY: all work with values is done inside `enter`, on this stack, and none of them reaches the host.
+        let mut runtime = Box::new(unsafe { Runtime::new(Classes::default(), &stack) });
         runtime.is_sandboxed = options.is_sandboxed;
         runtime.set_heap_stress(options.stresses_heap);
         if let Some(bytes) = options.max_memory {
@@ -66,7 +67,8 @@ impl Script {
         if self.machine.context.settings.verifies {
             ir::verify_program(&program).map_err(|fault| Error::stopped(Stop::Panic(fault)))?;
         }
-        self.runtime.set_classes(program.classes.clone());
+        // SAFETY: the program extends the present one, so it only adds classes.
+        unsafe { self.runtime.set_classes(program.classes.clone()) };
         self.machine.context.replace_program(program);
         self.machine.forget_code();
         (self.machine.sources, self.has_run) = (sources, false);
@@ -83,10 +85,24 @@ impl Script {
     /// Runs the top level of a script from [`Engine::compile`]. Once that has been done, this does nothing.
     pub fn run(&mut self) -> Result<(), Error> {
         let has_run = std::mem::replace(&mut self.has_run, true);
+        // SAFETY: `enter` has connected the runtime, and the entry takes no arguments.
         match self.program().entry.filter(|_| !has_run) {
-            Some(entry) => self.enter(|machine, runtime| machine.call(runtime, entry, &[]).map(drop)),
+            Some(entry) => self.enter(|machine, runtime| unsafe { machine.call(runtime, entry, &[]) }.map(drop)),
             None => Ok(()),
         }
+    }
+
+    /// Calls a routine without parameters so many times. Each result counts as used, so no call is optimised away.
+    #[cfg(feature = "cli")]
+    pub(crate) fn call_repeatedly(&mut self, routine: ir::FunctionId, calls: u64) -> Result<(), Error> {
+        assert!(self.program()[routine].parameters().is_empty());
+        self.enter(|machine, runtime| {
+            for _ in 0..calls {
+                // SAFETY: `enter` has connected the runtime, and the routine takes no arguments.
+                std::hint::black_box(unsafe { machine.call(runtime, routine, &[]) }?);
+            }
+            Ok(())
+        })
     }
 
     /// Runs the finalizers that have not run yet, and returns the first error. Dropping the script runs them too,
@@ -196,7 +212,8 @@ impl Script {
         work: impl FnOnce(&Machine, &mut Runtime) -> Result<R, Raised>,
     ) -> Result<R, Error> {
         let (machine, runtime) = (&*self.machine, &mut *self.runtime);
-        machine.jit.connect(machine, runtime);
+        // SAFETY: the script owns both in boxes, and runs code only from here.
+        unsafe { machine.jit.connect(machine, runtime) };
         if machine.watch.is_some() {
             self.signals.start_call();
         }

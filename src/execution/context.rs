@@ -133,7 +133,10 @@ impl Context {
     }
 
     /// The call that caught the exception is in its trace already, so it is not recorded again.
-    pub fn reraise(&self, runtime: &mut Runtime, exception: u64, origin: &Origin, spot: &Spot) -> Raised {
+    ///
+    /// # Safety
+    /// `exception` must be a live tagged value.
+    pub unsafe fn reraise(&self, runtime: &mut Runtime, exception: u64, origin: &Origin, spot: &Spot) -> Raised {
         if !self.traces.borrow_mut().reraise(exception) {
             self.record(origin, spot);
         }

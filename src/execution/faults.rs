@@ -18,7 +18,8 @@ pub fn raise(runtime: &mut Runtime, check: Op, [a, b, c]: [u64; 3]) -> Raised {
         Op::CheckNil => (&stubs::RAISE_NIL, [0; 3]),
         _ => unreachable!("{check:?} is not a check"),
     };
-    stub.call(runtime, &arguments).expect_err("these stubs always raise")
+    // SAFETY: these stubs take only numbers, and any word is one.
+    unsafe { stub.call(runtime, &arguments) }.expect_err("these stubs always raise")
 }
 
 fn symbol(op: CheckedOp) -> char {

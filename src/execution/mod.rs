@@ -1,6 +1,9 @@
 //! What the two executors share: the program and its settings, how failures are raised and traced, and the border
 //! across which each calls the other.
 
+#![allow(unsafe_code)]
+#![allow(unsafe_op_in_unsafe_fn, reason = "the `# Safety` section of such a function is the argument for its body")]
+
 mod context;
 mod faults;
 mod hierarchy;
@@ -19,7 +22,7 @@ use vidi_runtime::{Raised, Runtime};
 
 use crate::ir::{Block, Function, FunctionId, HostId, Site};
 
-/// The address of a compiled function. Only the JIT makes one.
+/// The address of a compiled function. Like a raw pointer it proves nothing, so running it is `unsafe`.
 #[derive(Clone, Copy)]
 pub struct MachineCode(pub usize);
 
@@ -55,7 +58,10 @@ pub trait Executors {
     /// Counts a call, and compiles the function if its time has come. `arguments` are kept alive meanwhile.
     fn choose(&self, runtime: &mut Runtime, function: FunctionId, arguments: &[u64]) -> Result<Choice, Raised>;
 
-    fn run(
+    /// # Safety
+    /// The runtime must be the one that the executors were connected to, `choice` what [`Self::choose`] gave for the
+    /// function or [`Self::compile_loop`] for a loop of it, and the arguments must suit that code.
+    unsafe fn run(
         &self,
         runtime: &mut Runtime,
         function: FunctionId,
@@ -66,7 +72,9 @@ pub trait Executors {
     /// Optimises and compiles a hot loop. None if it is to be interpreted.
     fn compile_loop(&self, runtime: &mut Runtime, source: Source) -> Result<Option<MachineCode>, Raised>;
 
-    fn call_host(&self, runtime: &mut Runtime, host: HostId, arguments: &[u64]) -> Result<u64, Raised>;
+    /// # Safety
+    /// The arguments must suit the host function's signature.
+    unsafe fn call_host(&self, runtime: &mut Runtime, host: HostId, arguments: &[u64]) -> Result<u64, Raised>;
 }
 
 /// The place to blame for a stop at the start of a block.

@@ -103,7 +103,10 @@ pub struct HotCall<'a> {
 
 impl<'a> HotCall<'a> {
     /// Runs the rest of a hot loop, if it can.
-    pub fn finish_loop(&self, runtime: &mut Runtime, number: u32) -> Result<Next, Raised> {
+    ///
+    /// # Safety
+    /// The frame must be that of a running call of the function, which is at the start of this loop.
+    pub unsafe fn finish_loop(&self, runtime: &mut Runtime, number: u32) -> Result<Next, Raised> {
         let Some(version) = self.version(runtime, &self.loops.loops[number as usize])? else { return Ok(Next::InLoop) };
         let inputs = version.inputs.iter().map(|&register| self.frame.get(register));
         let arguments: SmallVec<[u64; 16]> = std::iter::once(self.frame.address() as u64).chain(inputs).collect();
@@ -117,11 +120,15 @@ impl<'a> HotCall<'a> {
         })
     }
 
-    fn is_usual(&self, register: Register) -> bool {
+    /// # Safety
+    /// The register must be in the frame.
+    unsafe fn is_usual(&self, register: Register) -> bool {
         (USUAL.0..=USUAL.1).contains(&(self.frame.get(register) as i64))
     }
 
-    fn version(&self, runtime: &mut Runtime, hot: &'a Loop) -> Result<Option<&'a Version>, Raised> {
+    /// # Safety
+    /// The frame must be that of a running call of the function.
+    unsafe fn version(&self, runtime: &mut Runtime, hot: &'a Loop) -> Result<Option<&'a Version>, Raised> {
         let holds = |version: &Version| version.assumed_usual.iter().all(|&register| self.is_usual(register));
         let assumes = hot.assuming.get().is_none_or(holds);
         let cell = if assumes { &hot.assuming } else { &hot.general };
@@ -153,7 +160,9 @@ impl<'a> HotCall<'a> {
         Some(extracted)
     }
 
-    fn prepare(&self, runtime: &mut Runtime, extracted: Extracted, assumes: bool) -> Result<Version, Raised> {
+    /// # Safety
+    /// The frame must be that of a running call of the function.
+    unsafe fn prepare(&self, runtime: &mut Runtime, extracted: Extracted, assumes: bool) -> Result<Version, Raised> {
         let Extracted { mut function, inputs, exits } = extracted;
         let mut assumed_usual = Vec::new();
         for (&value, &register) in function.blocks[function.entry].parameters[1..].iter().zip(&inputs) {

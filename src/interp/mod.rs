@@ -3,6 +3,9 @@
 //! A function is translated on its first use into [`bytecode`] over [`registers`]. [`steps`] runs it, [`thread`]
 //! makes its calls and unwinds its failures, and [`hot_loop`] leaves it for faster code when that pays.
 
+#![allow(unsafe_code)]
+#![allow(unsafe_op_in_unsafe_fn, reason = "the `# Safety` section of such a function is the argument for its body")]
+
 mod bytecode;
 mod extract;
 mod hot_loop;
@@ -48,7 +51,11 @@ impl Interpreter {
     }
 
     /// `choice` is one of the two interpreted ones.
-    pub fn call(
+    ///
+    /// # Safety
+    /// The executors must own this interpreter and be connected to the runtime, and the arguments must suit the
+    /// function.
+    pub unsafe fn call(
         &self,
         executors: &dyn Executors,
         runtime: &mut Runtime,
@@ -71,7 +78,9 @@ impl Interpreter {
         self.with_frame(runtime, words.len(), words, |runtime, _| work(runtime))
     }
 
-    fn execute(
+    /// # Safety
+    /// As for [`Self::call`], with code that was translated for this runtime.
+    unsafe fn execute(
         &self,
         executors: &dyn Executors,
         runtime: &mut Runtime,
@@ -95,10 +104,13 @@ impl Interpreter {
         first_words: &[u64],
         work: impl FnOnce(&mut Runtime, Frame<'a>) -> Result<R, Raised>,
     ) -> Result<R, Raised> {
-        let frame = self.stack.push(runtime, size).ok_or_else(|| runtime.raise_stack_overflow())?;
-        (0..size as u32).zip(first_words).for_each(|(register, &word)| frame.set(register, word));
+        // SAFETY: the frame is popped below. After a panic it stays until the script, which owns both, is dropped.
+        let frame = unsafe { self.stack.push(runtime, size) }.ok_or_else(|| runtime.raise_stack_overflow())?;
+        // SAFETY: the register is below the size.
+        (0..size as u32).zip(first_words).for_each(|(register, &word)| unsafe { frame.set(register, word) });
         let result = work(runtime, frame);
-        self.stack.pop(runtime, frame);
+        // SAFETY: it is the frame that was pushed above.
+        unsafe { self.stack.pop(runtime, frame) };
         result
     }
 

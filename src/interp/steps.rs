@@ -18,8 +18,11 @@ pub enum Event {
 }
 
 impl<'a, T: Tracker> Thread<'a, T> {
+    /// # Safety
+    /// `running` must be this thread's running call, as [`Thread::run`] started it. Its bytecode comes from well-formed
+    /// IR, so each step names registers of the frame, finds words of the right kind in them, and jumps inside the code.
     #[inline(always)]
-    pub fn advance(&mut self, running: &mut Activation<'a>) -> Result<Event, Raised> {
+    pub unsafe fn advance(&mut self, running: &mut Activation<'a>) -> Result<Event, Raised> {
         let tracker = self.tracker;
         loop {
             let frame = running.frame;
@@ -197,75 +200,89 @@ fn find_case(switch: &Switch, value: i64) -> Offset {
 }
 
 /// A frame, read and written by type.
+///
+/// # Safety
+/// Each method must be given operands of the running step, which [`Thread::advance`] vouches for.
 #[derive(Clone, Copy)]
 struct Registers<'a>(Frame<'a>);
 
 impl Registers<'_> {
     #[inline(always)]
-    fn integer(self, register: Register) -> i64 {
+    unsafe fn integer(self, register: Register) -> i64 {
         self.0.get(register) as i64
     }
 
     #[inline(always)]
-    fn float(self, register: Register) -> f64 {
+    unsafe fn float(self, register: Register) -> f64 {
         f64::from_bits(self.0.get(register))
     }
 
     #[inline(always)]
-    fn object(self, register: Register) -> Object {
+    unsafe fn object(self, register: Register) -> Object {
         Object::from_bits(self.0.get(register))
     }
 
     #[inline(always)]
-    fn map(self, Unary { to, from }: Unary, operation: impl FnOnce(u64) -> u64) {
+    unsafe fn map(self, Unary { to, from }: Unary, operation: impl FnOnce(u64) -> u64) {
         self.0.set(to, operation(self.0.get(from)));
     }
 
     #[inline(always)]
-    fn wrapping(self, op: IntegerOp, Binary { to, a, b }: Binary) {
+    unsafe fn wrapping(self, op: IntegerOp, Binary { to, a, b }: Binary) {
         self.0.set(to, op.apply(self.integer(a), self.integer(b)).expect("a division is checked first") as u64);
     }
 
     #[inline(always)]
-    fn checked(self, runtime: &mut Runtime, op: CheckedOp, Binary { to, a, b }: Binary) -> Result<(), Raised> {
+    unsafe fn checked(self, runtime: &mut Runtime, op: CheckedOp, Binary { to, a, b }: Binary) -> Result<(), Raised> {
         let result = op.apply(self.integer(a), self.integer(b));
         self.0.set(to, result.ok_or_else(|| self.raise(runtime, Op::Checked(op), [a, b, b]))? as u64);
         Ok(())
     }
 
     #[inline(always)]
-    fn arithmetic(self, op: FloatOp, Binary { to, a, b }: Binary) {
+    unsafe fn arithmetic(self, op: FloatOp, Binary { to, a, b }: Binary) {
         self.0.set(to, op.apply(self.float(a), self.float(b)).to_bits());
     }
 
     #[inline(always)]
-    fn check(self, runtime: &mut Runtime, holds: bool, check: Op, operands: [Register; 3]) -> Result<(), Raised> {
+    unsafe fn check(
+        self,
+        runtime: &mut Runtime,
+        holds: bool,
+        check: Op,
+        operands: [Register; 3],
+    ) -> Result<(), Raised> {
         if holds { Ok(()) } else { Err(self.raise(runtime, check, operands)) }
     }
 
     #[cold]
     #[inline(never)]
-    fn raise(self, runtime: &mut Runtime, check: Op, operands: [Register; 3]) -> Raised {
+    unsafe fn raise(self, runtime: &mut Runtime, check: Op, operands: [Register; 3]) -> Raised {
         raise(runtime, check, operands.map(|register| self.0.get(register)))
     }
 
     #[inline(always)]
-    fn get_element(self, storage: Storage, Element { value, address, offset }: Element) {
+    unsafe fn get_element(self, storage: Storage, Element { value, address, offset }: Element) {
         self.0.set(value, Elements(self.0.get(address)).get(storage, self.0.get(offset) as usize));
     }
 
     #[inline(always)]
-    fn set_element(self, storage: Storage, Element { value, address, offset }: Element) {
+    unsafe fn set_element(self, storage: Storage, Element { value, address, offset }: Element) {
         Elements(self.0.get(address)).set(storage, self.0.get(offset) as usize, self.0.get(value));
     }
 
     #[inline(always)]
-    fn test_integers(self, cursor: &mut Cursor<Step>, Test { a, b, offset }: Test, holds: fn(&i64, &i64) -> bool) {
+    unsafe fn test_integers(
+        self,
+        cursor: &mut Cursor<Step>,
+        Test { a, b, offset }: Test,
+        holds: fn(&i64, &i64) -> bool,
+    ) {
         jump_if(cursor, holds(&self.integer(a), &self.integer(b)), offset);
     }
 
     #[inline(always)]
-    fn test_floats(
+    unsafe fn test_floats(
         self,
         cursor: &mut Cursor<Step>,
         Test { a, b, offset }: Test,

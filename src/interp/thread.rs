@@ -21,8 +21,10 @@ pub struct Activation<'a> {
 }
 
 impl<'a> Activation<'a> {
+    /// # Safety
+    /// The frame must have the size that the code asks for.
     #[inline(always)]
-    fn start(code: &'a Bytecode, frame: Frame<'a>) -> Self {
+    unsafe fn start(code: &'a Bytecode, frame: Frame<'a>) -> Self {
         frame.set_blocks(code.parameter_count, &code.template);
         Self { code, cursor: Cursor::at(&code.steps, 0), frame }
     }
@@ -35,8 +37,10 @@ impl<'a> Activation<'a> {
         &self.code.places[self.cursor.position(&self.code.steps)]
     }
 
+    /// # Safety
+    /// `call` must be one of its code, and the frame still be pushed.
     #[inline(always)]
-    fn arguments(self, call: Call) -> impl Iterator<Item = u64> {
+    unsafe fn arguments(self, call: Call) -> impl Iterator<Item = u64> {
         self.code.arguments[call.first as usize..][..call.count as usize]
             .iter()
             .map(move |&register| self.frame.get(register))
@@ -64,7 +68,10 @@ impl<'a, T: Tracker> Thread<'a, T> {
         Self { tracker, interpreter, executors, context: executors.context(), runtime, callers: Vec::new() }
     }
 
-    pub fn run(&mut self, code: &'a Bytecode, frame: Frame<'a>) -> Result<u64, Raised> {
+    /// # Safety
+    /// The code must have been translated for this runtime. The frame must be the topmost, have the size that the code
+    /// asks for, and start with arguments that suit it.
+    pub unsafe fn run(&mut self, code: &'a Bytecode, frame: Frame<'a>) -> Result<u64, Raised> {
         let mut running = Activation::start(code, frame);
         loop {
             let result = match self.advance(&mut running) {
@@ -96,23 +103,30 @@ impl<'a, T: Tracker> Thread<'a, T> {
         }
     }
 
+    /// # Safety
+    /// The frame must be that of the running call.
     #[inline(always)]
-    fn leave(&mut self, frame: Frame<'a>) -> Option<(Activation<'a>, Register)> {
+    unsafe fn leave(&mut self, frame: Frame<'a>) -> Option<(Activation<'a>, Register)> {
         let caller = self.callers.pop()?;
         self.tracker.leave();
         self.interpreter.stack.pop(self.runtime, frame);
         Some(caller)
     }
 
+    /// # Safety
+    /// `failed` must be the running call.
     #[cold]
-    fn fail(&mut self, failed: Activation<'a>) -> Result<Activation<'a>, Raised> {
+    unsafe fn fail(&mut self, failed: Activation<'a>) -> Result<Activation<'a>, Raised> {
         self.context.record(&failed.code.origin, &failed.place().spot);
         self.unwind(failed)
     }
 
     /// Finds the handler for a failure whose trace has this call in it already.
+    ///
+    /// # Safety
+    /// `failed` must be the running call.
     #[cold]
-    fn unwind(&mut self, mut failed: Activation<'a>) -> Result<Activation<'a>, Raised> {
+    unsafe fn unwind(&mut self, mut failed: Activation<'a>) -> Result<Activation<'a>, Raised> {
         loop {
             if let Some(handler) = failed.place().handler {
                 return Ok(failed.at(handler));
@@ -128,8 +142,14 @@ impl<'a, T: Tracker> Thread<'a, T> {
         self.context.catch(self.runtime, Catcher { call: running.frame.address(), handler })
     }
 
+    /// # Safety
+    /// The call must be the running one, and be at the start of that loop.
     #[inline(never)]
-    fn finish_loop(&mut self, Activation { code, frame, .. }: Activation<'a>, number: u32) -> Result<Next, Raised> {
+    unsafe fn finish_loop(
+        &mut self,
+        Activation { code, frame, .. }: Activation<'a>,
+        number: u32,
+    ) -> Result<Next, Raised> {
         let Some(loops) = &code.loops else { return Ok(Next::InLoop) };
         let call = HotCall {
             interpreter: self.interpreter,
@@ -142,8 +162,16 @@ impl<'a, T: Tracker> Thread<'a, T> {
     }
 
     /// Leaves `running` as the callee if that is interpreted, and else as it is, with the result.
+    ///
+    /// # Safety
+    /// `running` must be at the step `call`, whose callee is `function`.
     #[inline(always)]
-    pub fn call(&mut self, running: &mut Activation<'a>, function: FunctionId, call: Call) -> Result<(), Raised> {
+    pub unsafe fn call(
+        &mut self,
+        running: &mut Activation<'a>,
+        function: FunctionId,
+        call: Call,
+    ) -> Result<(), Raised> {
         self.runtime.poll()?;
         let code = match self.interpreter.routines[function.0 as usize].settled.get() {
             Some(code) => code,
@@ -166,8 +194,11 @@ impl<'a, T: Tracker> Thread<'a, T> {
     }
 
     /// Gives the bytecode to run, or makes the whole call if the function is compiled.
+    ///
+    /// # Safety
+    /// `caller` must be running, and be at the step that makes this call.
     #[inline(never)]
-    fn call_unsettled(
+    unsafe fn call_unsettled(
         &mut self,
         caller: Activation<'a>,
         function: FunctionId,
@@ -182,15 +213,19 @@ impl<'a, T: Tracker> Thread<'a, T> {
         Ok(None)
     }
 
+    /// # Safety
+    /// `caller` must be running, and be at the step that makes this call.
     #[inline(never)]
-    pub fn call_native(&mut self, caller: Activation<'a>, native: &Native, call: Call) -> Result<u64, Raised> {
+    pub unsafe fn call_native(&mut self, caller: Activation<'a>, native: &Native, call: Call) -> Result<u64, Raised> {
         let mut words = [0; 5];
         words.iter_mut().zip(caller.arguments(call)).for_each(|(word, argument)| *word = argument);
         native.call(self.runtime, &words)
     }
 
+    /// # Safety
+    /// `caller` must be running, and be at the step that makes this call.
     #[inline(never)]
-    pub fn call_host(&mut self, caller: Activation<'a>, host: HostId, call: Call) -> Result<u64, Raised> {
+    pub unsafe fn call_host(&mut self, caller: Activation<'a>, host: HostId, call: Call) -> Result<u64, Raised> {
         let arguments: SmallVec<[u64; 8]> = caller.arguments(call).collect();
         self.executors.call_host(self.runtime, host, &arguments)
     }

@@ -50,17 +50,22 @@ pub enum Cause {
 }
 
 impl Jit {
-    /// Tells generated code and natives whom to call back. Neither may move or be dropped while a script runs, and
-    /// the runtime must be at the same address each time.
+    /// Tells generated code and natives whom to call back.
+    ///
+    /// # Safety
+    /// Neither may move or be dropped while a script runs, the runtime must be at the same address each time, and it
+    /// must run none of the script's code after this JIT is dropped or replaced, until it is connected again.
     #[inline]
-    pub fn connect(&self, executors: &(dyn Executors + 'static), runtime: &mut Runtime) {
+    pub unsafe fn connect(&self, executors: &(dyn Executors + 'static), runtime: &mut Runtime) {
         self.owner.set(Some((executors, runtime)));
         runtime.set_script_caller(call_script, std::ptr::from_ref(self).expose_provenance());
     }
 
-    /// `arguments` must suit the code.
+    /// # Safety
+    /// `code` must be what this JIT compiled, the runtime the one that it is connected to, and the arguments must suit
+    /// the code.
     #[inline]
-    pub fn call(&self, runtime: &mut Runtime, code: MachineCode, arguments: &[u64]) -> Result<u64, Raised> {
+    pub unsafe fn call(&self, runtime: &mut Runtime, code: MachineCode, arguments: &[u64]) -> Result<u64, Raised> {
         if let Some(further) = arguments.get(REGISTER_ARGUMENTS..)
             && let Some(slots) = self.slots.get()
         {
@@ -69,7 +74,7 @@ impl Jit {
         // The code reaches the runtime by its address, which the Rust compiler must be told.
         std::hint::black_box(std::ptr::from_mut(runtime).expose_provenance());
         let word = |index: usize| arguments.get(index).copied().unwrap_or(0);
-        // SAFETY: the address is that of code which this JIT compiled with that signature and has not freed.
+        // SAFETY: all code that this JIT compiles has that signature.
         // Compiled code ignores its slot, and the argument registers that it has no parameters for.
         unsafe {
             std::mem::transmute::<usize, Entry>(code.0)(std::ptr::null(), word(0), word(1), word(2), word(3), word(4))
@@ -77,15 +82,20 @@ impl Jit {
         .into()
     }
 
-    fn executors(&self) -> &dyn Executors {
+    /// # Safety
+    /// A script that this JIT is connected to must be running.
+    unsafe fn executors(&self) -> &dyn Executors {
         let (executors, _) = self.owner.get().expect("a script is connected before it runs");
         // SAFETY: this is only called while a script runs, and `connect` was given its owner for that time.
         unsafe { &*executors }
     }
 
     /// Runs Rust code for generated code, through which a panic must not unwind.
+    ///
+    /// # Safety
+    /// The caller must have been called by code of this JIT.
     #[inline(always)]
-    fn serve(&self, work: impl FnOnce(&dyn Executors, &mut Runtime) -> Result<u64, Raised>) -> Outcome {
+    unsafe fn serve(&self, work: impl FnOnce(&dyn Executors, &mut Runtime) -> Result<u64, Raised>) -> Outcome {
         let (_, runtime) = self.owner.get().expect("a script is connected before it runs");
         // SAFETY: the Rust code that called the generated code lent it the runtime, and waits for it to return.
         let runtime = unsafe { &mut *runtime };
@@ -94,7 +104,14 @@ impl Jit {
     }
 }
 
-fn call_script(jit: usize, runtime: &mut Runtime, function: FunctionId, arguments: &[u64]) -> Result<u64, Raised> {
+/// # Safety
+/// `jit` must be what [`Jit::connect`] gave, and the arguments must suit the function.
+unsafe fn call_script(
+    jit: usize,
+    runtime: &mut Runtime,
+    function: FunctionId,
+    arguments: &[u64],
+) -> Result<u64, Raised> {
     // SAFETY: `connect` gave this address, and natives run only while that JIT's script does.
     let executors = unsafe { &*std::ptr::with_exposed_provenance::<Jit>(jit) }.executors();
     let choice = executors.choose(runtime, function, arguments)?;
@@ -102,7 +119,10 @@ fn call_script(jit: usize, runtime: &mut Runtime, function: FunctionId, argument
 }
 
 /// Where a slot leads until its function is compiled.
-pub extern "C" fn stub(slot: &Slot, a: u64, b: u64, c: u64, d: u64, e: u64) -> Outcome {
+///
+/// # Safety
+/// Only generated code may call it, with arguments that suit the slot's function.
+pub unsafe extern "C" fn stub(slot: &Slot, a: u64, b: u64, c: u64, d: u64, e: u64) -> Outcome {
     // SAFETY: a slot is owned by the JIT that it points to, which is boxed.
     let jit = unsafe { &*slot.jit };
     jit.serve(|executors, runtime| {
@@ -119,7 +139,10 @@ pub extern "C" fn stub(slot: &Slot, a: u64, b: u64, c: u64, d: u64, e: u64) -> O
 }
 
 /// Raises what an exit calls for, and adds its place to the trace.
-pub extern "C" fn fail(jit: &Jit, exit: usize) -> Outcome {
+///
+/// # Safety
+/// Only code that this JIT generated may call it.
+pub unsafe extern "C" fn fail(jit: &Jit, exit: usize) -> Outcome {
     jit.serve(|executors, runtime| {
         let Exit { origin, ref spot, cause } = jit.exits.borrow()[exit];
         let (context, origin) = (executors.context(), &jit.origins.borrow()[origin]);
@@ -136,12 +159,17 @@ pub extern "C" fn fail(jit: &Jit, exit: usize) -> Outcome {
     })
 }
 
-pub extern "C" fn catch(jit: &Jit, call: usize, handler: usize) -> Outcome {
+/// # Safety
+/// Only code that this JIT generated may call it.
+pub unsafe extern "C" fn catch(jit: &Jit, call: usize, handler: usize) -> Outcome {
     jit.serve(|executors, runtime| executors.context().catch(runtime, Catcher { call, handler }))
 }
 
 /// The address of the slot to call, for a selector that has no table.
-pub extern "C" fn find_method(jit: &Jit, selector: usize, class: usize) -> Outcome {
+///
+/// # Safety
+/// Only code that this JIT generated may call it.
+pub unsafe extern "C" fn find_method(jit: &Jit, selector: usize, class: usize) -> Outcome {
     jit.serve(|executors, _| {
         let context = executors.context();
         let method = context.hierarchy().method(&context.program, Selector::new(selector), ClassId(class as u32));
@@ -151,7 +179,8 @@ pub extern "C" fn find_method(jit: &Jit, selector: usize, class: usize) -> Outco
 }
 
 /// # Safety
-/// `arguments` must point to `count` words that stay as they are during the call.
+/// Only code that this JIT generated may call it. `arguments` must point to `count` words that suit the host function,
+/// and that stay as they are during the call.
 pub unsafe extern "C" fn call_host(jit: &Jit, host: usize, arguments: *const u64, count: usize) -> Outcome {
     // SAFETY: the caller promises it.
     let arguments = unsafe { std::slice::from_raw_parts(arguments, count) };

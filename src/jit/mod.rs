@@ -5,6 +5,7 @@
 //! other.
 
 #![allow(unsafe_code)]
+#![allow(unsafe_op_in_unsafe_fn, reason = "the `# Safety` section of such a function is the argument for its body")]
 
 mod bridge;
 mod compiler;

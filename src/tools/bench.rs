@@ -1,6 +1,5 @@
 //! Times a routine: warms it up, then calls it in batches that are long enough for the clock.
 
-use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use crate::ir::FunctionId;
@@ -53,12 +52,7 @@ pub fn measure(script: &mut Script, routine: FunctionId, time: Duration) -> Resu
 /// The routine is compiled by itself and its result comes back here, so the optimiser must keep all that leads to it.
 fn time_batch(script: &mut Script, routine: FunctionId, calls: u64) -> Result<Duration, Error> {
     let (compiled_before, started) = (compile_time(script), Instant::now());
-    script.enter(|machine, runtime| {
-        for _ in 0..calls {
-            black_box(machine.call(runtime, routine, &[])?);
-        }
-        Ok(())
-    })?;
+    script.call_repeatedly(routine, calls)?;
     Ok(started.elapsed().saturating_sub(compile_time(script) - compiled_before))
 }
 

@@ -54,7 +54,7 @@ impl<'a> Cases<'a> {
         let mut run = || {
             script.run()?;
             script.take_output();
-            script.enter(|machine, runtime| machine.call(runtime, test.function, &[]))?;
+            script.call_repeatedly(test.function, 1)?;
             script.finish()
         };
         run().map_err(|error| Failure { error, output: script.take_output() })

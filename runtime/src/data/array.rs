@@ -11,18 +11,20 @@ use crate::heap::{Buffer, Cell, Header, copy_bytes, fill_bytes};
 use crate::layout::{
     ARRAY_CAPACITY, ARRAY_ELEMENTS, ARRAY_FIRST_INDEX, ARRAY_INLINE, ARRAY_LENGTH, FORM, SIZED_FLAG, array_capacity,
 };
-use crate::{Raised, Runtime};
+use crate::{Raised, Runtime, Value};
 
 const MOST_INLINE_BYTES: usize = 216;
 
-/// The address of an array's first element. Offsets are not checked.
+/// The address of an array's first element. Like a raw pointer, it proves nothing.
 #[repr(transparent)]
 #[derive(Clone, Copy, Debug)]
 pub struct Elements(pub u64);
 
 impl Elements {
+    /// # Safety
+    /// The address must be the present one of a live array with this storage, and the offset below its length.
     #[inline(always)]
-    pub fn get(self, storage: Storage, offset: usize) -> u64 {
+    pub unsafe fn get(self, storage: Storage, offset: usize) -> u64 {
         let start = Cell::at(self.0 as usize);
         match storage {
             Storage::I8 => start.read::<i8>(offset) as u64,
@@ -35,8 +37,10 @@ impl Elements {
         }
     }
 
+    /// # Safety
+    /// As for [`Self::get`], and the word must suit the class of the elements.
     #[inline(always)]
-    pub fn set(self, storage: Storage, offset: usize, word: u64) {
+    pub unsafe fn set(self, storage: Storage, offset: usize, word: u64) {
         let start = Cell::at(self.0 as usize);
         match storage {
             Storage::I8 | Storage::U8 | Storage::Boolean => start.write(offset, word as u8),
@@ -90,13 +94,30 @@ impl Array {
     #[inline]
     pub fn get(self, offset: usize) -> u64 {
         assert!(offset < self.length());
-        self.elements().get(self.storage(), offset)
+        // SAFETY: these are the array's own elements and storage, and the offset was just checked.
+        unsafe { self.elements().get(self.storage(), offset) }
     }
 
+    /// # Safety
+    /// The word must suit the class of the elements.
     #[inline]
-    pub fn set(self, offset: usize, word: u64) {
+    pub unsafe fn set(self, offset: usize, word: u64) {
         assert!(offset < self.length());
         self.elements().set(self.storage(), offset, word);
+    }
+
+    /// The element of an array of references. Panics for any other array.
+    #[inline]
+    pub fn value(self, offset: usize) -> Value {
+        assert!(self.storage() == Storage::Reference);
+        // SAFETY: the array holds tagged values, and keeps them alive.
+        unsafe { Value::from_bits(self.get(offset)) }
+    }
+
+    /// Like [`Self::words`], for an array of references.
+    #[inline]
+    pub fn values(self) -> impl Iterator<Item = Value> + Clone {
+        (0..self.length()).map_while(move |offset| (offset < self.length()).then(|| self.value(offset)))
     }
 
     /// Reads the array afresh at each step, so a script may change it in between. It ends at the length it began with,
@@ -106,7 +127,9 @@ impl Array {
         (0..self.length()).map_while(move |offset| (offset < self.length()).then(|| self.get(offset)))
     }
 
-    pub fn fill(self, range: Range<usize>, word: u64) {
+    /// # Safety
+    /// The word must suit the class of the elements.
+    pub unsafe fn fill(self, range: Range<usize>, word: u64) {
         assert!(range.end <= self.length());
         let elements = self.elements();
         match self.storage().size() {
@@ -117,8 +140,11 @@ impl Array {
         }
     }
 
-    /// Overwrites elements from `offset` on. `source` may be this array, and its elements must fit this storage.
-    pub fn copy_from(self, offset: usize, source: Array, range: Range<usize>) {
+    /// Overwrites elements from `offset` on. `source` may be this array.
+    ///
+    /// # Safety
+    /// The elements of `source` must suit the class of this array's.
+    pub unsafe fn copy_from(self, offset: usize, source: Array, range: Range<usize>) {
         assert!(range.end <= source.length() && offset + range.len() <= self.length());
         if self.storage() == source.storage() {
             copy_bytes(source.address_of(range.start), self.address_of(offset), range.len() * self.storage().size());
@@ -164,7 +190,10 @@ impl Array {
 
 impl Runtime {
     /// A growable array whose elements are all zero bits.
-    pub fn new_array(&mut self, class: ClassId, length: usize) -> Result<Array, Raised> {
+    ///
+    /// # Safety
+    /// `class` must be a class of arrays. Unless zero suits its elements, they must be set before the array is used.
+    pub unsafe fn new_array(&mut self, class: ClassId, length: usize) -> Result<Array, Raised> {
         let storage = self.classes()[self.element_class(class)].shape.storage();
         let header = Header { form: storage as u8, ..class.into() };
         let capacity = array_capacity(length);
@@ -186,15 +215,21 @@ impl Runtime {
     }
 
     /// A growable copy of some elements.
-    pub fn copy_array(&mut self, class: ClassId, source: Array, range: Range<usize>) -> Result<Array, Raised> {
+    ///
+    /// # Safety
+    /// `class` must be a class of arrays whose elements those of `source` suit.
+    pub unsafe fn copy_array(&mut self, class: ClassId, source: Array, range: Range<usize>) -> Result<Array, Raised> {
         let copy = self.new_array(class, range.len())?;
         copy.copy_from(0, source, range);
         Ok(copy)
     }
 
     /// Like all that resize, raises `InvalidCast` if the array is sized.
+    ///
+    /// # Safety
+    /// The word must suit the class of the elements.
     #[inline]
-    pub fn push(&mut self, array: Array, word: u64) -> Result<(), Raised> {
+    pub unsafe fn push(&mut self, array: Array, word: u64) -> Result<(), Raised> {
         let length = array.length();
         if length >= array.capacity() {
             self.grow(array, length + 1)?;
@@ -209,13 +244,17 @@ impl Runtime {
     pub fn pop(&mut self, array: Array) -> Result<(), Raised> {
         self.check_growable(array)?;
         let last = array.length() - 1;
-        array.set(last, 0);
+        // SAFETY: the place stops being an element, and the room behind the last is zero.
+        unsafe { array.set(last, 0) };
         array.0.write(ARRAY_LENGTH, last);
         Ok(())
     }
 
     /// New elements are all zero bits.
-    pub fn resize(&mut self, array: Array, length: usize) -> Result<(), Raised> {
+    ///
+    /// # Safety
+    /// Unless zero suits the class of the elements, new ones must be set before the array is used.
+    pub unsafe fn resize(&mut self, array: Array, length: usize) -> Result<(), Raised> {
         match array.length().checked_sub(length) {
             Some(0) => return Ok(()),
             Some(removed) => {
@@ -230,7 +269,10 @@ impl Runtime {
     }
 
     /// `added` may be the array itself.
-    pub fn append_all(&mut self, array: Array, added: Array) -> Result<(), Raised> {
+    ///
+    /// # Safety
+    /// The elements of `added` must suit the class of the array's.
+    pub unsafe fn append_all(&mut self, array: Array, added: Array) -> Result<(), Raised> {
         let (length, count) = (array.length(), added.length());
         self.resize(array, length + count)?;
         array.copy_from(length, added, 0..count);
@@ -238,7 +280,10 @@ impl Runtime {
     }
 
     /// `offset` is at most the length.
-    pub fn insert(&mut self, array: Array, offset: usize, word: u64) -> Result<(), Raised> {
+    ///
+    /// # Safety
+    /// The word must suit the class of the elements.
+    pub unsafe fn insert(&mut self, array: Array, offset: usize, word: u64) -> Result<(), Raised> {
         let (length, size) = (array.length(), array.storage().size());
         if let Some(mut buffer) = array.buffer_to_change_at_front(offset) {
             if array.front_room() == 0 {
@@ -259,14 +304,17 @@ impl Runtime {
     pub fn remove(&mut self, array: Array, offset: usize) -> Result<u64, Raised> {
         self.check_growable(array)?;
         let (length, removed) = (array.length(), array.get(offset));
-        if let Some(buffer) = array.buffer_to_change_at_front(offset) {
-            array.copy_from(1, array, 0..offset);
-            array.set(0, 0);
-            array.adopt(buffer, array.front_room() + array.storage().size());
-            array.0.write(ARRAY_LENGTH, length - 1);
-        } else {
-            array.copy_from(offset, array, offset + 1..length);
-            self.resize(array, length - 1)?;
+        // SAFETY: the array only gets shorter, and its own elements close the gap.
+        unsafe {
+            if let Some(buffer) = array.buffer_to_change_at_front(offset) {
+                array.copy_from(1, array, 0..offset);
+                array.set(0, 0);
+                array.adopt(buffer, array.front_room() + array.storage().size());
+                array.0.write(ARRAY_LENGTH, length - 1);
+            } else {
+                array.copy_from(offset, array, offset + 1..length);
+                self.resize(array, length - 1)?;
+            }
         }
         Ok(removed)
     }

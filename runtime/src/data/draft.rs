@@ -66,8 +66,10 @@ impl Text {
 }
 
 impl Runtime {
+    /// # Safety
+    /// If `text` is a draft, nothing may use it or its characters afterwards, except through the result.
     #[inline]
-    pub fn draft_append(&mut self, text: Text, added: Text) -> Result<Text, Raised> {
+    pub unsafe fn draft_append(&mut self, text: Text, added: Text) -> Result<Text, Raised> {
         match added.packed() {
             // What is written beyond the piece is zero, and in room that is the draft's own.
             Some(piece) if text.spare() >= Packed::MOST as i64 => {
@@ -81,8 +83,10 @@ impl Runtime {
         }
     }
 
+    /// # Safety
+    /// If `text` is a draft, nothing may use it or its characters afterwards, except through the result.
     #[inline]
-    pub fn draft_append_character(&mut self, text: Text, character: char) -> Result<Text, Raised> {
+    pub unsafe fn draft_append_character(&mut self, text: Text, character: char) -> Result<Text, Raised> {
         let Ok(byte) = u8::try_from(character) else { return self.draft_append_units(text, Units::Wide(&[character])) };
         if text.spare() > 0 {
             text.lengthen(1).write(0, byte);
@@ -92,7 +96,10 @@ impl Runtime {
     }
 
     /// The index must be within the text.
-    pub fn draft_set(&mut self, text: Text, index: usize, character: char) -> Result<Text, Raised> {
+    ///
+    /// # Safety
+    /// If `text` is a draft, nothing may use it or its characters afterwards, except through the result.
+    pub unsafe fn draft_set(&mut self, text: Text, index: usize, character: char) -> Result<Text, Raised> {
         if text.is_draft() && text.cell().has(OWN_CHARACTERS_FLAG) && text.keeps_width(index, character) {
             text.write(index, Units::Wide(&[character]));
             return Ok(text);
@@ -101,7 +108,10 @@ impl Runtime {
     }
 
     /// Something must be added, so that the result is the draft itself or a new text.
-    fn draft_append_units(&mut self, text: Text, added: Units) -> Result<Text, Raised> {
+    ///
+    /// # Safety
+    /// If `text` is a draft, nothing may use it or its characters afterwards, except through the result.
+    unsafe fn draft_append_units(&mut self, text: Text, added: Units) -> Result<Text, Raised> {
         let length = text.length() + added.length();
         let fits = match added {
             _ if text.is_wide() => text.is_draft() && text.buffer().is_some_and(|it| 4 * length <= it.capacity()),

@@ -59,15 +59,15 @@ impl Runtime {
         if let Equality::Fields(class) = self.classes()[object.class()].equality { Some(class) } else { None }
     }
 
-    fn compared_fields(&self, object: Object, class: ClassId) -> impl Iterator<Item = View> {
-        let fields = self.classes().fields(class).iter().enumerate();
-        fields.map(move |(index, field)| self.view_word(field.class, object.field(index)))
+    fn compared_fields(&self, object: Object) -> impl Iterator<Item = View> {
+        let fields = self.compared_as(object).map_or(&[][..], |class| self.classes().fields(class)).iter().enumerate();
+        // SAFETY: the object's class derives from the one that it is compared as, so it has these fields.
+        fields.map(move |(index, field)| unsafe { self.view_word(field.class, object.field(index)) })
     }
 
     fn equal_fields(&self, a: Object, b: Object) -> bool {
-        self.compared_as(a).filter(|&class| self.compared_as(b) == Some(class)).is_some_and(|class| {
-            self.compared_fields(a, class).zip(self.compared_fields(b, class)).all(|(x, y)| self.equal_flat(x, y))
-        })
+        self.compared_as(a).is_some_and(|class| self.compared_as(b) == Some(class))
+            && self.compared_fields(a).zip(self.compared_fields(b)).all(|(x, y)| self.equal_flat(x, y))
     }
 
     fn are_related(&self, a: ClassId, b: ClassId) -> bool {
@@ -85,7 +85,8 @@ impl Runtime {
             let (left_class, right_class) = (self.element_class(left.class()), self.element_class(right.class()));
             for (x, y) in left.words().zip(right.words()) {
                 self.poll()?;
-                match (self.view_word(left_class, x), self.view_word(right_class, y)) {
+                // SAFETY: each word is an element of an array of that class.
+                match unsafe { (self.view_word(left_class, x), self.view_word(right_class, y)) } {
                     (View::Array(x), View::Array(y)) => {
                         pairs += 1;
                         if pairs <= UNREMEMBERED_PAIRS || seen.insert((x.bits(), y.bits())) {
@@ -128,12 +129,13 @@ impl Runtime {
                 let class = self.element_class(array.class());
                 let most = if depth == HASH_DEPTH { usize::MAX } else { HASHED_ELEMENTS };
                 array.words().take(most).fold(array.length() as u64, |hash, word| {
-                    mix(hash) ^ self.hash_view(self.view_word(class, word), depth - 1)
+                    // SAFETY: the word is an element of an array of that class.
+                    mix(hash) ^ self.hash_view(unsafe { self.view_word(class, word) }, depth - 1)
                 })
             }
             View::Map(map) | View::Set(map) => map.bits(),
-            View::Object(object) => self.compared_as(object).map_or(object.bits(), |class| {
-                self.compared_fields(object, class).fold(0, |hash, field| mix(hash) ^ self.hash_view(field, 0))
+            View::Object(object) => self.compared_as(object).map_or(object.bits(), |_| {
+                self.compared_fields(object).fold(0, |hash, field| mix(hash) ^ self.hash_view(field, 0))
             }),
             View::Foreign(foreign) => foreign.bits(),
         }

@@ -60,8 +60,10 @@ impl KeyKind {
         }
     }
 
+    /// # Safety
+    /// The key must be of this kind.
     #[inline(always)]
-    fn hash(self, runtime: &Runtime, multiplier: u64, key: u64) -> u64 {
+    unsafe fn hash(self, runtime: &Runtime, multiplier: u64, key: u64) -> u64 {
         multiplier.wrapping_mul(match self {
             Self::Word => key,
             Self::Float => mix(canonical(key)),
@@ -70,8 +72,10 @@ impl KeyKind {
         })
     }
 
+    /// # Safety
+    /// Both keys must be of this kind.
     #[inline(always)]
-    fn matches(self, runtime: &mut Runtime, a: u64, b: u64) -> Result<bool, Raised> {
+    unsafe fn matches(self, runtime: &mut Runtime, a: u64, b: u64) -> Result<bool, Raised> {
         Ok(a == b
             || match self {
                 Self::Word => false,
@@ -133,8 +137,11 @@ impl Map {
     }
 
     /// Takes the next key of what [`Runtime::map_snapshot`] gave.
+    ///
+    /// # Safety
+    /// It must be a snapshot.
     #[inline]
-    pub(crate) fn take_key(self) -> u64 {
+    pub(crate) unsafe fn take_key(self) -> u64 {
         let position = self.table().first_present(self.0.read(NEXT)..self.used(), self.time());
         let position = position.expect("a loop takes no more keys than the snapshot counts");
         self.0.write(NEXT, position + 1);
@@ -176,6 +183,7 @@ impl Map {
 impl Runtime {
     /// `class` is that of a map or a set.
     pub fn new_map(&mut self, class: ClassId) -> Result<Map, Raised> {
+        assert!(matches!(self.classes()[class].shape, Shape::Map { .. } | Shape::Set { .. }));
         let shape = |class: ClassId| &self.classes()[class].shape;
         let (key, value) = (shape(self.element_class(class)), shape(self.value_class(class)));
         let kind = KeyKind::of(&self.classes()[self.element_class(class)]);
@@ -196,8 +204,10 @@ impl Runtime {
         Ok(Map(cell))
     }
 
+    /// # Safety
+    /// The key must suit the class of the map's keys.
     #[inline]
-    pub fn map_get(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
+    pub unsafe fn map_get(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
         // The fewer instructions a lookup takes, the more of them the processor overlaps while it waits for memory.
         match map.key_kind() {
             KeyKind::Word => self.map_get_as(KeyKind::Word, map, key),
@@ -206,18 +216,25 @@ impl Runtime {
         }
     }
 
+    /// # Safety
+    /// The key must suit the class of the map's keys.
     #[inline(never)]
-    fn map_get_by_text(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
+    unsafe fn map_get_by_text(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
         self.map_get_as(KeyKind::Text, map, key)
     }
 
+    /// # Safety
+    /// The key must suit the class of the map's keys.
     #[inline(never)]
-    fn map_get_by_value(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
+    unsafe fn map_get_by_value(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
         self.map_get_as(map.key_kind(), map, key)
     }
 
     /// A new key goes last. One that is there keeps its place.
-    pub fn map_set(&mut self, map: Map, key: u64, value: u64) -> Result<(), Raised> {
+    ///
+    /// # Safety
+    /// The key and the value must suit the map's class.
+    pub unsafe fn map_set(&mut self, map: Map, key: u64, value: u64) -> Result<(), Raised> {
         match map.key_kind() {
             KeyKind::Word => self.map_set_as(KeyKind::Word, map, key, value),
             KeyKind::Text => self.map_set_as(KeyKind::Text, map, key, value),
@@ -226,7 +243,10 @@ impl Runtime {
     }
 
     /// Gives the value that the key had.
-    pub fn map_remove(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
+    ///
+    /// # Safety
+    /// The key must suit the class of the map's keys.
+    pub unsafe fn map_remove(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
         let kind = map.key_kind();
         let Some(found) = self.find(kind, map, key, kind.hash(self, map.multiplier(), key))? else { return Ok(None) };
         let [_, value] = map.table().entry(found.position);
@@ -241,8 +261,11 @@ impl Runtime {
     }
 
     /// For a caller that knows the map's kind of key as a constant.
+    ///
+    /// # Safety
+    /// As for [`Self::map_get`], and `kind` must be the map's.
     #[inline(always)]
-    pub(crate) fn map_get_as(&mut self, kind: KeyKind, map: Map, key: u64) -> Result<Option<u64>, Raised> {
+    pub(crate) unsafe fn map_get_as(&mut self, kind: KeyKind, map: Map, key: u64) -> Result<Option<u64>, Raised> {
         let found = self.find(kind, map, key, kind.hash(self, map.multiplier(), key))?;
         Ok(found.map(|Found { position, .. }| {
             map.0.write(LAST_READ, position);
@@ -250,8 +273,10 @@ impl Runtime {
         }))
     }
 
+    /// # Safety
+    /// As for [`Self::map_set`], and `kind` must be the map's.
     #[inline(always)]
-    pub(crate) fn map_set_as(&mut self, kind: KeyKind, map: Map, key: u64, value: u64) -> Result<(), Raised> {
+    pub(crate) unsafe fn map_set_as(&mut self, kind: KeyKind, map: Map, key: u64, value: u64) -> Result<(), Raised> {
         // An array that is a key can change after it was stored, so the same bits do not make the same key.
         let last = map.0.read(LAST_READ);
         if kind != KeyKind::Any && last < map.used() && map.table().entry(last)[0] == key {
@@ -276,8 +301,11 @@ impl Runtime {
     }
 
     /// Kept apart, so that replacing a value saves no registers for it.
+    ///
+    /// # Safety
+    /// The entry must suit the map's class, and have a new key with this hash.
     #[inline(never)]
-    fn map_add(&mut self, map: Map, hash: u64, entry: [u64; 2]) -> Result<(), Raised> {
+    unsafe fn map_add(&mut self, map: Map, hash: u64, entry: [u64; 2]) -> Result<(), Raised> {
         if map.used() == map.table().capacity {
             self.rebuild(map, map.multiplier())?;
         }
@@ -292,8 +320,10 @@ impl Runtime {
         Ok(())
     }
 
+    /// # Safety
+    /// As for [`Self::map_get`], and `kind` must be the map's.
     #[inline(always)]
-    fn find(&mut self, kind: KeyKind, map: Map, key: u64, hash: u64) -> Result<Option<Found>, Raised> {
+    unsafe fn find(&mut self, kind: KeyKind, map: Map, key: u64, hash: u64) -> Result<Option<Found>, Raised> {
         let table = map.table();
         if table.capacity == 0 {
             return Ok(None);
@@ -324,7 +354,8 @@ impl Runtime {
         let (table, kind) = (Table { content: Cell::at(buffer.content()), capacity }, map.key_kind());
         for (position, (key, value)) in map.entries().enumerate() {
             self.poll()?;
-            table.add(position, kind.hash(self, multiplier, key), [key, value]);
+            // SAFETY: the key is one of the map's own.
+            table.add(position, unsafe { kind.hash(self, multiplier, key) }, [key, value]);
         }
         map.0.write(MULTIPLIER, multiplier);
         map.0.write(DETOURS, 0usize);
@@ -344,7 +375,8 @@ mod tests {
     #[test]
     fn keys_at_any_even_spacing_end_up_near_their_slots() {
         const COUNT: u64 = 20_000;
-        with_runtime(|runtime| {
+        // SAFETY: the test makes each value itself, and uses it as what its class says.
+        with_runtime(|runtime| unsafe {
             let class = add_class(runtime, "Table", Shape::Set { key: ClassId::INTEGER });
             for step in [1, 7919, 832_040, 12_586_269_025, 1 << 32, 1 << 48] {
                 let map = runtime.new_map(class)?;

@@ -9,14 +9,17 @@ macro_rules! reference {
         pub struct $name($crate::heap::Cell);
 
         impl $name {
+            /// # Safety
             /// The word must be a live value of this kind, and not nil.
             #[inline]
-            pub const fn from_bits(bits: u64) -> Self {
+            pub const unsafe fn from_bits(bits: u64) -> Self {
                 Self::from_cell($crate::heap::Cell::at(bits as usize))
             }
 
+            /// # Safety
+            /// The cell must be of this kind.
             #[inline]
-            pub(crate) const fn from_cell(cell: $crate::heap::Cell) -> Self {
+            pub(crate) const unsafe fn from_cell(cell: $crate::heap::Cell) -> Self {
                 Self(cell)
             }
 
@@ -43,6 +46,7 @@ macro_rules! reference {
 mod array;
 mod draft;
 mod equality;
+mod list;
 mod map;
 mod object;
 mod packed;

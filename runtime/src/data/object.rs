@@ -18,14 +18,17 @@ reference! {
 }
 
 impl Object {
-    /// The class must have that many fields.
+    /// # Safety
+    /// The class must have a field at that index.
     #[inline]
-    pub fn field(self, index: usize) -> u64 {
+    pub unsafe fn field(self, index: usize) -> u64 {
         self.0.word(layout::field(index))
     }
 
+    /// # Safety
+    /// The class must have a field at that index, and the word must suit the field's class.
     #[inline]
-    pub fn set_field(self, index: usize, word: u64) {
+    pub unsafe fn set_field(self, index: usize, word: u64) {
         self.0.write(layout::field(index), word);
     }
 
@@ -36,42 +39,62 @@ impl Object {
 
 impl Runtime {
     /// Its fields are all zero bits.
+    ///
+    /// # Safety
+    /// The class must have the shape of an object. Each field that zero does not suit must be set before the object is
+    /// used.
     #[inline]
-    pub fn new_object(&mut self, class: ClassId) -> Result<Object, Raised> {
+    pub unsafe fn new_object(&mut self, class: ClassId) -> Result<Object, Raised> {
         self.allocate(class.into(), layout::object_size(self.classes().fields(class).len())).map(Object)
     }
 
     pub(super) fn copy_object(&mut self, object: Object) -> Result<Object, Raised> {
-        let copy = self.new_object(object.class())?;
-        (0..self.classes().fields(object.class()).len()).for_each(|index| copy.set_field(index, object.field(index)));
-        Ok(copy)
+        let fields = 0..self.classes().fields(object.class()).len();
+        // SAFETY: the copy has the object's class, and gets each of its fields.
+        unsafe {
+            let copy = self.new_object(object.class())?;
+            fields.for_each(|index| copy.set_field(index, object.field(index)));
+            Ok(copy)
+        }
     }
 
-    /// An instance of `Exception` or of a class derived from it, whose class bodies have not run.
+    /// An instance of `Exception` or of another class of objects, whose class bodies have not run.
     pub fn new_exception(&mut self, class: ClassId, message: Text) -> Result<Object, Raised> {
-        let (exception, empty) = (self.new_object(class)?, self.empty_text()?);
-        for (index, field) in self.classes().fields(class).iter().enumerate() {
-            if self.classes()[field.class].shape == Shape::Text {
-                exception.set_field(index, if index == 0 { message } else { empty }.bits());
+        assert!(matches!(self.classes()[class].shape, Shape::Object { .. }));
+        let empty = self.empty_text()?;
+        // SAFETY: the class is one of objects, and each field that zero does not suit gets a word that does.
+        unsafe {
+            let exception = self.new_object(class)?;
+            for (index, field) in self.classes().fields(class).iter().enumerate() {
+                match self.classes()[field.class].shape {
+                    Shape::Text => exception.set_field(index, if index == 0 { message } else { empty }.bits()),
+                    Shape::Integer { min, max } if !(min..=max).contains(&0) => exception.set_field(index, min as u64),
+                    _ => {}
+                }
             }
+            Ok(exception)
         }
-        Ok(exception)
     }
 
     /// The `Text` of an instance of `Exception`. None for anything else that a script may raise.
     pub fn exception_text(&self, exception: Value) -> Option<Text> {
         let is_exception = self.classes().derives_from(exception.class(), ClassId::EXCEPTION);
-        is_exception.then(|| Text::from_bits(Object::from_bits(exception.bits()).field(0)))
+        // SAFETY: an instance of `Exception` is an object whose first field is a text.
+        is_exception.then(|| unsafe { Text::from_bits(Object::from_bits(exception.bits()).field(0)) })
     }
 
     #[inline]
     pub fn box_integer(&mut self, integer: i64) -> Result<Value, Raised> {
-        Value::small_integer(integer).map_or_else(|| self.box_on_heap(ClassId::INTEGER, integer as u64), Ok)
+        // SAFETY: any word is an Integer.
+        Value::small_integer(integer).map_or_else(|| unsafe { self.box_on_heap(ClassId::INTEGER, integer as u64) }, Ok)
     }
 
     /// The raw word of a value of any class, as a tagged value.
+    ///
+    /// # Safety
+    /// The word must suit the class.
     #[inline]
-    pub fn box_word(&mut self, class: ClassId, word: u64) -> Result<Value, Raised> {
+    pub unsafe fn box_word(&mut self, class: ClassId, word: u64) -> Result<Value, Raised> {
         match Boxing::of(self.classes(), class) {
             Boxing::Reference => Ok(Value::from_bits(word)),
             Boxing::Integer => self.box_integer(word as i64),
@@ -81,7 +104,9 @@ impl Runtime {
         }
     }
 
-    fn box_on_heap(&mut self, class: ClassId, word: u64) -> Result<Value, Raised> {
+    /// # Safety
+    /// The class must be one that is boxed on the heap, and the word must suit it.
+    unsafe fn box_on_heap(&mut self, class: ClassId, word: u64) -> Result<Value, Raised> {
         let cell = self.allocate(class.into(), layout::BOX_SIZE)?;
         cell.write(layout::BOX_VALUE, word);
         Ok(cell.value())
@@ -89,6 +114,7 @@ impl Runtime {
 
     /// `class` has the shape `Foreign`.
     pub fn new_foreign(&mut self, class: ClassId, content: Box<dyn Any + Send>) -> Result<Foreign, Raised> {
+        assert!(self.classes()[class].shape == Shape::Foreign);
         let cell = self.allocate(class.into(), layout::HEADER_SIZE)?;
         self.heap.foreign.insert(cell, content);
         Ok(Foreign(cell))

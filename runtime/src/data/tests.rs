@@ -11,7 +11,8 @@ fn seeded(runtime: &mut Runtime, below: usize) -> usize {
 
 #[test]
 fn appending_never_changes_an_older_text() {
-    under_stress(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    under_stress(|runtime| unsafe {
         let (texts, mut expected) = (runtime.string_array([""])?, vec![String::new()]);
         for turn in 0..600 {
             let base = expected.len() - 1 - seeded(runtime, expected.len().min(2));
@@ -72,7 +73,8 @@ fn searching_agrees_with_rust_in_every_width() {
 
 #[test]
 fn arrays_of_each_storage_behave_like_a_vector() {
-    under_stress(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    under_stress(|runtime| unsafe {
         for (min, max) in [(0, 255), (-128, 127), (-300, 300), (0, 1 << 31), (i64::MIN, i64::MAX)] {
             let element = add_class(runtime, "Element", Shape::Integer { min, max });
             let class = add_class(runtime, "Element[]", Shape::Array { element });
@@ -94,7 +96,8 @@ fn arrays_of_each_storage_behave_like_a_vector() {
 
 #[test]
 fn a_sized_array_refuses_to_change_its_length() {
-    with_runtime(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    with_runtime(|runtime| unsafe {
         let array = runtime.new_array(ClassId::SOMETHINGS, 2)?.make_sized(1);
         assert!(
             runtime.push(array, 0).is_err() && runtime.resize(array, 1).is_err() && runtime.remove(array, 0).is_err()
@@ -106,7 +109,8 @@ fn a_sized_array_refuses_to_change_its_length() {
 
 #[test]
 fn maps_of_each_kind_keep_insertion_order() {
-    under_stress(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    under_stress(|runtime| unsafe {
         for key_class in [ClassId::INTEGER, ClassId::FLOAT, ClassId::TEXT, ClassId::SOMETHING] {
             let class = add_class(runtime, "Table", Shape::Map { key: key_class, value: ClassId::TEXT });
             let (map, mut expected) = (runtime.new_map(class)?, Vec::<(usize, String)>::new());
@@ -145,7 +149,8 @@ fn maps_of_each_kind_keep_insertion_order() {
 
 #[test]
 fn float_keys_find_either_zero_and_nan() {
-    with_runtime(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    with_runtime(|runtime| unsafe {
         let class = add_class(runtime, "Floats", Shape::Set { key: ClassId::FLOAT });
         let set = runtime.new_map(class)?;
         [0.0, -0.0, f64::NAN, -f64::NAN].into_iter().try_for_each(|key: f64| runtime.map_set(set, key.to_bits(), 0))?;
@@ -156,7 +161,8 @@ fn float_keys_find_either_zero_and_nan() {
 
 #[test]
 fn equality_and_hashing_see_through_boxes() {
-    under_stress(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    under_stress(|runtime| unsafe {
         let (year, name) =
             (add_class(runtime, "Year", Shape::Integer { min: 0, max: 9 }), add_class(runtime, "Name", Shape::Text));
         let letter = runtime.new_text("Σ")?;
@@ -179,7 +185,7 @@ fn equality_and_hashing_see_through_boxes() {
 
 #[test]
 fn deep_shared_and_cyclic_arrays_compare_and_print() {
-    fn nest(runtime: &mut Runtime, depth: usize) -> Result<(Array, Array), Raised> {
+    unsafe fn nest(runtime: &mut Runtime, depth: usize) -> Result<(Array, Array), Raised> {
         let innermost = runtime.new_array(ClassId::SOMETHINGS, 2)?;
         (0..depth).try_fold((innermost, innermost), |(inner, _), _| {
             let outer = runtime.new_array(ClassId::SOMETHINGS, 2)?;
@@ -187,7 +193,8 @@ fn deep_shared_and_cyclic_arrays_compare_and_print() {
             Ok((outer, innermost))
         })
     }
-    with_runtime(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    with_runtime(|runtime| unsafe {
         let ((a, end_of_a), (b, end_of_b)) = (nest(runtime, 300_000)?, nest(runtime, 300_000)?);
         end_of_a.set(0, a.bits());
         assert!(!runtime.equal(a.into(), b.into())?);

@@ -213,7 +213,8 @@ impl Runtime {
         if self.roots.empty_text.is_nil() {
             self.roots.empty_text = self.blank_text(0, false)?.into();
         }
-        Ok(Text::from_bits(self.roots.empty_text.bits()))
+        // SAFETY: this root is a text once it is not nil.
+        Ok(unsafe { Text::from_bits(self.roots.empty_text.bits()) })
     }
 
     #[inline]

@@ -27,26 +27,32 @@ impl Runtime {
     #[inline]
     pub fn view(&self, value: Value) -> View {
         let (class, word) = (value.class(), value.bits());
-        match self.classes()[class].shape {
-            Shape::Integer { .. } => View::Integer(value.unbox() as i64),
-            Shape::Float => View::Float(f64::from_bits(value.unbox())),
-            Shape::Boolean => View::Boolean(value.unbox() != 0),
-            Shape::Character => View::Character(char::from_word(value.unbox())),
-            Shape::Enumeration { .. } => View::Item(class, value.unbox() as usize),
-            Shape::Type => View::Type(ClassId::from_word(value.unbox())),
-            Shape::Text => View::Text(Text::from_bits(value.unbox())),
-            Shape::Array { .. } => View::Array(Array::from_bits(word)),
-            Shape::Map { .. } => View::Map(Map::from_bits(word)),
-            Shape::Set { .. } => View::Set(Map::from_bits(word)),
-            Shape::Foreign => View::Foreign(Foreign::from_bits(word)),
-            Shape::Abstract if value.is_nil() => View::Nil,
-            Shape::Object { .. } | Shape::Abstract => View::Object(Object::from_bits(word)),
+        // SAFETY: the value is live, and its own class says what kind it is.
+        unsafe {
+            match self.classes()[class].shape {
+                Shape::Integer { .. } => View::Integer(value.unbox() as i64),
+                Shape::Float => View::Float(f64::from_bits(value.unbox())),
+                Shape::Boolean => View::Boolean(value.unbox() != 0),
+                Shape::Character => View::Character(char::from_word(value.unbox())),
+                Shape::Enumeration { .. } => View::Item(class, value.unbox() as usize),
+                Shape::Type => View::Type(ClassId::from_word(value.unbox())),
+                Shape::Text => View::Text(Text::from_bits(value.unbox())),
+                Shape::Array { .. } => View::Array(Array::from_bits(word)),
+                Shape::Map { .. } => View::Map(Map::from_bits(word)),
+                Shape::Set { .. } => View::Set(Map::from_bits(word)),
+                Shape::Foreign => View::Foreign(Foreign::from_bits(word)),
+                Shape::Abstract if value.is_nil() => View::Nil,
+                Shape::Object { .. } | Shape::Abstract => View::Object(Object::from_bits(word)),
+            }
         }
     }
 
     /// Views the raw word of a field, an element or a key that is declared as `class`.
+    ///
+    /// # Safety
+    /// The word must suit the class.
     #[inline]
-    pub fn view_word(&self, class: ClassId, word: u64) -> View {
+    pub unsafe fn view_word(&self, class: ClassId, word: u64) -> View {
         match self.classes()[class].shape {
             Shape::Integer { .. } => View::Integer(word as i64),
             Shape::Float => View::Float(f64::from_bits(word)),

@@ -2,35 +2,40 @@
 
 use super::clamped;
 use crate::class::ClassId;
+use crate::native::trusting;
 use crate::{Array, Map, Raised, Runtime, Value};
 
 natives! {
-    new_list() -> List, Reads, |runtime: &mut Runtime| runtime.new_array(ClassId::SOMETHINGS, 0);
-    sublist(List, Integer, Integer) -> List, Reads, sublist;
+    new_list() -> List, Reads, |runtime: &mut Runtime| runtime.new_list(ClassId::SOMETHINGS, 0);
+    sublist(List, Integer, Integer) -> List, Reads, trusting!(sublist(list, start, end));
     resize(List, Integer) -> Nil, ResizesArrays, resize;
-    append_all(List, List) -> Nil, ResizesArrays, Runtime::append_all;
-    insert_at(List, Integer, Any) -> Nil, ResizesArrays, insert_at;
+    append_all(List, List) -> Nil, ResizesArrays, trusting!(Runtime::append_all(list, added));
+    insert_at(List, Integer, Any) -> Nil, ResizesArrays, trusting!(insert_at(list, offset, value));
     remove_at(List, Integer) -> Any, ResizesArrays, remove_at;
 
     map_of_class(Integer) -> Map, Reads, Runtime::new_map;
     map_size(Map) -> Integer, Reads, |map: Map| map.count() as i64;
-    map_contains(Map, Any) -> Boolean, Reads, contains;
-    map_find(Map, Any, Any) -> Any, Reads, find;
-    map_set(Map, Any, Any) -> Nil, External, set;
-    map_remove(Map, Any) -> Nil, External, remove;
-    map_keys(Map) -> List, Reads, |runtime: &mut Runtime, map: Map| listed(runtime, map, |key, _| original_key(key));
-    map_values(Map) -> List, Reads, |runtime: &mut Runtime, map: Map| listed(runtime, map, |_, value| value);
+    map_contains(Map, Any) -> Boolean, Reads, trusting!(contains(map, key));
+    map_find(Map, Any, Any) -> Any, Reads, trusting!(find(map, key, otherwise));
+    map_set(Map, Any, Any) -> Nil, External, trusting!(set(map, key, value));
+    map_remove(Map, Any) -> Nil, External, trusting!(remove(map, key));
+    map_keys(Map) -> List, Reads, trusting!(keys(map));
+    map_values(Map) -> List, Reads, trusting!(values(map));
 }
 
-fn sublist(runtime: &mut Runtime, list: Array, start: i64, end: i64) -> Result<Array, Raised> {
+/// # Safety
+/// The list must be a `SomeThing[]`.
+unsafe fn sublist(runtime: &mut Runtime, list: Array, start: i64, end: i64) -> Result<Array, Raised> {
     runtime.copy_array(ClassId::SOMETHINGS, list, clamped(start, end, list.length()))
 }
 
 fn resize(runtime: &mut Runtime, list: Array, length: i64) -> Result<(), Raised> {
-    runtime.resize(list, length.max(0) as usize)
+    runtime.list_resize(list, length.max(0) as usize, Value::NIL)
 }
 
-fn insert_at(runtime: &mut Runtime, list: Array, offset: i64, value: Value) -> Result<(), Raised> {
+/// # Safety
+/// The list must be a `SomeThing[]`.
+unsafe fn insert_at(runtime: &mut Runtime, list: Array, offset: i64, value: Value) -> Result<(), Raised> {
     runtime.insert(list, clamped(offset, offset, list.length()).start, value.bits())
 }
 
@@ -52,38 +57,62 @@ fn stored_key(runtime: &mut Runtime, key: Value) -> Result<u64, Raised> {
     Ok(runtime.text_from_characters(std::iter::once(REAL_KEY).chain(bytes))?.bits())
 }
 
-fn original_key(stored: u64) -> u64 {
-    match Value::from_bits(stored).as_text() {
+fn original_key(stored: Value) -> Value {
+    match stored.as_text() {
         Some(text) if text.is_wide() && text.at(0) == REAL_KEY => {
             let bits = text.units().characters().skip(1).fold(0, |bits, byte| bits << 8 | u64::from(byte));
-            Value::float(f64::from_bits(bits)).bits()
+            Value::float(f64::from_bits(bits))
         }
         _ => stored,
     }
 }
 
-fn contains(runtime: &mut Runtime, map: Map, key: Value) -> Result<bool, Raised> {
+/// # Safety
+/// The map's keys must be `SomeThing`.
+unsafe fn contains(runtime: &mut Runtime, map: Map, key: Value) -> Result<bool, Raised> {
     let key = stored_key(runtime, key)?;
     Ok(runtime.map_get(map, key)?.is_some())
 }
 
-fn find(runtime: &mut Runtime, map: Map, key: Value, otherwise: u64) -> Result<u64, Raised> {
+/// # Safety
+/// The map's keys must be `SomeThing`.
+unsafe fn find(runtime: &mut Runtime, map: Map, key: Value, otherwise: u64) -> Result<u64, Raised> {
     let key = stored_key(runtime, key)?;
     Ok(runtime.map_get(map, key)?.unwrap_or(otherwise))
 }
 
-fn set(runtime: &mut Runtime, map: Map, key: Value, value: u64) -> Result<(), Raised> {
+/// # Safety
+/// The map's keys and values must be `SomeThing`, and `value` a tagged value.
+unsafe fn set(runtime: &mut Runtime, map: Map, key: Value, value: u64) -> Result<(), Raised> {
     let key = stored_key(runtime, key)?;
     runtime.map_set(map, key, value)
 }
 
-fn remove(runtime: &mut Runtime, map: Map, key: Value) -> Result<(), Raised> {
+/// # Safety
+/// The map's keys must be `SomeThing`.
+unsafe fn remove(runtime: &mut Runtime, map: Map, key: Value) -> Result<(), Raised> {
     let key = stored_key(runtime, key)?;
     runtime.map_remove(map, key).map(drop)
 }
 
-fn listed(runtime: &mut Runtime, map: Map, pick: fn(u64, u64) -> u64) -> Result<Array, Raised> {
-    let list = runtime.new_array(ClassId::SOMETHINGS, map.count())?;
-    map.entries().enumerate().for_each(|(offset, (key, value))| list.set(offset, pick(key, value)));
+/// # Safety
+/// The map's keys and values must be `SomeThing`.
+unsafe fn listed(runtime: &mut Runtime, map: Map, pick: fn(Value, Value) -> Value) -> Result<Array, Raised> {
+    let list = runtime.new_list(ClassId::SOMETHINGS, map.count())?;
+    map.entries().enumerate().for_each(|(offset, (key, value))| {
+        list.set(offset, pick(Value::from_bits(key), Value::from_bits(value)).bits())
+    });
     Ok(list)
+}
+
+/// # Safety
+/// As for [`listed`].
+unsafe fn keys(runtime: &mut Runtime, map: Map) -> Result<Array, Raised> {
+    listed(runtime, map, |key, _| original_key(key))
+}
+
+/// # Safety
+/// As for [`listed`].
+unsafe fn values(runtime: &mut Runtime, map: Map) -> Result<Array, Raised> {
+    listed(runtime, map, |_, value| value)
 }

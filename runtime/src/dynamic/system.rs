@@ -47,15 +47,20 @@ fn raise(runtime: &mut Runtime, class: ClassId, value: Value, message: Value) ->
     let parts: Vec<_> = name.into_iter().chain((!message.is_nil()).then(|| plain(runtime, message))).collect();
     let shown = runtime.new_text(&parts.join(": "))?;
     let error = runtime.new_exception(class, shown)?;
-    error.set_field(VALUE, value.bits());
-    error.set_field(MESSAGE, message.bits());
+    for (index, content) in [(VALUE, value), (MESSAGE, message)] {
+        assert!(runtime.classes().fields(class)[index].class == ClassId::SOMETHING);
+        // SAFETY: the class has the field, which takes any value.
+        unsafe { error.set_field(index, content.bits()) };
+    }
     Err(runtime.raise_value(error.into()))
 }
 
 /// None if the runtime raised the exception itself.
 fn raised_field(runtime: &Runtime, exception: Value, index: usize) -> Option<Value> {
-    let has_it = index < runtime.classes().fields(exception.class()).len();
-    has_it.then(|| Value::from_bits(Object::from_bits(exception.bits()).field(index)))
+    let has_it =
+        runtime.classes().fields(exception.class()).get(index).is_some_and(|it| it.class == ClassId::SOMETHING);
+    // SAFETY: only an object has fields, and this one holds a tagged value.
+    has_it.then(|| unsafe { Value::from_bits(Object::from_bits(exception.bits()).field(index)) })
 }
 
 fn raised_value(runtime: &mut Runtime, exception: Value) -> Result<Value, Raised> {

@@ -49,7 +49,8 @@ impl Cell {
 
     #[inline]
     pub const fn value(self) -> Value {
-        Value::from_bits(self.0 as u64)
+        // SAFETY: a cell is a live allocation.
+        unsafe { Value::from_bits(self.0 as u64) }
     }
 
     #[inline]
@@ -74,8 +75,9 @@ impl Cell {
         ClassId(self.read(CLASS))
     }
 
-    /// Only to a class of the same layout, and before anything has asked for the old one.
-    pub fn set_class(self, class: ClassId) {
+    /// # Safety
+    /// The class must have the same layout, and nothing may have asked for the old one.
+    pub unsafe fn set_class(self, class: ClassId) {
         self.write(CLASS, class.0);
     }
 

@@ -5,8 +5,8 @@ use std::time::Instant;
 use super::block::{Block, poison};
 use super::mark::is_marked;
 use super::{Heap, LEAST_BUDGET, Run, SizeClass};
-use crate::layout::WORD_SIZE;
-use crate::{Pending, Runtime, Value, stack};
+use crate::layout::{HEAP_LIMIT, WORD_SIZE};
+use crate::{Pending, Runtime, stack};
 
 /// Free blocks up to this many bytes are never returned to the system.
 const KEPT_FREE: usize = 16 << 20;
@@ -59,7 +59,7 @@ impl Heap {
 
     /// Keeps the cell that a word points into, if it does.
     fn reach_possible(&mut self, word: usize) {
-        if !Value::from_bits(word as u64).is_heap() {
+        if !(1..HEAP_LIMIT).contains(&(word as u64)) {
             return;
         }
         let cell = if self.pool.contains(word) { Block::containing(word).find(word) } else { self.large.find(word) };

@@ -64,7 +64,8 @@ impl Runtime {
         let finalizer = classes.ancestry(cell.class()).find_map(|class| classes[class].finalizer);
         let Some(finalizer) = finalizer.filter(|_| !cell.has(flag::FINALIZED)) else { return Ok(()) };
         cell.set(flag::FINALIZED);
-        self.call_script(finalizer, &[cell.value().bits()]).map(drop)
+        // SAFETY: a class's finalizer takes an instance.
+        unsafe { self.call_script(finalizer, &[cell.value().bits()]) }.map(drop)
     }
 }
 

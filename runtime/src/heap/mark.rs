@@ -64,7 +64,8 @@ impl Marker {
         loop {
             while let Some(cell) = cells.pop() {
                 if mark(cell) {
-                    self.trace(cell, &mut cells);
+                    // SAFETY: only live cells are put on the list.
+                    unsafe { self.trace(cell, &mut cells) };
                 }
             }
             let Some(Words { addresses, step }) = self.ranges.pop() else { break };
@@ -80,8 +81,10 @@ impl Marker {
         self.cells = cells;
     }
 
+    /// # Safety
+    /// The cell must be live.
     #[inline(always)]
-    fn trace(&mut self, cell: Cell, cells: &mut Vec<Cell>) {
+    unsafe fn trace(&mut self, cell: Cell, cells: &mut Vec<Cell>) {
         match &self.traces[cell.class().0 as usize] {
             Trace::Fields(offsets) => offsets.iter().for_each(|&offset| follow(cell, offset as usize, cells)),
             Trace::Text => cells.extend(Text::from_cell(cell).buffer().map(Buffer::cell)),
@@ -96,7 +99,7 @@ impl Marker {
                 match array.buffer() {
                     Some(buffer) => cells.push(buffer.cell()),
                     None if array.storage() == Storage::Reference => {
-                        cells.extend(array.words().filter_map(|word| Value::from_bits(word).cell()));
+                        cells.extend(array.values().filter_map(Value::cell));
                     }
                     None => {}
                 }

@@ -9,7 +9,7 @@ use crate::testing::{add_class, add_node_class, under_stress, with_runtime};
 use crate::{Array, Elements, Object, Pending, Raised, Runtime, Stop, Text, Value};
 
 /// Nodes numbered from `length - 1` down to 0.
-fn list(runtime: &mut Runtime, class: ClassId, length: u64) -> Result<Value, Raised> {
+unsafe fn list(runtime: &mut Runtime, class: ClassId, length: u64) -> Result<Value, Raised> {
     (0..length).try_fold(Value::NIL, |next, number| {
         let node = runtime.new_object(class)?;
         assert_eq!((node.field(0), node.field(1)), (0, 0), "memory is handed out zeroed");
@@ -19,7 +19,7 @@ fn list(runtime: &mut Runtime, class: ClassId, length: u64) -> Result<Value, Rai
     })
 }
 
-fn sum(list: Value) -> u64 {
+unsafe fn sum(list: Value) -> u64 {
     let node = |word| (word != 0).then(|| Object::from_bits(word));
     std::iter::successors(node(list.bits()), |current| node(current.field(1))).map(|node| node.field(0)).sum()
 }
@@ -33,7 +33,8 @@ fn churn(runtime: &mut Runtime) -> Result<(), Raised> {
 
 #[test]
 fn what_the_stack_holds_survives_stress() {
-    under_stress(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    under_stress(|runtime| unsafe {
         let class = add_node_class(runtime);
         let nodes = list(runtime, class, 300)?;
         let texts = runtime.string_array((0..800).map(|number| format!("{number:width$}", width = number % 200)))?;
@@ -54,7 +55,8 @@ fn an_interior_pointer_keeps_elements_and_their_referents() {
         let array = runtime.string_array((0..length).map(|number| format!("item {number}")))?;
         Ok(Elements(array.elements().0 + 8 * (length as u64 - 1)))
     }
-    under_stress(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    under_stress(|runtime| unsafe {
         for length in [2, 100, 1000] {
             let last = black_box(last_element(runtime, length)?);
             churn(runtime)?;
@@ -70,7 +72,8 @@ fn every_kind_of_root_is_kept() {
     fn text(runtime: &mut Runtime, content: &str) -> Result<Value, Raised> {
         runtime.new_text(content).map(Value::from)
     }
-    under_stress(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    under_stress(|runtime| unsafe {
         let global = runtime.add_global(ClassId::TEXT)?;
         let (address, mut extra) = (runtime.global_address(global), vec![0]);
         runtime.set_extra_roots(extra.as_ptr(), 1);
@@ -92,7 +95,8 @@ fn every_kind_of_root_is_kept() {
 
 #[test]
 fn a_stale_pointer_does_not_revive_garbage() {
-    under_stress(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    under_stress(|runtime| unsafe {
         let class = add_node_class(runtime);
         let hidden: Vec<u64> = (0..50).map(|_| list(runtime, class, 2).map(Value::bits)).collect::<Result<_, _>>()?;
         churn(runtime)?;
@@ -104,7 +108,8 @@ fn a_stale_pointer_does_not_revive_garbage() {
 
 #[test]
 fn endless_cyclic_garbage_takes_constant_memory() {
-    with_runtime(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    with_runtime(|runtime| unsafe {
         let class = add_node_class(runtime);
         for turn in 0..2_000_000 {
             let node = runtime.new_object(class)?;
@@ -120,7 +125,8 @@ fn endless_cyclic_garbage_takes_constant_memory() {
 
 #[test]
 fn a_long_list_is_marked_without_recursion_and_seldom() {
-    with_runtime(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    with_runtime(|runtime| unsafe {
         let class = add_node_class(runtime);
         assert_eq!(sum(list(runtime, class, 2_000_000)?), 1_999_999 * 1_000_000);
         assert!((1..8).contains(&runtime.heap_statistics().collections));
@@ -130,7 +136,8 @@ fn a_long_list_is_marked_without_recursion_and_seldom() {
 
 #[test]
 fn the_memory_limit_stops_but_does_not_break_the_heap() {
-    with_runtime(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    with_runtime(|runtime| unsafe {
         let (class, limit) = (add_node_class(runtime), 1 << 20);
         runtime.set_max_memory(limit);
         (0..100).try_for_each(|_| list(runtime, class, 10_000).map(drop))?;
@@ -147,7 +154,8 @@ fn the_memory_limit_stops_but_does_not_break_the_heap() {
 
 #[test]
 fn inline_allocation_reads_the_allocator_s_own_cursor() {
-    with_runtime(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    with_runtime(|runtime| unsafe {
         let class = add_node_class(runtime);
         let (first, inline) = (runtime.new_object(class)?, InlineAllocation::of(24).unwrap());
         let fields = super::Cell::at(std::ptr::from_mut(runtime) as usize);
@@ -176,10 +184,11 @@ fn foreign_values_are_dropped_when_collected() {
 #[test]
 fn each_finalizer_runs_exactly_once() {
     /// Appends the node's `Next` to the array in global 0.
-    fn finalizer(_: usize, runtime: &mut Runtime, _: FunctionId, arguments: &[u64]) -> Result<u64, Raised> {
+    unsafe fn finalizer(_: usize, runtime: &mut Runtime, _: FunctionId, arguments: &[u64]) -> Result<u64, Raised> {
         runtime.push(Array::from_bits(runtime.global(0)), Object::from_bits(arguments[0]).field(1)).map(|()| 0)
     }
-    under_stress(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    under_stress(|runtime| unsafe {
         let (class, log) = (add_node_class(runtime), runtime.new_array(ClassId::TEXTS, 0)?);
         let mut classes = Classes::clone(runtime.classes());
         classes[class].finalizer = Some(FunctionId(0));

@@ -11,7 +11,9 @@ pub trait Word: Copy {
     /// Whether a script may hold nil in its place, which the Rust type cannot.
     const EXCLUDES_NIL: bool = false;
 
-    fn from_word(word: u64) -> Self;
+    /// # Safety
+    /// The word must be a value of this type. Any word is a number, a `bool`, a `char` or a [`ClassId`].
+    unsafe fn from_word(word: u64) -> Self;
     fn into_word(self) -> u64;
 }
 
@@ -21,7 +23,7 @@ macro_rules! words {
             const EXCLUDES_NIL: bool = $excludes_nil;
 
             #[inline]
-            fn from_word(word: u64) -> Self {
+            unsafe fn from_word(word: u64) -> Self {
                 $from(word)
             }
 
@@ -38,7 +40,7 @@ words! {
     i64: false, u64::cast_signed, i64::cast_unsigned;
     f64: false, f64::from_bits, f64::to_bits;
     bool: false, |word| word != 0, u64::from;
-    char: false, |word| char::from_u32(word as u32).unwrap_or(char::REPLACEMENT_CHARACTER), u64::from;
+    char: false, character, u64::from;
     ClassId: false, |word| ClassId(word as u32), |class: ClassId| u64::from(class.0);
     Value: false, Value::from_bits, Value::bits;
     Text: false, Text::from_bits, Text::bits;
@@ -47,10 +49,18 @@ words! {
     Object: true, Object::from_bits, Object::bits;
 }
 
+/// The character that a word stands for.
+#[inline]
+pub fn character(word: u64) -> char {
+    char::from_u32(word as u32).unwrap_or(char::REPLACEMENT_CHARACTER)
+}
+
 /// A parameter of a native. Nil for an [`Array`], a [`Map`] or an [`Object`] raises `NilReference`.
 pub trait Argument: Word {
+    /// # Safety
+    /// The word must be a value of this type, or nil where that raises.
     #[inline]
-    fn receive(runtime: &mut Runtime, word: u64) -> Result<Self, Raised> {
+    unsafe fn receive(runtime: &mut Runtime, word: u64) -> Result<Self, Raised> {
         if Self::EXCLUDES_NIL && word == 0 { Err(runtime.raise_nil_reference()) } else { Ok(Self::from_word(word)) }
     }
 }
@@ -113,11 +123,13 @@ pub trait Function<Signature>: Copy {
 }
 
 /// A function item, or a closure without captures, is all in its type.
+///
+/// # Safety
+/// A value of `F` must have existed.
 #[inline(always)]
-fn conjure<F: Copy>() -> F {
+unsafe fn conjure<F: Copy>() -> F {
     const { assert!(size_of::<F>() == 0, "a native cannot capture anything") };
-    // SAFETY: `F` has no bytes, and it is `Copy` and inhabited, since `Native::new` was given one.
-    unsafe { std::mem::zeroed() }
+    std::mem::zeroed()
 }
 
 /// Turns a panic into a stop, because it cannot unwind through generated code.
@@ -136,6 +148,8 @@ macro_rules! function {
             const HAS_RESULT: bool = R::HAS_RESULT;
             const CAN_FAIL: bool = R::CAN_FAIL $(|| $type::EXCLUDES_NIL)*;
             const ENTRY: Entry = {
+                /// # Safety
+                /// As for [`super::Native::call`]. `Native::new`, which hands this out, was given a value of `F`.
                 unsafe extern "C" fn entry<F, R: Returned, $($type: Argument),*>(
                     runtime: *mut Runtime,
                     $($word: u64),*
@@ -143,8 +157,7 @@ macro_rules! function {
                 where
                     F: Copy + Fn($(&mut $context,)? $($type),*) -> R,
                 {
-                    // SAFETY: an executor passes its runtime, and leaves it alone until the call returns.
-                    guard(unsafe { &mut *runtime }, |_runtime| {
+                    guard(&mut *runtime, |_runtime| {
                         $(let $word = $type::receive(_runtime, $word)?;)*
                         $(let $runtime = _runtime;)?
                         conjure::<F>()($($runtime,)? $($word),*).into_result()
@@ -183,7 +196,8 @@ mod tests {
 
     #[test]
     fn nil_and_panics_become_failures() {
-        with_runtime(|runtime| {
+        // SAFETY: the test makes each value itself, and uses it as what its class says.
+        with_runtime(|runtime| unsafe {
             assert_eq!(LENGTH.call(runtime, &[0]), Err(Raised));
             assert_eq!(runtime.catch()?.class(), ClassId::NIL_REFERENCE);
             assert_eq!(PANIC.call(runtime, &[]), Err(Raised));

@@ -7,9 +7,20 @@
 
 mod adapter;
 
+pub(crate) use adapter::character;
 pub use adapter::{Argument, Function, Returned, Word};
 
 use crate::{Raised, Runtime};
+
+/// Lets [`Native::new`] take an `unsafe fn` whose first parameter is the runtime: `trusting!(Runtime::push(array, word))`.
+/// What the function asks of its arguments becomes what the native asks of its callers.
+macro_rules! trusting {
+    ($($path:ident)::+($($argument:ident),*)) => {
+        // SAFETY: only the native's entry calls this, and `Native::call` passes the function's demands on.
+        |runtime: &mut $crate::Runtime, $($argument),*| unsafe { $($path)::+(runtime, $($argument),*) }
+    };
+}
+pub(crate) use trusting;
 
 pub struct Native {
     pub name: &'static str,
@@ -44,10 +55,14 @@ impl Native {
     }
 
     /// Calls it with the first words of `arguments`, as many as it takes.
+    ///
+    /// # Safety
+    /// Each argument must suit what the native declares: its Rust type, and the class that its comment or its
+    /// declaration in `sys` asks for, such as that of an array's elements.
     #[inline]
-    pub fn call(&self, runtime: &mut Runtime, arguments: &[u64]) -> Result<u64, Raised> {
+    pub unsafe fn call(&self, runtime: &mut Runtime, arguments: &[u64]) -> Result<u64, Raised> {
         let word = |index: usize| arguments[index];
-        // SAFETY: an entry asks only for a runtime that nothing else is using.
+        // SAFETY: nothing else is using the runtime, and the caller vouches for the arguments.
         let outcome = unsafe {
             match self.entry {
                 Entry::Words0(entry) => entry(runtime),

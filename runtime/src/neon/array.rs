@@ -79,7 +79,7 @@ pub static REVERSED: Native =
         let reversed = assemble(runtime, [(array, 0..size(array))])?;
         contents(array)
             .enumerate()
-            .for_each(|(offset, element)| reversed.set(array.length() - 1 - offset, element.bits()));
+            .for_each(|(offset, element)| runtime.list_set(reversed, array.length() - 1 - offset, element));
         Ok::<_, Raised>(reversed)
     });
 
@@ -102,7 +102,7 @@ pub static RANGE: Native =
         let beyond = order(step, whole(0));
         while order(next, last) != beyond {
             runtime.poll()?;
-            runtime.push(array, next.bits())?;
+            runtime.list_push(array, next)?;
             next = number::advance(runtime, next, step, last)?;
         }
         Ok::<_, Raised>(array)
@@ -120,10 +120,7 @@ fn out_of_range(runtime: &mut Runtime, array: Array, index: Value) -> Raised {
 
 /// A default that is a container is shared for good, so its count of holders need not grow.
 fn resize(runtime: &mut Runtime, array: Array, count: usize, default: Value) -> Result<(), Raised> {
-    let end = array.length();
-    runtime.resize(array, CONTENTS + count)?;
-    array.fill(end..array.length(), default.bits());
-    Ok(())
+    runtime.list_resize(array, CONTENTS + count, default)
 }
 
 fn range(runtime: &mut Runtime, array: Array, first: Value, last: Value) -> Result<Range<usize>, Raised> {
@@ -137,7 +134,7 @@ fn range(runtime: &mut Runtime, array: Array, first: Value, last: Value) -> Resu
 fn assemble<const N: usize>(runtime: &mut Runtime, parts: [(Array, Range<usize>); N]) -> Result<Array, Raised> {
     let array = new_container(runtime, ARRAY, parts.iter().map(|(_, range)| range.len()).sum())?;
     // It keeps the room, so the parts go in without another allocation.
-    runtime.resize(array, CONTENTS)?;
+    runtime.list_resize(array, CONTENTS, Value::NIL)?;
     parts.into_iter().try_for_each(|(source, range)| append_contents(runtime, array, source, range))?;
     Ok(array)
 }

@@ -90,16 +90,21 @@ pub(super) fn pack(runtime: &mut Runtime, number: Decimal) -> Result<Value, Rais
     if let Some(whole) = as_small(number) {
         return runtime.box_integer(whole);
     }
-    let object = runtime.new_object(DECIMAL)?;
-    number.to_words().into_iter().enumerate().for_each(|(index, word)| object.set_field(index, word));
-    Ok(object.into())
+    // SAFETY: Neon's natives run only among Neon's classes, where this one has two fields that take any word.
+    unsafe {
+        let object = runtime.new_object(DECIMAL)?;
+        number.to_words().into_iter().enumerate().for_each(|(index, word)| object.set_field(index, word));
+        Ok(object.into())
+    }
 }
 
 pub(super) fn unpack(number: Value) -> Decimal {
-    number.as_small_integer().map_or_else(
-        || Decimal::from_words([0, 1].map(|index| Object::from_bits(number.bits()).field(index))),
-        Decimal::from,
-    )
+    if let Some(whole) = number.as_small_integer() {
+        return whole.into();
+    }
+    assert!(number.class() == DECIMAL);
+    // SAFETY: an instance of that class is an object with two fields.
+    Decimal::from_words([0, 1].map(|index| unsafe { Object::from_bits(number.bits()).field(index) }))
 }
 
 /// A whole number as a subscript; one too large to matter becomes the largest. Raises `class` for a fraction.

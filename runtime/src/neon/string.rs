@@ -99,7 +99,8 @@ fn to_array(
 ) -> Result<Array, Raised> {
     let array = new_container(runtime, ARRAY, text.length())?;
     for offset in 0..text.length() {
-        array.set(CONTENTS + offset, element(runtime, text.at(offset))?.bits());
+        let element = element(runtime, text.at(offset))?;
+        runtime.list_set(array, CONTENTS + offset, element);
     }
     Ok(array)
 }

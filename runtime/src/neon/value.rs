@@ -45,8 +45,8 @@ pub static EXIT: Native = Native::new("exit", Effect::External, |runtime: &mut R
 });
 
 pub(super) fn new_container(runtime: &mut Runtime, class: ClassId, count: usize) -> Result<Array, Raised> {
-    let container = runtime.new_array(class, CONTENTS + count)?;
-    container.set(SHARES, whole(0).bits());
+    let container = runtime.new_list(class, CONTENTS + count)?;
+    runtime.list_set(container, SHARES, whole(0));
     Ok(container)
 }
 
@@ -60,17 +60,19 @@ pub(super) fn size(container: Array) -> usize {
 }
 
 pub(super) fn contents(container: Array) -> impl Iterator<Item = Value> {
-    container.words().skip(CONTENTS).map(Value::from_bits)
+    container.values().skip(CONTENTS)
 }
 
 fn as_container(value: Value) -> Option<Array> {
-    matches!(value.class(), ARRAY | RECORD | DICTIONARY).then(|| Array::from_bits(value.bits()))
+    // SAFETY: among Neon's classes, these three are arrays.
+    matches!(value.class(), ARRAY | RECORD | DICTIONARY).then(|| unsafe { Array::from_bits(value.bits()) })
 }
 
 /// Notes that the value has one more holder.
 pub(super) fn share(value: Value) {
     if let Some(container) = as_container(value) {
-        container.set(SHARES, whole(Value::from_bits(container.get(SHARES)).unbox() as usize + 1).bits());
+        // SAFETY: a container takes any value.
+        unsafe { container.set(SHARES, whole(container.value(SHARES).unbox() as usize + 1).bits()) };
     }
 }
 
@@ -82,9 +84,11 @@ pub(super) fn append_contents(
     range: Range<usize>,
 ) -> Result<(), Raised> {
     let end = target.length();
-    runtime.resize(target, end + range.len())?;
-    target.copy_from(end, source, CONTENTS + range.start..CONTENTS + range.end);
-    (end..target.length()).for_each(|offset| share(Value::from_bits(target.get(offset))));
+    runtime.list_resize(target, end + range.len(), Value::NIL)?;
+    assert!(source.storage() == target.storage());
+    // SAFETY: the target is a list, and the source holds tagged values.
+    unsafe { target.copy_from(end, source, CONTENTS + range.start..CONTENTS + range.end) };
+    (end..target.length()).for_each(|offset| share(target.value(offset)));
     Ok(())
 }
 
@@ -92,8 +96,9 @@ fn copy(runtime: &mut Runtime, container: Array) -> Result<Array, Raised> {
     if container.class() == DICTIONARY {
         return dictionary::copy(runtime, container);
     }
-    let copy = runtime.copy_array(container.class(), container, 0..container.length())?;
-    copy.set(SHARES, whole(0).bits());
+    // SAFETY: the copy has the same class.
+    let copy = unsafe { runtime.copy_array(container.class(), container, 0..container.length()) }?;
+    runtime.list_set(copy, SHARES, whole(0));
     contents(copy).for_each(share);
     Ok(copy)
 }
@@ -132,8 +137,10 @@ pub(super) fn order(a: Value, b: Value) -> Ordering {
 /// Builds on the heap, so that the memory limit holds for however much there is to show.
 fn append_shown(runtime: &mut Runtime, text: Text, value: Value) -> Result<Text, Raised> {
     let shown = match value.class() {
-        ARRAY | DICTIONARY => return append_container(runtime, text, Array::from_bits(value.bits())),
-        ClassId::TEXT => string::quoted(Text::from_bits(value.bits()).units()),
+        ARRAY | DICTIONARY if let Some(container) = as_container(value) => {
+            return append_container(runtime, text, container);
+        }
+        _ if let Some(text) = value.as_text() => string::quoted(text.units()),
         ClassId::BOOLEAN => if value == Value::TRUE { "TRUE" } else { "FALSE" }.to_owned(),
         DECIMAL => number::unpack(value).to_string(),
         class => match &runtime.classes()[class].shape {
@@ -154,9 +161,9 @@ fn append_container(runtime: &mut Runtime, text: Text, container: Array) -> Resu
     for (position, item) in contents(listed).enumerate() {
         text = runtime.append_units(text, Units::Narrow(if position == 0 { b"" } else { b", " }))?;
         text = append_shown(runtime, text, item)?;
-        if is_dictionary {
+        if let Some(key) = item.as_text().filter(|_| is_dictionary) {
             text = runtime.append_units(text, Units::Narrow(b": "))?;
-            let value = dictionary::get(runtime, container, Text::from_bits(item.bits()))?;
+            let value = dictionary::get(runtime, container, key)?;
             text = append_shown(runtime, text, value)?;
         }
     }

@@ -27,7 +27,10 @@ impl Runtime {
     }
 
     /// Like [`Self::print`], for the raw word of a value that is declared as `class`.
-    pub fn print_word(&mut self, output: String, class: ClassId, word: u64) -> Result<String, Raised> {
+    ///
+    /// # Safety
+    /// The word must suit the class.
+    pub unsafe fn print_word(&mut self, output: String, class: ClassId, word: u64) -> Result<String, Raised> {
         let mut printer = Printer { output, ..Printer::new(self, false) };
         printer.word(class, word)?;
         Ok(printer.output)
@@ -73,10 +76,13 @@ impl<'a> Printer<'a> {
             view,
             View::Nil | View::Array(_) | View::Map(_) | View::Set(_) | View::Object(_) | View::Foreign(_)
         );
-        self.instance(class, if is_boxed { value.unbox() } else { value.bits() }, view)
+        // SAFETY: this is the raw word of a value of that class.
+        unsafe { self.instance(class, if is_boxed { value.unbox() } else { value.bits() }, view) }
     }
 
-    fn word(&mut self, class: ClassId, word: u64) -> Result<(), Raised> {
+    /// # Safety
+    /// The word must suit the class.
+    unsafe fn word(&mut self, class: ClassId, word: u64) -> Result<(), Raised> {
         let shape = &self.runtime.classes()[class].shape;
         if shape.storage() == Storage::Reference && *shape != Shape::Text {
             return self.value(Value::from_bits(word));
@@ -84,7 +90,9 @@ impl<'a> Printer<'a> {
         self.instance(class, word, self.runtime.view_word(class, word))
     }
 
-    fn instance(&mut self, class: ClassId, word: u64, view: View) -> Result<(), Raised> {
+    /// # Safety
+    /// The word must suit the class.
+    unsafe fn instance(&mut self, class: ClassId, word: u64, view: View) -> Result<(), Raised> {
         self.runtime.poll()?;
         match self.runtime.as_text(class).filter(|_| !self.is_describing) {
             Some(function) => {
@@ -111,7 +119,10 @@ impl<'a> Printer<'a> {
             View::Text(text) => self.text(text)?,
             View::Array(array) => {
                 let class = self.runtime.element_class(array.class());
-                self.container(array.into(), |this| this.each(array.words(), |this, word| this.word(class, word)))?;
+                // SAFETY: the word is an element of an array of that class.
+                self.container(array.into(), |this| {
+                    this.each(array.words(), |this, word| unsafe { this.word(class, word) })
+                })?;
             }
             View::Map(map) => self.container(map.into(), |this| this.entries(map, true))?,
             View::Set(set) => self.container(set.into(), |this| this.entries(set, false))?,
@@ -158,10 +169,12 @@ impl<'a> Printer<'a> {
         self.output.push('[');
         self.each(map.entries().enumerate(), |this, (position, (key, value))| {
             this.output.push_str(if position == 0 { "" } else { ", " });
-            this.word(key_class, key)?;
+            // SAFETY: the key is of the class that its map declares.
+            unsafe { this.word(key_class, key) }?;
             if has_values {
                 this.output.push_str(": ");
-                this.word(value_class, value)?;
+                // SAFETY: so is the value.
+                unsafe { this.word(value_class, value) }?;
             }
             Ok(())
         })?;
@@ -177,7 +190,8 @@ impl<'a> Printer<'a> {
             return Ok(());
         };
         self.each([first].into_iter().chain(visible), |this, (index, field)| {
-            this.word(field.class, object.field(index))
+            // SAFETY: the field is one of the object's own class.
+            unsafe { this.word(field.class, object.field(index)) }
         })
     }
 }

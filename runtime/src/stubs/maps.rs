@@ -1,7 +1,7 @@
 //! The operators on maps and sets. Nil in place of one raises `NilReference`.
 
 use crate::class::{Class, ClassId};
-use crate::native::{Effect, Native};
+use crate::native::{Effect, Native, trusting};
 use crate::{Array, KeyKind, Map, Raised, Runtime};
 
 /// `(class)` of a map or a set.
@@ -10,7 +10,8 @@ pub static MAP_NEW: Native = Native::new("map_new", Effect::Reads, Runtime::new_
 /// `(map, array class)`: the keys in order.
 pub static MAP_KEYS: Native =
     Native::new("map_keys", Effect::Reads, |runtime: &mut Runtime, map: Map, class: ClassId| {
-        runtime.map_column(map, class, |(key, _)| key)
+        // SAFETY: the caller gives the class of an array of these keys.
+        unsafe { runtime.map_column(map, class, |(key, _)| key) }
     });
 
 /// `(map)`: the keys that it has now, for a loop, in constant time. The result has the map's class, but is only good
@@ -18,23 +19,28 @@ pub static MAP_KEYS: Native =
 pub static MAP_SNAPSHOT: Native = Native::new("map_snapshot", Effect::External, Runtime::map_snapshot);
 
 /// `(snapshot)`: takes its next key. There are as many as its count says.
-pub static MAP_NEXT_KEY: Native = Native::new("map_next_key", Effect::External, Map::take_key);
+pub static MAP_NEXT_KEY: Native = Native::new("map_next_key", Effect::External, |snapshot: Map| {
+    // SAFETY: the caller gives a snapshot.
+    unsafe { snapshot.take_key() }
+});
 
 /// `(map)`
 pub static MAP_COUNT: Native = Native::new("Map.Count", Effect::Reads, |map: Map| map.count() as i64);
 
 /// `(map, key)`. Raises `KeyNotFound`. This and the next two take any map; [`map_stubs`] has quicker ones.
 pub static MAP_GET: Native = Native::new("map_get", Effect::Reads, |runtime: &mut Runtime, map: Map, key: u64| {
-    get(runtime, map.key_kind(), map, key)
+    // SAFETY: the caller gives a key of the map's class.
+    unsafe { get(runtime, map.key_kind(), map, key) }
 });
 
 /// `(map, key, value)`. For a set the value is 0.
-pub static MAP_SET: Native = Native::new("map_set", Effect::External, Runtime::map_set);
+pub static MAP_SET: Native = Native::new("map_set", Effect::External, trusting!(Runtime::map_set(map, key, value)));
 
 /// `(map, key)`
 pub static MAP_CONTAINS: Native =
     Native::new("map_contains", Effect::Reads, |runtime: &mut Runtime, map: Map, key: u64| {
-        runtime.map_get(map, key).map(|value| value.is_some())
+        // SAFETY: the caller gives a key of the map's class.
+        unsafe { runtime.map_get(map, key) }.map(|value| value.is_some())
     });
 
 /// [`MAP_GET`], [`MAP_SET`] and [`MAP_CONTAINS`], for one kind of key.
@@ -50,17 +56,24 @@ pub fn map_stubs(key: &Class) -> MapStubs {
         ($kind:expr, $name:literal) => {{
             static GET: Native =
                 Native::new(concat!("map_get_", $name), Effect::Reads, |runtime: &mut Runtime, map: Map, key: u64| {
-                    get(runtime, $kind, map, key)
+                    // SAFETY: the caller gives a map with keys of this kind, and words that suit it.
+                    unsafe { get(runtime, $kind, map, key) }
                 });
             static SET: Native = Native::new(
                 concat!("map_set_", $name),
                 Effect::External,
-                |runtime: &mut Runtime, map: Map, key: u64, value: u64| runtime.map_set_as($kind, map, key, value),
+                // SAFETY: the caller gives a map with keys of this kind, and words that suit it.
+                |runtime: &mut Runtime, map: Map, key: u64, value: u64| unsafe {
+                    runtime.map_set_as($kind, map, key, value)
+                },
             );
             static CONTAINS: Native = Native::new(
                 concat!("map_contains_", $name),
                 Effect::Reads,
-                |runtime: &mut Runtime, map: Map, key: u64| runtime.map_get_as($kind, map, key).map(|it| it.is_some()),
+                // SAFETY: the caller gives a map with keys of this kind, and words that suit it.
+                |runtime: &mut Runtime, map: Map, key: u64| {
+                    unsafe { runtime.map_get_as($kind, map, key) }.map(|it| it.is_some())
+                },
             );
             MapStubs { get: &GET, set: &SET, contains: &CONTAINS }
         }};
@@ -73,20 +86,32 @@ pub fn map_stubs(key: &Class) -> MapStubs {
     }
 }
 
+/// # Safety
+/// As for [`Runtime::map_get_as`].
 #[inline(always)]
-fn get(runtime: &mut Runtime, kind: KeyKind, map: Map, key: u64) -> Result<u64, Raised> {
+unsafe fn get(runtime: &mut Runtime, kind: KeyKind, map: Map, key: u64) -> Result<u64, Raised> {
     runtime.map_get_as(kind, map, key)?.ok_or_else(|| raise_key_not_found(runtime, map, key))
 }
 
+/// # Safety
+/// The key must suit the class of the map's keys.
 #[cold]
-fn raise_key_not_found(runtime: &mut Runtime, map: Map, key: u64) -> Raised {
+unsafe fn raise_key_not_found(runtime: &mut Runtime, map: Map, key: u64) -> Raised {
     let key = runtime.describe(runtime.view_word(runtime.element_class(map.class()), key));
     key.map_or(Raised, |key| runtime.raise(ClassId::KEY_NOT_FOUND, format!("Key {key} not found")))
 }
 
 impl Runtime {
     /// An array of one word of each entry.
-    pub fn map_column(&mut self, map: Map, class: ClassId, pick: impl Fn((u64, u64)) -> u64) -> Result<Array, Raised> {
+    ///
+    /// # Safety
+    /// `class` must be a class of arrays whose elements the picked words suit.
+    pub unsafe fn map_column(
+        &mut self,
+        map: Map,
+        class: ClassId,
+        pick: impl Fn((u64, u64)) -> u64,
+    ) -> Result<Array, Raised> {
         let array = self.new_array(class, map.count())?;
         map.entries().enumerate().for_each(|(offset, entry)| array.set(offset, pick(entry)));
         Ok(array)

@@ -1,21 +1,22 @@
 //! Allocation, classes, equality and finalizers.
 
 use crate::class::{ClassId, Shape};
-use crate::native::{Effect, Native};
+use crate::native::{Effect, Native, trusting};
 use crate::{Raised, Runtime, Value, View};
 
 /// `(class)`: an object whose fields are all zero bits.
-pub static NEW_OBJECT: Native = Native::new("new_object", Effect::Reads, Runtime::new_object);
+pub static NEW_OBJECT: Native = Native::new("new_object", Effect::Reads, trusting!(Runtime::new_object(class)));
 
 /// `(class, word)`: the raw word of a value of any class, as a tagged value.
-pub static BOX: Native = Native::new("box", Effect::Reads, Runtime::box_word);
+pub static BOX: Native = Native::new("box", Effect::Reads, trusting!(Runtime::box_word(class, word)));
 
 /// `(integer)`, of any width.
 pub static BOX_INTEGER: Native = Native::new("box_integer", Effect::Reads, Runtime::box_integer);
 
 /// `(value, class)`: a new array, map or set, as one of a class that is derived from its own.
 pub static SET_CLASS: Native = Native::new("set_class", Effect::External, |value: Value, class: ClassId| {
-    value.cell().inspect(|cell| cell.set_class(class));
+    // SAFETY: the caller gives a new value, and a class that is derived from its own.
+    value.cell().inspect(|cell| unsafe { cell.set_class(class) });
     value
 });
 

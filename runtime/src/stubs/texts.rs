@@ -1,7 +1,7 @@
 //! The operators on texts, and conversions to text.
 
 use crate::class::ClassId;
-use crate::native::{Effect, Native, Word};
+use crate::native::{Effect, Native, character, trusting};
 use crate::{Array, Raised, Runtime, Text, Value, float_text, parse_format};
 
 /// `(value)`, any tagged one.
@@ -53,23 +53,28 @@ pub static TEXT_WITH_CHARACTER: Native =
 
 /// [`TEXT_JOIN`] for a variable's own text. This and the next two may change their first argument and return it, so
 /// nothing may use that afterwards. The result must be sealed before anything but the variable keeps it.
-pub static DRAFT_APPEND: Native = Native::new("draft_append", Effect::External, Runtime::draft_append);
+pub static DRAFT_APPEND: Native =
+    Native::new("draft_append", Effect::External, trusting!(Runtime::draft_append(text, added)));
 
 /// As [`TEXT_JOIN_CHARACTER`].
-pub static DRAFT_APPEND_CHARACTER: Native =
-    Native::new("draft_append_character", Effect::External, Runtime::draft_append_character);
+pub static DRAFT_APPEND_CHARACTER: Native = Native::new(
+    "draft_append_character",
+    Effect::External,
+    trusting!(Runtime::draft_append_character(text, character)),
+);
 
 /// As [`TEXT_WITH_CHARACTER`].
 pub static DRAFT_SET: Native =
     Native::new("draft_set", Effect::External, |runtime: &mut Runtime, text: Text, index: i64, code: char| {
         let index = runtime.check_index(index, text.length(), 0)?;
-        runtime.draft_set(text, index, code)
+        // SAFETY: the caller does not use the text afterwards.
+        unsafe { runtime.draft_set(text, index, code) }
     });
 
 /// `(array)` of characters.
 pub static TEXT_FROM_CHARACTERS: Native =
     Native::new("text_from_characters", Effect::Reads, |runtime: &mut Runtime, array: Array| {
-        runtime.text_from_characters(array.words().map(char::from_word))
+        runtime.text_from_characters(array.words().map(character))
     });
 
 fn format(runtime: &mut Runtime, value: Value, specification: Text) -> Result<Text, Raised> {

@@ -2,7 +2,7 @@
 
 use super::{Body, Group, Member, Primitive};
 use crate::class::{ClassId, Shape, Storage};
-use crate::native::{Effect, Native};
+use crate::native::{Effect, Native, trusting};
 use crate::{Array, Raised, Runtime, Text, Value, stubs};
 
 /// A merge sort over short runs sorted by insertion, given how many of the first elements to sort, and the expression
@@ -98,7 +98,7 @@ pub static ARRAY: Group = Group {
         Member::new(
             "Items(Value : T[])",
             "`Items := Other` replaces the elements by those of another array.",
-            Body::Native(&Native::new("Array.SetItems", Effect::ResizesArrays, set_items)),
+            Body::Native(&Native::new("Array.SetItems", Effect::ResizesArrays, trusting!(set_items(array, items)))),
         ),
         Member::new("Append(Item : T)", "Adds an element at the end.", Body::Primitive(Primitive::ArrayPush)),
         Member::new(
@@ -109,7 +109,7 @@ pub static ARRAY: Group = Group {
         Member::new(
             "Insert(Index : Integer, Item : T)",
             "Adds an element before the one at the index, or at the end if that is `Count`.",
-            Body::Native(&Native::new("Array.Insert", Effect::ResizesArrays, insert)),
+            Body::Native(&Native::new("Array.Insert", Effect::ResizesArrays, trusting!(insert(array, index, item)))),
         ),
         Member::new(
             "Delete(Index : Integer)",
@@ -124,7 +124,7 @@ pub static ARRAY: Group = Group {
         Member::new(
             "Copy : T[]",
             "A new growable array of the same elements.",
-            Body::Creates(&Native::new("Array.Copy", Effect::Reads, copy)),
+            Body::Creates(&Native::new("Array.Copy", Effect::Reads, trusting!(copy(array, class)))),
         ),
         Member::new(
             "Swap(A, B : Integer)",
@@ -240,13 +240,16 @@ pub static ARRAY: Group = Group {
         Member::new(
             "hidden Resize(Wanted : Integer) : Boolean",
             "Sets the count, and says whether the new elements are still to be made.",
-            Body::Native(&Native::new("Array.Resize", Effect::ResizesArrays, resize)),
+            Body::Native(&Native::new("Array.Resize", Effect::ResizesArrays, trusting!(resize(array, count)))),
         ),
     ],
 };
 
 /// New numbers and texts get their defaults here, so that the array is valid even if the script is stopped next.
-fn resize(runtime: &mut Runtime, array: Array, count: i64) -> Result<bool, Raised> {
+///
+/// # Safety
+/// If this gives true, the new elements must be made next.
+unsafe fn resize(runtime: &mut Runtime, array: Array, count: i64) -> Result<bool, Raised> {
     let (before, count) = (array.length(), runtime.check_count(count)?);
     let default = match runtime.classes()[runtime.element_class(array.class())].shape {
         Shape::Integer { min, max } if !(min..=max).contains(&0) => Some(min as u64),
@@ -267,20 +270,26 @@ fn move_nan_last(array: Array) -> i64 {
     }
     let mut ordered = 0;
     for word in array.words().filter(|&word| !f64::from_bits(word).is_nan()) {
-        array.set(ordered, word);
+        // SAFETY: any word is a Float.
+        unsafe { array.set(ordered, word) };
         ordered += 1;
     }
-    array.fill(ordered..array.length(), f64::NAN.to_bits());
+    // SAFETY: any word is a Float.
+    unsafe { array.fill(ordered..array.length(), f64::NAN.to_bits()) };
     ordered as i64
 }
 
-fn set_items(runtime: &mut Runtime, array: Array, items: Array) -> Result<(), Raised> {
+/// # Safety
+/// The items must suit the class of the array's elements.
+unsafe fn set_items(runtime: &mut Runtime, array: Array, items: Array) -> Result<(), Raised> {
     runtime.resize(array, items.length())?;
     array.copy_from(0, items, 0..items.length());
     Ok(())
 }
 
-fn insert(runtime: &mut Runtime, array: Array, index: i64, item: u64) -> Result<(), Raised> {
+/// # Safety
+/// The item must suit the class of the array's elements.
+unsafe fn insert(runtime: &mut Runtime, array: Array, index: i64, item: u64) -> Result<(), Raised> {
     runtime.check_growable(array)?;
     let offset = runtime.check_index(index, array.length() + 1, 0)?;
     if array.storage() == Storage::Reference {
@@ -296,10 +305,13 @@ fn delete(runtime: &mut Runtime, array: Array, index: i64) -> Result<(), Raised>
 }
 
 fn clear(runtime: &mut Runtime, array: Array) -> Result<(), Raised> {
-    runtime.resize(array, 0)
+    // SAFETY: no element is added.
+    unsafe { runtime.resize(array, 0) }
 }
 
-fn copy(runtime: &mut Runtime, array: Array, class: ClassId) -> Result<Array, Raised> {
+/// # Safety
+/// As for [`Runtime::copy_array`].
+unsafe fn copy(runtime: &mut Runtime, array: Array, class: ClassId) -> Result<Array, Raised> {
     runtime.copy_array(class, array, 0..array.length())
 }
 
@@ -308,7 +320,8 @@ fn join(runtime: &mut Runtime, array: Array, separator: Text) -> Result<Text, Ra
     let mut joined = String::new();
     for (offset, word) in array.words().enumerate() {
         joined.push_str(if offset == 0 { "" } else { &separator });
-        joined = runtime.print_word(joined, class, word)?;
+        // SAFETY: the word is an element of an array of that class.
+        joined = unsafe { runtime.print_word(joined, class, word) }?;
     }
     runtime.new_text(&joined)
 }

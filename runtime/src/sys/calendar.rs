@@ -5,7 +5,7 @@ use jiff::civil::{Date, DateTime};
 
 use super::{Body, Group, Member, zone};
 use crate::class::ClassId;
-use crate::native::{Effect, Native};
+use crate::native::{Effect, Native, trusting};
 use crate::{Object, Raised, Runtime};
 
 const YEARS: std::ops::RangeInclusive<i16> = 1..=9999;
@@ -20,15 +20,18 @@ const MILLISECOND: Member = Member::new("Millisecond : 0..999", "Thousandths of 
 
 /// These three take a `Date` or a `DateTime`, since both start with the same fields.
 static WEEK_DAY: Native = Native::new("Date.WeekDay", Effect::Reads, |runtime: &mut Runtime, date: Object| {
-    read_date(runtime, date).map(|date| i64::from(date.weekday().to_monday_one_offset()))
+    // SAFETY: the declarations take a `Date` or a `DateTime`.
+    unsafe { read_date(runtime, date) }.map(|date| i64::from(date.weekday().to_monday_one_offset()))
 });
 static DAY_OF_YEAR: Native = Native::new("Date.DayOfYear", Effect::Reads, |runtime: &mut Runtime, date: Object| {
-    read_date(runtime, date).map(|date| i64::from(date.day_of_year()))
+    // SAFETY: the declarations take a `Date` or a `DateTime`.
+    unsafe { read_date(runtime, date) }.map(|date| i64::from(date.day_of_year()))
 });
-static ADD_DAYS: Native = Native::new("Date.AddDays", Effect::Reads, add_days);
+static ADD_DAYS: Native = Native::new("Date.AddDays", Effect::Reads, trusting!(add_days(given, days, class)));
 
 static NOW: Native = Native::new("DateTime.Now", Effect::External, |runtime: &mut Runtime, class: ClassId| {
-    new_instance(runtime, class, &fields_of(zone::now()))
+    // SAFETY: the declarations give a `Date` or a `DateTime`.
+    unsafe { new_instance(runtime, class, &fields_of(zone::now())) }
 });
 
 pub static DATE: Group = Group {
@@ -71,7 +74,7 @@ pub static TIME: Group = Group {
         Member::new(
             "shared Now : Time",
             "The time in the local time zone.",
-            Body::Creates(&Native::new("Time.Now", Effect::External, time_now)),
+            Body::Creates(&Native::new("Time.Now", Effect::External, trusting!(time_now(class)))),
         ),
         Member::new(
             "AsText : Text",
@@ -134,23 +137,32 @@ fn fields_of(moment: DateTime) -> [u64; 7] {
 }
 
 /// Takes as many of `fields` as the class has.
-fn new_instance(runtime: &mut Runtime, class: ClassId, fields: &[u64]) -> Result<Object, Raised> {
+///
+/// # Safety
+/// The class must be one of the three, and the words must suit its fields.
+unsafe fn new_instance(runtime: &mut Runtime, class: ClassId, fields: &[u64]) -> Result<Object, Raised> {
     let (object, count) = (runtime.new_object(class)?, runtime.classes().fields(class).len());
     fields.iter().take(count).enumerate().for_each(|(index, &field)| object.set_field(index, field));
     Ok(object)
 }
 
-fn time_now(runtime: &mut Runtime, class: ClassId) -> Result<Object, Raised> {
+/// # Safety
+/// The class must be `Time`.
+unsafe fn time_now(runtime: &mut Runtime, class: ClassId) -> Result<Object, Raised> {
     new_instance(runtime, class, &fields_of(zone::now())[3..])
 }
 
-fn read_date(runtime: &mut Runtime, object: Object) -> Result<Date, Raised> {
+/// # Safety
+/// The object must be a `Date` or a `DateTime`.
+unsafe fn read_date(runtime: &mut Runtime, object: Object) -> Result<Date, Raised> {
     let [year, month, day] = [0, 1, 2].map(|index| object.field(index));
     Date::new(year as i16, month as i8, day as i8)
         .map_err(|_| runtime.raise(ClassId::OVERFLOW, format!("Month {month} of {year} has no day {day}")))
 }
 
-fn add_days(runtime: &mut Runtime, given: Object, days: i64, class: ClassId) -> Result<Object, Raised> {
+/// # Safety
+/// The class must be `Date` or `DateTime`, and `given` an instance of it.
+unsafe fn add_days(runtime: &mut Runtime, given: Object, days: i64, class: ClassId) -> Result<Object, Raised> {
     let date = read_date(runtime, given)?;
     let later = Span::new().try_days(days).and_then(|span| date.checked_add(span)).ok();
     let Some(later) = later.filter(|later| YEARS.contains(&later.year())) else {

@@ -3,7 +3,7 @@
 use super::{Body, Group, Member};
 use crate::class::ClassId;
 use crate::native::{Effect, Native};
-use crate::{Array, Raised, Runtime, Value};
+use crate::{Raised, Runtime, Value, View};
 
 pub static CONSOLE: Group = Group {
     name: "Console",
@@ -49,15 +49,13 @@ fn each_printed(
     values: Value,
     mut write: impl FnMut(&mut Runtime, &str) -> Result<(), Raised>,
 ) -> Result<(), Raised> {
-    if values.is_nil() {
-        return write(runtime, "nil");
-    }
-    let values = Array::from_bits(values.bits());
+    let View::Array(values) = runtime.view(values) else { return write(runtime, "nil") };
     let class = runtime.element_class(values.class());
     let mut printed = String::new();
     for word in values.words() {
         runtime.poll()?;
-        let tagged = Some(Value::from_bits(word)).filter(|_| class == ClassId::SOMETHING);
+        // SAFETY: the elements of such an array are tagged values.
+        let tagged = (class == ClassId::SOMETHING).then(|| unsafe { Value::from_bits(word) });
         if let Some(integer) = tagged.and_then(Value::as_small_integer) {
             write(runtime, itoa::Buffer::new().format(integer))?;
         } else if let Some(text) = tagged.and_then(Value::as_text) {
@@ -65,7 +63,8 @@ fn each_printed(
             write(runtime, &content)?;
         } else {
             printed.clear();
-            printed = runtime.print_word(printed, class, word)?;
+            // SAFETY: the word is an element of an array of that class.
+            printed = unsafe { runtime.print_word(printed, class, word) }?;
             write(runtime, &printed)?;
         }
     }

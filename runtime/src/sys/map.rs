@@ -2,12 +2,13 @@
 
 use super::{Body, Group, Member};
 use crate::class::ClassId;
-use crate::native::{Effect, Native};
+use crate::native::{Effect, Native, trusting};
 use crate::{Array, Map, Raised, Runtime, Value, stubs};
 
 static CLEAR: Native = Native::new("Map.Clear", Effect::External, Map::clear);
 static REMOVE: Native = Native::new("Map.Remove", Effect::External, |runtime: &mut Runtime, map: Map, key: u64| {
-    runtime.map_remove(map, key).map(|removed| removed.is_some())
+    // SAFETY: the caller gives a key of the map's class.
+    unsafe { runtime.map_remove(map, key) }.map(|removed| removed.is_some())
 });
 
 pub static MAP: Group = Group {
@@ -25,7 +26,7 @@ pub static MAP: Group = Group {
         Member::new(
             "Get(Key : K, Fallback : V) : V",
             "The key's value, or the fallback if it has no such key.",
-            Body::Native(&Native::new("Map.Get", Effect::Reads, get)),
+            Body::Native(&Native::new("Map.Get", Effect::Reads, trusting!(get(map, key, fallback)))),
         ),
         Member::new(
             "Remove(Key : K) : Boolean",
@@ -37,7 +38,7 @@ pub static MAP: Group = Group {
         Member::new(
             "Values : V[]",
             "A new array of the values, in order.",
-            Body::Creates(&Native::new("Map.Values", Effect::Reads, values)),
+            Body::Creates(&Native::new("Map.Values", Effect::Reads, trusting!(values(map, class)))),
         ),
     ],
 };
@@ -56,7 +57,7 @@ pub static SET: Group = Group {
         Member::new(
             "Add(Item : T) : Boolean",
             "Adds the item, and says whether it is new.",
-            Body::Native(&Native::new("Set.Add", Effect::External, add)),
+            Body::Native(&Native::new("Set.Add", Effect::External, trusting!(add(set, item)))),
         ),
         Member::new(
             "Remove(Item : T) : Boolean",
@@ -68,16 +69,22 @@ pub static SET: Group = Group {
     ],
 };
 
+/// # Safety
+/// The key must suit the class of the map's keys.
 #[inline]
-fn get(runtime: &mut Runtime, map: Map, key: u64, fallback: u64) -> Result<u64, Raised> {
+unsafe fn get(runtime: &mut Runtime, map: Map, key: u64, fallback: u64) -> Result<u64, Raised> {
     Ok(runtime.map_get(map, key)?.unwrap_or(fallback))
 }
 
-fn values(runtime: &mut Runtime, map: Map, class: ClassId) -> Result<Array, Raised> {
+/// # Safety
+/// `class` must be that of an array of the map's values.
+unsafe fn values(runtime: &mut Runtime, map: Map, class: ClassId) -> Result<Array, Raised> {
     runtime.map_column(map, class, |(_, value)| value)
 }
 
-fn add(runtime: &mut Runtime, set: Map, item: u64) -> Result<bool, Raised> {
+/// # Safety
+/// The item must suit the set's class.
+unsafe fn add(runtime: &mut Runtime, set: Map, item: u64) -> Result<bool, Raised> {
     if set.has_reference_keys() {
         Value::from_bits(item).mark_escaped();
     }

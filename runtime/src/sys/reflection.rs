@@ -2,7 +2,7 @@
 
 use super::{Body, Group, Member};
 use crate::class::ClassId;
-use crate::native::{Effect, Native};
+use crate::native::{Effect, Native, trusting};
 use crate::{Array, Raised, Runtime, Text, Value, View, stubs};
 
 pub static SOMETHING: Group = Group {
@@ -27,12 +27,12 @@ pub static TYPE: Group = Group {
         Member::new(
             "shared Methods(X : SomeThing) : Method[]",
             "The methods of a type or of an instance, inherited ones first.",
-            Body::Creates(&Native::new("Type.Methods", Effect::Reads, methods)),
+            Body::Creates(&Native::new("Type.Methods", Effect::Reads, trusting!(methods(subject, class)))),
         ),
         Member::new(
             "shared Fields(X : SomeThing) : Field[]",
             "The fields of a type or of an instance, inherited ones first.",
-            Body::Creates(&Native::new("Type.Fields", Effect::Reads, fields)),
+            Body::Creates(&Native::new("Type.Fields", Effect::Reads, trusting!(fields(subject, class)))),
         ),
     ],
 };
@@ -56,12 +56,16 @@ fn name(runtime: &mut Runtime, class: ClassId) -> Result<Text, Raised> {
     runtime.new_text(&classes[class].name)
 }
 
-fn methods(runtime: &mut Runtime, subject: Value, result: ClassId) -> Result<Array, Raised> {
+/// # Safety
+/// `result` must be as [`named_objects`] needs it.
+unsafe fn methods(runtime: &mut Runtime, subject: Value, result: ClassId) -> Result<Array, Raised> {
     let classes = runtime.classes().clone();
     named_objects(runtime, result, classes[reflected(runtime, subject)].methods.iter())
 }
 
-fn fields(runtime: &mut Runtime, subject: Value, result: ClassId) -> Result<Array, Raised> {
+/// # Safety
+/// `result` must be as [`named_objects`] needs it.
+unsafe fn fields(runtime: &mut Runtime, subject: Value, result: ClassId) -> Result<Array, Raised> {
     let classes = runtime.classes().clone();
     let visible = classes.fields(reflected(runtime, subject)).iter().filter(|field| field.is_visible);
     named_objects(runtime, result, visible.map(|field| &field.name))
@@ -74,8 +78,9 @@ fn reflected(runtime: &Runtime, subject: Value) -> ClassId {
     }
 }
 
-/// An array of objects whose only field is a name.
-fn named_objects<'a>(
+/// # Safety
+/// `class` must be that of an array of objects whose only field is a text.
+unsafe fn named_objects<'a>(
     runtime: &mut Runtime,
     class: ClassId,
     names: impl Iterator<Item = &'a String>,

@@ -19,7 +19,8 @@ fn native(name: &str) -> &'static Native {
 
 #[test]
 fn the_sandbox_refuses_files_and_the_environment() {
-    with_runtime(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    with_runtime(|runtime| unsafe {
         let path = runtime.new_text("no-such-folder/file")?.bits();
         let guarded =
             natives().filter(|native| native.name.starts_with("File.")).chain([native("Program.Environment")]);
@@ -35,7 +36,8 @@ fn the_sandbox_refuses_files_and_the_environment() {
 #[test]
 fn a_file_is_decoded_like_source_text_within_the_memory_limit() {
     let path = std::env::temp_dir().join(format!("vidi-runtime-{}.txt", std::process::id()));
-    with_runtime(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    with_runtime(|runtime| unsafe {
         runtime.is_sandboxed = false;
         let name = runtime.new_text(path.to_str().unwrap())?.bits();
         for bytes in [&b"\xff\xfe\xe9\0\r\0\n\0"[..], b"\xe9\r"] {
@@ -53,7 +55,8 @@ fn a_file_is_decoded_like_source_text_within_the_memory_limit() {
 
 #[test]
 fn slow_members_stop_at_a_timeout() {
-    with_runtime(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    with_runtime(|runtime| unsafe {
         let (text, part) = (runtime.new_text("[1,2]")?.bits(), runtime.new_text(",")?.bits());
         let array = runtime.string_array(["a", "b"])?.bits();
         let calls: [(&str, &[u64]); 6] = [
@@ -75,7 +78,8 @@ fn slow_members_stop_at_a_timeout() {
 
 #[test]
 fn a_result_far_larger_than_its_operands_stops_at_the_memory_limit() {
-    with_runtime(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    with_runtime(|runtime| unsafe {
         let limit = 4 << 20;
         runtime.set_max_memory(limit);
         let (long, letter) = (runtime.new_text(&"x".repeat(100_000))?.bits(), runtime.new_text("x")?.bits());

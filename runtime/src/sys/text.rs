@@ -4,7 +4,7 @@ use std::num::IntErrorKind;
 
 use super::{Body, Group, Member, Primitive};
 use crate::class::ClassId;
-use crate::native::{Effect, Native};
+use crate::native::{Effect, Native, trusting};
 use crate::{Array, Raised, Runtime, Text, Units, View, stubs};
 
 pub static TEXT: Group = Group {
@@ -18,7 +18,7 @@ pub static TEXT: Group = Group {
         Member::new(
             "Characters : Character[]",
             "Its characters, as a new array.",
-            Body::Creates(&Native::new("Text.Characters", Effect::Reads, characters)),
+            Body::Creates(&Native::new("Text.Characters", Effect::Reads, trusting!(characters(text, class)))),
         ),
         Member::new(
             "Append(Added : Text) : Text",
@@ -110,7 +110,9 @@ pub static TEXT: Group = Group {
     ],
 };
 
-fn characters(runtime: &mut Runtime, text: Text, class: ClassId) -> Result<Array, Raised> {
+/// # Safety
+/// The class must be that of an array of characters.
+unsafe fn characters(runtime: &mut Runtime, text: Text, class: ClassId) -> Result<Array, Raised> {
     let array = runtime.new_array(class, text.length())?;
     text.units().characters().enumerate().for_each(|(offset, character)| array.set(offset, character.into()));
     Ok(array)
@@ -258,22 +260,26 @@ fn raise_conversion(runtime: &mut Runtime, text: Text, problem: &str) -> Raised 
 impl Runtime {
     /// A `Text[]` of the pieces.
     pub fn text_array<'a>(&mut self, pieces: impl Iterator<Item = Units<'a>>) -> Result<Array, Raised> {
-        let array = self.new_array(ClassId::TEXTS, 0)?;
+        // SAFETY: the class is one of arrays, and there is no element to set.
+        let array = unsafe { self.new_array(ClassId::TEXTS, 0) }?;
         for piece in pieces {
             self.poll()?;
             let text = self.text_from_units(piece)?;
-            self.push(array, text.bits())?;
+            // SAFETY: it is an array of texts.
+            unsafe { self.push(array, text.bits()) }?;
         }
         Ok(array)
     }
 
     /// A `Text[]` of Rust strings.
     pub fn string_array(&mut self, strings: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Array, Raised> {
-        let array = self.new_array(ClassId::TEXTS, 0)?;
+        // SAFETY: the class is one of arrays, and there is no element to set.
+        let array = unsafe { self.new_array(ClassId::TEXTS, 0) }?;
         for string in strings {
             self.poll()?;
             let text = self.new_text(string.as_ref())?;
-            self.push(array, text.bits())?;
+            // SAFETY: it is an array of texts.
+            unsafe { self.push(array, text.bits()) }?;
         }
         Ok(array)
     }

@@ -22,7 +22,7 @@ impl<T: Crossing> Crossing for Vec<T> {
 }
 
 impl<T: Export> Export for Vec<T> {
-    fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
+    unsafe fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
         let (array, element) = (border.runtime.new_array(class, self.len())?, border.runtime.element_class(class));
         for (offset, value) in self.into_iter().enumerate() {
             array.set(offset, border.export(element, value)?);
@@ -32,7 +32,7 @@ impl<T: Export> Export for Vec<T> {
 }
 
 impl<T: Import> Import for Vec<T> {
-    fn from_word(border: &mut Border, class: ClassId, word: u64) -> Result<Self, Raised> {
+    unsafe fn from_word(border: &mut Border, class: ClassId, word: u64) -> Result<Self, Raised> {
         let (array, element) = (Array::from_bits(border.not_nil(word)?), border.runtime.element_class(class));
         border.count_copy(array.length() * size_of::<T>())?;
         array.words().map(|word| border.import(element, word)).collect()
@@ -55,13 +55,13 @@ macro_rules! map {
         }
 
         impl<K: Export, V: Export $(, $hasher)?> Export for $map<K, V $(, $hasher)?> {
-            fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
+            unsafe fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
                 export_entries(border, class, self)
             }
         }
 
         impl<K: Import $(+ $key)+, V: Import $(, $hasher: BuildHasher + Default)?> Import for $map<K, V $(, $hasher)?> {
-            fn from_word(border: &mut Border, class: ClassId, word: u64) -> Result<Self, Raised> {
+            unsafe fn from_word(border: &mut Border, class: ClassId, word: u64) -> Result<Self, Raised> {
                 import_entries(border, class, word)
             }
         }
@@ -71,7 +71,9 @@ macro_rules! map {
 map!(HashMap<K, V, S> where K: Eq, Hash);
 map!(BTreeMap<K, V> where K: Ord);
 
-fn export_entries<K: Export, V: Export>(
+/// # Safety
+/// As for [`Export::into_word`].
+unsafe fn export_entries<K: Export, V: Export>(
     border: &mut Border,
     class: ClassId,
     entries: impl IntoIterator<Item = (K, V)>,
@@ -85,7 +87,9 @@ fn export_entries<K: Export, V: Export>(
     Ok(map.bits())
 }
 
-fn import_entries<K: Import, V: Import, M: FromIterator<(K, V)>>(
+/// # Safety
+/// As for [`Import::from_word`].
+unsafe fn import_entries<K: Import, V: Import, M: FromIterator<(K, V)>>(
     border: &mut Border,
     class: ClassId,
     word: u64,
@@ -109,13 +113,13 @@ impl<T: Send + Sync + 'static> Crossing for Arc<T> {
 }
 
 impl<T: Send + Sync + 'static> Export for Arc<T> {
-    fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
+    unsafe fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
         border.runtime.new_foreign(class, Box::new(self)).map(Foreign::bits)
     }
 }
 
 impl<T: Send + Sync + 'static> Import for Arc<T> {
-    fn from_word(border: &mut Border, _: ClassId, word: u64) -> Result<Self, Raised> {
+    unsafe fn from_word(border: &mut Border, _: ClassId, word: u64) -> Result<Self, Raised> {
         let value = Value::from_bits(border.not_nil(word)?);
         let shared = border.runtime.foreign(value).and_then(|content| content.downcast_ref()).cloned();
         shared.ok_or_else(|| border.runtime.raise(ClassId::INVALID_CAST, "The value does not come from the host"))

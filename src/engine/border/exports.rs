@@ -26,7 +26,10 @@ pub trait List {
     fn all_fit(classes: &Classes, types: &OpaqueTypes, parameters: &[ClassId]) -> bool;
 
     /// The words stay on the stack, where the collector sees them.
-    fn with_words<R>(
+    ///
+    /// # Safety
+    /// [`Self::all_fit`] must hold for the parameters.
+    unsafe fn with_words<R>(
         self,
         border: &mut Border,
         parameters: &ArgumentClasses,
@@ -40,7 +43,7 @@ impl<T: Export> List for T {
     }
 
     #[inline]
-    fn with_words<R>(
+    unsafe fn with_words<R>(
         self,
         border: &mut Border,
         parameters: &ArgumentClasses,
@@ -58,7 +61,7 @@ macro_rules! tuples {
             }
 
             #[inline]
-            fn with_words<R>(
+            unsafe fn with_words<R>(
                 self,
                 border: &mut Border,
                 parameters: &ArgumentClasses,
@@ -123,11 +126,14 @@ impl<A: Arguments, R: FromScript> Function<A, R> {
         if !Arc::ptr_eq(&self.script, &script.machine.identity) {
             return Err(mismatch("this function belongs to another script"));
         }
-        script.enter(|machine, runtime| self.invoke(machine, runtime, arguments))
+        // SAFETY: the function was found in this script.
+        script.enter(|machine, runtime| unsafe { self.invoke(machine, runtime, arguments) })
     }
 
+    /// # Safety
+    /// The function must have been found in this machine, and the runtime be the one that that is connected to.
     #[inline]
-    pub(super) fn invoke(&self, machine: &Machine, runtime: &mut Runtime, arguments: A) -> Result<R, Raised> {
+    pub(super) unsafe fn invoke(&self, machine: &Machine, runtime: &mut Runtime, arguments: A) -> Result<R, Raised> {
         let border = &mut Border::new(runtime, &machine.hosts.types);
         let word = arguments
             .with_words(border, &self.parameters, |runtime, words| machine.call(runtime, self.function, words))?;
@@ -159,7 +165,8 @@ impl Script {
         let (global, class) = self.variable::<T>(name)?;
         self.enter(|machine, runtime| {
             let word = runtime.global(global.index());
-            Border::new(runtime, &machine.hosts.types).import(class, word)
+            // SAFETY: `variable` found that the type fits the global's class.
+            unsafe { Border::new(runtime, &machine.hosts.types).import(class, word) }
         })
     }
 
@@ -170,8 +177,11 @@ impl Script {
             return Err(mismatch(format!("{name} is final")));
         }
         self.enter(|machine, runtime| {
-            let word = Border::new(runtime, &machine.hosts.types).export(class, value)?;
-            runtime.set_global(global.index(), word);
+            // SAFETY: `variable` found that the type fits the global's class, so the word suits that.
+            unsafe {
+                let word = Border::new(runtime, &machine.hosts.types).export(class, value)?;
+                runtime.set_global(global.index(), word);
+            }
             Ok(())
         })
     }

@@ -85,7 +85,8 @@ fn erase<R: Reply>(
 ) -> Erased {
     let body = move |caller: &mut Caller, signature: &Signature, words: &[u64]| {
         let value = reply(caller, &signature.parameters, words)?.into_value(caller)?;
-        caller.border().export(signature.result.unwrap_or(ClassId::NIL), value)
+        // SAFETY: the signature was spelt from the type of the result.
+        unsafe { caller.border().export(signature.result.unwrap_or(ClassId::NIL), value) }
     };
     Erased { parameters, result: (!R::Value::IS_NOTHING).then_some(R::Value::spelling), body: Arc::new(body) }
 }
@@ -111,7 +112,8 @@ macro_rules! callables {
             fn erase(self) -> Erased {
                 erase(vec![$($type::spelling),*], move |caller, _classes, _words| {
                     let _border = &mut caller.border();
-                    $(let $value = _border.import(_classes[$index], _words[$index])?;)*
+                    // SAFETY: the signature was spelt from these types, and `Hosts::call` is given words that suit it.
+                    $(let $value = unsafe { _border.import(_classes[$index], _words[$index]) }?;)*
                     Ok(self(caller, $($value),*))
                 })
             }
@@ -124,8 +126,10 @@ macro_rules! callables {
             fn erase(self) -> Erased {
                 erase(vec![Arc::<T>::spelling, $($type::spelling),*], move |caller, classes, words| {
                     let border = &mut caller.border();
-                    let instance: Arc<T> = border.import(classes[0], words[0])?;
-                    Ok(self(&instance, $(border.import(classes[1 + $index], words[1 + $index])?),*))
+                    // SAFETY: the signature was spelt from these types, and `Hosts::call` is given words that suit it.
+                    let instance: Arc<T> = unsafe { border.import(classes[0], words[0]) }?;
+                    // SAFETY: as for the instance.
+                    Ok(self(&instance, $(unsafe { border.import(classes[1 + $index], words[1 + $index]) }?),*))
                 })
             }
         }
@@ -202,8 +206,16 @@ impl Hosts {
         })
     }
 
+    /// # Safety
+    /// The machine must be running with this runtime, and the words must suit the host function's signature.
     #[inline]
-    pub fn call(&self, machine: &Machine, runtime: &mut Runtime, host: HostId, words: &[u64]) -> Result<u64, Raised> {
+    pub unsafe fn call(
+        &self,
+        machine: &Machine,
+        runtime: &mut Runtime,
+        host: HostId,
+        words: &[u64],
+    ) -> Result<u64, Raised> {
         let (body, signature) = (&self.functions[host.index()].function.body, &machine.context.program.hosts[host]);
         guarded(runtime, |runtime| {
             let mut caller = Caller { machine, runtime, failure: None };
@@ -252,7 +264,8 @@ impl Caller<'_> {
             runtime.check_stack()?;
             machine.keep_watch(runtime)?;
             runtime.poll()?;
-            function.invoke(machine, runtime, arguments)
+            // SAFETY: the function was just found in the machine that is running.
+            unsafe { function.invoke(machine, runtime, arguments) }
         });
         machine.callbacks.set(depth);
         result.map_err(|Raised| self.failure.insert(take_error(machine, self.runtime)).2.clone())

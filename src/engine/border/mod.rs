@@ -67,13 +67,17 @@ pub trait Crossing {
 }
 
 pub trait Export: Crossing + Sized {
-    /// The type is like `class`.
-    fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised>;
+    /// Gives a word that suits `class`.
+    ///
+    /// # Safety
+    /// The type must be like `class`.
+    unsafe fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised>;
 }
 
 pub trait Import: Crossing + Sized {
-    /// The type is like `class`.
-    fn from_word(border: &mut Border, class: ClassId, word: u64) -> Result<Self, Raised>;
+    /// # Safety
+    /// The type must be like `class`, and the word must suit that.
+    unsafe fn from_word(border: &mut Border, class: ClassId, word: u64) -> Result<Self, Raised>;
 }
 
 /// One crossing, of the values of one call.
@@ -90,24 +94,28 @@ impl<'a> Border<'a> {
         Self { runtime, types, copied: 0 }
     }
 
-    /// The type fits `class`.
+    /// # Safety
+    /// The type must fit `class`.
     #[inline]
-    fn export<T: Export>(&mut self, class: ClassId, value: T) -> Result<u64, Raised> {
+    unsafe fn export<T: Export>(&mut self, class: ClassId, value: T) -> Result<u64, Raised> {
         match T::BOXED_AS {
             Some(boxed) if class == ClassId::SOMETHING => self.export_boxed(boxed, value),
             _ => value.into_word(self, class),
         }
     }
 
+    /// # Safety
+    /// `class` must be the one that the type is boxed as.
     #[inline(never)]
-    fn export_boxed<T: Export>(&mut self, class: ClassId, value: T) -> Result<u64, Raised> {
+    unsafe fn export_boxed<T: Export>(&mut self, class: ClassId, value: T) -> Result<u64, Raised> {
         let word = value.into_word(self, class)?;
         self.runtime.box_word(class, word).map(Value::bits)
     }
 
-    /// The type fits `class`.
+    /// # Safety
+    /// The type must fit `class`, and the word must suit that.
     #[inline]
-    fn import<T: Import>(&mut self, class: ClassId, word: u64) -> Result<T, Raised> {
+    unsafe fn import<T: Import>(&mut self, class: ClassId, word: u64) -> Result<T, Raised> {
         if class == ClassId::SOMETHING && !T::IS_NOTHING {
             self.import_boxed(Value::from_bits(word))
         } else {
@@ -119,7 +127,8 @@ impl<'a> Border<'a> {
     fn import_boxed<T: Import>(&mut self, value: Value) -> Result<T, Raised> {
         let (class, classes) = (value.class(), self.runtime.classes());
         if let (Some(ClassId::FLOAT), Some(integer)) = (T::BOXED_AS, value.as_integer()) {
-            return T::from_word(self, ClassId::FLOAT, (integer as f64).to_bits());
+            // SAFETY: the type is boxed as a Float, and any word is one.
+            return unsafe { T::from_word(self, ClassId::FLOAT, (integer as f64).to_bits()) };
         }
         if !T::is_like(classes, self.types, class) {
             let wanted = T::spelling(self.types).unwrap_or_else(str::to_owned);
@@ -127,7 +136,8 @@ impl<'a> Border<'a> {
             return Err(self.runtime.raise(ClassId::INVALID_CAST, message));
         }
         let is_boxed = classes[class].shape.storage() != Storage::Reference || T::BOXED_AS == Some(ClassId::TEXT);
-        T::from_word(self, class, if is_boxed { value.unbox() } else { value.bits() })
+        // SAFETY: the type is like the value's own class, and this is the value's raw word.
+        unsafe { T::from_word(self, class, if is_boxed { value.unbox() } else { value.bits() }) }
     }
 
     /// An array may hold the same array many times, so a small heap can stand for a copy of any size.

@@ -30,7 +30,7 @@ macro_rules! integers {
 
         impl Export for $type {
             #[inline]
-            fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
+            unsafe fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
                 let integer = convert(border, self, "Integer")?;
                 check_range(border, class, integer)
             }
@@ -38,7 +38,7 @@ macro_rules! integers {
 
         impl Import for $type {
             #[inline]
-            fn from_word(border: &mut Border, _: ClassId, word: u64) -> Result<Self, Raised> {
+            unsafe fn from_word(border: &mut Border, _: ClassId, word: u64) -> Result<Self, Raised> {
                 convert(border, word as i64, concat!("the host's ", stringify!($type)))
             }
         }
@@ -85,14 +85,14 @@ macro_rules! words {
 
         impl Export for $type {
             #[inline]
-            fn into_word(self, _: &mut Border, _: ClassId) -> Result<u64, Raised> {
+            unsafe fn into_word(self, _: &mut Border, _: ClassId) -> Result<u64, Raised> {
                 Ok(Word::into_word($normalise(self)))
             }
         }
 
         impl Import for $type {
             #[inline]
-            fn from_word(_: &mut Border, _: ClassId, word: u64) -> Result<Self, Raised> {
+            unsafe fn from_word(_: &mut Border, _: ClassId, word: u64) -> Result<Self, Raised> {
                 Ok(Word::from_word(word))
             }
         }
@@ -115,19 +115,19 @@ crossing!(String, "Text", TEXT, Shape::Text);
 crossing!(&str, "Text", TEXT, Shape::Text);
 
 impl Export for &str {
-    fn into_word(self, border: &mut Border, _: ClassId) -> Result<u64, Raised> {
+    unsafe fn into_word(self, border: &mut Border, _: ClassId) -> Result<u64, Raised> {
         border.runtime.new_text(self).map(Text::bits)
     }
 }
 
 impl Export for String {
-    fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
+    unsafe fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
         self.as_str().into_word(border, class)
     }
 }
 
 impl Import for String {
-    fn from_word(border: &mut Border, _: ClassId, word: u64) -> Result<Self, Raised> {
+    unsafe fn from_word(border: &mut Border, _: ClassId, word: u64) -> Result<Self, Raised> {
         let text = Text::from_bits(word);
         border.count_copy(text.length())?;
         Ok(text.to_string())
@@ -149,14 +149,14 @@ impl Crossing for () {
 
 impl Export for () {
     #[inline]
-    fn into_word(self, _: &mut Border, _: ClassId) -> Result<u64, Raised> {
+    unsafe fn into_word(self, _: &mut Border, _: ClassId) -> Result<u64, Raised> {
         Ok(0)
     }
 }
 
 impl Import for () {
     #[inline]
-    fn from_word(_: &mut Border, _: ClassId, _: u64) -> Result<Self, Raised> {
+    unsafe fn from_word(_: &mut Border, _: ClassId, _: u64) -> Result<Self, Raised> {
         Ok(())
     }
 }

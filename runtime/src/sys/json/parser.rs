@@ -35,10 +35,10 @@ impl Parser<'_> {
     }
 
     fn array(&mut self) -> Result<Value, Raised> {
-        let array = self.runtime.new_array(ClassId::SOMETHINGS, 0)?;
+        let array = self.runtime.new_list(ClassId::SOMETHINGS, 0)?;
         self.list("]", |this| {
             let element = this.value()?;
-            this.runtime.push(array, element.bits())
+            this.runtime.list_push(array, element)
         })?;
         Ok(array.into())
     }
@@ -52,7 +52,8 @@ impl Parser<'_> {
                 return Err(this.expected("':'"));
             }
             let value = this.value()?;
-            this.runtime.map_set(map, key.bits(), value.bits())
+            // SAFETY: the map takes texts as keys, and any value.
+            unsafe { this.runtime.map_set(map, key.bits(), value.bits()) }
         })?;
         Ok(map.into())
     }

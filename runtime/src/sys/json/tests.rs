@@ -55,7 +55,8 @@ fn errors_say_where_and_why() {
 
 #[test]
 fn depth_and_cycles_end_in_exceptions() {
-    with_runtime(|runtime| {
+    // SAFETY: the test makes each value itself, and uses it as what its class says.
+    with_runtime(|runtime| unsafe {
         let nested = format!("{}{}", "[".repeat(5000), "]".repeat(5000));
         assert_eq!(round_trip(runtime, &nested)?, nested);
         assert!(round_trip(runtime, &"[".repeat(2_000_000))?.starts_with("Stack overflow"));

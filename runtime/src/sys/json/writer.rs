@@ -10,7 +10,8 @@ const STRIDE: usize = 1 << 16;
 
 pub fn write(runtime: &mut Runtime, value: Value) -> Result<Text, Raised> {
     let mut writer = Writer { runtime, output: String::new(), open: FxHashSet::default() };
-    writer.word(ClassId::SOMETHING, value.bits())?;
+    // SAFETY: any value is a `SomeThing`.
+    unsafe { writer.word(ClassId::SOMETHING, value.bits()) }?;
     writer.runtime.new_text(&writer.output)
 }
 
@@ -22,7 +23,9 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn word(&mut self, class: ClassId, word: u64) -> Result<(), Raised> {
+    /// # Safety
+    /// The word must suit the class.
+    unsafe fn word(&mut self, class: ClassId, word: u64) -> Result<(), Raised> {
         self.check_limits()?;
         match self.runtime.view_word(class, word) {
             View::Nil => self.output.push_str("null"),
@@ -43,7 +46,9 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn elements(&mut self, container: Value, words: impl Iterator<Item = u64>) -> Result<(), Raised> {
+    /// # Safety
+    /// The words must be the container's own elements.
+    unsafe fn elements(&mut self, container: Value, words: impl Iterator<Item = u64>) -> Result<(), Raised> {
         let class = self.runtime.element_class(container.class());
         self.list(container, ['[', ']'], words, |this, word| this.word(class, word))
     }
@@ -54,13 +59,15 @@ impl Writer<'_> {
         let mut names = FxHashSet::default();
         self.list(map.into(), ['{', '}'], map.entries(), |this, (key, value)| {
             let start = this.output.len();
-            this.name(this.runtime.view_word(key_class, key))?;
+            // SAFETY: the key is of the class that its map declares.
+            this.name(unsafe { this.runtime.view_word(key_class, key) })?;
             if may_repeat && !names.insert(this.output[start..].to_owned()) {
                 let name = this.output[start..].to_owned();
                 return Err(this.refuse(&format!("two keys with the name {name}")));
             }
             this.output.push(':');
-            this.word(value_class, value)
+            // SAFETY: so is the value.
+            unsafe { this.word(value_class, value) }
         })
     }
 
@@ -78,7 +85,8 @@ impl Writer<'_> {
             }
             this.string(field.name.chars())?;
             this.output.push(':');
-            this.word(field.class, object.field(index))
+            // SAFETY: the field is one of the object's own class.
+            unsafe { this.word(field.class, object.field(index)) }
         })
     }
 
