@@ -27,7 +27,7 @@ const MOST_BLOCK_PARAMETERS: usize = u16::MAX as usize;
 /// Why a function was not compiled.
 pub enum Failure {
     /// It is beyond a limit, or the system refused memory for it. Interpreting it is the right thing to do.
-    Declined(String),
+    Declined(#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only a listing reports it"))] String),
     /// This crate or Cranelift is at fault.
     Fault(String),
 }
