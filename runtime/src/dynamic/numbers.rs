@@ -88,16 +88,25 @@ fn unsigned(text: &[u8]) -> &[u8] {
     text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text)
 }
 
-/// The decimal or hexadecimal integer that a string starts with, or 0, and what follows it.
+fn without_leading_space(text: &[u8]) -> &[u8] {
+    &text[text.iter().take_while(|byte| b" \t\r\n".contains(byte)).count()..]
+}
+
+/// The integer that a string starts with, or 0, and what follows it. Hexadecimal digits give the low 64 bits, and
+/// decimal ones that do not fit give the nearest integer that does.
 fn leading_integer(text: &[u8]) -> (i64, &[u8]) {
-    let text = text.trim_ascii_start();
+    let text = without_leading_space(text);
+    let sign = if text.starts_with(b"-") { -1 } else { 1 };
     let (radix, digits) = match unsigned(text) {
         [b'0', b'x' | b'X', digits @ ..] => (16, digits),
         digits => (10, digits),
     };
     let values = digits.iter().map_while(|&digit| char::from(digit).to_digit(radix));
-    let size = values.clone().fold(0_i64, |size, digit| size.wrapping_mul(radix.into()).wrapping_add(digit.into()));
-    (if text.starts_with(b"-") { size.wrapping_neg() } else { size }, &digits[values.count()..])
+    let integer = values.clone().map(|digit| sign * i64::from(digit)).fold(0_i64, |integer, digit| match radix {
+        16 => (integer << 4).wrapping_add(digit),
+        _ => integer.saturating_mul(10).saturating_add(digit),
+    });
+    (integer, &digits[values.count()..])
 }
 
 /// The real that a string starts with, or 0.
@@ -105,7 +114,7 @@ fn leading_real(text: &[u8]) -> f64 {
     fn after_digits(text: &[u8]) -> &[u8] {
         &text[text.iter().take_while(|byte| byte.is_ascii_digit()).count()..]
     }
-    let text = text.trim_ascii_start();
+    let text = without_leading_space(text);
     let mut rest = after_digits(unsigned(text));
     if let [b'.', fraction @ ..] = rest {
         rest = after_digits(fraction);

@@ -5,7 +5,7 @@ use super::syntax::{Node, Rule, parts};
 use super::{Reader, hidden};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::dynamic::tree::{
-    Blueprint, BlueprintData, Expression, Form, HIDDEN, Home, Link, Member, Statement, Step, Term,
+    Blueprint, BlueprintData, Expression, Form, HIDDEN, Home, Link, Member, Statement, Step, Term, Variable,
 };
 use crate::front::nesting;
 use crate::source::Span;
@@ -83,7 +83,9 @@ impl Reader<'_> {
     fn members<'t>(&mut self, blueprint: Blueprint, nodes: impl Iterator<Item = Node<'t>>) -> Setup {
         let outer = self.class.replace(blueprint);
         let mut setup = Setup::default();
+        self.scopes.open_block();
         nodes.for_each(|node| self.member(blueprint, node, &mut setup));
+        self.scopes.close_block();
         self.class = outer;
         self.describe(blueprint);
         setup
@@ -131,23 +133,27 @@ impl Reader<'_> {
         self.add_static(blueprint, &name, value, setup);
     }
 
-    fn add_static(&mut self, blueprint: Blueprint, name: &Node, value: Expression, setup: &mut Setup) {
+    fn add_static(&mut self, blueprint: Blueprint, name: &Node, value: Expression, setup: &mut Setup) -> Variable {
         let full_name = format!("{}.{}", self.scopes.script.blueprints[blueprint].name, name.as_str());
         let variable = self.scopes.add_variable(&full_name, Home::Static);
         self.add_member(blueprint, name, Member::Static(variable));
         self.blueprints.extend(self.blueprint_of(&value).map(|held| (variable, held)));
         setup.prepare.push(Statement::Declare(variable, Term::Nil.at(self.span(name))));
         setup.initialise.push(Statement::assign(variable, value));
+        variable
     }
 
+    /// The name of an inner class can be used alone from its own body to the end of the outer one.
     fn inner_class(&mut self, outer: Blueprint, node: Node, setup: &mut Setup) {
         let mut children = parts(node).peekable();
         let Some(name) = children.next() else { return };
         let (inner, check) = self.class_head(&name, children.next_if(|next| next.as_rule() == Rule::expression));
+        setup.initialise.extend(check);
+        let variable = self.add_static(outer, &name, Term::Class(inner).at(self.span(&name)), setup);
+        self.scopes.bind(name.as_str(), variable);
         let own = self.members(inner, children);
         setup.prepare.extend(own.prepare);
-        setup.initialise.extend(check.into_iter().chain(own.initialise));
-        self.add_static(outer, &name, Term::Class(inner).at(self.span(&name)), setup);
+        setup.initialise.extend(own.initialise);
     }
 
     /// Adds the members by which the library reflects on a class.

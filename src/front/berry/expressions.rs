@@ -2,12 +2,13 @@
 
 use std::iter::Peekable;
 
+use super::literals::negative_literal;
 use super::syntax::{Node, Rule, parts};
 use super::{Reader, library};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::dynamic::precedence::{Infix, fold};
 use crate::front::dynamic::primitive::Primitive;
-use crate::front::dynamic::tree::{Blueprint, Connective, Expression, Form, Operator, Statement, Step, Term};
+use crate::front::dynamic::tree::{Blueprint, Connective, Expression, Form, Operator, Step, Term};
 use crate::source::Span;
 
 /// An operator's meaning, and how tightly it binds.
@@ -47,27 +48,28 @@ impl Reader<'_> {
     pub(super) fn expression(&mut self, node: Node) -> Expression {
         let span = self.span(&node);
         let mut children = parts(node).peekable();
-        let targets: Vec<_> = std::iter::from_fn(|| children.next_if(|it| it.as_rule() == Rule::target)).collect();
+        let (mut targets, mut statements) = (Vec::new(), Vec::new());
+        let mut first = children.next();
+        while children.next_if(|next| next.as_rule() == Rule::walrus).is_some() {
+            targets.extend(first.map(|target| self.target(target, &mut statements)));
+            first = children.next();
+        }
         let mut arms = Vec::new();
-        let mut value = self.operation(children.next(), span);
+        let mut value = self.operation(first, span);
         while let Some(chosen) = children.next() {
+            if chosen.as_rule() == Rule::walrus {
+                return self.unsupported(self.span(&chosen), "`:=` without parentheses after the `:` of a choice");
+            }
             arms.push((value, self.expression(chosen)));
             value = self.operation(children.next(), span);
         }
         if !arms.is_empty() {
             value = Term::Choice(arms, Box::new(value)).at(span);
         }
-        targets.into_iter().flat_map(parts).rfold(value, |value, name| {
-            let variable = self.scopes.resolve(name.as_str()).unwrap_or_else(|| {
-                let variable = self.declare(&name);
-                self.hoisted.push(Statement::Declare(variable, Term::Nil.at(span)));
-                variable
-            });
-            value.then(Step::Store(variable), span)
-        })
+        if targets.is_empty() { value } else { self.walrus(targets, value, statements, span) }
     }
 
-    fn operation(&mut self, node: Option<Node>, span: Span) -> Expression {
+    pub(super) fn operation(&mut self, node: Option<Node>, span: Span) -> Expression {
         let Some(node) = node else { return Term::Nil.at(span) };
         let (mut operands, mut operators) = (Vec::new(), Vec::new());
         for child in parts(node) {
@@ -85,9 +87,15 @@ impl Reader<'_> {
 
     fn operand(&mut self, node: Node) -> Expression {
         let mut children = parts(node).peekable();
-        let prefixes: Vec<_> = std::iter::from_fn(|| children.next_if(|it| it.as_rule() == Rule::prefix)).collect();
+        let mut prefixes: Vec<_> = std::iter::from_fn(|| children.next_if(|it| it.as_rule() == Rule::prefix)).collect();
         let first = children.next().expect("an operand has a value");
-        let mut value = self.special_call(&first, &mut children).unwrap_or_else(|| self.primary(first));
+        // The least integer has no positive counterpart, so a decimal literal takes its sign with it.
+        let is_decimal = first.as_rule() == Rule::integer && !first.as_str().contains(['x', 'X']);
+        let sign = prefixes.pop_if(|prefix| is_decimal && prefix.as_str() == "-" && children.peek().is_none());
+        let mut value = match sign {
+            Some(sign) => negative_literal(first.as_str()).at(self.span(&sign).to(self.span(&first))),
+            None => self.special_call(&first, &mut children).unwrap_or_else(|| self.primary(first)),
+        };
         while let Some(suffix) = children.next() {
             value = self.suffix(value, suffix, &mut children);
         }

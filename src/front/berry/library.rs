@@ -16,13 +16,16 @@ macro_rules! files {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("library/", $name, ".be")))),*] };
 }
 
-const CORE: &[(&str, &str)] = files!["operators", "values", "objects", "collections", "format"];
+const CORE: &[(&str, &str)] = files!["operators", "values", "objects", "members", "iteration", "collections", "format"];
 
 /// Each is read only if the program imports it.
 const MODULES: &[(&str, &str)] = files!["math", "string", "time", "json", "introspect"];
 
 /// A library class with this before its name is the module of that name.
 const MODULE_PREFIX: &str = "__module_";
+
+/// A library's parameter of this name takes no argument. It is nil unless the call gives all the parameters before it.
+pub const GIVEN: &str = "__given";
 
 /// The built-in functions of the whole language that this library lacks.
 pub const ABSENT: &[&str] = &["bytes", "compile", "open", "__iterator__"];

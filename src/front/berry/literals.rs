@@ -120,6 +120,10 @@ impl Reader<'_> {
 
     fn embedded(&mut self, text: &str, place: Range<usize>) -> Expression {
         let span = Span::new(self.file, place.start - 1..place.end + 1);
+        // Berry undoes the escapes of an f-string before it reads the values in it, which changes what these mean.
+        if ["\\\\", "\\'", "\\\""].iter().any(|escape| text.contains(escape)) {
+            return self.unsupported(span, "an escaped quote or backslash between the braces of an f-string");
+        }
         match syntax::parse(Rule::embedded, self.file, text) {
             Ok(nodes) => {
                 let outer = std::mem::replace(&mut self.offset, place.start);
@@ -134,11 +138,16 @@ impl Reader<'_> {
     }
 }
 
-/// Digits beyond 64 bits wrap around, so `0xFFFFFFFFFFFFFFFF` is -1.
+/// A hexadecimal literal gives the low 64 bits, so `0xFFFFFFFFFFFFFFFF` is -1. A decimal one that does not fit is the
+/// greatest integer.
 fn integer(text: &str) -> i64 {
-    let (radix, digits) = text.split_once(['x', 'X']).map_or((10, text), |(_, digits)| (16, digits));
-    let digits = digits.chars().filter_map(|digit| digit.to_digit(radix));
-    digits.fold(0, |value: i64, digit| value.wrapping_mul(radix.into()).wrapping_add(digit.into()))
+    let Some((_, digits)) = text.split_once(['x', 'X']) else { return text.parse().unwrap_or(i64::MAX) };
+    digits.chars().filter_map(|digit| digit.to_digit(16)).fold(0, |value, digit| value << 4 | i64::from(digit))
+}
+
+/// Decimal digits after a minus sign.
+pub fn negative_literal(digits: &str) -> Term {
+    Term::Integer(format!("-{digits}").parse().unwrap_or(i64::MIN))
 }
 
 fn add_verbatim(bytes: &[u8], format: &mut Vec<u8>) {
@@ -156,6 +165,7 @@ fn add_escape(escape: &str, bytes: &mut Vec<u8>) -> Option<usize> {
             return Some(5);
         }
         b'x' => (number(1..3, 16)? as u8, 3),
+        b'0' if number(1..2, 8).is_none() => (0, 1),
         b'0'..=b'7' => (number(0..3, 8)? as u8, 3),
         letter => {
             let position = b"abfnrtv\\'\"?\n".iter().position(|&known| known == letter)?;

@@ -1,6 +1,6 @@
 //! Loops. `for` counts when it is over `a .. b`, and otherwise walks by position over what the library gives it.
 
-use super::statements::without_last_step;
+use super::assignments::without_last_step;
 use super::syntax::{Node, Rule, parts};
 use super::{Reader, hidden};
 use crate::diagnostic::{Code, Diagnostic};

@@ -1,5 +1,6 @@
 //! The front end of Berry, a dynamically typed language for small devices, by Guan Wenliang and its contributors.
 
+mod assignments;
 mod classes;
 mod expressions;
 mod library;

@@ -1,11 +1,10 @@
 //! Statements and functions.
 
-use super::expressions::compound_operator;
 use super::syntax::{Node, Rule, parts};
 use super::{Reader, library};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::dynamic::primitive::Primitive;
-use crate::front::dynamic::tree::{Connective, Expression, Link, Operator, Routine, Statement, Step, Term, Variable};
+use crate::front::dynamic::tree::{Connective, Expression, Operator, Routine, Statement, Term, Variable};
 use crate::source::Span;
 
 impl Reader<'_> {
@@ -80,7 +79,7 @@ impl Reader<'_> {
     }
 
     /// Declares a variable, and remembers it if its value is plainly a class or a module.
-    fn give(&mut self, name: &Node, value: Expression) -> Statement {
+    pub(super) fn give(&mut self, name: &Node, value: Expression) -> Statement {
         let blueprint = self.blueprint_of(&value);
         let variable = self.declare(name);
         self.blueprints.extend(blueprint.map(|blueprint| (variable, blueprint)));
@@ -90,13 +89,21 @@ impl Reader<'_> {
     fn function(&mut self, node: Node) -> Option<Statement> {
         let mut children = parts(node);
         let name = children.next()?;
-        let (variable, span) = (self.declare(&name), self.span(&name));
+        // A variable that this block has declared takes the function, so that functions above can call it.
+        let earlier = self.scopes.declared_here(name.as_str());
+        let (variable, span) = (earlier.unwrap_or_else(|| self.declare(&name)), self.span(&name));
+        self.blueprints.remove(&variable);
         let routine = self.scopes.add_routine(name.as_str(), span, false);
         self.define(routine, children, false);
         if self.scopes.is_top_level() {
             self.scopes.export(variable, routine);
         }
-        Some(Statement::Declare(variable, Term::Closure(routine).at(span)))
+        let closure = Term::Closure(routine).at(span);
+        Some(if earlier.is_some() {
+            Statement::assign(variable, closure)
+        } else {
+            Statement::Declare(variable, closure)
+        })
     }
 
     /// Reads the parameters of a routine, and then its block or the expression of a lambda.
@@ -104,7 +111,7 @@ impl Reader<'_> {
         let outer = (std::mem::replace(&mut self.is_in_loop, false), std::mem::take(&mut self.hoisted));
         self.scopes.open_routine(routine);
         let mut parameters = Vec::from_iter(has_self.then(|| self.scopes.declare("self")));
-        let mut rest = None;
+        let (mut rest, mut given) = (None, None);
         for parameter in nodes.next().into_iter().flat_map(parts) {
             if rest.is_some() {
                 let message = "nothing can follow the parameter that takes the remaining arguments";
@@ -112,6 +119,9 @@ impl Reader<'_> {
             }
             match parts(parameter.clone()).next() {
                 Some(name) => rest = Some(self.declare(&name)),
+                None if self.is_library && parameter.as_str() == library::GIVEN => {
+                    given = Some((parameters.len(), self.declare(&parameter)));
+                }
                 None => parameters.push(self.declare(&parameter)),
             }
         }
@@ -125,7 +135,7 @@ impl Reader<'_> {
         self.scopes.close_routine();
         (self.is_in_loop, self.hoisted) = outer;
         let data = &mut self.scopes.script.routines[routine];
-        (data.parameters, data.rest, data.body) = (parameters, rest, body);
+        (data.parameters, data.rest, data.given, data.body) = (parameters, rest, given, body);
     }
 
     fn import(&mut self, node: Node) -> Vec<Statement> {
@@ -181,100 +191,10 @@ impl Reader<'_> {
         (applies.unwrap_or(Term::Boolean(true).at(span)), statements)
     }
 
-    fn assignment(&mut self, node: Node) -> Vec<Statement> {
-        let span = self.span(&node);
-        let mut children = parts(node);
-        let Some(target) = children.next() else { return Vec::new() };
-        let Some(sign) = children.next() else { return vec![Statement::Evaluate(self.expression(target))] };
-        let operator = compound_operator(sign.as_str());
-        match bare_name(&target) {
-            Some(name) => {
-                let old = operator.map(|operator| (self.name(&name), operator));
-                let value = self.optional(children.next(), span);
-                vec![self.assign_name(&name, combined(old, value))]
-            }
-            None => {
-                let (target, value) = (self.expression(target), self.optional(children.next(), span));
-                self.assign_place(target, operator, value)
-            }
-        }
-    }
-
-    /// Assigning to a new name declares it.
-    fn assign_name(&mut self, name: &Node, value: Expression) -> Statement {
-        let Some(variable) = self.scopes.resolve(name.as_str()) else { return self.give(name, value) };
-        match self.blueprint_of(&value) {
-            Some(blueprint) => self.blueprints.insert(variable, blueprint),
-            None => self.blueprints.remove(&variable),
-        };
-        Statement::assign(variable, value)
-    }
-
-    /// Assigns to a member or an element. The object and the index are evaluated once, even for `+=`.
-    fn assign_place(&mut self, target: Expression, operator: Option<Operator>, value: Expression) -> Vec<Statement> {
-        let span = target.span;
-        let (object, last) = without_last_step(target);
-        let mut statements = Vec::new();
-        let object = self.keep(object, &mut statements);
-        let at = |variable| Term::Variable(variable).at(span);
-        let new_value = |step| combined(operator.map(|operator| (at(object).then(step, span), operator)), value);
-        let assignment = match last {
-            Some(Step::Member(name)) => {
-                Statement::SetMember { object: at(object), value: new_value(Step::Member(name.clone())), name, span }
-            }
-            Some(Step::Item(index)) => {
-                let index = self.keep(index, &mut statements);
-                Statement::SetItem {
-                    object: at(object),
-                    index: at(index),
-                    value: new_value(Step::Item(at(index))),
-                    span,
-                }
-            }
-            Some(Step::Library("__member_named", mut name)) => {
-                let name = self.keep(name.remove(0), &mut statements);
-                let value = new_value(Step::Library("__member_named", vec![at(name)]));
-                Statement::Evaluate(at(object).through("__set_member_named", vec![at(name), value]))
-            }
-            _ => {
-                let message = "only a variable, a member or an element can be assigned to";
-                Statement::Evaluate(self.report(Diagnostic::new(Code::NotAssignable, span, message)))
-            }
-        };
-        statements.push(assignment);
-        statements
-    }
-
     /// Evaluates an expression now, into a variable of its own.
     pub(super) fn keep(&mut self, value: Expression, statements: &mut Vec<Statement>) -> Variable {
         let variable = self.scopes.temporary();
         statements.push(Statement::Declare(variable, value));
         variable
-    }
-}
-
-fn combined(old: Option<(Expression, Operator)>, value: Expression) -> Expression {
-    match old {
-        Some((old, operator)) => old.binary(operator, value),
-        None => value,
-    }
-}
-
-/// The name that is all of an expression, in any number of parentheses.
-fn bare_name<'t>(node: &Node<'t>) -> Option<Node<'t>> {
-    let mut children = parts(node.clone());
-    match (node.as_rule(), children.next(), children.next()) {
-        (Rule::name, ..) => Some(node.clone()),
-        (Rule::expression | Rule::operation | Rule::operand | Rule::group, Some(only), None) => bare_name(&only),
-        _ => None,
-    }
-}
-
-pub fn without_last_step(expression: Expression) -> (Expression, Option<Step>) {
-    let Term::Chain(first, mut links) = expression.term else { return (expression, None) };
-    let last = links.pop().map(|Link { step, .. }| step);
-    match links.last().map(|link| link.span) {
-        Some(span) => (Term::Chain(first, links).at(span), last),
-        None => (*first, last),
     }
 }

@@ -66,6 +66,9 @@ pub struct RoutineData {
     pub parameters: Vec<Variable>,
     /// Takes a list of the arguments after `parameters`.
     pub rest: Option<Variable>,
+    /// Lets a library tell a missing argument from nil. The variable is true if the call gives at least this many
+    /// arguments, and otherwise nil. The two differ in kind, so testing it for nil costs nothing at run time.
+    pub given: Option<(usize, Variable)>,
     /// The variables of enclosing routines that it, or a routine inside it, uses.
     pub captures: IndexSet<Variable>,
     pub body: Vec<Statement>,
@@ -180,6 +183,8 @@ pub enum Term {
     Logic(Connective, Vec<Expression>),
     /// The value of the first arm whose condition holds, else the last expression.
     Choice(Vec<(Expression, Expression)>, Box<Expression>),
+    /// Runs the statements, none of which jumps, and then gives the expression's value.
+    After(Vec<Statement>, Box<Expression>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -19,3 +19,9 @@ def outer()
   return fibonacci(15)
 end
 print(outer()) # out: 610
+do
+  var odd
+  def even(n) return n == 0 || odd(n - 1) end
+  def odd(n) return n != 0 && even(n - 1) end
+  print(even(4), odd(4)) # out: true false
+end

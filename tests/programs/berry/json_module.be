@@ -9,3 +9,10 @@ print(json.dump({'k': [1]}, 'format'))
 # out:     1
 # out:   ]
 # out: }
+print(json.load('{"k": 1, "k": 2}'), json.load('"\\ud83d\\u0041"')[-1]) # out: {'k': 1} A
+print([json.dump([{}], 'format')]) # out: ['[\n  {\n  }\n]']
+var deep = 1, widest = 0
+for level : 1 .. 30 deep = [deep] end
+import string
+for line : string.split(json.dump(deep, 'format'), '\n') widest = size(line) > widest ? size(line) : widest end
+print(widest) # out: 49

@@ -7,3 +7,4 @@ print('\x41\102\u00e9 \'\"\\', size('é'), size('\n\t')) # out: ABé '"\ 2 2
 _low = 1 Upper = 2 upper = 3 with_2 = 4
 print(_low, Upper, upper, with_2) # out: 1 2 3 4
 print(0x7FFFFFFFFFFFFFFF, 0x7FFFFFFFFFFFFFFF + 1) # out: 9223372036854775807 -9223372036854775808
+print(size('a\0b'), '\0' == '\x00', '\012' == '\n') # out: 3 true true

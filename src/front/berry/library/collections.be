@@ -1,57 +1,4 @@
-# Lists, maps, ranges and iterators.
-# A `for` loop asks what `__iterate` gives for `__has(0)`, `__at(0)`, `__has(1)` and so on.
-
-def __iterate(source)
-  if __is_map(source) return __map_values(source) end
-  if __responds('%has', source) return source end
-  if __responds('iter', source) return __generator(source.iter()) end
-  if __is_function(source) return __generator(source) end
-  raise 'type_error', "'" + type(source) + "' value is not iterable"
-end
-
-# Walks over the results of a function, until it raises `stop_iteration`.
-class __generator
-  var __function, __latest
-
-  def init(function) self.__function = function end
-
-  def __has(position)
-    try
-      self.__latest = self.__function()
-    except 'stop_iteration'
-      return false
-    end
-    return true
-  end
-
-  def __at(position) return self.__latest end
-end
-
-# What `iter` and `keys` give: a function to call for each value, which a loop can also walk without an exception.
-class __iterator
-  var __source, __position
-
-  def init(source)
-    self.__source = source
-    self.__position = 0
-  end
-
-  def __type() return 'function' end
-
-  def __has(position) return self.__source.__has(__as_int(self.__position)) end
-
-  def __at(position)
-    self.__position += 1
-    return self.__source.__at(__as_int(self.__position) - 1)
-  end
-
-  def ()()
-    if !self.__has(0) raise 'stop_iteration' end
-    return self.__at(0)
-  end
-
-  def tostring() return __function_text(self) end
-end
+# Lists, maps and ranges.
 
 # An element as its list or map prints it. `outer` holds the containers around it, so that a cycle ends.
 def __element_text(value, outer)
@@ -82,19 +29,23 @@ def __joined(texts, separator)
 end
 
 class list
-  def init(*elements) __append_all(self, elements) end
+  def init(*elements)
+    __resize(self, 0)
+    __append_all(self, elements)
+  end
 
   def __has(position) return position < __length(self) end
   def __at(position) return self[position] end
 
-  def __offset(index)
-    var offset = __from_end(index, __length(self))
-    if offset < 0 || offset >= __length(self) raise 'index_error', 'list index out of range' end
+  def __offset(index, complaint)
+    var offset = __is_int(index) ? __from_end(index, __length(self)) : -1
+    if offset < 0 || offset >= __length(self) raise 'index_error', complaint end
     return offset
   end
 
-  def item(index)
-    if __is_int(index) return self[self.__offset(index)] end
+  def item(index, __given)
+    if __is_nil(__given) return end
+    if __is_int(index) return self[self.__offset(index, 'list index out of range')] end
     var length = __length(self)
     if __responds('%first', index) return __sublist(self, index.__first(length), index.__end(length)) end
     if !__is_list(index) raise 'index_error', 'list index out of range' end
@@ -105,34 +56,42 @@ class list
     return picked
   end
 
-  def setitem(index, value) self[self.__offset(index)] = value end
+  def setitem(index, value, __given)
+    if !__is_nil(__given) self[self.__offset(index, 'list assignment index out of range')] = value end
+  end
+
   def size() return __length(self) end
   def tobool() return __length(self) != 0 end
-  def push(value) __push(self, value) end
-  def pop(index) return __remove_at(self, self.__offset(__is_int(index) ? __as_int(index) : -1)) end
-  def remove(index) __remove_at(self, __from_end(index, __length(self))) end
-  def resize(length) __resize(self, length) end
+  def push(value, __given) if !__is_nil(__given) __push(self, value) end end
+  def remove(index, __given) if !__is_nil(__given) __remove_at(self, __from_end(index, __length(self))) end end
+  def resize(length, __given) if !__is_nil(__given) __resize(self, length) end end
   def clear() __resize(self, 0) end
   def copy() return __sublist(self, 0, __length(self)) end
   def keys() return 0 .. __length(self) - 1 end
   def iter() return __iterator(self) end
   def tostring() return __element_text(self, {}) end
 
-  def insert(index, value)
+  def pop(index, __given)
+    return __remove_at(self, self.__offset(__is_nil(__given) ? -1 : index, 'list index out of range'))
+  end
+
+  def insert(index, value, __given)
+    if __is_nil(__given) return end
     var offset = __from_end(index, __length(self))
     if offset >= 0 && offset <= __length(self) __insert_at(self, offset, value) end
   end
 
-  def find(value)
+  def find(value, __given)
+    if __is_nil(__given) return end
     for position : 0 .. __length(self) - 1
       if self[position] == value return position end
     end
   end
 
-  def concat(separator)
+  def concat(separator, __given)
     var texts = []
     for element : self texts.push(str(element)) end
-    return __joined(texts, __is_nil(separator) ? '' : str(separator))
+    return __joined(texts, __is_nil(__given) ? '' : str(separator))
   end
 
   def reverse()
@@ -163,7 +122,14 @@ class list
     return true
   end
 
-  def !=(other) return !(self == other) end
+  def !=(other)
+    if __same(self, other) return false end
+    if !__is_list(other) || __length(other) != __length(self) return true end
+    for position : 0 .. __length(self) - 1
+      if self[position] != other[position] return true end
+    end
+    return false
+  end
 end
 
 def __key(key)
@@ -179,24 +145,26 @@ def __with_entry(entries, key, value)
 end
 
 class map
-  def item(key)
+  def item(key, __given)
+    if __is_nil(__given) return end
     var value = __map_find(self, __key(key), nil)
     if __is_nil(value) && !__map_contains(self, key) raise 'key_error', str(key) end
     return value
   end
 
-  def setitem(key, value)
-    if !__is_nil(key) __map_set(self, __key(key), value) end
+  def setitem(key, value, __given)
+    if !__is_nil(__given) && !__is_nil(key) __map_set(self, __key(key), value) end
   end
 
-  def insert(key, value)
-    if self.contains(key) return false end
+  def insert(key, value, __given)
+    if __is_nil(__given) return end
+    if __is_nil(key) || self.contains(key) return false end
     self.setitem(key, value)
     return true
   end
 
   def find(key, otherwise) return __map_find(self, __key(key), otherwise) end
-  def contains(key) return __map_contains(self, __key(key)) end
+  def contains(key, __given) return __is_nil(__given) ? nil : __map_contains(self, __key(key)) end
   def remove(key) __map_remove(self, __key(key)) end
   def size() return __map_size(self) end
   def tobool() return __map_size(self) != 0 end
@@ -208,11 +176,11 @@ end
 class range
   var __lower, __upper, __increment
 
-  def init(lower, upper, increment) self.setrange(lower, upper, increment) end
+  def init(lower, upper, increment, __given) self.__set(lower, upper, __is_nil(__given) ? 1 : increment) end
+  def setrange(lower, upper, increment, __given) self.__set(lower, upper, __is_nil(__given) ? 1 : increment) end
 
-  def setrange(lower, upper, increment)
+  def __set(lower, upper, step)
     if __is_nil(upper) raise 'value_error', 'missing arguments' end
-    var step = __is_nil(increment) ? 1 : increment
     if !__is_int(lower) || !__is_int(upper) || !__is_int(step) raise 'value_error', "arguments must be 'int'" end
     if step == 0 raise 'value_error', 'increment cannot be zero' end
     self.__lower = lower
@@ -223,22 +191,15 @@ class range
   def lower() return __as_int(self.__lower) end
   def upper() return __as_int(self.__upper) end
   def incr() return __as_int(self.__increment) end
-  def iter() return __iterator(self) end
-
-  def __at(position) return self.lower() + position * self.incr() end
-
-  # A value that has wrapped around lies on the wrong side of the one before it.
-  def __has(position)
-    var value = self.__at(position), before = position == 0 ? value : value - self.incr()
-    return self.incr() > 0 ? before <= value && value <= self.upper() : before >= value && value >= self.upper()
-  end
+  def iter() return __iterator(self.__steps()) end
+  def __steps() return __progression(self.__lower, self.__upper, self.__increment) end
 
   # Where it starts and ends as a slice of something of this length.
-  def __first(length) return __from_end(self.lower(), length) end
-  def __end(length) return self.upper() >= length ? length : __from_end(self.upper(), length) + 1 end
+  def __first(length) return __from_end(self.__lower, length) end
+  def __end(length) return self.__upper >= length ? length : __from_end(self.__upper, length) + 1 end
 
   def tostring()
-    if self.incr() == 1 return '(' + str(self.lower()) + '..' + str(self.upper()) + ')' end
-    return 'range(' + str(self.lower()) + ', ' + str(self.upper()) + ', ' + str(self.incr()) + ')'
+    if self.__increment == 1 return '(' + str(self.__lower) + '..' + str(self.__upper) + ')' end
+    return 'range(' + str(self.__lower) + ', ' + str(self.__upper) + ', ' + str(self.__increment) + ')'
   end
 end

@@ -64,7 +64,7 @@ class __json_reader
       self.require((!entries || self.mark(',')) && self.mark('"'))
       var key = self.string()
       self.require(self.mark(':'))
-      entries[key] = self.value()
+      entries.insert(key, self.value())
     end
     return entries
   end
@@ -78,7 +78,10 @@ class __json_reader
       self.take('+') || self.take('-')
       self.require(self.skip(digits))
     end
-    return number(__substring(self.text, start, self.position))
+    var written = __substring(self.text, start, self.position), value = number(written)
+    # An integer that does not fit comes back as another.
+    self.require(__is_real(value) || value == 0 || str(value) == written)
+    return value
   end
 
   def string()
@@ -109,7 +112,11 @@ class __json_reader
   # As UTF-8.
   def code_point()
     var code = self.code_unit()
-    if code >> 10 == 0x36 && self.take('\\u') code = 0x10000 + ((code & 0x3FF) << 10 | self.code_unit() & 0x3FF) end
+    var after = self.position
+    if code >> 10 == 0x36 && self.take('\\u')
+      var low = self.code_unit()
+      if low >> 10 == 0x37 code = 0x10000 + ((code & 0x3FF) << 10 | low & 0x3FF) else self.position = after end
+    end
     if code < 0x80 return __character(code) end
     var tail = '', room = 0x40
     while code >= room
@@ -121,12 +128,13 @@ class __json_reader
   end
 end
 
-# `margin` is nil for one line, or else the line break and the indentation of the value.
+# `margin` is nil for one line, or else the line break and the indentation of the value, which stops
+# growing after 24 levels.
 def __json_text(value, margin)
   if __is_nil(value) || __is_real(value) && value - value != 0 return 'null' end
   if __is_bool(value) || __is_number(value) return str(value) end
   if !__is_list(value) && !__is_map(value) return __quoted(str(value), '"') end
-  var inner = margin ? margin + '  ' : nil, parts = []
+  var inner = margin && size(margin) <= 2 * 24 ? margin + '  ' : margin, parts = []
   if __is_list(value)
     for element : value parts.push(__json_text(element, inner)) end
   else
@@ -134,7 +142,7 @@ def __json_text(value, margin)
       parts.push(__quoted(str(key), '"') + (margin ? ': ' : ':') + __json_text(value[key], inner))
     end
   end
-  var content = margin && parts ? inner + __joined(parts, ',' + inner) + margin : __joined(parts, ',')
+  var content = margin ? (parts ? inner : '') + __joined(parts, ',' + inner) + margin : __joined(parts, ',')
   return __is_list(value) ? '[' + content + ']' : '{' + content + '}'
 end
 

@@ -1,6 +1,4 @@
-# The module `math`. As in Berry itself, its functions give reals, and take what is not a number for zero.
-
-def __argument(value) return __is_number(value) ? __float(value) : 0.0 end
+# The module `math`. As in Berry itself, its functions give reals, and give zero unless their arguments are numbers.
 
 # The first of `values` that none is beyond. It is a real if any of them is.
 def __extreme(values, direction)
@@ -23,27 +21,27 @@ class __module_math
 
   static def isnan(x) return __is_real(x) && x != x end
   static def isinf(x) return __is_real(x) && __absolute(x) == 1e999 end
-  static def abs(x) return __absolute(__argument(x)) end
-  static def ceil(x) return __ceiling(__argument(x)) end
-  static def floor(x) return __floor(__argument(x)) end
-  static def round(x) return __round(__argument(x)) end
-  static def sqrt(x) return __square_root(__argument(x)) end
-  static def sin(x) return __sin(__argument(x)) end
-  static def cos(x) return __cos(__argument(x)) end
-  static def tan(x) return __tan(__argument(x)) end
-  static def asin(x) return __asin(__argument(x)) end
-  static def acos(x) return __acos(__argument(x)) end
-  static def atan(x) return __atan(__argument(x)) end
-  static def atan2(y, x) return __atan2(__argument(y), __argument(x)) end
-  static def sinh(x) return __sinh(__argument(x)) end
-  static def cosh(x) return __cosh(__argument(x)) end
-  static def tanh(x) return __tanh(__argument(x)) end
-  static def exp(x) return __exp(__argument(x)) end
-  static def log(x) return __log(__argument(x)) end
-  static def log10(x) return __log10(__argument(x)) end
-  static def pow(x, y) return __power(__argument(x), __argument(y)) end
-  static def deg(x) return __argument(x) * (180 / _class.pi) end
-  static def rad(x) return __argument(x) * (_class.pi / 180) end
+  static def abs(x) return __is_number(x) ? __absolute(__float(x)) : 0.0 end
+  static def ceil(x) return __is_number(x) ? __ceiling(__float(x)) : 0.0 end
+  static def floor(x) return __is_number(x) ? __floor(__float(x)) : 0.0 end
+  static def round(x) return __is_number(x) ? __round(__float(x)) : 0.0 end
+  static def sqrt(x) return __is_number(x) ? __square_root(__float(x)) : 0.0 end
+  static def sin(x) return __is_number(x) ? __sin(__float(x)) : 0.0 end
+  static def cos(x) return __is_number(x) ? __cos(__float(x)) : 0.0 end
+  static def tan(x) return __is_number(x) ? __tan(__float(x)) : 0.0 end
+  static def asin(x) return __is_number(x) ? __asin(__float(x)) : 0.0 end
+  static def acos(x) return __is_number(x) ? __acos(__float(x)) : 0.0 end
+  static def atan(x) return __is_number(x) ? __atan(__float(x)) : 0.0 end
+  static def atan2(y, x) return __are_numbers(y, x) ? __atan2(__float(y), __float(x)) : 0.0 end
+  static def sinh(x) return __is_number(x) ? __sinh(__float(x)) : 0.0 end
+  static def cosh(x) return __is_number(x) ? __cosh(__float(x)) : 0.0 end
+  static def tanh(x) return __is_number(x) ? __tanh(__float(x)) : 0.0 end
+  static def exp(x) return __is_number(x) ? __exp(__float(x)) : 0.0 end
+  static def log(x) return __is_number(x) ? __log(__float(x)) : 0.0 end
+  static def log10(x) return __is_number(x) ? __log10(__float(x)) : 0.0 end
+  static def pow(x, y) return __are_numbers(x, y) ? __power(__float(x), __float(y)) : 0.0 end
+  static def deg(x) return __is_number(x) ? __float(x) * (180 / _class.pi) : 0.0 end
+  static def rad(x) return __is_number(x) ? __float(x) * (_class.pi / 180) : 0.0 end
   static def min(*values) return __extreme(values, -1) end
   static def max(*values) return __extreme(values, 1) end
 

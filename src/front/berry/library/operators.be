@@ -13,17 +13,31 @@ def __truth(value)
   if __is_int(value) return __as_int(value) != 0 end
   if __is_real(value) return __as_real(value) != 0.0 end
   if __is_string(value) return __text_length(value) != 0 end
-  if __responds('tobool', value) return !!value.tobool() end
+  if __responds('tobool', value) return __verdict(value, 'tobool', value.tobool()) end
+  if __responds('member', value) return __supplied_test(value, 'tobool', true) end
   return !__is_nil(value)
 end
 
+# Checks what the method `name` of `object` has returned, which must be a Boolean.
+def __verdict(object, name, result) return __is_bool(result) ? __as_bool(result) : __bad_verdict(object, name) end
+
+def __bad_verdict(object, name)
+  raise 'type_error', '`' + classname(object) + '::' + name + "` return value error, the expected type is 'bool'"
+end
+
+def __supplied_test(object, name, otherwise, *values)
+  var method = __supplied_method(object, name)
+  if __is_nil(method) return otherwise end
+  return __verdict(object, name, __spread(method, [__whole(object)] + values))
+end
+
 def __bad_operands(operator, a, b)
-  if __is_instance(a) __method_absent(a, operator) end
+  if __is_plain_instance(a) __method_absent(a, operator) end
   raise 'type_error', "unsupported operand type(s) for " + operator + ": '" + type(a) + "' and '" + type(b) + "'"
 end
 
 def __bad_operand(operator, value)
-  if __is_instance(value) __method_absent(value, operator) end
+  if __is_plain_instance(value) __method_absent(value, operator) end
   raise 'type_error', "unsupported operand type(s) for " + operator + ": '" + type(value) + "'"
 end
 
@@ -87,44 +101,52 @@ def __plainly_equal(a, b)
   return __same(a, b)
 end
 
-def __equal(a, b) return __responds('==', a) ? !!__send('==', a, b) : __plainly_equal(a, b) end
+def __equal(a, b)
+  if __responds('==', a) return __verdict(a, '==', __send('==', a, b)) end
+  if __responds('member', a) && !__is_nil(b) return __supplied_test(a, '==', __same(a, b), b) end
+  return __plainly_equal(a, b)
+end
 
-def __not_equal(a, b) return __responds('!=', a) ? !!__send('!=', a, b) : !__plainly_equal(a, b) end
+def __not_equal(a, b)
+  if __responds('!=', a) return __verdict(a, '!=', __send('!=', a, b)) end
+  if __responds('member', a) && !__is_nil(b) return __supplied_test(a, '!=', !__same(a, b), b) end
+  return !__plainly_equal(a, b)
+end
 
 def __less(a, b)
   if __are_numbers(a, b) return __float(a) < __float(b) end
   if __are_strings(a, b) return __compare_texts(a, b) < 0 end
-  return __responds('<', a) ? !!__send('<', a, b) : __bad_operands('<', a, b)
+  return __responds('<', a) ? __verdict(a, '<', __send('<', a, b)) : __bad_operands('<', a, b)
 end
 
 def __less_or_equal(a, b)
   if __are_numbers(a, b) return __float(a) <= __float(b) end
   if __are_strings(a, b) return __compare_texts(a, b) <= 0 end
-  return __responds('<=', a) ? !!__send('<=', a, b) : __bad_operands('<=', a, b)
+  return __responds('<=', a) ? __verdict(a, '<=', __send('<=', a, b)) : __bad_operands('<=', a, b)
 end
 
 def __greater(a, b)
   if __are_numbers(a, b) return __float(a) > __float(b) end
   if __are_strings(a, b) return __compare_texts(a, b) > 0 end
-  return __responds('>', a) ? !!__send('>', a, b) : __bad_operands('>', a, b)
+  return __responds('>', a) ? __verdict(a, '>', __send('>', a, b)) : __bad_operands('>', a, b)
 end
 
 def __greater_or_equal(a, b)
   if __are_numbers(a, b) return __float(a) >= __float(b) end
   if __are_strings(a, b) return __compare_texts(a, b) >= 0 end
-  return __responds('>=', a) ? !!__send('>=', a, b) : __bad_operands('>=', a, b)
+  return __responds('>=', a) ? __verdict(a, '>=', __send('>=', a, b)) : __bad_operands('>=', a, b)
 end
 
 def __item(object, index)
   if __is_string(object) return __string_item(__as_string(object), index) end
   if __responds('item', object) return object.item(index) end
-  if __is_instance(object) __method_absent(object, 'item') end
+  if __is_plain_instance(object) __method_absent(object, 'item') end
   raise 'type_error', "value '" + type(object) + "' does not support subscriptable"
 end
 
 def __set_item(object, index, value)
   if __responds('setitem', object) return object.setitem(index, value) end
-  if __is_instance(object) __method_absent(object, 'setitem') end
+  if __is_plain_instance(object) __method_absent(object, 'setitem') end
   raise 'type_error', "value '" + type(object) + "' does not support index assignment"
 end
 
@@ -136,7 +158,7 @@ def __string_item(text, index)
     return __character(__byte(text, offset))
   end
   if __responds('%first', index) return __substring(text, index.__first(length), index.__end(length)) end
-  raise 'type_error', 'string indices must be integers'
+  raise 'index_error', 'string indices must be integers'
 end
 
 # A negative index counts from the end.
@@ -145,7 +167,7 @@ def __from_end(index, length) return __as_int(index) < 0 ? __as_int(index) + len
 # `for` counts over `a .. b` without making a range.
 def __check_bounds(a, b)
   if __is_int(a) && __is_int(b) return end
-  if __is_instance(a) raise 'unsupported', 'a for loop straight over `..` on an instance is not supported' end
+  if __is_plain_instance(a) raise 'unsupported', 'a for loop straight over `..` on an instance is not supported' end
   __bad_operands('..', a, b)
 end
 

@@ -14,10 +14,11 @@ def input(prompt)
 end
 
 def assert(condition, message)
-  if !condition raise 'assert_failed', __is_nil(message) ? 'assert failed!' : str(message) end
+  if !condition raise 'assert_failed', __is_string(message) ? message : 'assert failed!' end
 end
 
-def type(value)
+def type(value, __given)
+  if __is_nil(__given) return end
   if __is_int(value) return 'int' end
   if __is_real(value) return 'real' end
   if __is_string(value) return 'string' end
@@ -29,7 +30,8 @@ def type(value)
   return __responds('%type', value) ? __as_string(value.__type()) : 'instance'
 end
 
-def str(value)
+def str(value, __given)
+  if __is_nil(__given) return '' end
   if __is_string(value) return __as_string(value) end
   if __is_int(value) return __integer_text(value) end
   if __is_real(value) return __format_real('g', value) end
@@ -38,13 +40,23 @@ def str(value)
   if __is_function(value) return __function_text(value) end
   if __is_class(value) return '<class: ' + __class_name(value) + '>' end
   if __is_module(value) return '<module: ' + __class_name(value) + '>' end
-  if !__responds('tostring', value) return '<instance: ' + __class_name(value) + '()>' end
-  var text = value.tostring()
-  if __is_string(text) return __as_string(text) end
-  raise 'runtime_error', "the value of 'tostring()' is not a 'string'"
+  if __responds('tostring', value) return __checked_text(value, value.tostring()) end
+  if __responds('%text', value) return __as_string(value.__text()) end
+  if __responds('member', value)
+    var method = __supplied_method(value, 'tostring')
+    if !__is_nil(method) return __checked_text(value, method(__whole(value))) end
+  end
+  return '<instance: ' + __class_name(__seen_as(value)) + '()>'
 end
 
-def __function_text(function) return '<function: 0x' + __format_integer('x', __address(function)) + '>' end
+def __checked_text(object, text)
+  if __is_string(text) return __as_string(text) end
+  raise 'runtime_error', 'the value of `' + classname(object) + "::tostring()` is not a 'string'"
+end
+
+def __address_text(value) return '0x' + __format_integer('x', __address(value)) end
+
+def __function_text(function) return '<function: ' + __address_text(function) + '>' end
 
 def bool(value) return !!value end
 
@@ -53,7 +65,12 @@ def int(value)
   if __is_real(value) return __truncate(value) end
   if __is_string(value) return __leading_integer(value) end
   if __is_bool(value) return __as_bool(value) ? 1 : 0 end
-  if __responds('toint', value) return value.toint() end
+  if __responds('toint', value) return __if_integer(value.toint()) end
+  if __responds('member', value) return __if_integer(__call_supplied(value, 'toint')) end
+end
+
+def __if_integer(value)
+  if __is_int(value) return __as_int(value) end
 end
 
 def real(value)
@@ -70,18 +87,28 @@ end
 def size(value)
   if __is_string(value) return __text_length(value) end
   if __responds('size', value) return value.size() end
+  if __responds('member', value) return __call_supplied(value, 'size') end
 end
 
 # A list at the end stands for its elements.
 def call(function, *values)
+  if !__is_function(function) && !__is_class(function) && !__responds('()', function)
+    raise 'value_error', 'first argument must be a function or a class'
+  end
   if values && __is_list(values[-1]) __append_all(values, values.pop()) end
   return __spread(function, values)
 end
 
+# The parameter `__given` of a function that is called with the elements of a list.
+def __true_if_holding(values, count) return __length(values) >= count ? true : nil end
+
 def __error_value(error) return __raised_value(error) end
 def __error_message(error) return __raised_message(error) end
 
-def __not_callable(value) raise 'type_error', "'" + type(value) + "' value is not callable" end
+def __not_callable(value)
+  if __is_plain_instance(value) __method_absent(value, '()') end
+  raise 'type_error', "'" + type(value) + "' value is not callable"
+end
 
 def __wrong_type(value, wanted) raise 'type_error', "expected '" + wanted + "', but got '" + type(value) + "'" end
 

@@ -58,6 +58,9 @@ impl Body<'_, '_> {
             arguments.iter().skip(count).for_each(|&argument| self.push(rest, argument));
             passed.push(rest);
         }
+        if let Some((needed, _)) = data.given {
+            passed.push(if arguments.len() >= needed { self.boolean(true) } else { self.nil() });
+        }
         self.enter_routine(routine, closure, passed)
     }
 
@@ -104,8 +107,15 @@ impl Body<'_, '_> {
     /// Takes the parameters off the front of the list, which leaves the remaining arguments.
     fn spread_into(&mut self, routine: Routine, closure: Option<Operand>, list: Operand) -> Option<Operand> {
         let (data, start) = (self.script.code(routine).1, self.integer(0));
+        let given = match data.given {
+            Some((needed, _)) => {
+                let needed = self.integer(needed as i64);
+                Some(self.library("__true_if_holding", &[list, needed])?)
+            }
+            None => None,
+        };
         let named = data.parameters.iter().map(|_| self.named_native("remove_at", &[list, start]));
-        let passed = named.chain(data.rest.map(|_| Some(list))).collect::<Option<_>>()?;
+        let passed = named.chain(data.rest.map(|_| Some(list))).chain(given.map(Some)).collect::<Option<_>>()?;
         self.enter_routine(routine, closure, passed)
     }
 

@@ -42,6 +42,7 @@ impl Body<'_, '_> {
             }
             Term::Logic(..) => self.truth_value(expression),
             Term::Choice(arms, otherwise) => self.choice(arms, otherwise),
+            Term::After(statements, value) => self.statements(statements).and_then(|()| self.expression(value)),
         }
     }
 

@@ -25,7 +25,9 @@ impl<'s> Body<'_, 's> {
 
     fn field(&self, receiver: Kind, name: &str) -> Option<FieldRef> {
         let Kind::Object(class) = receiver else { return None };
-        self.unit.layout.field(class, name)
+        // The fields of a closure hold its captured variables, and are not members.
+        let is_instance = matches!(self.unit.layout.meaning(receiver), Some(Meaning::Instance(_)));
+        self.unit.layout.field(class, name).filter(|_| is_instance)
     }
 
     fn has_method(&self, receiver: Kind, name: &str) -> bool {
@@ -74,6 +76,10 @@ impl<'s> Body<'_, 's> {
             (Some(Member::Field), Some(field)) => {
                 let stored = self.boxed(value);
                 self.builder.effect(Op::SetField(field), &[receiver.value, stored]);
+            }
+            // An instance can read the methods and static variables of its class, but can assign only its fields.
+            (Some(_), _) if matches!(self.unit.layout.meaning(receiver.kind), Some(Meaning::Instance(_))) => {
+                self.set_missing(receiver, name, value)?;
             }
             (Some(Member::Static(variable)), _) => self.among_statics(|body| body.store(*variable, value)),
             (Some(_), _) => {

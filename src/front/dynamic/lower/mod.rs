@@ -117,7 +117,8 @@ impl<'u, 's> Body<'u, 's> {
             self.closure = Some((routine, arguments[0].value));
             arguments = &arguments[1..];
         }
-        for (&parameter, &argument) in data.parameters.iter().chain(&data.rest).zip(arguments) {
+        let given = data.given.as_ref().map(|(_, variable)| variable);
+        for (&parameter, &argument) in data.parameters.iter().chain(&data.rest).chain(given).zip(arguments) {
             self.declare(parameter, argument);
         }
         self.statements(&data.body)?;

@@ -1,0 +1,1 @@
+var x = 1 print(x) x = 2x # error: syntax
