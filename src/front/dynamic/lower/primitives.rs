@@ -6,6 +6,7 @@ use super::Body;
 use super::operands::Operand;
 use crate::front::dynamic::facts::Kind;
 use crate::front::dynamic::host::sort_of;
+use crate::front::dynamic::layout::Meaning;
 use crate::front::dynamic::primitive::Primitive;
 use crate::front::dynamic::unit::Passing;
 use crate::ir::{Callee, ClassId, Comparison, HostId, Op, Type, Value};
@@ -20,6 +21,12 @@ impl Body<'_, '_> {
             Primitive::Spread => {
                 let (callee, list) = (self.widen(arguments[0], Kind::Any), self.expect(arguments[1], Sort::List)?);
                 self.call_unknown(callee, Passing::List, &[list])
+            }
+            // Each class is the only value of its kind.
+            Primitive::Same
+                if arguments.iter().all(|it| matches!(self.unit.layout.meaning(it.kind), Some(Meaning::Class(_)))) =>
+            {
+                Some(self.boolean(arguments[0].kind == arguments[1].kind))
             }
             Primitive::Same => self.simple(Op::Compare(Comparison::Equal), arguments, &[Sort::Any; 2], Kind::Boolean),
             Primitive::ToReal => self.simple(Op::IntegerToFloat, arguments, &[Sort::Integer], Kind::Real),
