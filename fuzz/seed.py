@@ -19,8 +19,8 @@ def programs() -> Iterator[bytes]:
 
 def choices() -> Iterator[bytes]:
     """The generator reads its input as a list of choices, so noise makes more varied programs than text does."""
-    for seed in range(64):
-        yield random.Random(seed).randbytes(64 * (seed + 1))
+    for seed in range(256):
+        yield random.Random(seed).randbytes(256 + 4 * seed)
 
 
 def write(target: str, inputs: Iterable[bytes]) -> None:

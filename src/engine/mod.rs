@@ -90,6 +90,18 @@ impl Engine {
         self.compile_input(Input::file(path.as_ref())?)
     }
 
+    /// For testing this crate: a new script with the program of another, so that the front end need not run again.
+    ///
+    /// # Panics
+    /// If either has host functions, since the program was checked against those of its own engine.
+    #[doc(hidden)]
+    pub fn copy(&self, original: &Script) -> Result<Script, Error> {
+        assert!(original.machine.hosts.declarations()?.0.is_empty() && self.options.host_functions.is_empty());
+        let mut script = Script::new(self)?;
+        script.extend(original.program().clone(), original.machine.sources.clone())?;
+        Ok(script)
+    }
+
     /// The errors and warnings of a program, in source order.
     pub fn check(&self, name: &str, source: &str) -> Result<Vec<Diagnostic>, Error> {
         self.diagnostics(Input::bytes(name, source.as_bytes())?)

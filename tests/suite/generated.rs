@@ -1,38 +1,67 @@
-//! Generated programs do the same in every tier. `VIDI_SEEDS=100..200` tries others than the usual ones.
+//! Generated and mutated programs do the same in every tier. `VIDI_SEEDS=100..200` tries others than the usual ones.
+//! With `--nocapture`, each seed is named as it starts, and `VIDI_VERBOSE=1` prints its program too.
 
 use std::ops::Range;
+use std::panic::catch_unwind;
 
-use crate::generator::{assert_tiers_agree, program};
+use crate::generator::{
+    Program, assert_one_tier_agrees, assert_tiers_agree, assert_tiers_agree_if_accepted, mutant, mutate, noise, program,
+};
 
-const SEEDS: Range<u64> = 0..16;
-const CHOICES: usize = 2000;
+const GENERATED_SEEDS: Range<u64> = 0..48;
+/// Seeds with rare shapes that an optimiser can easily get wrong. A change to a generator gives them other programs.
+const RARE_SEEDS: [u64; 4] = [
+    102, // A date that the library made is passed as an interface.
+    106, // A loop reads a field of a nil reference that it also compares with another.
+    241, // A loop calls a method of the object that the loop before it left in a variable.
+    294, // A Neon loop reads the element before the first, under a test that rules this out.
+];
+const MUTANT_SEEDS: Range<u64> = 0..200;
 
-/// SplitMix64, so that a seed means the same program everywhere.
-fn noise(seed: u64) -> Vec<u8> {
-    let mix = |step: u64| {
-        let state = seed.wrapping_add(step.wrapping_mul(0x9E37_79B9_7F4A_7C15));
-        let state = (state ^ (state >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        let state = (state ^ (state >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-        state ^ (state >> 31)
-    };
-    (1..).map(mix).flat_map(u64::to_le_bytes).take(CHOICES).collect()
-}
-
-fn seeds() -> Range<u64> {
-    let Ok(seeds) = std::env::var("VIDI_SEEDS") else { return SEEDS };
-    let (start, end) = seeds.split_once("..").expect("VIDI_SEEDS is a range such as 100..200");
-    start.parse().unwrap()..end.parse().unwrap()
+/// Tries every seed, and then names all that failed.
+fn for_each_seed(usual: impl Iterator<Item = u64>, test: fn(u64) -> bool) -> Vec<bool> {
+    let seeds: Vec<u64> = std::env::var("VIDI_SEEDS").map_or(usual.collect(), |seeds| {
+        let (start, end) = seeds.split_once("..").expect("VIDI_SEEDS is a range such as 100..200");
+        (start.parse().unwrap()..end.parse().unwrap()).collect()
+    });
+    let (mut results, mut failed) = (Vec::new(), Vec::new());
+    for seed in seeds {
+        println!("seed {seed}");
+        match catch_unwind(|| test(seed)) {
+            Ok(result) => results.push(result),
+            Err(_) => failed.push(seed),
+        }
+    }
+    assert!(failed.is_empty(), "these seeds failed: {failed:?}");
+    results
 }
 
 #[test]
 fn every_tier_agrees_on_generated_programs() {
-    for seed in seeds() {
-        println!("seed {seed}");
+    for_each_seed(GENERATED_SEEDS.chain(RARE_SEEDS), |seed| {
         assert_tiers_agree(&program(&noise(seed)));
-    }
+        true
+    });
 }
 
 #[test]
 fn no_choices_at_all_still_make_a_program() {
-    assert_tiers_agree(&program(&[]));
+    for theme in 0..8 {
+        assert_one_tier_agrees(&program(&[theme]), theme);
+    }
+}
+
+#[test]
+fn every_tier_agrees_on_the_mutants_that_the_checker_accepts() {
+    let verdicts = for_each_seed(MUTANT_SEEDS, |seed| assert_tiers_agree_if_accepted(&mutant(&noise(seed))));
+    let accepted = verdicts.iter().filter(|&&is_accepted| is_accepted).count();
+    assert!(accepted >= verdicts.len() / 10, "only {accepted} of {} mutants were accepted", verdicts.len());
+}
+
+#[test]
+fn a_printed_mutant_can_be_read_back_and_changed_again() {
+    let first = mutant(&noise(0));
+    let read = Program::read(first.to_string().as_bytes()).unwrap();
+    assert_eq!((read.language, &read.text), (first.language, &first.text));
+    assert_ne!(mutate(read, &noise(1)).text, first.text);
 }

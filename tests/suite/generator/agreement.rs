@@ -1,66 +1,178 @@
-//! Runs a program in several ways, and compares all that a user could see.
+//! Runs a program in several modes, and compares all that a user could see.
 
+use std::io;
+use std::sync::LazyLock;
 use std::time::Duration;
 
-use vidi::{Builder, Engine, ErrorKind, StackFrame, Tier};
+use vidi::{Builder, Engine, Error, ErrorKind, Script, StackFrame, Tier};
+
+use super::mutation::{is_repeatable, test_programs_folder};
+use super::{MODULE, Program};
 
 /// A way to run a program, and the options that do the same on the command line.
 type Mode = (&'static str, fn(Builder) -> Builder);
 
-/// Only so that an endless loop fails instead of hanging. It changes the code that is generated, so one mode has none.
-const TIMEOUT: Duration = Duration::from_secs(120);
-
-const REFERENCE: Mode =
-    ("--tier interpret --no-optimise", |builder| builder.tier(Tier::Interpret).optimise(false).timeout(TIMEOUT));
-
-const MODES: [Mode; 3] = [
-    ("--tier interpret --timeout 120", |builder| builder.tier(Tier::Interpret).timeout(TIMEOUT)),
-    ("--tier auto --timeout 120", |builder| builder.timeout(TIMEOUT)),
+/// The modes that generated and mutated programs are compared in. The first is the reference for the others.
+const MODES: &[Mode] = &[
+    ("--tier interpret --no-optimise", |builder| builder.tier(Tier::Interpret).optimise(false)),
+    ("--tier interpret", |builder| builder.tier(Tier::Interpret)),
+    ("--tier auto", |builder| builder),
     ("--tier jit --heap-stress", |builder| builder.tier(Tier::Jit).stress_heap(true)),
 ];
 
+/// A generated program ends, so its timeout only turns a hang into a failure. A timeout changes the machine code, so
+/// the mode that compiles everything has none.
+static FOR_GENERATED: LazyLock<Vec<Runner>> =
+    LazyLock::new(|| runners(|options| (!options.contains("--tier jit")).then_some(Duration::from_secs(120))));
+
+/// A mutant often loops for ever, so the reference gives up on it soon.
+static FOR_MUTANTS: LazyLock<Vec<Runner>> =
+    LazyLock::new(|| runners(|options| Some(Duration::from_millis(if options == MODES[0].0 { 200 } else { 5000 }))));
+
+const MAX_MEMORY: usize = 64 << 20;
+
+/// The engine of one mode, which serves all programs.
+struct Runner {
+    options: String,
+    engine: Engine,
+}
+
 struct Outcome {
     output: String,
-    /// The class, message and call stack of an uncaught exception.
-    exception: Option<(String, String, Vec<StackFrame>)>,
+    error: Option<Error>,
 }
 
 /// Panics, showing the program, unless it compiles and does the same in every mode.
-pub fn assert_tiers_agree(program: &str) {
-    let run = |mode: Mode| run(program, mode).unwrap_or_else(|fault| fail(program, mode, &fault));
-    let expected = run(REFERENCE);
-    for mode in MODES {
-        if let Some(difference) = difference(&expected, &run(mode)) {
-            fail(program, mode, &difference);
+pub fn assert_tiers_agree(program: &Program) {
+    assert_runners_agree(program, FOR_GENERATED.iter());
+}
+
+/// Like [`assert_tiers_agree`], but compares the reference with only one other mode, which `choice` picks. Each mode
+/// optimises the program anew, and that takes most of the time, so a fuzzer gets further with more programs.
+pub fn assert_one_tier_agrees(program: &Program, choice: u8) {
+    let other = 1 + usize::from(choice) % (MODES.len() - 1);
+    assert_runners_agree(program, [&FOR_GENERATED[0], &FOR_GENERATED[other]]);
+}
+
+fn assert_runners_agree<'a>(program: &Program, runners: impl IntoIterator<Item = &'a Runner>) {
+    let checked = compile(program).unwrap_or_else(|error| fail(program, "check", &describe(&error)));
+    let mut reference = None;
+    for runner in runners {
+        let outcome = runner.run(program, &checked);
+        if let Some(error) = outcome.error.as_ref().filter(|error| error.kind() != ErrorKind::Exception) {
+            fail(program, &runner.options, &describe(error));
         }
+        runner.compare(program, outcome, &mut reference);
     }
 }
 
-fn run(program: &str, (_, configure): Mode) -> Result<Outcome, String> {
-    let engine = configure(Engine::builder().verify(true)).build().map_err(|error| error.to_string())?;
-    let mut script = engine.compile("generated.vidi", program).map_err(|error| format!("{error:?}"))?;
-    script.capture_output();
-    let exception = match script.run() {
-        Ok(()) => None,
-        Err(error) if error.kind() == ErrorKind::Exception => {
-            let class = error.exception_class().unwrap_or_default().to_owned();
-            Some((class, error.message().to_owned(), error.call_stack().to_vec()))
-        }
-        Err(error) => return Err(format!("{error:?}")),
+/// Returns whether the checker accepts the program. Panics, showing the program, on an internal error, and if two
+/// modes that stay within the limits disagree.
+pub fn assert_tiers_agree_if_accepted(program: &Program) -> bool {
+    let checked = match compile(program) {
+        Ok(checked) => checked,
+        Err(error) if is_refusal(&error) => return false,
+        Err(error) => fail(program, "check", &describe(&error)),
     };
-    Ok(Outcome { output: script.take_output(), exception })
-}
-
-fn difference(expected: &Outcome, found: &Outcome) -> Option<String> {
-    if expected.output != found.output {
-        let same = expected.output.lines().zip(found.output.lines()).take_while(|(left, right)| left == right).count();
-        let (expected, found) = (expected.output.lines().nth(same), found.output.lines().nth(same));
-        return Some(format!("output line {}: expected {expected:?}, found {found:?}", same + 1));
+    let mut reference = None;
+    for runner in &*FOR_MUTANTS {
+        let outcome = runner.run(program, &checked);
+        if outcome.is_cut_short() {
+            break;
+        }
+        if is_repeatable(program) {
+            runner.compare(program, outcome, &mut reference);
+        }
     }
-    (expected.exception != found.exception)
-        .then(|| format!("expected to end with {:?}, found {:?}", expected.exception, found.exception))
+    true
 }
 
-fn fail(program: &str, (options, _): Mode, fault: &str) -> ! {
-    panic!("\n{program}\nvidi --verify {options}: {fault}")
+fn runners(timeout: fn(&str) -> Option<Duration>) -> Vec<Runner> {
+    let runner = |&(options, configure): &Mode| {
+        let mut builder = configure(Engine::builder().verify(true).max_memory(MAX_MEMORY));
+        let mut shown = format!("run --verify {options}");
+        if let Some(timeout) = timeout(options) {
+            builder = builder.timeout(timeout);
+            shown += &format!(" --timeout {}", timeout.as_secs_f64());
+        }
+        Runner { options: shown, engine: builder.build().expect("the system grants a timer thread") }
+    };
+    MODES.iter().map(runner).collect()
+}
+
+/// Runs the front end, once for all modes. The script that it gives is only ever copied.
+fn compile(program: &Program) -> Result<Script, Error> {
+    if std::env::var_os("VIDI_VERBOSE").is_some() {
+        eprintln!("{program}");
+    }
+    let builder = Engine::builder().verify(true);
+    let builder = match &program.module {
+        Some(module) => builder.module(MODULE, module),
+        None => builder.search(test_programs_folder().join("imports")),
+    };
+    builder.build()?.compile(&format!("main.{}", program.language.extension()), &program.text)
+}
+
+/// Whether the checker has said what is wrong with the program, as opposed to failing itself.
+fn is_refusal(error: &Error) -> bool {
+    let diagnostics = error.diagnostics();
+    error.kind() == ErrorKind::Unreadable
+        || (!diagnostics.is_empty() && diagnostics.iter().all(|found| !found.code.starts_with("internal")))
+}
+
+impl Runner {
+    fn run(&self, program: &Program, checked: &Script) -> Outcome {
+        let mut script = self.engine.copy(checked).unwrap_or_else(|error| fail(program, "check", &describe(&error)));
+        script.capture_output();
+        script.set_error_output(io::sink());
+        script.set_input(io::empty());
+        let error = match script.run() {
+            Ok(()) => script.finish().err(),
+            Err(error) => Some(error),
+        };
+        if let Some(error) = error.as_ref().filter(|error| error.kind() == ErrorKind::Panic) {
+            fail(program, &self.options, &describe(error));
+        }
+        Outcome { output: script.take_output(), error }
+    }
+
+    /// The first outcome becomes the reference.
+    fn compare(&self, program: &Program, found: Outcome, reference: &mut Option<Outcome>) {
+        match reference {
+            Some(expected) => expected.difference(&found).into_iter().for_each(|it| fail(program, &self.options, &it)),
+            None => *reference = Some(found),
+        }
+    }
+}
+
+impl Outcome {
+    /// Whether it met a limit on time, memory, output or depth of calls, which each mode meets at a different step.
+    fn is_cut_short(&self) -> bool {
+        self.error.as_ref().is_some_and(|error| match error.exception_class() {
+            Some(class) => class.starts_with("StackOverflow") || class == "runtime_error",
+            None => !matches!(error.kind(), ErrorKind::Exit(_)),
+        })
+    }
+
+    fn ending(&self) -> Option<(ErrorKind, Option<&str>, &str, &[StackFrame])> {
+        self.error.as_ref().map(|error| (error.kind(), error.exception_class(), error.message(), error.call_stack()))
+    }
+
+    fn difference(&self, found: &Self) -> Option<String> {
+        if self.output != found.output {
+            let same = self.output.lines().zip(found.output.lines()).take_while(|(left, right)| left == right).count();
+            let (expected, found) = (self.output.lines().nth(same), found.output.lines().nth(same));
+            return Some(format!("output line {}: expected {expected:?}, found {found:?}", same + 1));
+        }
+        let (expected, found) = (self.ending(), found.ending());
+        (expected != found).then(|| format!("expected to end with {expected:?}, found {found:?}"))
+    }
+}
+
+fn describe(error: &Error) -> String {
+    format!("{:?}: {error}", error.kind())
+}
+
+fn fail(program: &Program, command: &str, fault: &str) -> ! {
+    panic!("\n{program}\nvidi {command}: {fault}")
 }

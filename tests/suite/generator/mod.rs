@@ -1,89 +1,96 @@
-//! Makes a well-typed Vidi program that ends out of any bytes, and runs it in every tier. The `codegen` fuzz target
-//! shares this module.
+//! Makes programs out of any bytes, and runs them in every tier. The `codegen` and `mutate` fuzz targets share this
+//! module.
 //!
-//! A program ends because every loop has a known most turns, and nothing calls what is declared after it. Arrays and
-//! texts have a greatest length. Run-time errors are welcome: most are caught and printed.
+//! A generated program is valid and ends: every loop has a known greatest number of iterations, nothing calls what is
+//! declared after it, and arrays and texts have a greatest length. Run-time errors are welcome, and most are caught
+//! and printed. A mutated program comes with no such promise.
 
 mod agreement;
+mod berry;
 mod choices;
-mod declarations;
-mod expressions;
-mod idioms;
-mod kernels;
-mod loops;
-mod numbers;
-mod scope;
-mod statements;
-mod types;
+mod mutation;
+mod neon;
+mod page;
+mod vidi;
 
-use arbitrary::Unstructured;
+use std::fmt;
 
-pub use self::agreement::assert_tiers_agree;
+pub use self::agreement::{assert_one_tier_agrees, assert_tiers_agree, assert_tiers_agree_if_accepted};
 use self::choices::Choices;
-use self::scope::{Routine, Scope};
+pub use self::choices::noise;
+pub use self::mutation::{mutant, mutate};
 
-/// The source text of the program that these bytes stand for.
-pub fn program(bytes: &[u8]) -> String {
-    let mut generator = Generator {
-        choices: Choices(Unstructured::new(bytes)),
-        text: include_str!("prelude.vidi").to_owned(),
-        indent: 0,
-        names: 0,
-        scope: Scope::default(),
-        routines: Vec::new(),
-        steps: 0,
-        has_dispatched: false,
-    };
-    if generator.choices.one_in(2) {
-        generator.idioms();
-    } else {
-        generator.module();
-    }
-    generator.text
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Language {
+    Vidi,
+    Berry,
+    Neon,
+    Vetryx,
 }
 
-struct Generator<'a> {
-    choices: Choices<'a>,
-    text: String,
-    indent: usize,
-    /// How many have been made up.
-    names: usize,
-    scope: Scope,
-    routines: Vec<Routine>,
-    /// The most steps that the body being written takes so far.
-    steps: usize,
-    /// Whether that body calls a method or a function value.
-    has_dispatched: bool,
-}
+impl Language {
+    const ALL: [Self; 4] = [Self::Vidi, Self::Berry, Self::Neon, Self::Vetryx];
 
-impl Generator<'_> {
-    fn line(&mut self, line: impl AsRef<str>) {
-        self.text += &format!("{}{}\n", "  ".repeat(self.indent), line.as_ref());
-    }
-
-    fn name(&mut self, prefix: &str) -> String {
-        self.names += 1;
-        format!("{prefix}{}", self.names)
-    }
-
-    /// Writes `head { ... }`. What `body` changes in the scope ends with it.
-    fn block(&mut self, head: impl AsRef<str>, body: impl FnOnce(&mut Self)) {
-        self.line(format!("{} {{", head.as_ref()));
-        let outer = self.scope.clone();
-        self.indent += 1;
-        body(self);
-        self.indent -= 1;
-        self.scope = outer;
-        self.line("}");
-    }
-
-    /// Counts something that takes `steps` each time it runs, unless the body cannot afford it.
-    fn spend(&mut self, steps: usize) -> bool {
-        let total = self.steps + steps * self.scope.turns;
-        let is_affordable = total <= self.scope.most_steps;
-        if is_affordable {
-            self.steps = total;
+    fn extension(self) -> &'static str {
+        match self {
+            Self::Vidi => "vidi",
+            Self::Berry => "be",
+            Self::Neon => "neon",
+            Self::Vetryx => "vx",
         }
-        is_affordable
+    }
+
+    fn comment_marker(self) -> &'static str {
+        match self {
+            Self::Vidi => "//",
+            Self::Berry | Self::Vetryx => "#",
+            Self::Neon => "--",
+        }
+    }
+
+    /// The comment that opens a printed program and says which language it is in.
+    fn heading(self) -> String {
+        format!("{} main.{}\n", self.comment_marker(), self.extension())
+    }
+}
+
+/// The name of the one module that a generated Vidi program may import.
+const MODULE: &str = "Model";
+
+#[derive(Clone)]
+pub struct Program {
+    pub language: Language,
+    pub text: String,
+    /// The text of [`MODULE`].
+    pub module: Option<String>,
+}
+
+impl Program {
+    fn new(language: Language, text: String) -> Self {
+        Self { language, text, module: None }
+    }
+
+    /// Reads back a program without a module from what it prints as.
+    pub fn read(printed: &[u8]) -> Option<Self> {
+        let printed = str::from_utf8(printed).ok()?;
+        let read_as = |language: Language| Some(Self::new(language, printed.strip_prefix(&language.heading())?.into()));
+        Language::ALL.into_iter().find_map(read_as)
+    }
+}
+
+impl fmt::Display for Program {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}{}", self.language.heading(), self.text)?;
+        self.module.iter().try_for_each(|module| write!(out, "// {MODULE}.vidi\n{module}"))
+    }
+}
+
+/// The program that these bytes stand for. Three in four are in Vidi, and the others in Berry or Neon.
+pub fn program(bytes: &[u8]) -> Program {
+    let mut choices = Choices::new(bytes);
+    match choices.below(8) {
+        0..=5 => vidi::program(choices),
+        6 => berry::program(choices),
+        _ => neon::program(choices),
     }
 }

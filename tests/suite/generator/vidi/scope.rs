@@ -3,6 +3,9 @@
 use super::Generator;
 use super::types::Type;
 
+/// The greatest value of a [`Type::Turns`].
+pub const MOST_TURNS: usize = 3;
+
 #[derive(Clone, Default)]
 pub struct Scope {
     pub variables: Vec<Variable>,
@@ -16,6 +19,13 @@ pub struct Scope {
     /// Methods and lambdas call no methods or function values, since that could be a call of themselves.
     pub may_dispatch: bool,
     pub has_classes: bool,
+    pub has_generic_method: bool,
+    /// Whether `+`, `<` and `upto` are declared for points.
+    pub has_operators: bool,
+    /// Whether an earlier loop may have left another object in a variable.
+    pub follows_loop: bool,
+    /// An index that only a test around the code keeps from being negative.
+    pub safe_index: Option<String>,
 }
 
 #[derive(Clone)]
@@ -67,14 +77,14 @@ impl Generator<'_> {
         }
         let (mut path, mut kind) = (root.name, root.kind);
         loop {
-            if kind == Type::Node && self.choices.one_in(10) {
+            if kind == Type::Node && self.choices.one_in(20) {
                 path += ".Link";
             }
             (path, kind) = match kind.element() {
                 Some(element) => (format!("{path}[{}]", self.index(&path, depth)), element),
                 None => {
-                    let fields = kind.fields().iter().filter(|(_, field)| fits(*field) || leads_to(*field, fits));
-                    let (name, field) = *self.choices.pick(&fields.collect::<Vec<_>>());
+                    let fields = kind.fields().into_iter().filter(|(_, field)| fits(*field) || leads_to(*field, fits));
+                    let (name, field) = self.choices.pick(&fields.collect::<Vec<_>>());
                     (format!("{path}.{name}"), field)
                 }
             };
@@ -90,9 +100,13 @@ impl Generator<'_> {
 
     /// Mostly within the bounds of `array`, and often only just.
     pub fn index(&mut self, array: &str, depth: usize) -> String {
+        if let Some(index) = self.scope.safe_index.clone().filter(|_| !self.choices.one_in(4)) {
+            return index;
+        }
         let counter = self.variable(|variable| variable.name.starts_with('i')).map(|variable| variable.name);
         match (self.choices.below(12), counter) {
             (1..=5, Some(counter)) => counter,
+            (0 | 8..=11, Some(counter)) if !self.palette.is_empty() => counter,
             (6, Some(counter)) => format!("{counter} + {}", self.choices.between(-1, 2)),
             (7, _) => format!("{array}.Count - {}", self.choices.pick(&[1, 1, 1, 2, 0])),
             (8 | 9, _) if depth > 0 => format!("{} and 3", self.varying(depth - 1)),
@@ -103,6 +117,6 @@ impl Generator<'_> {
 }
 
 fn leads_to(kind: Type, fits: &dyn Fn(Type) -> bool) -> bool {
-    let mut parts = kind.element().into_iter().chain(kind.fields().iter().map(|&(_, field)| field));
+    let mut parts = kind.element().into_iter().chain(kind.fields().into_iter().map(|(_, field)| field));
     parts.any(|part| fits(part) || leads_to(part, fits))
 }

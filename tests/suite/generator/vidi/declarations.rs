@@ -8,71 +8,76 @@ use super::types::{INTEGERS, Type};
 
 /// The most that a method or a lambda may take.
 pub const DISPATCH_STEPS: usize = 30;
-const ROUTINE_STEPS: usize = 1500;
+const ROUTINE_STEPS: usize = 2500;
 const PROGRAM_STEPS: usize = 20_000;
 
 impl Generator<'_> {
-    pub fn module(&mut self) {
-        (self.scope.turns, self.scope.most_steps) = (1, PROGRAM_STEPS);
-        for kind in ["Integer", "Integer", "Float"] {
-            let (name, value) = (self.name("g"), self.choices.between(0, 9));
-            self.line(format!("{name} : {kind} := {value}"));
-            self.declare(&name, if kind == "Float" { Type::Float } else { Type::Integer }, Access::Assignable);
-        }
-        self.declaration_of(INTEGERS, 0);
+    /// Any statements on any types.
+    pub fn free_program(&mut self) {
+        self.module_variables(&[Type::Integer, Type::Float]);
         if self.choices.one_in(2) {
-            self.classes();
+            self.declaration_of(INTEGERS, 0);
         }
-        self.scope.may_dispatch = true;
-        for _ in 0..self.choices.below(3) {
+        let has_classes = self.choices.one_in(4);
+        self.model(has_classes);
+        for _ in 0..self.choices.below(2) {
             self.declaration();
         }
-        for _ in 0..4 {
-            self.routine();
-            self.trial();
-            if self.choices.is_spent() {
-                break;
-            }
+        for _ in 0..self.choices.pick(&[1, 1, 2]) {
+            let parameters = (0..=self.choices.below(3)).map(|_| self.any_type()).collect();
+            self.routine(parameters, |this| {
+                this.declaration_of(Type::Integer, 1);
+                this.statements(4);
+            });
         }
+        self.trial(1);
         // Nothing catches these, so their call stacks are compared too.
-        self.call_statement();
-        self.statements(3);
+        if self.choices.one_in(2) {
+            self.call_statement();
+            self.statements(1);
+        }
         self.show_variables(0);
     }
 
-    fn classes(&mut self) {
-        self.block("Node", |this| {
-            this.line("Amount : Integer := 1");
-            this.line("Cells : Integer[] := [3, 1, 4, 1, 5]");
-            this.line("Link : Node");
-            this.declare("Amount", Type::Integer, Access::Assignable);
-            this.declare("Cells", INTEGERS, Access::Assignable);
-            this.method(false);
-        });
-        for (head, field) in [("Branch is Node", "Extra"), ("Twig is Branch", "Extra"), ("Leaf is Node", "Amount")] {
-            self.block(head, |this| {
-                if head.starts_with("Branch") {
-                    this.line("Extra : Integer := 2");
-                }
-                this.declare(field, Type::Integer, Access::Assignable);
-                this.method(true);
-            });
+    /// Loops over a few kinds of object.
+    pub fn object_program(&mut self) {
+        self.module_variables(&[Type::Integer]);
+        self.choose_palette();
+        self.model(self.palette.iter().any(|kind| kind.needs_classes()));
+        if self.choices.one_in(4) {
+            self.declaration();
         }
-        self.block("Stranger", |this| this.method(false));
-        self.scope.has_classes = true;
+        let mut parameters = self.palette.clone();
+        parameters.retain(|_| !self.choices.one_in(6));
+        parameters.push(Type::Turns);
+        self.routine(parameters, Self::object_loops);
+        self.trial(3);
+        self.show_variables(0);
     }
 
-    fn method(&mut self, has_ancestor: bool) {
-        self.body("Work(n : Integer) : Integer", Type::Integer, DISPATCH_STEPS, |this| {
-            this.declare("n", Type::Integer, Access::ReadOnly);
-            if has_ancestor && this.choices.one_in(2) {
-                this.line("inherited : Integer := Ancestor");
-                this.declare("inherited", Type::Integer, Access::Assignable);
+    fn module_variables(&mut self, kinds: &[Type]) {
+        (self.scope.turns, self.scope.most_steps) = (1, PROGRAM_STEPS);
+        for &kind in kinds {
+            let (name, value) = (self.name("g"), self.choices.between(0, 9));
+            self.line(format!("{name} : {kind} := {value}"));
+            self.declare(&name, kind, Access::Assignable);
+        }
+    }
+
+    /// Writes the classes and the operators. All that comes before the operators may go into a module.
+    fn model(&mut self, has_classes: bool) {
+        if has_classes {
+            self.classes();
+        }
+        self.module_length = self.choices.one_in(5).then_some(self.page.text.len());
+        self.scope.may_dispatch = true;
+        self.scope.has_operators = self.choices.one_in(if self.palette.contains(&Type::Point) { 2 } else { 8 });
+        if self.scope.has_operators {
+            self.line("Operator.+ := Plus; Operator.< := ComesFirst; Operator.upto := Distance");
+            if self.choices.one_in(3) {
+                self.line("Operator.= := Coincide");
             }
-            if this.choices.one_in(2) {
-                this.statements(1);
-            }
-        });
+        }
     }
 
     /// Declares `name` as a function value that may read and assign the variables around it.
@@ -86,10 +91,10 @@ impl Generator<'_> {
         });
     }
 
-    fn routine(&mut self) {
+    fn routine(&mut self, parameters: Vec<Type>, fill: impl FnOnce(&mut Self)) {
         let name = self.name("Routine");
-        let parameters: Vec<_> = (0..=self.choices.below(4)).map(|_| (self.name("p"), self.any_type())).collect();
-        let result = if self.choices.one_in(3) { self.any_type() } else { Type::Integer };
+        let parameters: Vec<_> = parameters.into_iter().map(|kind| (self.name("p"), kind)).collect();
+        let result = if self.choices.one_in(4) { self.any_type() } else { Type::Integer };
         let has_out = self.choices.one_in(5);
         let mut written: Vec<_> = parameters.iter().map(|(name, kind)| format!("{name} : {kind}")).collect();
         written.extend(has_out.then(|| "out extra : Integer".to_owned()));
@@ -98,10 +103,9 @@ impl Generator<'_> {
             let first = this.scope.variables.len();
             parameters.iter().for_each(|(name, kind)| this.declare(name, *kind, Access::ReadOnly));
             this.assign_out(has_out);
-            this.declaration_of(Type::Integer, 1);
-            this.statements(7);
+            fill(this);
             this.assign_out(has_out);
-            if !this.choices.one_in(4) {
+            if this.palette.is_empty() && !this.choices.one_in(4) {
                 this.show_variables(first);
             }
         });
@@ -117,36 +121,32 @@ impl Generator<'_> {
     }
 
     /// Writes a function. Gives the most steps that it takes, and whether it calls a method or a function value.
-    fn body(&mut self, head: &str, result: Type, most_steps: usize, fill: impl FnOnce(&mut Self)) -> (usize, bool) {
+    pub fn body(&mut self, head: &str, result: Type, most_steps: usize, fill: impl FnOnce(&mut Self)) -> (usize, bool) {
         let (steps, has_dispatched) = (replace(&mut self.steps, 1), take(&mut self.has_dispatched));
         self.block(head, |this| {
             (this.scope.turns, this.scope.most_steps) = (1, most_steps);
             (this.scope.result, this.scope.jumps) = (Some(result), &[]);
             fill(this);
-            let value = this.expression(result, 2);
+            let value = this.expression(result, if this.palette.is_empty() { 2 } else { 1 });
             this.line(format!("return {value}"));
         });
         (replace(&mut self.steps, steps), replace(&mut self.has_dispatched, has_dispatched))
     }
 
     /// Calls routines often enough to warm them, and goes on whatever they raise.
-    fn trial(&mut self) {
+    fn trial(&mut self, calls: usize) {
         let counter = self.name("i");
-        self.block(format!("for {counter} in 0..3"), |this| {
-            this.scope.turns = 4;
+        self.block(format!("for {counter} in 0..{}", 3 / calls), |this| {
+            this.scope.turns = 1 + 3 / calls;
             this.declare(&counter, Type::Integer, Access::ReadOnly);
-            for is_call in [true, this.choices.one_in(2)] {
+            for _ in 0..calls {
                 this.block("try", |this| {
                     let first = this.scope.variables.len();
-                    if !is_call || this.call_statement().is_none() {
-                        this.statements(2);
-                    }
+                    this.call_statement();
                     this.show_variables(first);
                 });
                 this.catch_all();
             }
         });
-        self.block("try", |this| this.show_variables(0));
-        self.catch_all();
     }
 }

@@ -11,7 +11,7 @@ impl Generator<'_> {
         match self.choices.below(8) {
             0..=3 if self.has_room_for(turns) => self.counted_loop(turns),
             4 | 5 if self.has_room_for(turns) => self.conditional_loop(turns),
-            6 | 7 if self.has_room_for(LONGEST) => self.collection_loop()?,
+            6 | 7 => self.collection_loop()?,
             _ => return None,
         }
         Some(())
@@ -67,7 +67,10 @@ impl Generator<'_> {
         }
     }
 
-    fn collection_loop(&mut self) -> Option<()> {
+    pub fn collection_loop(&mut self) -> Option<()> {
+        if !self.has_room_for(LONGEST) {
+            return None;
+        }
         let (collection, kind) = self.place(&|kind| matches!(kind, Type::Array(_) | Type::Text), false, 0)?;
         let (counter, item) = (self.name("i"), self.name("v"));
         let (name, bounds, kind) = match (kind.element(), self.choices.below(4)) {
@@ -80,10 +83,13 @@ impl Generator<'_> {
         Some(())
     }
 
-    fn loop_body(&mut self, counter: &str, kind: Type, turns: usize) {
+    pub fn loop_body(&mut self, counter: &str, kind: Type, turns: usize) {
         self.declare(counter, kind, Access::ReadOnly);
         self.scope.turns *= turns;
         self.scope.jumps = &["break", "continue"];
+        if !self.palette.is_empty() {
+            return self.object_loop_body();
+        }
         if self.choices.one_in(2) {
             self.update();
         }

@@ -6,8 +6,8 @@ use super::numbers::{COMPARISONS, literal};
 use super::types::{LONGEST, NUMBER_ARRAYS, Type};
 
 impl Generator<'_> {
-    pub fn idioms(&mut self) {
-        for idiom in [
+    pub fn idiom(&mut self) {
+        let idioms = [
             Self::element_wise,
             Self::tally,
             Self::series,
@@ -16,9 +16,8 @@ impl Generator<'_> {
             Self::short_arrays,
             Self::stack,
             Self::long_when,
-        ] {
-            idiom(self);
-        }
+        ];
+        self.choices.pick(&idioms)(self);
     }
 
     /// Prints each result or error, and then what the call left in `shown`.

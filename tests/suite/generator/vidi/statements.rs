@@ -4,7 +4,7 @@ use super::Generator;
 use super::scope::Access;
 use super::types::{LONGEST, Type};
 
-const DEEPEST: usize = 5;
+pub const DEEPEST: usize = 5;
 const CAUGHT: [&str; 5] = ["Overflow", "IndexOutOfRange", "DivideByZero", "NilReference", "Trouble"];
 
 impl Generator<'_> {
@@ -12,7 +12,10 @@ impl Generator<'_> {
     pub fn statements(&mut self, most: usize) {
         for _ in 0..=self.choices.below(most) {
             self.steps += self.scope.turns;
-            if self.statement().is_none() {
+            let is_about_objects = self.palette.is_empty() == self.choices.one_in(12);
+            if is_about_objects {
+                self.object_statement().or_else(|| self.accumulation()).unwrap_or_else(|| self.declaration());
+            } else if self.statement().is_none() {
                 self.declaration();
             }
         }
@@ -20,7 +23,7 @@ impl Generator<'_> {
 
     /// None if the scope has nothing for the chosen statement to work on.
     fn statement(&mut self) -> Option<()> {
-        match self.choices.below(if self.indent < DEEPEST { 32 } else { 16 }) {
+        match self.choices.below(if self.page.indent < DEEPEST { 32 } else { 16 }) {
             0 | 1 => self.declaration(),
             2..=5 => self.assignment()?,
             6..=9 => self.update()?,
@@ -50,7 +53,7 @@ impl Generator<'_> {
         let name = self.name("v");
         let mut access = Access::Assignable;
         match kind {
-            Type::Step if self.indent < DEEPEST && !self.choices.one_in(3) => self.lambda(&name),
+            Type::Step if self.page.indent < DEEPEST && !self.choices.one_in(3) => self.lambda(&name),
             Type::Array(&element) if (element.is_whole() || element == Type::Float) && self.choices.one_in(2) => {
                 access = self.filled_array(&name, element);
             }
@@ -144,7 +147,7 @@ impl Generator<'_> {
                 self.line(format!("{name} : Node := {node}"));
                 format!("if {name} is Branch {{ {name}.Amount += {name}.Extra }}")
             }
-            5 => format!("Branch({}).Extra := {value}", self.place_of(Type::Node, 0)?),
+            5 => format!("Branch(Either(Node, True, {}, nil)).Extra := {value}", self.place_of(Type::Node, 0)?),
             _ => {
                 let can_be_nil = |kind| matches!(kind, Type::Point | Type::Node | Type::Step | Type::Array(_));
                 format!("if {} {{ {} := nil }}", self.condition(0), self.place(&can_be_nil, true, 0)?.0)

@@ -2,11 +2,14 @@
 
 use super::Generator;
 use super::declarations::DISPATCH_STEPS;
-use super::scope::Routine;
+use super::scope::{MOST_TURNS, Routine};
 use super::types::{NUMBER_ARRAYS, OTHERS, RANGES, Type};
 
 impl Generator<'_> {
     pub fn any_type(&mut self) -> Type {
+        if !self.palette.is_empty() && self.scope.may_dispatch {
+            return self.choices.pick(&self.palette);
+        }
         let kind = match self.choices.below(12) {
             0..=2 => Type::Integer,
             3 => Type::Float,
@@ -14,14 +17,16 @@ impl Generator<'_> {
             6 | 7 => self.choices.pick(&NUMBER_ARRAYS),
             _ => self.choices.pick(&OTHERS),
         };
-        let needs_classes = matches!(kind, Type::Node | Type::Worker | Type::Array(Type::Node));
-        if needs_classes && !self.scope.has_classes { Type::Point } else { kind }
+        if kind.needs_classes() && !self.scope.has_classes { Type::Point } else { kind }
     }
 
     /// Something that can be stored in, passed as or returned as a `kind`.
     pub fn expression(&mut self, kind: Type, depth: usize) -> String {
         match kind {
             Type::Integer => self.integer(depth),
+            Type::Turns => {
+                self.place_of(kind, 0).unwrap_or_else(|| self.choices.pick(&[2, 1, MOST_TURNS, 1, 0]).to_string())
+            }
             Type::Range(_, low, high) => self.ranged(low, high, depth),
             Type::Float => self.float(depth),
             Type::Boolean => self.condition(depth),
@@ -39,15 +44,21 @@ impl Generator<'_> {
 
     fn new_value(&mut self, kind: Type, depth: usize) -> String {
         match kind {
+            Type::Array(&element) if element.is_object() => {
+                let mut items: Vec<_> =
+                    (0..self.choices.pick(&[4, 4, 4, 2])).map(|_| self.expression(element, 0)).collect();
+                if self.choices.one_in(6) {
+                    items.insert(self.choices.below(items.len()), "nil".to_owned());
+                }
+                format!("[{}]", items.join(", "))
+            }
             Type::Array(&element) => {
                 let items: Vec<_> =
                     (0..self.choices.pick(&[4, 5, 6, 1])).map(|_| self.expression(element, 0)).collect();
                 format!("[{}]", items.join(", "))
             }
             Type::Map => format!("[1: Same({})]", self.integer(depth)),
-            Type::Point => format!("NewPoint({}, {})", self.integer(depth), self.float(depth)),
-            Type::Node => format!("{}()", self.choices.pick(&["Node", "Branch", "Twig", "Leaf"])),
-            Type::Worker => format!("{}()", self.choices.pick(&["Stranger", "Node", "Twig"])),
+            _ if kind.is_object() => self.new_object(kind, depth),
             Type::Step => format!("{}({})", self.choices.pick(&["Adder", "Counter"]), self.integer(depth)),
             _ => {
                 let content = self.choices.pick(&[Type::Integer, Type::Integer, Type::Float, Type::Text, Type::Point]);
@@ -83,7 +94,7 @@ impl Generator<'_> {
     }
 
     pub fn arguments(&mut self, routine: &Routine, depth: usize) -> Vec<String> {
-        routine.parameters.iter().map(|&kind| self.expression(kind, depth)).collect()
+        routine.parameters.iter().map(|&kind| self.stored(kind, depth)).collect()
     }
 
     /// A call of a method or a function value, which gives an Integer.

@@ -51,7 +51,7 @@ impl Generator<'_> {
     }
 
     fn compound_integer(&mut self, depth: usize) -> Option<String> {
-        Some(match self.choices.below(28) {
+        Some(match self.choices.below(30) {
             0..=4 => return None,
             5..=10 => self.operation(&["+", "-", "+", "*"], depth),
             11 => self.operation(&["and", "or", "xor"], depth),
@@ -77,6 +77,7 @@ impl Generator<'_> {
             }
             21 => format!("{}.Count", self.place(&|kind| kind.element().is_some(), false, depth)?.0),
             22 => self.integer_from_value(depth)?,
+            28 | 29 => self.integer_from_object(depth)?,
             23..=25 => self.dispatch(depth)?,
             _ => self.call(Type::Integer, depth)?,
         })
@@ -171,11 +172,7 @@ impl Generator<'_> {
             14 => Some(format!("Math.IsEven({})", self.varying(below))),
             15 => Some(format!("(Clip({}) {comparison} {})", self.text_value(below), self.text_value(below))),
             16 => Some(format!("IsWhole({})", self.expression(Type::SomeThing, below))),
-            _ => {
-                let class = self.choices.pick(&[Type::Point, Type::Node]);
-                let pair = self.place_of(class, below).zip(self.place_of(class, below));
-                pair.map(|(left, right)| format!("({left} = {right})"))
-            }
+            _ => self.object_condition(),
         };
         found.unwrap_or_else(|| format!("({} {comparison} {})", self.varying(depth), self.integer(below)))
     }
