@@ -111,7 +111,8 @@ impl Value {
     pub fn unbox(self) -> u64 {
         match self.0 & !INTEGER_MASK {
             0 => match self.cell() {
-                Some(cell) if cell.class() != ClassId::TEXT => cell.word(crate::layout::BOX_VALUE),
+                // SAFETY: the smallest cell is as large as a box.
+                Some(cell) if cell.class() != ClassId::TEXT => unsafe { cell.read(crate::layout::BOX_VALUE) },
                 _ => self.0,
             },
             INTEGER_TAG => sign_extend(self.0) as u64,
@@ -122,7 +123,8 @@ impl Value {
 
     #[inline]
     pub(crate) fn cell(self) -> Option<Cell> {
-        self.is_heap().then(|| Cell::at(self.0 as usize))
+        // SAFETY: a value in that range is the address of a live cell.
+        self.is_heap().then(|| unsafe { Cell::at(self.0 as usize) })
     }
 }
 

@@ -301,3 +301,11 @@ fn the_other_languages_are_embedded_in_the_same_way() {
     let mut script = engine.load("add.be", "def add(a, b) return twice(a) + b end").unwrap();
     assert_eq!(call::<_, i64>(&mut script, "add", (20, 2)).unwrap(), 42);
 }
+
+#[test]
+fn a_host_finds_names_and_modules_by_their_case_folding() {
+    let engine = Engine::builder().module("Straße", "Length ::= 5").function("ΜΗΚΟΣ", || 2_i64).build().unwrap();
+    let source = "with STRASSE\nΟΔΟΣ ::= Length + μηκος()\nMaße ::= 1\nMasse ::= 2";
+    let mut script = engine.load("main.vidi", source).unwrap();
+    assert_eq!(["οδος", "maße", "MASSE"].map(|name| script.get::<i64>(name).unwrap()), [7, 1, 2]);
+}

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::class::{ClassId, Storage};
-use crate::heap::{Buffer, Cell, Header, copy_bytes, fill_bytes};
+use crate::heap::{Buffer, Header, copy_bytes, fields, fill_bytes, load, store};
 use crate::layout::{
     ARRAY_CAPACITY, ARRAY_ELEMENTS, ARRAY_FIRST_INDEX, ARRAY_INLINE, ARRAY_LENGTH, FORM, SIZED_FLAG, array_capacity,
 };
@@ -25,15 +25,15 @@ impl Elements {
     /// The address must be the present one of a live array with this storage, and the offset below its length.
     #[inline(always)]
     pub unsafe fn get(self, storage: Storage, offset: usize) -> u64 {
-        let start = Cell::at(self.0 as usize);
+        let start = self.0 as usize;
         match storage {
-            Storage::I8 => start.read::<i8>(offset) as u64,
-            Storage::U8 | Storage::Boolean => start.read::<u8>(offset).into(),
-            Storage::I16 => start.read::<i16>(2 * offset) as u64,
-            Storage::U16 => start.read::<u16>(2 * offset).into(),
-            Storage::I32 => start.read::<i32>(4 * offset) as u64,
-            Storage::U32 => start.read::<u32>(4 * offset).into(),
-            Storage::I64 | Storage::Float | Storage::Reference => start.read(8 * offset),
+            Storage::I8 => load::<i8>(start + offset) as u64,
+            Storage::U8 | Storage::Boolean => load::<u8>(start + offset).into(),
+            Storage::I16 => load::<i16>(start + 2 * offset) as u64,
+            Storage::U16 => load::<u16>(start + 2 * offset).into(),
+            Storage::I32 => load::<i32>(start + 4 * offset) as u64,
+            Storage::U32 => load::<u32>(start + 4 * offset).into(),
+            Storage::I64 | Storage::Float | Storage::Reference => load(start + 8 * offset),
         }
     }
 
@@ -41,12 +41,12 @@ impl Elements {
     /// As for [`Self::get`], and the word must suit the class of the elements.
     #[inline(always)]
     pub unsafe fn set(self, storage: Storage, offset: usize, word: u64) {
-        let start = Cell::at(self.0 as usize);
+        let start = self.0 as usize;
         match storage {
-            Storage::I8 | Storage::U8 | Storage::Boolean => start.write(offset, word as u8),
-            Storage::I16 | Storage::U16 => start.write(2 * offset, word as u16),
-            Storage::I32 | Storage::U32 => start.write(4 * offset, word as u32),
-            Storage::I64 | Storage::Float | Storage::Reference => start.write(8 * offset, word),
+            Storage::I8 | Storage::U8 | Storage::Boolean => store(start + offset, word as u8),
+            Storage::I16 | Storage::U16 => store(start + 2 * offset, word as u16),
+            Storage::I32 | Storage::U32 => store(start + 4 * offset, word as u32),
+            Storage::I64 | Storage::Float | Storage::Reference => store(start + 8 * offset, word),
         }
     }
 }
@@ -57,24 +57,18 @@ reference! {
 }
 
 impl Array {
-    #[inline]
-    pub fn length(self) -> usize {
-        self.0.read(ARRAY_LENGTH)
-    }
-
-    #[inline]
-    pub fn elements(self) -> Elements {
-        self.0.read(ARRAY_ELEMENTS)
-    }
-
-    #[inline]
-    pub fn storage(self) -> Storage {
-        self.0.read(FORM)
+    fields! {
+        pub length, set_length: usize = ARRAY_LENGTH;
+        pub elements, set_elements: Elements = ARRAY_ELEMENTS;
+        pub storage: Storage = FORM;
+        capacity, set_capacity: usize = ARRAY_CAPACITY;
+        /// The first index if it is sized, and else the room before the first element.
+        origin, set_origin: i64 = ARRAY_FIRST_INDEX;
     }
 
     #[inline]
     pub fn first_index(self) -> i64 {
-        if self.is_sized() { self.0.read(ARRAY_FIRST_INDEX) } else { 0 }
+        if self.is_sized() { self.origin() } else { 0 }
     }
 
     #[inline]
@@ -86,8 +80,8 @@ impl Array {
     pub fn make_sized(self, first_index: i64) -> Self {
         assert!(self.front_room() == 0);
         self.0.set(SIZED_FLAG);
-        self.0.write(ARRAY_CAPACITY, 0usize);
-        self.0.write(ARRAY_FIRST_INDEX, first_index);
+        self.set_capacity(0);
+        self.set_origin(first_index);
         self
     }
 
@@ -154,11 +148,6 @@ impl Array {
     }
 
     #[inline]
-    fn capacity(self) -> usize {
-        self.0.read(ARRAY_CAPACITY)
-    }
-
-    #[inline]
     fn address_of(self, offset: usize) -> usize {
         self.elements().0 as usize + offset * self.storage().size()
     }
@@ -166,20 +155,24 @@ impl Array {
     #[inline]
     pub(crate) fn buffer(self) -> Option<Buffer> {
         let start = self.elements().0 as usize;
-        (start != self.0.address() + ARRAY_INLINE).then(|| Buffer::with_content(start - self.front_room()))
+        // SAFETY: elements that are not in the cell are that far into a buffer.
+        (start != self.0.address() + ARRAY_INLINE).then(|| unsafe { Buffer::with_content(start - self.front_room()) })
     }
 
     /// The bytes of the buffer that come before the first element.
     #[inline]
     fn front_room(self) -> usize {
-        if self.is_sized() { 0 } else { self.0.read(ARRAY_FIRST_INDEX) }
+        if self.is_sized() { 0 } else { self.origin() as usize }
     }
 
     /// Has the elements start so many bytes into the buffer, without moving any.
-    fn adopt(self, buffer: Buffer, front_room: usize) {
-        self.0.write(ARRAY_ELEMENTS, buffer.content() + front_room);
-        self.0.write(ARRAY_FIRST_INDEX, front_room);
-        self.0.write(ARRAY_CAPACITY, (buffer.capacity() - front_room) >> self.storage().size().trailing_zeros());
+    ///
+    /// # Safety
+    /// The buffer must be the array's alone and have its elements at that place, and be zero elsewhere.
+    unsafe fn adopt(self, buffer: Buffer, front_room: usize) {
+        self.set_elements(Elements((buffer.content() + front_room) as u64));
+        self.set_origin(front_room as i64);
+        self.set_capacity((buffer.capacity() - front_room) >> self.storage().size().trailing_zeros());
     }
 
     /// The buffer, if a change at `offset` had better move the elements before it than the many more after it.
@@ -210,7 +203,7 @@ impl Runtime {
             array.adopt(buffer, 0);
             array
         };
-        array.0.write(ARRAY_LENGTH, length);
+        array.set_length(length);
         Ok(array)
     }
 
@@ -234,7 +227,7 @@ impl Runtime {
         if length >= array.capacity() {
             self.grow(array, length + 1)?;
         }
-        array.0.write(ARRAY_LENGTH, length + 1);
+        array.set_length(length + 1);
         array.elements().set(array.storage(), length, word);
         Ok(())
     }
@@ -246,7 +239,7 @@ impl Runtime {
         let last = array.length() - 1;
         // SAFETY: the place stops being an element, and the room behind the last is zero.
         unsafe { array.set(last, 0) };
-        array.0.write(ARRAY_LENGTH, last);
+        array.set_length(last);
         Ok(())
     }
 
@@ -264,7 +257,7 @@ impl Runtime {
             None if length > array.capacity() => self.grow(array, length)?,
             None => {}
         }
-        array.0.write(ARRAY_LENGTH, length);
+        array.set_length(length);
         Ok(())
     }
 
@@ -290,7 +283,7 @@ impl Runtime {
                 buffer = self.move_elements(array, length / 2, array.capacity().min(2 * length))?;
             }
             array.adopt(buffer, array.front_room() - size);
-            array.0.write(ARRAY_LENGTH, length + 1);
+            array.set_length(length + 1);
             array.copy_from(0, array, 1..offset + 1);
         } else {
             self.push(array, word)?;
@@ -310,7 +303,7 @@ impl Runtime {
                 array.copy_from(1, array, 0..offset);
                 array.set(0, 0);
                 array.adopt(buffer, array.front_room() + array.storage().size());
-                array.0.write(ARRAY_LENGTH, length - 1);
+                array.set_length(length - 1);
             } else {
                 array.copy_from(offset, array, offset + 1..length);
                 self.resize(array, length - 1)?;
@@ -319,8 +312,10 @@ impl Runtime {
         Ok(removed)
     }
 
+    /// # Safety
+    /// `needed` must be more than the length.
     #[cold]
-    fn grow(&mut self, array: Array, needed: usize) -> Result<(), Raised> {
+    unsafe fn grow(&mut self, array: Array, needed: usize) -> Result<(), Raised> {
         self.check_growable(array)?;
         let (size, capacity) = (array.storage().size(), needed.max(2 * array.capacity()));
         let Some(buffer) = array.buffer().filter(|buffer| capacity <= buffer.capacity() / size) else {
@@ -334,8 +329,11 @@ impl Runtime {
     }
 
     /// Gives the array a new buffer, with room for `front` elements before the first and `capacity` from there on.
+    ///
+    /// # Safety
+    /// The array must be growable, and `capacity` no less than its length.
     #[cold]
-    fn move_elements(&mut self, array: Array, front: usize, capacity: usize) -> Result<Buffer, Raised> {
+    unsafe fn move_elements(&mut self, array: Array, front: usize, capacity: usize) -> Result<Buffer, Raised> {
         let (storage, size) = (array.storage(), array.storage().size());
         let bytes = capacity.saturating_add(front).saturating_mul(size);
         let buffer = self.allocate_buffer(bytes, storage == Storage::Reference)?;

@@ -5,7 +5,7 @@
 
 use super::packed::Packed;
 use super::text::MOST_INLINE_BYTES;
-use crate::heap::{Cell, copy_bytes};
+use crate::heap::{copy_bytes, store};
 use crate::layout::{OWN_CHARACTERS_FLAG, TEXT_LENGTH, TEXT_ROOM, WIDE_DRAFT_ROOM};
 use crate::{Raised, Runtime, Text, Units};
 
@@ -14,18 +14,14 @@ impl Text {
     #[inline]
     pub fn seal(self) {
         if self.is_draft() {
-            self.cell().write(TEXT_ROOM, 0i64);
+            // SAFETY: a text without room is never changed.
+            unsafe { self.cell().write(TEXT_ROOM, 0i64) };
         }
     }
 
     #[inline]
     fn is_draft(self) -> bool {
         self.room() > 0
-    }
-
-    #[inline]
-    fn room(self) -> i64 {
-        self.cell().read(TEXT_ROOM)
     }
 
     /// How many more Latin-1 characters it takes in place. It is not above zero unless this is a narrow draft.
@@ -35,8 +31,11 @@ impl Text {
     }
 
     /// Turns a text that was just made from `origin` into a draft.
+    ///
+    /// # Safety
+    /// Nothing else may refer to the text.
     #[inline]
-    fn opened(self, origin: Text) -> Self {
+    unsafe fn opened(self, origin: Text) -> Self {
         let room = match self.buffer() {
             _ if self.is_wide() => WIDE_DRAFT_ROOM,
             Some(buffer) => buffer.capacity(),
@@ -49,10 +48,13 @@ impl Text {
         self
     }
 
-    /// Makes a draft longer, and gives the place of the first new byte. There must be room.
+    /// Makes a draft longer, and gives the address of the first new byte.
+    ///
+    /// # Safety
+    /// It must be a draft with that much room.
     #[inline]
-    fn lengthen(self, added: usize) -> Cell {
-        let end = Cell::at(self.start() + self.byte_length());
+    unsafe fn lengthen(self, added: usize) -> usize {
+        let end = self.start() + self.byte_length();
         self.cell().write(TEXT_LENGTH, self.length() + added);
         end
     }
@@ -74,7 +76,7 @@ impl Runtime {
             // What is written beyond the piece is zero, and in room that is the draft's own.
             Some(piece) if text.spare() >= Packed::MOST as i64 => {
                 let words = piece.words();
-                copy_bytes(words.as_ptr() as usize, text.lengthen(piece.length).address(), size_of_val(&words));
+                copy_bytes(words.as_ptr() as usize, text.lengthen(piece.length), size_of_val(&words));
                 Ok(text)
             }
             _ if text.length() == 0 => Ok(added),
@@ -89,7 +91,7 @@ impl Runtime {
     pub unsafe fn draft_append_character(&mut self, text: Text, character: char) -> Result<Text, Raised> {
         let Ok(byte) = u8::try_from(character) else { return self.draft_append_units(text, Units::Wide(&[character])) };
         if text.spare() > 0 {
-            text.lengthen(1).write(0, byte);
+            store(text.lengthen(1), byte);
             return Ok(text);
         }
         self.draft_append_units(text, Units::Narrow(&[byte]))

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::equality::mix;
 use super::table::{EMPTY, ENTRY_SIZE, Found, Table};
 use crate::class::{Class, ClassId, Equality, Shape, Storage};
-use crate::heap::{Buffer, Cell, Header, flag};
+use crate::heap::{Buffer, Header, fields, flag};
 use crate::layout::{FORM, MAP_COUNT};
 use crate::{Raised, Runtime, Text, Value, View};
 
@@ -24,8 +24,6 @@ const MULTIPLIER: usize = 48;
 /// How many filled slots new entries have passed on the way to their own, since the table was built.
 const DETOURS: usize = 56;
 const SIZE: usize = 64;
-/// In a snapshot, which is never searched: the position to go on from.
-const NEXT: usize = LAST_READ;
 
 /// 2⁶⁴ divided by the golden ratio.
 const FIRST_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -102,14 +100,17 @@ reference! {
 }
 
 impl Map {
-    #[inline]
-    pub fn count(self) -> usize {
-        self.0.read(MAP_COUNT)
-    }
-
-    #[inline]
-    pub fn key_kind(self) -> KeyKind {
-        self.0.read(FORM)
+    fields! {
+        pub count, set_count: usize = MAP_COUNT;
+        pub key_kind: KeyKind = FORM;
+        used, set_used: usize = USED;
+        capacity, set_capacity: usize = CAPACITY;
+        content, set_content: usize = CONTENT;
+        last_read, set_last_read: usize = LAST_READ;
+        multiplier, set_multiplier: u64 = MULTIPLIER;
+        detours, set_detours: usize = DETOURS;
+        /// In a snapshot, which is never searched: the position to go on from.
+        next, set_next: usize = LAST_READ;
     }
 
     #[inline]
@@ -121,9 +122,12 @@ impl Map {
     /// may change positions.
     #[inline]
     pub fn next_entry(self, position: usize) -> Option<(u64, u64, usize)> {
-        let position = self.table().first_present(position..self.used(), self.time())?;
-        let [key, value] = self.table().entry(position);
-        Some((key, value, position + 1))
+        // SAFETY: the table is the map's own, and the positions are among those that it has used.
+        unsafe {
+            let position = self.table().first_present(position..self.used(), self.time())?;
+            let [key, value] = self.table().entry(position);
+            Some((key, value, position + 1))
+        }
     }
 
     /// Keys and values in order. It is safe for a script to change the map in between.
@@ -142,9 +146,9 @@ impl Map {
     /// It must be a snapshot.
     #[inline]
     pub(crate) unsafe fn take_key(self) -> u64 {
-        let position = self.table().first_present(self.0.read(NEXT)..self.used(), self.time());
+        let position = self.table().first_present(self.next()..self.used(), self.time());
         let position = position.expect("a loop takes no more keys than the snapshot counts");
-        self.0.write(NEXT, position + 1);
+        self.set_next(position + 1);
         self.table().entry(position)[0]
     }
 
@@ -155,28 +159,26 @@ impl Map {
     }
 
     pub fn clear(self) {
-        [MAP_COUNT, USED, CAPACITY, CONTENT].into_iter().for_each(|offset| self.0.write(offset, 0usize));
+        self.adopt(Table { content: 0, capacity: 0 }, 0, 0);
     }
 
-    #[inline]
-    fn used(self) -> usize {
-        self.0.read(USED)
-    }
-
-    #[inline]
-    fn multiplier(self) -> u64 {
-        self.0.read(MULTIPLIER)
+    fn adopt(self, table: Table, used: usize, count: usize) {
+        self.set_content(table.content);
+        self.set_capacity(table.capacity);
+        self.set_used(used);
+        self.set_count(count);
     }
 
     #[inline]
     fn table(self) -> Table {
-        Table { content: self.0.read(CONTENT), capacity: self.0.read(CAPACITY) }
+        Table { content: self.content(), capacity: self.capacity() }
     }
 
     /// The buffer, and the addresses of the entries in it.
     pub(crate) fn entry_memory(self) -> Option<(Buffer, Range<usize>)> {
-        let start = self.table().content.address();
-        (start != 0).then(|| (Buffer::with_content(start), start..start + self.used() * ENTRY_SIZE))
+        let start = self.content();
+        // SAFETY: a map's table is the content of a buffer.
+        (start != 0).then(|| (unsafe { Buffer::with_content(start) }, start..start + self.used() * ENTRY_SIZE))
     }
 }
 
@@ -189,19 +191,23 @@ impl Runtime {
         let kind = KeyKind::of(&self.classes()[self.element_class(class)]);
         let flag_if_reference = |shape: &Shape, flag| if shape.storage() == Storage::Reference { flag } else { 0 };
         let flags = flag_if_reference(key, flag::REFERENCE_KEYS) | flag_if_reference(value, flag::REFERENCES);
-        let cell = self.allocate(Header { class, flags, form: kind as u8 }, SIZE)?;
-        cell.write(MULTIPLIER, FIRST_MULTIPLIER);
-        Ok(Map(cell))
+        // SAFETY: a cell of zeros is a map without a table.
+        let map = Map(unsafe { self.allocate(Header { class, flags, form: kind as u8 }, SIZE) }?);
+        map.set_multiplier(FIRST_MULTIPLIER);
+        Ok(map)
     }
 
     /// A cell like the map's own that shares its table, and so keeps that and the keys in it alive. It stays at the
     /// time and the count that the map has now.
     pub(crate) fn map_snapshot(&mut self, map: Map) -> Result<Map, Raised> {
         let flags = if map.has_reference_keys() { flag::REFERENCE_KEYS } else { 0 };
-        let cell = self.allocate(Header { class: map.class(), flags, form: map.key_kind() as u8 }, SIZE)?;
-        [MAP_COUNT, USED, CAPACITY, CONTENT].into_iter().for_each(|offset| cell.write(offset, map.0.word(offset)));
-        map.table().keep_removed_keys();
-        Ok(Map(cell))
+        let header = Header { class: map.class(), flags, form: map.key_kind() as u8 };
+        // SAFETY: a cell of zeros is a map without a table.
+        let snapshot = Map(unsafe { self.allocate(header, SIZE) }?);
+        snapshot.adopt(map.table(), map.used(), map.count());
+        // SAFETY: the table is the map's own.
+        unsafe { map.table().keep_removed_keys() };
+        Ok(snapshot)
     }
 
     /// # Safety
@@ -251,8 +257,8 @@ impl Runtime {
         let Some(found) = self.find(kind, map, key, kind.hash(self, map.multiplier(), key))? else { return Ok(None) };
         let [_, value] = map.table().entry(found.position);
         map.table().remove(found, map.time());
-        map.0.write(LAST_READ, usize::MAX);
-        map.0.write(MAP_COUNT, map.count() - 1);
+        map.set_last_read(usize::MAX);
+        map.set_count(map.count() - 1);
         // Going over the entries must not cost much more than their count.
         if map.used() > 8 * map.count().max(LEAST_CAPACITY) {
             self.rebuild(map, map.multiplier())?;
@@ -268,7 +274,7 @@ impl Runtime {
     pub(crate) unsafe fn map_get_as(&mut self, kind: KeyKind, map: Map, key: u64) -> Result<Option<u64>, Raised> {
         let found = self.find(kind, map, key, kind.hash(self, map.multiplier(), key))?;
         Ok(found.map(|Found { position, .. }| {
-            map.0.write(LAST_READ, position);
+            map.set_last_read(position);
             map.table().entry(position)[1]
         }))
     }
@@ -278,7 +284,7 @@ impl Runtime {
     #[inline(always)]
     pub(crate) unsafe fn map_set_as(&mut self, kind: KeyKind, map: Map, key: u64, value: u64) -> Result<(), Raised> {
         // An array that is a key can change after it was stored, so the same bits do not make the same key.
-        let last = map.0.read(LAST_READ);
+        let last = map.last_read();
         if kind != KeyKind::Any && last < map.used() && map.table().entry(last)[0] == key {
             map.table().set_value(last, value);
             return Ok(());
@@ -309,10 +315,10 @@ impl Runtime {
         if map.used() == map.table().capacity {
             self.rebuild(map, map.multiplier())?;
         }
-        let detours = map.0.read::<usize>(DETOURS) + map.table().add(map.used(), hash, entry);
-        map.0.write(DETOURS, detours);
-        map.0.write(USED, map.used() + 1);
-        map.0.write(MAP_COUNT, map.count() + 1);
+        let detours = map.detours() + map.table().add(map.used(), hash, entry);
+        map.set_detours(detours);
+        map.set_used(map.used() + 1);
+        map.set_count(map.count() + 1);
         // The detours have cost more than rebuilding will, so this at most doubles the work even where it is no help.
         if detours > MOST_DETOURS * map.used() + SPARE_DETOURS {
             self.rebuild(map, mix(map.multiplier()) | 1)?;
@@ -351,17 +357,15 @@ impl Runtime {
             return Err(self.out_of_memory());
         }
         let buffer = self.allocate_buffer(Table::bytes(capacity), false)?;
-        let (table, kind) = (Table { content: Cell::at(buffer.content()), capacity }, map.key_kind());
+        let (table, kind) = (Table { content: buffer.content(), capacity }, map.key_kind());
         for (position, (key, value)) in map.entries().enumerate() {
             self.poll()?;
-            // SAFETY: the key is one of the map's own.
-            table.add(position, unsafe { kind.hash(self, multiplier, key) }, [key, value]);
+            // SAFETY: the key is one of the map's own, and the new table has room for all of them.
+            unsafe { table.add(position, kind.hash(self, multiplier, key), [key, value]) };
         }
-        map.0.write(MULTIPLIER, multiplier);
-        map.0.write(DETOURS, 0usize);
-        map.0.write(USED, map.count());
-        map.0.write(CAPACITY, capacity);
-        map.0.write(CONTENT, table.content);
+        map.set_multiplier(multiplier);
+        map.set_detours(0);
+        map.adopt(table, map.count(), map.count());
         Ok(())
     }
 }

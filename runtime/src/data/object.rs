@@ -22,7 +22,7 @@ impl Object {
     /// The class must have a field at that index.
     #[inline]
     pub unsafe fn field(self, index: usize) -> u64 {
-        self.0.word(layout::field(index))
+        self.0.read(layout::field(index))
     }
 
     /// # Safety
@@ -115,7 +115,8 @@ impl Runtime {
     /// `class` has the shape `Foreign`.
     pub fn new_foreign(&mut self, class: ClassId, content: Box<dyn Any + Send>) -> Result<Foreign, Raised> {
         assert!(self.classes()[class].shape == Shape::Foreign);
-        let cell = self.allocate(class.into(), layout::HEADER_SIZE)?;
+        // SAFETY: a foreign value has nothing but its header.
+        let cell = unsafe { self.allocate(class.into(), layout::HEADER_SIZE) }?;
         self.heap.foreign.insert(cell, content);
         Ok(Foreign(cell))
     }

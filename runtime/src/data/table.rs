@@ -10,7 +10,7 @@
 
 use std::ops::Range;
 
-use crate::heap::Cell;
+use crate::heap::{load, store};
 
 pub const ENTRY_SIZE: usize = 16;
 const SLOT_SIZE: usize = 4;
@@ -46,10 +46,13 @@ impl Gap {
     }
 }
 
-/// The parts of a map's buffer.
+/// The parts of a map's buffer. Like a raw pointer, it proves nothing.
+///
+/// # Safety
+/// Its `unsafe` methods need it to be the table of a live map, and each position or index to be within it.
 #[derive(Clone, Copy)]
 pub struct Table {
-    pub content: Cell,
+    pub content: usize,
     pub capacity: usize,
 }
 
@@ -75,34 +78,34 @@ impl Table {
     }
 
     #[inline]
-    pub fn slot(self, index: u32) -> u32 {
-        self.content.read(self.capacity * ENTRY_SIZE + index as usize * SLOT_SIZE)
+    pub unsafe fn slot(self, index: u32) -> u32 {
+        load(self.content + self.capacity * ENTRY_SIZE + index as usize * SLOT_SIZE)
     }
 
     #[inline]
-    fn set_slot(self, index: u32, slot: u32) {
-        self.content.write(self.capacity * ENTRY_SIZE + index as usize * SLOT_SIZE, slot);
+    unsafe fn set_slot(self, index: u32, slot: u32) {
+        store(self.content + self.capacity * ENTRY_SIZE + index as usize * SLOT_SIZE, slot);
     }
 
     #[inline]
-    pub fn entry(self, position: usize) -> [u64; 2] {
-        self.content.read(position * ENTRY_SIZE)
+    pub unsafe fn entry(self, position: usize) -> [u64; 2] {
+        load(self.content + position * ENTRY_SIZE)
     }
 
     #[inline]
-    pub fn set_value(self, position: usize, value: u64) {
-        self.content.write(position * ENTRY_SIZE + ENTRY_SIZE / 2, value);
+    pub unsafe fn set_value(self, position: usize, value: u64) {
+        store(self.content + position * ENTRY_SIZE + ENTRY_SIZE / 2, value);
     }
 
     /// Writes an entry whose key is not in the table, and tells how many slots it passed.
     #[inline]
-    pub fn add(self, position: usize, hash: u64, entry: [u64; 2]) -> usize {
+    pub unsafe fn add(self, position: usize, hash: u64, entry: [u64; 2]) -> usize {
         let mut index = self.home(hash);
         while !matches!(self.slot(index), EMPTY | VACATED) {
             index = (index + 1) & self.mask();
         }
         self.set_slot(index, self.check_bits(hash) | (position as u32 + 1));
-        self.content.write(position * ENTRY_SIZE, entry);
+        store(self.content + position * ENTRY_SIZE, entry);
         (index.wrapping_sub(self.home(hash)) & self.mask()) as usize
     }
 
@@ -117,48 +120,48 @@ impl Table {
     }
 
     #[inline]
-    fn is_removed(self, position: usize) -> bool {
-        self.content.read::<u8>(self.removal_byte(position)) >> (position % 8) & 1 != 0
+    unsafe fn is_removed(self, position: usize) -> bool {
+        load::<u8>(self.content + self.removal_byte(position)) >> (position % 8) & 1 != 0
     }
 
-    pub fn remove(self, Found { slot, position }: Found, time: u32) {
+    pub unsafe fn remove(self, Found { slot, position }: Found, time: u32) {
         let byte = self.removal_byte(position);
-        self.content.write(byte, self.content.read::<u8>(byte) | 1 << (position % 8));
-        let key = if self.content.read::<u32>(self.notes() + KEEPS_KEYS) != 0 { self.entry(position)[0] } else { 0 };
-        self.content.write(position * ENTRY_SIZE, [key, Gap { time, end: position + 1 }.word()]);
+        store(self.content + byte, load::<u8>(self.content + byte) | 1 << (position % 8));
+        let key = if load::<u32>(self.content + self.notes() + KEEPS_KEYS) != 0 { self.entry(position)[0] } else { 0 };
+        store(self.content + position * ENTRY_SIZE, [key, Gap { time, end: position + 1 }.word()]);
         self.set_slot(slot, VACATED);
     }
 
     /// From now on a removed key stays in its entry, and so alive, until the table is dropped.
-    pub fn keep_removed_keys(self) {
+    pub unsafe fn keep_removed_keys(self) {
         if self.capacity > 0 {
-            self.content.write(self.notes() + KEEPS_KEYS, 1u32);
+            store(self.content + self.notes() + KEEPS_KEYS, 1u32);
         }
     }
 
     /// The first of these positions whose entry had not been removed by `time`.
     #[inline]
-    pub fn first_present(self, positions: Range<usize>, time: u32) -> Option<usize> {
+    pub unsafe fn first_present(self, positions: Range<usize>, time: u32) -> Option<usize> {
         match positions.clone().next()? {
             position if self.is_removed(position) => self.pass_gaps(positions, time),
             position => Some(position),
         }
     }
 
-    fn pass_gaps(self, Range { start, end }: Range<usize>, time: u32) -> Option<usize> {
+    unsafe fn pass_gaps(self, Range { start, end }: Range<usize>, time: u32) -> Option<usize> {
         let gap_at = |position: usize| {
             let is_removed = position < end && self.is_removed(position);
             is_removed.then(|| Gap::from_word(self.entry(position)[1])).filter(|gap| gap.time < time)
         };
         // A link that a later walk wrote may pass entries that this one has to see.
-        let follows_links = self.content.read::<u32>(self.notes() + LINK_TIME) <= time;
+        let follows_links = load::<u32>(self.content + self.notes() + LINK_TIME) <= time;
         let mut position = start;
         while let Some(gap) = gap_at(position) {
             position = if follows_links { gap.end } else { position + 1 };
         }
         if let Some(first) = gap_at(start).filter(|first| follows_links && first.end < position) {
             self.set_value(start, Gap { end: position, ..first }.word());
-            self.content.write(self.notes() + LINK_TIME, time);
+            store(self.content + self.notes() + LINK_TIME, time);
         }
         (position < end).then_some(position)
     }

@@ -207,3 +207,30 @@ fn deep_shared_and_cyclic_arrays_compare_and_print() {
         Ok(())
     });
 }
+
+#[test]
+fn snapshots_of_any_age_see_the_keys_that_they_began_with() {
+    // SAFETY: the keys are integers, and no snapshot is asked for more than it counts.
+    with_runtime(|runtime| unsafe {
+        let class = add_class(runtime, "Table", Shape::Set { key: ClassId::INTEGER });
+        let (set, mut keys) = (runtime.new_map(class)?, Vec::new());
+        let mut walks = [(); 4].map(|()| (set, Vec::new().into_iter()));
+        for turn in 0..200_000 {
+            let (snapshot, expected) = &mut walks[seeded(runtime, 4)];
+            match seeded(runtime, 40) {
+                0 => (*snapshot, *expected) = (runtime.map_snapshot(set)?, keys.clone().into_iter()),
+                1..6 if keys.len() < 60 => {
+                    runtime.map_set(set, turn, 0)?;
+                    keys.push(turn);
+                }
+                6..11 if !keys.is_empty() => {
+                    let key = keys.remove(seeded(runtime, keys.len().min(8)));
+                    assert!(runtime.map_remove(set, key)?.is_some());
+                }
+                11 => assert!(set.entries().map(|(key, _)| key).eq(keys.iter().copied())),
+                _ => expected.next().into_iter().for_each(|key| assert_eq!(snapshot.take_key(), key)),
+            }
+        }
+        Ok(())
+    });
+}

@@ -10,7 +10,7 @@ use std::hash::Hasher;
 use super::equality::mix;
 use super::packed::Packed;
 use crate::class::ClassId;
-use crate::heap::{Buffer, Cell, Header, copy_bytes};
+use crate::heap::{Buffer, Cell, Header, copy_bytes, fields, store};
 use crate::layout::{TEXT_CHARACTERS, TEXT_INLINE, TEXT_LENGTH, TEXT_ROOM};
 use crate::{Raised, Runtime, Units, Value};
 
@@ -26,25 +26,22 @@ reference! {
 }
 
 impl Text {
+    fields! {
+        pub length: usize = TEXT_LENGTH;
+        /// The address of the first character.
+        pub start: usize = TEXT_CHARACTERS;
+        pub(super) room: i64 = TEXT_ROOM;
+        known_hash, set_known_hash: u64 = HASH;
+    }
+
     #[inline]
     pub(super) fn cell(self) -> Cell {
         self.0
     }
 
     #[inline]
-    pub fn length(self) -> usize {
-        self.0.read(TEXT_LENGTH)
-    }
-
-    #[inline]
     pub fn is_wide(self) -> bool {
         self.0.form() != 0
-    }
-
-    /// The address of the first character.
-    #[inline]
-    pub fn start(self) -> usize {
-        self.0.read(TEXT_CHARACTERS)
     }
 
     #[inline]
@@ -74,7 +71,8 @@ impl Text {
     #[inline(always)]
     pub(super) fn packed(self) -> Option<Packed> {
         (!self.is_wide() && self.length() <= Packed::MOST).then(|| {
-            let [low, high] = [0, 8].map(|offset| u128::from(self.0.word(TEXT_INLINE + offset)));
+            // SAFETY: both words are in the cell of so short a text.
+            let [low, high] = [0, 8].map(|offset| u128::from(unsafe { self.0.read::<u64>(TEXT_INLINE + offset) }));
             Packed { bits: low | high << 64, length: self.length() }
         })
     }
@@ -82,10 +80,10 @@ impl Text {
     /// Computed once.
     #[inline]
     pub fn hash(self) -> u64 {
-        if self.0.word(HASH) < HASHED {
-            self.0.write(HASH, self.packed().map_or_else(|| Self::hash_of(self.units()), hash_packed));
+        if self.known_hash() < HASHED {
+            self.set_known_hash(self.packed().map_or_else(|| Self::hash_of(self.units()), hash_packed));
         }
-        self.0.word(HASH)
+        self.known_hash()
     }
 
     pub(crate) fn hash_of(units: Units) -> u64 {
@@ -99,21 +97,27 @@ impl Text {
 
     #[inline]
     pub(crate) fn buffer(self) -> Option<Buffer> {
-        (self.start() != self.0.address() + TEXT_INLINE).then(|| Buffer::with_content(self.start()))
+        // SAFETY: characters that are not in the cell start a buffer.
+        (self.start() != self.0.address() + TEXT_INLINE).then(|| unsafe { Buffer::with_content(self.start()) })
     }
 
-    /// Fills in characters that no other text sees yet. They must fit the text's length and width.
+    /// Fills in characters. They must fit the text's length and width.
+    ///
+    /// # Safety
+    /// No other text may see those characters yet.
     #[inline]
-    pub(super) fn write(self, index: usize, units: Units) {
+    pub(super) unsafe fn write(self, index: usize, units: Units) {
         assert!(index + units.length() <= self.length());
-        let target = Cell::at(self.start() + (index << self.0.form()));
+        let target = self.start() + (index << self.0.form());
         match (self.is_wide(), units) {
-            (false, Units::Narrow(&[byte])) => target.write(0, byte),
+            (false, Units::Narrow(&[byte])) => store(target, byte),
             (false, Units::Narrow(_)) | (true, Units::Wide(_)) => {
-                copy_bytes(units.bytes().as_ptr() as usize, target.address(), units.bytes().len());
+                copy_bytes(units.bytes().as_ptr() as usize, target, units.bytes().len());
             }
-            (false, _) => units.characters().enumerate().for_each(|(at, character)| target.write(at, character as u8)),
-            (true, _) => units.characters().enumerate().for_each(|(at, character)| target.write(4 * at, character)),
+            (false, _) => {
+                units.characters().enumerate().for_each(|(at, character)| store(target + at, character as u8))
+            }
+            (true, _) => units.characters().enumerate().for_each(|(at, character)| store(target + 4 * at, character)),
         }
     }
 }
@@ -165,7 +169,8 @@ impl Runtime {
     pub fn text_from_characters(&mut self, characters: impl Iterator<Item = char> + Clone) -> Result<Text, Raised> {
         let (length, bits) = characters.clone().fold((0, 0), |(length, bits), next| (length + 1, bits | next as u32));
         let text = self.blank_text(length, bits > 0xff)?;
-        characters.enumerate().for_each(|(index, character)| text.write(index, Units::Wide(&[character])));
+        // SAFETY: the text is new.
+        characters.enumerate().for_each(|(index, character)| unsafe { text.write(index, Units::Wide(&[character])) });
         Ok(text)
     }
 
@@ -189,7 +194,8 @@ impl Runtime {
         let (text, mut written) = (self.blank_text(length, is_wide)?, 0);
         for piece in pieces {
             self.poll()?;
-            text.write(written, piece);
+            // SAFETY: the text is new.
+            unsafe { text.write(written, piece) };
             written += piece.length();
         }
         Ok(text)
@@ -197,14 +203,18 @@ impl Runtime {
 
     #[inline(always)]
     pub(super) fn packed_text(&mut self, packed: Packed) -> Result<Text, Raised> {
-        let text = self.inline_text(packed.length, false, Packed::MOST)?;
-        text.0.write(TEXT_INLINE, packed.words());
-        Ok(text)
+        // SAFETY: the cell has room for the whole number.
+        unsafe {
+            let text = self.inline_text(packed.length, false, Packed::MOST)?;
+            text.0.write(TEXT_INLINE, packed.words());
+            Ok(text)
+        }
     }
 
     fn copy_units(&mut self, units: Units) -> Result<Text, Raised> {
         let text = self.blank_text(units.length(), units.needs_width())?;
-        text.write(0, units);
+        // SAFETY: the text is new.
+        unsafe { text.write(0, units) };
         Ok(text)
     }
 
@@ -263,12 +273,15 @@ impl Runtime {
         match (text.buffer(), added) {
             (Some(buffer), Units::Narrow(bytes))
                 if !text.is_wide()
-                    && buffer.longest() == text.0
+                    && buffer.longest() == text.0.address()
                     && bytes.len() <= buffer.capacity() - text.length() =>
             {
-                let joined = self.text_in(buffer, text.length() + bytes.len(), false)?;
-                copy_bytes(bytes.as_ptr() as usize, buffer.content() + text.length(), bytes.len());
-                Ok(joined)
+                // SAFETY: the room behind the longest text was just measured, and no text sees it.
+                unsafe {
+                    let joined = self.text_in(buffer, text.length() + bytes.len(), false)?;
+                    copy_bytes(bytes.as_ptr() as usize, buffer.content() + text.length(), bytes.len());
+                    Ok(joined)
+                }
             }
             _ => self.append_any(text, added),
         }
@@ -279,24 +292,36 @@ impl Runtime {
             return Ok(text);
         }
         let (length, is_wide) = (text.length() + added.length(), text.is_wide() || added.needs_width());
-        let joined = match text.buffer().filter(|buffer| buffer.longest() == text.0 && is_wide == text.is_wide()) {
-            Some(buffer) if length << text.0.form() <= buffer.capacity() => self.text_in(buffer, length, is_wide)?,
-            // A text that has outgrown its buffer will likely grow again.
-            Some(_) => return self.copy_with_room(text, added, text.length() / 2),
-            None => self.blank_text(length, is_wide).inspect(|joined| joined.write(0, text.units()))?,
-        };
-        joined.write(text.length(), added);
-        Ok(joined)
+        // SAFETY: the characters are written to a new text, or behind the longest of a buffer that has room.
+        unsafe {
+            let joined = match text
+                .buffer()
+                .filter(|buffer| buffer.longest() == text.0.address() && is_wide == text.is_wide())
+            {
+                Some(buffer) if length << text.0.form() <= buffer.capacity() => {
+                    self.text_in(buffer, length, is_wide)?
+                }
+                // A text that has outgrown its buffer will likely grow again.
+                Some(_) => return self.copy_with_room(text, added, text.length() / 2),
+                None => self.blank_text(length, is_wide).inspect(|joined| joined.write(0, text.units()))?,
+            };
+            joined.write(text.length(), added);
+            Ok(joined)
+        }
     }
 
     /// Both, in a new buffer with room for `spare` more characters. Together they must be too long to be packed.
     pub(super) fn copy_with_room(&mut self, text: Text, added: Units, spare: usize) -> Result<Text, Raised> {
         let (length, is_wide) = (text.length() + added.length(), text.is_wide() || added.needs_width());
+        assert!(is_wide || length > Packed::MOST);
         let buffer = self.allocate_buffer((length + spare) << shift(is_wide), false)?;
-        let joined = self.text_in(buffer, length, is_wide)?;
-        joined.write(0, text.units());
-        joined.write(text.length(), added);
-        Ok(joined)
+        // SAFETY: the buffer is new, and was made for at least this length.
+        unsafe {
+            let joined = self.text_in(buffer, length, is_wide)?;
+            joined.write(0, text.units());
+            joined.write(text.length(), added);
+            Ok(joined)
+        }
     }
 
     /// A copy with another character at `index`, which must be within the text.
@@ -311,21 +336,27 @@ impl Runtime {
         let bytes = length.saturating_mul(1 << shift(is_wide));
         if bytes > MOST_INLINE_BYTES {
             let buffer = self.allocate_buffer(bytes, false)?;
-            return self.text_in(buffer, length, is_wide);
+            // SAFETY: the buffer was made for this length.
+            return unsafe { self.text_in(buffer, length, is_wide) };
         }
-        self.inline_text(length, is_wide, bytes.max(Packed::MOST))
+        // SAFETY: the room was worked out from this length.
+        unsafe { self.inline_text(length, is_wide, bytes.max(Packed::MOST)) }
     }
 
+    /// # Safety
+    /// `room` must hold that many characters, and be at least [`Packed::MOST`].
     #[inline(always)]
-    fn inline_text(&mut self, length: usize, is_wide: bool, room: usize) -> Result<Text, Raised> {
+    unsafe fn inline_text(&mut self, length: usize, is_wide: bool, room: usize) -> Result<Text, Raised> {
         let cell = self.allocate(header(is_wide), TEXT_INLINE + room)?;
         cell.write(TEXT_LENGTH, length);
         cell.write(TEXT_CHARACTERS, cell.address() + TEXT_INLINE);
         Ok(Text(cell))
     }
 
+    /// # Safety
+    /// The buffer must hold that many characters of that width, which must be too many to be packed.
     #[inline(always)]
-    fn text_in(&mut self, buffer: Buffer, length: usize, is_wide: bool) -> Result<Text, Raised> {
+    unsafe fn text_in(&mut self, buffer: Buffer, length: usize, is_wide: bool) -> Result<Text, Raised> {
         let cell = self.allocate(header(is_wide), TEXT_INLINE)?;
         cell.write(TEXT_LENGTH, length);
         cell.write(TEXT_CHARACTERS, buffer.content());

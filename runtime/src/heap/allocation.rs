@@ -10,8 +10,11 @@ const SURELY_AVAILABLE: usize = 8 << 20;
 
 impl Runtime {
     /// A cell of at least `bytes`, all zeros after its header.
+    ///
+    /// # Safety
+    /// Those bytes must be room for what the class holds, and be made a valid value of it before the next allocation.
     #[inline(always)]
-    pub(crate) fn allocate(&mut self, header: Header, bytes: usize) -> Result<Cell, Raised> {
+    pub(crate) unsafe fn allocate(&mut self, header: Header, bytes: usize) -> Result<Cell, Raised> {
         let Some(class) = SizeClass::of(bytes) else { return self.allocate_large(header, bytes) };
         let Run { cursor, limit } = self.heap.runs[class.index()];
         if cursor == limit {
@@ -28,7 +31,8 @@ impl Runtime {
         let wanted = capacity.saturating_add(BUFFER_CONTENT);
         let bytes = SizeClass::of(wanted).map_or(wanted, SizeClass::size);
         let header = Header { flags: if holds_references { flag::REFERENCES } else { 0 }, ..Buffer::CLASS.into() };
-        Ok(Buffer::new(self.allocate(header, bytes)?, bytes - BUFFER_CONTENT))
+        // SAFETY: the cell is new, and has a buffer's header before that many bytes.
+        Ok(unsafe { Buffer::new(self.allocate(header, bytes)?, bytes - BUFFER_CONTENT) })
     }
 
     #[cold]
@@ -46,8 +50,10 @@ impl Runtime {
         if self.heap.has_room(BLOCK_SIZE) && self.heap.add_block(class) { Ok(()) } else { Err(self.out_of_memory()) }
     }
 
+    /// # Safety
+    /// As for [`Self::allocate`].
     #[cold]
-    fn allocate_large(&mut self, header: Header, bytes: usize) -> Result<Cell, Raised> {
+    unsafe fn allocate_large(&mut self, header: Header, bytes: usize) -> Result<Cell, Raised> {
         self.collect_if_due(bytes);
         self.reserve_memory(bytes)?;
         let cell = self.heap.large.allocate(bytes).ok_or_else(|| self.out_of_memory())?;
@@ -140,10 +146,12 @@ impl Heap {
         let most = if self.stressed.is_some() { class.size() } else { usize::MAX };
         let Some(run) = block.next_run(most) else { return false };
         if !is_zeroed {
-            fill_bytes(run.start, run.len(), 0);
+            // SAFETY: the run is of free cells in this block.
+            unsafe { fill_bytes(run.start, run.len(), 0) };
         }
         if let Some(cells) = &mut self.stressed {
-            cells.push(Cell::at(run.start));
+            // SAFETY: the run is the one cell that is handed out next.
+            cells.push(unsafe { Cell::at(run.start) });
         }
         self.allocated += run.len();
         self.runs[class.index()] = Run { cursor: run.start, limit: run.end };

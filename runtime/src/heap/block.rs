@@ -69,8 +69,10 @@ struct BlockHeader {
 pub struct Block(usize);
 
 impl Block {
+    /// # Safety
+    /// The address must be in a block of a pool that is still mapped.
     #[inline]
-    pub fn containing(address: usize) -> Self {
+    pub unsafe fn containing(address: usize) -> Self {
         Self(address & !(BLOCK_SIZE - 1))
     }
 
@@ -115,7 +117,8 @@ impl Block {
         self.with_header(|header| {
             let within = (address - self.0).checked_sub(FIRST_CELL)?;
             let offset = FIRST_CELL + within - within.checked_rem(header.cell_size)?;
-            (offset < header.swept || header.is_marked(offset)).then(|| Cell::at(self.0 + offset))
+            // SAFETY: a cell that is marked, or was handed out since, has not been freed.
+            (offset < header.swept || header.is_marked(offset)).then(|| unsafe { Cell::at(self.0 + offset) })
         })
     }
 
@@ -124,8 +127,11 @@ impl Block {
     }
 
     /// Says whether the cell was unmarked.
+    ///
+    /// # Safety
+    /// The cell must not be a large one.
     #[inline]
-    pub fn mark(cell: Cell) -> bool {
+    pub unsafe fn mark(cell: Cell) -> bool {
         let granule = cell.address() % BLOCK_SIZE / GRANULE;
         Self::containing(cell.address()).with_header(|header| {
             let (word, bit) = (&mut header.marks[granule / 64], 1 << (granule % 64));
@@ -135,7 +141,9 @@ impl Block {
         })
     }
 
-    pub fn is_marked(cell: Cell) -> bool {
+    /// # Safety
+    /// The cell must not be a large one.
+    pub unsafe fn is_marked(cell: Cell) -> bool {
         Self::containing(cell.address()).with_header(|header| header.is_marked(cell.address() % BLOCK_SIZE))
     }
 
@@ -170,6 +178,9 @@ impl BlockHeader {
 }
 
 /// Makes any later use of a freed cell fail loudly: as a class, a length or an address, the pattern is far too big.
-pub fn poison(start: usize, bytes: usize) {
+///
+/// # Safety
+/// The range must be that of a cell which nothing uses any more.
+pub unsafe fn poison(start: usize, bytes: usize) {
     fill_bytes(start, bytes, 0x5a);
 }

@@ -16,6 +16,30 @@ pub mod flag {
     pub const REFERENCE_KEYS: u8 = 1 << 6;
 }
 
+/// Declares the methods that read and write the fields of a view of a cell, as a `struct` declares its own. Each offset
+/// must be that of such a field in every cell that the view can refer to.
+macro_rules! fields {
+    ($($(#[$attribute:meta])* $visibility:vis $get:ident $(, $set:ident)?: $type:ty = $offset:expr;)*) => {$(
+        $(#[$attribute])*
+        #[inline]
+        $visibility fn $get(self) -> $type {
+            // SAFETY: a view is proof of a live cell of its kind, and this is the layout of that kind.
+            unsafe { self.0.read($offset) }
+        }
+
+        $crate::heap::fields!(@set $($set)?: $type = $offset);
+    )*};
+    (@set: $type:ty = $offset:expr) => {};
+    (@set $set:ident: $type:ty = $offset:expr) => {
+        #[inline]
+        fn $set(self, content: $type) {
+            // SAFETY: as for reading. Only the view's own module can call this, and that keeps its fields in step.
+            unsafe { self.0.write($offset, content) }
+        }
+    };
+}
+pub(crate) use fields;
+
 /// The first word of a cell.
 #[derive(Clone, Copy)]
 pub struct Header {
@@ -31,14 +55,16 @@ impl From<ClassId> for Header {
     }
 }
 
-/// The address of a live allocation. Whoever holds one knows its layout, and passes only offsets within it.
+/// The address of a live allocation. That proves only that it has a header.
 #[repr(transparent)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Cell(usize);
 
 impl Cell {
+    /// # Safety
+    /// The address must be that of a live allocation in the heap.
     #[inline]
-    pub const fn at(address: usize) -> Self {
+    pub const unsafe fn at(address: usize) -> Self {
         Self(address)
     }
 
@@ -53,26 +79,24 @@ impl Cell {
         unsafe { Value::from_bits(self.0 as u64) }
     }
 
+    /// # Safety
+    /// As for [`load`], at that offset in the cell.
     #[inline]
-    pub fn read<T: Copy>(self, offset: usize) -> T {
-        // SAFETY: the cell is live, and its layout has an aligned `T` at this offset.
-        unsafe { *((self.0 + offset) as *const T) }
+    pub unsafe fn read<T: Copy>(self, offset: usize) -> T {
+        load(self.0 + offset)
     }
 
+    /// # Safety
+    /// As for [`store`], at that offset in the cell.
     #[inline]
-    pub fn write<T: Copy>(self, offset: usize, content: T) {
-        // SAFETY: as for `read`. Only the thread that runs the script touches its heap.
-        unsafe { *((self.0 + offset) as *mut T) = content }
-    }
-
-    #[inline]
-    pub fn word(self, offset: usize) -> u64 {
-        self.read(offset)
+    pub unsafe fn write<T: Copy>(self, offset: usize, content: T) {
+        store(self.0 + offset, content);
     }
 
     #[inline]
     pub fn class(self) -> ClassId {
-        ClassId(self.read(CLASS))
+        // SAFETY: every cell has a header.
+        ClassId(unsafe { self.read(CLASS) })
     }
 
     /// # Safety
@@ -83,26 +107,32 @@ impl Cell {
 
     #[inline]
     pub fn form(self) -> u8 {
-        self.read(FORM)
+        // SAFETY: every cell has a header.
+        unsafe { self.read(FORM) }
     }
 
     #[inline]
     pub fn has(self, flag: u8) -> bool {
-        self.read::<u8>(FLAGS) & flag != 0
+        // SAFETY: every cell has a header.
+        unsafe { self.read::<u8>(FLAGS) & flag != 0 }
     }
 
     #[inline]
     pub fn set(self, flag: u8) {
-        self.write(FLAGS, self.read::<u8>(FLAGS) | flag);
+        // SAFETY: every cell has a header.
+        unsafe { self.write(FLAGS, self.read::<u8>(FLAGS) | flag) };
     }
 
     #[inline]
     pub fn clear(self, flag: u8) {
-        self.write(FLAGS, self.read::<u8>(FLAGS) & !flag);
+        // SAFETY: every cell has a header.
+        unsafe { self.write(FLAGS, self.read::<u8>(FLAGS) & !flag) };
     }
 
+    /// # Safety
+    /// The cell must be new, and have room for what its class holds.
     #[inline]
-    pub(super) fn initialize(self, Header { class, flags, form }: Header) -> Self {
+    pub(super) unsafe fn initialize(self, Header { class, flags, form }: Header) -> Self {
         self.write(0, header(class, flags, form));
         self
     }
@@ -117,13 +147,17 @@ impl Buffer {
     /// `SomeThing` has no instances, so its number is free to mean a buffer.
     pub const CLASS: ClassId = ClassId::SOMETHING;
 
-    pub(super) fn new(cell: Cell, capacity: usize) -> Self {
+    /// # Safety
+    /// The cell must be a new buffer with room for that many bytes.
+    pub(super) unsafe fn new(cell: Cell, capacity: usize) -> Self {
         cell.write(BUFFER_CAPACITY, capacity);
         Self(cell)
     }
 
+    /// # Safety
+    /// The address must be that of the content of a live buffer.
     #[inline]
-    pub fn with_content(address: usize) -> Self {
+    pub unsafe fn with_content(address: usize) -> Self {
         Self(Cell::at(address - BUFFER_CONTENT))
     }
 
@@ -137,33 +171,46 @@ impl Buffer {
         self.0.address() + BUFFER_CONTENT
     }
 
-    /// In bytes.
-    #[inline]
-    pub fn capacity(self) -> usize {
-        self.0.read(BUFFER_CAPACITY)
-    }
-
-    /// Only for a buffer of texts.
-    #[inline]
-    pub fn longest(self) -> Cell {
-        self.0.read(BUFFER_LONGEST)
+    fields! {
+        /// In bytes.
+        pub capacity: usize = BUFFER_CAPACITY;
+        /// Only for a buffer of texts: the address of the longest one, which may be dead.
+        pub longest: usize = BUFFER_LONGEST;
     }
 
     #[inline]
     pub fn set_longest(self, text: Cell) {
-        self.0.write(BUFFER_LONGEST, text);
+        // SAFETY: every buffer has this word, which is only ever compared.
+        unsafe { self.0.write(BUFFER_LONGEST, text.address()) }
     }
 }
 
-/// Copies between two ranges of live memory, which may overlap.
-#[inline]
-pub fn copy_bytes(from: usize, to: usize, count: usize) {
-    // SAFETY: callers pass ranges inside live cells or Rust slices.
-    unsafe { std::ptr::copy(from as *const u8, to as *mut u8, count) }
+/// # Safety
+/// There must be an aligned and valid `T` at the address.
+#[inline(always)]
+pub unsafe fn load<T: Copy>(address: usize) -> T {
+    *(address as *const T)
 }
 
+/// # Safety
+/// There must be an aligned place for a `T` at the address, and the content must be what its readers expect.
+#[inline(always)]
+pub unsafe fn store<T: Copy>(address: usize, content: T) {
+    *(address as *mut T) = content;
+}
+
+/// The two ranges may overlap.
+///
+/// # Safety
+/// Both ranges must be inside live cells or Rust slices.
 #[inline]
-pub fn fill_bytes(start: usize, count: usize, byte: u8) {
-    // SAFETY: callers pass a range inside a block or a live cell.
-    unsafe { std::ptr::write_bytes(start as *mut u8, byte, count) }
+pub unsafe fn copy_bytes(from: usize, to: usize, count: usize) {
+    std::ptr::copy(from as *const u8, to as *mut u8, count);
+}
+
+/// # Safety
+/// The range must be inside a block or a live cell.
+#[inline]
+pub unsafe fn fill_bytes(start: usize, count: usize, byte: u8) {
+    std::ptr::write_bytes(start as *mut u8, byte, count);
 }

@@ -28,8 +28,11 @@ impl Runtime {
         // Telling cells from garbage takes the last collection's marks, so this comes before they are cleared.
         let (extra, extra_count) = self.roots.extra;
         registers.into_iter().for_each(|word| heap.reach_possible(word));
-        heap.scan(top, (stack.end - top) / WORD_SIZE);
-        heap.scan(extra, extra_count);
+        // SAFETY: these are the used part of the stack, and words that an executor promised to keep readable.
+        unsafe {
+            heap.scan(top, (stack.end - top) / WORD_SIZE);
+            heap.scan(extra, extra_count);
+        }
         heap.blocks.iter().for_each(|block| block.clear_marks());
 
         self.roots.values().for_each(|value| heap.marker.reach(value));
@@ -48,11 +51,12 @@ impl Runtime {
 }
 
 impl Heap {
-    fn scan(&mut self, start: usize, words: usize) {
+    /// # Safety
+    /// That many words must be readable from `start`.
+    unsafe fn scan(&mut self, start: usize, words: usize) {
         for index in 0..words {
-            // SAFETY: the range is the used part of the stack, or words that an executor promised to keep readable.
             // The read is volatile because the compiler knows nothing of what other frames hold.
-            self.reach_possible(unsafe { (start as *const usize).add(index).read_volatile() });
+            self.reach_possible((start as *const usize).add(index).read_volatile());
         }
         self.marker.scanned += words * WORD_SIZE;
     }
@@ -62,7 +66,12 @@ impl Heap {
         if !(1..HEAP_LIMIT).contains(&(word as u64)) {
             return;
         }
-        let cell = if self.pool.contains(word) { Block::containing(word).find(word) } else { self.large.find(word) };
+        // SAFETY: the pool has just said that the address is in one of its blocks.
+        let cell = if self.pool.contains(word) {
+            unsafe { Block::containing(word) }.find(word)
+        } else {
+            self.large.find(word)
+        };
         if let Some(cell) = cell {
             self.marker.reach(cell.value());
         }
@@ -70,7 +79,8 @@ impl Heap {
 
     fn sweep(&mut self) {
         for cell in self.stressed.iter_mut().flat_map(|cells| cells.extract_if(.., |&mut cell| !is_marked(cell))) {
-            poison(cell.address(), Block::containing(cell.address()).cell_size());
+            // SAFETY: it is a small cell, and nothing reaches it.
+            unsafe { poison(cell.address(), Block::containing(cell.address()).cell_size()) };
         }
         self.large.sweep(self.stressed.is_some());
         self.runs.fill(Run::default());

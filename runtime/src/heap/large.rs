@@ -25,9 +25,11 @@ impl LargeCells {
         // SAFETY: the size is not zero.
         let address = std::ptr::NonNull::new(unsafe { alloc_zeroed(layout) })?.as_ptr() as usize;
         advise_page_size(address, bytes, true);
-        self.cells.push((Cell::at(address), layout));
+        // SAFETY: it was just allocated.
+        let cell = unsafe { Cell::at(address) };
+        self.cells.push((cell, layout));
         self.bytes += layout.size();
-        Some(Cell::at(address))
+        Some(cell)
     }
 
     /// Unmarks all cells, and sorts them for [`Self::find`].
@@ -45,21 +47,25 @@ impl LargeCells {
     pub fn sweep(&mut self, poisons: bool) {
         for (cell, layout) in self.cells.extract_if(.., |(cell, _)| !cell.has(flag::MARKED)) {
             if poisons {
-                poison(cell.address(), layout.size());
+                // SAFETY: nothing reaches the cell.
+                unsafe { poison(cell.address(), layout.size()) };
             }
             self.bytes -= layout.size();
-            free(cell, layout);
+            // SAFETY: nothing reaches the cell, and it has just left the list.
+            unsafe { free(cell, layout) };
         }
     }
 }
 
 impl Drop for LargeCells {
     fn drop(&mut self) {
-        self.cells.iter().for_each(|&(cell, layout)| free(cell, layout));
+        // SAFETY: no value is used after its heap is dropped.
+        self.cells.iter().for_each(|&(cell, layout)| unsafe { free(cell, layout) });
     }
 }
 
-fn free(cell: Cell, layout: Layout) {
-    // SAFETY: the cell was allocated with this layout, and has just left the list.
-    unsafe { dealloc(cell.address() as *mut u8, layout) }
+/// # Safety
+/// The cell must have been allocated with this layout, and nothing may use it any more.
+unsafe fn free(cell: Cell, layout: Layout) {
+    dealloc(cell.address() as *mut u8, layout);
 }

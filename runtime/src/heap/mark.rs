@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::block::Block;
-use super::cell::{Buffer, Cell, flag};
+use super::cell::{Buffer, Cell, flag, load};
 use crate::class::{ClassId, Classes, Shape, Storage};
 use crate::layout::{self, WORD_SIZE};
 use crate::{Array, Map, Text, Value};
@@ -64,7 +64,7 @@ impl Marker {
         loop {
             while let Some(cell) = cells.pop() {
                 if mark(cell) {
-                    // SAFETY: only live cells are put on the list.
+                    // SAFETY: the heap teaches its marker each new table of classes.
                     unsafe { self.trace(cell, &mut cells) };
                 }
             }
@@ -75,18 +75,21 @@ impl Marker {
             }
             self.scanned += middle - addresses.start;
             for address in (addresses.start..middle).step_by(step).rev() {
-                follow(Cell::at(address), 0, &mut cells);
+                // SAFETY: a range is of references in a live buffer.
+                unsafe { follow(address, &mut cells) };
             }
         }
         self.cells = cells;
     }
 
     /// # Safety
-    /// The cell must be live.
+    /// The traces must have been learnt from the classes of the cell's own heap.
     #[inline(always)]
     unsafe fn trace(&mut self, cell: Cell, cells: &mut Vec<Cell>) {
         match &self.traces[cell.class().0 as usize] {
-            Trace::Fields(offsets) => offsets.iter().for_each(|&offset| follow(cell, offset as usize, cells)),
+            Trace::Fields(offsets) => {
+                offsets.iter().for_each(|&offset| follow(cell.address() + offset as usize, cells))
+            }
             Trace::Text => cells.extend(Text::from_cell(cell).buffer().map(Buffer::cell)),
             Trace::Buffer if cell.has(flag::REFERENCES) => {
                 let buffer = Buffer::with_content(cell.address() + layout::BUFFER_CONTENT);
@@ -117,9 +120,11 @@ impl Marker {
     }
 }
 
+/// # Safety
+/// There must be a tagged value at the address.
 #[inline(always)]
-fn follow(cell: Cell, offset: usize, cells: &mut Vec<Cell>) {
-    if let Some(target) = cell.read::<Value>(offset).cell() {
+unsafe fn follow(address: usize, cells: &mut Vec<Cell>) {
+    if let Some(target) = load::<Value>(address).cell() {
         cells.push(target);
     }
 }
@@ -132,9 +137,11 @@ fn mark(cell: Cell) -> bool {
         cell.set(flag::MARKED);
         return was_clear;
     }
-    Block::mark(cell)
+    // SAFETY: the cell is not a large one.
+    unsafe { Block::mark(cell) }
 }
 
 pub fn is_marked(cell: Cell) -> bool {
-    if cell.has(flag::LARGE) { cell.has(flag::MARKED) } else { Block::is_marked(cell) }
+    // SAFETY: a cell that is not a large one is in a block.
+    if cell.has(flag::LARGE) { cell.has(flag::MARKED) } else { unsafe { Block::is_marked(cell) } }
 }

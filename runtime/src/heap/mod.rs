@@ -20,7 +20,7 @@ use std::any::Any;
 use std::time::Duration;
 
 pub(crate) use block::SizeClass;
-pub(crate) use cell::{Buffer, Cell, Header, copy_bytes, fill_bytes, flag};
+pub(crate) use cell::{Buffer, Cell, Header, copy_bytes, fields, fill_bytes, flag, load, store};
 pub(crate) use limit::{address_space_limit, resident_limit};
 use rustc_hash::FxHashMap;
 

@@ -38,7 +38,8 @@ impl Pool {
         let mut surplus = self.dirty.split_off((kept / BLOCK_SIZE).min(self.dirty.len()));
         surplus.sort_unstable_by_key(|block| block.address());
         for run in surplus.chunk_by(|a, b| a.address() + BLOCK_SIZE == b.address()) {
-            let is_discarded = discard(run[0].address(), run.len() * BLOCK_SIZE);
+            // SAFETY: the run is of adjacent free blocks.
+            let is_discarded = unsafe { discard(run[0].address(), run.len() * BLOCK_SIZE) };
             if is_discarded { &mut self.clean } else { &mut self.dirty }.extend(run);
         }
     }
@@ -50,42 +51,54 @@ impl Pool {
 
     fn add_chunk(&mut self) -> Option<()> {
         // Twice the size always holds an aligned chunk.
-        let start = map(0, 2 * CHUNK_SIZE, 0)?;
+        // SAFETY: the mapping is a new one.
+        let start = unsafe { map(0, 2 * CHUNK_SIZE, 0) }?;
         let chunk = start.next_multiple_of(CHUNK_SIZE);
-        unmap(start, chunk - start);
-        unmap(chunk + CHUNK_SIZE, start + CHUNK_SIZE - chunk);
+        // SAFETY: these are the two ends of the new mapping, on either side of the chunk.
+        unsafe {
+            unmap(start, chunk - start);
+            unmap(chunk + CHUNK_SIZE, start + CHUNK_SIZE - chunk);
+        }
         advise_page_size(chunk, CHUNK_SIZE, self.chunks.len() >= SMALL_HEAP_CHUNKS);
         self.chunks.insert(self.chunks.partition_point(|&other| other < chunk), chunk);
-        self.clean.extend((chunk..chunk + CHUNK_SIZE).step_by(BLOCK_SIZE).rev().map(Block::containing));
+        // SAFETY: the chunk is mapped, and belongs to this pool.
+        self.clean.extend(
+            (chunk..chunk + CHUNK_SIZE).step_by(BLOCK_SIZE).rev().map(|start| unsafe { Block::containing(start) }),
+        );
         Some(())
     }
 }
 
 impl Drop for Pool {
     fn drop(&mut self) {
-        self.chunks.iter().for_each(|&chunk| unmap(chunk, CHUNK_SIZE));
+        // SAFETY: no value is used after its heap is dropped.
+        self.chunks.iter().for_each(|&chunk| unsafe { unmap(chunk, CHUNK_SIZE) });
     }
 }
 
-fn map(address: usize, bytes: usize, flags: i32) -> Option<usize> {
+/// # Safety
+/// With `MAP_FIXED`, the range must hold only free blocks of a pool.
+unsafe fn map(address: usize, bytes: usize, flags: i32) -> Option<usize> {
     let (access, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | flags);
-    // SAFETY: the mapping is new, or replaces free blocks of this pool.
-    let start = unsafe { libc::mmap(address as *mut _, bytes, access, flags, -1, 0) };
+    let start = libc::mmap(address as *mut _, bytes, access, flags, -1, 0);
     (start != libc::MAP_FAILED).then_some(start as usize)
 }
 
-fn unmap(address: usize, bytes: usize) {
+/// # Safety
+/// The range must be part of a mapping of a pool that nothing uses any more.
+unsafe fn unmap(address: usize, bytes: usize) {
     if bytes > 0 {
-        // SAFETY: the range is part of a mapping of this pool that nothing uses any more.
-        unsafe { libc::munmap(address as *mut _, bytes) };
+        libc::munmap(address as *mut _, bytes);
     }
 }
 
 /// Says whether the range now reads as zeros.
-fn discard(address: usize, bytes: usize) -> bool {
+///
+/// # Safety
+/// The range must hold only free blocks.
+unsafe fn discard(address: usize, bytes: usize) -> bool {
     if cfg!(target_os = "linux") {
-        // SAFETY: the range holds only free blocks.
-        unsafe { libc::madvise(address as *mut _, bytes, libc::MADV_DONTNEED) == 0 }
+        libc::madvise(address as *mut _, bytes, libc::MADV_DONTNEED) == 0
     } else {
         map(address, bytes, libc::MAP_FIXED).is_some()
     }

@@ -158,8 +158,8 @@ fn inline_allocation_reads_the_allocator_s_own_cursor() {
     with_runtime(|runtime| unsafe {
         let class = add_node_class(runtime);
         let (first, inline) = (runtime.new_object(class)?, InlineAllocation::of(24).unwrap());
-        let fields = super::Cell::at(std::ptr::from_mut(runtime) as usize);
-        let (cursor, limit) = (fields.word(inline.cursor), fields.word(inline.limit));
+        let start = std::ptr::from_mut(runtime) as usize;
+        let [cursor, limit] = [inline.cursor, inline.limit].map(|offset| super::load::<u64>(start + offset));
         assert_eq!(cursor, first.bits() + inline.size as u64);
         assert!(cursor < limit);
         Ok(())
