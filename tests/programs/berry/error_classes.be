@@ -25,6 +25,7 @@ attempt(/-> assert(false, 5)) # out: assert_failed assert failed!
 attempt(/-> 'abc'[1.0]) # out: index_error string indices must be integers
 attempt(/-> l[1] := 0) # out: index_error list assignment index out of range
 attempt(/-> l['0'] := 0) # out: index_error list assignment index out of range
+attempt(/-> range.lower(odd)) # out: type_error the method is not one of this 'instance' value
 import time
 attempt(/-> [time][0].dump(0)) # out: unsupported `time.dump` is not supported
 attempt(/-> [time][0].absent) # out: attribute_error module 'time' has no member 'absent'

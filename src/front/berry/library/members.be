@@ -32,6 +32,8 @@ end
 
 def __nothing() end
 
+def __wrong_receiver(value) raise 'type_error', "the method is not one of this '" + type(value) + "' value" end
+
 def __required(object, name, sort)
   var found = __supplied(object, name)
   return __is_undefined(found) ? __no_member(object, name, sort) : found

@@ -62,7 +62,17 @@ impl<'s> Body<'_, 's> {
         }
     }
 
+    /// A hidden member is missing only where a built-in method was given a value of another class as its instance.
+    /// That is a type error, and a program's own way of supplying members must not be asked.
+    fn reject_hidden(&mut self, receiver: Operand, name: &str) -> Option<()> {
+        if name.strip_prefix(HIDDEN).is_some_and(|rest| !rest.is_empty()) {
+            self.fail("__wrong_receiver", &[receiver])?;
+        }
+        Some(())
+    }
+
     fn get_missing(&mut self, receiver: Operand, name: &str) -> Option<Operand> {
+        self.reject_hidden(receiver, name)?;
         let hook = if name == CONSTRUCTOR { "__constructor_missing" } else { "__get_missing" };
         let name = self.text(name);
         self.fall_back(true, hook, &[receiver, name])
@@ -92,6 +102,7 @@ impl<'s> Body<'_, 's> {
     }
 
     fn set_missing(&mut self, receiver: Operand, name: &str, value: Operand) -> Option<()> {
+        self.reject_hidden(receiver, name)?;
         let name = self.text(name);
         self.fall_back(true, "__set_missing", &[receiver, name, value]).map(|_| ())
     }
@@ -138,6 +149,7 @@ impl<'s> Body<'_, 's> {
 
     /// The library may supply a function, and the instance to pass to it, or nil for none.
     fn invoke_missing(&mut self, receiver: Operand, name: &str, arguments: &[Operand]) -> Option<Operand> {
+        self.reject_hidden(receiver, name)?;
         let hook = if name == CONSTRUCTOR { "__constructor_missing" } else { "__method_missing" };
         let name = self.text(name);
         let callee = self.fall_back(true, hook, &[receiver, name])?;
