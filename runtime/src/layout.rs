@@ -95,7 +95,7 @@ pub const BOX_SIZE: usize = 16;
 pub const ARRAY_LENGTH: usize = 8;
 /// The address of the first element, aligned to the size of one.
 pub const ARRAY_ELEMENTS: usize = 16;
-/// In elements, from the first. It is 0 for a sized array, so `length < capacity` is all that an inline push has to test.
+/// In elements, from the first. It is 0 for a sized array, so an inline push tests only `length < capacity`.
 pub const ARRAY_CAPACITY: usize = 24;
 /// The first index of a sized array. A growable one counts from 0, and keeps here how many bytes of its buffer come
 /// before its first element.

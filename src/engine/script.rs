@@ -85,8 +85,8 @@ impl Script {
     /// Runs the top level of a script from [`Engine::compile`]. Once that has been done, this does nothing.
     pub fn run(&mut self) -> Result<(), Error> {
         let has_run = std::mem::replace(&mut self.has_run, true);
-        // SAFETY: `enter` has connected the runtime, and the entry takes no arguments.
         match self.program().entry.filter(|_| !has_run) {
+            // SAFETY: `enter` has connected the runtime, and the entry takes no arguments.
             Some(entry) => self.enter(|machine, runtime| unsafe { machine.call(runtime, entry, &[]) }.map(drop)),
             None => Ok(()),
         }

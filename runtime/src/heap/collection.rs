@@ -66,8 +66,8 @@ impl Heap {
         if !(1..HEAP_LIMIT).contains(&(word as u64)) {
             return;
         }
-        // SAFETY: the pool has just said that the address is in one of its blocks.
         let cell = if self.pool.contains(word) {
+            // SAFETY: the pool has just said that the address is in one of its blocks.
             unsafe { Block::containing(word) }.find(word)
         } else {
             self.large.find(word)

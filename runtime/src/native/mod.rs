@@ -12,8 +12,8 @@ pub use adapter::{Argument, Function, Returned, Word};
 
 use crate::{Raised, Runtime};
 
-/// Lets [`Native::new`] take an `unsafe fn` whose first parameter is the runtime: `trusting!(Runtime::push(array, word))`.
-/// What the function asks of its arguments becomes what the native asks of its callers.
+/// Lets [`Native::new`] take an `unsafe fn` whose first parameter is the runtime, as in
+/// `trusting!(Runtime::push(array, word))`. What it asks of its arguments, the native then asks of its callers.
 macro_rules! trusting {
     ($($path:ident)::+($($argument:ident),*)) => {
         // SAFETY: only the native's entry calls this, and `Native::call` passes the function's demands on.

@@ -119,8 +119,8 @@ impl<'a> Printer<'a> {
             View::Text(text) => self.text(text)?,
             View::Array(array) => {
                 let class = self.runtime.element_class(array.class());
-                // SAFETY: the word is an element of an array of that class.
                 self.container(array.into(), |this| {
+                    // SAFETY: the word is an element of an array of that class.
                     this.each(array.words(), |this, word| unsafe { this.word(class, word) })
                 })?;
             }

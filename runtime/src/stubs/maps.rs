@@ -70,8 +70,8 @@ pub fn map_stubs(key: &Class) -> MapStubs {
             static CONTAINS: Native = Native::new(
                 concat!("map_contains_", $name),
                 Effect::Reads,
-                // SAFETY: the caller gives a map with keys of this kind, and words that suit it.
                 |runtime: &mut Runtime, map: Map, key: u64| {
+                    // SAFETY: the caller gives a map with keys of this kind, and words that suit it.
                     unsafe { runtime.map_get_as($kind, map, key) }.map(|it| it.is_some())
                 },
             );
