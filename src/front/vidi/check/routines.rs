@@ -33,7 +33,8 @@ pub struct RoutineSource<'a> {
 
 impl<'a> Checker<'a> {
     pub(super) fn new_routine(&mut self, name: SmolStr, span: Span, kind: RoutineKind) -> RoutineId {
-        self.model.routines.push(Routine::new(name, span, kind, self.library.holds(span)))
+        let folded_name = self.scopes.folded(&name);
+        self.model.routines.push(Routine { folded_name, ..Routine::new(name, span, kind, self.library.holds(span)) })
     }
 
     pub(super) fn declare_routine(&mut self, scope: ScopeId, syntax: &'a tree::Routine, span: Span) {

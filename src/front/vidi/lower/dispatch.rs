@@ -8,7 +8,6 @@ use super::classes::hidden_field;
 use super::{Job, Unit};
 use crate::front::vidi::model::{Creation, Implementation, RoutineId, TypeId, VariableId};
 use crate::ir::{Class, ClassId, Selector, SelectorData, Shape};
-use crate::source::fold_case;
 
 /// The methods that one selector stands for.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -33,11 +32,7 @@ pub struct Selectors {
 impl Unit<'_> {
     fn alike(&self, method: RoutineId) -> Family {
         let method = &self.model.routines[method];
-        Family::Alike(
-            fold_case(&method.name).into(),
-            self.model.types.canonical(method.ty),
-            method.type_arguments.clone(),
-        )
+        Family::Alike(method.folded_name.clone(), self.model.types.canonical(method.ty), method.type_arguments.clone())
     }
 
     fn is_soft(&self, method: RoutineId) -> bool {

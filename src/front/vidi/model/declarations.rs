@@ -70,6 +70,8 @@ pub enum ClassKind {
 #[derive(Clone)]
 pub struct Routine {
     pub name: SmolStr,
+    /// The same for every spelling that the checker takes for this name.
+    pub folded_name: SmolStr,
     pub span: Span,
     pub kind: RoutineKind,
     pub is_library: bool,
@@ -198,6 +200,7 @@ impl Class {
 impl Routine {
     pub fn new(name: SmolStr, span: Span, kind: RoutineKind, is_library: bool) -> Self {
         Self {
+            folded_name: name.clone(),
             name,
             span,
             kind,
