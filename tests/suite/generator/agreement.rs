@@ -133,7 +133,7 @@ impl Runner {
         if let Some(error) = error.as_ref().filter(|error| error.kind() == ErrorKind::Panic) {
             fail(program, &self.options, &describe(error));
         }
-        Outcome { output: script.take_output(), error }
+        Outcome { output: without_addresses(&script.take_output()), error }
     }
 
     /// The first outcome becomes the reference.
@@ -154,8 +154,9 @@ impl Outcome {
         })
     }
 
-    fn ending(&self) -> Option<(ErrorKind, Option<&str>, &str, &[StackFrame])> {
-        self.error.as_ref().map(|error| (error.kind(), error.exception_class(), error.message(), error.call_stack()))
+    fn ending(&self) -> Option<(ErrorKind, Option<&str>, String, &[StackFrame])> {
+        let error = self.error.as_ref()?;
+        Some((error.kind(), error.exception_class(), without_addresses(error.message()), error.call_stack()))
     }
 
     fn difference(&self, found: &Self) -> Option<String> {
@@ -167,6 +168,14 @@ impl Outcome {
         let (expected, found) = (self.ending(), found.ending());
         (expected != found).then(|| format!("expected to end with {expected:?}, found {found:?}"))
     }
+}
+
+/// Berry prints a function as its address, which differs from run to run.
+fn without_addresses(text: &str) -> String {
+    const BEFORE: &str = "<function: 0x";
+    let mut pieces = text.split(BEFORE);
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |all, piece| all + BEFORE + piece.trim_start_matches(|digit: char| digit.is_ascii_hexdigit()))
 }
 
 fn describe(error: &Error) -> String {
