@@ -138,9 +138,12 @@ impl Runner {
 
     /// The first outcome becomes the reference.
     fn compare(&self, program: &Program, found: Outcome, reference: &mut Option<Outcome>) {
-        match reference {
-            Some(expected) => expected.difference(&found).into_iter().for_each(|it| fail(program, &self.options, &it)),
-            None => *reference = Some(found),
+        let Some(expected) = reference else {
+            *reference = Some(found);
+            return;
+        };
+        if let Some(difference) = expected.difference(&found) {
+            fail(program, &self.options, &difference);
         }
     }
 }
