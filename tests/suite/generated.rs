@@ -12,9 +12,9 @@ const GENERATED_SEEDS: Range<u64> = 0..48;
 /// Seeds with rare shapes that an optimiser can easily get wrong. A change to a generator gives them other programs.
 const RARE_SEEDS: [u64; 4] = [
     102, // A date that the library made is passed as an interface.
-    106, // A loop reads a field of a nil reference that it also compares with another.
     241, // A loop calls a method of the object that the loop before it left in a variable.
     294, // A Neon loop reads the element before the first, under a test that rules this out.
+    483, // A loop reads a field of a nil reference that it also compares with another.
 ];
 const MUTANT_SEEDS: Range<u64> = 0..200;
 

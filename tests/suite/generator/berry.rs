@@ -43,7 +43,7 @@ pub fn program(choices: Choices) -> Program {
     generator.page.line("var v0 = 1");
     generator.variables.push(("v0".to_owned(), Kind::Number));
     generator.classes();
-    for _ in 0..generator.choices.pick(&[1, 1, 1, 1, 2]) {
+    for _ in 0..generator.choices.pick(&[1, 1, 1, 1, 1, 1, 1, 2]) {
         generator.function();
     }
     generator.trials();
@@ -82,6 +82,7 @@ impl Generator<'_> {
     }
 
     fn function(&mut self) {
+        self.page.start_routine();
         let name = self.page.name("f");
         let kinds: Vec<_> = (0..=self.choices.below(3)).map(|_| self.choices.pick(&KINDS)).collect();
         let parameters: Vec<_> = kinds.iter().map(|_| self.page.name("p")).collect();
@@ -103,16 +104,15 @@ impl Generator<'_> {
 
     /// Prints only once, so that the time goes into compiling the program and not the library's `print`.
     fn trials(&mut self) {
-        self.page.line("var log = [], turns");
-        let mut call = self.call().unwrap_or_default();
-        for turns in [2, 0, 4] {
-            let handler = "except .. as error, message log.push(message) end";
-            self.page.line(format!("turns = {turns} try log.push({call}) {handler}"));
-            if self.choices.one_in(4) {
-                call = self.call().unwrap_or_default();
-            }
+        let mut attempts = Vec::new();
+        for _ in 0..self.choices.pick(&[1, 1, 2]) {
+            let (name, call) = (self.page.name("attempt"), self.call().unwrap_or_default());
+            self.page
+                .line(format!("def {name}(turns) try return {call} except .. as _, message return message end end"));
+            attempts.push(name);
         }
-        self.page.line("print(log, v0)");
+        let calls = [2, 0, 4].map(|turns| format!("{}({turns})", self.choices.pick(&attempts)));
+        self.page.line(format!("print({}, v0)", calls.join(", ")));
     }
 
     fn call(&mut self) -> Option<String> {
@@ -138,7 +138,7 @@ impl Generator<'_> {
     }
 
     fn statement(&mut self) -> Option<()> {
-        let line = match self.choices.below(if self.page.indent < DEEPEST { 16 } else { 10 }) {
+        let line = match self.choices.below(if self.page.indent < DEEPEST && !self.page.is_full() { 16 } else { 10 }) {
             0..=3 => {
                 let operator = self.choices.pick(&["+", "+", "-", "*"]);
                 format!("{} {operator}= {}", self.target(Kind::Number)?, self.number(1))

@@ -85,12 +85,12 @@ impl fmt::Display for Program {
     }
 }
 
-/// The program that these bytes stand for. Three in four are in Vidi, and the others in Berry or Neon.
+/// The program that these bytes stand for. Few are in Berry, whose programs take the longest to compile.
 pub fn program(bytes: &[u8]) -> Program {
     let mut choices = Choices::new(bytes);
-    match choices.below(8) {
-        0..=5 => vidi::program(choices),
+    match choices.below(16) {
         6 => berry::program(choices),
-        _ => neon::program(choices),
+        7 | 15 => neon::program(choices),
+        _ => vidi::program(choices),
     }
 }

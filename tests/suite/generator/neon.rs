@@ -125,6 +125,7 @@ impl Generator<'_> {
     }
 
     fn function(&mut self) {
+        self.page.start_routine();
         let name = self.page.name("f");
         let mut parameters = Vec::new();
         for _ in 0..=self.choices.below(2) {
@@ -205,7 +206,7 @@ impl Generator<'_> {
                 self.page.line(format!("{target} := {value}"));
             }
             6 | 7 => self.rare_statement()?,
-            _ if self.page.indent >= DEEPEST => return None,
+            _ if self.page.indent >= DEEPEST || self.page.is_full() => return None,
             8..=14 => self.branch(),
             15 => {
                 self.clause("TRY", |this| this.statements(2));

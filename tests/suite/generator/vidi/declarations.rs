@@ -30,7 +30,7 @@ impl Generator<'_> {
                 this.statements(4);
             });
         }
-        self.trial(1);
+        self.trial(false);
         // Nothing catches these, so their call stacks are compared too.
         if self.choices.one_in(2) {
             self.call_statement();
@@ -51,7 +51,7 @@ impl Generator<'_> {
         parameters.retain(|_| !self.choices.one_in(6));
         parameters.push(Type::Turns);
         self.routine(parameters, Self::object_loops);
-        self.trial(3);
+        self.trial(true);
         self.show_variables(0);
     }
 
@@ -92,6 +92,7 @@ impl Generator<'_> {
     }
 
     fn routine(&mut self, parameters: Vec<Type>, fill: impl FnOnce(&mut Self)) {
+        self.page.start_routine();
         let name = self.name("Routine");
         let parameters: Vec<_> = parameters.into_iter().map(|kind| (self.name("p"), kind)).collect();
         let result = if self.choices.one_in(4) { self.any_type() } else { Type::Integer };
@@ -133,20 +134,27 @@ impl Generator<'_> {
         (replace(&mut self.steps, steps), replace(&mut self.has_dispatched, has_dispatched))
     }
 
-    /// Calls routines often enough to warm them, and goes on whatever they raise.
-    fn trial(&mut self, calls: usize) {
+    /// Calls routines three times, which warms them, and goes on whatever they raise. The calls are either written out,
+    /// each with its own arguments, or made by a loop.
+    fn trial(&mut self, is_written_out: bool) {
         let counter = self.name("i");
-        self.block(format!("for {counter} in 0..{}", 3 / calls), |this| {
-            this.scope.turns = 1 + 3 / calls;
-            this.declare(&counter, Type::Integer, Access::ReadOnly);
-            for _ in 0..calls {
-                this.block("try", |this| {
-                    let first = this.scope.variables.len();
-                    this.call_statement();
-                    this.show_variables(first);
-                });
-                this.catch_all();
-            }
-        });
+        let attempt = |this: &mut Self| {
+            this.block("try", |this| {
+                this.declare(&counter, Type::Integer, Access::ReadOnly);
+                let first = this.scope.variables.len();
+                this.call_statement();
+                this.show_variables(first);
+            });
+            this.catch_all();
+        };
+        if is_written_out {
+            self.line(format!("{counter} : Integer := 1"));
+            (0..3).for_each(|_| attempt(self));
+        } else {
+            self.block(format!("for {counter} in 0..2"), |this| {
+                this.scope.turns = 3;
+                attempt(this);
+            });
+        }
     }
 }

@@ -18,7 +18,7 @@ impl Generator<'_> {
     }
 
     pub fn has_room_for(&self, turns: usize) -> bool {
-        self.steps + 3 * turns * self.scope.turns <= self.scope.most_steps
+        !self.page.is_full() && self.steps + 3 * turns * self.scope.turns <= self.scope.most_steps
     }
 
     fn counted_loop(&mut self, turns: usize) {

@@ -48,7 +48,7 @@ impl Generator<'_> {
             10 => self.update()?,
             11 => self.reference_declaration(),
             12 | 13 => self.rare_object_statement()?,
-            _ if self.page.indent >= DEEPEST => return None,
+            _ if self.page.indent >= DEEPEST || self.page.is_full() => return None,
             14..=17 => self.object_branch()?,
             18..=22 => self.object_loop()?,
             _ => self.local_class()?,
