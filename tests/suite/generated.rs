@@ -14,7 +14,7 @@ const RARE_SEEDS: [u64; 4] = [
     102, // A date that the library made is passed as an interface.
     241, // A loop calls a method of the object that the loop before it left in a variable.
     294, // A Neon loop reads the element before the first, under a test that rules this out.
-    483, // A loop reads a field of a nil reference that it also compares with another.
+    824, // A loop reads a field of a nil reference that it also compares with another.
 ];
 const MUTANT_SEEDS: Range<u64> = 0..200;
 
