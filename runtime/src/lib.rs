@@ -75,7 +75,7 @@ mod value;
 pub use data::{Array, Elements, Foreign, KeyKind, Map, Object, Text, Units, View};
 pub use encoding::decode;
 pub use failure::{Interrupt, Pending, Raised, Stop};
-pub use heap::Statistics;
+pub use heap::{Inspection, Statistics};
 pub use print::{Alignment, Format, Notation, float_text, parse_format};
 pub use roots::Handle;
 pub use runtime::{Runtime, ScriptCaller};

@@ -58,10 +58,10 @@ pub fn main(arguments: &Arguments) -> Outcome {
 fn list(machine: &Machine, runtime: &mut Runtime, function: FunctionId, form: Form) -> Result<String, Raised> {
     let (context, program) = (&machine.context, &machine.context.program);
     let is_oversized = patience(program[function].instruction_count()).is_none();
-    let body = &if is_oversized {
-        program[function].clone()
-    } else {
-        context.optimise(runtime, function, Executor::Processor)?
+    let body = &match form {
+        _ if is_oversized => context.lowered(runtime, function)?.clone(),
+        Form::Ir => context.optimise_with_proofs(runtime, function, Executor::Processor)?,
+        Form::Clif | Form::Asm => context.optimise(runtime, function, Executor::Processor)?,
     };
     let listing = match form {
         Form::Ir => return Ok(format!("{}\n", ir::Listing { program, function: body })),

@@ -62,6 +62,9 @@ pub struct RunOptions {
     /// Run the IR's verifier and Cranelift's, and let loops turn hot early
     #[arg(long, hide = true)]
     pub verify: bool,
+    /// Interpret what would be compiled, and test every access against the heap
+    #[arg(long, hide = true)]
+    pub check_accesses: bool,
     /// Collect garbage at every allocation
     #[arg(long, hide = true)]
     pub heap_stress: bool,
@@ -71,6 +74,7 @@ impl RunOptions {
     pub fn builder(&self) -> Builder {
         let builder = self.source.builder().tier(self.tier).jit_after(self.jit_after).sandbox(self.sandbox);
         let builder = builder.optimise(!self.no_optimise).verify(self.verify).stress_heap(self.heap_stress);
+        let builder = builder.check_accesses(self.check_accesses);
         let builder = self.timeout.into_iter().fold(builder, Builder::timeout);
         self.max_memory.into_iter().fold(builder, Builder::max_memory)
     }

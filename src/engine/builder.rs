@@ -128,6 +128,13 @@ impl Builder {
         self
     }
 
+    /// For testing this crate: interprets what would be compiled, and tests every access against the heap.
+    #[doc(hidden)]
+    pub fn check_accesses(mut self, checks_accesses: bool) -> Self {
+        self.options.settings.checks_accesses = checks_accesses;
+        self
+    }
+
     /// For testing this crate: collects garbage at every allocation.
     #[doc(hidden)]
     pub fn stress_heap(mut self, stresses_heap: bool) -> Self {

@@ -143,7 +143,7 @@ impl Machine {
 
     fn settle(&self, runtime: &mut Runtime, function: FunctionId) -> Result<Choice, Raised> {
         let mut choice = Choice::Interpreted;
-        if self.context.settings.tier != Tier::Interpret {
+        if self.context.settings.makes_machine_code() {
             let body = self.context.optimise(runtime, function, Executor::Processor)?;
             let code = self.jit.compile(&self.context, runtime, Source { function, body: &body, is_loop: false })?;
             choice = code.map_or(choice, Choice::Compiled);
@@ -181,13 +181,11 @@ impl Executors for Machine {
     }
 
     fn compile_loop(&self, runtime: &mut Runtime, source: Source) -> Result<Option<MachineCode>, Raised> {
-        match self.context.settings.tier {
-            Tier::Interpret => Ok(None),
-            _ => {
-                let body = &self.context.optimise_loop(runtime, source.body.clone(), Executor::Processor)?;
-                self.jit.compile(&self.context, runtime, Source { body, ..source })
-            }
+        if !self.context.settings.makes_machine_code() {
+            return Ok(None);
         }
+        let body = &self.context.optimise_loop(runtime, source.body.clone(), Executor::Processor)?;
+        self.jit.compile(&self.context, runtime, Source { body, ..source })
     }
 
     unsafe fn call_host(&self, runtime: &mut Runtime, host: HostId, arguments: &[u64]) -> Result<u64, Raised> {

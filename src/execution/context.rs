@@ -5,13 +5,14 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashSet;
 use vidi_runtime::{Raised, Runtime, Stop, Value};
 
 use super::hierarchy::Hierarchy;
 use super::trace::Traces;
 use super::{Catcher, Origin, Settings, Spot};
 use crate::ir::{self, Function, FunctionId, Op, Program, TextId};
-use crate::opt::{Executor, Optimiser};
+use crate::opt::{Executor, Optimiser, erase_proofs};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counts {
@@ -33,7 +34,9 @@ pub struct Context {
     /// Where the JIT lists the code that it makes, for Linux `perf`.
     pub perf_map: Option<std::fs::File>,
     hierarchy: OnceCell<Hierarchy>,
-    optimiser: RefCell<Option<Optimiser>>,
+    optimiser: OnceCell<Optimiser>,
+    /// The functions that have passed the verifier.
+    verified: RefCell<FxHashSet<FunctionId>>,
     /// The word of each text literal, or 0 until code that uses it is about to run.
     texts: RefCell<SecondaryMap<TextId, u64>>,
 }
@@ -51,22 +54,61 @@ impl Context {
         self.hierarchy.get_or_init(|| Hierarchy::new(&self.program))
     }
 
-    pub fn optimise(
-        &self,
-        runtime: &mut Runtime,
-        function: FunctionId,
-        executor: Executor,
-    ) -> Result<Function, Raised> {
-        let optimised = self.with_optimiser(|optimiser| optimiser.optimise(&self.program, function, executor));
-        self.verified(runtime, optimised.unwrap_or_else(|| self.program[function].clone()))
+    /// The function as its front end wrote it. It is verified first, so that a fault in a checker is an internal error
+    /// and never a wild pointer.
+    pub fn lowered(&self, runtime: &mut Runtime, id: FunctionId) -> Result<&Function, Raised> {
+        if !self.verified.borrow().contains(&id) {
+            self.compiling(|| ir::verify_lowered(&self.program, &self.program[id]))
+                .map_err(|fault| runtime.stop(Stop::Panic(fault)))?;
+            self.verified.borrow_mut().insert(id);
+        }
+        Ok(&self.program[id])
     }
 
+    /// The function as an executor takes it.
+    pub fn optimise(&self, runtime: &mut Runtime, id: FunctionId, executor: Executor) -> Result<Function, Raised> {
+        self.optimise_with_proofs(runtime, id, executor).map(|function| self.ready_to_run(function))
+    }
+
+    pub fn optimise_with_proofs(
+        &self,
+        runtime: &mut Runtime,
+        id: FunctionId,
+        executor: Executor,
+    ) -> Result<Function, Raised> {
+        let function = self.lowered(runtime, id)?.clone();
+        self.run_passes(runtime, Some(id), function, executor)
+    }
+
+    /// Optimises code that is not one of the program's functions, such as a hot loop taken out of one.
     pub fn optimise_loop(&self, runtime: &mut Runtime, body: Function, executor: Executor) -> Result<Function, Raised> {
-        let mut body = self.verified(runtime, body)?;
-        let optimised = self.with_optimiser(|optimiser| {
-            optimiser.optimise_function(&self.program, std::mem::take(&mut body), executor)
-        });
-        self.verified(runtime, optimised.unwrap_or(body))
+        self.verify(runtime, &body)?;
+        self.run_passes(runtime, None, body, executor).map(|function| self.ready_to_run(function))
+    }
+
+    fn run_passes(
+        &self,
+        runtime: &mut Runtime,
+        own: Option<FunctionId>,
+        mut function: Function,
+        executor: Executor,
+    ) -> Result<Function, Raised> {
+        let interrupt = runtime.interrupt();
+        let must_stop = || interrupt.requested().is_some();
+        self.with_optimiser(|optimiser| optimiser.optimise(&self.program, own, &mut function, executor, &must_stop));
+        runtime.poll()?;
+        self.verify(runtime, &function).map(|()| function)
+    }
+
+    /// Only the checking interpreter has a use for proofs.
+    fn ready_to_run(&self, mut function: Function) -> Function {
+        if self.settings.checks_accesses {
+            return function;
+        }
+        if self.with_optimiser(|optimiser| optimiser.erase_proofs(&self.program, &mut function)).is_none() {
+            erase_proofs(&mut function);
+        }
+        function
     }
 
     /// Keeps `work` out of a profile, where it would be blamed on the line that happened to need it.
@@ -78,21 +120,21 @@ impl Context {
         result
     }
 
-    fn with_optimiser(&self, work: impl FnOnce(&mut Optimiser) -> Function) -> Option<Function> {
+    /// None if the settings leave the optimiser out.
+    fn with_optimiser(&self, work: impl FnOnce(&Optimiser)) -> Option<()> {
         (!self.settings.skips_optimiser).then(|| {
             let started = Instant::now();
-            let function = self
-                .compiling(|| work(self.optimiser.borrow_mut().get_or_insert_with(|| Optimiser::new(&self.program))));
+            let new = || Optimiser::new(&self.program, self.settings.verifies);
+            self.compiling(|| work(self.optimiser.get_or_init(new)));
             self.counts.borrow_mut().optimise_time += started.elapsed();
-            function
         })
     }
 
-    fn verified(&self, runtime: &mut Runtime, function: Function) -> Result<Function, Raised> {
+    fn verify(&self, runtime: &mut Runtime, function: &Function) -> Result<(), Raised> {
         if self.settings.verifies {
-            ir::verify(&self.program, &function).map_err(|fault| runtime.stop(Stop::Panic(fault)))?;
+            ir::verify(&self.program, function).map_err(|fault| runtime.stop(Stop::Panic(fault)))?;
         }
-        Ok(function)
+        Ok(())
     }
 
     /// Puts the function's text literals on the heap, for [`Self::constant`], before either executor takes it.

@@ -1,5 +1,8 @@
 //! The choices that decide how a script is executed.
 
+use crate::ir::Function;
+use crate::opt::{Effort, Executor};
+
 /// Which executor runs a script. The choice changes its speed, never its output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -24,10 +27,29 @@ pub struct Settings {
     pub skips_optimiser: bool,
     /// Runs the IR's verifier and Cranelift's on all code. Loops also turn hot early, so that small tests reach that path.
     pub verifies: bool,
+    /// Interprets what would be compiled, and tests every access against the heap.
+    pub checks_accesses: bool,
+}
+
+impl Settings {
+    pub fn makes_machine_code(&self) -> bool {
+        self.tier != Tier::Interpret && !self.checks_accesses
+    }
+
+    /// How hard Cranelift works on a function. Unoptimised code that is verified gets the least, so that small tests
+    /// reach that path.
+    pub fn effort(&self, function: &Function) -> Effort {
+        if self.verifies && self.skips_optimiser { Effort::Quick } else { Effort::for_compiling(function) }
+    }
+
+    /// What code that is going to be interpreted is optimised for.
+    pub fn interpreted_as(&self) -> Executor {
+        if self.checks_accesses && self.tier != Tier::Interpret { Executor::Processor } else { Executor::Interpreter }
+    }
 }
 
 /// How often code of this many instructions must have run before it is worth optimising and compiling. None if it
-/// never is: Cranelift's time grows faster than the size of a function.
+/// never is, since compiling cannot be interrupted. Its hot loops are still compiled, one by one.
 pub fn patience(instructions: usize) -> Option<u32> {
     match instructions {
         0..=8_000 => Some(0),

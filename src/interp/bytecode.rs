@@ -6,6 +6,7 @@
 use vidi_runtime::Elements;
 use vidi_runtime::native::Native;
 
+use super::checking::{AccessChecker, Point};
 use super::hot_loop::Loops;
 use crate::execution::{Origin, Spot};
 use crate::ir::{ClassId, Comparison, FloatUnaryOp, FunctionId, HostId, Selector, ShortArray, Storage};
@@ -28,6 +29,8 @@ pub struct Bytecode {
     pub origin: Origin,
     /// Present where loops are counted, to be taken out when they turn hot.
     pub loops: Option<Loops>,
+    /// Present in the checking interpreter, with the places where it makes its tests.
+    pub checker: Option<Box<(AccessChecker, Vec<Point>)>>,
 }
 
 /// What is only needed when a step fails.
@@ -205,6 +208,8 @@ pub enum Step {
     Loop(u32),
     /// Starts any other loop, if the script can be interrupted.
     Poll,
+    /// Makes a test, by its number in [`Bytecode::checker`].
+    Check(u32),
     Unreachable,
 }
 

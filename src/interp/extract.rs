@@ -4,36 +4,27 @@
 //! frame what the rest of the function needs, and returns the number of the exit. Locals stay in the frame
 //! throughout, because a handler outside the loop may read them.
 
-use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bytecode::Register;
 use super::registers::{Registers, Uses};
 use crate::ir::{
-    Block, BlockData, Comparison, Dominators, Edge, Function, Graph, Instruction, Op, Role, Site, Storage, Terminator,
-    Type, Value,
+    Block, BlockData, Comparison, Definitions, Dominators, Edge, Function, Graph, Ground, Instruction, Op, Program,
+    Reference, References, Role, Site, Storage, Terminator, Type, Value,
 };
 
 /// What is worked out once for all the loops of a function, so that each costs only its own size.
 pub struct Survey {
     dominators: Dominators,
-    constants: SecondaryMap<Value, Option<Op>>,
+    definitions: Definitions,
+    references: References,
 }
 
 impl Survey {
-    pub fn new(function: &Function, graph: &Graph) -> Self {
-        let mut constants = SecondaryMap::new();
-        for instruction in graph.order().iter().flat_map(|&block| &function.blocks[block].instructions) {
-            if let Some(value) = instruction.result.filter(|_| is_constant(instruction.op)) {
-                constants[value] = Some(instruction.op);
-            }
-        }
-        Self { dominators: Dominators::new(graph), constants }
+    pub fn new(program: &Program, function: &Function, graph: &Graph) -> Self {
+        let (definitions, references) = (Definitions::new(function, graph), References::new(program, function, graph));
+        Self { dominators: Dominators::new(graph), definitions, references }
     }
-}
-
-fn is_constant(op: Op) -> bool {
-    matches!(op, Op::Integer(_) | Op::Float(_) | Op::Boolean(_) | Op::Nil | Op::Text(_) | Op::Function(_))
 }
 
 #[derive(Clone, Copy)]
@@ -135,7 +126,7 @@ fn outputs(enclosing: Enclosing, region: &[Block]) -> Vec<(Value, Block)> {
         defined.extend(data.parameters.iter().copied().chain(results).map(|value| (value, block)));
     }
     defined.retain(|&(value, _)| {
-        enclosing.survey.constants[value].is_none()
+        enclosing.survey.definitions.constant(value).is_none()
             && enclosing.uses.count[value] > inner_uses.get(&value).copied().unwrap_or(0)
     });
     defined
@@ -163,6 +154,9 @@ impl Extractor<'_> {
         if let Some(&bounds) = self.enclosing.function.bounds.get(&original) {
             self.out.function.bounds.insert(value, bounds);
         }
+        if let Some(&declared) = self.enclosing.function.declared.get(&original) {
+            self.out.function.declared.insert(value, declared);
+        }
         value
     }
 
@@ -176,11 +170,14 @@ impl Extractor<'_> {
         let value = self.like(original);
         let entry = self.out.function.entry;
         let entry = &mut self.out.function.blocks[entry];
-        if let Some(op) = self.enclosing.survey.constants[original] {
+        if let Some(op) = self.enclosing.survey.definitions.constant(original) {
             entry.instructions.push(Instruction::new(op, &[], Some(value), Site::default()));
         } else {
             entry.parameters.push(value);
             self.out.inputs.push(self.enclosing.registers.of(original));
+            if self.out.function.values[value] == Type::Reference {
+                self.out.function.declared.insert(value, self.enclosing.survey.references[original]);
+            }
         }
         value
     }
@@ -203,7 +200,10 @@ impl Extractor<'_> {
             let arguments: Vec<_> = instruction.arguments.iter().map(|&value| self.read(value)).collect();
             let result = instruction.result.map(|value| self.define(value));
             match instruction.op {
-                Op::GetLocal(local) => self.load(block, self.enclosing.registers.of_local(local), result?)?,
+                Op::GetLocal(local) => {
+                    let known = self.enclosing.survey.references[instruction.result?];
+                    self.load(block, self.enclosing.registers.of_local(local), result?, known)?;
+                }
                 Op::SetLocal(local) => self.store(block, self.enclosing.registers.of_local(local), arguments[0])?,
                 op => self.append(block, Instruction::new(op, &arguments, result, instruction.site)),
             }
@@ -244,16 +244,17 @@ impl Extractor<'_> {
         self.out.function.blocks[block].terminator = Terminator::Return(Some(number));
     }
 
-    fn load(&mut self, block: Block, register: Register, result: Value) -> Option<()> {
+    fn load(&mut self, block: Block, register: Register, result: Value, known: Reference) -> Option<()> {
         let ty = self.out.function.values[result];
         let place = [self.frame, self.integer(block, register.into())];
         let op = Op::GetElement(storage(ty)?);
         let (op, arguments) = match ty {
             Type::Boolean => {
                 let word = self.value(block, op, &place, Type::Integer);
-                (Op::Compare(Comparison::NotEqual), [word, self.integer(block, 0)])
+                (Op::Compare(Comparison::NotEqual), vec![word, self.integer(block, 0)])
             }
-            _ => (op, place),
+            Type::Reference => (Op::Narrow(known, Ground::Earlier), vec![self.value(block, op, &place, ty)]),
+            _ => (op, place.to_vec()),
         };
         self.append(block, Instruction::new(op, &arguments, Some(result), Site::default()));
         Some(())

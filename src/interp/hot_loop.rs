@@ -16,7 +16,6 @@ use super::registers::{Registers, Uses};
 use super::translate::translate;
 use crate::execution::{Choice, Executors, MachineCode, Source, patience};
 use crate::ir::{Block, FunctionId, Graph, Type};
-use crate::opt::Executor;
 
 /// By then a loop has been interpreted for a good part of the time that compiling it takes.
 const HOT: u32 = 1_000;
@@ -144,7 +143,7 @@ impl<'a> HotCall<'a> {
     fn extract(&self, hot: &Loop) -> Option<Extracted> {
         let (function, Loops { graph, uses, registers, survey, .. }) =
             (&self.executors.context().program[self.function], self.loops);
-        let survey = survey.get_or_init(|| Survey::new(function, graph));
+        let survey = survey.get_or_init(|| Survey::new(&self.executors.context().program, function, graph));
         let enclosing = Enclosing { function, graph, uses, registers, survey };
         hot.turns_left.set(u32::MAX);
         let region = region(enclosing, hot.header)?;
@@ -177,7 +176,7 @@ impl<'a> HotCall<'a> {
         let code = match self.executors.compile_loop(runtime, source)? {
             Some(code) => Code::Compiled(code),
             None => {
-                let body = &context.optimise_loop(runtime, function.clone(), Executor::Interpreter)?;
+                let body = &context.optimise_loop(runtime, function.clone(), context.settings.interpreted_as())?;
                 Code::Interpreted(Box::new(translate(context, runtime, Source { body, ..source }, false)?))
             }
         };

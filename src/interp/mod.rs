@@ -2,17 +2,20 @@
 //!
 //! A function is translated on its first use into [`bytecode`] over [`registers`]. [`steps`] runs it, [`thread`]
 //! makes its calls and unwinds its failures, and [`hot_loop`] leaves it for faster code when that pays.
+//! [`checking`] is the mode in which it tests the optimiser.
 
 #![allow(unsafe_code)]
 #![allow(unsafe_op_in_unsafe_fn, reason = "the `# Safety` section of such a function is the argument for its body")]
 
 mod bytecode;
+mod checking;
 mod extract;
 mod hot_loop;
 mod registers;
 mod steps;
 mod thread;
 mod translate;
+mod vectors;
 
 use std::cell::OnceCell;
 use std::io;
@@ -26,7 +29,6 @@ use vidi_runtime::{Raised, Runtime};
 
 use crate::execution::{Choice, Context, Executors, Source};
 use crate::ir::FunctionId;
-use crate::opt::Executor;
 
 pub struct Interpreter {
     routines: Vec<Routine>,
@@ -128,8 +130,9 @@ impl Interpreter {
             return Ok(code);
         }
         let optimises = !is_cold && !context.settings.skips_optimiser;
-        let optimised = optimises.then(|| context.optimise(runtime, function, Executor::Interpreter)).transpose()?;
-        let body = optimised.as_ref().unwrap_or(&context.program[function]);
+        let executor = context.settings.interpreted_as();
+        let optimised = optimises.then(|| context.optimise(runtime, function, executor)).transpose()?;
+        let body = optimised.as_ref().map_or_else(|| context.lowered(runtime, function), Ok)?;
         let code = translate(context, runtime, Source { function, body, is_loop: false }, is_cold)?;
         context.counts.borrow_mut().interpreted += usize::from(routine.cold.get().is_none());
         Ok(cell.get_or_init(|| Box::new(code)))

@@ -49,12 +49,14 @@ impl Uses {
 }
 
 impl Registers {
-    /// `word_of` gives the bits of the operations that are constants.
+    /// `word_of` gives the bits of the operations that are constants. Unless it `shares` them, no two values get the
+    /// same register.
     pub fn new(
         program: &Program,
         function: &Function,
         graph: &Graph,
         uses: &Uses,
+        shares: bool,
         word_of: impl FnMut(Op) -> Option<u64>,
     ) -> Self {
         let mut registers = Self {
@@ -77,7 +79,15 @@ impl Registers {
         }
         let mut spare = Vec::new();
         for &block in graph.order() {
-            registers.place_results(function, graph, uses, block, &mut spare);
+            if shares {
+                registers.place_results(function, graph, uses, block, &mut spare);
+                continue;
+            }
+            for value in function.blocks[block].instructions.iter().filter_map(|instruction| instruction.result) {
+                if registers.assigned[value] == UNASSIGNED {
+                    registers.assigned[value] = registers.fresh();
+                }
+            }
         }
         registers
     }

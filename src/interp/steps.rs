@@ -180,6 +180,7 @@ impl<'a, T: Tracker> Thread<'a, T> {
                     }
                 }
                 Step::Poll => self.runtime.poll()?,
+                Step::Check(number) => self.check(*running, number)?,
                 Step::Unreachable => unreachable!("an instruction that always raises did not"),
             }
         }

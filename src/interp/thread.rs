@@ -143,6 +143,16 @@ impl<'a, T: Tracker> Thread<'a, T> {
     }
 
     /// # Safety
+    /// The call must be the running one, and be at the step that asks for this test.
+    #[cold]
+    #[inline(never)]
+    pub unsafe fn check(&mut self, Activation { code, frame, .. }: Activation<'a>, number: u32) -> Result<(), Raised> {
+        let (checker, points) = code.checker.as_deref().expect("only checked code has tests");
+        // SAFETY: the step that asks for the test stands at its point, and this is the frame of its call.
+        unsafe { checker.check(&self.context.program, self.runtime, frame, points[number as usize]) }
+    }
+
+    /// # Safety
     /// The call must be the running one, and be at the start of that loop.
     #[inline(never)]
     unsafe fn finish_loop(

@@ -5,6 +5,7 @@ use vidi_runtime::layout::Boxing;
 use vidi_runtime::{Elements, Raised, Runtime};
 
 use super::bytecode::{Binary, Bytecode, Call, Element, Offset, Place, Register, Step, Switch, Test, Unary};
+use super::checking::{AccessChecker, Point};
 use super::hot_loop::Loops;
 use super::registers::{Registers, Uses, sequence_moves};
 use crate::execution::{Context, Source, Spot, site_of};
@@ -26,7 +27,8 @@ pub fn translate(
     context.create_texts(runtime, function)?;
     let graph = Graph::new(function);
     let uses = Uses::new(function, &graph);
-    let registers = Registers::new(&context.program, function, &graph, &uses, |op| context.constant(op));
+    let (program, is_checked) = (&context.program, context.settings.checks_accesses);
+    let registers = Registers::new(program, function, &graph, &uses, !is_checked, |op| context.constant(op));
     let mut translator = Translator {
         context,
         runtime,
@@ -59,6 +61,7 @@ pub fn translate(
         template: registers.template.chunks(2).map(|pair| [pair[0], pair[pair.len() - 1]]).collect(),
         frame_size: registers.count.max(LEAST_FRAME_SIZE),
         origin: source.origin(),
+        checker: is_checked.then(|| Box::new((AccessChecker::new(program, function, &graph, &registers), out.points))),
         loops: (!headers.is_empty())
             .then(|| Loops::new(&headers, context.settings.verifies, graph, uses, registers, out.starts)),
     })
@@ -70,6 +73,7 @@ struct Output {
     sites: Vec<(Site, Block)>,
     arguments: Vec<Register>,
     switches: Vec<Switch>,
+    points: Vec<Point>,
     starts: SecondaryMap<Block, u32>,
     /// The jumps whose offsets wait for their blocks' positions.
     jumps: Vec<(usize, Block)>,
@@ -135,11 +139,25 @@ impl<'a> Translator<'a> {
     fn block(&mut self, block: Block) {
         let data = &self.function.blocks[block];
         let fused = self.fused_comparison(block);
-        for instruction in &data.instructions[..data.instructions.len() - usize::from(fused.is_some())] {
+        self.check(Point::Entry(block), !data.parameters.is_empty());
+        for (at, instruction) in (0..).zip(&data.instructions[..data.instructions.len() - usize::from(fused.is_some())])
+        {
             self.out.current.0 = instruction.site;
+            self.check(Point::Before(block, at), AccessChecker::tests_before(instruction.op));
             if let Some(step) = self.step(instruction) {
                 self.out.emit(step);
             }
+            if let Some(result) = instruction.result.filter(|_| instruction.op.is_refinement()) {
+                let (to, from) = (self.registers.of(result), self.registers.of(instruction.arguments[0]));
+                if to != from {
+                    self.out.emit(Step::Move(Unary { to, from }));
+                }
+            }
+            let defined = instruction.result.filter(|_| !instruction.op.is_constant());
+            self.check(
+                Point::After(block, at),
+                defined.is_some_and(|it| AccessChecker::tests_after(self.function, it)),
+            );
         }
         let next = self.graph.order().get(self.graph.position(block) as usize + 1).copied();
         match &data.terminator {
@@ -152,6 +170,13 @@ impl<'a> Translator<'a> {
             Terminator::Unreachable => {
                 self.out.emit(Step::Unreachable);
             }
+        }
+    }
+
+    fn check(&mut self, point: Point, is_wanted: bool) {
+        if is_wanted && self.context.settings.checks_accesses {
+            self.out.emit(Step::Check(self.out.points.len() as u32));
+            self.out.points.push(point);
         }
     }
 
@@ -237,7 +262,7 @@ impl<'a> Translator<'a> {
         self.out.switches.push(Switch { cases, otherwise });
     }
 
-    /// None for a constant, which is in its register from the start.
+    /// None for a constant, which is in its register from the start, and for a proof.
     fn step(&mut self, instruction: &Instruction) -> Option<Step> {
         let registers = self.registers;
         let operand = |index| instruction.arguments.get(index).map_or(registers.scratch, |&value| registers.of(value));
@@ -281,7 +306,8 @@ impl<'a> Translator<'a> {
             Op::SetElement(storage) => set_element(storage, Element { value: c, address: a, offset: b }),
             Op::Push(_) => Step::Push { array: a, value: b },
             Op::Pop(_) => Step::Pop(a),
-            Op::Vector(..) => unreachable!("only code for the processor has vectors"),
+            // Only the checking interpreter meets vectors, and its test of each operation carries that out too.
+            Op::Vector(..) | Op::Narrow(..) | Op::InBounds(_) => return None,
             Op::TextLength => Step::TextLength(unary),
             Op::TextAt => Step::TextAt(binary),
             Op::TextIsWide => Step::TextIsWide(unary),

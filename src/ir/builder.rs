@@ -4,8 +4,8 @@
 use vidi_runtime::native::Native;
 
 use super::{
-    Block, BlockData, Callee, Comparison, Edge, Function, Instruction, IntegerOp, Local, Op, Role, Site, Terminator,
-    Type, Value, promote,
+    Block, BlockData, Callee, Comparison, Edge, Function, Ground, Instruction, IntegerOp, Local, Op, Reference, Role,
+    Site, Terminator, Type, Value, promote,
 };
 use crate::source::Span;
 
@@ -46,6 +46,17 @@ impl Builder {
         if (min, max) != (i64::MIN, i64::MAX) {
             self.function.bounds.insert(value, (min, max));
         }
+    }
+
+    /// States the type of a parameter, or of the result of a call. For a value that is no reference it does nothing.
+    pub fn declare(&mut self, value: Value, reference: Reference) {
+        if self.type_of(value) == Type::Reference && reference != Reference::ANY {
+            self.function.declared.insert(value, reference);
+        }
+    }
+
+    pub fn declare_result(&mut self, reference: Reference) {
+        self.function.result_reference = reference;
     }
 
     pub fn local(&mut self, ty: Type) -> Local {
@@ -111,6 +122,24 @@ impl Builder {
 
     pub fn compare(&mut self, comparison: Comparison, a: Value, b: Value) -> Value {
         self.value(Op::Compare(comparison), &[a, b], Type::Boolean)
+    }
+
+    /// Gives the reference, proved not to be nil.
+    pub fn check_nil(&mut self, reference: Value) -> Value {
+        self.value(Op::CheckNil, &[reference], Type::Reference)
+    }
+
+    /// Gives the offset, proved to be within the array or the text.
+    pub fn check_index(&mut self, offset: Value, length: Value, first: Value, sequence: Value) -> Value {
+        self.value(Op::CheckIndex, &[offset, length, first, sequence], Type::Integer)
+    }
+
+    pub fn narrow(&mut self, reference: Value, to: Reference, ground: Ground) -> Value {
+        self.value(Op::Narrow(to, ground), &[reference], Type::Reference)
+    }
+
+    pub fn in_bounds(&mut self, offset: Value, sequence: Value, ground: Ground) -> Value {
+        self.value(Op::InBounds(ground), &[offset, sequence], Type::Integer)
     }
 
     /// Calls a native that has a result.

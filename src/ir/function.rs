@@ -12,7 +12,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{FunctionId, Op, Storage};
+use super::{FunctionId, Op, Reference, Storage};
 use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -39,7 +39,7 @@ pub enum Type {
     Integer,
     Float,
     Boolean,
-    /// Nil, a heap value, or a small value in a tag: whatever `SomeThing` can hold.
+    /// Nil, a heap value, or a small value in a tag. A [`Reference`] says which of them it can be.
     Reference,
     /// Where the elements of an array or a text start. It keeps them alive, and is stale once the array is resized.
     Address,
@@ -76,6 +76,8 @@ pub struct Function {
     pub span: Span,
     pub role: Role,
     pub result: Option<Type>,
+    /// The type of the result, if that is a reference.
+    pub result_reference: Reference,
     /// Its parameters are the function's. No edge leads to it.
     pub entry: Block,
     /// In no particular order. Some may be unreachable; those mean nothing and need not be valid.
@@ -84,6 +86,9 @@ pub struct Function {
     pub locals: PrimaryMap<Local, Type>,
     /// What range types promise about parameters, loads and results: the least and the greatest value.
     pub bounds: FxHashMap<Value, (i64, i64)>,
+    /// The types of the references that come from elsewhere: its parameters, and the results of natives, methods and
+    /// indirect calls. [`References`](super::References) works out all others from these.
+    pub declared: FxHashMap<Value, Reference>,
     pub inlined: PrimaryMap<Inlined, InlinedCall>,
 }
 
@@ -92,8 +97,19 @@ impl Function {
         &self.blocks[self.entry].parameters
     }
 
+    pub fn declared(&self, value: Value) -> Reference {
+        self.declared.get(&value).copied().unwrap_or_default()
+    }
+
     pub fn instruction_count(&self) -> usize {
-        self.blocks.values().map(|block| block.instructions.len() + 1).sum()
+        self.blocks.values().map(|block| block.work().count() + 1).sum()
+    }
+}
+
+impl BlockData {
+    /// Its instructions, without the proofs, which cost nothing to run.
+    pub fn work(&self) -> impl DoubleEndedIterator<Item = &Instruction> {
+        self.instructions.iter().filter(|instruction| !instruction.op.is_proof())
     }
 }
 
@@ -126,7 +142,7 @@ pub struct BlockData {
 pub struct Instruction {
     pub op: Op,
     pub arguments: SmallVec<[Value; 4]>,
-    /// Present whenever the operation yields a value, used or not.
+    /// Present whenever the operation yields a value, used or not. Only a check may go without its proof.
     pub result: Option<Value>,
     pub site: Site,
 }

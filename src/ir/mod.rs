@@ -3,24 +3,39 @@
 //! A function is a graph of blocks in SSA form, with block parameters in place of phi nodes. Generics are already
 //! specialised, closures are objects, and every check is an instruction of its own, so that nothing after this
 //! point knows which language it is running.
+//!
+//! Memory safety is a matter of types here. Each reference has a [`Reference`] type, a check gives a value with a
+//! narrower one, and [`verify()`] rejects a load, a store or a call whose operands do not prove it safe.
 
 mod builder;
+mod definitions;
 mod function;
 mod graph;
+mod inference;
 mod op;
 mod print;
 mod program;
 mod promote;
+mod properties;
+mod reference;
 mod verify;
+mod vouch;
 
 pub use builder::Builder;
+pub use definitions::Definitions;
 pub use function::{
     Block, BlockData, Edge, Function, Inlined, InlinedCall, Instruction, Local, Role, Site, Terminator, Type, Value,
 };
 pub use graph::{Dominators, Graph, Visit};
-pub use op::{Callee, CheckedOp, Comparison, FieldRef, FloatOp, FloatUnaryOp, IntegerOp, Op, ShortArray, VectorOp};
+pub use inference::References;
+pub use op::{
+    Callee, CheckedOp, Comparison, FieldRef, FloatOp, FloatUnaryOp, Ground, IntegerOp, Op, ShortArray, VectorOp,
+};
 pub use print::Listing;
 pub use program::{Export, Global, GlobalData, HostId, Program, Selector, SelectorData, Signature, TextId};
 pub use promote::promote;
-pub use verify::{verify, verify_program};
+pub use properties::{Memory, Motion, Subject};
+pub use reference::{Reference, Referent};
+pub use verify::{verify, verify_lowered, verify_program};
 pub use vidi_runtime::class::{Class, ClassId, Field, FunctionId, Shape, Storage};
+pub use vouch::vouch_for_accesses;

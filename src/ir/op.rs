@@ -1,11 +1,19 @@
 //! The operations, each listed once with its operands.
 //!
-//! Only the checks, checked arithmetic and calls raise. Every other operation trusts that the checks it needs
-//! come before it, so a load must not move above the nil or index check that guards it.
+//! Only the checks, checked arithmetic and calls raise. A load or a store tests nothing: it takes values that carry
+//! the proof that it is safe. A check gives such a value, and so does a proof, which cites a fact instead of testing.
+//!
+//! ```text
+//! v2 = check_nil v1                 v2 is v1, known not to be nil
+//! v3 = narrow Circle by test v2     on the edge where a test of its class passed
+//! v4 = get_field Circle.Radius v3
+//! ```
+//!
+//! A use cannot come before its definition, so no pass can move the load above the check or the test.
 
 use vidi_runtime::native::Native;
 
-use super::{ClassId, FunctionId, Global, HostId, Local, Selector, Storage, TextId, Type};
+use super::{ClassId, FunctionId, Global, HostId, Local, Reference, Selector, Storage, TextId, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
@@ -40,13 +48,17 @@ pub enum Op {
 
     /// `(integer)`. Raises `Overflow` unless it is within the bounds of this range class.
     CheckRange(ClassId),
-    /// `(offset, length, first index)`. Raises `IndexOutOfRange` unless `0 <= offset < length`. The first index is
-    /// only for the message.
+    /// `(offset, length, first index, sequence)`: the offset, proved to be within the array or the text. Raises
+    /// `IndexOutOfRange` unless `0 <= offset < length`. The first index is only for the message.
     CheckIndex,
-    /// `(reference)`. Raises `NilReference`.
+    /// `(reference)`: the same, proved not to be nil. Raises `NilReference`.
     CheckNil,
     /// `(float)`. Raises `DivideByZero` for either zero.
     CheckDivisor,
+    /// `(reference)`: the same, which has this type here.
+    Narrow(Reference, Ground),
+    /// `(offset, sequence)`: the offset, which is within the array or the text here.
+    InBounds(Ground),
 
     GetLocal(Local),
     /// `(value)`
@@ -55,8 +67,8 @@ pub enum Op {
     /// `(value)`
     SetGlobal(Global),
 
-    /// An object whose fields are all zero bits. A front end stores a text in each text field before anything
-    /// else can see the object.
+    /// An object whose fields are all zero bits. A front end stores a value in each field that is never nil, such as a
+    /// text, before anything else can see the object.
     New(ClassId),
     /// `(object)`
     GetField(FieldRef),
@@ -111,6 +123,23 @@ pub enum Op {
     Catch,
     /// `(reference)` that a `Catch` gave. Raises it again, keeping the call stack of its first raise.
     Reraise,
+}
+
+/// The fact that a proof rests on. Whoever leaves a check out, or takes one away, has to name it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Ground {
+    /// The branch that leads to its block, which the verifier checks.
+    Test,
+    /// A test or a check that has passed on every path to it. A pass may since have folded or merged that.
+    Earlier,
+    /// The ranges of the integers, as constants, comparisons and range analysis give them.
+    Range,
+    /// The guards in front of a versioned loop.
+    Guard,
+    /// No other class or function of the program can arrive at this call.
+    Dispatch,
+    /// The types of the source language, which its front end has checked.
+    Typing,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -240,30 +269,6 @@ impl Op {
     pub fn is_creation(self) -> bool {
         matches!(self, Self::New(_) | Self::NewArray(_))
     }
-
-    /// Whether it can raise, or stop the script at a limit.
-    pub fn can_fail(self) -> bool {
-        match self {
-            Self::Call(Callee::Native(native)) => native.can_fail,
-            Self::Box(class) => !matches!(class, ClassId::FLOAT | ClassId::BOOLEAN | ClassId::CHARACTER),
-            _ => matches!(
-                self,
-                Self::Checked(_)
-                    | Self::FloatToInteger
-                    | Self::CheckRange(_)
-                    | Self::CheckIndex
-                    | Self::CheckNil
-                    | Self::CheckDivisor
-                    | Self::New(_)
-                    | Self::NewArray(_)
-                    | Self::Push(_)
-                    | Self::Pop(_)
-                    | Self::Call(_)
-                    | Self::Catch
-                    | Self::Reraise
-            ),
-        }
-    }
 }
 
 impl IntegerOp {
@@ -286,6 +291,17 @@ impl IntegerOp {
 }
 
 impl CheckedOp {
+    /// The operation that gives the same result whenever this one has any.
+    pub fn unchecked(self) -> IntegerOp {
+        match self {
+            Self::Add => IntegerOp::Add,
+            Self::Subtract => IntegerOp::Subtract,
+            Self::Multiply => IntegerOp::Multiply,
+            Self::Divide => IntegerOp::Divide,
+            Self::Remainder => IntegerOp::Remainder,
+        }
+    }
+
     /// The same operator on Floats, which have no remainder.
     pub fn on_floats(self) -> FloatOp {
         match self {

@@ -2,7 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Block, Callee, Edge, FieldRef, Function, Graph, Instruction, Op, Program, Terminator, Value};
+use super::{
+    Block, Callee, Edge, FieldRef, Function, Graph, Instruction, Op, Program, Reference, Referent, Terminator, Type,
+    Value,
+};
 
 /// A function with the program that names its classes, fields and callees.
 pub struct Listing<'a> {
@@ -13,8 +16,10 @@ pub struct Listing<'a> {
 impl Display for Listing<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         write!(out, "function {}", self.function.name)?;
-        if let Some(result) = self.function.result {
-            write!(out, " -> {result:?}")?;
+        match self.function.result {
+            Some(Type::Reference) => write!(out, " -> {}", self.reference(self.function.result_reference))?,
+            Some(result) => write!(out, " -> {result:?}")?,
+            None => {}
         }
         writeln!(out)?;
         Graph::new(self.function).order().iter().try_for_each(|&block| self.block(out, block))
@@ -39,10 +44,24 @@ impl Listing<'_> {
     }
 
     fn definition(&self, value: Value) -> String {
-        match self.function.bounds.get(&value) {
-            Some((min, max)) => format!("{value}: {min}..{max}"),
-            None => format!("{value}: {:?}", self.function.values[value]),
+        match (self.function.bounds.get(&value), self.function.declared.get(&value)) {
+            (Some((min, max)), _) => format!("{value}: {min}..{max}"),
+            (_, Some(&declared)) => format!("{value}: {}", self.reference(declared)),
+            _ => format!("{value}: {:?}", self.function.values[value]),
         }
+    }
+
+    /// A type that may be nil ends in a question mark.
+    pub fn reference(&self, reference: Reference) -> String {
+        let name = match reference.referent {
+            Referent::Nothing => return if reference.may_be_nil { "nil" } else { "never" }.to_owned(),
+            Referent::Object(class) | Referent::Collection(class) => self.program.classes[class].name.clone(),
+            Referent::Text => "Text".to_owned(),
+            Referent::Box(class) => format!("box of {}", self.program.classes[class].name),
+            Referent::Heap => "heap".to_owned(),
+            Referent::Anything => "any".to_owned(),
+        };
+        if reference.may_be_nil { name + "?" } else { name }
     }
 
     pub fn instruction(&self, instruction: &Instruction) -> String {
@@ -75,6 +94,8 @@ impl Listing<'_> {
                 format!("{storage:?}")
             }
             Op::NewArray(array) => format!("{} of {}", program.classes[array.class].name, array.count),
+            Op::Narrow(reference, ground) => format!("{} by {}", self.reference(reference), snake_case(ground)),
+            Op::InBounds(ground) => format!("by {}", snake_case(ground)),
             Op::Vector(op, lanes) => format!("{op:?} {lanes:?}"),
             Op::CheckRange(class)
             | Op::New(class)

@@ -1,9 +1,10 @@
 //! A whole program: its functions and the tables that their instructions point into.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::{FxHashMap, FxHashSet};
 use vidi_runtime::class::Classes;
 
-use super::{ClassId, Function, FunctionId, Type};
+use super::{ClassId, FieldRef, Function, FunctionId, Referent, Type};
 
 /// A module variable or a `shared` field.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -31,6 +32,12 @@ entity_impl!(HostId, "host");
 pub struct Program {
     pub functions: Vec<Function>,
     pub classes: Classes,
+    /// The classes whose variables hold more than their own descendants, such as an interface that other classes fit.
+    pub widened: FxHashMap<ClassId, Referent>,
+    /// The classes of arrays that always have this many elements.
+    pub fixed_counts: FxHashMap<ClassId, i64>,
+    /// The fields that are never nil, though their classes would allow it.
+    pub required_fields: FxHashSet<FieldRef>,
     pub globals: PrimaryMap<Global, GlobalData>,
     pub texts: PrimaryMap<TextId, String>,
     pub selectors: PrimaryMap<Selector, SelectorData>,

@@ -4,11 +4,15 @@
 //! changes: an exception is raised at the same step, with the same memory and call stack.
 
 mod analysis;
+mod budget;
 mod edit;
 mod passes;
 
 use self::analysis::effects::Effects;
 use self::analysis::targets::Targets;
+pub use self::budget::Effort;
+use self::budget::Fuel;
+pub use self::passes::erase::erase_proofs;
 use self::passes::inline::Bodies;
 use crate::ir::{Function, FunctionId, Program};
 
@@ -17,6 +21,7 @@ pub struct Optimiser {
     effects: Effects,
     targets: Targets,
     bodies: Bodies,
+    verifies: bool,
 }
 
 /// What the optimised code will run on.
@@ -38,28 +43,49 @@ struct Context<'a> {
     own: Option<FunctionId>,
     /// How large inlining may make it.
     size_limit: usize,
+    /// Whether the verifier runs after every pass, as it always does in a debug build.
+    verifies: bool,
+    /// Asked before each pass.
+    may_run: &'a dyn Fn(&Function) -> bool,
 }
 
 impl Optimiser {
-    pub fn new(program: &Program) -> Self {
-        Self { effects: Effects::new(program), targets: Targets::new(program), bodies: Bodies::new(program) }
+    pub fn new(program: &Program, verifies: bool) -> Self {
+        Self { effects: Effects::new(program), targets: Targets::new(program), bodies: Bodies::new(program), verifies }
     }
 
-    pub fn optimise(&mut self, program: &Program, id: FunctionId, executor: Executor) -> Function {
-        let mut function = program[id].clone();
-        passes::run_all(&mut function, &self.context(program, Some(id), &program[id]), executor);
-        function
+    /// `own` is the function's number, if it is one of the program's. Once `must_stop` says so, no further pass starts.
+    pub fn optimise(
+        &self,
+        program: &Program,
+        own: Option<FunctionId>,
+        function: &mut Function,
+        executor: Executor,
+        must_stop: &dyn Fn() -> bool,
+    ) {
+        let fuel = Fuel::for_routine(function);
+        let may_run = &|function: &Function| !must_stop() && fuel.pay_for_pass(function);
+        let context = Context { may_run, ..self.context(program, own, function) };
+        passes::run_all(function, &context, executor);
     }
 
-    /// Optimises code that is not one of the program's functions, such as a hot loop taken out of one.
-    pub fn optimise_function(&mut self, program: &Program, mut function: Function, executor: Executor) -> Function {
-        let context = self.context(program, None, &function);
-        passes::run_all(&mut function, &context, executor);
-        function
+    /// Makes optimised code ready for an executor.
+    pub fn erase_proofs(&self, program: &Program, function: &mut Function) {
+        let context = self.context(program, None, function);
+        passes::erase::run(function, &context);
     }
 
     fn context<'a>(&'a self, program: &'a Program, own: Option<FunctionId>, function: &Function) -> Context<'a> {
-        let Self { effects, targets, bodies } = self;
-        Context { program, effects, targets, bodies, own, size_limit: passes::inline::size_limit(function) }
+        let &Self { ref effects, ref targets, ref bodies, verifies } = self;
+        Context {
+            program,
+            effects,
+            targets,
+            bodies,
+            own,
+            size_limit: passes::inline::size_limit(function),
+            verifies,
+            may_run: &|_| true,
+        }
     }
 }

@@ -23,12 +23,14 @@ use vidi::{Builder, Engine, Error, ErrorKind, StackFrame, Tier};
 type Mode = (&'static str, fn(Builder) -> Builder);
 
 /// The first is the simplest, and the others must agree with it on what the comments leave open.
-const MODES: [Mode; 8] = [
+const MODES: [Mode; 10] = [
     ("--tier interpret --no-optimise", |builder| builder.tier(Tier::Interpret).optimise(false)),
     ("--tier interpret", |builder| builder.tier(Tier::Interpret)),
     ("--tier auto", |builder| builder),
     ("--tier jit", |builder| builder.tier(Tier::Jit)),
     ("--tier jit --no-optimise", |builder| builder.tier(Tier::Jit).optimise(false)),
+    ("--check-accesses", |builder| builder.check_accesses(true)),
+    ("--tier jit --check-accesses", |builder| builder.tier(Tier::Jit).check_accesses(true)),
     ("--jit-after 2", |builder| builder.jit_after(2)),
     ("--tier interpret --heap-stress", |builder| builder.tier(Tier::Interpret).stress_heap(true)),
     ("--tier jit --heap-stress", |builder| builder.tier(Tier::Jit).stress_heap(true)),

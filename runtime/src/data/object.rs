@@ -69,6 +69,7 @@ impl Runtime {
                 match self.classes()[field.class].shape {
                     Shape::Text => exception.set_field(index, if index == 0 { message } else { empty }.bits()),
                     Shape::Integer { min, max } if !(min..=max).contains(&0) => exception.set_field(index, min as u64),
+                    Shape::Type => exception.set_field(index, ClassId::NIL.0.into()),
                     _ => {}
                 }
             }

@@ -44,6 +44,11 @@ impl LargeCells {
         (address < cell.address() + layout.size()).then_some(cell)
     }
 
+    /// Needs no preparation, but takes time for each cell.
+    pub fn has_cell_at(&self, address: usize) -> bool {
+        self.cells.iter().any(|(cell, _)| cell.address() == address)
+    }
+
     pub fn sweep(&mut self, poisons: bool) {
         for (cell, layout) in self.cells.extract_if(.., |(cell, _)| !cell.has(flag::MARKED)) {
             if poisons {

@@ -9,6 +9,7 @@ mod block;
 mod cell;
 mod collection;
 mod finalizers;
+mod inspection;
 mod large;
 mod limit;
 mod mark;
@@ -21,6 +22,7 @@ use std::time::Duration;
 
 pub(crate) use block::SizeClass;
 pub(crate) use cell::{Buffer, Cell, Header, copy_bytes, fields, fill_bytes, flag, load, store};
+pub use inspection::Inspection;
 pub(crate) use limit::{address_space_limit, resident_limit};
 use rustc_hash::FxHashMap;
 

@@ -2,12 +2,12 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::{Entry, Outcome};
+use super::{Entry, HasKind, Outcome, WordKind};
 use crate::class::ClassId;
 use crate::{Array, Map, Object, Raised, Runtime, Stop, Text, Value};
 
 /// A Rust type that travels as one word. `u64` is the word itself, for a value whose type is a parameter.
-pub trait Word: Copy {
+pub trait Word: Copy + HasKind {
     /// Whether a script may hold nil in its place, which the Rust type cannot.
     const EXCLUDES_NIL: bool = false;
 
@@ -118,6 +118,7 @@ impl<T: Returned> Returned for Result<T, Raised> {
 /// A Rust function that can be a native. `Signature` only tells the implementations apart.
 pub trait Function<Signature>: Copy {
     const ENTRY: Entry;
+    const PARAMETERS: &'static [WordKind];
     const HAS_RESULT: bool;
     const CAN_FAIL: bool;
 }
@@ -145,6 +146,7 @@ macro_rules! function {
         where
             F: Copy + Fn($(&mut $context,)? $($type),*) -> R,
         {
+            const PARAMETERS: &'static [WordKind] = &[$($type::KIND),*];
             const HAS_RESULT: bool = R::HAS_RESULT;
             const CAN_FAIL: bool = R::CAN_FAIL $(|| $type::EXCLUDES_NIL)*;
             const ENTRY: Entry = {

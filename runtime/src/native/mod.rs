@@ -6,9 +6,11 @@
 //! [`Native::new`] makes one from any Rust function with typed parameters.
 
 mod adapter;
+mod kinds;
 
 pub(crate) use adapter::character;
 pub use adapter::{Argument, Function, Returned, Word};
+pub use kinds::{HasKind, Makes, WordKind};
 
 use crate::{Raised, Runtime};
 
@@ -25,10 +27,12 @@ pub(crate) use trusting;
 pub struct Native {
     pub name: &'static str,
     pub entry: Entry,
+    pub parameters: &'static [WordKind],
     pub has_result: bool,
     /// False promises that [`Outcome::failed`] is never set. Whatever allocates can fail, at the memory limit.
     pub can_fail: bool,
     pub effect: Effect,
+    pub makes: Makes,
     /// It stands behind a test that nearly always avoids it, so the code around it should not pay for the call.
     pub is_rare: bool,
 }
@@ -45,7 +49,21 @@ impl Native {
     /// assert!(TWICE.can_fail && !SINE.can_fail);
     /// ```
     pub const fn new<Signature, F: Function<Signature>>(name: &'static str, effect: Effect, _function: F) -> Self {
-        Self { name, entry: F::ENTRY, has_result: F::HAS_RESULT, can_fail: F::CAN_FAIL, effect, is_rare: false }
+        Self {
+            name,
+            entry: F::ENTRY,
+            parameters: F::PARAMETERS,
+            has_result: F::HAS_RESULT,
+            can_fail: F::CAN_FAIL,
+            effect,
+            makes: Makes::judging_by(F::PARAMETERS, matches!(effect, Effect::Pure)),
+            is_rare: false,
+        }
+    }
+
+    /// Declares what it makes, where its signature does not show that.
+    pub const fn making(self, makes: Makes) -> Self {
+        Self { makes, ..self }
     }
 
     /// Sets [`Self::is_rare`], on a native of at most two arguments.

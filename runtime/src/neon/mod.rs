@@ -75,9 +75,9 @@ pub fn classes() -> Classes {
     let exception = classes[ClassId::EXCEPTION].shape.clone();
     for (class, name, parent, shape) in [
         (DECIMAL, "Number", ClassId::SOMETHING, &decimal),
-        (ARRAY, "Array", ClassId::SOMETHING, &container),
-        (RECORD, "Record", ClassId::SOMETHING, &container),
-        (DICTIONARY, "Dictionary", ClassId::SOMETHING, &container),
+        (ARRAY, "Array", ClassId::SOMETHINGS, &container),
+        (RECORD, "Record", ClassId::SOMETHINGS, &container),
+        (DICTIONARY, "Dictionary", ClassId::SOMETHINGS, &container),
         (TEST_CASE_FAILED, "TestCaseFailed", ClassId::EXCEPTION, &exception),
         (STRING_INDEX, "StringIndexException", ClassId::EXCEPTION, &exception),
         (NUMBER_EXCEPTION, "NumberException", ClassId::EXCEPTION, &exception),

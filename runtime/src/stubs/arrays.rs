@@ -1,11 +1,12 @@
 //! Making, joining, slicing and searching arrays. Nil in place of an array raises `NilReference`.
 
 use crate::class::ClassId;
-use crate::native::{Effect, Native, trusting};
+use crate::native::{Effect, Makes, Native, trusting};
 use crate::{Array, KeyKind, Raised, Runtime, Value};
 
 /// `(class, count, fill)`: a growable array.
-pub static ARRAY_NEW: Native = Native::new("array_new", Effect::Reads, trusting!(new_filled(class, count, fill)));
+pub static ARRAY_NEW: Native =
+    Native::new("array_new", Effect::Reads, trusting!(new_filled(class, count, fill))).making(Makes::Nothing);
 
 /// `(class, count)`: the slow path of making a short array.
 pub static ARRAY_NEW_SHORT: Native =
@@ -22,7 +23,8 @@ pub static ARRAY_NEW_SIZED: Native = Native::new(
         // SAFETY: the caller gives a class of arrays, and a word for its elements.
         unsafe { new_filled(runtime, class, count, fill) }.map(|array| array.make_sized(first))
     },
-);
+)
+.making(Makes::Nothing);
 
 /// `(array)`: the first index that it was made with, or 0 for nil.
 pub static ARRAY_FIRST_INDEX: Native = Native::new("array_first_index", Effect::Pure, |array: Value| {

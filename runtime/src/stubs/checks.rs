@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::class::{ClassId, Shape};
-use crate::native::{Effect, Native};
+use crate::native::{Effect, Makes, Native};
 use crate::{Raised, Runtime, Text, Value, View, float_text};
 
 /// `(operator, a, b)`. The operator is the code of `+`, `-`, `*` or `/`.
@@ -33,11 +33,21 @@ pub static RAISE_ABSTRACT_CALL: Native =
         runtime.raise(ClassId::ABSTRACT_CALL, format!("{name} is abstract: it has no body to call"))
     });
 
+/// `(message)`, for a captured variable that could not be handed to the code that uses it.
+pub static RAISE_MISSING_VARIABLE: Native =
+    Native::new("raise_missing_variable", Effect::Reads, |runtime: &mut Runtime, message: Text| {
+        runtime.raise(ClassId::NIL_REFERENCE, message.to_string())
+    });
+
 /// `(value, class)`
-pub static RAISE_INVALID_CAST: Native = Native::new("raise_invalid_cast", Effect::Reads, Runtime::raise_invalid_cast);
+pub static RAISE_INVALID_CAST: Native =
+    Native::new("raise_invalid_cast", Effect::Reads, Runtime::raise_invalid_cast).making(Makes::Nothing);
 
 /// `(value)`. A text is raised as an `Exception`, and a class as a blank instance, whose class bodies have not run.
-pub static RAISE: Native = Native::new("raise", Effect::External, raise);
+pub static RAISE: Native = Native::new("raise", Effect::External, raise).making(Makes::AnyClass);
+
+/// [`RAISE`] for a value that is certain not to be a class.
+pub static RAISE_VALUE: Native = Native::new("raise_value", Effect::External, raise);
 
 /// Takes the pending exception, and fails if a stop is pending instead.
 pub static CATCH: Native = Native::new("catch", Effect::External, Runtime::catch);

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::tree::Variable;
-use crate::ir::{ClassId, FunctionId, Type};
+use crate::ir::{ClassId, FunctionId, Program, Reference, Type};
 
 /// What an expression can give. Each function, class and module is the only instance of an IR class of its own, so
 /// knowing the kind of a callee is knowing its code.
@@ -45,6 +45,11 @@ impl Kind {
             Self::Real => Type::Float,
             Self::Nil | Self::Object(_) | Self::Any => Type::Reference,
         }
+    }
+
+    /// What it says about a value that is held as a reference.
+    pub fn reference(self, program: &Program) -> Reference {
+        if let Self::Object(class) = self { program.instance_of(class) } else { Reference::ANY }
     }
 
     /// The class of a box, field or global that holds it.

@@ -239,7 +239,9 @@ impl<'s> Unit<'s> {
         for (function, specialisation) in self.program.function_ids().zip(self.specialisations) {
             if let Some(body) = specialisation.body {
                 self.program[function] = body.finish();
-                self.program[function].result = self.facts.settled(&Fact::Result(function)).map(Kind::ty);
+                let result = self.facts.settled(&Fact::Result(function));
+                self.program[function].result = result.map(Kind::ty);
+                self.program[function].result_reference = result.unwrap_or(Kind::Any).reference(&self.program);
             }
         }
         self.program

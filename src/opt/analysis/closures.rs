@@ -4,8 +4,9 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::definitions::Definitions;
-use crate::ir::{Callee, FieldRef, FunctionId, Global, Graph, Instruction, Op, Program, Terminator, Type, Value};
+use crate::ir::{
+    Callee, Definitions, FieldRef, FunctionId, Global, Graph, Instruction, Op, Program, Terminator, Type, Value,
+};
 use crate::source::Span;
 
 /// How many holders one search may visit.
@@ -125,6 +126,7 @@ impl Closures {
         };
         match instruction.op {
             Op::Nil | Op::New(_) => {}
+            op if op.is_refinement() => self.flow(own(instruction.arguments[0]), own(result)),
             Op::GetGlobal(global) => self.flow(Holder::Global(global), own(result)),
             Op::GetField(field) => self.flow(Holder::Field(field), own(result)),
             Op::Call(Callee::Direct(callee)) => self.flow(Holder::Result(callee), own(result)),

@@ -10,7 +10,7 @@ use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 use vidi_runtime::native::Effect;
 
-use crate::ir::{BlockData, Callee, Function, Instruction, IntegerOp, Op, Program, Value, VectorOp};
+use crate::ir::{BlockData, Callee, Function, Instruction, Memory, Op, Program, Value};
 
 pub const REGION_COUNT: usize = 128;
 const ARRAY_SHAPES: usize = 0;
@@ -117,9 +117,9 @@ impl Effects {
         let mut summary = Summary::default();
         for data in function.blocks.values() {
             summary.writes |= self.writes_except(data, |op| op == Op::Catch);
-            summary.is_impure |= data.instructions.iter().any(|instruction| match instruction.op {
+            summary.is_impure |= data.work().any(|instruction| match instruction.op {
                 Op::Call(Callee::Native(native)) => native.effect != Effect::Pure,
-                Op::Push(_) | Op::Pop(_) | Op::Call(Callee::Host(_)) => true,
+                Op::Call(Callee::Host(_)) => true,
                 op => op.is_creation() || self.region(op).is_some(),
             });
         }
@@ -136,36 +136,40 @@ impl Effects {
     }
 
     /// The region that a load reads or a store writes.
+    #[inline]
     pub fn region(&self, op: Op) -> Option<usize> {
+        let properties = op.properties();
+        self.region_of(properties.reads).or_else(|| self.region_of(properties.writes))
+    }
+
+    /// None unless the memory is exactly one region.
+    #[inline]
+    fn region_of(&self, memory: Memory) -> Option<usize> {
         let variable = |number: usize| FIRST_VARIABLE + number % (REGION_COUNT - FIRST_VARIABLE);
-        Some(match op {
-            Op::Length | Op::Elements => ARRAY_SHAPES,
-            Op::GetElement(storage) | Op::SetElement(storage) => FIRST_ELEMENTS + storage as usize,
-            Op::GetGlobal(global) | Op::SetGlobal(global) => variable(global.index()),
-            Op::GetField(field) | Op::SetField(field) => {
-                variable(self.first_field[field.class.0 as usize] + field.index as usize)
-            }
-            _ => return None,
-        })
+        match memory {
+            Memory::ArrayShapes => Some(ARRAY_SHAPES),
+            Memory::Elements(storage) => Some(FIRST_ELEMENTS + storage as usize),
+            Memory::Global(global) => Some(variable(global.index())),
+            Memory::Field(field) => Some(variable(self.first_field[field.class.0 as usize] + field.index as usize)),
+            Memory::None | Memory::Locals | Memory::AllElements | Memory::OfCallee(_) | Memory::Everything => None,
+        }
     }
 
     pub fn writes(&self, op: Op) -> Regions {
-        match op {
-            Op::SetElement(_) | Op::SetGlobal(_) | Op::SetField(_) => {
-                self.region(op).map_or(Regions::ALL, Regions::only)
+        match op.properties().writes {
+            Memory::None | Memory::Locals => Regions::default(),
+            one @ (Memory::ArrayShapes | Memory::Elements(_) | Memory::Global(_) | Memory::Field(_)) => {
+                self.region_of(one).map_or(Regions::ALL, Regions::only)
             }
-            Op::Push(_) | Op::Pop(_) => Regions::only(ARRAY_SHAPES),
-            Op::Vector(VectorOp::Store, _) => Regions::ELEMENTS,
-            // A handler stands for whatever its region did before it raised.
-            Op::Catch | Op::Call(Callee::Host(_)) => Regions::ALL,
-            Op::Call(Callee::Native(native)) => match native.effect {
+            Memory::AllElements => Regions::ELEMENTS,
+            Memory::Everything => Regions::ALL,
+            Memory::OfCallee(Callee::Native(native)) => match native.effect {
                 Effect::Pure | Effect::Reads | Effect::External => Regions::default(),
                 Effect::WritesElements => Regions::ELEMENTS,
                 Effect::ResizesArrays => Regions::ELEMENTS | Regions::only(ARRAY_SHAPES),
                 Effect::Anything => Regions::ALL,
             },
-            Op::Call(callee) => self.node(callee).map_or(Regions::ALL, |node| self.summaries[node].writes),
-            _ => Regions::default(),
+            Memory::OfCallee(callee) => self.node(callee).map_or(Regions::ALL, |node| self.summaries[node].writes),
         }
     }
 
@@ -189,31 +193,42 @@ impl Effects {
     }
 }
 
-/// The objects made in this block that no other value can refer to yet.
+/// The objects made in this block that nothing else can refer to yet. Each value that is one of them, perhaps under a
+/// proof, stands with the value that its `New` gave.
 #[derive(Default)]
-pub struct FreshObjects(SmallVec<[Value; 4]>);
+pub struct FreshObjects(SmallVec<[(Value, Value); 8]>);
 
 impl FreshObjects {
+    /// How many of the latest values are followed.
+    const MOST_VALUES: usize = 8;
+
     /// Takes each instruction of a block in turn, and says whether it stores into a fresh object.
     pub fn is_initialised_by(&mut self, instruction: &Instruction) -> bool {
-        let is_access = matches!(instruction.op, Op::SetField(_) | Op::GetField(_) | Op::CheckNil);
-        self.0.retain(|object| !instruction.arguments[usize::from(is_access)..].contains(object));
-        if let Op::New(_) = instruction.op {
-            self.0.truncate(3);
-            self.0.insert_many(0, instruction.result);
+        let is_access = matches!(instruction.op, Op::SetField(_) | Op::GetField(_) | Op::CheckNil | Op::Narrow(..));
+        for &argument in instruction.arguments[usize::from(is_access)..].iter() {
+            if let Some(escaped) = self.object(argument) {
+                self.0.retain(|&mut (_, object)| object != escaped);
+            }
         }
-        matches!(instruction.op, Op::SetField(_)) && self.0.contains(&instruction.arguments[0])
+        let named = match instruction.op {
+            Op::New(_) => instruction.result,
+            Op::CheckNil | Op::Narrow(..) => self.object(instruction.arguments[0]),
+            _ => None,
+        };
+        if let Some(entry) = instruction.result.zip(named) {
+            // An object is forgotten under all its names at once, lest it escape under one that is no longer followed.
+            if let Some(&(_, oldest)) = self.0.first().filter(|_| self.0.len() == Self::MOST_VALUES) {
+                self.0.push(entry);
+                self.0.retain(|&mut (_, object)| object != oldest);
+            } else {
+                self.0.push(entry);
+            }
+        }
+        matches!(instruction.op, Op::SetField(_)) && self.object(instruction.arguments[0]).is_some()
     }
-}
 
-/// Whether it only computes, and is harmless on any operands, so that it may run where it would not have.
-pub fn is_speculable(op: Op) -> bool {
-    match op {
-        Op::Wrapping(op) => !matches!(op, IntegerOp::Divide | IntegerOp::Remainder),
-        Op::Integer(_) | Op::Float(_) | Op::Boolean(_) | Op::Nil | Op::Text(_) | Op::Function(_) => true,
-        Op::Arithmetic(_) | Op::Unary(_) | Op::Compare(_) | Op::Not | Op::Select | Op::IntegerToFloat => true,
-        Op::IsBox(_) | Op::IsHeap | Op::DerivesFrom(_) => true,
-        _ => false,
+    fn object(&self, value: Value) -> Option<Value> {
+        self.0.iter().find(|entry| entry.0 == value).map(|entry| entry.1)
     }
 }
 

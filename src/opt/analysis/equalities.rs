@@ -2,8 +2,8 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::definitions::{Definitions, count_uses};
-use crate::ir::{Block, Comparison, Edge, Function, Graph, Op, Terminator, Value};
+use super::size::count_uses;
+use crate::ir::{Block, Comparison, Definitions, Edge, Function, Graph, Op, Terminator, Value};
 
 /// The branch that ends `block`.
 pub struct Equality {

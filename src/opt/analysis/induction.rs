@@ -1,8 +1,7 @@
 //! Recognises the counter of a normalised loop whose test is at the bottom.
 
-use super::definitions::Definitions;
 use super::loops::{Loop, Loops};
-use crate::ir::{Block, Comparison, Function, IntegerOp, Op, Terminator, Value};
+use crate::ir::{Block, Comparison, Definitions, Function, IntegerOp, Op, Terminator, Value};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Step {

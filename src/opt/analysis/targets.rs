@@ -6,9 +6,11 @@ use std::cell::OnceCell;
 
 use cranelift_entity::EntityRef;
 use rustc_hash::{FxHashMap, FxHashSet};
+use vidi_runtime::native::{Makes, WordKind};
 
 use super::closures::Closures;
-use crate::ir::{ClassId, Function, FunctionId, Op, Program, Selector, Shape, Type};
+use super::constants::class_id;
+use crate::ir::{Callee, ClassId, Function, FunctionId, Instruction, Op, Program, Selector, Shape, Type};
 use crate::source::Span;
 
 type Signature = (Vec<Type>, Option<Type>);
@@ -27,28 +29,24 @@ pub struct Targets {
 impl Targets {
     pub fn new(program: &Program) -> Self {
         let mut children = vec![Vec::new(); program.classes.iter().len()];
-        let mut has_instances = Vec::new();
         for (id, class) in program.classes.iter() {
             class.parent.into_iter().for_each(|parent| children[parent.0 as usize].push(id));
-            // The runtime makes exceptions, and everything that is not an object, without a `New`.
-            has_instances.push(id <= ClassId::HOST_ERROR || !matches!(class.shape, Shape::Object { .. }));
         }
         let mut addressed = FxHashMap::<_, Vec<_>>::default();
         let mut seen = FxHashSet::default();
         let blocks = program.functions.iter().flat_map(|function| function.blocks.values());
         for instruction in blocks.flat_map(|data| &data.instructions) {
-            match instruction.op {
-                Op::New(class) => has_instances[class.0 as usize] = true,
-                Op::Function(target) if seen.insert(target) && !program[target].blocks.is_empty() => {
-                    addressed.entry(signature(&program[target])).or_default().push(target);
-                }
-                _ => {}
+            if let Op::Function(target) = instruction.op
+                && seen.insert(target)
+                && !program[target].blocks.is_empty()
+            {
+                addressed.entry(signature(&program[target])).or_default().push(target);
             }
         }
         Self {
             closures: OnceCell::new(),
             children,
-            has_instances,
+            has_instances: instantiated(program),
             addressed,
             implementations: vec![OnceCell::new(); program.selectors.len()],
         }
@@ -84,6 +82,45 @@ impl Targets {
             found
         })
     }
+}
+
+/// For each class, whether the program can have an instance of it. This is rapid type analysis.
+fn instantiated(program: &Program) -> Vec<bool> {
+    // The runtime makes its own classes, and everything that is not an object, without being asked.
+    let is_made_freely = |id: ClassId, shape| id.0 < ClassId::BUILT_IN_COUNT || !matches!(shape, &Shape::Object { .. });
+    let mut is_made: Vec<_> = program.classes.iter().map(|(id, class)| is_made_freely(id, &class.shape)).collect();
+    let is_known = program.functions.iter().try_for_each(|function| {
+        let instructions = || function.blocks.values().flat_map(|data| &data.instructions);
+        let constant =
+            |it: &Instruction| if let Op::Integer(value) = it.op { it.result.zip(Some(value)) } else { None };
+        let constants = OnceCell::<FxHashMap<_, _>>::new();
+        for instruction in instructions() {
+            match instruction.op {
+                Op::New(class) => is_made[class.0 as usize] = true,
+                Op::Call(Callee::Native(native)) => match native.makes {
+                    Makes::Nothing => {}
+                    Makes::AnyClass => return None,
+                    Makes::GivenClasses => {
+                        let constants = constants.get_or_init(|| instructions().filter_map(constant).collect());
+                        let typed = instruction.arguments.iter().zip(native.parameters);
+                        for (given, _) in typed.filter(|(_, kind)| **kind == WordKind::Class) {
+                            let class = class_id(program, *constants.get(given)?)?;
+                            is_made[class.0 as usize] = true;
+                            if let Shape::Array { element } = program.classes[class].shape {
+                                is_made[element.0 as usize] = true;
+                            }
+                        }
+                    }
+                },
+                _ => {}
+            }
+        }
+        Some(())
+    });
+    if is_known.is_none() {
+        is_made.fill(true);
+    }
+    is_made
 }
 
 pub fn signature(function: &Function) -> Signature {

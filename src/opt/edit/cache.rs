@@ -3,25 +3,52 @@
 //! The stores stay, so memory is right wherever a call or a handler looks at it. What goes is the load, and with it
 //! the wait for the store of the turn before.
 
+use smallvec::SmallVec;
+
 use super::emit::Emitter;
-use crate::ir::{Block, Function, Instruction, Local, Op, Value};
+use crate::ir::{Block, Definitions, Function, Instruction, Local, Op, Value};
 use crate::opt::analysis::effects::matching_load;
 
-/// Where a store writes: the load that reads it, and that load's operands.
-pub fn place_stored(store: &Instruction) -> Option<(Op, &[Value])> {
-    Some((matching_load(store.op)?, store.arguments.split_last()?.1))
+/// A global, a field of one object, or one element.
+#[derive(Clone, PartialEq)]
+pub struct Place {
+    /// The load that reads it.
+    pub load: Op,
+    /// The operands of that load, without their proofs.
+    pub operands: SmallVec<[Value; 4]>,
 }
 
-/// `local` must hold the place's value on entry, and only stores with these same operands may change it.
-pub fn keep_in_local(function: &mut Function, blocks: &[Block], place: (Op, &[Value]), local: Local) {
+impl Place {
+    pub fn loaded(load: &Instruction, definitions: &Definitions) -> Option<Self> {
+        matches!(load.op, Op::GetGlobal(_) | Op::GetField(_) | Op::GetElement(_))
+            .then(|| Self::new(load.op, &load.arguments, definitions))
+    }
+
+    pub fn stored(store: &Instruction, definitions: &Definitions) -> Option<Self> {
+        Some(Self::new(matching_load(store.op)?, store.arguments.split_last()?.1, definitions))
+    }
+
+    pub fn new(load: Op, operands: &[Value], definitions: &Definitions) -> Self {
+        Self { load, operands: operands.iter().map(|&operand| definitions.origin(operand)).collect() }
+    }
+}
+
+/// `local` must hold the place's value on entry, and only stores to this very place may change it.
+pub fn keep_in_local(
+    function: &mut Function,
+    definitions: &Definitions,
+    blocks: &[Block],
+    place: &Place,
+    local: Local,
+) {
     for &block in blocks {
         let instructions = std::mem::take(&mut function.blocks[block].instructions);
         let mut emitter = Emitter::new(function, block);
         for mut instruction in instructions {
-            if (instruction.op, &instruction.arguments[..]) == place {
+            if instruction.op == place.load && Place::loaded(&instruction, definitions).as_ref() == Some(place) {
                 instruction = Instruction::new(Op::GetLocal(local), &[], instruction.result, instruction.site);
-            } else if place_stored(&instruction) == Some(place) {
-                emitter.set(local, instruction.arguments[place.1.len()]);
+            } else if Place::stored(&instruction, definitions).as_ref() == Some(place) {
+                emitter.set(local, instruction.arguments[place.operands.len()]);
             }
             emitter.push(instruction);
         }

@@ -7,8 +7,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::emit::{Emitter, defined_values, map_values, value_like};
-use crate::ir::{Block, Function, Graph, Instruction, Local, Op, Site, Type, Value, promote};
-use crate::opt::analysis::definitions::Definitions;
+use crate::ir::{Block, Definitions, Function, Graph, Instruction, Local, Op, Site, Type, Value, promote};
 use crate::opt::analysis::loops::Loops;
 
 /// One round of copying. Its groups must not overlap, though one may be copied many times.
@@ -78,13 +77,13 @@ impl Copier {
             for index in 0..function.blocks[block].instructions.len() {
                 let Some(&address) = function.blocks[block].instructions[index].arguments.first() else { continue };
                 if self.is_foreign(address, block)
-                    && let Some((Op::Elements, [array, ..])) = definitions.get(address)
+                    && let Some((op @ (Op::Elements | Op::TextStart), [array, ..])) = definitions.get(address)
                 {
                     let (loops, loaded) = surroundings.get_or_insert_with(|| self.addresses_by_loop(function));
                     let home = reload_place(loops, block, |header| loaded.contains(&(header, address)));
                     let reloaded = function.values.push(Type::Address);
                     function.blocks[block].instructions[index].arguments[0] = reloaded;
-                    let reload = Instruction::new(Op::Elements, &[array], Some(reloaded), Site::default());
+                    let reload = Instruction::new(op, &[array], Some(reloaded), Site::default());
                     match home {
                         Some(home) => function.blocks[home].instructions.push(reload),
                         None => reloads.push((index, reload)),
@@ -101,7 +100,8 @@ impl Copier {
         let (loops, mut loaded) = (Loops::new(function), FxHashSet::default());
         for found in loops.iter() {
             let instructions = found.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
-            let addresses = instructions.filter(|it| it.op == Op::Elements).filter_map(|it| it.result);
+            let addresses =
+                instructions.filter(|it| matches!(it.op, Op::Elements | Op::TextStart)).filter_map(|it| it.result);
             loaded.extend(addresses.map(|address| (found.header, self.originals[address].unwrap_or(address))));
         }
         (loops, loaded)

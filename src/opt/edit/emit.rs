@@ -1,6 +1,9 @@
 //! Adds instructions and blocks to a function that is already in SSA form.
 
-use crate::ir::{Block, BlockData, Comparison, Edge, Function, Instruction, IntegerOp, Local, Op, Site, Type, Value};
+use crate::ir::{
+    Block, BlockData, Comparison, Edge, Function, Ground, Instruction, IntegerOp, Local, Op, Reference, Site, Type,
+    Value,
+};
 
 /// Appends to one block, before its terminator.
 pub struct Emitter<'a> {
@@ -39,6 +42,14 @@ impl<'a> Emitter<'a> {
 
     pub fn compare(&mut self, comparison: Comparison, a: Value, b: Value) -> Value {
         self.value(Op::Compare(comparison), &[a, b], Type::Boolean)
+    }
+
+    pub fn narrow(&mut self, reference: Value, to: Reference, ground: Ground) -> Value {
+        self.value(Op::Narrow(to, ground), &[reference], Type::Reference)
+    }
+
+    pub fn in_bounds(&mut self, offset: Value, sequence: Value, ground: Ground) -> Value {
+        self.value(Op::InBounds(ground), &[offset, sequence], Type::Integer)
     }
 
     pub fn get(&mut self, local: Local) -> Value {
@@ -97,11 +108,14 @@ pub fn defined_values(data: &BlockData) -> impl Iterator<Item = Value> {
     data.parameters.iter().copied().chain(data.instructions.iter().filter_map(|instruction| instruction.result))
 }
 
-/// A new value with the type and the bounds of `like`.
+/// A new value with the type and the bounds of `like`, and whatever else is declared about it.
 pub fn value_like(function: &mut Function, like: Value) -> Value {
     let value = function.values.push(function.values[like]);
     if let Some(&bounds) = function.bounds.get(&like) {
         function.bounds.insert(value, bounds);
+    }
+    if let Some(&declared) = function.declared.get(&like) {
+        function.declared.insert(value, declared);
     }
     value
 }

@@ -3,8 +3,7 @@
 //! The old loop always gets at least the last turn. So it alone leads out, and the code after it needs no change.
 
 use super::emit::{Emitter, block_like, edge, parameters_like};
-use crate::ir::{Block, Comparison, Function, Instruction, IntegerOp, Op, Terminator, Value};
-use crate::opt::analysis::definitions::Definitions;
+use crate::ir::{Block, Comparison, Definitions, Function, Instruction, IntegerOp, Op, Terminator, Value};
 use crate::opt::analysis::induction::{Counter, Step};
 use crate::opt::analysis::loops::{Loop, Loops};
 

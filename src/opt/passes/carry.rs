@@ -7,9 +7,11 @@
 //!     jump block1(i + 1)                             jump block1(i + 1, v2)
 //! ```
 
-use crate::ir::{Block, Comparison, Function, Instruction, IntegerOp, Local, Op, Terminator, Type, Value, promote};
+use crate::ir::{
+    Block, Comparison, Definitions, Function, Ground, Instruction, IntegerOp, Local, Op, Terminator, Type, Value,
+    promote,
+};
 use crate::opt::Context;
-use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::induction::{Counter, Step};
 use crate::opt::analysis::loops::{Loop, Loops};
 use crate::opt::edit::emit::{Emitter, block_like};
@@ -58,12 +60,12 @@ fn recurrence(
 ) -> Option<Recurrence> {
     let induction = Counter::of(function, loops, definitions, subject)?.induction;
     let Step::Constant(step @ (1 | -1)) = induction.step else { return None };
-    let from_counter = |offset| match definitions.arithmetic(offset) {
+    let from_counter = |proved| match definitions.arithmetic(definitions.origin(proved)) {
         Some((IntegerOp::Add, base, amount)) if base == induction.value => definitions.integer(amount),
         Some((IntegerOp::Subtract, base, amount)) if base == induction.value => {
             definitions.integer(amount)?.checked_neg()
         }
-        _ => (offset == induction.value).then_some(0),
+        _ => (definitions.origin(proved) == induction.value).then_some(0),
     };
     let instructions = || {
         subject.blocks.iter().flat_map(|&block| function.blocks[block].instructions.iter().map(move |it| (block, it)))
@@ -101,6 +103,7 @@ fn load_first(function: &mut Function, preheader: Block, recurrence: &Recurrence
     let unused = emitter.value(Op::zero(ty), &[], ty);
     emitter.set(local, unused);
     emitter.block = inside;
+    let offset = emitter.in_bounds(offset, recurrence.array, Ground::Range);
     let first = emitter.value(recurrence.load.op, &[recurrence.load.arguments[0], offset], ty);
     emitter.set(local, first);
     function.blocks[inside].terminator = Terminator::Jump(after.into());

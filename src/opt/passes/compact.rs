@@ -26,5 +26,6 @@ pub fn run(function: &mut Function, _: &Context) -> bool {
     }
     function.entry = renumber(function.entry);
     function.bounds = function.bounds.iter().filter_map(|(&value, &bounds)| Some((values[value]?, bounds))).collect();
+    function.declared = function.declared.iter().filter_map(|(&value, &it)| Some((values[value]?, it))).collect();
     false
 }

@@ -2,15 +2,19 @@
 //!
 //! ```text
 //! v2 = call method Area v1, v0     =>       branch (equal v1, Circle), block1, block2
-//!                                       block1: v3 = call Circle.Area v0; jump block3(v3)
-//!                                       block2: v4 = call Square.Area v0; jump block3(v4)
+//!                                       block1: v3 = call Circle.Area (narrow Circle v0); jump block3(v3)
+//!                                       block2: v4 = call Square.Area (narrow Square v0); jump block3(v4)
 //!                                       block3(v2):
 //! ```
 
-use crate::ir::{Block, Callee, Comparison, Function, FunctionId, Instruction, Op, Terminator, Type};
+use crate::ir::{
+    Block, Callee, Comparison, Definitions, Function, FunctionId, Ground, Instruction, Op, Program, Reference,
+    Terminator, Type, Value,
+};
 use crate::opt::Context;
-use crate::opt::analysis::definitions::Definitions;
+use crate::opt::analysis::constants::class_id;
 use crate::opt::analysis::loops::{Loops, is_rare};
+use crate::opt::analysis::targets::{resolve, signature};
 use crate::opt::edit::emit::{Emitter, block_like, edge, value_like};
 
 /// How many comparisons may stand in for one dispatch.
@@ -42,7 +46,7 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
             match choice.filter(|choice| choice.tested.is_empty() || (may_grow && spare > 4 * MOST_TESTS)) {
                 Some(choice) => {
                     spare -= 4 * choice.tested.len();
-                    current = dispatch(function, current, &instruction, &choice);
+                    current = dispatch(function, context.program, current, &instruction, &choice);
                     changed = true;
                 }
                 None => function.blocks[current].instructions.push(instruction),
@@ -54,19 +58,31 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
 }
 
 fn choose(function: &Function, context: &Context, definitions: &Definitions, call: &Instruction) -> Option<Choice> {
-    match call.op {
+    let signature_of_call = || {
+        let parameters = call.arguments[1..].iter().map(|&argument| function.values[argument]).collect();
+        (parameters, call.result.map(|result| function.values[result]))
+    };
+    // Code that can never run may be left with a callee of the wrong type.
+    let certainly = |target: FunctionId| {
+        let fits = signature(&context.program[target]) == signature_of_call();
+        fits.then_some(Choice { tested: Vec::new(), otherwise: target })
+    };
+    let Op::Call(callee @ (Callee::Method(_) | Callee::Indirect)) = call.op else { return None };
+    match (callee, definitions.op(call.arguments[0])) {
+        (Callee::Method(selector), Some(Op::Integer(class))) => {
+            certainly(resolve(context.program, selector, class_id(context.program, class)?)?)
+        }
+        (Callee::Indirect, Some(Op::Function(target))) => certainly(target),
         // A call on a type, rather than on an instance, can name any class.
-        Op::Call(Callee::Method(selector)) if definitions.op(call.arguments[0]) == Some(Op::ClassOf) => {
+        (Callee::Method(selector), Some(Op::ClassOf)) => {
             let ((otherwise, _), others) = context.targets.implementations(context.program, selector).split_last()?;
             let tests = others
                 .iter()
                 .flat_map(|(target, classes)| classes.iter().map(|it| (Op::Integer(it.0.into()), *target)));
             Choice::among(tests, *otherwise)
         }
-        Op::Call(Callee::Indirect) => {
-            let parameters = call.arguments[1..].iter().map(|&argument| function.values[argument]).collect();
-            let types = (parameters, call.result.map(|result| function.values[result]));
-            let targets = context.targets.addressed(context.program, call.site.span, &types);
+        (Callee::Indirect, _) => {
+            let targets = context.targets.addressed(context.program, call.site.span, &signature_of_call());
             let (otherwise, others) = targets.split_last()?;
             Choice::among(others.iter().map(|&target| (Op::Function(target), target)), *otherwise)
         }
@@ -82,19 +98,25 @@ impl Choice {
 }
 
 /// Returns the block in which the code after the call goes on.
-fn dispatch(function: &mut Function, mut block: Block, call: &Instruction, choice: &Choice) -> Block {
+fn dispatch(
+    function: &mut Function,
+    program: &Program,
+    mut block: Block,
+    call: &Instruction,
+    choice: &Choice,
+) -> Block {
     let after = block_like(function, block);
     function.blocks[after].parameters.extend(call.result);
     let call_in = |function: &mut Function, block: Block, target: FunctionId| {
-        let result = call.result.map(|result| value_like(function, result));
-        let data = &mut function.blocks[block];
-        data.instructions.push(Instruction::new(
-            Op::Call(Callee::Direct(target)),
-            &call.arguments[1..],
-            result,
-            call.site,
-        ));
-        data.terminator = Terminator::Jump(edge(after, result.as_slice()));
+        let (callee, result) = (&program[target], call.result.map(|result| value_like(function, result)));
+        let stated = call.result.map_or(Reference::ANY, |result| function.declared(result));
+        let mut emitter = Emitter::new(function, block);
+        let passed = call.arguments[1..].iter().zip(callee.parameters());
+        let arguments: Vec<_> = passed.map(|(&it, &to)| narrowed(&mut emitter, it, callee.declared(to))).collect();
+        emitter.push(Instruction::new(Op::Call(Callee::Direct(target)), &arguments, result, call.site));
+        let is_as_stated = program.fits(callee.result_reference, stated);
+        let result = result.map(|result| if is_as_stated { result } else { narrowed(&mut emitter, result, stated) });
+        function.blocks[block].terminator = Terminator::Jump(edge(after, result.as_slice()));
     };
     for &(constant, target) in &choice.tested {
         let mut emitter = Emitter::new(function, block);
@@ -107,4 +129,9 @@ fn dispatch(function: &mut Function, mut block: Block, call: &Instruction, choic
     }
     call_in(function, block, choice.otherwise);
     after
+}
+
+/// A dispatch reaches a function only with the values that it was written for.
+fn narrowed(emitter: &mut Emitter, value: Value, to: Reference) -> Value {
+    if to == Reference::ANY { value } else { emitter.narrow(value, to, Ground::Dispatch) }
 }

@@ -8,11 +8,11 @@
 //! The copies keep their tests, and the last leads back into the loop. Cleaning up folds those away, so a wrong count
 //! of the turns could cost only speed.
 
-use crate::ir::{Block, Function, Op, Terminator};
+use crate::ir::{Block, Definitions, Function, Op, Terminator};
 use crate::opt::Context;
-use crate::opt::analysis::definitions::{Definitions, size};
 use crate::opt::analysis::induction::{Step, inductions};
 use crate::opt::analysis::loops::{Loop, Loops, is_rare};
+use crate::opt::analysis::size::size;
 use crate::opt::edit::copy::Copier;
 use crate::opt::edit::emit::redirect;
 use crate::opt::edit::normalise::normalised_loops;

@@ -8,11 +8,11 @@
 
 use indexmap::IndexSet;
 
-use crate::ir::{Block, Edge, Function, Global, Instruction, Local, Op, Terminator, promote};
+use crate::ir::{Block, Definitions, Edge, Function, Global, Instruction, Local, Op, Terminator, promote};
 use crate::opt::Context;
 use crate::opt::analysis::effects::Regions;
 use crate::opt::analysis::loops::{Loop, Loops};
-use crate::opt::edit::cache::keep_in_local;
+use crate::opt::edit::cache::{Place, keep_in_local};
 use crate::opt::edit::emit::Emitter;
 use crate::opt::edit::normalise::normalised_loops;
 
@@ -26,6 +26,7 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
         return false;
     }
     let loops = normalised_loops(function);
+    let definitions = Definitions::new(function, &loops.graph);
     for found in loops.iter() {
         for global in candidates(function, context, found) {
             let ty = context.program.type_of(context.program.globals[global].class);
@@ -33,7 +34,8 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
             let mut emitter = Emitter::new(function, found.preheader);
             let initial = emitter.value(Op::GetGlobal(global), &[], ty);
             emitter.set(local, initial);
-            keep_in_local(function, &found.blocks, (Op::GetGlobal(global), &[]), local);
+            let place = Place::new(Op::GetGlobal(global), &[], &definitions);
+            keep_in_local(function, &definitions, &found.blocks, &place, local);
             found.blocks.iter().for_each(|&arm| _ = store_at_join(function, (&loops, found), arm, (global, local)));
         }
     }
@@ -54,7 +56,7 @@ fn store_at_join(
     let &[branch] = loops.graph.predecessors(arm) else { return None };
     let is_triangle = function.blocks[branch].terminator.edges().iter().any(|edge| edge.block == join);
     let stays = loops.contains(found, join) && loops.headed_by(join).is_none();
-    let is_short = data.instructions.len() <= LONGEST_ARM && data.instructions.last()?.op == Op::SetGlobal(global);
+    let is_short = data.work().count() <= LONGEST_ARM && data.instructions.last()?.op == Op::SetGlobal(global);
     if !(is_triangle && stays && is_short && data.handler == function.blocks[join].handler) {
         return None;
     }

@@ -5,9 +5,8 @@
 //! block2: v2 = add v1, 1; jump block1(v2)           branch (not_equal v2, n + 1), block1(v2), block3
 //! ```
 
-use crate::ir::{Comparison, Function, IntegerOp, Op, Terminator};
+use crate::ir::{Comparison, Definitions, Function, IntegerOp, Op, Terminator};
 use crate::opt::Context;
-use crate::opt::analysis::definitions::Definitions;
 use crate::opt::analysis::induction::{Counter, Step};
 use crate::opt::analysis::loops::Loop;
 use crate::opt::edit::emit::Emitter;

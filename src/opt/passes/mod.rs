@@ -5,6 +5,7 @@ mod carry;
 mod compact;
 mod dead_code;
 mod devirtualise;
+pub mod erase;
 mod escape;
 mod flatten;
 mod globals;
@@ -20,6 +21,7 @@ mod sink;
 mod switch;
 mod thread;
 mod tidy;
+mod types;
 mod unroll;
 mod vectorise;
 mod version;
@@ -27,7 +29,7 @@ mod version;
 #[cfg(test)]
 mod tests;
 
-use super::{Context, Executor};
+use super::{Context, Effort, Executor};
 use crate::ir::{Function, verify};
 
 /// Returns whether it changed anything that [`CLEAN_UP`] should look at.
@@ -38,18 +40,21 @@ const CLEAN_UP: &[Pass] = &[tidy::run, simplify::run, dead_code::run, thread::ru
 const CLEAN_UP_ROUNDS: usize = 4;
 
 /// Repeated, since each call that is inlined shows more calls and more objects.
-const EXPAND: &[Pass] = &[devirtualise::run, inline::run, flatten::run, escape::run];
+const EXPAND: &[Pass] = &[devirtualise::run, inline::run, types::run, flatten::run, escape::run];
 const EXPAND_ROUNDS: usize = 8;
 
 const REFINE: &[Pass] = &[
     inline::base_cases,
     globals::run,
     propagate::run,
+    types::run,
+    devirtualise::run,
     rotate::run,
     ranges::run,
     version::run::<2>,
     version::run::<1>,
     version::run::<0>,
+    types::run,
 ];
 
 const FOR_PROCESSOR: &[Pass] = &[
@@ -65,10 +70,18 @@ const FOR_PROCESSOR: &[Pass] = &[
 ];
 const FOR_INTERPRETER: &[Pass] = &[ranges::run, unroll::run];
 
+/// All that a very large routine gets.
+const QUICK: &[Pass] =
+    &[tidy::run, devirtualise::run, inline::run, tidy::run, simplify::run, dead_code::run, compact::run];
+
 /// These leave shapes that suit the machine, which cleaning up would undo.
 const FINISH: &[Pass] = &[latch::run, compact::run];
 
 pub(super) fn run_all(function: &mut Function, context: &Context, executor: Executor) {
+    if Effort::for_optimising(function) == Effort::Quick {
+        QUICK.iter().for_each(|&pass| _ = run(pass, function, context));
+        return;
+    }
     clean_up(function, context);
     repeat(EXPAND_ROUNDS, || run_and_clean_up(EXPAND, function, context));
     run_and_clean_up(REFINE, function, context);
@@ -96,8 +109,8 @@ fn repeat(limit: usize, mut round: impl FnMut() -> bool) {
 }
 
 fn run(pass: Pass, function: &mut Function, context: &Context) -> bool {
-    let changed = pass(function, context);
-    if cfg!(debug_assertions)
+    let changed = (context.may_run)(function) && pass(function, context);
+    if (cfg!(debug_assertions) || context.verifies)
         && changed
         && let Err(fault) = verify(context.program, function)
     {

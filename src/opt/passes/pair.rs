@@ -11,7 +11,6 @@ use smallvec::SmallVec;
 
 use crate::ir::{Block, FloatOp, FloatUnaryOp, Function, Graph, Instruction, Op, Storage, Type, Value, VectorOp};
 use crate::opt::Context;
-use crate::opt::analysis::effects::is_speculable;
 use crate::opt::edit::emit::Emitter;
 
 /// How many instructions may lie between the two.
@@ -60,7 +59,7 @@ fn take_partner(first: &Instruction, later: &mut [Option<Instruction>]) -> Optio
     let mut needed = Vec::new();
     for (index, instruction) in later[..partner].iter().enumerate().rev() {
         if let Some(instruction) = instruction.as_ref().filter(|it| it.result.is_some_and(|it| wanted.contains(&it))) {
-            is_speculable(instruction.op).then(|| wanted.extend(&instruction.arguments))?;
+            instruction.op.is_speculable().then(|| wanted.extend(&instruction.arguments))?;
             needed.push(index);
         }
     }

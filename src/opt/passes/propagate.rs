@@ -10,10 +10,9 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
-use crate::ir::{Block, ClassId, Function, Graph, Instruction, Op, Program, Site, Terminator, Value};
+use crate::ir::{Block, ClassId, Function, Graph, Instruction, Op, Program, Reference, Site, Terminator, Value};
 use crate::opt::Context;
 use crate::opt::analysis::constants::constant_result;
-use crate::opt::analysis::definitions::is_constant;
 use crate::opt::edit::emit::Emitter;
 
 const ROUNDS: usize = 10;
@@ -24,7 +23,6 @@ enum Knowledge {
     NeverComputed,
     /// Always the result of this operation: a constant, a new object or a box.
     MadeBy(Op),
-    NotNil,
     Anything,
 }
 
@@ -33,13 +31,8 @@ impl Knowledge {
         match (self, other) {
             (Self::NeverComputed, known) | (known, Self::NeverComputed) => known,
             _ if self == other => self,
-            _ if self.is_not_nil() && other.is_not_nil() => Self::NotNil,
             _ => Self::Anything,
         }
-    }
-
-    fn is_not_nil(self) -> bool {
-        matches!(self, Self::NotNil | Self::MadeBy(Op::New(_) | Op::NewArray(_) | Op::Box(_) | Op::Text(_)))
     }
 
     fn maker(self) -> Option<Op> {
@@ -104,11 +97,19 @@ impl Propagation<'_> {
         let maker = |index: usize| self.values[*instruction.arguments.get(index)?].maker();
         match (instruction.op, &instruction.arguments[..]) {
             (op @ (Op::New(_) | Op::NewArray(_) | Op::Box(_)), _) => Knowledge::MadeBy(op),
-            (op, _) if is_constant(op) => Knowledge::MadeBy(op),
+            (op, _) if op.is_constant() => Knowledge::MadeBy(op),
+            (Op::CheckNil, &[a]) => self.refined(a, Reference::NOT_NIL),
+            (Op::Narrow(stated, _), &[a]) => self.refined(a, stated),
             (Op::Select, &[_, a, b]) => self.values[a].or(self.values[b]),
             (op, _) => (maker(0).and_then(|first| constant_result(self.program, op, first, maker(1))))
                 .map_or(Knowledge::Anything, Knowledge::MadeBy),
         }
+    }
+
+    /// What is known about a value stays known under a check or a proof, unless it contradicts that.
+    fn refined(&self, value: Value, stated: Reference) -> Knowledge {
+        let agrees = |op| self.program.made_by(op).is_some_and(|made| self.program.fits(made, stated));
+        if self.values[value].maker().is_none_or(agrees) { self.values[value] } else { Knowledge::Anything }
     }
 
     fn edge_taken(&self, terminator: &Terminator) -> Option<usize> {
@@ -119,7 +120,7 @@ impl Propagation<'_> {
     }
 
     fn constant(&self, value: Value) -> Option<Op> {
-        self.values[value].maker().filter(|&op| is_constant(op))
+        self.values[value].maker().filter(|&op| op.is_constant())
     }
 
     /// Other boxes are objects on the heap, which would be made again at each use.
@@ -131,15 +132,14 @@ impl Propagation<'_> {
     }
 
     fn rewrite_body(&mut self, function: &mut Function, block: Block) {
-        function.blocks[block].instructions.retain_mut(|instruction| {
+        for instruction in &mut function.blocks[block].instructions {
             if let Some(constant) =
                 instruction.result.and_then(|it| self.constant(it)).filter(|&it| it != instruction.op)
             {
                 *instruction = Instruction::new(constant, &[], instruction.result, instruction.site);
                 self.changed = true;
             }
-            instruction.op != Op::CheckNil || !self.values[instruction.arguments[0]].is_not_nil()
-        });
+        }
         let mut terminator = std::mem::take(&mut function.blocks[block].terminator);
         if let Some(taken) = self.edge_taken(&terminator) {
             terminator = Terminator::Jump(terminator.edges()[taken].clone());

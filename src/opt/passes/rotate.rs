@@ -9,7 +9,6 @@
 
 use crate::ir::{Block, Function, Terminator};
 use crate::opt::Context;
-use crate::opt::analysis::effects::is_speculable;
 use crate::opt::analysis::loops::{Loop, Loops, is_rare};
 use crate::opt::edit::copy::Copier;
 use crate::opt::edit::emit::redirect;
@@ -36,8 +35,8 @@ fn is_top_tested(function: &Function, loops: &Loops, found: &Loop) -> bool {
         _ => false,
     };
     let latch = &function.blocks[found.latch];
-    let only_steps = latch.instructions.len() <= 1 && latch.instructions.iter().all(|it| is_speculable(it.op));
+    let only_steps = latch.instructions.len() <= 1 && latch.instructions.iter().all(|it| it.op.is_speculable());
     let is_bottom_tested = ends_loop(found.latch)
         || (only_steps && matches!(*loops.graph.predecessors(found.latch), [before] if ends_loop(before)));
-    ends_loop(found.header) && !is_bottom_tested && function.blocks[found.header].instructions.len() <= LARGEST_TEST
+    ends_loop(found.header) && !is_bottom_tested && function.blocks[found.header].work().count() <= LARGEST_TEST
 }

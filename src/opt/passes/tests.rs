@@ -10,7 +10,7 @@ fn check(name: &str, earlier: &[Pass], pass: Pass, source: &str) {
     let script = Engine::builder().build().unwrap().compile("test.vidi", source).unwrap();
     let program = script.program();
     let id = program.function_ids().find(|&id| program[id].name == "Subject").unwrap();
-    let (optimiser, mut function) = (Optimiser::new(program), program[id].clone());
+    let (optimiser, mut function) = (Optimiser::new(program, true), program[id].clone());
     let context = optimiser.context(program, Some(id), &function);
     let list = |function: &mut Function| {
         compact::run(function, &context);

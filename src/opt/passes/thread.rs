@@ -10,10 +10,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Block, BlockData, Function, Graph, Op, Terminator, Value};
+use crate::ir::{Block, BlockData, Definitions, Function, Graph, Op, Terminator, Value};
 use crate::opt::Context;
 use crate::opt::analysis::constants::constant_result;
-use crate::opt::analysis::definitions::{Definitions, is_constant};
 use crate::opt::edit::copy::Copier;
 
 const LARGEST_JOIN: usize = 6;
@@ -47,7 +46,7 @@ fn is_candidate(function: &Function, graph: &Graph, block: Block) -> bool {
     let data = &function.blocks[block];
     matches!(data.terminator, Terminator::Branch(..))
         && !data.parameters.is_empty()
-        && data.instructions.len() <= LARGEST_JOIN
+        && data.work().count() <= LARGEST_JOIN
         && graph.predecessors(block).len() > 1
         && graph.predecessors(block).iter().all(|&from| graph.position(from) < graph.position(block))
 }
@@ -55,14 +54,17 @@ fn is_candidate(function: &Function, graph: &Graph, block: Block) -> bool {
 fn settles(context: &Context, definitions: &Definitions, join: &BlockData, arguments: &[Value]) -> bool {
     let passed = join.parameters.iter().zip(arguments);
     let mut known: FxHashMap<Value, Op> =
-        passed.filter_map(|(&parameter, &argument)| Some((parameter, definitions.op(argument)?))).collect();
+        passed.filter_map(|(&parameter, &argument)| Some((parameter, definitions.maker(argument)?))).collect();
     for instruction in &join.instructions {
         let operand = |index: usize| {
             let value = *instruction.arguments.get(index)?;
             known.get(&value).copied().or_else(|| definitions.constant(value))
         };
-        let constant = operand(0).and_then(|first| constant_result(context.program, instruction.op, first, operand(1)));
+        let constant = match instruction.op {
+            Op::CheckNil | Op::Narrow(..) => operand(0),
+            op => operand(0).and_then(|first| constant_result(context.program, op, first, operand(1))),
+        };
         known.extend(instruction.result.zip(constant));
     }
-    join.terminator.operand().and_then(|condition| known.get(&condition)).is_some_and(|&op| is_constant(op))
+    join.terminator.operand().and_then(|condition| known.get(&condition)).is_some_and(|&op| op.is_constant())
 }

@@ -9,9 +9,9 @@
 use cranelift_entity::SecondaryMap;
 
 use super::dead_code::retain_parameters;
-use crate::ir::{Block, Edge, Function, Graph, Terminator, Value};
+use crate::ir::{Block, Edge, Function, Graph, Ground, Op, Terminator, Value};
 use crate::opt::Context;
-use crate::opt::analysis::definitions::count_uses;
+use crate::opt::analysis::size::count_uses;
 use crate::opt::edit::emit::map_uses;
 
 /// Each round sees through one more level of nested loops.
@@ -19,10 +19,22 @@ const PARAMETER_ROUNDS: usize = 6;
 
 pub fn run(function: &mut Function, _: &Context) -> bool {
     let graph = Graph::new(function);
+    detach_proofs(function, &graph);
     let mut changed = remove_redundant_parameters(function, &graph);
     changed |= join_lines(function, &graph);
     let graph = if changed { Graph::new(function) } else { graph };
     skip_empty_blocks(function, &graph) | changed
+}
+
+/// The verifier has seen each new proof behind its test. From here on, that branch may be folded or moved away.
+fn detach_proofs(function: &mut Function, graph: &Graph) {
+    for &block in graph.order() {
+        for instruction in &mut function.blocks[block].instructions {
+            if let Op::Narrow(_, ground @ Ground::Test) = &mut instruction.op {
+                *ground = Ground::Earlier;
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]

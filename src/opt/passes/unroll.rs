@@ -8,9 +8,8 @@
 use rustc_hash::FxHashMap;
 
 use super::pair::on_both_lanes;
-use crate::ir::{Function, Op, Value};
+use crate::ir::{Definitions, Function, Op, Value};
 use crate::opt::Context;
-use crate::opt::analysis::definitions::Definitions;
 use crate::opt::edit::emit::value_like;
 use crate::opt::edit::normalise::normalised_loops;
 use crate::opt::edit::stride::{SimpleLoop, Stride};
@@ -28,7 +27,7 @@ pub fn run(function: &mut Function, _: &Context) -> bool {
         let divides = narrow.body.iter().any(|instruction| on_both_lanes(instruction.op).is_some());
         let (turns, largest) = if divides { (2, LARGEST_DIVIDING_BODY) } else { (TURNS, LARGEST_BODY) };
         if !narrow.is_remainder
-            && narrow.body.len() <= largest
+            && narrow.body.iter().filter(|instruction| !instruction.op.is_proof()).count() <= largest
             && narrow.body.iter().all(|instruction| is_quick(instruction.op))
         {
             let stride = Stride::new(function, &narrow, turns);

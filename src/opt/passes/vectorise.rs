@@ -12,9 +12,10 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{Comparison, Function, Instruction, IntegerOp, Op, Storage, Type, Value, VectorOp};
+use crate::ir::{
+    Comparison, Definitions, Function, Ground, Instruction, IntegerOp, Op, Storage, Type, Value, VectorOp,
+};
 use crate::opt::Context;
-use crate::opt::analysis::definitions::Definitions;
 use crate::opt::edit::emit::Emitter;
 use crate::opt::edit::normalise::normalised_loops;
 use crate::opt::edit::stride::{SimpleLoop, Stride};
@@ -36,6 +37,8 @@ enum Kind {
 struct Shape {
     kinds: FxHashMap<Value, Kind>,
     element_size: usize,
+    /// The array or the text that each address points into.
+    sequences: FxHashMap<Value, Value>,
     /// Pairs of addresses that must differ, lest one turn read or overwrite what another writes.
     distinct: IndexSet<(Value, Value)>,
 }
@@ -43,8 +46,13 @@ struct Shape {
 pub fn run(function: &mut Function, _: &Context) -> bool {
     let loops = normalised_loops(function);
     let definitions = Definitions::new(function, &loops.graph);
-    for narrow in SimpleLoop::all(function, &loops, &definitions) {
-        if let Some(shape) = Shape::of(function, &narrow) {
+    for mut narrow in SimpleLoop::all(function, &loops, &definitions) {
+        // The wide loop makes proofs of its own, about whole vectors.
+        narrow.body.retain(|instruction| !matches!(instruction.op, Op::InBounds(_)));
+        for access in narrow.body.iter_mut().filter(|instruction| accessed(instruction.op).is_some()) {
+            access.arguments[1] = definitions.origin(access.arguments[1]);
+        }
+        if let Some(shape) = Shape::of(function, &definitions, &narrow) {
             widen(function, &narrow, &shape);
         }
     }
@@ -56,7 +64,7 @@ fn accessed(op: Op) -> Option<Storage> {
 }
 
 impl Shape {
-    fn of(function: &Function, narrow: &SimpleLoop) -> Option<Self> {
+    fn of(function: &Function, definitions: &Definitions, narrow: &SimpleLoop) -> Option<Self> {
         let accesses: Vec<&Instruction> = narrow.body.iter().filter(|it| accessed(it.op).is_some()).collect();
         let element_size = accessed(accesses.first()?.op)?.size();
         let is_uniform =
@@ -65,7 +73,9 @@ impl Shape {
             return None;
         }
         let kinds = FxHashMap::from_iter([(narrow.counter.induction.value, Kind::Offset)]);
-        let mut shape = Self { kinds, element_size, distinct: IndexSet::new() };
+        let sequence = |it: &&Instruction| Some((it.arguments[0], definitions.get(it.arguments[0])?.1[0]));
+        let sequences = accesses.iter().map(sequence).collect::<Option<_>>()?;
+        let mut shape = Self { kinds, element_size, sequences, distinct: IndexSet::new() };
         let used: FxHashSet<Value> = narrow.body.iter().flat_map(|it| it.arguments.iter().copied()).collect();
         let condition = function.blocks[narrow.header].terminator.operand().filter(|it| !used.contains(it))?;
         for instruction in narrow.body.iter().filter(|it| it.result != Some(condition)) {
@@ -154,6 +164,10 @@ fn widen_instruction(
         Op::SetElement(_) => (VectorOp::Store, 2),
         op => (shape.lane_op(op)?, 0),
     };
+    if let Some(&sequence) = accessed(instruction.op).and_then(|_| shape.sequences.get(&arguments[0])) {
+        // Each lane is at the offset of an iteration that the old loop would have done.
+        arguments[1] = Emitter::new(function, stride.body).in_bounds(arguments[1], sequence, Ground::Range);
+    }
     let lanes = shape.lanes(function.values[instruction.result.or(instruction.arguments.last().copied())?]);
     for argument in &mut arguments[first_lanes..] {
         if function.values[*argument] != Type::Vector {

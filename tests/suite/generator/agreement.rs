@@ -16,8 +16,11 @@ type Mode = (&'static str, fn(Builder) -> Builder);
 const MODES: &[Mode] = &[
     ("--tier interpret --no-optimise", |builder| builder.tier(Tier::Interpret).optimise(false)),
     ("--tier interpret", |builder| builder.tier(Tier::Interpret)),
+    ("--tier jit --check-accesses", |builder| builder.tier(Tier::Jit).check_accesses(true)),
+    ("--check-accesses", |builder| builder.check_accesses(true)),
     ("--tier auto", |builder| builder),
     ("--tier jit --heap-stress", |builder| builder.tier(Tier::Jit).stress_heap(true)),
+    ("--tier jit --no-optimise", |builder| builder.tier(Tier::Jit).optimise(false)),
 ];
 
 /// A generated program ends, so its timeout only turns a hang into a failure. A timeout changes the machine code, so

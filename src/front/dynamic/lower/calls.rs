@@ -28,7 +28,8 @@ impl Body<'_, '_> {
     pub(super) fn call_unknown(&mut self, callee: Operand, passing: Passing, arguments: &[Operand]) -> Option<Operand> {
         self.either(
             |body, otherwise| {
-                let mut values = vec![body.class_of(callee, otherwise), callee.value];
+                let on_heap = body.on_heap(callee, otherwise);
+                let mut values = vec![body.builder.value(Op::ClassOf, &[on_heap], Type::Integer), on_heap];
                 values.extend(arguments.iter().map(|&argument| body.boxed(argument)));
                 let selector = body.unit.call_selector(passing);
                 Some(body.emit(Op::Call(Callee::Method(selector)), &values, Kind::Any))
@@ -195,7 +196,7 @@ impl Body<'_, '_> {
         if kind.ty() != Type::Reference {
             return self.load(variable);
         }
-        let unchecked = Operand::new(self.load(variable)?.value, Kind::Any);
+        let unchecked = Operand::new(self.load_unproved(variable)?.value, Kind::Any);
         self.either(
             |body, otherwise| body.narrow(unchecked, kind, otherwise),
             |body| body.fail("__not_callable", &[unchecked]),

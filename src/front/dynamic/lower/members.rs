@@ -11,7 +11,7 @@ use crate::front::dynamic::facts::Kind;
 use crate::front::dynamic::layout::Meaning;
 use crate::front::dynamic::tree::{Blueprint, CONSTRUCTOR, HIDDEN, Member};
 use crate::front::dynamic::unit::Job;
-use crate::ir::{Edge, FieldRef, Op, Terminator};
+use crate::ir::{Edge, FieldRef, Ground, Op, Terminator};
 
 impl<'s> Body<'_, 's> {
     /// A class as a value has every member of its instances but the fields.
@@ -240,7 +240,8 @@ impl<'s> Body<'_, 's> {
         self.builder.terminate(Terminator::Switch { value, cases, edges });
         for (class, block) in owners.into_iter().zip(blocks) {
             self.builder.switch_to(block);
-            if let Some(result) = case(self, Operand::new(receiver.value, Kind::Object(class))) {
+            let known = self.known_as(receiver.value, Kind::Object(class), Ground::Test);
+            if let Some(result) = case(self, known) {
                 self.give(result);
             }
         }

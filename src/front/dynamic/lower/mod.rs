@@ -89,6 +89,7 @@ impl<'u, 's> Body<'u, 's> {
     fn lower(mut self, job: &Job, kinds: &[Kind]) -> Builder {
         let parameters: Vec<_> =
             kinds.iter().map(|&kind| Operand::new(self.builder.parameter(kind.ty()), kind)).collect();
+        parameters.iter().for_each(|&parameter| self.declare_kind(parameter));
         if let Some(result) = self.job(job, &parameters) {
             self.give(result);
         }

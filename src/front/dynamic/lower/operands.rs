@@ -5,7 +5,7 @@ use vidi_runtime::dynamic::Sort;
 use super::Body;
 use super::flow::Label;
 use crate::front::dynamic::facts::Kind;
-use crate::ir::{ClassId, Comparison, Op, Storage, Type, Value};
+use crate::ir::{ClassId, Comparison, Ground, Op, Reference, Storage, Type, Value};
 
 #[derive(Clone, Copy)]
 pub struct Operand {
@@ -30,6 +30,17 @@ enum Extent {
 impl Body<'_, '_> {
     pub(super) fn emit(&mut self, op: Op, arguments: &[Value], kind: Kind) -> Operand {
         Operand::new(self.builder.value(op, arguments, kind.ty()), kind)
+    }
+
+    /// States the kind of a parameter, or of the result of a call.
+    pub(super) fn declare_kind(&mut self, operand: Operand) {
+        self.builder.declare(operand.value, operand.kind.reference(&self.unit.program));
+    }
+
+    /// The value, proved to be of a kind that its own type does not show.
+    pub(super) fn known_as(&mut self, value: Value, kind: Kind, ground: Ground) -> Operand {
+        let Kind::Object(_) = kind else { return Operand::new(value, kind) };
+        Operand::new(self.builder.narrow(value, kind.reference(&self.unit.program), ground), kind)
     }
 
     pub(super) fn nil(&mut self) -> Operand {
@@ -90,16 +101,26 @@ impl Body<'_, '_> {
         };
         self.guard(holds, otherwise);
         Some(match kind.ty() {
-            Type::Reference => Operand::new(operand.value, kind),
-            _ => self.emit(Op::Unbox(kind.class()), &[operand.value], kind),
+            Type::Reference => self.known_as(operand.value, kind, Ground::Test),
+            _ => {
+                let boxed =
+                    self.builder.narrow(operand.value, self.unit.program.instance_of(kind.class()), Ground::Test);
+                self.emit(Op::Unbox(kind.class()), &[boxed], kind)
+            }
         })
+    }
+
+    /// A boxed value, proved to be on the heap. Goes to `otherwise` if it is not.
+    pub(super) fn on_heap(&mut self, operand: Operand, otherwise: &mut Label) -> Value {
+        let is_heap = self.builder.value(Op::IsHeap, &[operand.value], Type::Boolean);
+        self.guard(is_heap, otherwise);
+        self.builder.narrow(operand.value, Reference::HEAP, Ground::Test)
     }
 
     /// The class of a boxed value. Goes to `otherwise` if it is not on the heap.
     pub(super) fn class_of(&mut self, operand: Operand, otherwise: &mut Label) -> Value {
-        let is_heap = self.builder.value(Op::IsHeap, &[operand.value], Type::Boolean);
-        self.guard(is_heap, otherwise);
-        self.builder.value(Op::ClassOf, &[operand.value], Type::Integer)
+        let on_heap = self.on_heap(operand, otherwise);
+        self.builder.value(Op::ClassOf, &[on_heap], Type::Integer)
     }
 
     pub(super) fn is_nil(&mut self, operand: Operand) -> Operand {

@@ -6,7 +6,7 @@ use super::flow::Label;
 use super::operands::Operand;
 use crate::front::dynamic::facts::Kind;
 use crate::front::dynamic::tree::Operator;
-use crate::ir::{CheckedOp, Comparison, FloatOp, FloatUnaryOp, IntegerOp, Op, Storage, Type, Value};
+use crate::ir::{CheckedOp, Comparison, FloatOp, FloatUnaryOp, Ground, IntegerOp, Op, Storage, Type, Value};
 
 /// Below this, a Float holds every whole number.
 const EXACT_LIMIT: f64 = (1u64 << 53) as f64;
@@ -161,6 +161,7 @@ impl Body<'_, '_> {
         let (zero, length) = (self.builder.integer(0), self.builder.value(Op::Length, &[list], Type::Integer));
         self.require(Comparison::GreaterOrEqual, offset, zero, otherwise);
         self.require(Comparison::Less, offset, length, otherwise);
+        let offset = self.builder.in_bounds(offset, list, Ground::Range);
         Some([self.builder.value(Op::Elements, &[list], Type::Address), offset])
     }
 

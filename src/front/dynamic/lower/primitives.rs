@@ -77,8 +77,8 @@ impl Body<'_, '_> {
         let values = self.checked(arguments, &[Sort::Text, Sort::Integer])?;
         let length = self.builder.value(Op::TextLength, &values[..1], Type::Integer);
         let first_index = self.builder.integer(0);
-        self.builder.effect(Op::CheckIndex, &[values[1], length, first_index]);
-        Some(self.emit(Op::TextAt, &values, Kind::Integer))
+        let offset = self.builder.check_index(values[1], length, first_index, values[0]);
+        Some(self.emit(Op::TextAt, &[values[0], offset], Kind::Integer))
     }
 
     fn checked(&mut self, arguments: &[Operand], sorts: &[Sort]) -> Option<Vec<Value>> {
@@ -94,7 +94,9 @@ impl Body<'_, '_> {
     /// Gives nil for a callee without a result.
     fn foreign(&mut self, callee: Callee, arguments: &[Operand], sorts: &[Sort], result: Sort) -> Option<Operand> {
         if result != Sort::Nil {
-            return self.simple(Op::Call(callee), arguments, sorts, self.kind_of(result));
+            let result = self.simple(Op::Call(callee), arguments, sorts, self.kind_of(result))?;
+            self.declare_kind(result);
+            return Some(result);
         }
         let values = self.checked(arguments, sorts)?;
         self.builder.effect(Op::Call(callee), &values);

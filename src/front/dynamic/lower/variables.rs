@@ -5,7 +5,7 @@ use super::operands::Operand;
 use crate::front::dynamic::facts::{Fact, Kind};
 use crate::front::dynamic::layout::Meaning;
 use crate::front::dynamic::tree::{Home, Routine, Variable};
-use crate::ir::{FieldRef, Local, Op, Type, Value};
+use crate::ir::{FieldRef, Ground, Local, Op, Type, Value};
 
 impl Body<'_, '_> {
     fn fact(&self, variable: Variable) -> Fact {
@@ -17,6 +17,12 @@ impl Body<'_, '_> {
 
     fn local(&mut self, variable: Variable, ty: Type) -> Local {
         *self.locals.entry((variable, ty)).or_insert_with(|| self.builder.local(ty))
+    }
+
+    /// The cell of a captured variable, whose field is `field`.
+    fn typed_cell(&mut self, variable: Variable, field: FieldRef) -> Value {
+        let cell = self.cell(variable);
+        self.known_as(cell, Kind::Object(field.class), Ground::Typing).value
     }
 
     fn cell(&mut self, variable: Variable) -> Value {
@@ -58,14 +64,22 @@ impl Body<'_, '_> {
                 self.builder.set(local, value);
             }
             Home::Cell => {
-                let (cell, field) = (self.cell(variable), self.cell_field(kind));
+                let field = self.cell_field(kind);
+                let cell = self.typed_cell(variable, field);
                 self.builder.effect(Op::SetField(field), &[cell, value]);
             }
             Home::Global | Home::Static => self.builder.effect(Op::SetGlobal(self.unit.global(variable)), &[value]),
         }
     }
 
+    /// A cell or a global can hold any value, so only the facts say what kind this one holds.
     pub(super) fn load(&mut self, variable: Variable) -> Option<Operand> {
+        let loaded = self.load_unproved(variable)?;
+        let is_local = self.variables[variable].home == Home::Local;
+        Some(if is_local { loaded } else { self.known_as(loaded.value, loaded.kind, Ground::Typing) })
+    }
+
+    pub(super) fn load_unproved(&mut self, variable: Variable) -> Option<Operand> {
         let kind = self.known(self.fact(variable)).or_else(|| self.stop())?;
         Some(match self.variables[variable].home {
             Home::Local => {
@@ -73,7 +87,8 @@ impl Body<'_, '_> {
                 self.emit(Op::GetLocal(local), &[], kind)
             }
             Home::Cell => {
-                let (cell, field) = (self.cell(variable), self.cell_field(kind));
+                let field = self.cell_field(kind);
+                let cell = self.typed_cell(variable, field);
                 self.emit(Op::GetField(field), &[cell], kind)
             }
             Home::Global | Home::Static => {
@@ -115,13 +130,13 @@ impl Body<'_, '_> {
         let global = self.unit.singleton(class);
         let kept = self.emit(Op::GetGlobal(global), &[], Kind::Object(class));
         if !self.unit.program.classes.fields(class).is_empty() {
-            return Some(kept);
+            return Some(self.known_as(kept.value, kept.kind, Ground::Typing));
         }
         self.either(
             |body, absent| {
                 let exists = body.builder.value(Op::IsHeap, &[kept.value], Type::Boolean);
                 body.guard(exists, absent);
-                Some(kept)
+                Some(body.known_as(kept.value, kept.kind, Ground::Typing))
             },
             |body| {
                 let made = body.emit(Op::New(class), &[], kept.kind);

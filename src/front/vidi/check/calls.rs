@@ -140,12 +140,16 @@ impl<'a> Checker<'a> {
         &mut self,
         chosen: Candidate,
         overloads: Overloads,
-        arguments: Vec<Operand<'a>>,
+        mut arguments: Vec<Operand<'a>>,
         span: Span,
     ) -> Term {
         let routine = chosen.routine;
-        self.use_routine(routine, overloads.name.span);
         let receiver = Self::made_explicit(overloads.receiver, chosen.access);
+        if let Some(term) = self.array_member_with_operator(routine, &receiver, &mut arguments, span) {
+            self.note_use(overloads.name.span, self.model.routines[routine].span, Entity::Routine(routine));
+            return term;
+        }
+        self.use_routine(routine, overloads.name.span);
         let arguments = match self.intrinsic(routine, &receiver, arguments, span) {
             Ok(term) => return term,
             Err(arguments) => arguments,

@@ -5,6 +5,7 @@ use vidi_runtime::stubs;
 use super::Checker;
 use super::conversions::Demand;
 use super::operand::{Bounds, NamedType, Operand, OperandKind, Spelling};
+use super::operators::has_quotient;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{Action, Conversion, Term, TermKind, TypeId, TypeKind};
 use crate::source::Span;
@@ -75,7 +76,7 @@ impl<'a> Checker<'a> {
             return self.coerce(operand, to, Demand::PLAIN);
         }
         let value = self.value_of(operand);
-        if self.model.types.same(Self::unnarrowed(&value).ty, to) {
+        if self.model.types.same(Self::unnarrowed(&value).ty, to) && !has_quotient(&value) {
             let message = format!("{} is {} already", self.quote(value.span), self.type_name(to));
             self.report(Diagnostic::new(Code::UselessCast, span, message).help("remove the cast"));
         }
@@ -104,7 +105,12 @@ impl<'a> Checker<'a> {
                 self.fail(Diagnostic { help, ..Diagnostic::new(Code::TypeMismatch, span, message) })
             }
         };
-        Term { span, ..cast }
+        // What is cast to an integer is one, also where it is then used as a Float.
+        match cast.as_constant() {
+            _ if !has_quotient(&cast) => Term { span, ..cast },
+            Some(constant) => Term::constant(constant, to, span),
+            None => Term { span, ..cast }.converted(Conversion::Retype, to),
+        }
     }
 
     /// Raises `InvalidCast` unless the type that the value holds derives from the bound.

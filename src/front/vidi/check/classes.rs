@@ -132,6 +132,8 @@ impl<'a> Checker<'a> {
         let enclosing = self.enclosing_class(outer);
         let data = &mut self.model.classes[class];
         data.enclosing = enclosing;
+        data.declared_in = self.scopes.outward(outer).map(|scope| self.scopes[scope].routine).collect();
+        data.declared_in.dedup();
         data.initialises_lazily = !is_in_place || syntax.name.is_none();
         (data.initialiser, data.type_initialiser) = (Some(initialiser), Some(type_initialiser));
         if let Some(ty) = built_in {

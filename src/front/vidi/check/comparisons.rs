@@ -4,7 +4,7 @@ use super::Checker;
 use super::conversions::{Demand, as_character};
 use super::operand::{Operand, OperandKind, Spelling};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::model::{Constant, Term, TypeId, TypeKind};
+use crate::front::vidi::model::{Constant, Term, TermKind, TypeId, TypeKind};
 use crate::front::vidi::syntax::tree::BinaryOperator;
 use crate::ir::Comparison;
 use crate::source::Span;
@@ -37,7 +37,18 @@ impl<'a> Checker<'a> {
         };
         let [left, right] = [left, right].map(|side| self.coerce(side, ty, Demand::PLAIN));
         self.lint_comparison(comparison, &left, &right);
-        compare(comparison, left, right)
+        let has_nil = [&left, &right].iter().any(|side| side.as_constant() == Some(Constant::Nil));
+        let element = self.model.array(ty).map(|array| array.0).filter(|_| !has_nil);
+        if !element.is_some_and(|element| self.has_declared_equality(element, at)) {
+            return compare(comparison, left, right);
+        }
+        let span = left.span.to(right.span);
+        let equal = self.equal_by_operator(left, right, span);
+        if comparison == Comparison::Equal {
+            equal
+        } else {
+            Term::new(TermKind::Not(Box::new(equal)), TypeId::BOOLEAN, span)
+        }
     }
 
     fn is_ordered(&self, ty: TypeId) -> bool {

@@ -26,6 +26,8 @@ pub struct Declarations<'a> {
     pub extensions: FxHashMap<(ScopeId, TypeId), ScopeId>,
     /// The names whose extenders have been declared in each of those.
     pub extended: FxHashSet<(ScopeId, Symbol)>,
+    /// By name: the positions at which some routine takes an `out` parameter.
+    pub out_parameters: FxHashMap<Symbol, Vec<usize>>,
     pub agenda: Vec<Job<'a>>,
 }
 

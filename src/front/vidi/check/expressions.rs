@@ -43,7 +43,7 @@ impl<'a> Checker<'a> {
             ExpressionKind::Range { low, high, exclusive } => {
                 let [low, high] = [(low, "First"), (high, "Last")].map(|(bound, name)| match bound {
                     Some(bound) => self.operand(bound, hint),
-                    None => self.subject_bound(name, span).unwrap_or_else(|| Term::error(span)).into(),
+                    None => self.subject_bound(name, span).unwrap_or_else(|| self.lacks_bound(span)).into(),
                 });
                 OperandKind::Range(Box::new(self.bounds(low, high, *exclusive)))
             }
@@ -62,6 +62,11 @@ impl<'a> Checker<'a> {
             OperandKind::Value(term) => Term { span, ..term }.into(),
             kind => Operand { kind, span },
         }
+    }
+
+    fn lacks_bound(&mut self, range: Span) -> Term {
+        let message = "only a slice of an array or a text can leave out a bound";
+        self.fail(Diagnostic::new(Code::TypeMismatch, range, message).help("write both bounds"))
     }
 
     pub(super) fn condition(&mut self, syntax: &'a Expression) -> Term {

@@ -3,9 +3,11 @@
 use smallvec::SmallVec;
 
 use super::Checker;
-use super::declare::head_of;
+use super::generics::each_parameter;
+use super::scopes::Symbol;
 use crate::front::vidi::model::{Constant, Conversion, Home, Logic, Term, TermKind, TypeId, TypeKind, VariableId};
-use crate::front::vidi::syntax::tree::{Block, ExpressionKind, Name, Statement, StatementKind, SuffixKind};
+use crate::front::vidi::syntax::tree::{self, Block, Expression, ExpressionKind, Name, StatementKind, SuffixKind};
+use crate::front::vidi::syntax::walk::Syntax;
 
 /// A variable and the fields that lead from it.
 type Path = SmallVec<[VariableId; 2]>;
@@ -93,25 +95,66 @@ impl Checker<'_> {
         let Some(group) = self.declarations.variables[variable].group.filter(|_| is_variable) else { return false };
         let (scope, symbol) =
             (self.declarations.groups[group].scope, self.scopes.symbol(&self.model.variables[variable].name));
-        let mut is_assigned = false;
-        for statement in self.scopes[scope].statements {
-            each_assigned_name(statement, false, &mut |name, is_nested| {
-                is_assigned |= is_nested && self.scopes.symbol(&name.text) == symbol
-            });
-        }
-        !is_assigned
+        let statements = self.scopes[scope].statements.iter().map(Syntax::Statement);
+        !self.stores_in(statements).iter().any(|store| store.is_deferred && store.symbol == symbol)
     }
 
-    /// A loop's body may run after its own assignments, so what those would revoke is revoked before it.
-    pub(super) fn forget_what_changes_in(&mut self, body: &Block) {
+    /// A loop may run after its own assignments, so what those would revoke is revoked before it.
+    pub(super) fn forget_what_changes_in(&mut self, body: &Block, condition: Option<&Expression>) {
         if self.here.facts.0.is_empty() {
             return;
         }
-        let mut assigned = Vec::new();
-        body.statements
-            .iter()
-            .for_each(|it| each_assigned_name(it, false, &mut |name, _| assigned.push(self.scopes.symbol(&name.text))));
-        self.here.facts.revoke(|variable| assigned.contains(&self.scopes.symbol(&self.model.variables[variable].name)));
+        let stores =
+            self.stores_in(body.statements.iter().map(Syntax::Statement).chain(condition.map(Syntax::Expression)));
+        for (path, fact) in &mut self.here.facts.0 {
+            // A narrowed place is tested again at each read, so a change that is not in plain sight does no harm.
+            let counts = |store: &&Store| store.is_plain || matches!(fact, Fact::Holds(_));
+            let mut symbols = path.iter().map(|&variable| self.scopes.symbol(&self.model.variables[variable].name));
+            if symbols.any(|symbol| stores.iter().filter(counts).any(|store| store.symbol == symbol)) {
+                *fact = Fact::Revoked;
+            }
+        }
+    }
+
+    /// The last name of each target of an assignment, and of each argument that may be for an `out` parameter.
+    fn stores_in<'s>(&mut self, code: impl Iterator<Item = Syntax<'s>>) -> Vec<Store> {
+        let mut stores = Vec::new();
+        let mut visit = |node: Syntax<'s>, is_deferred: bool| {
+            let (targets, is_plain) = match node {
+                Syntax::Statement(statement) if let StatementKind::Assignment(assignment) = &statement.kind => {
+                    (vec![&assignment.target], !is_deferred)
+                }
+                Syntax::Statement(_) => return,
+                Syntax::Expression(expression) => (self.possible_out_arguments(expression), false),
+            };
+            let symbols = targets.into_iter().filter_map(last_name).map(|name| self.scopes.symbol(&name.text));
+            stores.extend(symbols.map(|symbol| Store { symbol, is_deferred, is_plain }));
+        };
+        code.for_each(|node| node.walk(false, &mut visit));
+        stores
+    }
+
+    /// Calls are not resolved yet, so an argument counts if any routine of the callee's name takes an `out` there.
+    fn possible_out_arguments<'s>(&mut self, expression: &'s Expression) -> Vec<&'s Expression> {
+        let ExpressionKind::Postfix(head, suffixes) = &expression.kind else { return Vec::new() };
+        let (mut callee, mut found) = (last_name(head), Vec::new());
+        for suffix in suffixes {
+            if let (SuffixKind::Call(arguments), Some(name)) = (&suffix.kind, callee) {
+                let symbol = self.scopes.symbol(&name.text);
+                let positions = self.declarations.out_parameters.get(&symbol).into_iter().flatten();
+                found.extend(positions.filter_map(|&position| arguments.get(position)));
+            }
+            callee = if let SuffixKind::Member(name) = &suffix.kind { Some(name) } else { None };
+        }
+        found
+    }
+
+    /// Notes the `out` parameters of a routine that is being declared.
+    pub(super) fn note_out_parameters(&mut self, routine: &tree::Routine) {
+        for (position, _) in each_parameter(&routine.signature.parameters).enumerate().filter(|(_, it)| it.1.is_out) {
+            let symbol = self.scopes.symbol(&routine.head.name.text);
+            self.declarations.out_parameters.entry(symbol).or_default().push(position);
+        }
     }
 
     /// A place with the type that it was tested for. Each read is checked again, since a call may have changed it;
@@ -134,35 +177,20 @@ impl Checker<'_> {
     }
 }
 
-/// Visits the last name of each assignment's target, with whether it stands inside a routine or a class.
-fn each_assigned_name(statement: &Statement, is_nested: bool, visit: &mut dyn FnMut(&Name, bool)) {
-    let is_nested = is_nested || head_of(statement).is_some();
-    let blocks: Vec<&Block> = match &statement.kind {
-        StatementKind::Assignment(assignment) => {
-            return match &assignment.target.kind {
-                ExpressionKind::Name(name) => visit(name, is_nested),
-                ExpressionKind::Postfix(_, suffixes)
-                    if let Some(SuffixKind::Member(name)) = suffixes.last().map(|it| &it.kind) =>
-                {
-                    visit(name, is_nested)
-                }
-                _ => {}
-            };
-        }
-        StatementKind::Routine(routine) => vec![&routine.body],
-        StatementKind::Class(class) => vec![&class.body],
-        StatementKind::For(counting) => vec![&counting.body],
-        StatementKind::Block(body) | StatementKind::Finalizer(body) => vec![body],
-        StatementKind::While { body, .. } | StatementKind::Repeat { body, .. } => vec![body],
-        StatementKind::If { arms, otherwise } => arms.iter().map(|arm| &arm.1).chain(otherwise.as_deref()).collect(),
-        StatementKind::When(when) => when.arms.iter().map(|arm| &arm.body).chain(&when.otherwise).collect(),
-        StatementKind::Try(attempt) => {
-            attempt.catches.iter().map(|it| &it.body).chain([&attempt.body]).chain(&attempt.finally).collect()
-        }
-        _ => return,
-    };
-    blocks
-        .into_iter()
-        .flat_map(|block| &block.statements)
-        .for_each(|inner| each_assigned_name(inner, is_nested, visit));
+/// A name that some code may assign.
+struct Store {
+    symbol: Symbol,
+    /// The code is in a routine, a class or a lambda, so it may run at any call.
+    is_deferred: bool,
+    /// It is an assignment that runs where it stands.
+    is_plain: bool,
+}
+
+fn last_name(place: &Expression) -> Option<&Name> {
+    match &place.kind {
+        ExpressionKind::Name(name) => Some(name),
+        ExpressionKind::Group(inner) => last_name(inner),
+        ExpressionKind::Postfix(_, suffixes) if let SuffixKind::Member(name) = &suffixes.last()?.kind => Some(name),
+        _ => None,
+    }
 }

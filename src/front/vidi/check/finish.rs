@@ -9,8 +9,8 @@ use super::types::Blueprint;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::flow;
 use crate::front::vidi::model::{
-    Action, ActionKind, ClassId, ClassKind, Creation, Home, Implementation, RoutineId, RoutineKind, Term, TypeId,
-    TypeKind, Variable, VariableId, VariableRole,
+    Action, ActionKind, ClassId, ClassKind, Creation, Home, Implementation, Node, RoutineId, RoutineKind, Term,
+    TermKind, TypeId, TypeKind, Variable, VariableId, VariableRole,
 };
 use crate::source::Span;
 
@@ -25,6 +25,8 @@ pub struct Obligations {
     /// Calls of an abstract method on a variable, which are certain unless the variable is assigned.
     pub abstract_calls: Vec<(RoutineId, VariableId, Span)>,
     pub adopted: FxHashSet<(ClassId, ClassId)>,
+    /// The specialised methods of interfaces that each adopted class has been given its answer to.
+    pub adopted_methods: FxHashSet<(ClassId, RoutineId)>,
     pub tested_interfaces: FxHashSet<ClassId>,
     /// What the program makes from types that are known only at run time.
     pub creations: Vec<Creation>,
@@ -59,8 +61,8 @@ impl Checker<'_> {
                 self.link_methods(class);
                 classes.push(class);
             }
-            self.link_specialised_methods();
             self.find_conformers();
+            self.link_specialised_methods();
             self.add_creators();
             if self.declarations.agenda.is_empty() {
                 break;
@@ -68,51 +70,26 @@ impl Checker<'_> {
         }
         self.check_classes(&classes);
         self.check_calls();
+        let first = self.obligations.next_routine;
         self.check_routines();
+        if !self.report.has_errors {
+            (first..self.model.routines.len()).for_each(|index| self.report_silent_errors(RoutineId::new(index)));
+        }
         self.excuse_variables_with_finalizers();
         self.report_unused();
     }
 
-    /// A specialised method is overridden by the same specialisation of a template further down.
-    fn link_specialised_methods(&mut self) {
-        let mut next = 0;
-        while let Some(&method) = self.declarations.generics.methods.get(next) {
-            next += 1;
-            let RoutineKind::Method(owner) = self.model.routines[method].kind else { continue };
-            if self.model.routines[method].is_library || !self.declarations.routines[method].is_required {
-                continue;
-            }
-            self.link_method(owner, method);
-            let heirs: Vec<_> = self
-                .model
-                .classes
-                .keys()
-                .filter(|&it| self.model.lineage(it).skip(1).any(|base| base == owner))
-                .collect();
-            for heir in heirs {
-                if let Some(own) = self.matching_method(heir, method) {
-                    self.require(own, self.model.routines[method].span);
-                }
-            }
-        }
-    }
-
-    fn find_conformers(&mut self) {
-        let mut interfaces: Vec<_> = self.obligations.tested_interfaces.iter().copied().collect();
-        interfaces.sort();
-        for interface in interfaces {
-            let ty = self.model.classes[interface].ty;
-            self.model.classes[interface].conformers.clear();
-            for class in self.model.classes.keys().collect::<Vec<_>>() {
-                let own = self.model.classes[class].ty;
-                if self.model.object_class(own).is_some()
-                    && !self.model.derives_from(own, ty)
-                    && self.conformance(class, interface).is_ok()
-                {
-                    self.adopt(class, interface);
-                    self.model.classes[interface].conformers.push(class);
-                }
-            }
+    /// An expression that was rejected without a message must not be run as if it were sound.
+    fn report_silent_errors(&mut self, routine: RoutineId) {
+        let mut rejected = None;
+        self.model.routines[routine].body().into_iter().for_each(|body| {
+            Node::Body(body).walk(&mut |node| match node {
+                Node::Term(term) if matches!(term.kind, TermKind::Error) => _ = rejected.get_or_insert(term.span),
+                _ => {}
+            })
+        });
+        if let Some(span) = rejected {
+            self.report(Diagnostic::new(Code::TypeMismatch, span, format!("{} cannot be used here", self.quote(span))));
         }
     }
 

@@ -148,16 +148,32 @@ impl Checker<'_> {
         if !self.model.is_interface(interface) {
             return Err(None);
         }
-        let wanted: Vec<_> =
-            self.model.lineage(interface).flat_map(|it| self.model.classes[it].methods.clone()).collect();
+        // A generic method is matched later, for each of its specialisations.
+        let lineage: Vec<_> = self.model.lineage(interface).map(|it| &self.model.classes[it]).collect();
+        let is_plain = |method: &RoutineId| self.model.routines[*method].type_arguments.is_empty();
+        let wanted: Vec<_> = lineage.iter().flat_map(|it| it.methods.iter().copied()).filter(is_plain).collect();
+        let templates: Vec<_> = lineage.iter().flat_map(|it| it.abstract_templates.iter().copied()).collect();
+        if let Some(&missing) = templates.iter().find(|&&it| wanted.is_empty() && !self.has_template_like(class, it)) {
+            return Err(Some(missing));
+        }
         let mut pairs = Vec::new();
         for method in wanted {
-            let found = self.matching_method(class, method).filter(|&found| {
-                self.model.routines[found].receiver.is_some() && !self.declarations.routines[found].modifiers.is_hidden
-            });
+            let found = self.matching_method(class, method).filter(|&found| self.can_stand_in(found));
             pairs.extend([method, found.ok_or(Some(method))?]);
         }
         Ok(pairs)
+    }
+
+    fn has_template_like(&mut self, class: ClassId, template: RoutineId) -> bool {
+        let name = self.model.routines[template].name.clone();
+        self.model.lineage(class).collect::<Vec<_>>().into_iter().any(|class| {
+            self.own_methods(class, &name).into_iter().any(|method| self.declarations.routines[method].is_template)
+        })
+    }
+
+    /// Whether a call through an interface may reach the method.
+    pub(super) fn can_stand_in(&self, method: RoutineId) -> bool {
+        self.model.routines[method].receiver.is_some() && !self.declarations.routines[method].modifiers.is_hidden
     }
 
     /// Lets calls through the interface reach the methods of a class that only fits it.

@@ -28,7 +28,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn while_loop(&mut self, condition: &'a Expression, body: &'a Block) -> ActionKind {
-        self.forget_what_changes_in(body);
+        self.forget_what_changes_in(body, Some(condition));
         let condition = self.condition(condition);
         if condition.as_boolean() == Some(false) {
             self.lint_constant_condition(&condition);
@@ -38,14 +38,14 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn repeat_loop(&mut self, body: &'a Block, until: &'a Expression) -> ActionKind {
-        self.forget_what_changes_in(body);
+        self.forget_what_changes_in(body, Some(until));
         let body = self.loop_body(body);
         ActionKind::Repeat(body, Box::new(self.condition(until)))
     }
 
     pub(super) fn for_loop(&mut self, syntax: &'a For, before: &mut Vec<Action>) -> ActionKind {
         let source = self.operand(&syntax.source, None);
-        self.forget_what_changes_in(&syntax.body);
+        self.forget_what_changes_in(&syntax.body, None);
         match source.kind {
             OperandKind::Range(bounds) => {
                 self.lint_counting_down(&bounds, source.span);

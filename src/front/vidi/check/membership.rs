@@ -79,6 +79,7 @@ impl<'a> Checker<'a> {
         if elements.is_empty()
             || elements.len() > LONGEST_UNROLLED_LIST
             || elements.iter().any(|it| it.as_constant().is_none())
+            || self.has_declared_equality(elements[0].ty, span)
         {
             return self.is_in_value(item, array, span);
         }
@@ -103,6 +104,14 @@ impl<'a> Checker<'a> {
             return self.is_among(item, &text.chars().map(constant).collect::<Vec<_>>(), span);
         }
         let container = self.through_indexed(container);
+        if let Some((element, _)) = self.model.array(container.ty)
+            && self.is_sought_by_operator(&item, element, span)
+        {
+            let mut before = Vec::new();
+            let item = self.coerce(item, element, Demand::PLAIN);
+            let [item, array] = [item, container].map(|term| self.stable(term, &mut before));
+            return self.holds(array, item, span).after(before);
+        }
         let (stub, ty) = match self.model.nature(container.ty) {
             TypeKind::Error => (&stubs::ARRAY_CONTAINS, TypeId::ERROR),
             TypeKind::Text => (&stubs::TEXT_CONTAINS, TypeId::TEXT),

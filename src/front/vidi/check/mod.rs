@@ -20,6 +20,7 @@ mod unused_generics;
 // Declarations, and the types that they are written with.
 mod classes;
 mod declare;
+mod declared;
 mod defaults;
 mod dimensions;
 mod generics;
@@ -35,6 +36,7 @@ mod arguments;
 mod calls;
 mod casts;
 mod comparisons;
+mod conformers;
 mod conversions;
 mod expressions;
 mod intrinsics;

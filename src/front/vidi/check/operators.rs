@@ -109,7 +109,7 @@ impl<'a> Checker<'a> {
     }
 
     /// A declared overload cannot change what an operator does to plain numbers, texts and Booleans, or to nil.
-    fn is_built_in_for(&mut self, operator: BinaryOperator, operands: &[Operand<'a>]) -> bool {
+    pub(super) fn is_built_in_for(&mut self, operator: BinaryOperator, operands: &[Operand<'a>]) -> bool {
         let types: Vec<_> = operands.iter().map(|operand| self.natural_type(operand)).collect();
         let all =
             |holds: &dyn Fn(TypeId) -> bool| types.iter().all(|&ty| self.model.class_of(ty).is_none() && holds(ty));
@@ -133,6 +133,20 @@ impl<'a> Checker<'a> {
         at: Span,
     ) -> Result<Term, Vec<Operand<'a>>> {
         let span = operands.iter().fold(operands[0].span, |span, operand| span.to(operand.span));
+        match self.choose_declared(operator, &mut operands, at) {
+            Some(overloads) => Ok(self.call_overloads(overloads, operands, None, span)),
+            None => Err(operands),
+        }
+    }
+
+    /// The routines of the declaration that suits the operands best.
+    pub(super) fn choose_declared(
+        &mut self,
+        operator: &str,
+        operands: &mut Vec<Operand<'a>>,
+        at: Span,
+    ) -> Option<Overloads> {
+        let span = operands.iter().fold(operands[0].span, |span, operand| span.to(operand.span));
         let query = self.query_for(&format!("operator {operator}"), at);
         let mut declared = Vec::new();
         self.search(query, |_, hit| {
@@ -143,17 +157,14 @@ impl<'a> Checker<'a> {
         for (scope, routine) in declared {
             let Some(overloads) = self.operator_routines(scope, routine) else { continue };
             let (Choice::One(super::overloads::Candidate { routine, .. }, _) | Choice::Tie(routine, _)) =
-                self.choose(&overloads.candidates, &mut operands, None, span)
+                self.choose(&overloads.candidates, operands, None, span)
             else {
                 continue;
             };
-            let cost = self.signature(routine).and_then(|it| self.arguments_cost(&it, &operands)).unwrap_or(u32::MAX);
+            let cost = self.signature(routine).and_then(|it| self.arguments_cost(&it, operands)).unwrap_or(u32::MAX);
             best = best.filter(|best| best.0 <= cost).or(Some((cost, overloads)));
         }
-        match best {
-            Some((_, overloads)) => Ok(self.call_overloads(overloads, operands, None, span)),
-            None => Err(operands),
-        }
+        best.map(|(_, overloads)| overloads)
     }
 
     fn operator_routines(&mut self, scope: ScopeId, routine: &'a Expression) -> Option<Overloads> {

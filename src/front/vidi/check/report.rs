@@ -20,6 +20,8 @@ pub struct Report {
     faulty_lines: FxHashSet<(FileId, u32)>,
     /// Warnings are dropped, while the checker builds code that the user did not write.
     pub is_quiet: bool,
+    /// Among the diagnostics that have not been taken yet.
+    pub has_errors: bool,
 }
 
 impl Report {
@@ -51,6 +53,7 @@ impl Report {
 
     pub fn push(&mut self, diagnostic: Diagnostic) {
         let span = diagnostic.primary.span;
+        self.has_errors |= diagnostic.is_error();
         if (diagnostic.is_error() || (self.is_main(span.file) && !self.is_quiet))
             && self.seen.insert((diagnostic.code, span))
         {
@@ -67,6 +70,7 @@ impl Report {
     }
 
     pub fn take(&mut self) -> Vec<Diagnostic> {
+        self.has_errors = false;
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
         std::mem::take(&mut self.diagnostics)
     }

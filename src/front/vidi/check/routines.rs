@@ -58,7 +58,10 @@ impl<'a> Checker<'a> {
         }
         if let (RoutineKind::Method(class), false) = (kind, is_template) {
             self.model.classes[class].methods.push(routine);
+        } else if let (RoutineKind::Method(class), true) = (kind, self.model.routines[routine].is_abstract()) {
+            self.model.classes[class].abstract_templates.push(routine);
         }
+        self.note_out_parameters(syntax);
 
         let symbol = self.scopes.symbol(&name.text);
         let binding = self.scopes.binding(scope, symbol);
@@ -239,7 +242,7 @@ impl<'a> Checker<'a> {
         if group.is_variadic { self.model.types.array(ty, None) } else { ty }
     }
 
-    fn add_parameter(&mut self, name: &Name, ty: TypeId, is_out: bool) -> VariableId {
+    pub(super) fn add_parameter(&mut self, name: &Name, ty: TypeId, is_out: bool) -> VariableId {
         let routine = self.routine();
         let role = if is_out { VariableRole::Out } else { VariableRole::Parameter };
         let parameter =
@@ -249,7 +252,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Gives the current routine its result and its function type.
-    fn seal_signature(&mut self, is_variadic: bool, result: TypeId) -> TypeId {
+    pub(super) fn seal_signature(&mut self, is_variadic: bool, result: TypeId) -> TypeId {
         let routine = self.routine();
         let parameters = self.model.routines[routine].parameters.iter().map(|&parameter| {
             let Variable { ref name, ty, role, .. } = self.model.variables[parameter];

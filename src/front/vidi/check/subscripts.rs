@@ -7,7 +7,7 @@ use super::conversions::Demand;
 use super::operand::{Bounds, Operand, OperandKind};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{Action, Extent, Term, TermKind, TypeId, TypeKind, VariableId};
-use crate::front::vidi::syntax::tree::Expression;
+use crate::front::vidi::syntax::tree::{Expression, ExpressionKind};
 use crate::ir::CheckedOp;
 use crate::source::Span;
 
@@ -44,7 +44,12 @@ impl<'a> Checker<'a> {
         let base = self.through_indexed(base);
         let extent = match self.model.nature(base.ty) {
             TypeKind::Map { key, value } => {
+                let outer = self.here.subject;
+                if matches!(syntax.kind, ExpressionKind::Range { .. }) {
+                    self.here.subject = None;
+                }
                 let index = self.operand(syntax, Some(key));
+                self.here.subject = outer;
                 let index = self.coerce(index, key, Demand::PLAIN);
                 return Term::new(TermKind::Entry(Box::new([base, index])), value, span);
             }
@@ -144,7 +149,7 @@ impl<'a> Checker<'a> {
             .after(before)
     }
 
-    fn first_index(&self, base: Term) -> Term {
+    pub(super) fn first_index(&self, base: Term) -> Term {
         let span = base.span;
         match self.model.array(base.ty).and_then(|array| array.1).map_or(Some(0), |extent| extent.first) {
             Some(first) => Term::integer(first, span),

@@ -76,12 +76,12 @@ impl FunctionLowering<'_, '_> {
                 self.is_escape_to(variable, term)
             }
             TermKind::Field(_, field) => {
-                self.check_instance(operands[0], &leading[0]);
-                self.store_slot(operands[0], Slot::Declared(field), value)
+                let instance = self.check_instance(operands[0], &leading[0]);
+                self.store_slot(instance, Slot::Declared(field), value)
             }
             TermKind::Element(_) => {
-                let offset = self.checked_offset(operands[0], leading[0].ty, operands[1], true);
-                self.store_element(operands[0], leading[0].ty, offset, value);
+                let (array, offset) = self.checked_offset(operands[0], leading[0].ty, operands[1], true);
+                self.store_element(array, leading[0].ty, offset, value);
                 true
             }
             _ => {

@@ -4,7 +4,7 @@ use vidi_runtime::stubs::{self, MapStubs};
 
 use super::function::FunctionLowering;
 use crate::front::vidi::model::{Constant, Extent, Generation, Term, TypeId, TypeKind};
-use crate::ir::{Comparison, IntegerOp, Op, ShortArray, Storage, Type, Value};
+use crate::ir::{Comparison, Ground, IntegerOp, Op, ShortArray, Storage, Type, Value};
 
 impl FunctionLowering<'_, '_> {
     fn extent(&self, ty: TypeId) -> Option<Extent> {
@@ -19,10 +19,19 @@ impl FunctionLowering<'_, '_> {
     }
 
     pub(super) fn length(&mut self, sequence: Value, ty: TypeId) -> Value {
+        let sequence = self.present(sequence, ty);
+        self.length_of_present(sequence, ty)
+    }
+
+    /// An array or a text, proved not to be nil.
+    fn present(&mut self, sequence: Value, ty: TypeId) -> Value {
+        if self.model.array(ty).is_some() { self.code.check_nil(sequence) } else { sequence }
+    }
+
+    fn length_of_present(&mut self, sequence: Value, ty: TypeId) -> Value {
         if self.model.array(ty).is_none() {
             return self.code.value(Op::TextLength, &[sequence], Type::Integer);
         }
-        self.code.effect(Op::CheckNil, &[sequence]);
         match self.extent(ty).and_then(|extent| extent.count) {
             Some(count) => self.code.integer(count),
             None => self.code.value(Op::Length, &[sequence], Type::Integer),
@@ -36,14 +45,21 @@ impl FunctionLowering<'_, '_> {
         }
     }
 
-    /// The offset from 0 of an index, checked. Without `uses_bounds` the index is an offset already.
-    pub(super) fn checked_offset(&mut self, sequence: Value, ty: TypeId, index: Value, uses_bounds: bool) -> Value {
-        let length = self.length(sequence, ty);
+    /// The sequence and the offset from 0 of an index, both checked. Without `uses_bounds` the index is an offset
+    /// already.
+    pub(super) fn checked_offset(
+        &mut self,
+        sequence: Value,
+        ty: TypeId,
+        index: Value,
+        uses_bounds: bool,
+    ) -> (Value, Value) {
+        let sequence = self.present(sequence, ty);
+        let length = self.length_of_present(sequence, ty);
         let is_shifted = uses_bounds && self.extent(ty).is_some_and(|extent| extent.first != Some(0));
         let first = if is_shifted { self.first_index(sequence, ty) } else { self.code.integer(0) };
         let offset = if is_shifted { self.code.wrapping(IntegerOp::Subtract, index, first) } else { index };
-        self.code.effect(Op::CheckIndex, &[offset, length, first]);
-        offset
+        (sequence, self.code.check_index(offset, length, first, sequence))
     }
 
     pub(super) fn load_element(&mut self, sequence: Value, ty: TypeId, offset: Value) -> Value {
@@ -63,12 +79,20 @@ impl FunctionLowering<'_, '_> {
         self.code.effect(Op::SetElement(storage), &[elements, offset, value]);
     }
 
+    /// Stores an element of an array that has just been made with enough of them.
+    fn fill_element(&mut self, array: Value, ty: TypeId, offset: Value, value: Value) {
+        let offset = self.code.in_bounds(offset, array, Ground::Range);
+        self.store_element(array, ty, offset, value);
+    }
+
     fn new_array(&mut self, ty: TypeId, first: Value, count: Value, fill: Value) -> Value {
         let class = self.class_value(ty);
-        match self.extent(ty) {
+        let array = match self.extent(ty) {
             Some(_) => self.code.native(&stubs::ARRAY_NEW_SIZED, &[class, first, count, fill], Type::Reference),
             None => self.code.native(&stubs::ARRAY_NEW, &[class, count, fill], Type::Reference),
-        }
+        };
+        self.code.declare(array, self.unit.reference(ty).not_nil());
+        array
     }
 
     /// Some if an array of this type can be made without a call.
@@ -94,7 +118,7 @@ impl FunctionLowering<'_, '_> {
             if is_kept {
                 self.escape(value, term.core().ty);
             }
-            self.store_element(array, ty, offset, value);
+            self.fill_element(array, ty, offset, value);
         }
         array
     }
@@ -110,7 +134,7 @@ impl FunctionLowering<'_, '_> {
         let array = self.code.value(creation, &[], Type::Reference);
         for (value, offset) in values.into_iter().zip(0..) {
             let offset = self.code.integer(offset);
-            self.store_element(array, ty, offset, value);
+            self.fill_element(array, ty, offset, value);
         }
         array
     }
@@ -140,7 +164,7 @@ impl FunctionLowering<'_, '_> {
         generation.offset.into_iter().for_each(|variable| self.hold(variable, offset));
         let element = self.value(&generation.element);
         self.escape(element, generation.element.ty);
-        self.store_element(array, ty, offset, element);
+        self.fill_element(array, ty, offset, element);
         let one = self.code.integer(1);
         let next = self.code.wrapping(IntegerOp::Add, offset, one);
         self.code.jump(head, &[next]);

@@ -4,7 +4,7 @@ use vidi_runtime::stubs;
 
 use super::function::FunctionLowering;
 use crate::front::vidi::model::{TypeId, TypeKind};
-use crate::ir::{Block, ClassId, Comparison, Op, Terminator, Type, Value};
+use crate::ir::{Block, ClassId, Comparison, Ground, Op, Reference, Referent, Terminator, Type, Value};
 
 impl FunctionLowering<'_, '_> {
     /// A range without a name of its own is boxed as a plain Integer.
@@ -50,18 +50,49 @@ impl FunctionLowering<'_, '_> {
         if self.model.is_value(wanted) || self.model.is_root(wanted) {
             return self.branch_on_boxed_type(value, wanted, yes, no);
         }
-        let is_heap = self.code.value(Op::IsHeap, &[value], Type::Boolean);
-        self.require(is_heap, no);
-        let class = self.code.value(Op::ClassOf, &[value], Type::Integer);
+        self.test_classes(value, wanted, no, |this, _| this.code.jump(yes, &[]));
+    }
+
+    /// Tests for each class that gives a value the type, and lets `passed` end the block where a test has passed.
+    fn test_classes(&mut self, value: Value, wanted: TypeId, no: Block, mut passed: impl FnMut(&mut Self, ClassId)) {
+        let class = self.class_if_on_heap(value, no);
         let conformers =
             self.model.class_of(wanted).into_iter().flat_map(|class| &self.model.classes[class].conformers);
         for ty in [wanted].into_iter().chain(conformers.map(|&class| self.model.classes[class].ty)).collect::<Vec<_>>()
         {
             let ancestor = self.unit.class(ty);
             let derives = self.code.value(Op::DerivesFrom(ancestor), &[class], Type::Boolean);
-            self.accept(derives, yes);
+            let next = self.code.block();
+            self.require(derives, next);
+            passed(self, ancestor);
+            self.code.switch_to(next);
         }
         self.code.jump(no, &[]);
+    }
+
+    fn class_if_on_heap(&mut self, value: Value, otherwise: Block) -> Value {
+        let is_heap = self.code.value(Op::IsHeap, &[value], Type::Boolean);
+        self.require(is_heap, otherwise);
+        let on_heap = self.code.narrow(value, Reference::HEAP, Ground::Test);
+        self.code.value(Op::ClassOf, &[on_heap], Type::Integer)
+    }
+
+    /// Raises `InvalidCast` unless the class of the instance derives from this one. To fit it is not enough.
+    pub(super) fn descendant_of(&mut self, instance: Value, ancestor: ClassId) -> Value {
+        let (derives, differs) = (self.code.block(), self.code.block());
+        let class = self.class_if_on_heap(instance, differs);
+        let holds = self.code.value(Op::DerivesFrom(ancestor), &[class], Type::Boolean);
+        self.code.branch(holds, derives, differs);
+        self.code.switch_to(differs);
+        self.refuse_cast(instance, ancestor);
+        self.code.switch_to(derives);
+        self.code.narrow(instance, Reference::to(Referent::Object(ancestor)), Ground::Test)
+    }
+
+    fn refuse_cast(&mut self, value: Value, class: ClassId) {
+        let class = self.code.integer(class.0.into());
+        self.code.native_effect(&stubs::RAISE_INVALID_CAST, &[value, class]);
+        self.code.terminate(Terminator::Unreachable);
     }
 
     fn branch_on_boxed_type(&mut self, value: Value, wanted: TypeId, yes: Block, no: Block) {
@@ -96,16 +127,31 @@ impl FunctionLowering<'_, '_> {
                 unboxed
             };
         }
-        let [fits, differs] = [(); 2].map(|()| self.code.block());
-        self.branch_on_type(value, from, to, fits, differs);
+        if self.model.derives_from(from, to) {
+            return value;
+        }
+        let [fits, differs, refused] = [(); 3].map(|()| self.code.block());
+        if self.model.is_root(to) {
+            let passed = self.code.block();
+            self.branch_on_boxed_type(value, to, passed, differs);
+            self.code.switch_to(passed);
+            self.code.jump(fits, &[value]);
+        } else {
+            self.test_classes(value, to, differs, |this, class| {
+                let narrowed = this.code.narrow(value, this.unit.shared.program.instance_of(class), Ground::Test);
+                this.code.jump(fits, &[narrowed]);
+            });
+        }
         self.code.switch_to(differs);
         let is_nil = self.is_nil(value);
-        self.accept(is_nil, fits);
-        let class = self.class_value(to);
-        self.code.native_effect(&stubs::RAISE_INVALID_CAST, &[value, class]);
-        self.code.terminate(Terminator::Unreachable);
+        self.require(is_nil, refused);
+        let nil = self.code.narrow(value, Reference::NIL, Ground::Test);
+        self.code.jump(fits, &[nil]);
+        self.code.switch_to(refused);
+        let class = self.unit.class(to);
+        self.refuse_cast(value, class);
         self.code.switch_to(fits);
-        value
+        self.code.block_parameter(fits, Type::Reference)
     }
 
     /// Inline for a box of exactly the class. The stub takes the others that convert to it, and raises for the rest.
@@ -115,13 +161,15 @@ impl FunctionLowering<'_, '_> {
         if class != ClassId::TEXT {
             let is_box = self.code.value(Op::IsBox(class), &[value], Type::Boolean);
             self.require(is_box, other);
-            let content = self.code.value(Op::Unbox(class), &[value], held_as);
+            let boxed = self.code.narrow(value, self.unit.shared.program.instance_of(class), Ground::Test);
+            let content = self.code.value(Op::Unbox(class), &[boxed], held_as);
             self.code.jump(join, &[content]);
         }
         self.code.jump(other, &[]);
         self.code.switch_to(other);
         let class = self.code.integer(class.0.into());
         let content = self.code.native(&stubs::UNBOX_AS, &[value, class], held_as);
+        self.code.declare(content, Reference::TEXT);
         self.code.jump(join, &[content]);
         self.code.switch_to(join);
         self.code.block_parameter(join, held_as)

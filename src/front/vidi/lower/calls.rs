@@ -5,8 +5,8 @@ use vidi_runtime::stubs;
 use vidi_runtime::sys::Primitive;
 
 use super::function::FunctionLowering;
-use crate::front::vidi::model::{Callee, ClassKind, Implementation, RoutineId, Term, TermKind, TypeId};
-use crate::ir::{self, CheckedOp, Comparison, FloatUnaryOp, IntegerOp, Op, Storage, Type, Value};
+use crate::front::vidi::model::{Callee, ClassKind, Implementation, RoutineId, Term, TermKind, TypeId, TypeKind};
+use crate::ir::{self, CheckedOp, Comparison, FloatUnaryOp, Ground, IntegerOp, Op, Reference, Storage, Type, Value};
 
 impl FunctionLowering<'_, '_> {
     pub(super) fn call(&mut self, callee: Callee, terms: &[Term], result: TypeId) -> Option<Value> {
@@ -34,12 +34,20 @@ impl FunctionLowering<'_, '_> {
                 let contains = self.map_stubs(terms[0].ty).contains;
                 return self.call_native(contains, &arguments, result);
             }
+            (Callee::Stub(stub), _) if stub == &stubs::RAISE && !self.may_be_a_class(&terms[0]) => {
+                return self.call_native(&stubs::RAISE_VALUE, &arguments, result);
+            }
             (_, Some(routine)) if self.needs_instance(routine) => {
                 arguments[0] = self.receiver(arguments[0], &terms[0], routine)
             }
             _ => {}
         }
         self.call_with(callee, arguments, result)
+    }
+
+    fn may_be_a_class(&self, raised: &Term) -> bool {
+        let ty = if let TermKind::Convert(_, inner) = &raised.kind { inner.ty } else { raised.ty };
+        ty == TypeId::SOMETHING || matches!(self.model.nature(ty), TypeKind::Meta(_))
     }
 
     /// Whether the routine's receiver is an object, which must not be nil.
@@ -57,16 +65,14 @@ impl FunctionLowering<'_, '_> {
             self.unit.captures.of_class(class).is_empty()
                 && self.model.instance_need(routine, term.core().ty, false).is_none()
         };
-        let Some(class) = outer.filter(is_type_level) else {
-            self.check_instance(value, term);
-            return value;
-        };
+        let Some(class) = outer.filter(is_type_level) else { return self.check_instance(value, term) };
         let [given, missing, join] = [(); 3].map(|()| self.code.block());
         let nil = self.code.nil();
         let is_missing = self.code.compare(Comparison::Equal, value, nil);
         self.code.branch(is_missing, missing, given);
         self.code.switch_to(given);
-        self.code.jump(join, &[value]);
+        let instance = self.code.narrow(value, Reference::NOT_NIL, Ground::Test);
+        self.code.jump(join, &[instance]);
         self.code.switch_to(missing);
         let blank = self.blank_instance(class);
         self.code.jump(join, &[blank]);
@@ -79,7 +85,7 @@ impl FunctionLowering<'_, '_> {
             Callee::Stub(stub) => return self.call_native(stub, &arguments, result),
             Callee::Value => {
                 let field = self.unit.function_field();
-                self.code.effect(Op::CheckNil, &arguments[..1]);
+                arguments[0] = self.code.check_nil(arguments[0]);
                 arguments.insert(0, self.code.value(Op::GetField(field), &arguments[..1], Type::Integer));
                 ir::Callee::Indirect
             }
@@ -96,14 +102,14 @@ impl FunctionLowering<'_, '_> {
                 Implementation::Host(host) => ir::Callee::Host(host),
                 _ => {
                     arguments
-                        .extend(self.unit.passed_captures(routine).into_iter().map(|variable| self.holder(variable)));
+                        .extend(self.unit.passed_captures(routine).into_iter().map(|variable| self.passed(variable)));
                     ir::Callee::Direct(self.function_of(routine))
                 }
             },
         };
         let value =
             self.code.emit(Op::Call(callee), &arguments, (result != TypeId::VOID).then(|| self.unit.held_as(result)));
-        value.map(|value| self.bounded(value, result))
+        value.map(|value| self.declared(value, result))
     }
 
     fn call_native(&mut self, native: &'static Native, arguments: &[Value], result: TypeId) -> Option<Value> {
@@ -113,10 +119,10 @@ impl FunctionLowering<'_, '_> {
         if native.is_rare {
             self.code.mark_cold();
         }
-        if native == &stubs::RAISE {
+        if native == &stubs::RAISE || native == &stubs::RAISE_VALUE {
             self.code.terminate(ir::Terminator::Unreachable);
         }
-        value.filter(|_| result != TypeId::VOID).map(|value| self.bounded(value, result))
+        value.filter(|_| result != TypeId::VOID).map(|value| self.declared(value, result))
     }
 
     fn primitive(&mut self, primitive: Primitive, routine: RoutineId, arguments: &[Value]) -> Option<Value> {
@@ -133,7 +139,8 @@ impl FunctionLowering<'_, '_> {
             }
             Primitive::ArrayPop => {
                 let (_, storage) = self.elements_of(owner);
-                self.code.effect(Op::Pop(storage), arguments);
+                let array = self.code.check_nil(arguments[0]);
+                self.code.effect(Op::Pop(storage), &[array]);
                 return None;
             }
             Primitive::ArrayGet | Primitive::ArraySet | Primitive::ArrayPush => {
@@ -159,15 +166,15 @@ impl FunctionLowering<'_, '_> {
     fn element_primitive(&mut self, primitive: Primitive, ty: TypeId, arguments: &[Value]) -> Option<Value> {
         let (element, storage) = self.elements_of(ty);
         if primitive == Primitive::ArrayPush {
-            self.code.effect(Op::CheckNil, &arguments[..1]);
+            let array = self.code.check_nil(arguments[0]);
             self.escape(arguments[1], element);
-            self.code.effect(Op::Push(storage), arguments);
+            self.code.effect(Op::Push(storage), &[array, arguments[1]]);
             return None;
         }
-        let offset = self.checked_offset(arguments[0], ty, arguments[1], false);
-        let Some(&value) = arguments.get(2) else { return Some(self.load_element(arguments[0], ty, offset)) };
+        let (array, offset) = self.checked_offset(arguments[0], ty, arguments[1], false);
+        let Some(&value) = arguments.get(2) else { return Some(self.load_element(array, ty, offset)) };
         self.escape(value, element);
-        self.store_element(arguments[0], ty, offset, value);
+        self.store_element(array, ty, offset, value);
         None
     }
 }

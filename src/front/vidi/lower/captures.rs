@@ -2,13 +2,15 @@
 //!
 //! A nested routine takes what it captures as extra parameters, a lambda keeps it in its closure, and a local class
 //! keeps it in hidden fields. So whoever calls the routine or makes the instance needs those variables too. A
-//! variable that cannot change once it is captured is simply copied; any other lives in a cell on the heap.
+//! variable that cannot change once it is captured is simply copied; any other lives in a cell on the heap. Where
+//! nothing can pass a variable, it is [ambient](super::ambient).
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::front::vidi::model::{
-    Action, ActionKind, Callee, ClassId, Home, Model, Node, RoutineId, RoutineKind, TermKind, VariableId, VariableRole,
+    Action, ActionKind, Callee, ClassId, Home, Model, Node, RoutineId, RoutineKind, TermKind, TypeId, VariableId,
+    VariableRole,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,10 +25,22 @@ pub struct Captures {
     needs: SecondaryMap<RoutineId, Vec<VariableId>>,
     classes: SecondaryMap<ClassId, Vec<VariableId>>,
     cells: EntitySet<VariableId>,
+    ambient: EntitySet<VariableId>,
+    published: SecondaryMap<RoutineId, Vec<VariableId>>,
+}
+
+/// Where a routine finds a variable of another.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    /// In a parameter, or in its closure.
+    Caller,
+    Instance(ClassId),
+    Ambient,
 }
 
 impl Captures {
-    pub fn new(model: &Model) -> Self {
+    /// In an open program, a later input may make any class through a `Type` variable.
+    pub fn new(model: &Model, is_open: bool) -> Self {
         let mut captures = Self::default();
         let mut users = FxHashMap::<Holder, Vec<RoutineId>>::default();
         let mut pending = Vec::new();
@@ -46,6 +60,12 @@ impl Captures {
             });
         }
         captures.spread(model, &users, pending);
+        for (class, data) in model.classes.iter().filter(|_| has_captures) {
+            let printer = data.as_text.filter(|&it| matches!(model.routines[it].kind, RoutineKind::Method(_)));
+            let printed = printer.filter(|&it| holding_class(model, it).is_none()).map(|it| &captures.needs[it]);
+            let unreachable = printed.into_iter().chain(is_open.then(|| &captures.classes[class])).flatten();
+            unreachable.copied().collect::<Vec<_>>().into_iter().for_each(|it| captures.make_ambient(model, it));
+        }
         captures.find_cells(model);
         captures
     }
@@ -64,15 +84,31 @@ impl Captures {
                 continue;
             }
             self.needs[routine].push(variable);
-            let holder = match holding_class(model, routine) {
-                Some(class) if !seen.insert((Holder::Class(class), variable)) => continue,
-                Some(class) => {
+            let users_of = |holder| users.get(&holder).into_iter().flatten().map(|&user| (user, variable));
+            match source_of(model, routine, variable) {
+                Source::Caller => pending.extend(users_of(Holder::Routine(routine))),
+                Source::Instance(class) if seen.insert((Holder::Class(class), variable)) => {
                     self.classes[class].push(variable);
-                    Holder::Class(class)
+                    pending.extend(users_of(Holder::Class(class)));
                 }
-                None => Holder::Routine(routine),
-            };
-            pending.extend(users.get(&holder).into_iter().flatten().map(|&user| (user, variable)));
+                Source::Instance(_) => {}
+                Source::Ambient => {
+                    self.make_ambient(model, variable);
+                    // Whoever calls such a method publishes the variable again, since its own routine may have ended.
+                    for (user, _) in model.overridden_by(routine).flat_map(|it| users_of(Holder::Routine(it))) {
+                        if !self.published[user].contains(&variable) {
+                            self.published[user].push(variable);
+                        }
+                        pending.push((user, variable));
+                    }
+                }
+            }
+        }
+    }
+
+    fn make_ambient(&mut self, model: &Model, variable: VariableId) {
+        if let (true, Home::Local(owner)) = (self.ambient.insert(variable), model.variables[variable].home) {
+            self.published[owner].push(variable);
         }
     }
 
@@ -128,6 +164,36 @@ impl Captures {
     pub fn is_in_cell(&self, variable: VariableId) -> bool {
         self.cells.contains(variable)
     }
+
+    /// An ambient variable is in a cell everywhere but in its own routine, since it may be missing there.
+    pub fn is_passed_in_cell(&self, variable: VariableId) -> bool {
+        self.is_in_cell(variable) || self.is_ambient(variable)
+    }
+
+    pub fn is_ambient(&self, variable: VariableId) -> bool {
+        self.ambient.contains(variable)
+    }
+
+    pub fn published_by(&self, routine: RoutineId) -> &[VariableId] {
+        &self.published[routine]
+    }
+}
+
+pub fn source_of(model: &Model, routine: RoutineId, variable: VariableId) -> Source {
+    let data = &model.routines[routine];
+    let is_creator = data.is_library && data.ty == TypeId::ERROR && data.kind == RoutineKind::Free;
+    let is_in_sight = |class: ClassId| {
+        model.classes[class].declared_in.iter().any(|&around| model.variables[variable].home == Home::Local(around))
+    };
+    match holding_class(model, routine) {
+        // A generic method gets the variable from a type argument, of which the instance knows nothing.
+        Some(class) if !data.type_arguments.is_empty() && !is_in_sight(class) => Source::Ambient,
+        Some(class) => Source::Instance(class),
+        None if is_creator || matches!(data.kind, RoutineKind::TopLevel | RoutineKind::TypeInitialiser(_)) => {
+            Source::Ambient
+        }
+        None => Source::Caller,
+    }
 }
 
 /// The class in whose instance the routine finds what it captures.
@@ -144,8 +210,9 @@ pub fn holding_class(model: &Model, routine: RoutineId) -> Option<ClassId> {
 fn holders_used(model: &Model, node: Node<'_>, visit: &mut dyn FnMut(Holder)) {
     let Node::Term(term) = node else { return };
     match &term.kind {
-        &TermKind::Call(Callee::Direct(routine), _) | &TermKind::Closure(Callee::Direct(routine), _)
-            if holding_class(model, routine).is_none() =>
+        &TermKind::Call(Callee::Direct(routine) | Callee::Virtual(routine), _)
+        | &TermKind::Closure(Callee::Direct(routine) | Callee::Virtual(routine), _)
+            if holding_class(model, routine).is_none() || !model.routines[routine].type_arguments.is_empty() =>
         {
             visit(Holder::Routine(routine));
         }

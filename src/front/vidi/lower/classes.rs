@@ -3,8 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Job, Unit};
-use crate::front::vidi::model::{self, ClassKind, TypeId, TypeKind, VariableId};
-use crate::ir::{Class, ClassId, Field, FieldRef, Shape, Type};
+use crate::front::vidi::model::{self, ClassKind, RoutineId, RoutineKind, TypeId, TypeKind, VariableId, VariableRole};
+use crate::ir::{Class, ClassId, Field, FieldRef, FunctionId, Reference, Referent, Shape, Type};
 
 /// What a field of an object is for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -21,7 +21,8 @@ pub struct ClassTable {
     laid_out: FxHashSet<model::ClassId>,
     /// Numbered, and waiting for their fields and functions.
     incomplete: Vec<model::ClassId>,
-    cells: FxHashMap<Type, ClassId>,
+    /// By the class of what they hold.
+    cells: FxHashMap<ClassId, ClassId>,
     /// The base of all closures, whose one field is the function.
     function: Option<ClassId>,
 }
@@ -49,6 +50,15 @@ impl Unit<'_> {
             _ if self.model.bounds(ty).is_some() => Type::Integer,
             _ => Type::Reference,
         }
+    }
+
+    /// What the type says about a value that is held as a reference.
+    pub(super) fn reference(&mut self, ty: TypeId) -> Reference {
+        if self.held_as(ty) != Type::Reference {
+            return Reference::ANY;
+        }
+        let class = self.class(ty);
+        self.shared.program.held_in(class)
     }
 
     fn built_in_class(&self, ty: TypeId) -> Option<ClassId> {
@@ -102,6 +112,15 @@ impl Unit<'_> {
         if let Some(class) = model.object_class(ty) {
             self.shared.program.classes[id].equality = self.equality(class);
         }
+        if let Some(count) = model.array(ty).and_then(|(_, extent)| extent?.count) {
+            self.shared.program.fixed_counts.insert(id, count);
+        }
+        if model.object_class(ty).is_some_and(|class| model.may_be_fitted(class)) {
+            self.shared.program.widened.insert(id, Referent::Heap);
+        } else if model.function(ty).is_some() && model.underlying(ty) != ty {
+            let plain = self.class(model.underlying(ty));
+            self.shared.program.widened.insert(id, Referent::Object(plain));
+        }
         self.shared.classes.incomplete.extend(model.class_of(ty));
         id
     }
@@ -116,10 +135,7 @@ impl Unit<'_> {
             let (model, id) = (self.model, self.class(self.model.classes[class].ty));
             self.lay_out(class);
             let printer = model.lineage(class).find_map(|class| model.classes[class].as_text);
-            let is_callable = |&printer: &_| {
-                super::captures::holding_class(model, printer).is_some() || self.captures.of_routine(printer).is_empty()
-            };
-            let as_text = printer.filter(is_callable).map(|printer| self.function(Job::Routine(printer)));
+            let as_text = printer.and_then(|printer| self.printer(printer));
             let finalizer = model.has_finalizer(class).then(|| self.function(Job::Finalizers(class)));
             let lineage: Vec<_> = model.lineage(class).collect();
             let methods = lineage
@@ -132,6 +148,16 @@ impl Unit<'_> {
             self.shared.program.classes[id].state = self.state(class);
             let data = &mut self.shared.program.classes[id];
             (data.as_text, data.finalizer, data.methods) = (as_text, finalizer, methods);
+        }
+    }
+
+    /// What the runtime calls to print a value. None for an extender that needs variables of the routine that declares
+    /// it, which has no say in how the type prints elsewhere.
+    fn printer(&mut self, printer: RoutineId) -> Option<FunctionId> {
+        match self.model.routines[printer].kind {
+            _ if self.passed_captures(printer).is_empty() => Some(self.function(Job::Routine(printer))),
+            RoutineKind::Extender(_) => None,
+            _ => Some(self.function(Job::Printer(printer))),
         }
     }
 
@@ -167,7 +193,9 @@ impl Unit<'_> {
             ));
         }
         if data.uses_outer || (is_open && data.enclosing.is_some()) {
-            fields.push((Slot::Outer(class), hidden_field("outer", ClassId::SOMETHING)));
+            let enclosing = data.enclosing.map(|outer| model.classes[outer].ty);
+            let outer = enclosing.filter(|&ty| model.object_class(ty).is_some()).unwrap_or(TypeId::SOMETHING);
+            fields.push((Slot::Outer(class), hidden_field("outer", self.class(outer))));
         }
         for variable in self.captures.of_class(class).to_vec() {
             fields.push((Slot::Captured(class, variable), self.capture_field(variable)));
@@ -177,9 +205,39 @@ impl Unit<'_> {
 
     pub(super) fn capture_field(&mut self, variable: VariableId) -> Field {
         let data = &self.model.variables[variable];
-        let class =
-            if self.captures.is_in_cell(variable) { self.cell_field(data.ty).class } else { self.class(data.ty) };
+        let class = if self.captures.is_passed_in_cell(variable) {
+            self.cell_field(data.ty).class
+        } else {
+            self.class(data.ty)
+        };
         hidden_field(&data.name, class)
+    }
+
+    /// The type of what a routine, a closure or an instance gets for a variable that it captures.
+    pub(super) fn passed_reference(&mut self, variable: VariableId) -> Reference {
+        if !self.captures.is_ambient(variable) {
+            return self.own_reference(variable);
+        }
+        Reference::to(Referent::Object(self.cell_field(self.model.variables[variable].ty).class)).or_nil()
+    }
+
+    pub(super) fn passed_type(&self, variable: VariableId) -> Type {
+        if self.captures.is_passed_in_cell(variable) {
+            Type::Reference
+        } else {
+            self.held_as(self.model.variables[variable].ty)
+        }
+    }
+
+    /// The type of what stands for the variable in its own routine: its cell, or its value.
+    pub(super) fn own_reference(&mut self, variable: VariableId) -> Reference {
+        let (model, data) = (self.model, &self.model.variables[variable]);
+        if self.captures.is_in_cell(variable) {
+            return Reference::to(Referent::Object(self.cell_field(data.ty).class));
+        }
+        let is_instance = |class| matches!(model.classes[class].kind, ClassKind::Object | ClassKind::Foreign);
+        let is_never_nil = data.role == VariableRole::Receiver && model.class_of(data.ty).is_some_and(is_instance);
+        if is_never_nil { self.reference(data.ty).not_nil() } else { self.reference(data.ty) }
     }
 
     /// None for a class parameter or an outer instance that nothing reads, and that so is not kept.
@@ -196,14 +254,14 @@ impl Unit<'_> {
 
     /// The one field of the cell that holds a variable of this type.
     pub(super) fn cell_field(&mut self, ty: TypeId) -> FieldRef {
-        let (held_as, classes) = (self.held_as(ty), &mut self.shared.program.classes);
-        let class = *self.shared.classes.cells.entry(held_as).or_insert_with(|| {
-            let content = match held_as {
-                Type::Integer => ClassId::INTEGER,
-                Type::Float => ClassId::FLOAT,
-                Type::Boolean => ClassId::BOOLEAN,
-                _ => ClassId::SOMETHING,
-            };
+        let content = match self.held_as(ty) {
+            Type::Integer => ClassId::INTEGER,
+            Type::Float => ClassId::FLOAT,
+            Type::Boolean => ClassId::BOOLEAN,
+            _ => self.class(ty),
+        };
+        let classes = &mut self.shared.program.classes;
+        let class = *self.shared.classes.cells.entry(content).or_insert_with(|| {
             classes.push(Class::new(
                 "Cell",
                 Some(ClassId::SOMETHING),

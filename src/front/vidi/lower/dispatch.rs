@@ -3,11 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::captures::holding_class;
+use super::captures::{Source, holding_class, source_of};
 use super::classes::hidden_field;
 use super::{Job, Unit};
 use crate::front::vidi::model::{Creation, Implementation, RoutineId, TypeId, VariableId};
-use crate::ir::{Class, ClassId, Selector, SelectorData, Shape};
+use crate::ir::{Class, ClassId, FieldRef, Selector, SelectorData, Shape};
 
 /// The methods that one selector stands for.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -25,7 +25,7 @@ pub struct Selectors {
     soft: FxHashSet<Family>,
     /// Those that are not yet targets of their family's selector, because nothing has called it.
     waiting: FxHashMap<Family, Vec<(TypeId, RoutineId)>>,
-    collected: FxHashSet<RoutineId>,
+    collected: FxHashSet<(TypeId, RoutineId)>,
     closures: FxHashMap<RoutineId, ClassId>,
 }
 
@@ -59,9 +59,11 @@ impl Unit<'_> {
                 && (data.is_overridden || data.overrides.is_some() || self.is_soft(method))
         });
         let mut members: Vec<_> = methods.map(|(ty, method)| (self.family(method), ty, method)).collect();
+        let borrowed = model.borrowed_methods.iter();
+        members.extend(borrowed.map(|&(class, method)| (self.family(method), model.classes[class].ty, method)));
         members.extend(model.creators.iter().map(|&(creation, ty, routine)| (Family::Creators(creation), ty, routine)));
         for (family, ty, routine) in members {
-            if self.shared.selectors.collected.insert(routine) {
+            if self.shared.selectors.collected.insert((ty, routine)) {
                 self.shared.selectors.waiting.entry(family.clone()).or_default().push((ty, routine));
                 if self.shared.selectors.by_family.contains_key(&family) {
                     self.selector(family, "");
@@ -85,7 +87,8 @@ impl Unit<'_> {
     /// None if every instance runs this very method.
     pub(super) fn method_selector(&mut self, method: RoutineId) -> Option<Selector> {
         let data = &self.model.routines[method];
-        let is_dispatched = data.is_overridden || self.shared.is_open || (data.is_abstract() && self.is_soft(method));
+        let may_be_replaced = data.is_abstract() || !data.type_arguments.is_empty();
+        let is_dispatched = data.is_overridden || self.shared.is_open || (may_be_replaced && self.is_soft(method));
         is_dispatched.then(|| self.selector(self.family(method), &data.name))
     }
 
@@ -100,11 +103,8 @@ impl Unit<'_> {
 
     /// The captured variables that callers must supply.
     pub(super) fn passed_captures(&self, routine: RoutineId) -> Vec<VariableId> {
-        if holding_class(self.model, routine).is_some() {
-            Vec::new()
-        } else {
-            self.captures.of_routine(routine).to_vec()
-        }
+        let is_passed = |&variable: &VariableId| source_of(self.model, routine, variable) == Source::Caller;
+        self.captures.of_routine(routine).iter().copied().filter(is_passed).collect()
     }
 
     pub(super) fn closure_class(&mut self, routine: RoutineId) -> ClassId {
@@ -112,11 +112,20 @@ impl Unit<'_> {
             return class;
         }
         let mut fields = vec![hidden_field("function", ClassId::INTEGER)];
-        fields.extend(self.closure_contents(routine).into_iter().map(|variable| self.capture_field(variable)));
+        let (model, receiver) = (self.model, self.model.routines[routine].receiver);
+        fields.extend(receiver.map(|it| hidden_field("Self", self.class(model.variables[it].ty))));
+        fields.extend(self.passed_captures(routine).into_iter().map(|variable| self.capture_field(variable)));
         let (name, parent) =
             (self.model.type_name(self.model.routines[routine].ty), self.class(self.model.routines[routine].ty));
         let class = self.shared.program.classes.push(Class::new(name, Some(parent), Shape::Object { fields }));
         self.shared.selectors.closures.insert(routine, class);
+        for (variable, index) in self.closure_contents(routine).into_iter().zip(1..) {
+            let held =
+                if Some(variable) == receiver { self.own_reference(variable) } else { self.passed_reference(variable) };
+            if !held.may_be_nil {
+                self.shared.program.required_fields.insert(FieldRef { class, index });
+            }
+        }
         class
     }
 }

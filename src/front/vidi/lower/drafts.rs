@@ -13,7 +13,7 @@ use crate::front::vidi::model::{
     Action, ActionKind, Callee, ClassId, Home, Implementation, Model, Node, RoutineKind, Term, TermKind, TypeId,
     VariableId, VariableRole,
 };
-use crate::ir::{Op, Type, Value};
+use crate::ir::{Op, Value};
 
 /// The variables and fields that may hold a draft.
 #[derive(Default)]
@@ -93,9 +93,7 @@ impl FunctionLowering<'_, '_> {
             }
         };
         self.code.span = term.span;
-        steps
-            .into_iter()
-            .fold(text, |text, (stub, rest)| self.code.native(stub, &[vec![text], rest].concat(), Type::Reference))
+        steps.into_iter().fold(text, |text, (stub, rest)| self.text_from(stub, &[vec![text], rest].concat()))
     }
 
     fn drafted(&self, place: &Term) -> Option<VariableId> {

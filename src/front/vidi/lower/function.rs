@@ -1,16 +1,19 @@
 //! The state of one function that is being built, and the ways into it.
 
 use rustc_hash::FxHashMap;
+use vidi_runtime::native::Native;
 use vidi_runtime::stubs;
 
-use super::captures::holding_class;
+use super::captures::{Source, source_of};
 use super::classes::Slot;
 use super::exits::Region;
 use super::{Job, Storage, Unit};
 use crate::front::vidi::model::{
     Callee, ClassId, Constant, Implementation, Model, RoutineId, RoutineKind, TypeId, VariableId,
 };
-use crate::ir::{self, Builder, FieldRef, Function, FunctionId, Local, Op, Role, Terminator, Type, Value};
+use crate::ir::{
+    self, Builder, FieldRef, Function, FunctionId, Local, Op, Reference, Referent, Role, Terminator, Type, Value,
+};
 use crate::source::Span;
 
 pub struct FunctionLowering<'u, 'm> {
@@ -29,10 +32,17 @@ pub struct FunctionLowering<'u, 'm> {
 
 impl<'u, 'm> FunctionLowering<'u, 'm> {
     fn new(unit: &'u mut Unit<'m>, name: String, span: Span, role: Role, result: TypeId) -> Self {
-        let result = (result != TypeId::VOID).then(|| unit.held_as(result));
-        let mut code = Builder::new(name, span, role, result);
-        let result = result.map(|ty| code.local(ty));
-        Self { model: unit.model, unit, code, routine: None, locals: FxHashMap::default(), regions: Vec::new(), result }
+        let held_as = (result != TypeId::VOID).then(|| unit.held_as(result));
+        let mut code = Builder::new(name, span, role, held_as);
+        code.declare_result(unit.reference(result));
+        let (locals, regions, local) = (FxHashMap::default(), Vec::new(), held_as.map(|ty| code.local(ty)));
+        let mut this = Self { model: unit.model, unit, code, routine: None, locals, regions, result: local };
+        // Every way through a `finally` meets the one that returns, so a text must be there from the start.
+        if let Some(local) = local.filter(|_| !this.unit.reference(result).may_be_nil) {
+            let blank = this.constant(&this.model.blank(result));
+            this.code.set(local, blank);
+        }
+        this
     }
 
     pub fn routine(unit: &'u mut Unit<'m>, routine: RoutineId) -> Function {
@@ -44,6 +54,7 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
         };
         let mut this = Self::new(unit, model.routine_name(routine), data.span, role, data.result);
         this.routine = Some(routine);
+        let published = this.start_publishing(routine);
         this.receive(routine);
         match &data.implementation {
             Implementation::Body(body) => this.body(body),
@@ -53,6 +64,10 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
                 this.code.terminate(Terminator::Unreachable);
             }
         }
+        if this.result.is_some() {
+            this.code.terminate(Terminator::Unreachable);
+        }
+        this.stop_publishing(&published);
         this.code.terminate(if this.result.is_none() { Terminator::Return(None) } else { Terminator::Unreachable });
         this.code.finish()
     }
@@ -61,20 +76,23 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
     /// routine captures.
     fn receive(&mut self, routine: RoutineId) {
         let (model, data) = (self.model, &self.model.routines[routine]);
-        let closure = (data.kind == RoutineKind::Lambda).then(|| self.code.parameter(Type::Reference));
+        let closure = (data.kind == RoutineKind::Lambda).then(|| self.closure_parameter(routine));
         let own: Vec<_> =
             data.receiver.iter().chain(&data.parameters).map(|&it| (it, self.parameter_for(it))).collect();
-        let has_no_caller =
-            matches!(data.kind, RoutineKind::TypeInitialiser(_)) || (data.is_library && data.ty == TypeId::ERROR);
         for (position, variable) in self.unit.captures.of_routine(routine).to_vec().into_iter().enumerate() {
-            let held = match (closure, holding_class(model, routine)) {
-                (Some(closure), _) => self.captured_in(closure, routine, position, variable),
-                (None, Some(class)) => {
-                    self.load_slot(own[0].1, Slot::Captured(class, variable), self.holder_type(variable))
+            let (ty, reference) = (self.unit.passed_type(variable), self.unit.passed_reference(variable));
+            let held = match (closure, source_of(model, routine, variable)) {
+                (Some(closure), _) => self.captured_in(closure, routine, position, ty),
+                (None, Source::Instance(class)) => {
+                    let held = self.load_slot(own[0].1, Slot::Captured(class, variable), ty);
+                    // An instance that the runtime made for a `raise` has nothing in these fields.
+                    if reference.may_be_nil { held } else { self.code.check_nil(held) }
                 }
-                // Nothing can hand these a local class's variables, so they get new ones.
-                (None, None) if has_no_caller => self.new_holder(variable),
-                (None, None) => self.parameter_for(variable),
+                (None, Source::Ambient) => self.ambient_cell(variable),
+                (None, Source::Caller) => {
+                    let is_in_cell = self.unit.captures.is_passed_in_cell(variable);
+                    self.parameter(variable, reference, is_in_cell)
+                }
             };
             self.hold(variable, held);
         }
@@ -86,18 +104,34 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
         }
     }
 
+    /// For the receiver or a declared parameter.
     fn parameter_for(&mut self, variable: VariableId) -> Value {
-        let value = self.code.parameter(self.holder_type(variable));
-        if self.unit.captures.is_in_cell(variable) {
-            value
-        } else {
-            self.bounded(value, self.model.variables[variable].ty)
-        }
+        let reference = self.unit.own_reference(variable);
+        self.parameter(variable, reference, self.unit.captures.is_in_cell(variable))
     }
 
-    fn captured_in(&mut self, closure: Value, routine: RoutineId, position: usize, variable: VariableId) -> Value {
+    fn parameter(&mut self, variable: VariableId, reference: Reference, is_in_cell: bool) -> Value {
+        let ty = self.model.variables[variable].ty;
+        let value = self.code.parameter(if is_in_cell { Type::Reference } else { self.unit.held_as(ty) });
+        self.code.declare(value, reference);
+        if is_in_cell { value } else { self.bounded(value, ty) }
+    }
+
+    /// A closure is called with itself, so its function gets one of its own class.
+    fn closure_parameter(&mut self, routine: RoutineId) -> Value {
+        let class = self.unit.closure_class(routine);
+        self.instance_parameter(class)
+    }
+
+    fn instance_parameter(&mut self, class: ir::ClassId) -> Value {
+        let instance = self.code.parameter(Type::Reference);
+        self.code.declare(instance, Reference::to(Referent::Object(class)));
+        instance
+    }
+
+    fn captured_in(&mut self, closure: Value, routine: RoutineId, position: usize, ty: Type) -> Value {
         let field = FieldRef { class: self.unit.closure_class(routine), index: 1 + position as u32 };
-        self.code.value(Op::GetField(field), &[closure], self.holder_type(variable))
+        self.code.value(Op::GetField(field), &[closure], ty)
     }
 
     /// Takes a closure and the routine's arguments, and calls the routine with what the closure holds.
@@ -105,21 +139,42 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
         let (model, data) = (unit.model, &unit.model.routines[routine]);
         let mut this =
             Self::new(unit, format!("value of {}", model.routine_name(routine)), data.span, Role::Library, data.result);
-        let closure = this.code.parameter(Type::Reference);
+        let closure = this.closure_parameter(routine);
         let mut arguments: Vec<_> = data.parameters.iter().map(|&parameter| this.parameter_for(parameter)).collect();
         for (position, variable) in this.unit.closure_contents(routine).into_iter().enumerate() {
-            let held = this.captured_in(closure, routine, position, variable);
-            if Some(variable) == data.receiver { arguments.insert(0, held) } else { this.hold(variable, held) }
+            let is_receiver = Some(variable) == data.receiver;
+            let ty = if is_receiver {
+                this.unit.held_as(model.variables[variable].ty)
+            } else {
+                this.unit.passed_type(variable)
+            };
+            let held = this.captured_in(closure, routine, position, ty);
+            if is_receiver { arguments.insert(0, held) } else { this.hold(variable, held) }
         }
         let result = this.call_with(callee, arguments, data.result);
         this.code.terminate(Terminator::Return(result));
         this.code.finish()
     }
 
+    /// Takes a value, and calls its `AsText` with the ambient variables.
+    pub fn printer(unit: &'u mut Unit<'m>, routine: RoutineId) -> Function {
+        let (model, data) = (unit.model, &unit.model.routines[routine]);
+        let mut this = Self::new(unit, model.routine_name(routine), data.span, Role::Library, data.result);
+        let arguments = data.receiver.iter().map(|&receiver| this.parameter_for(receiver)).collect();
+        for variable in this.unit.passed_captures(routine) {
+            let cell = this.ambient_cell(variable);
+            this.hold(variable, cell);
+        }
+        let text = this.call_with(Callee::Direct(routine), arguments, data.result);
+        this.code.terminate(Terminator::Return(text));
+        this.code.finish()
+    }
+
     pub fn finalizers(unit: &'u mut Unit<'m>, class: ClassId) -> Function {
         let (model, data) = (unit.model, &unit.model.classes[class]);
         let mut this = Self::new(unit, format!("finalizers of {}", data.name), data.span, Role::Library, TypeId::VOID);
-        let instance = this.code.parameter(Type::Reference);
+        let own = this.unit.class(data.ty);
+        let instance = this.instance_parameter(own);
         for finalizer in model.lineage(class).filter_map(|class| model.classes[class].finalizer) {
             this.call_with(Callee::Direct(finalizer), vec![instance], TypeId::VOID);
         }
@@ -157,6 +212,18 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
             self.code.bound(value, min, max);
         }
         value
+    }
+
+    /// Records what the type promises about the result of a call.
+    pub fn declared(&mut self, result: Value, ty: TypeId) -> Value {
+        self.code.declare(result, self.unit.reference(ty));
+        self.bounded(result, ty)
+    }
+
+    /// Calls a stub that gives a text.
+    pub fn text_from(&mut self, stub: &'static Native, arguments: &[Value]) -> Value {
+        let text = self.code.native(stub, arguments, Type::Reference);
+        self.declared(text, TypeId::TEXT)
     }
 
     pub fn class_value(&mut self, ty: TypeId) -> Value {

@@ -4,6 +4,7 @@
 //! so only the parts of `sys` that a program uses end up in it.
 
 mod actions;
+mod ambient;
 mod arrays;
 mod boxes;
 mod calls;
@@ -53,6 +54,8 @@ enum Job {
     Routine(RoutineId),
     /// Lets a closure call a named routine, directly or as a virtual method.
     Thunk(RoutineId, bool),
+    /// Lets the runtime call an `AsText` that needs captured variables.
+    Printer(RoutineId),
     /// Runs all the finalizers of a class.
     Finalizers(model::ClassId),
 }
@@ -61,6 +64,8 @@ enum Job {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Storage {
     Variable(VariableId),
+    /// The cell of a captured variable, while a routine publishes it.
+    Ambient(VariableId),
     /// Whether the type-level initialisers of a lazy class have started.
     Initialised(model::ClassId),
 }
@@ -83,7 +88,7 @@ impl Lowering {
 
     /// Adds what `checked` brought to the model, and makes its top level the program's entry.
     pub fn lower(&mut self, model: &Model, checked: &Checked) {
-        let (captures, finalizable) = (Captures::new(model), Finalizable::new(model, self.is_open));
+        let (captures, finalizable) = (Captures::new(model, self.is_open), Finalizable::new(model, self.is_open));
         let library_use = state::LibraryUse::new(model, self.is_open);
         let mut unit =
             Unit { model, library_use, drafts: Drafts::new(model, self.is_open), shared: self, captures, finalizable };
@@ -113,6 +118,7 @@ impl Unit<'_> {
                 Job::Routine(routine) => FunctionLowering::routine(self, routine),
                 Job::Thunk(routine, true) => FunctionLowering::thunk(self, Callee::Virtual(routine), routine),
                 Job::Thunk(routine, false) => FunctionLowering::thunk(self, Callee::Direct(routine), routine),
+                Job::Printer(routine) => FunctionLowering::printer(self, routine),
                 Job::Finalizers(class) => FunctionLowering::finalizers(self, class),
             };
         }
@@ -139,6 +145,10 @@ impl Unit<'_> {
         let (name, class, is_final) = match storage {
             Storage::Initialised(class) => {
                 (format!("{} is initialised", self.model.classes[class].name), ClassId::BOOLEAN, false)
+            }
+            Storage::Ambient(id) => {
+                let variable = &self.model.variables[id];
+                (format!("ambient {}", variable.name), self.cell_field(variable.ty).class, false)
             }
             Storage::Variable(id) => {
                 self.shared.new_globals.push(id);

@@ -5,32 +5,44 @@ use vidi_runtime::stubs;
 use super::Job;
 use super::classes::Slot;
 use super::function::{FunctionLowering, is_zero_bits};
-use crate::front::vidi::model::{Callee, ClassId, Construction, RoutineKind, Term, TermKind, TypeId, VariableRole};
+use crate::front::vidi::model::{Callee, ClassId, Construction, Conversion, RoutineKind, Term, TermKind, TypeId};
 use crate::ir::{FieldRef, Op, Type, Value};
 
 impl FunctionLowering<'_, '_> {
     /// An object that is not nil.
     pub(super) fn instance(&mut self, term: &Term) -> Value {
         let value = self.value(term);
-        self.check_instance(value, term);
-        value
+        self.check_instance(value, term)
     }
 
-    pub(super) fn check_instance(&mut self, value: Value, term: &Term) {
-        let is_receiver =
-            term.as_variable().is_some_and(|variable| self.model.variables[variable].role == VariableRole::Receiver);
-        if !is_receiver && !matches!(term.core().kind, TermKind::Construct(_)) {
-            let outer = std::mem::replace(&mut self.code.span, term.span);
-            self.code.effect(Op::CheckNil, &[value]);
-            self.code.span = outer;
+    /// Gives the value of the term, proved not to be nil.
+    pub(super) fn check_instance(&mut self, value: Value, term: &Term) -> Value {
+        let mut plain = term;
+        while let TermKind::Convert(Conversion::Retype, inner) = &plain.kind {
+            plain = inner;
+        }
+        match plain.kind {
+            TermKind::Construct(_) => value,
+            TermKind::Variable(variable)
+                if !self.is_in_cell(variable) && !self.unit.own_reference(variable).may_be_nil =>
+            {
+                value
+            }
+            _ => {
+                let outer = std::mem::replace(&mut self.code.span, term.span);
+                let checked = self.code.check_nil(value);
+                self.code.span = outer;
+                checked
+            }
         }
     }
 
     pub(super) fn load_slot(&mut self, instance: Value, slot: Slot, ty: Type) -> Value {
-        match self.unit.field(slot) {
-            Some(field) => self.code.value(Op::GetField(field), &[instance], ty),
-            None => self.code.value(Op::zero(ty), &[], ty),
-        }
+        let Some(field) = self.unit.field(slot) else { return self.code.value(Op::zero(ty), &[], ty) };
+        // An interface has only hidden fields, and a class that merely fits it lacks those.
+        let may_lack_it = self.unit.shared.program.widened.contains_key(&field.class);
+        let instance = if may_lack_it { self.descendant_of(instance, field.class) } else { instance };
+        self.code.value(Op::GetField(field), &[instance], ty)
     }
 
     /// Returns whether the instance keeps it.
@@ -73,7 +85,7 @@ impl FunctionLowering<'_, '_> {
                 }
             }
             for variable in self.unit.captures.of_class(class).to_vec() {
-                let holder = self.holder(variable);
+                let holder = self.passed(variable);
                 self.store_slot(instance, Slot::Captured(class, variable), holder);
             }
         }
@@ -84,14 +96,11 @@ impl FunctionLowering<'_, '_> {
         let (Callee::Direct(routine) | Callee::Virtual(routine)) = callee else { return self.code.nil() };
         let mut contents = Vec::new();
         if let Some(receiver) = receiver {
-            let instance = self.value(receiver);
-            if self.needs_instance(routine) {
-                self.check_instance(instance, receiver);
-            }
+            let instance = if self.needs_instance(routine) { self.instance(receiver) } else { self.value(receiver) };
             self.escape(instance, receiver.ty);
             contents.push(instance);
         }
-        contents.extend(self.unit.passed_captures(routine).into_iter().map(|variable| self.holder(variable)));
+        contents.extend(self.unit.passed_captures(routine).into_iter().map(|variable| self.passed(variable)));
         let function = self.unit.function(match self.model.routines[routine].kind {
             RoutineKind::Lambda => Job::Routine(routine),
             _ => Job::Thunk(routine, matches!(callee, Callee::Virtual(_))),

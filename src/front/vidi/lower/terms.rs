@@ -44,7 +44,7 @@ impl FunctionLowering<'_, '_> {
             }
             TermKind::Element(parts) => {
                 let (base, index) = (self.look_at(&parts[0], &parts[1..]), self.value(&parts[1]));
-                let offset = self.checked_offset(base, parts[0].ty, index, true);
+                let (base, offset) = self.checked_offset(base, parts[0].ty, index, true);
                 self.load_element(base, parts[0].ty, offset)
             }
             TermKind::Length(sequence) => {
@@ -54,7 +54,7 @@ impl FunctionLowering<'_, '_> {
             TermKind::Entry(parts) => {
                 let (arguments, stubs) = (self.values(&parts[..]), self.map_stubs(parts[0].ty));
                 let value = self.code.native(stubs.get, &arguments, held_as);
-                self.bounded(value, term.ty)
+                self.declared(value, term.ty)
             }
             TermKind::Arithmetic(chain) => self.arithmetic(chain, held_as),
             TermKind::Negate(inner) => self.negate(inner),
@@ -79,9 +79,8 @@ impl FunctionLowering<'_, '_> {
             TermKind::Closure(callee, receiver) => self.closure(*callee, receiver.as_deref()),
             TermKind::Array(elements) => self.array_literal(elements, term.ty, true),
             TermKind::Generate(generation) => self.generate(generation, term.ty),
-            TermKind::Error | TermKind::Call(..) | TermKind::Sequence(..) => {
-                self.code.value(Op::zero(held_as), &[], held_as)
-            }
+            TermKind::Error => panic!("the checker rejected an expression without saying why"),
+            TermKind::Call(..) | TermKind::Sequence(..) => unreachable!("these may give no value"),
         }
     }
 
@@ -218,12 +217,12 @@ impl FunctionLowering<'_, '_> {
         let Some((first, rest)) = parts.split_first() else { return self.constant(&Constant::Text("".into())) };
         let mut text = self.value(first);
         if self.model.nature(first.ty) == TypeKind::Character {
-            text = self.code.native(&stubs::CHARACTER_TEXT, &[text], Type::Reference);
+            text = self.text_from(&stubs::CHARACTER_TEXT, &[text]);
         }
         rest.iter().fold(text, |text, part| {
             let (value, is_character) = self.appended_part(part);
             let stub = if is_character { &stubs::TEXT_JOIN_CHARACTER } else { &stubs::TEXT_JOIN };
-            self.code.native(stub, &[text, value], Type::Reference)
+            self.text_from(stub, &[text, value])
         })
     }
 

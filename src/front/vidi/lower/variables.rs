@@ -6,13 +6,13 @@ use crate::front::vidi::model::{ActionKind, ClassId, Home, Term, VariableId, Var
 use crate::ir::{self, Op, Type, Value};
 
 impl FunctionLowering<'_, '_> {
-    /// The type of what stands for the variable: its cell, or its value.
-    pub(super) fn holder_type(&self, variable: VariableId) -> Type {
-        if self.unit.captures.is_in_cell(variable) {
-            Type::Reference
-        } else {
-            self.unit.held_as(self.model.variables[variable].ty)
-        }
+    /// Whether what stands for the variable in this function is its cell, rather than its value.
+    pub(super) fn is_in_cell(&self, variable: VariableId) -> bool {
+        self.unit.captures.is_in_cell(variable) || self.may_be_missing(variable)
+    }
+
+    fn holder_type(&self, variable: VariableId) -> Type {
+        if self.is_in_cell(variable) { Type::Reference } else { self.unit.held_as(self.model.variables[variable].ty) }
     }
 
     fn local(&mut self, variable: VariableId) -> ir::Local {
@@ -28,18 +28,27 @@ impl FunctionLowering<'_, '_> {
     pub(super) fn hold(&mut self, variable: VariableId, holder: Value) {
         let local = self.local(variable);
         self.code.set(local, holder);
+        self.publish(variable);
+    }
+
+    /// What is handed to a routine, a closure or an instance that captures the variable.
+    pub(super) fn passed(&mut self, variable: VariableId) -> Value {
+        let holder = self.holder(variable);
+        let needs_cell = self.unit.captures.is_passed_in_cell(variable) && !self.is_in_cell(variable);
+        if needs_cell { self.new_cell(variable, holder) } else { holder }
     }
 
     /// A new cell or a value, as the variable is before its initialiser has run.
     pub(super) fn new_holder(&mut self, variable: VariableId) -> Value {
         let ty = self.model.variables[variable].ty;
         let blank = self.constant(&self.model.blank(ty));
-        if !self.unit.captures.is_in_cell(variable) {
-            return blank;
-        }
-        let field = self.unit.cell_field(ty);
+        if self.is_in_cell(variable) { self.new_cell(variable, blank) } else { blank }
+    }
+
+    fn new_cell(&mut self, variable: VariableId, content: Value) -> Value {
+        let field = self.unit.cell_field(self.model.variables[variable].ty);
         let cell = self.code.value(Op::New(field.class), &[], Type::Reference);
-        self.code.effect(Op::SetField(field), &[cell, blank]);
+        self.code.effect(Op::SetField(field), &[cell, content]);
         cell
     }
 
@@ -47,8 +56,8 @@ impl FunctionLowering<'_, '_> {
         let ty = self.model.variables[variable].ty;
         let value = if let Some(global) = self.global_for(variable) {
             self.code.value(Op::GetGlobal(global), &[], self.unit.held_as(ty))
-        } else if self.unit.captures.is_in_cell(variable) {
-            let (cell, field) = (self.holder(variable), self.unit.cell_field(ty));
+        } else if self.is_in_cell(variable) {
+            let (cell, field) = (self.present_cell(variable), self.unit.cell_field(ty));
             self.code.value(Op::GetField(field), &[cell], self.unit.held_as(ty))
         } else {
             return self.holder(variable);
@@ -59,8 +68,8 @@ impl FunctionLowering<'_, '_> {
     pub(super) fn write(&mut self, variable: VariableId, value: Value) {
         if let Some(global) = self.global_for(variable) {
             self.code.effect(Op::SetGlobal(global), &[value]);
-        } else if self.unit.captures.is_in_cell(variable) {
-            let (cell, field) = (self.holder(variable), self.unit.cell_field(self.model.variables[variable].ty));
+        } else if self.is_in_cell(variable) {
+            let (cell, field) = (self.present_cell(variable), self.unit.cell_field(self.model.variables[variable].ty));
             self.code.effect(Op::SetField(field), &[cell, value]);
         } else {
             self.hold(variable, value);

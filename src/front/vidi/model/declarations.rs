@@ -33,12 +33,17 @@ pub struct Class {
     pub type_arguments: Vec<TypeId>,
     /// The class that it is declared directly in.
     pub enclosing: Option<ClassId>,
+    /// The routines whose bodies it is declared in, innermost first.
+    pub declared_in: Vec<RoutineId>,
     /// Some code reaches the instance of `enclosing` that an instance was created in.
     pub uses_outer: bool,
     /// Those that are not types.
     pub parameters: Vec<VariableId>,
     pub fields: Vec<VariableId>,
+    /// A generic method is here once for each of its specialisations.
     pub methods: Vec<RoutineId>,
+    /// The generic methods without a body, as they are declared.
+    pub abstract_templates: Vec<RoutineId>,
     /// Runs the class body on a new instance. For a class derived from a value or an array, it returns a new value.
     pub initialiser: Option<RoutineId>,
     /// Gives the `shared` and `final` fields their values.
@@ -181,6 +186,8 @@ impl Class {
             base: None,
             type_arguments: Vec::new(),
             enclosing: None,
+            declared_in: Vec::new(),
+            abstract_templates: Vec::new(),
             uses_outer: false,
             parameters: Vec::new(),
             fields: Vec::new(),

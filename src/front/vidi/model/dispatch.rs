@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{ClassId, Model, RoutineId, TypeId};
+use super::{ClassId, Model, Routine, RoutineId, TypeId};
 use crate::source::Span;
 
 impl Model {
@@ -39,16 +39,27 @@ impl Model {
         None
     }
 
-    /// Whether the class has methods, all of them abstract, and no fields.
+    fn plain_methods(&self, class: ClassId) -> impl Iterator<Item = &Routine> {
+        let methods = self.classes[class].methods.iter().map(|&method| &self.routines[method]);
+        methods.filter(|method| method.type_arguments.is_empty())
+    }
+
+    /// Whether the class has abstract methods, no fields, and no other methods but generic ones.
     pub fn is_interface(&self, class: ClassId) -> bool {
-        let is_bare = |class: ClassId| {
-            let class = &self.classes[class];
-            class.fields.is_empty()
-                && class.parameters.is_empty()
-                && class.methods.iter().all(|&method| self.routines[method].is_abstract())
+        let has_methods = |class: ClassId| {
+            !self.classes[class].abstract_templates.is_empty() || self.plain_methods(class).next().is_some()
         };
-        self.object_class(self.classes[class].ty).is_some()
-            && self.lineage(class).all(is_bare)
-            && self.lineage(class).any(|class| !self.classes[class].methods.is_empty())
+        self.may_be_fitted(class) && self.lineage(class).any(has_methods)
+    }
+
+    /// Whether the class is an interface or could be the base of one, so that its variables may hold an instance of a
+    /// class that does not derive from it.
+    pub fn may_be_fitted(&self, class: ClassId) -> bool {
+        let is_bare = |class: ClassId| {
+            self.classes[class].fields.is_empty()
+                && self.classes[class].parameters.is_empty()
+                && self.plain_methods(class).all(Routine::is_abstract)
+        };
+        self.object_class(self.classes[class].ty).is_some() && self.lineage(class).all(is_bare)
     }
 }

@@ -32,6 +32,8 @@ pub struct Model {
     pub creators: Vec<(Creation, TypeId, RoutineId)>,
     /// Methods called through an interface that some class fits without deriving from it.
     pub soft_methods: Vec<RoutineId>,
+    /// Generic methods of an interface, each with a class that fits the interface and has no such method of its own.
+    pub borrowed_methods: Vec<(ClassId, RoutineId)>,
 }
 
 impl Model {

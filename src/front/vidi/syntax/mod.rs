@@ -16,6 +16,7 @@ mod recent;
 pub mod tests;
 pub mod tokens;
 pub mod tree;
+pub mod walk;
 mod words;
 
 use std::mem::take;

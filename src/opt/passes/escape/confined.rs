@@ -2,20 +2,18 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
-use crate::ir::{Block, Function, Graph, Instruction, Op, Program, Type, Value};
-use crate::opt::analysis::definitions::Definitions;
+use crate::ir::{Block, Definitions, Function, Graph, Instruction, Op, Program, Type, Value};
 
 const MOST_FIELDS: usize = 24;
 
-/// The object or array that the instruction only looks into or stores into, through its first operand.
+/// The object or array that the instruction only looks into or stores into.
 pub fn accessed(definitions: &Definitions, instruction: &Instruction) -> Option<Value> {
     match (instruction.op, &instruction.arguments[..]) {
-        (
-            Op::GetField(_) | Op::SetField(_) | Op::CheckNil | Op::ClassOf | Op::Length | Op::Elements,
-            &[subject, ..],
-        ) => Some(subject),
+        (Op::GetField(_) | Op::SetField(_) | Op::ClassOf | Op::Length | Op::Elements, &[subject, ..]) => Some(subject),
+        (Op::CheckNil, &[subject]) if instruction.result.is_none() => Some(subject),
+        (Op::InBounds(_), &[offset, array]) => definitions.integer(offset).map(|_| array),
         (Op::GetElement(_) | Op::SetElement(_), &[address, offset, ..]) => {
-            definitions.integer(offset).and(array_behind(definitions, address))
+            definitions.integer(definitions.origin(offset)).and(array_behind(definitions, address))
         }
         _ => None,
     }
@@ -71,7 +69,9 @@ impl Uses<'_> {
         let data = &function.blocks[block];
         for instruction in &data.instructions {
             let subject = accessed(self.definitions, instruction);
-            instruction.arguments[usize::from(subject.is_some())..].iter().for_each(|&value| self.escape(value));
+            let is_proof = subject.is_some() && instruction.op.is_proof();
+            let others = instruction.arguments.iter().skip(if is_proof { 2 } else { usize::from(subject.is_some()) });
+            others.for_each(|&value| self.escape(value));
             if let Some(object) = instruction.result.filter(|_| instruction.op.is_creation()) {
                 self.made.push((object, instruction.op));
             }

@@ -14,10 +14,11 @@ mod confined;
 use rustc_hash::FxHashMap;
 
 use self::confined::{accessed, confined};
-use crate::ir::{Block, Function, Graph, Instruction, Local, Op, Program, Type, Value, promote};
+use crate::ir::{
+    Block, Definitions, FieldRef, Function, Graph, Instruction, Local, Op, Program, Reference, Type, Value, promote,
+};
 use crate::opt::Context;
 use crate::opt::analysis::constants::constant_result;
-use crate::opt::analysis::definitions::Definitions;
 use crate::opt::edit::emit::Emitter;
 
 pub fn run(function: &mut Function, Context { program, .. }: &Context) -> bool {
@@ -104,7 +105,9 @@ impl Dissolver<'_> {
         let field = self.field(object, &instruction);
         match (instruction.op, instruction.result) {
             (Op::New(_) | Op::NewArray(_), _) => {
-                for &field in &object.fields {
+                // A field that is never nil is given its value before anything reads it.
+                let starts_as_zero = |index: usize| self.held_in(object.creation, index).may_be_nil;
+                for (_, &field) in object.fields.iter().enumerate().filter(|(index, _)| starts_as_zero(*index)) {
                     let ty = emitter.function.locals[field];
                     let zero = emitter.value(Op::zero(ty), &[], ty);
                     emitter.set(field, zero);
@@ -113,6 +116,7 @@ impl Dissolver<'_> {
             (Op::Elements, _) => {}
             (op, Some(result)) => {
                 let known = match op {
+                    Op::InBounds(_) => self.definitions.constant(instruction.arguments[0]),
                     Op::Length => Some(Op::Integer(object.fields.len() as i64)),
                     _ => field.map(Op::GetLocal).or_else(|| constant_result(self.program, op, object.creation, None)),
                 };
@@ -125,6 +129,17 @@ impl Dissolver<'_> {
         }
     }
 
+    fn held_in(&self, creation: Op, index: usize) -> Reference {
+        match creation {
+            Op::New(class) => self.program.held_in_field(FieldRef { class, index: index as u32 }),
+            Op::NewArray(array) => {
+                let element = self.program.element_of(self.program.instance_of(array.class));
+                element.map_or(Reference::ANY, |element| self.program.held_in(element))
+            }
+            _ => Reference::ANY,
+        }
+    }
+
     /// An access to a field that the object lacks is behind a test that fails, and has yet to be folded.
     fn field(&self, object: &Object, access: &Instruction) -> Option<Local> {
         let index = match (access.op, object.creation) {
@@ -132,7 +147,9 @@ impl Dissolver<'_> {
                 self.program.classes.derives_from(class, field.class).then_some(field.index as usize)
             }
             (Op::GetElement(storage) | Op::SetElement(storage), Op::NewArray(array)) if storage == array.storage => {
-                self.definitions.integer(access.arguments[1]).and_then(|offset| offset.try_into().ok())
+                self.definitions
+                    .integer(self.definitions.origin(access.arguments[1]))
+                    .and_then(|offset| offset.try_into().ok())
             }
             _ => None,
         };

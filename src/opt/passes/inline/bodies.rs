@@ -2,13 +2,13 @@
 
 use std::cell::OnceCell;
 
-use crate::ir::{Callee, Function, FunctionId, Instruction, Op, Program, Role, Site, Terminator};
+use crate::ir::{Callee, Function, FunctionId, Instruction, Op, Program, Role, Site, Terminator, verify_lowered};
 use crate::opt::Context;
-use crate::opt::analysis::definitions::size;
 use crate::opt::analysis::effects::Regions;
 use crate::opt::analysis::loops::{Loops, is_rare};
+use crate::opt::analysis::size::size;
 use crate::opt::edit::emit::block_like;
-use crate::opt::passes::{clean_up, compact, flatten, run_and_clean_up};
+use crate::opt::passes::{clean_up, compact, flatten, run_and_clean_up, types};
 
 /// A function larger than this is not even simplified to see whether it might be inlined.
 const LARGEST_CONSIDERED: usize = 900;
@@ -43,9 +43,11 @@ fn prepare(context: &Context, id: FunctionId) -> Option<Body> {
     if original.role == Role::TopLevel || original.instruction_count() > LARGEST_CONSIDERED || has_handlers {
         return None;
     }
+    // The fault is reported if the function comes to be called.
+    verify_lowered(context.program, original).ok()?;
     let mut function = original.clone();
     clean_up(&mut function, context);
-    run_and_clean_up(&[flatten::run], &mut function, context);
+    run_and_clean_up(&[types::run, flatten::run], &mut function, context);
     compact::run(&mut function, context);
     let loops = Loops::new(&function);
     let usual: Vec<_> = function.blocks.keys().filter(|&block| !is_rare(&function, block)).collect();

@@ -15,10 +15,10 @@ use std::cmp::Reverse;
 pub use self::bodies::Bodies;
 use self::bodies::Body;
 use self::splice::{Chosen, splice_all};
-use crate::ir::{Block, Callee, Function, FunctionId, Instruction, Op, ShortArray};
+use crate::ir::{Block, Callee, Definitions, Function, FunctionId, Instruction, Op, ShortArray};
 use crate::opt::Context;
-use crate::opt::analysis::definitions::{Definitions, size};
 use crate::opt::analysis::loops::{Loops, is_rare};
+use crate::opt::analysis::size::size;
 
 /// A body this small takes no more room than a call.
 const TINY: usize = 8;
@@ -69,7 +69,7 @@ pub(super) fn run(function: &mut Function, context: &Context) -> bool {
                 && body.size <= LARGEST_RECURSIVE
                 && body.loop_depth == 0
         } else {
-            let mut origins = call.instruction.arguments.iter().filter_map(|&it| definitions.op(it));
+            let mut origins = call.instruction.arguments.iter().filter_map(|&it| definitions.maker(it));
             let is_given_new_object =
                 origins.any(|op| matches!(op, Op::New(_) | Op::NewArray(ShortArray { count: 1.., .. })));
             body.size <= largest(loops.depth(call.block) > 0, is_given_new_object, body)

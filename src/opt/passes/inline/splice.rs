@@ -45,6 +45,7 @@ fn splice(
     let new_block = |block: Block| Block::from_u32(first_block + block.as_u32());
     body.values.values().for_each(|&ty| _ = function.values.push(ty));
     function.bounds.extend(body.bounds.iter().map(|(&value, &bounds)| (new_value(value), bounds)));
+    function.declared.extend(body.declared.iter().map(|(&value, &declared)| (new_value(value), declared)));
     for data in body.blocks.values() {
         let mut data = data.clone();
         data.handler = function.blocks[before].handler;

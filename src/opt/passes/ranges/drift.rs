@@ -2,8 +2,7 @@
 
 use cranelift_entity::SecondaryMap;
 
-use crate::ir::{Function, IntegerOp, Value};
-use crate::opt::analysis::definitions::Definitions;
+use crate::ir::{Definitions, Function, IntegerOp, Value};
 use crate::opt::analysis::interval::Interval;
 use crate::opt::analysis::loops::Loops;
 use crate::opt::analysis::relations::Relations;

@@ -4,8 +4,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::drift::{Turn, sum};
-use crate::ir::{Block, Function, Type, Value};
-use crate::opt::analysis::definitions::Definitions;
+use crate::ir::{Block, Definitions, Function, Type, Value};
 use crate::opt::analysis::induction::{Counter, Step, inductions};
 use crate::opt::analysis::interval::Interval;
 use crate::opt::analysis::loops::{Loop, Loops};

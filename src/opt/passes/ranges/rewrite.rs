@@ -1,8 +1,7 @@
 //! Emits the cheapest form of an instruction that the ranges of its operands allow.
 
 use super::{Goal, division};
-use crate::ir::{Comparison, Instruction, IntegerOp, Op, Program, Type, Value};
-use crate::opt::analysis::definitions::{Definitions, unchecked};
+use crate::ir::{Comparison, Definitions, Ground, Instruction, IntegerOp, Op, Program, Type, Value};
 use crate::opt::analysis::induction::negated;
 use crate::opt::analysis::interval::Interval;
 use crate::opt::analysis::relations::Relations;
@@ -20,12 +19,16 @@ impl Rewriter<'_> {
     /// Returns whether what it emitted differs from the instruction.
     pub fn emit(&mut self, instruction: &Instruction) -> bool {
         if self.always_passes(instruction.op, &instruction.arguments) {
+            if let (&[offset, _, _, sequence], Some(proved)) = (&instruction.arguments[..], instruction.result) {
+                let proof = Op::InBounds(Ground::Range);
+                self.emitter.push(Instruction::new(proof, &[offset, sequence], Some(proved), instruction.site));
+            }
             return true;
         }
         let is_on_integers = instruction.arguments.iter().all(|&it| self.emitter.function.values[it] == Type::Integer);
         let replacement = match (instruction.op, &instruction.arguments[..]) {
-            (Op::Checked(op), &[a, b]) if self.never_raises(unchecked(op), a, b) => {
-                Some(self.arithmetic(unchecked(op), a, b).unwrap_or((Op::Wrapping(unchecked(op)), vec![a, b])))
+            (Op::Checked(op), &[a, b]) if self.never_raises(op.unchecked(), a, b) => {
+                Some(self.arithmetic(op.unchecked(), a, b).unwrap_or((Op::Wrapping(op.unchecked()), vec![a, b])))
             }
             (Op::Wrapping(op), &[a, b]) if is_on_integers => self.arithmetic(op, a, b),
             (Op::Compare(comparison), &[a, b]) if is_on_integers => self.compare(comparison, a, b),
@@ -41,7 +44,7 @@ impl Rewriter<'_> {
     fn always_passes(&self, check: Op, arguments: &[Value]) -> bool {
         let interval = |value| self.relations.interval(value);
         match (check, arguments) {
-            (Op::CheckIndex, &[offset, length, _]) => {
+            (Op::CheckIndex, &[offset, length, ..]) => {
                 interval(offset).min >= 0 && self.relations.is_at_most(offset, length, -1)
             }
             (Op::CheckRange(class), &[value]) => self.program.classes[class]

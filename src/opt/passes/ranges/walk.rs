@@ -6,9 +6,8 @@ use super::Goal;
 use super::guess::Guesses;
 use super::rewrite::Rewriter;
 use crate::ir::{
-    Block, Comparison, Edge, Function, Instruction, IntegerOp, Op, Program, Terminator, Type, Value, Visit,
+    Block, Comparison, Definitions, Edge, Function, Instruction, IntegerOp, Op, Program, Terminator, Type, Value, Visit,
 };
-use crate::opt::analysis::definitions::{Definitions, unchecked};
 use crate::opt::analysis::induction::negated;
 use crate::opt::analysis::interval::Interval;
 use crate::opt::analysis::loops::Loops;
@@ -154,7 +153,7 @@ impl<'a> Walk<'a> {
     fn learn(&mut self, function: &Function, instruction: &Instruction) {
         let result = instruction.result.filter(|&result| function.values[result] == Type::Integer);
         match (instruction.op, &instruction.arguments[..], result) {
-            (Op::CheckIndex, &[offset, length, _], _) => {
+            (Op::CheckIndex, &[offset, length, ..], _) => {
                 self.relations.narrow(offset, Interval::new(0, i64::MAX));
                 self.relations.assume(Comparison::Less, offset, length);
             }
@@ -163,7 +162,7 @@ impl<'a> Walk<'a> {
                     .narrow(value, self.program.classes[class].shape.bounds().map_or(Interval::ANY, Interval::from));
             }
             (Op::Wrapping(op), &[a, b], Some(result)) => self.arithmetic(op, [a, b, result], false),
-            (Op::Checked(op), &[a, b], Some(result)) => self.arithmetic(unchecked(op), [a, b, result], true),
+            (Op::Checked(op), &[a, b], Some(result)) => self.arithmetic(op.unchecked(), [a, b, result], true),
             (Op::Select, &[condition, a, b], Some(result)) => {
                 let [a, b] = [(a, true), (b, false)].map(|(value, holds)| {
                     let mark = self.relations.mark();

@@ -4,13 +4,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::ir::{
-    Callee, CheckedOp, Comparison, FloatOp, Function, FunctionId, Instruction, IntegerOp, Op, Program, Site,
-    Terminator, Type, Value,
+    CheckedOp, Comparison, Definitions, FloatOp, Function, Ground, Instruction, IntegerOp, Op, Program, Reference,
+    Site, Terminator, Type, Value,
 };
-use crate::opt::analysis::constants::{class_id, constant_result};
-use crate::opt::analysis::definitions::{Definitions, is_constant};
+use crate::opt::analysis::constants::constant_result;
 use crate::opt::analysis::induction::{mirrored, negated};
-use crate::opt::analysis::targets::{resolve, signature};
 
 pub enum Folded {
     Value(Value),
@@ -38,7 +36,7 @@ impl<'a> Folder<'a> {
 
     /// The value that stands for this instruction, if it is a constant.
     pub fn pool(&mut self, function: &mut Function, instruction: &Instruction) -> Option<Value> {
-        let result = instruction.result.filter(|_| is_constant(instruction.op))?;
+        let result = instruction.result.filter(|_| instruction.op.is_constant())?;
         Some(self.intern(function, instruction.op, function.values[result], Some(result)))
     }
 
@@ -80,13 +78,13 @@ impl<'a> Folder<'a> {
             (Op::Compare(comparison), &[a, b]) => self.compare(function, comparison, a, b),
             (Op::Not, &[a]) => self.not(function, a),
             (Op::Select, &[condition, a, b]) => self.select(condition, a, b),
-            (Op::Unbox(class), &[a]) => self.undo(Op::Box(class), a),
-            (Op::Call(callee), &[target, ref arguments @ ..]) => {
-                let known = self.known_callee(callee, target)?;
-                let types = arguments.iter().map(|&argument| function.values[argument]).collect();
-                // Code that can never run may be left with a callee of the wrong type.
-                let fits = signature(&self.program[known]) == (types, instruction.result.map(|it| function.values[it]));
-                self::instruction(Op::Call(Callee::Direct(known)), arguments).filter(|_| fits)
+            (Op::Unbox(class), &[a]) => self.undo(Op::Box(class), self.definitions.origin(a)),
+            (Op::CheckNil, &[a]) => self.already_has(a, Reference::NOT_NIL),
+            (Op::Narrow(stated, _), &[a]) => self.already_has(a, stated),
+            (Op::CheckIndex, &[offset, length, _, sequence]) => {
+                let is_inside = (0..self.definitions.integer(length)?).contains(&self.definitions.integer(offset)?);
+                let proof = self::instruction(Op::InBounds(Ground::Range), &[offset, sequence]);
+                instruction.result.map_or(Some(Folded::Nothing), |_| proof).filter(|_| is_inside)
             }
             (op, arguments) => self.is_passed(op, arguments).then_some(Folded::Nothing),
         }
@@ -96,21 +94,19 @@ impl<'a> Folder<'a> {
         self.definitions.get(value).filter(|(op, _)| *op == inverse).map(|(_, [inner, ..])| Folded::Value(inner))
     }
 
-    fn known_callee(&self, callee: Callee, target: Value) -> Option<FunctionId> {
-        match (callee, self.definitions.op(target)?) {
-            (Callee::Indirect, Op::Function(function)) => Some(function),
-            (Callee::Method(selector), Op::Integer(class)) => {
-                resolve(self.program, selector, class_id(self.program, class)?)
-            }
-            _ => None,
-        }
+    /// Judges by the value's own instruction. The `types` pass sees further.
+    fn already_has(&self, value: Value, wanted: Reference) -> Option<Folded> {
+        let known = match self.definitions.op(value)? {
+            Op::CheckNil => Reference::NOT_NIL,
+            Op::Narrow(stated, _) => stated,
+            op => self.program.made_by(op)?,
+        };
+        self.program.fits(known, wanted).then_some(Folded::Value(value))
     }
 
     fn is_passed(&self, check: Op, arguments: &[Value]) -> bool {
         let integer = |index: usize| self.definitions.integer(arguments[index]);
         match check {
-            Op::CheckNil => self.definitions.is_never_nil(arguments[0]),
-            Op::CheckIndex => integer(0).zip(integer(1)).is_some_and(|(offset, length)| (0..length).contains(&offset)),
             Op::CheckRange(class) => (self.program.classes[class].shape.bounds().zip(integer(0)))
                 .is_some_and(|((min, max), value)| (min..=max).contains(&value)),
             Op::CheckDivisor => matches!(self.definitions.op(arguments[0]), Some(Op::Float(bits)) if bits << 1 != 0),
@@ -237,6 +233,6 @@ impl<'a> Folder<'a> {
 }
 
 fn evaluate(program: &Program, definitions: &Definitions, op: Op, arguments: &[Value]) -> Option<Op> {
-    let first = definitions.op(*arguments.first()?)?;
-    constant_result(program, op, first, arguments.get(1).and_then(|&second| definitions.op(second)))
+    let first = definitions.maker(*arguments.first()?)?;
+    constant_result(program, op, first, arguments.get(1).and_then(|&second| definitions.maker(second)))
 }

@@ -2,11 +2,12 @@
 //! branches whose outcome is known.
 //!
 //! ```text
-//! check_nil v0; set_field P.x v0, v1          check_nil v0; set_field P.x v0, v1
-//! check_nil v0; v2 = get_field P.x v0    =>   v3 = add v1, 3
-//! v3 = add v2, (add 1, 2)
+//! v2 = check_nil v0; set_field P.x v2, v1          v2 = check_nil v0; set_field P.x v2, v1
+//! v3 = check_nil v0; v4 = get_field P.x v3    =>   v5 = add v1, 3
+//! v5 = add v4, (add 1, 2)
 //! ```
 
+mod checks;
 mod fold;
 mod memory;
 
@@ -14,24 +15,28 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use self::checks::Presence;
 use self::fold::{Folded, Folder};
 use self::memory::Memory;
 use crate::ir::{
-    Block, Comparison, Dominators, Function, Graph, Instruction, IntegerOp, Op, Terminator, Type, Value, VectorOp,
-    Visit,
+    Block, Comparison, Dominators, Function, Graph, Ground, Instruction, IntegerOp, Motion, Op, Reference, Terminator,
+    Type, Value, Visit,
 };
 use crate::opt::Context;
-use crate::opt::analysis::definitions::unchecked;
 use crate::opt::analysis::effects::FreshObjects;
 use crate::opt::analysis::induction::negated;
-use crate::opt::edit::cache::place_stored;
+use crate::opt::edit::cache::Place;
 
 /// An operation, its operands, and the version of the memory that it reads.
 type Key = (Op, SmallVec<[Value; 4]>, u32);
 
+/// What stands for the result of an instruction that is not needed, if it has a result.
+type Found = Option<Value>;
+
 enum Change {
     Known(Key, Option<Option<Value>>),
     Replacement(Value),
+    Presence(Value),
 }
 
 struct Simplifier<'a> {
@@ -41,6 +46,10 @@ struct Simplifier<'a> {
     /// What has been done on the way here, with its result if it has one.
     known: FxHashMap<Key, Option<Value>>,
     replacements: SecondaryMap<Value, Option<Value>>,
+    /// By origin: the references that are known not to be nil.
+    presence: SecondaryMap<Value, Option<Presence>>,
+    /// The proofs that go at the start of a block, once the walk is over.
+    edge_proofs: Vec<(Block, Instruction)>,
     changes: Vec<Change>,
     changed: bool,
 }
@@ -54,6 +63,8 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
         memory: Memory::new(function, &graph, &dominators, context.effects),
         known: FxHashMap::default(),
         replacements: SecondaryMap::with_capacity(function.values.len()),
+        presence: SecondaryMap::new(),
+        edge_proofs: Vec::new(),
         changes: Vec::new(),
         changed: false,
     };
@@ -63,6 +74,7 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
             Visit::Enter(block) => {
                 marks.push((simplifier.changes.len(), simplifier.memory.mark()));
                 simplifier.memory.enter(block);
+                simplifier.folder.definitions.record_parameters(function, &graph, block);
                 if let [only] = *graph.predecessors(block) {
                     simplifier.learn_from_edge(function, only, block);
                 }
@@ -72,6 +84,9 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
         }
     }
     simplifier.folder.define_constants(function);
+    for (block, proof) in simplifier.edge_proofs {
+        function.blocks[block].instructions.insert(0, proof);
+    }
     simplifier.changed
 }
 
@@ -83,6 +98,7 @@ impl Simplifier<'_> {
                 Change::Known(key, Some(before)) => _ = self.known.insert(key, before),
                 Change::Known(key, None) => _ = self.known.remove(&key),
                 Change::Replacement(value) => self.replacements[value] = None,
+                Change::Presence(value) => self.presence[value] = None,
             }
         }
     }
@@ -93,7 +109,16 @@ impl Simplifier<'_> {
     }
 
     fn key(&self, op: Op, arguments: &[Value]) -> Key {
-        (op, SmallVec::from_slice(arguments), self.memory.version(op))
+        let origins = |values: &[Value]| values.iter().map(|&value| self.folder.definitions.origin(value)).collect();
+        let version = self.memory.version(op);
+        match op {
+            // The type of the result follows from those of the operands, so their proofs count.
+            Op::Select => (op, arguments.into(), version),
+            Op::Narrow(stated, _) => (Op::Narrow(stated, Ground::Earlier), arguments.into(), version),
+            Op::InBounds(_) => (Op::InBounds(Ground::Earlier), origins(arguments), version),
+            Op::CheckIndex => (op, origins(&arguments[..3]), version),
+            _ => (op, origins(arguments), version),
+        }
     }
 
     fn remember(&mut self, op: Op, arguments: &[Value], result: Option<Value>) {
@@ -111,11 +136,11 @@ impl Simplifier<'_> {
 
     fn learn_from_edge(&mut self, function: &mut Function, from: Block, to: Block) {
         if let Terminator::Branch(condition, [if_true, _]) = &function.blocks[from].terminator {
-            self.assume(function, *condition, if_true.block == to, 2);
+            self.assume(function, to, *condition, if_true.block == to, 2);
         }
     }
 
-    fn assume(&mut self, function: &mut Function, condition: Value, holds: bool, depth: u32) {
+    fn assume(&mut self, function: &mut Function, block: Block, condition: Value, holds: bool, depth: u32) {
         let outcome = self.folder.constant(function, Op::Boolean(holds));
         self.replace_from_here(condition, outcome);
         match self.folder.definitions.get(condition) {
@@ -123,17 +148,22 @@ impl Simplifier<'_> {
                 let opposite = self.folder.constant(function, Op::Boolean(!holds));
                 self.remember(Op::Compare(negated(comparison)), &[a, b], Some(opposite));
                 match (if holds { comparison } else { negated(comparison) }, self.folder.definitions.constant(b)) {
-                    (Comparison::NotEqual, Some(Op::Nil)) => self.remember(Op::CheckNil, &[a], None),
-                    (Comparison::Equal, Some(_)) => self.replace_from_here(a, b),
+                    (Comparison::NotEqual, Some(Op::Nil)) => self.note_presence(a, Presence::Tested(block)),
+                    // A reference keeps its own name, because its type may say what the constant's does not.
+                    (Comparison::Equal, Some(_)) if function.values[a] != Type::Reference => {
+                        self.replace_from_here(a, b)
+                    }
                     _ => {}
                 }
             }
-            Some((Op::IsHeap | Op::IsBox(_), [value, ..])) if holds => self.remember(Op::CheckNil, &[value], None),
+            Some((Op::IsHeap | Op::IsBox(_), [value, ..])) if holds => {
+                self.note_presence(value, Presence::Tested(block))
+            }
             Some((Op::Wrapping(op), [a, b, _]))
                 if depth > 0 && op == if holds { IntegerOp::And } else { IntegerOp::Or } =>
             {
-                self.assume(function, a, holds, depth - 1);
-                self.assume(function, b, holds, depth - 1);
+                self.assume(function, block, a, holds, depth - 1);
+                self.assume(function, block, b, holds, depth - 1);
             }
             _ => {}
         }
@@ -144,6 +174,7 @@ impl Simplifier<'_> {
         let mut fresh = FreshObjects::default();
         instructions.retain_mut(|instruction| {
             instruction.arguments.iter_mut().for_each(|argument| *argument = self.resolve(*argument));
+            self.drop_needless_proofs(instruction);
             if let Some(equal) = self.find_equal(function, instruction) {
                 instruction.result.into_iter().for_each(|result| self.replacements[result] = equal);
                 return false;
@@ -161,8 +192,19 @@ impl Simplifier<'_> {
         function.blocks[block].terminator = terminator;
     }
 
+    /// An instruction that needs no proof of an operand should not wait for one.
+    fn drop_needless_proofs(&self, instruction: &mut Instruction) {
+        let unproved = match instruction.op {
+            Op::Select => return,
+            Op::InBounds(_) | Op::CheckIndex => instruction.arguments.len() - 1,
+            op if op.properties().motion == Motion::Speculable => 0,
+            _ => return,
+        };
+        instruction.arguments[unproved..].iter_mut().for_each(|it| *it = self.folder.definitions.origin(*it));
+    }
+
     /// Simplifies the instruction in place. If it is not needed at all, gives what stands for its result.
-    fn find_equal(&mut self, function: &mut Function, instruction: &mut Instruction) -> Option<Option<Value>> {
+    fn find_equal(&mut self, function: &mut Function, instruction: &mut Instruction) -> Option<Found> {
         if let Some(pooled) = self.folder.pool(function, instruction) {
             return Some(Some(pooled));
         }
@@ -180,14 +222,15 @@ impl Simplifier<'_> {
         found
     }
 
-    fn recall(&mut self, function: &mut Function, instruction: &Instruction) -> Option<Option<Value>> {
+    fn recall(&mut self, function: &mut Function, instruction: &mut Instruction) -> Option<Found> {
         match (instruction.op, &instruction.arguments[..]) {
             (Op::Compare(comparison), &[a, b])
-                if self.folder.definitions.op(b) == Some(Op::Nil)
-                    && self.known.contains_key(&self.key(Op::CheckNil, &[a])) =>
+                if self.folder.definitions.op(b) == Some(Op::Nil) && self.is_present(a) =>
             {
                 Some(Some(self.folder.constant(function, Op::Boolean(comparison == Comparison::NotEqual))))
             }
+            (Op::CheckNil, _) => self.recall_nil_check(function, instruction),
+            (Op::CheckIndex, _) => self.recall_index_check(instruction),
             (op, arguments) if self.is_repeatable(op) => self.known.get(&self.key(op, arguments)).copied(),
             _ => None,
         }
@@ -196,30 +239,31 @@ impl Simplifier<'_> {
     fn is_repeatable(&self, op: Op) -> bool {
         match op {
             Op::Call(callee) => self.context.effects.is_repeatable(callee),
-            Op::SetGlobal(_) | Op::SetField(_) | Op::SetElement(_) | Op::Push(_) | Op::Pop(_) => false,
-            Op::Vector(op, _) => !matches!(op, VectorOp::Load | VectorOp::Store),
-            Op::GetLocal(_) | Op::SetLocal(_) | Op::New(_) | Op::NewArray(_) | Op::Catch | Op::Reraise => false,
             Op::Box(class) => self.context.program.classes[class].finalizer.is_none(),
-            _ => true,
+            _ => op.properties().is_repeatable,
         }
     }
 
     fn record(&mut self, function: &mut Function, block: Block, instruction: &Instruction) {
         self.folder.definitions.record(block, instruction);
-        let (op, arguments) = (instruction.op, &instruction.arguments[..]);
-        if let Some((load, place)) = place_stored(instruction) {
-            self.remember(load, place, arguments.last().copied());
-        } else if self.is_repeatable(op) {
-            self.remember(op, arguments, instruction.result);
+        let (op, arguments, result) = (instruction.op, &instruction.arguments[..], instruction.result);
+        if let Some(place) = Place::stored(instruction, &self.folder.definitions) {
+            self.remember(place.load, &place.operands, arguments.last().copied());
+        } else if op != Op::CheckNil && self.is_repeatable(op) {
+            self.remember(op, arguments, result);
         }
         match op {
-            Op::Checked(op) => self.remember(Op::Wrapping(unchecked(op)), arguments, instruction.result),
+            Op::Checked(op) => self.remember(Op::Wrapping(op.unchecked()), arguments, result),
             Op::NewArray(array) => {
                 let count = self.folder.constant(function, Op::Integer(array.count.into()));
-                self.remember(Op::Length, instruction.result.as_slice(), Some(count));
+                self.remember(Op::Length, result.as_slice(), Some(count));
             }
-            // Whoever emits an access has made sure that there is an object.
-            Op::GetField(_) | Op::SetField(_) | Op::Length => self.remember(Op::CheckNil, &arguments[..1], None),
+            Op::CheckIndex if result.is_some() => {
+                self.remember(Op::InBounds(Ground::Earlier), &[arguments[0], arguments[3]], result);
+            }
+            Op::CheckNil | Op::Narrow(Reference { may_be_nil: false, .. }, _) => {
+                self.note_presence(arguments[0], Presence::Checked { checked: arguments[0], proved: result });
+            }
             _ => {}
         }
     }

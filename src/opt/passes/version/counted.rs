@@ -71,8 +71,7 @@ impl Plan<'_> {
                     subject.height == 0 && !compares_counter
                 };
                 if is_settled && self.settle_index(&instruction, &courses).is_some() {
-                    self.dropped.insert((block, index));
-                    self.gain += 1;
+                    self.replace_index_check((block, index), &instruction);
                 } else if let (Op::Checked(_), Some(result)) = (instruction.op, instruction.result) {
                     let is_ruled_out = self.rule_out_overflow(result).or_else(|| {
                         let counter = courses.first().filter(|course| course.is_exact)?;
@@ -175,7 +174,7 @@ impl Plan<'_> {
     }
 
     fn settle_index(&mut self, check: &Instruction, courses: &[Course]) -> Option<()> {
-        let (Op::CheckIndex, &[offset, length, _]) = (check.op, &check.arguments[..]) else { return None };
+        let (Op::CheckIndex, &[offset, length, ..]) = (check.op, &check.arguments[..]) else { return None };
         let slope = self.slope(offset, courses, DEEPEST_EXPRESSION).filter(|&slope| slope != Slope::Flat)?;
         if !self.is_invariant(length) || courses.iter().any(|course| !course.is_exact && course.value != offset) {
             return None;

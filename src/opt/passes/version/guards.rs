@@ -1,6 +1,6 @@
 //! The chain of blocks that runs before a versioned loop. Any test that fails leaves it for the fallback.
 
-use crate::ir::{Block, Comparison, Function, Op, Terminator, Type, Value};
+use crate::ir::{Block, ClassId, Comparison, Function, Ground, Op, Reference, Referent, Terminator, Type, Value};
 use crate::opt::edit::emit::{Emitter, block_like};
 
 pub struct Guards<'a> {
@@ -42,6 +42,36 @@ impl<'a> Guards<'a> {
     pub fn not_zero(&mut self, value: Value, ty: Type) {
         let zero = self.emitter.value(Op::zero(ty), &[], ty);
         self.compare(value, Comparison::NotEqual, zero);
+    }
+
+    /// That the value is not nil, and refers to such a thing. None if there is no test for that.
+    pub fn has_type(&mut self, value: Value, referent: Referent) -> Option<()> {
+        match referent {
+            Referent::Nothing => return None,
+            Referent::Anything => self.not_zero(value, Type::Reference),
+            Referent::Heap => self.passes(Op::IsHeap, value),
+            Referent::Box(class) => self.passes(Op::IsBox(class), value),
+            Referent::Object(ancestor) | Referent::Collection(ancestor) => {
+                let class = self.class_of(value);
+                self.passes(Op::DerivesFrom(ancestor), class);
+            }
+            Referent::Text => {
+                let class = self.class_of(value);
+                self.compare_with(class, Comparison::Equal, ClassId::TEXT.0.into());
+            }
+        }
+        Some(())
+    }
+
+    fn class_of(&mut self, value: Value) -> Value {
+        self.passes(Op::IsHeap, value);
+        let on_heap = self.emitter.narrow(value, Reference::HEAP, Ground::Test);
+        self.emitter.value(Op::ClassOf, &[on_heap], Type::Integer)
+    }
+
+    fn passes(&mut self, test: Op, value: Value) {
+        let condition = self.emitter.value(test, &[value], Type::Boolean);
+        self.require(condition, true);
     }
 
     pub fn in_bounds(&mut self, offset: Value, length: Value) {

@@ -1,121 +1,99 @@
-//! Moves what is the same on every turn into the guards: computations, checks, loads, and branches that only
-//! lead to an error. A place that the loop itself writes is kept in a register instead.
+//! Loop-invariant code motion: moves what is the same on every iteration into the guards. That is computations,
+//! checks, loads, and branches that only lead to an error. A place that the loop itself writes is kept in a register
+//! instead.
+//!
+//! A load may move wherever its operands are defined, since they carry its proof. If a proof is made inside the loop,
+//! it has to move first, and it does so only behind a guard that tests what it states.
 
-use rustc_hash::FxHashSet;
-
-use super::Plan;
-use crate::ir::{Block, Callee, Comparison, Function, Graph, Instruction, IntegerOp, Op, Terminator, Type, Value};
-use crate::opt::analysis::definitions::{Definitions, unchecked};
-use crate::opt::analysis::effects::{Regions, is_speculable};
+use super::{Plan, Position};
+use crate::ir::{
+    Block, Comparison, Ground, Instruction, IntegerOp, Motion, Op, Reference, Subject, Terminator, Type, Value,
+};
+use crate::opt::analysis::effects::Regions;
 use crate::opt::analysis::loops::is_rare;
-use crate::opt::edit::cache::place_stored;
-
-/// The references whose class, or whether they are nil, the function asks about. A load from one may rely on the
-/// answer, so it must not move above a branch.
-pub struct Inspected {
-    values: FxHashSet<Value>,
-    /// Another load of the same variable may give the same reference.
-    variables: FxHashSet<Op>,
-}
-
-impl Inspected {
-    pub fn new(function: &Function, graph: &Graph, definitions: &Definitions) -> Self {
-        let mut values = FxHashSet::default();
-        for instruction in graph.order().iter().flat_map(|&block| &function.blocks[block].instructions) {
-            match (instruction.op, &instruction.arguments[..]) {
-                (Op::ClassOf | Op::IsBox(_) | Op::IsHeap, arguments) => values.extend(arguments),
-                (Op::Call(Callee::Native(_)), arguments)
-                    if instruction.result.is_none_or(|it| function.values[it] != Type::Reference) =>
-                {
-                    values.extend(arguments);
-                }
-                // Which function a closure holds says which class it has.
-                (Op::Compare(_), &[a, b]) if matches!(definitions.op(b), Some(Op::Function(_))) => {
-                    values.extend(definitions.get(a).map(|(_, [closure, ..])| closure));
-                }
-                _ => {}
-            }
-        }
-        let origins = values.iter().filter_map(|&value| definitions.op(value));
-        Self { variables: origins.filter(|op| matches!(op, Op::GetGlobal(_) | Op::GetField(_))).collect(), values }
-    }
-
-    fn contains(&self, definitions: &Definitions, value: Value) -> bool {
-        self.values.contains(&value) || definitions.op(value).is_some_and(|op| self.variables.contains(&op))
-    }
-}
-
-/// What has been passed on the way from the header to an instruction.
-#[derive(Clone, Copy)]
-struct Position {
-    /// No branch and no call, so the instruction's operands are as good before the loop as they are there.
-    is_direct: bool,
-    /// Its index checks may be expected to pass.
-    is_likely: bool,
-}
+use crate::opt::edit::cache::Place;
 
 impl Plan<'_> {
     pub(super) fn hoist_invariants(&mut self) {
         let effects = self.survey.context.effects;
         let blocks = self.subject.blocks.iter().map(|&block| &self.function().blocks[block]);
         let written = blocks.fold(Regions::default(), |all, data| all | effects.block_writes(data));
-        let (mut direct_block, mut is_direct) = (self.subject.header, true);
         for &block in &self.subject.blocks {
-            is_direct &= block == direct_block;
-            let is_likely = self.subject.height == 0 || self.survey.loops.is_on_every_turn(self.subject, block);
             for (index, instruction) in self.function().blocks[block].instructions.clone().into_iter().enumerate() {
-                is_direct &= !matches!(instruction.op, Op::Call(_));
-                if instruction.arguments.iter().all(|&argument| self.is_invariant(argument))
-                    && self.hoist(&instruction, written, Position { is_direct, is_likely }).is_some()
-                {
+                if instruction.op == Op::CheckIndex {
+                    self.hoist_index_check((block, index), &instruction);
+                } else if instruction.op.is_proof() {
+                    self.proofs.extend(instruction.result.map(|result| (result, ((block, index), instruction))));
+                } else if self.hoist(block, &instruction, written).is_some() {
                     self.dropped.insert((block, index));
                     self.hoisted.extend(instruction.result);
-                    self.gain += usize::from(!is_speculable(instruction.op));
+                    self.gain += usize::from(!instruction.op.is_speculable());
                 } else {
                     self.read_as_bytes((block, index), &instruction);
                 }
             }
-            direct_block = self.decide_branch(block).unwrap_or(block);
+            self.decide_branch(block);
+        }
+    }
+
+    /// Whether a check in this block may be expected to pass before the loop too. If it does not, the slow version
+    /// runs, so a wrong answer costs only speed.
+    fn is_likely_to_pass(&self, block: Block) -> bool {
+        self.subject.height == 0 || self.survey.loops.is_on_every_turn(self.subject, block)
+    }
+
+    /// The test moves even if the array differs between iterations, so the proof stays until a load needs it.
+    fn hoist_index_check(&mut self, position: Position, check: &Instruction) {
+        let (offset, length) = (check.arguments[0], check.arguments[1]);
+        if self.is_likely_to_pass(position.0) && self.is_invariant(offset) && self.is_invariant(length) {
+            self.guards.in_bounds(offset, length);
+            let proof = self.replace_index_check(position, check);
+            self.proofs.extend(proof.and_then(|proof| Some((proof.result?, (position, proof)))));
         }
     }
 
     /// Gives None, and may have added guards, if the instruction has to stay.
-    fn hoist(&mut self, instruction: &Instruction, written: Regions, position: Position) -> Option<()> {
+    fn hoist(&mut self, block: Block, instruction: &Instruction, written: Regions) -> Option<()> {
+        let (motion, is_likely) = (instruction.op.properties().motion, self.is_likely_to_pass(block));
+        let arguments = &instruction.arguments[..];
+        let takes_proofs = motion == Motion::Load || instruction.op == Op::CheckNil;
+        arguments.iter().all(|&it| self.is_invariant(it) || (takes_proofs && self.can_prove(it))).then_some(())?;
         let mut moved = instruction.clone();
-        match (instruction.op, &instruction.arguments[..]) {
+        match (instruction.op, arguments) {
             (Op::CheckNil, &[reference]) => {
-                return self.is_expected_to_exist(reference).then(|| self.guards.not_zero(reference, Type::Reference));
+                self.prove(reference)?;
+                self.guards.not_zero(reference, Type::Reference);
+                moved.op = Op::Narrow(Reference::NOT_NIL, Ground::Test);
+                if moved.result.is_none() {
+                    return Some(());
+                }
             }
-            (Op::CheckDivisor, &[divisor]) => {
-                return position.is_likely.then(|| self.guards.not_zero(divisor, Type::Float));
-            }
-            (Op::CheckIndex, &[offset, length, _]) => {
-                return position.is_likely.then(|| self.guards.in_bounds(offset, length));
-            }
-            (Op::CheckRange(class), &[value]) if position.is_likely => {
+            (Op::CheckDivisor, &[divisor]) => return is_likely.then(|| self.guards.not_zero(divisor, Type::Float)),
+            (Op::CheckRange(class), &[value]) if is_likely => {
                 let (min, max) = self.survey.context.program.classes[class].shape.bounds()?;
                 self.guards.compare_with(value, Comparison::GreaterOrEqual, min);
                 self.guards.compare_with(value, Comparison::LessOrEqual, max);
                 return Some(());
             }
-            (Op::Checked(op), &[_, divisor]) if matches!(unchecked(op), IntegerOp::Divide | IntegerOp::Remainder) => {
-                position.is_direct.then(|| self.guards.compare_with(divisor, Comparison::Greater, 0))?;
-                moved.op = Op::Wrapping(unchecked(op));
+            (Op::Checked(op), &[_, divisor]) if matches!(op.unchecked(), IntegerOp::Divide | IntegerOp::Remainder) => {
+                let is_always_done = self.survey.loops.is_on_every_turn(self.subject, block);
+                is_always_done.then(|| self.guards.compare_with(divisor, Comparison::Greater, 0))?;
+                moved.op = Op::Wrapping(op.unchecked());
             }
             (Op::Checked(op), _) => {
                 self.rule_out_overflow(instruction.result?)?;
-                moved.op = Op::Wrapping(unchecked(op));
+                moved.op = Op::Wrapping(op.unchecked());
             }
             (Op::Wrapping(IntegerOp::Divide | IntegerOp::Remainder), &[_, divisor]) => {
                 self.survey.definitions.integer(divisor).filter(|&divisor| divisor > 0)?;
             }
-            (Op::GetGlobal(_) | Op::GetField(_) | Op::GetElement(_), _) if self.is_written(instruction.op, written) => {
-                self.cache(instruction, position);
+            (op, _) if op.is_speculable() => {}
+            (op, _) if motion == Motion::Load && self.is_written(op, written) => {
+                self.cache(instruction);
                 return None;
             }
-            (op, _) if self.is_written(op, written) => return None,
-            (op, _) if is_speculable(op) => {}
-            _ => self.make_load_safe(instruction, position)?,
+            _ if motion == Motion::Load => self.prove_operands(instruction)?,
+            _ => return None,
         }
         self.guards.emitter.push(moved);
         Some(())
@@ -125,82 +103,95 @@ impl Plan<'_> {
         self.survey.context.effects.region(load).is_some_and(|region| written.contains(region))
     }
 
-    /// A loop that tests a reference for nil itself presumably meets nil.
-    fn is_expected_to_exist(&self, reference: Value) -> bool {
-        let mut instructions =
-            self.subject.blocks.iter().flat_map(|&block| &self.function().blocks[block].instructions);
-        !instructions.any(|it| matches!(it.op, Op::Compare(_)) && it.arguments.contains(&reference))
-    }
-
-    /// Whether its class is the same wherever it is read, rather than known only after a test.
-    pub(super) fn is_uninspected(&self, reference: Value) -> bool {
-        !self.survey.inspected.contains(&self.survey.definitions, reference)
-    }
-
-    /// Guards against whatever the load's own checks, or the reasons for their removal, guard against.
-    fn make_load_safe(&mut self, load: &Instruction, position: Position) -> Option<()> {
-        let definitions = &self.survey.definitions;
-        match (load.op, &load.arguments[..]) {
-            (Op::GetGlobal(_), _) => Some(()),
-            (Op::ClassOf | Op::Unbox(_), _) => position.is_direct.then_some(()),
-            (Op::GetField(_) | Op::Length | Op::Elements | Op::TextLength, &[object]) if !position.is_direct => {
-                let is_safe = self.is_uninspected(object) && self.is_expected_to_exist(object);
-                is_safe.then(|| self.guards.not_zero(object, Type::Reference))
-            }
-            (Op::GetField(_) | Op::Length | Op::Elements | Op::TextLength, _) => Some(()),
-            (Op::TextAt, &[text, offset]) if position.is_likely && self.is_uninspected(text) => {
-                self.guards.not_zero(text, Type::Reference);
-                let length = self.guards.emitter.value(Op::TextLength, &[text], Type::Integer);
-                self.guards.in_bounds(offset, length);
-                Some(())
-            }
-            (Op::GetElement(_), &[address, offset]) if position.is_likely => {
-                let (Op::Elements, [array, ..]) = definitions.get(address)? else { return None };
-                let length = self.guards.emitter.value(Op::Length, &[array], Type::Integer);
-                self.guards.in_bounds(offset, length);
-                Some(())
-            }
-            _ => None,
+    /// Whether the value is invariant, or is an invariant under proofs that are worth a guard each.
+    pub(super) fn can_prove(&self, value: Value) -> bool {
+        if self.is_invariant(value) {
+            return true;
         }
+        let Some(((block, _), proof)) = self.proofs.get(&value) else { return false };
+        let is_worthwhile = match proof.op {
+            Op::Narrow(stated, _) if stated.may_be_nil => false,
+            Op::Narrow(_, Ground::Typing) => true,
+            // What a branch in the loop has found is presumably not always so.
+            Op::Narrow(..) => self.survey.loops.is_on_every_turn(self.subject, *block),
+            _ => self.is_likely_to_pass(*block),
+        };
+        is_worthwhile && self.can_prove(proof.arguments[0])
+    }
+
+    /// Makes a reference invariant, by moving its proofs behind guards that test what they state.
+    pub(super) fn prove(&mut self, reference: Value) -> Option<()> {
+        if self.is_invariant(reference) {
+            return Some(());
+        }
+        let (position, proof) = self.proofs.get(&reference)?.clone();
+        let Op::Narrow(stated, _) = proof.op else { return None };
+        self.prove(proof.arguments[0])?;
+        self.guards.has_type(proof.arguments[0], stated.referent)?;
+        self.move_proof(position, Instruction { op: Op::Narrow(stated, Ground::Test), ..proof });
+        Some(())
+    }
+
+    fn move_proof(&mut self, from: Position, proof: Instruction) {
+        self.dropped.insert(from);
+        self.hoisted.extend(proof.result);
+        self.guards.emitter.push(proof);
+    }
+
+    fn prove_operands(&mut self, load: &Instruction) -> Option<()> {
+        let (sequence, length) = match (load.op.properties().subject, &load.arguments[..]) {
+            (Subject::Element(_), &[address, _]) => match self.survey.definitions.get(address)? {
+                (Op::Elements, [array, ..]) => (array, Op::Length),
+                (Op::TextStart, [text, ..]) => (text, Op::TextLength),
+                _ => return None,
+            },
+            (Subject::Character, &[text, _]) => (text, Op::TextLength),
+            (_, operands) => return operands.iter().try_for_each(|&operand| self.prove(operand)),
+        };
+        self.prove(sequence)?;
+        if !self.is_invariant(load.arguments[1]) {
+            let (position, proof) = self.proofs.get(&load.arguments[1])?.clone();
+            let (offset, length) = (proof.arguments[0], self.guards.emitter.value(length, &[sequence], Type::Integer));
+            self.guards.in_bounds(offset, length);
+            let proof = Instruction::new(Op::InBounds(Ground::Guard), &[offset, sequence], proof.result, proof.site);
+            self.move_proof(position, proof);
+        }
+        Some(())
     }
 
     /// Keeps a place in a register if all that may write it are stores to that very place.
-    fn cache(&mut self, load: &Instruction, position: Position) -> Option<()> {
-        let effects = self.survey.context.effects;
-        let (place, region) = ((load.op, &load.arguments[..]), effects.region(load.op)?);
+    fn cache(&mut self, load: &Instruction) -> Option<()> {
+        let (effects, definitions) = (self.survey.context.effects, &self.survey.definitions);
+        let (place, region) = (Place::loaded(load, definitions)?, effects.region(load.op)?);
         let mut instructions =
             self.subject.blocks.iter().flat_map(|&block| &self.function().blocks[block].instructions);
-        let may_overwrite = |it: &Instruction| match place_stored(it) {
-            Some(stored) => stored.0 == place.0 && stored != place,
+        let may_overwrite = |it: &Instruction| match Place::stored(it, definitions) {
+            Some(stored) => stored.load == place.load && stored != place,
             None => effects.writes(it.op).contains(region),
         };
-        if instructions.any(may_overwrite) || self.cached.iter().any(|(op, operands, _)| (*op, &operands[..]) == place)
-        {
+        if instructions.any(may_overwrite) || self.cached.iter().any(|(cached, _)| *cached == place) {
             return None;
         }
-        self.make_load_safe(load, position)?;
+        self.prove_operands(load)?;
         let emitter = &mut self.guards.emitter;
         let ty = emitter.function.values[load.result?];
         let (initial, local) = (emitter.value(load.op, &load.arguments, ty), emitter.function.locals.push(ty));
         emitter.set(local, initial);
-        self.cached.push((load.op, load.arguments.to_vec(), local));
+        self.cached.push((place, local));
         self.gain += 1;
         Some(())
     }
 
-    /// Returns the only block that can follow this one in the fast version, if this is its only way in.
-    fn decide_branch(&mut self, block: Block) -> Option<Block> {
+    /// Tests an invariant condition once, if one of its two outcomes is rare.
+    fn decide_branch(&mut self, block: Block) -> Option<()> {
         let function = self.function();
-        let Terminator::Branch(condition, edges) = &function.blocks[block].terminator else { return None };
+        let &Terminator::Branch(condition, ref edges) = &function.blocks[block].terminator else { return None };
         let taken =
             (0..2).find(|&arm| is_rare(function, edges[1 - arm].block) && !is_rare(function, edges[arm].block))?;
-        let (condition, next) = (*condition, edges[taken].block);
-        if !self.is_invariant(condition) || !self.survey.loops.is_on_every_turn(self.subject, block) {
-            return None;
-        }
-        self.guards.require(condition, taken == 0);
-        self.decided.push((block, taken));
-        self.gain += 1;
-        Some(next).filter(|&next| self.survey.loops.graph.predecessors(next).len() == 1)
+        (self.is_invariant(condition) && self.survey.loops.is_on_every_turn(self.subject, block)).then(|| {
+            self.guards.require(condition, taken == 0);
+            self.decided.push((block, taken));
+            self.gain += 1;
+        })
     }
 }

@@ -2,9 +2,9 @@
 //!
 //! ```text
 //! block1(i):                                  branch (a != nil and n <= length a), block1(0), block9(0)
-//!     check_nil a; v1 = length a     =>   block1(i): v3 = get_element v2, i; ...
-//!     check_index i, v1                   block9(i) cold: check_nil a; ...
-//!     v3 = get_element (elements a), i
+//!     v0 = check_nil a               =>   block1(i): v3 = get_element v2, (in_bounds by guard i, a); ...
+//!     v1 = check_index i, length v0       block9(i) cold: v4 = check_nil a; ...
+//!     v3 = get_element (elements v0), v1
 //! ```
 //!
 //! The tests let invariant loads and checks move out, and settle the index checks on a counter at both its ends.
@@ -19,13 +19,13 @@ mod texts;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::guards::Guards;
-use crate::ir::{Block, Callee, Function, Instruction, Local, Op, Terminator, Value, promote};
+use crate::ir::{Block, Callee, Definitions, Function, Ground, Instruction, Local, Op, Terminator, Value, promote};
 use crate::opt::Context;
-use crate::opt::analysis::definitions::{Definitions, size};
 use crate::opt::analysis::induction::Counter;
 use crate::opt::analysis::interval::Interval;
 use crate::opt::analysis::loops::{Loop, Loops};
-use crate::opt::edit::cache::keep_in_local;
+use crate::opt::analysis::size::size;
+use crate::opt::edit::cache::{Place, keep_in_local};
 use crate::opt::edit::copy::Copier;
 use crate::opt::edit::emit::{edge, map_uses, redirect};
 use crate::opt::edit::normalise::normalised_loops;
@@ -34,6 +34,9 @@ const LARGEST_LOOP: usize = 400;
 /// A copy takes time to compile, so a long loop must gain more than a short one.
 const SIZE_FOR_EACH_GAIN: usize = 25;
 
+/// A block, and the place of an instruction in it.
+type Position = (Block, usize);
+
 /// What is known about the function, for all of its loops.
 struct Survey<'a> {
     context: &'a Context<'a>,
@@ -41,7 +44,6 @@ struct Survey<'a> {
     definitions: Definitions,
     /// The first value and the limit of each counter.
     counter_ends: FxHashMap<Value, [Value; 2]>,
-    inspected: hoist::Inspected,
 }
 
 /// How one loop's fast version differs from it. Nothing is changed until the plan is carried out.
@@ -51,15 +53,17 @@ struct Plan<'a> {
     guards: Guards<'a>,
     /// Values of the loop that the guards now define.
     hoisted: FxHashSet<Value>,
-    /// Instructions that the fast version lacks, by block and position.
-    dropped: FxHashSet<(Block, usize)>,
+    /// The proofs that the loop makes, by the values that they give.
+    proofs: FxHashMap<Value, (Position, Instruction)>,
+    /// Instructions that the fast version lacks.
+    dropped: FxHashSet<Position>,
     /// Instructions that the fast version has in place of others.
-    replaced: Vec<((Block, usize), Instruction)>,
+    replaced: Vec<(Position, Instruction)>,
     /// Branches that always take this edge in the fast version.
     decided: Vec<(Block, usize)>,
     /// A step that the guards have settled, and the constant that it is.
     step: Option<(Value, Value)>,
-    cached: Vec<(Op, Vec<Value>, Local)>,
+    cached: Vec<(Place, Local)>,
     /// The intervals of the loop's own inductions, and the bounds that the guards put on invariants.
     ranges: FxHashMap<Value, Interval>,
     /// Those of the loop's own counter, once the guards keep it between them.
@@ -117,20 +121,20 @@ impl<'a> Survey<'a> {
         let definitions = Definitions::new(function, &loops.graph);
         let counters = loops.iter().filter_map(|found| Counter::of(function, loops, &definitions, found));
         let counter_ends = counters.map(|it| (it.induction.value, [it.induction.first, it.limit])).collect();
-        let inspected = hoist::Inspected::new(function, &loops.graph, &definitions);
-        Self { context, loops, definitions, counter_ends, inspected }
+        Self { context, loops, definitions, counter_ends }
     }
 }
 
 impl<'a> Plan<'a> {
     fn new(function: &'a mut Function, survey: &'a Survey<'a>, subject: &'a Loop) -> Self {
-        let (hoisted, dropped, replaced, decided, cached, ranges, counter_ends) = Default::default();
+        let (hoisted, proofs, dropped, replaced, decided, cached, ranges, counter_ends) = Default::default();
         let guards = Guards::new(function, subject.preheader);
         Self {
             survey,
             subject,
             guards,
             hoisted,
+            proofs,
             dropped,
             replaced,
             decided,
@@ -148,6 +152,19 @@ impl<'a> Plan<'a> {
 
     fn is_invariant(&self, value: Value) -> bool {
         self.hoisted.contains(&value) || !self.survey.loops.contains(self.subject, self.survey.definitions.block(value))
+    }
+
+    /// Leaves only the proof of a check that the guards have settled, and returns that.
+    fn replace_index_check(&mut self, position: Position, check: &Instruction) -> Option<Instruction> {
+        self.gain += 1;
+        if check.result.is_none() {
+            self.dropped.insert(position);
+            return None;
+        }
+        let arguments = [check.arguments[0], check.arguments[3]];
+        let proof = Instruction::new(Op::InBounds(Ground::Guard), &arguments, check.result, check.site);
+        self.replaced.push((position, proof.clone()));
+        Some(proof)
     }
 
     fn carry_out(self, copier: &mut Copier) {
@@ -179,8 +196,8 @@ impl<'a> Plan<'a> {
             let terminator = &mut function.blocks[block].terminator;
             *terminator = Terminator::Jump(terminator.edges()[taken].clone());
         }
-        for (load, operands, local) in self.cached {
-            keep_in_local(function, &subject.blocks, (load, &operands), local);
+        for (place, local) in self.cached {
+            keep_in_local(function, &self.survey.definitions, &subject.blocks, &place, local);
         }
     }
 }

@@ -1,13 +1,12 @@
 //! Reads the characters of an invariant text as plain bytes, once a guard has seen that none is wider.
 
-use super::Plan;
-use crate::ir::{Block, Instruction, Op, Storage, Type};
+use super::{Plan, Position};
+use crate::ir::{Instruction, Op, Storage, Type};
 
 impl Plan<'_> {
-    pub(super) fn read_as_bytes(&mut self, place: (Block, usize), read: &Instruction) -> Option<()> {
+    pub(super) fn read_as_bytes(&mut self, place: Position, read: &Instruction) -> Option<()> {
         let (Op::TextAt, &[text, offset]) = (read.op, &read.arguments[..]) else { return None };
-        (self.is_invariant(text) && self.is_uninspected(text)).then_some(())?;
-        self.guards.not_zero(text, Type::Reference);
+        self.can_prove(text).then(|| self.prove(text))??;
         let is_wide = self.guards.emitter.value(Op::TextIsWide, &[text], Type::Boolean);
         self.guards.require(is_wide, false);
         let start = self.guards.emitter.value(Op::TextStart, &[text], Type::Address);

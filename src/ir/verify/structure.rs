@@ -1,28 +1,18 @@
-//! Checks the rules of the IR: definitions dominate uses, types agree, and protected regions are well formed.
-//! Tests and fuzzers run it after lowering and after every pass.
+//! Checks that definitions dominate uses, that coarse types agree, and that protected regions are well formed.
 
 use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
 
-use super::{
-    Block, Callee, Comparison, Dominators, FieldRef, Function, FunctionId, Graph, Instruction, IntegerOp, Listing, Op,
-    Program, ShortArray, Terminator, Type, Value, VectorOp,
+use super::{Fault, require};
+use crate::ir::{
+    Block, Callee, Comparison, Dominators, FieldRef, Function, FunctionId, Graph, Instruction, IntegerOp, Op, Program,
+    ShortArray, Terminator, Type, Value, VectorOp,
 };
 
-/// The error names the broken rule and lists the function.
-pub fn verify(program: &Program, function: &Function) -> Result<(), String> {
-    let graph = Graph::new(function);
-    let dominators = Dominators::new(&graph);
-    let mut verifier = Verifier { program, function, graph: &graph, dominators, defined_in: SecondaryMap::new() };
-    graph.order().iter().try_for_each(|&block| {
-        verifier.block(block).map_err(|fault| format!("{block}: {fault}\n{}", Listing { program, function }))
-    })
-}
-
-pub fn verify_program(program: &Program) -> Result<(), String> {
-    program.functions.iter().try_for_each(|function| match function.blocks.is_empty() {
-        true => Err("a reserved function was never built".to_owned()),
-        false => verify(program, function),
-    })
+pub fn check(program: &Program, function: &Function, graph: &Graph) -> Result<(), Fault> {
+    let dominators = Dominators::new(graph);
+    let mut verifier = Verifier { program, function, graph, dominators, defined_in: SecondaryMap::new() };
+    graph.order().iter().try_for_each(|&block| verifier.block(block))
 }
 
 struct Verifier<'a> {
@@ -33,25 +23,29 @@ struct Verifier<'a> {
     defined_in: SecondaryMap<Value, Option<Block>>,
 }
 
-fn require(holds: bool, fault: &str) -> Result<(), String> {
-    if holds { Ok(()) } else { Err(fault.to_owned()) }
-}
-
 impl Verifier<'_> {
-    fn block(&mut self, block: Block) -> Result<(), String> {
+    fn block(&mut self, block: Block) -> Result<(), Fault> {
         let data = &self.function.blocks[block];
-        self.region(block)?;
-        data.parameters.iter().try_for_each(|&value| self.define(value, block))?;
+        let placed = |instruction| move |rule| Fault { block, instruction, rule };
+        self.region(block).map_err(placed(None))?;
+        data.parameters.iter().try_for_each(|&value| self.define(value, block)).map_err(placed(None))?;
         for (position, instruction) in data.instructions.iter().enumerate() {
-            let listing = Listing { program: self.program, function: self.function };
-            let placed = |fault| format!("`{}`: {fault}", listing.instruction(instruction));
-            instruction.arguments.iter().try_for_each(|&value| self.available(value, block)).map_err(placed)?;
-            require(position == 0 || instruction.op != Op::Catch, "is not first in its block").map_err(placed)?;
-            require(self.is_well_typed(instruction), "has the wrong types").map_err(placed)?;
-            instruction.result.into_iter().try_for_each(|value| self.define(value, block))?;
+            self.instruction(block, position, instruction).map_err(placed(Some(position)))?;
         }
-        data.terminator.uses().try_for_each(|value| self.available(value, block))?;
-        self.terminator(&data.terminator)
+        data.terminator.uses().try_for_each(|value| self.available(value, block)).map_err(placed(None))?;
+        self.terminator(&data.terminator).map_err(placed(None))
+    }
+
+    fn instruction(&mut self, block: Block, position: usize, instruction: &Instruction) -> Result<(), String> {
+        instruction.arguments.iter().try_for_each(|&value| self.available(value, block))?;
+        require(position == 0 || instruction.op != Op::Catch, "is not first in its block")?;
+        let operands = instruction.op.properties().operands;
+        require(
+            operands.is_none_or(|count| instruction.arguments.len() == usize::from(count)),
+            "has the wrong operands",
+        )?;
+        require(self.is_well_typed(instruction), "has the wrong types")?;
+        instruction.result.into_iter().try_for_each(|value| self.define(value, block))
     }
 
     fn define(&mut self, value: Value, block: Block) -> Result<(), String> {
@@ -84,7 +78,7 @@ impl Verifier<'_> {
         require(is_opened, "the try of its handler does not dominate it")
     }
 
-    fn types(&self, values: &[Value]) -> Vec<Type> {
+    fn types(&self, values: &[Value]) -> SmallVec<[Type; 8]> {
         values.iter().map(|&value| self.function.values[value]).collect()
     }
 
@@ -115,8 +109,9 @@ impl Verifier<'_> {
         use Type::{Address, Boolean, Float, Integer, Reference, Vector};
         let arguments = self.types(&instruction.arguments);
         let result = instruction.result.map(|value| self.function.values[value]);
-        let gives = |expected: &[Type], ty: Type| arguments == expected && result == Some(ty);
-        let takes = |expected: &[Type]| arguments == expected && result.is_none();
+        let gives = |expected: &[Type], ty: Type| arguments[..] == *expected && result == Some(ty);
+        let takes = |expected: &[Type]| arguments[..] == *expected && result.is_none();
+        let checks = |expected: &[Type]| takes(expected) || gives(expected, expected[0]);
         let last = arguments.last().copied().unwrap_or(Integer);
         let global = |global| self.program.type_of(self.program.globals[global].class);
         match instruction.op {
@@ -138,8 +133,11 @@ impl Verifier<'_> {
             Op::IntegerToFloat => gives(&[Integer], Float),
             Op::FloatToInteger => gives(&[Float], Integer),
             Op::CheckRange(class) => takes(&[Integer]) && self.program.classes[class].shape.bounds().is_some(),
-            Op::CheckIndex => takes(&[Integer; 3]),
-            Op::CheckNil | Op::Pop(_) | Op::Seal | Op::Reraise => takes(&[Reference]),
+            Op::CheckIndex => checks(&[Integer, Integer, Integer, Reference]),
+            Op::CheckNil => checks(&[Reference]),
+            Op::Narrow(..) => gives(&[Reference], Reference),
+            Op::InBounds(_) => gives(&[Integer, Reference], Integer),
+            Op::Pop(_) | Op::Seal | Op::Reraise => takes(&[Reference]),
             Op::CheckDivisor => takes(&[Float]),
             Op::GetLocal(local) => gives(&[], self.function.locals[local]),
             Op::SetLocal(local) => takes(&[self.function.locals[local]]),

@@ -1,0 +1,116 @@
+//! Visits the syntax tree. No match here has a wildcard, so a new form cannot be passed over.
+
+use super::tree::{Block, Expression, ExpressionKind, Signature, Statement, StatementKind, SuffixKind, TextPart};
+
+#[derive(Clone, Copy)]
+pub enum Syntax<'a> {
+    Statement(&'a Statement),
+    Expression(&'a Expression),
+}
+
+impl<'a> Syntax<'a> {
+    /// Whether the code inside it runs when something calls it, rather than where it stands.
+    pub fn is_deferred(self) -> bool {
+        match self {
+            Self::Statement(statement) => matches!(
+                statement.kind,
+                StatementKind::Routine(_) | StatementKind::Class(_) | StatementKind::Finalizer(_)
+            ),
+            Self::Expression(expression) => {
+                matches!(expression.kind, ExpressionKind::Lambda(_) | ExpressionKind::Record(_))
+            }
+        }
+    }
+
+    /// Visits this node and all below it. The flag says whether a node lies inside one that is deferred.
+    pub fn walk(self, is_inside: bool, visit: &mut dyn FnMut(Self, bool)) {
+        visit(self, is_inside);
+        let mut children = Children(Vec::new());
+        match self {
+            Self::Statement(statement) => children.of_statement(statement),
+            Self::Expression(expression) => children.of_expression(expression),
+        }
+        children.0.into_iter().for_each(|child| child.walk(is_inside || self.is_deferred(), visit));
+    }
+}
+
+struct Children<'a>(Vec<Syntax<'a>>);
+
+impl<'a> Children<'a> {
+    fn expressions(&mut self, expressions: impl IntoIterator<Item = &'a Expression>) -> &mut Self {
+        self.0.extend(expressions.into_iter().map(Syntax::Expression));
+        self
+    }
+
+    fn blocks(&mut self, blocks: impl IntoIterator<Item = &'a Block>) -> &mut Self {
+        self.0.extend(blocks.into_iter().flat_map(|block| &block.statements).map(Syntax::Statement));
+        self
+    }
+
+    fn signature(&mut self, signature: impl IntoIterator<Item = &'a Signature>) -> &mut Self {
+        let types = |it: &'a Signature| it.parameters.iter().map(|group| &group.ty).chain(&it.result);
+        self.expressions(signature.into_iter().flat_map(types))
+    }
+
+    fn of_statement(&mut self, statement: &'a Statement) {
+        use StatementKind::*;
+        match &statement.kind {
+            Enumeration(_) | With(_) | Break | Continue | Error { .. } => self,
+            Variables(group) => self.expressions(&group.ty).expressions(&group.value),
+            Routine(routine) => self.signature([&routine.signature]).blocks([&routine.body]),
+            Class(class) => {
+                self.expressions(class.parameters.iter().map(|it| &it.ty).chain(&class.base)).blocks([&class.body])
+            }
+            Finalizer(body) | Block(body) => self.blocks([body]),
+            Operator { routine, .. } => self.expressions([&**routine]),
+            Assignment(assignment) => self.expressions([&assignment.target, &assignment.value]),
+            Expression(expression) => self.expressions([expression]),
+            Return(value) => self.expressions(value),
+            If { arms, otherwise } => {
+                self.expressions(arms.iter().map(|arm| &arm.0));
+                self.blocks(arms.iter().map(|arm| &arm.1).chain(otherwise.as_deref()))
+            }
+            While { condition, body } | Repeat { body, until: condition } => {
+                self.expressions([&**condition]).blocks([body])
+            }
+            For(counting) => self.expressions(&counting.ty).expressions([&counting.source]).blocks([&counting.body]),
+            When(when) => {
+                let patterns = when.arms.iter().flat_map(|arm| &arm.patterns).map(|pattern| &pattern.value);
+                self.expressions([&when.subject]).expressions(patterns);
+                self.blocks(when.arms.iter().map(|arm| &arm.body).chain(&when.otherwise))
+            }
+            Try(attempt) => {
+                self.expressions(attempt.catches.iter().flat_map(|catch| &catch.class)).blocks([&attempt.body]);
+                self.blocks(attempt.catches.iter().map(|catch| &catch.body).chain(&attempt.finally))
+            }
+        };
+    }
+
+    fn of_expression(&mut self, expression: &'a Expression) {
+        use ExpressionKind::*;
+        match &expression.kind {
+            Integer(_) | Float { .. } | Text(_) | Boolean(_) | Nil | SelfValue | Ancestor | Name(_) | Error => self,
+            Interpolation(parts) => self.expressions(parts.iter().filter_map(|part| match part {
+                TextPart::Literal(_) => None,
+                TextPart::Value { value, .. } => Some(value),
+            })),
+            Group(inner) | Unary(_, inner) => self.expressions([&**inner]),
+            Array(items) => self.expressions(items),
+            Map(pairs) => self.expressions(pairs.iter().flat_map(|(key, value)| [key, value])),
+            Chain(first, links) => self.expressions([&**first]).expressions(links.iter().map(|link| &link.operand)),
+            Range { low, high, .. } => self.expressions(low.as_deref()).expressions(high.as_deref()),
+            Conditional { arms, otherwise } => {
+                self.expressions(arms.iter().flat_map(|(condition, value)| [condition, value]).chain([&**otherwise]))
+            }
+            Postfix(head, suffixes) => {
+                self.expressions([&**head]).expressions(suffixes.iter().flat_map(|suffix| match &suffix.kind {
+                    SuffixKind::Member(_) => &[][..],
+                    SuffixKind::Call(operands) | SuffixKind::Subscript(operands) => operands,
+                }))
+            }
+            Lambda(lambda) => self.signature(&lambda.signature).blocks([&lambda.body]),
+            Record(body) => self.blocks([&**body]),
+            FunctionType(signature) => self.signature([&**signature]),
+        };
+    }
+}

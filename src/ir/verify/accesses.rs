@@ -1,0 +1,198 @@
+//! Checks that each load, store and call takes values whose types prove that it is safe.
+
+use vidi_runtime::native::WordKind;
+
+use super::{Typed, require};
+use crate::ir::{
+    Callee, FieldRef, Function, Instruction, Listing, Op, Reference, Referent, Shape, Storage, Subject, Terminator,
+    Type, Value,
+};
+
+impl Typed<'_> {
+    pub(super) fn access(&self, instruction: &Instruction) -> Result<(), String> {
+        let (program, arguments) = (self.program, &instruction.arguments[..]);
+        self.subject(instruction)?;
+        match instruction.op {
+            Op::SetField(field) => self.expect(arguments[1], program.held_in_field(field)),
+            Op::SetGlobal(global) => self.expect(arguments[0], program.held_in(program.globals[global].class)),
+            Op::SetElement(_) | Op::Push(_) => match program.element_of(self.references[arguments[0]]) {
+                Some(element) => self.expect(arguments[arguments.len() - 1], program.held_in(element)),
+                None => Ok(()),
+            },
+            Op::Box(class) => self.expect(arguments[0], program.held_in(class)),
+            Op::Call(callee) => self.call(callee, instruction),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn result(&self, terminator: &Terminator) -> Result<(), String> {
+        let &Terminator::Return(Some(result)) = terminator else { return Ok(()) };
+        self.expect(result, self.function.result_reference).map_err(|rule| format!("the return {rule}"))
+    }
+
+    /// Passes a value that is not a reference, since its coarse type says all there is to say.
+    fn expect(&self, value: Value, wanted: Reference) -> Result<(), String> {
+        if self.function.values[value] != Type::Reference || self.program.fits(self.references[value], wanted) {
+            return Ok(());
+        }
+        Err(self.mismatch(value, &self.name(wanted)))
+    }
+
+    fn name(&self, reference: Reference) -> String {
+        Listing { program: self.program, function: self.function }.reference(reference)
+    }
+
+    fn mismatch(&self, value: Value, wanted: &str) -> String {
+        format!("needs {wanted}, but {value} is {}", self.name(self.references[value]))
+    }
+
+    fn subject(&self, instruction: &Instruction) -> Result<(), String> {
+        let arguments = &instruction.arguments[..];
+        match instruction.op.properties().subject {
+            Subject::Unconstrained => Ok(()),
+            Subject::Heap => self.expect(arguments[0], Reference::HEAP),
+            Subject::Object(class) => self.expect(arguments[0], Reference::to(Referent::Object(class))),
+            Subject::Text => self.expect(arguments[0], Reference::TEXT),
+            Subject::Box(class) => self.expect(arguments[0], self.program.instance_of(class)),
+            Subject::Array(storage) => self.array(arguments[0], |own| storage.is_none_or(|wanted| own == wanted)),
+            Subject::Element(storage) => self.element(instruction, storage),
+            Subject::Character => {
+                self.expect(arguments[0], Reference::TEXT)?;
+                self.offset(arguments[1], arguments[0])
+            }
+        }
+    }
+
+    fn array(&self, array: Value, suits: impl Fn(Storage) -> bool) -> Result<(), String> {
+        let known = self.references[array];
+        let storage = self.program.element_of(known).map(|element| self.program.classes[element].shape.storage());
+        let is_proved = known == Reference::NEVER || (!known.may_be_nil && storage.is_some_and(suits));
+        if is_proved { Ok(()) } else { Err(self.mismatch(array, "an array with such elements")) }
+    }
+
+    fn element(&self, access: &Instruction, storage: Storage) -> Result<(), String> {
+        let (address, offset) = (access.arguments[0], access.arguments[1]);
+        let is_load = access.result.is_some();
+        let sequence = match self.definitions.get(address) {
+            Some((Op::Elements, [array, ..])) if matches!(access.op, Op::Vector(..)) => {
+                // Lanes are named by their width alone.
+                self.array(array, |own| own.size() == storage.size()).map(|()| array)?
+            }
+            Some((Op::Elements, [array, ..])) => self.array(array, |own| own == storage).map(|()| array)?,
+            Some((Op::TextStart, [text, ..])) if is_load && storage.size() == 1 => text,
+            // A hot loop gets the interpreter's frame, and names its registers by constants.
+            None if self.function.parameters().contains(&address) && self.definitions.integer(offset).is_some() => {
+                return Ok(());
+            }
+            _ => return Err(format!("needs the address of such elements, but {address} is not one")),
+        };
+        self.offset(offset, sequence)
+    }
+
+    fn offset(&self, offset: Value, sequence: Value) -> Result<(), String> {
+        if self.is_within(offset, sequence) {
+            return Ok(());
+        }
+        Err(format!("needs an offset that is proved to be within {sequence}, but {offset} is not"))
+    }
+
+    fn call(&self, callee: Callee, call: &Instruction) -> Result<(), String> {
+        let (program, arguments) = (self.program, &call.arguments[..]);
+        match callee {
+            Callee::Direct(target) => self.arguments(arguments, &program[target], 0),
+            Callee::Method(selector) => {
+                let Some(&(_, target)) = program.selectors[selector].targets.last() else { return Ok(()) };
+                // The dispatch itself proves the class of the receiver.
+                if let Some(&receiver) = arguments.get(1) {
+                    self.expect(receiver, Reference::HEAP)?;
+                    require(self.is_class_of(arguments[0], receiver), "does not dispatch on its receiver's class")?;
+                }
+                let stated = call.result.map_or(Reference::ANY, |result| self.function.declared(result));
+                require(program.fits(program[target].result_reference, stated), "states a result that it lacks")?;
+                self.arguments(&arguments[1..], &program[target], 1)
+            }
+            Callee::Indirect => Ok(()),
+            Callee::Native(native) => {
+                arguments.iter().zip(native.parameters).try_for_each(|(&argument, &kind)| self.word(argument, kind))
+            }
+            Callee::Host(host) => {
+                let mut pairs = arguments.iter().zip(&program.hosts[host].parameters);
+                pairs.try_for_each(|(&argument, &class)| self.expect(argument, program.held_in(class)))
+            }
+        }
+    }
+
+    /// A pass may know the class by other means, and then leaves a constant or a block parameter.
+    fn is_class_of(&self, class: Value, receiver: Value) -> bool {
+        match self.definitions.get(class) {
+            Some((Op::ClassOf, [asked, ..])) => self.are_same(asked, receiver),
+            Some((op, _)) => op.is_constant() || op == Op::Select,
+            None => !self.function.parameters().contains(&class),
+        }
+    }
+
+    fn arguments(&self, arguments: &[Value], callee: &Function, skipped: usize) -> Result<(), String> {
+        let mut pairs = arguments.iter().zip(callee.parameters()).skip(skipped);
+        pairs.try_for_each(|(&argument, &parameter)| self.expect(argument, callee.declared(parameter)))
+    }
+
+    fn word(&self, argument: Value, kind: WordKind) -> Result<(), String> {
+        let (ty, referent) = (self.function.values[argument], self.references[argument].referent);
+        let has_shape = |suits: fn(&Shape) -> bool| match referent {
+            Referent::Object(class) | Referent::Collection(class) => suits(&self.program.classes[class].shape),
+            _ => referent == Referent::Nothing && ty == Type::Reference,
+        };
+        let is_proved = match kind {
+            WordKind::Raw => true,
+            WordKind::Integer | WordKind::Class => ty == Type::Integer,
+            WordKind::Float => ty == Type::Float,
+            WordKind::Boolean => ty == Type::Boolean,
+            WordKind::Tagged => ty == Type::Reference,
+            WordKind::Text => ty == Type::Reference && self.program.fits(self.references[argument], Reference::TEXT),
+            WordKind::Array => has_shape(|shape| matches!(shape, Shape::Array { .. })),
+            WordKind::Map => has_shape(|shape| matches!(shape, Shape::Map { .. } | Shape::Set { .. })),
+            WordKind::Object => referent == Referent::Heap || has_shape(|shape| matches!(shape, Shape::Object { .. })),
+        };
+        match ty {
+            _ if is_proved => Ok(()),
+            Type::Reference => Err(self.mismatch(argument, &format!("{kind:?}"))),
+            _ => Err(format!("needs {kind:?}, but {argument} is {ty:?}")),
+        }
+    }
+
+    /// The rules that hold until a pass reuses a length, or moves code in between an object and its first stores.
+    pub(super) fn as_lowered(&self, instruction: &Instruction, following: &[Instruction]) -> Result<(), String> {
+        match (instruction.op, &instruction.arguments[..], instruction.result) {
+            (Op::CheckIndex, &[_, length, _, sequence], _) => {
+                require(self.is_length_of(length, sequence), "does not test the length of its sequence")
+            }
+            (Op::New(class), _, Some(object)) => {
+                let is_store = |it: &&Instruction| matches!(it.op, Op::SetField(_)) && it.arguments[0] == object;
+                let unseen = following.iter().take_while(|it| is_store(it) || !it.arguments.contains(&object));
+                let may_be_nil = |field: FieldRef| {
+                    let held = self.program.classes.fields(class)[field.index as usize].class;
+                    self.program.type_of(held) != Type::Reference || self.program.held_in_field(field).may_be_nil
+                };
+                let fields =
+                    (0..self.program.classes.fields(class).len() as u32).map(|index| FieldRef { class, index });
+                let required = fields.filter(|&field| !may_be_nil(field)).count();
+                let stored = unseen.filter(is_store).filter(|it| matches!(it.op, Op::SetField(it) if !may_be_nil(it)));
+                require(
+                    stored.take(required).count() == required,
+                    "can be seen before a field that is never nil is set",
+                )
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn is_length_of(&self, length: Value, sequence: Value) -> bool {
+        match (self.definitions.get(length), self.references[sequence].referent) {
+            (Some((Op::Length | Op::TextLength, [measured, ..])), _) => self.are_same(measured, sequence),
+            (Some((Op::Integer(count), _)), Referent::Collection(class)) => {
+                self.program.fixed_counts.get(&class) == Some(&count)
+            }
+            (_, referent) => referent == Referent::Nothing,
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! Counts the uses of values, and the size of code.
+
+use cranelift_entity::SecondaryMap;
+
+use crate::ir::{Block, Function, Graph, Value};
+
+pub fn count_uses(function: &Function, graph: &Graph) -> SecondaryMap<Value, u32> {
+    let mut uses = SecondaryMap::with_capacity(function.values.len());
+    for data in graph.order().iter().map(|&block| &function.blocks[block]) {
+        let arguments = data.instructions.iter().flat_map(|instruction| instruction.arguments.iter().copied());
+        arguments.chain(data.terminator.uses()).for_each(|value| uses[value] += 1);
+    }
+    uses
+}
+
+/// About how many machine instructions the blocks take.
+pub fn size(function: &Function, blocks: &[Block]) -> usize {
+    let size = |block: &Block| function.blocks[*block].work().filter(|it| !it.op.is_constant()).count() + 1;
+    blocks.iter().map(size).sum()
+}
