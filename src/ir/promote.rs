@@ -6,12 +6,11 @@
 //!         set_local local0 v2; jump block1                 jump block1(v2)
 //! ```
 //!
-//! Parameters go on the dominance frontiers of the assignments (Cytron and others), and the unused ones are dropped
-//! afterwards. A handler cannot take arguments, so it reloads the locals that its region assigns, and the stores to
-//! those locals stay. Reads inside the region still come from registers.
+//! Parameters go on the dominance frontiers of the assignments (Cytron and others), but only where the local is live:
+//! this is pruned SSA. A handler cannot take arguments, so it reloads the locals that its region assigns, and the stores
+//! to those locals stay. Reads inside the region still come from registers.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Block, Dominators, Function, Graph, Instruction, Local, Op, Site, Type, Value, Visit};
@@ -40,17 +39,29 @@ impl Placement {
     fn new(function: &Function, graph: &Graph, dominators: &Dominators) -> Self {
         let frontiers = frontiers(graph, dominators);
         let mut placement = Self::default();
-        for (local, mut pending) in assignments_that_cross_blocks(function, graph) {
-            let mut joined = FxHashSet::default();
-            let mut reloaded = FxHashSet::default();
+        let [mut live, mut assigned, mut joined, mut protected] = [(); 4].map(|()| Marks::new());
+        for (local, accesses) in accesses(function, graph).iter().filter(|(_, it)| it.may_merge(dominators)) {
+            accesses.assignments.iter().for_each(|&block| assigned[block] = Some(local));
+            let mut pending = accesses.early_reads.clone();
             while let Some(block) = pending.pop() {
-                if let Some(handler) = function.blocks[block].handler.filter(|&handler| reloaded.insert(handler)) {
-                    placement.reloads[handler].push(local);
-                    pending.push(handler);
+                if mark(&mut live, block, local) {
+                    pending.extend(graph.predecessors(block).iter().filter(|&&from| assigned[from] != Some(local)));
                 }
-                for &join in frontiers[block].iter().filter(|&&join| joined.insert(join)) {
-                    placement.parameters[join].push(local);
-                    pending.push(join);
+            }
+            pending.extend(&accesses.assignments);
+            while let Some(block) = pending.pop() {
+                let handlers = std::iter::successors(function.blocks[block].handler, |&it| function.blocks[it].handler);
+                for handler in handlers.take_while(|&handler| mark(&mut protected, handler, local)) {
+                    if live[handler] == Some(local) {
+                        placement.reloads[handler].push(local);
+                        pending.push(handler);
+                    }
+                }
+                for &join in &frontiers[block] {
+                    if live[join] == Some(local) && mark(&mut joined, join, local) {
+                        placement.parameters[join].push(local);
+                        pending.push(join);
+                    }
                 }
             }
         }
@@ -58,21 +69,44 @@ impl Placement {
     }
 }
 
-/// The assigning blocks of each local that some block reads before it assigns it.
-fn assignments_that_cross_blocks(function: &Function, graph: &Graph) -> Vec<(Local, Vec<Block>)> {
-    let mut assigned_in = SecondaryMap::<Local, Vec<Block>>::new();
-    let mut crosses = EntitySet::new();
+/// A set of blocks for one local at a time, which needs no clearing for the next.
+type Marks = SecondaryMap<Block, Option<Local>>;
+
+/// Returns whether the block is new to the set.
+fn mark(marks: &mut Marks, block: Block, local: Local) -> bool {
+    marks[block].replace(local) != Some(local)
+}
+
+/// The blocks that use a local.
+#[derive(Clone, Default)]
+struct Accesses {
+    assignments: Vec<Block>,
+    /// Those that read it before they assign it.
+    early_reads: Vec<Block>,
+}
+
+impl Accesses {
+    /// Whether a read might find the values of two assignments, or of one and of none.
+    fn may_merge(&self, dominators: &Dominators) -> bool {
+        match self.assignments[..] {
+            [only] => self.early_reads.iter().any(|&read| read == only || !dominators.dominates(only, read)),
+            _ => !self.early_reads.is_empty(),
+        }
+    }
+}
+
+fn accesses(function: &Function, graph: &Graph) -> SecondaryMap<Local, Accesses> {
+    let mut accesses = SecondaryMap::<Local, Accesses>::new();
     for &block in graph.order() {
         for instruction in &function.blocks[block].instructions {
-            match instruction.op {
-                Op::SetLocal(local) if assigned_in[local].last() != Some(&block) => assigned_in[local].push(block),
-                Op::GetLocal(local) if assigned_in[local].last() != Some(&block) => _ = crosses.insert(local),
-                _ => {}
+            let (Op::SetLocal(local) | Op::GetLocal(local)) = instruction.op else { continue };
+            let Accesses { assignments, early_reads } = &mut accesses[local];
+            if assignments.last() != Some(&block) {
+                if instruction.op == Op::SetLocal(local) { assignments } else { early_reads }.push(block);
             }
         }
     }
-    let crossing = function.locals.keys().filter(|&local| crosses.contains(local));
-    crossing.map(|local| (local, std::mem::take(&mut assigned_in[local]))).collect()
+    accesses
 }
 
 fn frontiers(graph: &Graph, dominators: &Dominators) -> SecondaryMap<Block, SmallVec<[Block; 2]>> {
