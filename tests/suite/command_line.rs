@@ -171,3 +171,30 @@ fn the_timeout_ends_a_program_that_waits_for_input() {
     let _open = child.stdin.take();
     assert_eq!(finish(child).code, Some(4));
 }
+
+#[test]
+fn an_interface_tells_methods_apart_by_case_when_names_are_case_sensitive() {
+    let source = "Sized { size : Integer {} }
+        Both { size : Integer { 1 }  Size : Integer { 2 } }
+        Plain { size : Integer { 3 } }
+        Show(it : Sized) { Console.Put(it.size) }
+        Show(Both())
+        Show(Plain())";
+    for tier in ["interpret", "jit"] {
+        assert_eq!(vidi(&["--case-sensitive", "--tier", tier, "-e", source], "").output, "13");
+    }
+}
+
+#[test]
+fn a_routine_that_is_too_large_for_full_effort_is_still_compiled_and_right() {
+    let body: String = (0..400).map(|n| format!("for i in 0..<count total += values[i] * {n}\n")).collect();
+    let source = format!(
+        "Run(count : Integer, values : Integer[]) : Integer {{ total ::= 0\n{body} total }}
+        for 1..10100 Run(0, [])
+        Console.Put(Run(2, [1, 2]))"
+    );
+    let done = vidi(&["--stats", "-"], &source);
+    assert_eq!(done.output, (3 * (0..400).sum::<i32>()).to_string());
+    let code_size = done.errors.lines().find_map(|line| line.strip_prefix("code size: ")?.strip_suffix(" bytes"));
+    assert!(code_size.unwrap().parse::<usize>().unwrap() > 400 * 16, "{}", done.errors);
+}
