@@ -12,12 +12,13 @@ use super::{MODULE, Program};
 /// A way to run a program, and the options that do the same on the command line.
 type Mode = (&'static str, fn(Builder) -> Builder);
 
-/// The modes that generated and mutated programs are compared in. The first is the reference for the others.
+/// The modes that generated and mutated programs are compared in. The first is the reference for the others. The
+/// checking interpreter comes next, so that it can describe a fault that would crash the rest.
 const MODES: &[Mode] = &[
     ("--tier interpret --no-optimise", |builder| builder.tier(Tier::Interpret).optimise(false)),
-    ("--tier interpret", |builder| builder.tier(Tier::Interpret)),
     ("--tier jit --check-accesses", |builder| builder.tier(Tier::Jit).check_accesses(true)),
     ("--check-accesses", |builder| builder.check_accesses(true)),
+    ("--tier interpret", |builder| builder.tier(Tier::Interpret)),
     ("--tier auto", |builder| builder),
     ("--tier jit --heap-stress", |builder| builder.tier(Tier::Jit).stress_heap(true)),
     ("--tier jit --no-optimise", |builder| builder.tier(Tier::Jit).optimise(false)),
