@@ -12,7 +12,7 @@ use super::interrupt::Watch;
 use crate::execution::{Choice, Context, Executors, MachineCode, Settings, Source, Tier, patience};
 use crate::interp::Interpreter;
 use crate::ir::{FunctionId, HostId, Role};
-use crate::jit::Jit;
+use crate::jit::{Jit, pressure};
 use crate::opt::Executor;
 use crate::source::Sources;
 
@@ -145,8 +145,13 @@ impl Machine {
         let mut choice = Choice::Interpreted;
         if self.context.settings.makes_machine_code() {
             let body = self.context.optimise(runtime, function, Executor::Processor)?;
-            let code = self.jit.compile(&self.context, runtime, Source { function, body: &body, is_loop: false })?;
-            choice = code.map_or(choice, Choice::Compiled);
+            choice = if pressure::is_too_high(&body) {
+                // As cold code, it can still have its hot loops compiled.
+                Choice::Cold
+            } else {
+                let source = Source { function, body: &body, is_loop: false };
+                self.jit.compile(&self.context, runtime, source)?.map_or(choice, Choice::Compiled)
+            };
         }
         self.states[function.0 as usize].set(State::Settled(choice));
         Ok(choice)
@@ -185,6 +190,9 @@ impl Executors for Machine {
             return Ok(None);
         }
         let body = &self.context.optimise_loop(runtime, source.body.clone(), Executor::Processor)?;
+        if pressure::is_too_high(body) {
+            return Ok(None);
+        }
         self.jit.compile(&self.context, runtime, Source { body, ..source })
     }
 

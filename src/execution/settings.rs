@@ -1,7 +1,6 @@
 //! The choices that decide how a script is executed.
 
-use crate::ir::Function;
-use crate::opt::{Effort, Executor};
+use crate::opt::Executor;
 
 /// Which executor runs a script. The choice changes its speed, never its output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,12 +33,6 @@ pub struct Settings {
 impl Settings {
     pub fn makes_machine_code(&self) -> bool {
         self.tier != Tier::Interpret && !self.checks_accesses
-    }
-
-    /// How hard Cranelift works on a function. Unoptimised code that is verified gets the least, so that small tests
-    /// reach that path.
-    pub fn effort(&self, function: &Function) -> Effort {
-        if self.verifies && self.skips_optimiser { Effort::Quick } else { Effort::for_compiling(function) }
     }
 
     /// What code that is going to be interpreted is optimised for.

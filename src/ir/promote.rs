@@ -43,15 +43,19 @@ impl Placement {
         for (local, accesses) in accesses(function, graph).iter().filter(|(_, it)| it.may_merge(dominators)) {
             accesses.assignments.iter().for_each(|&block| assigned[block] = Some(local));
             let mut pending = accesses.early_reads.clone();
+            let mut earliest = graph.position(*accesses.assignments.first().unwrap_or(&function.entry));
             while let Some(block) = pending.pop() {
                 if mark(&mut live, block, local) {
+                    earliest = earliest.min(graph.position(block));
                     pending.extend(graph.predecessors(block).iter().filter(|&&from| assigned[from] != Some(local)));
                 }
             }
+            // A handler has no use for a local that comes to life after its region was opened, nor have those around it.
+            let may_need = |handler| graph.predecessors(handler).iter().all(|&it| graph.position(it) >= earliest);
             pending.extend(&accesses.assignments);
             while let Some(block) = pending.pop() {
                 let handlers = std::iter::successors(function.blocks[block].handler, |&it| function.blocks[it].handler);
-                for handler in handlers.take_while(|&handler| mark(&mut protected, handler, local)) {
+                for handler in handlers.take_while(|&it| may_need(it) && mark(&mut protected, it, local)) {
                     if live[handler] == Some(local) {
                         placement.reloads[handler].push(local);
                         pending.push(handler);

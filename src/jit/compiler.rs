@@ -7,9 +7,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_codegen::{CodegenError, CompileError, CompiledCode, ir as clif};
+use cranelift_codegen::{CodegenError, CompileError, ir as clif};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module, ModuleError, ModuleReloc, default_libcall_names};
@@ -21,13 +20,9 @@ use super::lower::{self, Surroundings};
 use super::memory::CodeMemory;
 use super::placement;
 use crate::execution::{Context, Mark, Source};
-use crate::opt::Effort;
 
 /// Cranelift numbers the parameters of a block in 16 bits.
 const MOST_BLOCK_PARAMETERS: usize = u16::MAX as usize;
-
-/// A quarter of what a stack keeps in reserve, since a frame is made before the stack's limit is tested.
-const LARGEST_FRAME: u32 = 1 << 20;
 
 /// Why a function was not compiled.
 pub enum Failure {
@@ -71,36 +66,28 @@ pub struct Compiler {
     preserving_call: usize,
     /// Shared with the module's [`CodeMemory`].
     offset_in_line: Arc<AtomicU32>,
-    /// Takes the place of the module's own settings, for a function that gets [`Effort::Quick`].
-    quick: OwnedTargetIsa,
-}
-
-/// This processor, with Cranelift's settings for it.
-fn target(context: &Context, effort: Effort) -> Result<OwnedTargetIsa, Failure> {
-    let (level, allocator) = match effort {
-        Effort::Full => ("speed", "backtracking"),
-        Effort::Quick => ("none", "single_pass"),
-    };
-    let mut flags = settings::builder();
-    let verifies = context.settings.verifies.to_string();
-    for (name, value) in [
-        ("opt_level", level),
-        ("regalloc_algorithm", allocator),
-        ("enable_verifier", &verifies),
-        ("enable_probestack", "true"),
-        ("probestack_strategy", "inline"),
-        ("preserve_frame_pointers", "true"),
-        ("unwind_info", "false"),
-        ("machine_code_cfg_info", "true"),
-    ] {
-        flags.set(name, value).map_err(Failure::fault)?;
-    }
-    cranelift_native::builder().map_err(Failure::fault)?.finish(settings::Flags::new(flags)).map_err(Failure::fault)
 }
 
 impl Compiler {
     pub fn new(jit: &Jit, context: &Context, runtime: &mut Runtime) -> Result<Self, Failure> {
-        let mut builder = JITBuilder::with_isa(target(context, Effort::Full)?, default_libcall_names());
+        let mut flags = settings::builder();
+        let verifies = context.settings.verifies.to_string();
+        for (name, value) in [
+            ("opt_level", "speed"),
+            ("enable_verifier", &verifies),
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+            ("preserve_frame_pointers", "true"),
+            ("unwind_info", "false"),
+            ("machine_code_cfg_info", "true"),
+        ] {
+            flags.set(name, value).map_err(Failure::fault)?;
+        }
+        let isa = cranelift_native::builder()
+            .map_err(Failure::fault)?
+            .finish(settings::Flags::new(flags))
+            .map_err(Failure::fault)?;
+        let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
         let memory = CodeMemory::default();
         let offset_in_line = Arc::clone(&memory.offset_in_line);
         builder.memory_provider(Box::new(memory));
@@ -111,7 +98,6 @@ impl Compiler {
             frontend: FunctionBuilderContext::new(),
             preserving_call: 0,
             offset_in_line,
-            quick: target(context, Effort::Quick)?,
         };
         lower::preserving_call(
             &mut compiler.cranelift.func,
@@ -121,7 +107,7 @@ impl Compiler {
             runtime,
         );
         let id = compiler.declare("preserving call", &compiler.cranelift.func.signature.clone())?;
-        compiler.preserving_call = compiler.define(id, 0, Effort::Full)?.start;
+        compiler.preserving_call = compiler.define(id, 0)?.start;
         Ok(compiler)
     }
 
@@ -133,7 +119,7 @@ impl Compiler {
         source: Source,
     ) -> Result<Range<usize>, Failure> {
         let (id, exits) = self.lower(jit, context, runtime, source)?;
-        let addresses = self.define(id, placement::hot_loops(source.body), context.settings.effort(source.body))?;
+        let addresses = self.define(id, placement::hot_loops(source.body))?;
         if let Some(mut map) = context.perf_map.as_ref().filter(|_| !cranelift_writes_perf_map()) {
             // A full disk should not stop the program.
             let _ = writeln!(map, "{:x} {:x} {}", addresses.start, addresses.len(), source.body.name);
@@ -197,26 +183,17 @@ impl Compiler {
         Ok(self.module.declare_function(name, cranelift_module::Linkage::Local, signature)?)
     }
 
-    /// Makes machine code of the function that [`Self::lower`] left.
-    pub fn generate(&mut self, effort: Effort) -> Result<&CompiledCode, Failure> {
-        let target = if effort == Effort::Quick { &*self.quick } else { self.module.isa() };
-        Ok(self.cranelift.compile(target, &mut ControlPlane::default())?)
-    }
-
-    fn compile_and_place(&mut self, id: FuncId, hot_loops: usize, effort: Effort) -> Result<(), Failure> {
-        self.generate(effort)?;
+    fn compile_and_place(&mut self, id: FuncId, hot_loops: usize) -> Result<(), Failure> {
+        self.cranelift.compile(self.module.isa(), &mut ControlPlane::default())?;
         let code = self.cranelift.compiled_code().expect("it has just been compiled");
-        if code.buffer.frame_layout().is_some_and(|frame| frame.frame_to_fp_offset > LARGEST_FRAME) {
-            return Err(Failure::Declined("its frame is too large".to_owned()));
-        }
         let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, &self.cranelift.func, id);
         let relocations: Vec<_> = code.buffer.relocs().iter().map(relocate).collect();
         self.offset_in_line.store(placement::offset_in_line(self.module.isa(), code, hot_loops), Ordering::Relaxed);
         Ok(self.module.define_function_bytes(id, code.buffer.alignment.into(), code.code_buffer(), &relocations)?)
     }
 
-    fn define(&mut self, id: FuncId, hot_loops: usize, effort: Effort) -> Result<Range<usize>, Failure> {
-        self.compile_and_place(id, hot_loops, effort)?;
+    fn define(&mut self, id: FuncId, hot_loops: usize) -> Result<Range<usize>, Failure> {
+        self.compile_and_place(id, hot_loops)?;
         self.module.finalize_definitions()?;
         let start = self.module.get_finalized_function(id).expose_provenance();
         Ok(start..start + self.cranelift.compiled_code().map_or(0, |code| code.code_buffer().len()))

@@ -1,5 +1,7 @@
 //! Shows what a function is compiled to, without placing it in memory.
 
+use cranelift_codegen::control::ControlPlane;
+use cranelift_module::Module;
 use vidi_runtime::{Raised, Runtime, Stop};
 
 use super::Jit;
@@ -27,7 +29,8 @@ impl Jit {
                 return Ok(compiler.cranelift.func.display().to_string());
             }
             compiler.cranelift.set_disasm(true);
-            Ok(compiler.generate(context.settings.effort(source.body))?.vcode.clone().unwrap_or_default())
+            let code = compiler.cranelift.compile(compiler.module.isa(), &mut ControlPlane::default());
+            Ok(code?.vcode.clone().unwrap_or_default())
         });
         text.map_err(|failure| match failure {
             Failure::Declined(reason) => runtime.stop(Stop::Refused(reason)),

@@ -15,6 +15,7 @@ mod lower;
 mod memory;
 mod placement;
 mod polls;
+pub mod pressure;
 #[cfg(feature = "cli")]
 pub mod sampling;
 mod slots;

@@ -1,4 +1,4 @@
-//! How much work one routine is worth, so that the time to optimise and compile it stays in step with its size.
+//! How much work one routine is worth, so that the time to optimise it stays in step with its size.
 //!
 //! The limits count instructions and not seconds, so the same program always gets the same code.
 
@@ -6,35 +6,21 @@ use std::cell::Cell;
 
 use crate::ir::Function;
 
-/// A routine of more instructions than this is only cleaned up and has its tiny callees inlined.
+/// Beyond this, the copies that loop versioning makes keep Cranelift busy for seconds.
 const LARGEST_FULLY_OPTIMISED: usize = 8_000;
-/// Beyond this the backtracking register allocator, whose time grows faster than the code, takes tenths of a second.
-const LARGEST_FULLY_COMPILED: usize = 8_000;
 
 /// What the passes may spend on any routine. Running a pass costs one for each value and block of the routine.
 const FUEL: usize = 1_000_000;
 /// Enough for a few rounds of cleaning up, however large the routine.
-const FUEL_FOR_EACH_INSTRUCTION: usize = 20;
+const FUEL_FOR_EACH_INSTRUCTION: usize = 30;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Effort {
-    Full,
-    /// Only what takes linear time and does not copy code.
-    Quick,
-}
-
-impl Effort {
-    pub(super) fn for_optimising(function: &Function) -> Self {
-        if function.instruction_count() <= LARGEST_FULLY_OPTIMISED { Self::Full } else { Self::Quick }
-    }
-
-    pub fn for_compiling(function: &Function) -> Self {
-        if function.instruction_count() <= LARGEST_FULLY_COMPILED { Self::Full } else { Self::Quick }
-    }
+/// Whether the function gets only the passes that copy no loops, and each of those once.
+pub fn is_very_large(function: &Function) -> bool {
+    function.instruction_count() > LARGEST_FULLY_OPTIMISED
 }
 
 /// What is left to spend on one routine. The code is right after every pass, so the rest can be skipped at any time.
-pub(super) struct Fuel(Cell<usize>);
+pub struct Fuel(Cell<usize>);
 
 impl Fuel {
     pub fn for_routine(function: &Function) -> Self {

@@ -10,7 +10,6 @@ mod passes;
 
 use self::analysis::effects::Effects;
 use self::analysis::targets::Targets;
-pub use self::budget::Effort;
 use self::budget::Fuel;
 pub use self::passes::erase::erase_proofs;
 use self::passes::inline::Bodies;

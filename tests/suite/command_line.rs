@@ -186,7 +186,7 @@ fn an_interface_tells_methods_apart_by_case_when_names_are_case_sensitive() {
 }
 
 #[test]
-fn a_routine_that_is_too_large_for_full_effort_is_still_compiled_and_right() {
+fn a_routine_that_is_too_large_for_every_pass_is_still_compiled_and_right() {
     let body: String = (0..400).map(|n| format!("for i in 0..<count total += values[i] * {n}\n")).collect();
     let source = format!(
         "Run(count : Integer, values : Integer[]) : Integer {{ total ::= 0\n{body} total }}
@@ -197,4 +197,18 @@ fn a_routine_that_is_too_large_for_full_effort_is_still_compiled_and_right() {
     assert_eq!(done.output, (3 * (0..400).sum::<i32>()).to_string());
     let code_size = done.errors.lines().find_map(|line| line.strip_prefix("code size: ")?.strip_suffix(" bytes"));
     assert!(code_size.unwrap().parse::<usize>().unwrap() > 400 * 16, "{}", done.errors);
+}
+
+#[test]
+fn a_routine_with_too_many_live_values_is_interpreted_and_its_hot_loop_compiled() {
+    let declared: String = (0..600).map(|n| format!("v{n} ::= start + {n}\n")).collect();
+    let used: String = (0..600).map(|n| format!("if total >= 0 total += v{n}\n")).collect();
+    let source = format!(
+        "Run(start : Integer) : Integer {{ total ::= 0\n{declared}{used} for 1..5000 total += start\n total }}
+        Console.Put(Run(1))"
+    );
+    let done = vidi(&["--stats", "-"], &source);
+    assert_eq!(done.output, ((1..=600).sum::<i32>() + 5000).to_string());
+    let code_size = done.errors.lines().find_map(|line| line.strip_prefix("code size: ")?.strip_suffix(" bytes"));
+    assert!((1..600).contains(&code_size.unwrap().parse::<usize>().unwrap()), "{}", done.errors);
 }

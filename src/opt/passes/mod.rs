@@ -29,7 +29,7 @@ mod version;
 #[cfg(test)]
 mod tests;
 
-use super::{Context, Effort, Executor};
+use super::{Context, Executor, budget};
 use crate::ir::{Function, verify};
 
 /// Returns whether it changed anything that [`CLEAN_UP`] should look at.
@@ -71,14 +71,26 @@ const FOR_PROCESSOR: &[Pass] = &[
 const FOR_INTERPRETER: &[Pass] = &[ranges::run, unroll::run];
 
 /// All that a very large routine gets.
-const QUICK: &[Pass] =
-    &[tidy::run, devirtualise::run, inline::run, tidy::run, simplify::run, dead_code::run, compact::run];
+const QUICK: &[Pass] = &[
+    tidy::run,
+    devirtualise::run,
+    inline::run,
+    simplify::run,
+    thread::run,
+    propagate::run,
+    tidy::run,
+    simplify::run,
+    types::run,
+    ranges::run,
+    dead_code::run,
+    compact::run,
+];
 
 /// These leave shapes that suit the machine, which cleaning up would undo.
 const FINISH: &[Pass] = &[latch::run, compact::run];
 
 pub(super) fn run_all(function: &mut Function, context: &Context, executor: Executor) {
-    if Effort::for_optimising(function) == Effort::Quick {
+    if budget::is_very_large(function) {
         QUICK.iter().for_each(|&pass| _ = run(pass, function, context));
         return;
     }

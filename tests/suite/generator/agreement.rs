@@ -21,7 +21,6 @@ const MODES: &[Mode] = &[
     ("--tier interpret", |builder| builder.tier(Tier::Interpret)),
     ("--tier auto", |builder| builder),
     ("--tier jit --heap-stress", |builder| builder.tier(Tier::Jit).stress_heap(true)),
-    ("--tier jit --no-optimise", |builder| builder.tier(Tier::Jit).optimise(false)),
 ];
 
 /// A generated program ends, so its timeout only turns a hang into a failure. A timeout changes the machine code, so

@@ -1,0 +1,47 @@
+//! Foresees the functions on which register allocation would take too long.
+//!
+//! Cranelift spends time and memory on every value in every block where it is live. With many values that are all
+//! live for long, that grows with the square of a function's size. So the total is counted first, up to a limit.
+
+use cranelift_entity::SecondaryMap;
+
+use crate::ir::{Block, Function, Graph, Value};
+
+/// Each unit costs the allocator about a microsecond and 200 bytes.
+const ALLOWANCE: usize = 300_000;
+const ALLOWANCE_FOR_EACH_INSTRUCTION: usize = 8;
+
+pub fn is_too_high(function: &Function) -> bool {
+    let allowance = ALLOWANCE + ALLOWANCE_FOR_EACH_INSTRUCTION * function.instruction_count();
+    let weight = |block: Block| 1 + function.blocks[block].work().filter(|it| it.op.can_fail()).count();
+    if function.values.len() * function.blocks.keys().map(weight).sum::<usize>() <= allowance {
+        return false;
+    }
+    let graph = Graph::new(function);
+    let mut weights = SecondaryMap::<Block, usize>::new();
+    let mut homes = SecondaryMap::<Value, Option<Block>>::new();
+    let mut users = SecondaryMap::<Value, Vec<Block>>::new();
+    let mut sources = SecondaryMap::<Block, Vec<Block>>::new();
+    for &block in graph.order() {
+        let data = &function.blocks[block];
+        weights[block] = weight(block);
+        // A constant is made again wherever it is needed.
+        let results = data.instructions.iter().filter(|it| !it.op.is_constant()).filter_map(|it| it.result);
+        data.parameters.iter().copied().chain(results).for_each(|value| homes[value] = Some(block));
+        let arguments = data.instructions.iter().flat_map(|it| it.arguments.iter().copied());
+        arguments.chain(data.terminator.uses()).for_each(|value| users[value].push(block));
+        let next = data.terminator.edges().iter().map(|edge| edge.block);
+        next.chain(data.handler).for_each(|next| sources[next].push(block));
+    }
+    let (mut total, mut last_live) = (0, SecondaryMap::<Block, Option<Value>>::new());
+    homes.iter().filter_map(|(value, &home)| Some((value, home?))).any(|(value, home)| {
+        let mut pending = std::mem::take(&mut users[value]);
+        while let Some(block) = pending.pop() {
+            if last_live[block].replace(value) != Some(value) && block != home {
+                total += weights[block];
+                pending.extend(&sources[block]);
+            }
+        }
+        total > allowance
+    })
+}
