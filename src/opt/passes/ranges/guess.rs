@@ -51,6 +51,11 @@ impl Guesses {
         all
     }
 
+    /// Forgets the results of an earlier walk, since they rest on guesses that have failed.
+    pub fn start_test(&mut self) {
+        self.drifts.clear();
+    }
+
     /// Whether no guess has failed since this was last asked.
     pub fn have_held(&mut self) -> bool {
         !std::mem::take(&mut self.has_failed)

@@ -37,6 +37,10 @@ impl<'a> Walk<'a> {
     pub fn run(&mut self, function: &mut Function, goal: Goal) -> bool {
         self.received.clear();
         self.edges_seen.clear();
+        self.relations = Relations::default();
+        if goal == Goal::TestGuesses {
+            self.guesses.start_test();
+        }
         let (mut marks, mut changed) = (Vec::new(), false);
         for &visit in self.loops.dominators.walk() {
             match visit {
