@@ -13,6 +13,7 @@ const ALLOWANCE_FOR_EACH_INSTRUCTION: usize = 8;
 
 pub fn is_too_high(function: &Function) -> bool {
     let allowance = ALLOWANCE + ALLOWANCE_FOR_EACH_INSTRUCTION * function.instruction_count();
+    // Each check ends a block of the machine code.
     let weight = |block: Block| 1 + function.blocks[block].work().filter(|it| it.op.can_fail()).count();
     if function.values.len() * function.blocks.keys().map(weight).sum::<usize>() <= allowance {
         return false;
@@ -22,6 +23,7 @@ pub fn is_too_high(function: &Function) -> bool {
     let mut homes = SecondaryMap::<Value, Option<Block>>::new();
     let mut users = SecondaryMap::<Value, Vec<Block>>::new();
     let mut sources = SecondaryMap::<Block, Vec<Block>>::new();
+    let (mut total, mut seen_at) = (0, SecondaryMap::<Value, usize>::new());
     for &block in graph.order() {
         let data = &function.blocks[block];
         weights[block] = weight(block);
@@ -30,10 +32,18 @@ pub fn is_too_high(function: &Function) -> bool {
         data.parameters.iter().copied().chain(results).for_each(|value| homes[value] = Some(block));
         let arguments = data.instructions.iter().flat_map(|it| it.arguments.iter().copied());
         arguments.chain(data.terminator.uses()).for_each(|value| users[value].push(block));
+        let mut checks = 0;
+        for instruction in &data.instructions {
+            for &value in instruction.arguments.iter().filter(|&&value| homes[value] == Some(block)) {
+                total += checks - std::mem::replace(&mut seen_at[value], checks);
+            }
+            checks += usize::from(instruction.op.can_fail());
+            instruction.result.into_iter().for_each(|result| seen_at[result] = checks);
+        }
         let next = data.terminator.edges().iter().map(|edge| edge.block);
         next.chain(data.handler).for_each(|next| sources[next].push(block));
     }
-    let (mut total, mut last_live) = (0, SecondaryMap::<Block, Option<Value>>::new());
+    let mut last_live = SecondaryMap::<Block, Option<Value>>::new();
     homes.iter().filter_map(|(value, &home)| Some((value, home?))).any(|(value, home)| {
         let mut pending = std::mem::take(&mut users[value]);
         while let Some(block) = pending.pop() {

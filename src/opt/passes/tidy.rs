@@ -16,6 +16,8 @@ use crate::opt::edit::emit::map_uses;
 
 /// Each round sees through one more level of nested loops.
 const PARAMETER_ROUNDS: usize = 6;
+/// Each edge that skips an empty block gets a copy of the arguments that the block passes on.
+const MOST_COPIED_ARGUMENTS: usize = 64;
 
 pub fn run(function: &mut Function, _: &Context) -> bool {
     let graph = Graph::new(function);
@@ -116,7 +118,9 @@ fn skip_empty_blocks(function: &mut Function, graph: &Graph) -> bool {
     let mut skippable = SecondaryMap::<Block, bool>::new();
     for &block in &graph.order()[1..] {
         let data = &function.blocks[block];
-        if let (Terminator::Jump(onward), true) = (&data.terminator, data.instructions.is_empty()) {
+        if let (Terminator::Jump(onward), true) = (&data.terminator, data.instructions.is_empty())
+            && (onward.arguments.len() <= MOST_COPIED_ARGUMENTS || graph.predecessors(block).len() == 1)
+        {
             let passed_on = onward.arguments.iter().filter(|argument| data.parameters.contains(argument)).count();
             let all_uses: u32 = data.parameters.iter().map(|&parameter| uses[parameter]).sum();
             skippable[block] = onward.block != block && passed_on == all_uses as usize;

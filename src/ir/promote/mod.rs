@@ -6,13 +6,15 @@
 //!         set_local local0 v2; jump block1                 jump block1(v2)
 //! ```
 //!
-//! Parameters go on the dominance frontiers of the assignments (Cytron and others), but only where the local is live:
-//! this is pruned SSA. A handler cannot take arguments, so it reloads the locals that its region assigns, and the stores
-//! to those locals stay. Reads inside the region still come from registers.
+//! Parameters go on the dominance frontiers of the assignments (Cytron and others), and the unused ones are dropped
+//! afterwards. A handler cannot take arguments, so it reloads the locals that its region assigns, and the stores to
+//! those locals stay. Reads inside the region still come from registers.
+
+mod placement;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use smallvec::SmallVec;
 
+use self::placement::{Placement, split_wide_joins};
 use super::{Block, Dominators, Function, Graph, Instruction, Local, Op, Site, Type, Value, Visit};
 
 /// Safe to repeat, so a pass may introduce locals of its own and call this to restore SSA form.
@@ -20,114 +22,15 @@ pub fn promote(function: &mut Function) {
     if function.locals.is_empty() {
         return;
     }
-    let graph = Graph::new(function);
+    let mut graph = Graph::new(function);
+    if split_wide_joins(function, &graph) {
+        graph = Graph::new(function);
+    }
     let dominators = Dominators::new(&graph);
     let placement = Placement::new(function, &graph, &dominators);
     let mut renamer = Renamer::new(&placement);
     renamer.rename(function, &dominators);
     sweep(function, &graph, &placement, &renamer.zeros);
-}
-
-/// The blocks at which a local takes a new value that no instruction gave it.
-#[derive(Default)]
-struct Placement {
-    parameters: SecondaryMap<Block, Vec<Local>>,
-    reloads: SecondaryMap<Block, Vec<Local>>,
-}
-
-impl Placement {
-    fn new(function: &Function, graph: &Graph, dominators: &Dominators) -> Self {
-        let frontiers = frontiers(graph, dominators);
-        let mut placement = Self::default();
-        let [mut live, mut assigned, mut joined, mut protected] = [(); 4].map(|()| Marks::new());
-        for (local, accesses) in accesses(function, graph).iter().filter(|(_, it)| it.may_merge(dominators)) {
-            accesses.assignments.iter().for_each(|&block| assigned[block] = Some(local));
-            let mut pending = accesses.early_reads.clone();
-            let mut earliest = graph.position(*accesses.assignments.first().unwrap_or(&function.entry));
-            while let Some(block) = pending.pop() {
-                if mark(&mut live, block, local) {
-                    earliest = earliest.min(graph.position(block));
-                    pending.extend(graph.predecessors(block).iter().filter(|&&from| assigned[from] != Some(local)));
-                }
-            }
-            // A handler has no use for a local that comes to life after its region was opened, nor have those around it.
-            let may_need = |handler| graph.predecessors(handler).iter().all(|&it| graph.position(it) >= earliest);
-            pending.extend(&accesses.assignments);
-            while let Some(block) = pending.pop() {
-                let handlers = std::iter::successors(function.blocks[block].handler, |&it| function.blocks[it].handler);
-                for handler in handlers.take_while(|&it| may_need(it) && mark(&mut protected, it, local)) {
-                    if live[handler] == Some(local) {
-                        placement.reloads[handler].push(local);
-                        pending.push(handler);
-                    }
-                }
-                for &join in &frontiers[block] {
-                    if live[join] == Some(local) && mark(&mut joined, join, local) {
-                        placement.parameters[join].push(local);
-                        pending.push(join);
-                    }
-                }
-            }
-        }
-        placement
-    }
-}
-
-/// A set of blocks for one local at a time, which needs no clearing for the next.
-type Marks = SecondaryMap<Block, Option<Local>>;
-
-/// Returns whether the block is new to the set.
-fn mark(marks: &mut Marks, block: Block, local: Local) -> bool {
-    marks[block].replace(local) != Some(local)
-}
-
-/// The blocks that use a local.
-#[derive(Clone, Default)]
-struct Accesses {
-    assignments: Vec<Block>,
-    /// Those that read it before they assign it.
-    early_reads: Vec<Block>,
-}
-
-impl Accesses {
-    /// Whether a read might find the values of two assignments, or of one and of none.
-    fn may_merge(&self, dominators: &Dominators) -> bool {
-        match self.assignments[..] {
-            [only] => self.early_reads.iter().any(|&read| read == only || !dominators.dominates(only, read)),
-            _ => !self.early_reads.is_empty(),
-        }
-    }
-}
-
-fn accesses(function: &Function, graph: &Graph) -> SecondaryMap<Local, Accesses> {
-    let mut accesses = SecondaryMap::<Local, Accesses>::new();
-    for &block in graph.order() {
-        for instruction in &function.blocks[block].instructions {
-            let (Op::SetLocal(local) | Op::GetLocal(local)) = instruction.op else { continue };
-            let Accesses { assignments, early_reads } = &mut accesses[local];
-            if assignments.last() != Some(&block) {
-                if instruction.op == Op::SetLocal(local) { assignments } else { early_reads }.push(block);
-            }
-        }
-    }
-    accesses
-}
-
-fn frontiers(graph: &Graph, dominators: &Dominators) -> SecondaryMap<Block, SmallVec<[Block; 2]>> {
-    let mut frontiers = SecondaryMap::<Block, SmallVec<[Block; 2]>>::new();
-    for &join in graph.order().iter().filter(|&&block| graph.predecessors(block).len() > 1) {
-        for &predecessor in graph.predecessors(join) {
-            let mut climber = Some(predecessor);
-            while let Some(block) = climber.filter(|&block| Some(block) != dominators.parent(join)) {
-                if frontiers[block].last() == Some(&join) {
-                    break;
-                }
-                frontiers[block].push(join);
-                climber = dominators.parent(block);
-            }
-        }
-    }
-    frontiers
 }
 
 struct Renamer<'a> {
