@@ -62,6 +62,10 @@ impl Typed<'_> {
                     }
                     true
                 }
+                None if let Some(arms) = self.before_select(offset, sequence) => {
+                    pending.extend(arms.into_iter().filter(|&pair| seen.insert(pair)));
+                    true
+                }
                 None => false,
             };
             if !is_sound {
@@ -83,11 +87,24 @@ impl Typed<'_> {
             if a == b || is_same_constant || !seen.insert((a, b)) {
                 continue;
             }
+            if let Some(arms) = self.before_select(a, b).or_else(|| self.before_select(b, a)) {
+                pending.extend(arms);
+                continue;
+            }
             let joins = [a, b].into_iter().filter(|&it| self.is_joined(it)).map(|it| self.definitions.block(it));
             let Some(later) = joins.max_by_key(|&block| self.graph.position(block)) else { return false };
             pending.extend(self.before_join(later, a, b));
         }
         true
+    }
+
+    /// If the first is a selection, what the two values are when its condition holds, and when it does not.
+    fn before_select(&self, selection: Value, other: Value) -> Option<[(Value, Value); 2]> {
+        let (Op::Select, [condition, yes, no]) = self.definitions.get(selection)? else { return None };
+        Some(match self.definitions.get(self.definitions.origin(other)) {
+            Some((Op::Select, [same, other_yes, other_no])) if same == condition => [(yes, other_yes), (no, other_no)],
+            _ => [(yes, other), (no, other)],
+        })
     }
 
     fn is_joined(&self, value: Value) -> bool {

@@ -70,7 +70,11 @@ impl Copier {
 
     /// An address that came through a parameter would no longer show which array it belongs to.
     fn reload_addresses(&self, function: &mut Function, graph: &Graph) {
-        let definitions = Definitions::new(function, graph);
+        // An original is unreachable if every edge to it now leads to a copy, and yet later code names its values.
+        let mut definitions = Definitions::sized_for(function);
+        for (block, data) in function.blocks.iter() {
+            data.instructions.iter().for_each(|instruction| definitions.record(block, instruction));
+        }
         let mut surroundings = None;
         for &block in graph.order() {
             let mut reloads = Vec::new();

@@ -78,6 +78,7 @@ fn recurrence(
         let (block, store) =
             writers.next().filter(|(_, it)| it.op == Op::SetElement(storage) && writers.next().is_none())?;
         let is_carried = store.arguments[0] == address
+            && Type::of(storage) != Type::Reference
             && from_counter(store.arguments[1])? == distance.checked_add(step)?
             && loops.is_on_every_turn(subject, block)
             && !loops.contains(subject, definitions.block(address));

@@ -19,16 +19,16 @@ use self::checks::Presence;
 use self::fold::{Folded, Folder};
 use self::memory::Memory;
 use crate::ir::{
-    Block, Comparison, Dominators, Function, Graph, Ground, Instruction, IntegerOp, Motion, Op, Reference, Terminator,
-    Type, Value, Visit,
+    Block, Comparison, Dominators, Function, Graph, Ground, Instruction, IntegerOp, Motion, Op, Reference, Referent,
+    Terminator, Type, Value, Visit,
 };
 use crate::opt::Context;
 use crate::opt::analysis::effects::FreshObjects;
 use crate::opt::analysis::induction::negated;
 use crate::opt::edit::cache::Place;
 
-/// An operation, its operands, and the version of the memory that it reads.
-type Key = (Op, SmallVec<[Value; 4]>, u32);
+/// An operation, its operands, the version of the memory that it reads, and the class that its operand is seen as.
+type Key = (Op, SmallVec<[Value; 4]>, u32, Option<Referent>);
 
 /// What stands for the result of an instruction that is not needed, if it has a result.
 type Found = Option<Value>;
@@ -110,14 +110,28 @@ impl Simplifier<'_> {
 
     fn key(&self, op: Op, arguments: &[Value]) -> Key {
         let origins = |values: &[Value]| values.iter().map(|&value| self.folder.definitions.origin(value)).collect();
-        let version = self.memory.version(op);
-        match op {
+        let (op, operands) = match op {
             // The type of the result follows from those of the operands, so their proofs count.
-            Op::Select => (op, arguments.into(), version),
-            Op::Narrow(stated, _) => (Op::Narrow(stated, Ground::Earlier), arguments.into(), version),
-            Op::InBounds(_) => (Op::InBounds(Ground::Earlier), origins(arguments), version),
-            Op::CheckIndex => (op, origins(&arguments[..3]), version),
-            _ => (op, origins(arguments), version),
+            Op::Select => (op, arguments.into()),
+            Op::Narrow(stated, _) => (Op::Narrow(stated, Ground::Earlier), arguments.into()),
+            Op::InBounds(_) => (Op::InBounds(Ground::Earlier), origins(arguments)),
+            Op::CheckIndex => (op, origins(&arguments[..3])),
+            _ => (op, origins(arguments)),
+        };
+        // An address has the type of its array, so it cannot stand for one that was reached under another test.
+        let seen_as = if op == Op::Elements { self.proved_class(arguments[0]) } else { None };
+        (op, operands, self.memory.version(op), seen_as)
+    }
+
+    fn proved_class(&self, mut reference: Value) -> Option<Referent> {
+        loop {
+            match self.folder.definitions.get(reference)? {
+                (Op::Narrow(stated, _), _) if stated.referent != Reference::NOT_NIL.referent => {
+                    return Some(stated.referent);
+                }
+                (Op::Narrow(..) | Op::CheckNil, [inner, ..]) => reference = inner,
+                _ => return None,
+            }
         }
     }
 

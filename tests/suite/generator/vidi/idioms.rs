@@ -10,6 +10,8 @@ impl Generator<'_> {
         let idioms = [
             Self::element_wise,
             Self::tally,
+            Self::nested_total,
+            Self::repeated_choice,
             Self::series,
             Self::scan,
             Self::edits,
@@ -72,6 +74,58 @@ impl Generator<'_> {
         let items = self.sample(Type::Integer);
         let starts = [self.constant(), i64::MAX - self.choices.between(0, 99), i64::MIN + self.choices.between(0, 99)];
         self.try_each(&starts.map(|start| format!("{name}({items}, {})", literal(start))), &global);
+    }
+
+    /// A total that range analysis bounds by the iterations of two loops, wherever the inner one has its exit.
+    fn nested_total(&mut self) {
+        let name = self.name("Total");
+        let (exit, step) = (format!("if j >= {} break", self.choices.below(LONGEST)), "j += 1".to_owned());
+        let amount = self.choices.pick(&["(last and 0xFFFF) + items[j] - 100", "items[j]", "(last and 255) - j"]);
+        let work = [format!("total += {amount}"), format!("last := items[j] * {}", self.choices.between(1, 400))];
+        let mut lines = Vec::from(work);
+        lines.insert(self.choices.below(3), exit);
+        lines.push(step);
+        self.block(format!("{name}(items : Byte[]) : Integer"), |this| {
+            this.line("total, passed ::= 0");
+            this.block("for 0..<10", |this| {
+                let limit = this.choices.pick(&[-500, 0, 1_000, 20_000, 300_000]);
+                this.line(format!("if total > {limit} passed += 1"));
+                this.line("last, j ::= 0");
+                this.block("while True", |this| {
+                    this.line("if items[j] = 7 Console.Put('seven')");
+                    lines.into_iter().for_each(|line| this.line(line));
+                });
+            });
+            this.line("total * 100 + passed");
+        });
+        let values: Vec<_> = (0..=LONGEST).map(|_| self.choices.between(100, 255).to_string()).collect();
+        self.try_each(&[format!("{name}([{}])", values.join(", "))], "''");
+    }
+
+    /// One choice that is tested again and again, so that jump threading copies checks and addresses.
+    fn repeated_choice(&mut self) {
+        let name = self.name("Choose");
+        let steps = [
+            "made ::= [1, 2, 3]\nmade[at = 0 ? 0 : 1] := 7\nsum += made[1]",
+            "sum += items[0] + items[1]",
+            "sum += items[at]",
+            "if at = 0 sum := 1 else sum := 2",
+            "items[at] := sum",
+            "sum += (at = 1 ? items : other)[at]",
+        ];
+        self.block(format!("{name}(items : Integer[], other : Integer[], isFirst : Boolean) : Integer"), |this| {
+            this.line("sum ::= 0");
+            this.line("at ::= isFirst ? 0 : 1");
+            for step in steps {
+                if this.choices.one_in(2) {
+                    step.lines().for_each(|line| this.line(line));
+                }
+            }
+            this.line("sum + at + items.Count + other.Count");
+        });
+        let items = self.sample(Type::Integer);
+        let calls = ["True", "False"].map(|is_first| format!("{name}({items}, [5], {is_first})"));
+        self.try_each(&calls, &items);
     }
 
     fn series(&mut self) {
