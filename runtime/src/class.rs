@@ -87,6 +87,11 @@ pub struct Field {
     pub is_visible: bool,
 }
 
+impl Field {
+    /// The name of the hidden field for the instance that an instance of a nested class was made in.
+    pub const OUTER: &str = "(outer)";
+}
+
 /// How an array keeps one element.
 #[repr(u8)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

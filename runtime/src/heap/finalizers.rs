@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 
 use super::mark::{Marker, is_marked};
 use super::{Cell, flag};
+use crate::class::Field;
 use crate::layout::ESCAPED_FLAG;
-use crate::{Object, Raised, Runtime, Value};
+use crate::{Object, Raised, Runtime, Value, View};
 
 #[derive(Default)]
 pub struct Finalizers {
@@ -42,6 +43,21 @@ impl Runtime {
         result
     }
 
+    /// Exempts an object from being finalized at the end of its scope, and so the instances that it is nested in. It
+    /// means nothing for other values.
+    pub fn mark_escaped(&mut self, value: Value) {
+        let Some(cell) = value.cell().filter(|cell| !cell.has(ESCAPED_FLAG)) else { return };
+        cell.set(ESCAPED_FLAG);
+        let View::Object(object) = self.view(value) else { return };
+        for index in 0..self.classes().fields(cell.class()).len() {
+            let field = &self.classes().fields(cell.class())[index];
+            if !field.is_visible && field.name == Field::OUTER {
+                // SAFETY: the object's class has this field, and it holds a reference.
+                self.mark_escaped(unsafe { Value::from_bits(object.field(index)) });
+            }
+        }
+    }
+
     /// What the end of the declaring scope does. Nil is passed over.
     pub fn finalize_unless_escaped(&mut self, object: Value) -> Result<(), Raised> {
         let Some(cell) = object.cell().filter(|cell| !cell.has(ESCAPED_FLAG)) else { return Ok(()) };
@@ -66,15 +82,5 @@ impl Runtime {
         cell.set(flag::FINALIZED);
         // SAFETY: a class's finalizer takes an instance.
         unsafe { self.call_script(finalizer, &[cell.value().bits()]) }.map(drop)
-    }
-}
-
-impl Value {
-    /// Exempts an object from being finalized at the end of its scope. It means nothing for other values.
-    #[inline]
-    pub fn mark_escaped(self) {
-        if let Some(cell) = self.cell() {
-            cell.set(ESCAPED_FLAG);
-        }
     }
 }

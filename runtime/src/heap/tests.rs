@@ -200,7 +200,7 @@ fn each_finalizer_runs_exactly_once() {
             node.set_field(1, runtime.integer_text(number)?.bits());
             runtime.register_finalizer(node)?;
             if number % 2 == 0 {
-                Value::from(node).mark_escaped();
+                runtime.mark_escaped(node.into());
             }
             let before = log.length();
             (0..2).try_for_each(|_| runtime.finalize_unless_escaped(node.into()))?;

@@ -64,6 +64,10 @@ pub static ARRAY_CONTAINS: Native = Native::new("array_contains", Effect::Reads,
 pub static ARRAY_MAKE_SIZED: Native =
     Native::new("array_make_sized", Effect::Reads, trusting!(make_sized(array, class, first, count)));
 
+/// The same, but an array that already has that class and those bounds is not copied.
+pub static ARRAY_CAST_SIZED: Native =
+    Native::new("array_cast_sized", Effect::Reads, trusting!(cast_sized(array, class, first, count)));
+
 impl Runtime {
     /// A count that a script gave for an array.
     pub(crate) fn check_count(&mut self, count: i64) -> Result<usize, Raised> {
@@ -114,6 +118,22 @@ unsafe fn contains(runtime: &mut Runtime, array: Array, element: u64) -> Result<
         }
     }
     Ok(false)
+}
+
+/// # Safety
+/// As for [`Runtime::copy_array`].
+unsafe fn cast_sized(
+    runtime: &mut Runtime,
+    array: Array,
+    class: ClassId,
+    first: i64,
+    count: i64,
+) -> Result<Array, Raised> {
+    let has_bounds = array.is_sized() && (array.first_index(), array.length() as i64) == (first, count);
+    if has_bounds && runtime.classes().derives_from(Value::from(array).class(), class) {
+        return Ok(array);
+    }
+    make_sized(runtime, array, class, first, count)
 }
 
 /// # Safety

@@ -66,7 +66,7 @@ fn raise(runtime: &mut Runtime, value: Value) -> Result<(), Raised> {
         }
         _ => value,
     };
-    exception.mark_escaped();
+    runtime.mark_escaped(exception);
     Err(runtime.raise_value(exception))
 }
 

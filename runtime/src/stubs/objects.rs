@@ -58,7 +58,7 @@ pub static FINALIZER_REGISTER: Native =
     Native::new("finalizer_register", Effect::Anything, Runtime::register_finalizer);
 
 /// `(value)`, any tagged one.
-pub static MARK_ESCAPED: Native = Native::new("mark_escaped", Effect::External, Value::mark_escaped);
+pub static MARK_ESCAPED: Native = Native::new("mark_escaped", Effect::External, Runtime::mark_escaped);
 
 /// `(object)`, or nil.
 pub static FINALIZE_UNLESS_ESCAPED: Native =

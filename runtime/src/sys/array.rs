@@ -293,7 +293,7 @@ unsafe fn insert(runtime: &mut Runtime, array: Array, index: i64, item: u64) -> 
     runtime.check_growable(array)?;
     let offset = runtime.check_index(index, array.length() + 1, 0)?;
     if array.storage() == Storage::Reference {
-        Value::from_bits(item).mark_escaped();
+        runtime.mark_escaped(Value::from_bits(item));
     }
     runtime.insert(array, offset, item)
 }

@@ -86,7 +86,7 @@ unsafe fn values(runtime: &mut Runtime, map: Map, class: ClassId) -> Result<Arra
 /// The item must suit the set's class.
 unsafe fn add(runtime: &mut Runtime, set: Map, item: u64) -> Result<bool, Raised> {
     if set.has_reference_keys() {
-        Value::from_bits(item).mark_escaped();
+        runtime.mark_escaped(Value::from_bits(item));
     }
     let before = set.count();
     runtime.map_set(set, item, 0)?;

@@ -146,8 +146,7 @@ impl<'a> Checker<'a> {
         let place = self.stable_place(place, &mut before);
         let filled = self.temporary(parameter.ty, span);
         before.push(Action::declare(filled, self.blank(parameter.ty, span)));
-        let value = self.convert(self.read(filled, span), place.ty, Demand::argument(Span::default()));
-        copies.push(self.store(place, value));
+        copies.push(self.write_back(place, self.read(filled, span)));
         Term::new(TermKind::Reference(filled), parameter.ty, span).after(before)
     }
 

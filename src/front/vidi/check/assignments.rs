@@ -11,7 +11,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{
     Action, Conversion, Home, RoutineKind, Term, TermKind, TypeId, TypeKind, Variable, VariableId, VariableRole,
 };
-use crate::front::vidi::syntax::tree::{Assignment, BinaryOperator};
+use crate::front::vidi::syntax::tree::{Assignment, BinaryOperator, Name};
 use crate::source::Span;
 
 impl<'a> Checker<'a> {
@@ -175,6 +175,35 @@ impl<'a> Checker<'a> {
         Action::assign(place, value)
     }
 
+    /// Stores what a call has worked out for a place, as `:=` would: converted, and through the setter if there is one.
+    pub(super) fn write_back(&mut self, place: Term, value: Term) -> Action {
+        let place = Self::unnarrowed(&place).clone();
+        let value = self.convert(value, place.ty, Demand::argument(Span::default()));
+        match self.setter_of(&place) {
+            Some(setter) => Action::evaluate(self.call_overloads(setter, vec![value.into()], None, place.span)),
+            None => self.store(place, value),
+        }
+    }
+
+    /// The routines that share a field's name and take its new value.
+    fn setter_of(&mut self, place: &Term) -> Option<Overloads> {
+        let TermKind::Field(ref instance, field) = place.kind else { return None };
+        let name = Name { text: self.model.variables[field].name.clone(), span: place.span };
+        let query = self.query(&name);
+        let hits = self.members(instance.ty, query);
+        if hits.iter().all(|hit| hit.binding.routines.is_empty()) {
+            return None;
+        }
+        let OperandKind::Routines(mut found) =
+            self.operand_from(hits, Receiver::Value((**instance).clone()), &name).kind
+        else {
+            return None;
+        };
+        let is_used = found.variable.is_some_and(|(variable, _)| variable == field) && self.uses_setter(&found);
+        found.candidates.retain(|it| self.signature(it.routine).is_some_and(|it| it.parameters.len() == 1));
+        (is_used && !found.candidates.is_empty()).then_some(*found)
+    }
+
     /// A text is a value, so the text's own place gets a changed copy.
     fn store_character(&mut self, place: Term, character: Term) -> Action {
         let (span, mut actions) = (place.span, Vec::new());
@@ -183,7 +212,7 @@ impl<'a> Checker<'a> {
         };
         let [text, index] = *parts;
         let changed = Term::stub(&stubs::TEXT_WITH_CHARACTER, vec![text.clone(), index, character], text.ty, span);
-        actions.push(self.store(text, changed));
+        actions.push(self.write_back(text, changed));
         Action::evaluate(self.blank(TypeId::VOID, span).after(actions))
     }
 

@@ -225,6 +225,7 @@ impl<'a> Checker<'a> {
             Receiver::Implied => self.receiver_for_type(routine, wanted, None, span),
             Receiver::TypeValue(ty, bound) => {
                 self.obligations.type_calls.push(TypeCall { routine, ty: bound, has_outer: false, span });
+                let ty = self.callable_without_instance(ty, routine, bound);
                 let blank = self.create(Creation::Blank, ty);
                 self.checked_cast(blank, bound)
             }

@@ -134,7 +134,10 @@ impl<'a> Checker<'a> {
             // The lowering trusts a constant count, so that is checked too.
             Some((element, Some(extent))) if extent.count.is_some() => {
                 let growable = self.model.types.array(element, None);
-                self.convert(value.converted(Conversion::Cast, growable), to, Demand::PLAIN)
+                let span = value.span;
+                let [first, count] = [extent.first, extent.count].map(|it| Term::integer(it.unwrap_or(0), span));
+                let array = value.converted(Conversion::Cast, growable);
+                Term::stub(&stubs::ARRAY_CAST_SIZED, vec![array, Term::of_type(to, span), first, count], to, span)
             }
             _ => value.converted(Conversion::Cast, to),
         }
@@ -158,13 +161,11 @@ impl<'a> Checker<'a> {
             (None, OperandKind::Generic(generic)) => self.missing_type_arguments(generic, ty.span),
             (None, kind) => {
                 let ty = self.coerce(Operand { kind, span: ty.span }, TypeId::TYPE, Demand::PLAIN);
-                let is_type = matches!(self.model.nature(value.ty), TypeKind::Meta(_));
-                let (stub, value) = if is_type {
-                    (&stubs::DERIVES_FROM, value)
-                } else {
-                    (&stubs::IS_INSTANCE, self.upcast(value, TypeId::SOMETHING))
-                };
-                Term::stub(stub, vec![value, ty], TypeId::BOOLEAN, span)
+                if matches!(self.model.nature(value.ty), TypeKind::Meta(_)) {
+                    return Term::stub(&stubs::DERIVES_FROM, vec![value, ty], TypeId::BOOLEAN, span);
+                }
+                let value = self.upcast(value, TypeId::SOMETHING);
+                self.is_of_run_time_type(value, ty, span)
             }
         }
     }

@@ -28,6 +28,8 @@ pub struct Declarations<'a> {
     pub extended: FxHashSet<(ScopeId, Symbol)>,
     /// By name: the positions at which some routine takes an `out` parameter.
     pub out_parameters: FxHashMap<Symbol, Vec<usize>>,
+    /// How many modules have been searched for `out` parameters of `Type`, and the positions that those have.
+    pub type_out_positions: (usize, smallvec::SmallVec<[usize; 2]>),
     pub agenda: Vec<Job<'a>>,
 }
 

@@ -129,7 +129,15 @@ impl<'a> Checker<'a> {
             .filter_map(|it| Some((it, self.model.classes[self.model.classes[it].enclosing?].ty)));
         let mut outers = Vec::new();
         for (nested, enclosing) in nested.collect::<Vec<_>>() {
-            let given = outer.take_if(|outer| self.model.derives_from(outer.ty, enclosing));
+            let mut given = outer.take_if(|outer| self.model.derives_from(outer.ty, enclosing));
+            // A base that is nested in the same class belongs to the same instance, which is evaluated only once.
+            if let Some(first) = given.take_if(|given| given.makes_calls()) {
+                let mut before = Vec::new();
+                let again = self.stable(first, &mut before);
+                (given, outer) = (Some(again.clone().after(before)), Some(again));
+            } else {
+                outer = outer.or(given.clone());
+            }
             let instance = given.or_else(|| self.instance_around(enclosing, span));
             outers.extend(
                 instance.filter(|it| self.model.object_class(it.ty).is_some()).map(|instance| (nested, instance)),

@@ -6,7 +6,7 @@ use super::members::Receiver;
 use super::operand::{Bounds, NamedType, Operand, OperandKind, Spelling};
 use super::types::{Blueprint, Making};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::model::{Action, Constant, Term, TermKind, TypeId, TypeKind};
+use crate::front::vidi::model::{Action, Constant, Logic, Term, TermKind, TypeId, TypeKind};
 use crate::front::vidi::syntax::tree::{BinaryOperator, Expression, ExpressionKind, Infix, Link, Suffix, SuffixKind};
 use crate::source::Span;
 
@@ -132,10 +132,15 @@ impl<'a> Checker<'a> {
         let mut narrowed = 0;
         for link in links {
             if let (Infix::Builtin(BinaryOperator::And), Some(left)) = (&link.operator, left.as_value()) {
-                let parts =
-                    if let TermKind::Logic(_, parts) = &left.kind { &parts[..] } else { std::slice::from_ref(left) };
+                let parts = match &left.kind {
+                    TermKind::Logic(Logic::And, parts) => &parts[..],
+                    _ => std::slice::from_ref(left),
+                };
                 parts.iter().skip(narrowed).for_each(|part| self.learn_from_condition(part));
                 narrowed = parts.len();
+            } else {
+                self.here.facts.forget_since(facts);
+                narrowed = 0;
             }
             let mut term = self.binary(left, link);
             nested += 1;

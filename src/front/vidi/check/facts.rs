@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Checker;
 use super::generics::each_parameter;
-use super::scopes::Symbol;
+use super::scopes::{ScopeKind, Symbol};
 use crate::front::vidi::model::{Constant, Conversion, Home, Logic, Term, TermKind, TypeId, TypeKind, VariableId};
 use crate::front::vidi::syntax::tree::{self, Block, Expression, ExpressionKind, Name, StatementKind, SuffixKind};
 use crate::front::vidi::syntax::walk::Syntax;
@@ -45,6 +45,10 @@ impl Facts {
     }
 }
 
+pub fn can_be_narrowed(place: &Term) -> bool {
+    path_of(place).is_some()
+}
+
 fn path_of(place: &Term) -> Option<Path> {
     match &place.core().kind {
         TermKind::Variable(variable) => Some(Path::from_slice(&[*variable])),
@@ -54,7 +58,7 @@ fn path_of(place: &Term) -> Option<Path> {
     }
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     /// Runs `check` where the condition is known to be true.
     pub(super) fn assuming<T>(&mut self, condition: &Term, check: impl FnOnce(&mut Self) -> T) -> T {
         let mark = self.here.facts.mark();
@@ -69,11 +73,10 @@ impl Checker<'_> {
             TermKind::Logic(Logic::And, parts) => parts.iter().for_each(|part| self.learn_from_condition(part)),
             TermKind::Is(place, ty) if !self.model.derives_from(place.ty, *ty) => {
                 // An array's count is not part of the test, so it is seen as a plain array.
-                let ty = self
-                    .model
-                    .array(*ty)
-                    .filter(|it| it.1.is_some())
-                    .map_or(*ty, |it| self.model.types.array(it.0, None));
+                let ty = match self.model.types.kind(*ty) {
+                    TypeKind::Array { element, .. } => self.model.types.array(element, None),
+                    _ => *ty,
+                };
                 self.here.facts.0.extend(path_of(place).map(|path| (path, Fact::Is(ty))));
             }
             _ => {}
@@ -95,8 +98,34 @@ impl Checker<'_> {
         let Some(group) = self.declarations.variables[variable].group.filter(|_| is_variable) else { return false };
         let (scope, symbol) =
             (self.declarations.groups[group].scope, self.scopes.symbol(&self.model.variables[variable].name));
-        let statements = self.scopes[scope].statements.iter().map(Syntax::Statement);
-        !self.stores_in(statements).iter().any(|store| store.is_deferred && store.symbol == symbol)
+        let statements: Vec<_> = match self.scopes[scope].kind {
+            ScopeKind::Module => self.whole_program().collect(),
+            _ => self.scopes[scope].statements.iter().map(Syntax::Statement).collect(),
+        };
+        !self.stores_in(statements.into_iter()).iter().any(|store| store.is_deferred && store.symbol == symbol)
+    }
+
+    /// The statements of every module that has been loaded.
+    fn whole_program(&self) -> impl Iterator<Item = Syntax<'a>> {
+        let modules = self.modules.scopes.iter();
+        modules.flat_map(|&scope| self.scopes[scope].statements).map(Syntax::Statement)
+    }
+
+    /// The positions at which any routine, lambda or function type of the program has an `out` parameter of `Type`.
+    fn type_out_positions(&mut self) -> SmallVec<[usize; 2]> {
+        let (scanned, mut positions) = std::mem::take(&mut self.declarations.type_out_positions);
+        let mut visit = |node: Syntax<'a>, _| {
+            let parameters = node.signature().into_iter().flat_map(|it| each_parameter(&it.parameters).enumerate());
+            for (position, (_, group)) in parameters {
+                if group.is_out && self.is_written_as_type(group) && !positions.contains(&position) {
+                    positions.push(position);
+                }
+            }
+        };
+        let statements = self.modules.scopes[scanned..].iter().flat_map(|&scope| self.scopes[scope].statements);
+        statements.for_each(|statement| Syntax::Statement(statement).walk(false, &mut visit));
+        self.declarations.type_out_positions = (self.modules.scopes.len(), positions.clone());
+        positions
     }
 
     /// A loop may run after its own assignments, so what those would revoke is revoked before it.
@@ -118,14 +147,14 @@ impl Checker<'_> {
 
     /// The last name of each target of an assignment, and of each argument that may be for an `out` parameter.
     fn stores_in<'s>(&mut self, code: impl Iterator<Item = Syntax<'s>>) -> Vec<Store> {
-        let mut stores = Vec::new();
+        let (mut stores, for_types) = (Vec::new(), self.type_out_positions());
         let mut visit = |node: Syntax<'s>, is_deferred: bool| {
             let (targets, is_plain) = match node {
                 Syntax::Statement(statement) if let StatementKind::Assignment(assignment) = &statement.kind => {
                     (vec![&assignment.target], !is_deferred)
                 }
                 Syntax::Statement(_) => return,
-                Syntax::Expression(expression) => (self.possible_out_arguments(expression), false),
+                Syntax::Expression(expression) => (self.possible_out_arguments(expression, &for_types), false),
             };
             let symbols = targets.into_iter().filter_map(last_name).map(|name| self.scopes.symbol(&name.text));
             stores.extend(symbols.map(|symbol| Store { symbol, is_deferred, is_plain }));
@@ -135,13 +164,15 @@ impl Checker<'_> {
     }
 
     /// Calls are not resolved yet, so an argument counts if any routine of the callee's name takes an `out` there.
-    fn possible_out_arguments<'s>(&mut self, expression: &'s Expression) -> Vec<&'s Expression> {
+    /// The callee may also be a function value, so the positions `for_types` count in every call.
+    fn possible_out_arguments<'s>(&mut self, expression: &'s Expression, for_types: &[usize]) -> Vec<&'s Expression> {
         let ExpressionKind::Postfix(head, suffixes) = &expression.kind else { return Vec::new() };
         let (mut callee, mut found) = (last_name(head), Vec::new());
         for suffix in suffixes {
-            if let (SuffixKind::Call(arguments), Some(name)) = (&suffix.kind, callee) {
-                let symbol = self.scopes.symbol(&name.text);
-                let positions = self.declarations.out_parameters.get(&symbol).into_iter().flatten();
+            if let SuffixKind::Call(arguments) = &suffix.kind {
+                let symbol = callee.map(|name| self.scopes.symbol(&name.text));
+                let by_name = symbol.and_then(|symbol| self.declarations.out_parameters.get(&symbol));
+                let positions = by_name.into_iter().flatten().chain(for_types);
                 found.extend(positions.filter_map(|&position| arguments.get(position)));
             }
             callee = if let SuffixKind::Member(name) = &suffix.kind { Some(name) } else { None };

@@ -4,6 +4,7 @@ use cranelift_entity::EntityRef;
 use rustc_hash::FxHashSet;
 
 use super::Checker;
+use super::run_time_types::Question;
 use super::scopes::{ScopeId, ScopeKind};
 use super::types::Blueprint;
 use crate::diagnostic::{Code, Diagnostic};
@@ -30,6 +31,7 @@ pub struct Obligations {
     pub tested_interfaces: FxHashSet<ClassId>,
     /// What the program makes from types that are known only at run time.
     pub creations: Vec<Creation>,
+    pub type_switches: Vec<(Question, RoutineId)>,
     created: FxHashSet<(Creation, TypeId)>,
     /// The routines before this one have had their flow checked.
     next_routine: usize,
@@ -61,6 +63,7 @@ impl Checker<'_> {
                 self.link_methods(class);
                 classes.push(class);
             }
+            self.write_type_switches();
             self.find_conformers();
             self.link_specialised_methods();
             self.add_creators();
@@ -68,6 +71,7 @@ impl Checker<'_> {
                 break;
             }
         }
+        self.obligations.type_switches.clear();
         self.check_classes(&classes);
         self.check_calls();
         let first = self.obligations.next_routine;

@@ -53,16 +53,19 @@ pub fn each_parameter(groups: &[ParameterGroup]) -> impl Iterator<Item = (&Name,
 }
 
 impl<'a> Checker<'a> {
-    /// Whether the group is written `: Type` or `: Type(Base)`.
     pub(super) fn is_type_parameter(&self, group: &ParameterGroup) -> bool {
+        self.is_written_as_type(group) && !group.is_out && !group.is_variadic
+    }
+
+    /// Whether the group is written `: Type` or `: Type(Base)`.
+    pub(super) fn is_written_as_type(&self, group: &ParameterGroup) -> bool {
         let head = match &group.ty.kind {
             ExpressionKind::Postfix(head, suffixes) if matches!(&suffixes[..], [it] if matches!(it.kind, SuffixKind::Call(_))) => {
                 head
             }
             _ => &group.ty,
         };
-        let is_type = matches!(&head.kind, ExpressionKind::Name(name) if self.scopes.spells(&name.text, "Type"));
-        is_type && !group.is_out && !group.is_variadic
+        matches!(&head.kind, ExpressionKind::Name(name) if self.scopes.spells(&name.text, "Type"))
     }
 
     /// For each parameter of the generic, whether it is a type.

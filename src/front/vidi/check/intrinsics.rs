@@ -64,7 +64,7 @@ impl<'a> Checker<'a> {
         let place = self.stable_place(place, &mut actions);
         let passed = self.pass_arguments(routine, arguments, span);
         let changed = self.call_routine(routine, Receiver::Value(place.clone()), passed, span).retyped(place.ty);
-        actions.push(self.store(place, changed));
+        actions.push(self.write_back(place, changed));
         self.blank(TypeId::VOID, span).after(actions)
     }
 

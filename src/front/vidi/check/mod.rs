@@ -45,6 +45,7 @@ mod membership;
 mod operand;
 mod operators;
 mod overloads;
+mod run_time_types;
 mod subscripts;
 
 // Statements.

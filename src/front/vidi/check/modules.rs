@@ -25,6 +25,8 @@ pub struct Modules<'a> {
     named: FxHashMap<Span, Module>,
     /// The scopes that have a `with` that failed. An unknown name below one may well be in that module.
     pub broken: Vec<ScopeId>,
+    /// The scope of each module whose checking has begun.
+    pub scopes: Vec<ScopeId>,
     /// The scope that the next main file continues.
     pub outer: ScopeId,
     /// The operator words of the earlier main files.
@@ -49,6 +51,7 @@ impl<'a> Modules<'a> {
             loaded,
             named,
             broken: vec![],
+            scopes: vec![],
             outer: ScopeId::SYSTEM,
             outer_words: vec![],
             top_levels: vec![],
@@ -97,6 +100,7 @@ impl<'a> Checker<'a> {
         self.qualify_by(scope, name, class);
 
         let declared = self.declare_all(scope, &syntax.statements);
+        self.modules.scopes.push(scope);
         let actions = self.within(scope, |checker| checker.statements(&syntax.statements, &declared, position));
         self.model.routines[routine].implementation = Implementation::Body(Body::from(actions));
         self.modules.top_levels.push(routine);

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Checker;
+use super::facts::can_be_narrowed;
 use super::operand::{Operand, OperandKind};
 use super::statements::Position;
 use crate::diagnostic::{Code, Diagnostic};
@@ -27,7 +28,8 @@ impl<'a> Checker<'a> {
     ) -> ActionKind {
         let original = self.value(&syntax.subject);
         self.lint_constant_condition(&original);
-        let is_read_again = original.core().is_place()
+        // An arm can narrow the subject only if its test reads the place itself.
+        let is_read_again = can_be_narrowed(&original)
             && syntax.arms.iter().flat_map(|arm| &arm.patterns).all(|it| it.comparison == Some(BinaryOperator::Is));
         let subject = if is_read_again { original } else { self.stable(original, before) };
         let mut seen = Seen::default();

@@ -183,11 +183,17 @@ impl<'a> Checker<'a> {
         }
         let given = value.map(|value| *value).or_else(|| self.typed_value(syntax, ty));
         let mut given = given.map(|given| self.fitted_to_blueprint(given, blueprint.as_deref()));
-        if variables.len() > 1 {
+        // The first of several locals owns a new instance, so that the end of the block finalizes it.
+        let is_owned = matches!(home, Home::Local(_)) && self.model.object_class(ty).is_some();
+        if variables.len() > 1 && !is_owned {
             given = given.map(|given| self.stable(given, actions));
         }
         for (position, &variable) in variables.iter().enumerate() {
-            let given = if position + 1 == variables.len() { given.take() } else { given.clone() };
+            let given = match position {
+                1.. if is_owned => syntax.value.is_some().then(|| self.read(first, span)),
+                _ if is_owned || position + 1 == variables.len() => given.take(),
+                _ => given.clone(),
+            };
             let value = match (given, &blueprint, home) {
                 (Some(given), ..) => given,
                 (None, Some(blueprint), Home::Field(_) | Home::Shared(_)) => self.new_member_value(blueprint),

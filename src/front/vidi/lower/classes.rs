@@ -195,7 +195,7 @@ impl Unit<'_> {
         if data.uses_outer || (is_open && data.enclosing.is_some()) {
             let enclosing = data.enclosing.map(|outer| model.classes[outer].ty);
             let outer = enclosing.filter(|&ty| model.object_class(ty).is_some()).unwrap_or(TypeId::SOMETHING);
-            fields.push((Slot::Outer(class), hidden_field("outer", self.class(outer))));
+            fields.push((Slot::Outer(class), hidden_field(Field::OUTER, self.class(outer))));
         }
         for variable in self.captures.of_class(class).to_vec() {
             fields.push((Slot::Captured(class, variable), self.capture_field(variable)));

@@ -11,7 +11,7 @@ use crate::front::vidi::model::{ClassId, Home, Model, Term, TermKind, TypeId, Va
 use crate::ir::Value;
 
 pub struct Finalizable {
-    /// The classes with a finalizer, and their ancestors.
+    /// The classes with a finalizer, those nested in them that keep their outer instance, and the ancestors of both.
     classes: EntitySet<ClassId>,
     is_open: bool,
 }
@@ -22,10 +22,19 @@ impl Finalizable {
         for (class, _) in model.classes.iter().filter(|(_, class)| class.finalizer.is_some()) {
             model.lineage(class).for_each(|class| _ = classes.insert(class));
         }
-        Self { classes, is_open }
+        let mut found = Self { classes, is_open };
+        // A class is declared after the one that encloses it.
+        for class in model.classes.keys() {
+            let outers = model.lineage(class).filter(|&it| model.classes[it].uses_outer);
+            if outers.filter_map(|it| model.classes[it].enclosing).any(|it| found.includes(model, model.classes[it].ty))
+            {
+                model.lineage(class).for_each(|class| _ = found.classes.insert(class));
+            }
+        }
+        found
     }
 
-    /// Whether a value of the type may be an instance with a finalizer.
+    /// Whether a value of the type may be an instance with a finalizer, or be nested in one.
     pub fn includes(&self, model: &Model, ty: TypeId) -> bool {
         match model.object_class(ty) {
             _ if self.classes.is_empty() && !self.is_open => false,
@@ -57,21 +66,32 @@ impl FunctionLowering<'_, '_> {
     /// Whether the declaration makes an instance that the end of its block may have to finalize.
     pub(super) fn owns_instance(&self, variable: VariableId, value: &Term) -> bool {
         let variable = &self.model.variables[variable];
-        let is_made = |term: &Term| match &term.core().kind {
-            TermKind::Construct(made) => self.model.has_finalizer(made.class),
-            TermKind::Convert(_, inner) => {
-                matches!(inner.kind, TermKind::Create(..)) && self.model.object_class(term.ty).is_some()
-            }
-            // A literal that fills the fields of a new instance.
-            TermKind::Sequence(_, last) => {
-                last.as_variable().is_some_and(|it| self.model.variables[it].role == VariableRole::Temporary)
-            }
-            _ => false,
-        };
         matches!(variable.home, Home::Local(_))
             && variable.role == VariableRole::Declared
             && self.model.object_class(value.core().ty).is_some()
             && self.unit.finalizable.includes(self.model, value.core().ty)
-            && is_made(value)
+            && self.is_new_instance(value)
+    }
+
+    /// Whether the term makes its value, which then may have a finalizer.
+    fn is_new_instance(&self, term: &Term) -> bool {
+        match &term.core().kind {
+            TermKind::Construct(made) => self.model.has_finalizer(made.class),
+            TermKind::Convert(_, inner) => {
+                matches!(inner.kind, TermKind::Create(..)) && self.model.object_class(term.ty).is_some()
+            }
+            // A temporary at the end is the instance whose fields a literal has filled.
+            TermKind::Sequence(_, last) => {
+                let is_temporary = |it| self.model.variables[it].role == VariableRole::Temporary;
+                last.as_variable().is_some_and(is_temporary) || self.is_new_instance(last)
+            }
+            TermKind::Conditional(arms, last) => {
+                let values = || arms.iter().map(|arm| &arm.1).chain([&**last]);
+                let is_harmless = |it: &Term| matches!(it.core().kind, TermKind::Construct(_) | TermKind::Constant(_));
+                values().any(|it| self.is_new_instance(it))
+                    && values().all(|it| is_harmless(it) || self.is_new_instance(it))
+            }
+            _ => false,
+        }
     }
 }

@@ -25,6 +25,8 @@ pub struct Finally {
     handler: Block,
     /// Holds the position in `exits` of the one that is under way.
     destination: Local,
+    /// Holds the exception, if that is the exit. The others clear it, which keeps its live range short.
+    pending: Local,
     exits: Vec<Exit>,
 }
 
@@ -38,6 +40,10 @@ impl FunctionLowering<'_, '_> {
                 finally.exits.extend((position == finally.exits.len()).then_some(exit));
                 let position = self.code.integer(position as i64);
                 self.code.set(finally.destination, position);
+                if exit != Exit::Raise {
+                    let nil = self.code.nil();
+                    self.code.set(finally.pending, nil);
+                }
                 self.code.jump(finally.start, &[]);
             }
             Some(&mut Region::Loop { next, done }) => {
@@ -52,21 +58,23 @@ impl FunctionLowering<'_, '_> {
 
     pub(super) fn open_finally(&mut self) {
         let (start, destination) = (self.code.block(), self.code.local(Type::Integer));
-        let handler = self.code.protect();
-        self.regions.push(Region::Finally(Finally { start, handler, destination, exits: Vec::new() }));
+        let (pending, handler) = (self.code.local(Type::Reference), self.code.protect());
+        self.regions.push(Region::Finally(Finally { start, handler, destination, pending, exits: Vec::new() }));
     }
 
     /// Ends the region that [`Self::open_finally`] began, emits its clean-up, and continues after it.
     pub(super) fn close_finally(&mut self, clean_up: impl FnOnce(&mut Self)) {
-        let Some(&Region::Finally(Finally { handler, .. })) = self.regions.last() else { return };
+        let Some(&Region::Finally(Finally { handler, pending, .. })) = self.regions.last() else { return };
         if self.code.is_open() {
             self.leave(Exit::FallThrough);
         }
-        let (pending, exception) = (self.code.local(Type::Reference), self.code.catch(handler));
+        let exception = self.code.catch(handler);
         self.code.set(pending, exception);
         self.leave(Exit::Raise);
         let Some(Region::Finally(Finally { start, destination, exits, .. })) = self.regions.pop() else { return };
         self.code.switch_to(start);
+        // A `return` inside the clean-up may be abandoned, and must then leave the pending result as it was.
+        let result = self.result.filter(|_| exits.contains(&Exit::Return)).map(|local| (local, self.code.get(local)));
         clean_up(self);
 
         let after = self.code.block();
@@ -82,7 +90,11 @@ impl FunctionLowering<'_, '_> {
                     self.code.effect(Op::Reraise, &[exception]);
                     self.code.terminate(Terminator::Unreachable);
                 }
-                _ => self.leave(exit),
+                Exit::Return => {
+                    result.into_iter().for_each(|(local, value)| self.code.set(local, value));
+                    self.leave(exit);
+                }
+                Exit::Break | Exit::Continue => self.leave(exit),
             }
         }
         self.code.switch_to(after);

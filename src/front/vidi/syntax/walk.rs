@@ -22,6 +22,16 @@ impl<'a> Syntax<'a> {
         }
     }
 
+    /// That of a routine, a lambda or a function type.
+    pub fn signature(self) -> Option<&'a Signature> {
+        match self {
+            Self::Statement(Statement { kind: StatementKind::Routine(routine), .. }) => Some(&routine.signature),
+            Self::Expression(Expression { kind: ExpressionKind::Lambda(lambda), .. }) => lambda.signature.as_ref(),
+            Self::Expression(Expression { kind: ExpressionKind::FunctionType(signature), .. }) => Some(signature),
+            Self::Statement(_) | Self::Expression(_) => None,
+        }
+    }
+
     /// Visits this node and all below it. The flag says whether a node lies inside one that is deferred.
     pub fn walk(self, is_inside: bool, visit: &mut dyn FnMut(Self, bool)) {
         visit(self, is_inside);
