@@ -67,6 +67,7 @@ pub enum Motion {
 }
 
 impl Properties {
+    #[inline]
     const fn new(operands: u8, motion: Motion) -> Self {
         Self {
             operands: Some(operands),
@@ -79,22 +80,27 @@ impl Properties {
         }
     }
 
+    #[inline]
     const fn on(self, subject: Subject) -> Self {
         Self { subject, ..self }
     }
 
+    #[inline]
     const fn reading(self, reads: Memory) -> Self {
         Self { reads, ..self }
     }
 
+    #[inline]
     const fn writing(self, writes: Memory) -> Self {
         Self { writes, is_repeatable: false, ..self }
     }
 
+    #[inline]
     const fn failing(self) -> Self {
         Self { can_fail: true, ..self }
     }
 
+    #[inline]
     const fn unrepeatable(self) -> Self {
         Self { is_repeatable: false, ..self }
     }
