@@ -44,6 +44,15 @@ impl Runtime {
         }
     }
 
+    /// What the value would print as if its class had no `AsText`. Its parts still use theirs.
+    pub fn plain_text(&mut self, value: Value) -> Result<Text, Raised> {
+        let view = self.view(value);
+        let mut printer = Printer::new(self, false);
+        printer.view(view)?;
+        let printed = printer.output;
+        self.new_text(&printed)
+    }
+
     pub fn integer_text(&mut self, integer: i64) -> Result<Text, Raised> {
         self.text_from_units(Units::Narrow(itoa::Buffer::new().format(integer).as_bytes()))
     }

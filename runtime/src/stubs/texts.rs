@@ -7,6 +7,9 @@ use crate::{Array, Raised, Runtime, Text, Value, float_text, parse_format};
 /// `(value)`, any tagged one.
 pub static TO_TEXT: Native = Native::new("to_text", Effect::Anything, Runtime::to_text);
 
+/// The same, without the `AsText` of the value's own class.
+pub static PLAIN_TEXT: Native = Native::new("plain_text", Effect::Anything, Runtime::plain_text);
+
 pub static INTEGER_TEXT: Native = Native::new("integer_text", Effect::Pure, Runtime::integer_text);
 
 pub static FLOAT_TEXT: Native =

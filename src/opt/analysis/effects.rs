@@ -119,7 +119,8 @@ impl Effects {
             summary.writes |= self.writes_except(data, |op| op == Op::Catch);
             summary.is_impure |= data.work().any(|instruction| match instruction.op {
                 Op::Call(Callee::Native(native)) => native.effect != Effect::Pure,
-                Op::Call(Callee::Host(_)) => true,
+                // A caught exception is a new object each time.
+                Op::Call(Callee::Host(_)) | Op::Catch => true,
                 op => op.is_creation() || self.region(op).is_some(),
             });
         }

@@ -21,7 +21,7 @@ impl<'a> Checker<'a> {
             OperandKind::Routines(overloads) if self.uses_setter(&overloads) => {
                 self.assign_property(*overloads, syntax, span, actions)
             }
-            OperandKind::Type(_) | OperandKind::Generic(_) => {
+            OperandKind::Type(_) | OperandKind::Generic(..) => {
                 let message = format!("{} is a type, so it cannot be assigned to", self.quote(target.span));
                 let error = self.fail(
                     Diagnostic::new(Code::NotAssignable, target.span, message)
@@ -185,20 +185,20 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The routines that share a field's name and take its new value.
+    /// The routines that share the name of a field or a variable, and take its new value.
     fn setter_of(&mut self, place: &Term) -> Option<Overloads> {
-        let TermKind::Field(ref instance, field) = place.kind else { return None };
+        let (TermKind::Field(_, field) | TermKind::Variable(field)) = place.kind else { return None };
         let name = Name { text: self.model.variables[field].name.clone(), span: place.span };
+        let scope = self.declarations.groups[self.declarations.variables[field].group?].scope;
         let query = self.query(&name);
-        let hits = self.members(instance.ty, query);
+        let (hits, receiver) = match &place.kind {
+            TermKind::Field(instance, _) => (self.members(instance.ty, query), Receiver::Value((**instance).clone())),
+            _ => (self.within(scope, |checker| checker.first_hit(query)).into_iter().collect(), Receiver::Implied),
+        };
         if hits.iter().all(|hit| hit.binding.routines.is_empty()) {
             return None;
         }
-        let OperandKind::Routines(mut found) =
-            self.operand_from(hits, Receiver::Value((**instance).clone()), &name).kind
-        else {
-            return None;
-        };
+        let OperandKind::Routines(mut found) = self.operand_from(hits, receiver, &name).kind else { return None };
         let is_used = found.variable.is_some_and(|(variable, _)| variable == field) && self.uses_setter(&found);
         found.candidates.retain(|it| self.signature(it.routine).is_some_and(|it| it.parameters.len() == 1));
         (is_used && !found.candidates.is_empty()).then_some(*found)

@@ -1,16 +1,21 @@
 //! Calls of routines, of function values and of `Ancestor`, and routines as values.
 
+use vidi_runtime::stubs;
+
 use super::arguments::Passed;
 use super::finish::TypeCall;
+use super::generics::Generic;
 use super::members::Receiver;
 use super::names::Purpose;
 use super::operand::{NamedType, Operand, OperandKind, Spelling};
 use super::overloads::{Candidate, Choice, Overloads};
 use super::scopes::ScopeId;
-use super::types::{Making, TypeMeaning};
+use super::types::{Blueprint, Making, TypeMeaning};
 use super::{Checker, Entity};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::model::{Action, Callee, Creation, RoutineId, RoutineKind, Term, TermKind, TypeId};
+use crate::front::vidi::model::{
+    Action, Callee, Conversion, Creation, Implementation, RoutineId, RoutineKind, Term, TermKind, TypeId,
+};
 use crate::front::vidi::syntax::tree::{Expression, Name};
 use crate::source::Span;
 
@@ -23,7 +28,7 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Operand<'a> {
         let term = match (callee.kind, syntax) {
-            (OperandKind::Generic(generic), _) => return self.call_generic(generic, syntax, span),
+            (OperandKind::Generic(generic, outer), _) => return self.call_generic(generic, outer, syntax, span),
             (OperandKind::Type(NamedType { ty: TypeId::TYPE, .. }), [bound]) => {
                 let ty = self.bounded_type(bound);
                 return self.operand_for_type(ty, span);
@@ -42,10 +47,22 @@ impl<'a> Checker<'a> {
         term.into()
     }
 
-    fn call_generic(&mut self, generic: super::generics::Generic, syntax: &'a [Expression], span: Span) -> Operand<'a> {
-        let blueprint = self.apply_generic(generic, syntax, span);
+    fn call_generic(
+        &mut self,
+        generic: Generic,
+        outer: Option<Box<Term>>,
+        syntax: &'a [Expression],
+        span: Span,
+    ) -> Operand<'a> {
+        let blueprint = Blueprint { outer, ..self.apply_generic(generic, syntax, span) };
         match blueprint.making {
-            Making::Plain => self.named_type(blueprint.ty, Spelling::Applied, span),
+            Making::Plain => {
+                let mut operand = self.named_type(blueprint.ty, Spelling::Applied, span);
+                if let OperandKind::Type(named) = &mut operand.kind {
+                    named.outer = blueprint.outer;
+                }
+                operand
+            }
             _ => self.new_variable_value(&blueprint).into(),
         }
     }
@@ -65,13 +82,12 @@ impl<'a> Checker<'a> {
         {
             match self.meaning_of(class, span) {
                 TypeMeaning::Generic(generic) if arguments.first().is_some_and(|it| self.as_type(it).is_some()) => {
-                    return self.call_generic(generic, syntax, span);
+                    return self.call_generic(generic, overloads.receiver.into_outer(), syntax, span);
                 }
                 TypeMeaning::Type(ty) => {
                     self.note_type(class, overloads.name.span, None);
-                    return self
-                        .call_type(NamedType { ty, outer: None, spelling: Spelling::Name }, arguments, span)
-                        .into();
+                    let named = NamedType { ty, outer: overloads.receiver.into_outer(), spelling: Spelling::Name };
+                    return self.call_type(named, arguments, span).into();
                 }
                 TypeMeaning::Generic(_) => {}
             }
@@ -175,7 +191,15 @@ impl<'a> Checker<'a> {
             }
             self.check_abstract_call(routine, &receiver, span);
         }
-        let (callee, instance, before) = self.bind_receiver(routine, receiver, span);
+        let is_on_ancestor = matches!(receiver, Receiver::Ancestor(_));
+        let (mut callee, instance, before) = self.bind_receiver(routine, receiver, span);
+        // The root's `AsText` looks for the class's own, which is the very one that is calling it.
+        if let Implementation::Native { native, .. } = self.model.routines[routine].implementation
+            && is_on_ancestor
+            && *native == stubs::TO_TEXT
+        {
+            callee = Callee::Stub(&stubs::PLAIN_TEXT);
+        }
         arguments.splice(0..0, instance);
         self.with_copies(Term::new(TermKind::Call(callee, arguments), result, span), copies).after(before)
     }
@@ -227,7 +251,11 @@ impl<'a> Checker<'a> {
                 self.obligations.type_calls.push(TypeCall { routine, ty: bound, has_outer: false, span });
                 let ty = self.callable_without_instance(ty, routine, bound);
                 let blank = self.create(Creation::Blank, ty);
-                self.checked_cast(blank, bound)
+                // The stand-in for an array is nil, which has no count to check.
+                match self.model.array(bound) {
+                    Some(_) => blank.converted(Conversion::Cast, bound),
+                    None => self.checked_cast(blank, bound),
+                }
             }
         };
         let callee = if is_dispatched { Callee::Virtual(routine) } else { Callee::Direct(routine) };

@@ -153,12 +153,13 @@ impl<'a> Checker<'a> {
         let is_left_a_type = matches!(&value.kind, OperandKind::Type(named) if named.spelling != Spelling::Applied);
         let (left, wanted) = (self.as_type(&value).filter(|_| is_left_a_type), self.as_type(&ty));
         if let (Some(left), Some(wanted)) = (left, wanted) {
-            return Term::boolean(wanted == TypeId::TYPE || self.model.derives_from(left, wanted), span);
+            let base = if let TypeKind::Meta(bound) = self.model.types.kind(wanted) { bound } else { wanted };
+            return Term::boolean(wanted == TypeId::TYPE || self.model.derives_from(left, base), span);
         }
         let value = self.value_of(value);
         match (wanted, ty.kind) {
             (Some(wanted), _) => self.is_of_type(value, wanted, span),
-            (None, OperandKind::Generic(generic)) => self.missing_type_arguments(generic, ty.span),
+            (None, OperandKind::Generic(generic, _)) => self.missing_type_arguments(generic, ty.span),
             (None, kind) => {
                 let ty = self.coerce(Operand { kind, span: ty.span }, TypeId::TYPE, Demand::PLAIN);
                 if matches!(self.model.nature(value.ty), TypeKind::Meta(_)) {
@@ -175,8 +176,9 @@ impl<'a> Checker<'a> {
         let is_type = matches!(self.model.nature(value.ty), TypeKind::Meta(_)) && wanted != TypeId::TYPE;
         match self.model.types.kind(wanted) {
             _ if value.is_error() || wanted == TypeId::ERROR => Term::error(span),
-            _ if is_type => {
-                Term::stub(&stubs::DERIVES_FROM, vec![value, Term::of_type(wanted, span)], TypeId::BOOLEAN, span)
+            kind if is_type => {
+                let base = if let TypeKind::Meta(bound) = kind { bound } else { wanted };
+                Term::stub(&stubs::DERIVES_FROM, vec![value, Term::of_type(base, span)], TypeId::BOOLEAN, span)
             }
             _ if !self.model.is_value(value.ty) => {
                 Term::new(TermKind::Is(Box::new(value), wanted), TypeId::BOOLEAN, span)

@@ -313,7 +313,7 @@ impl<'a> Checker<'a> {
         let source = self.stable(source, &mut before);
         let values =
             self.model.all_fields(from).into_iter().map(|field| self.field_of(source.clone(), field, span).into());
-        self.filled_instance(to, values.collect(), Demand::PLAIN, span).after(before)
+        self.filled_instance(to, None, values.collect(), Demand::PLAIN, span).after(before)
     }
 
     /// A new array of each element of `source`, converted.

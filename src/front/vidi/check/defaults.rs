@@ -138,7 +138,7 @@ impl<'a> Checker<'a> {
             } else {
                 outer = outer.or(given.clone());
             }
-            let instance = given.or_else(|| self.instance_around(enclosing, span));
+            let instance = given.or_else(|| self.instance_around(enclosing, nested, span));
             outers.extend(
                 instance.filter(|it| self.model.object_class(it.ty).is_some()).map(|instance| (nested, instance)),
             );

@@ -83,7 +83,7 @@ impl<'a> Checker<'a> {
                 let parts = items.into_iter().map(|item| self.coerce(item, TypeId::CHARACTER, demand)).collect();
                 self.join(parts, span).retyped(to)
             }
-            (OperandKind::List(items), _, Some(class)) => self.filled_instance(class, items, demand, span),
+            (OperandKind::List(items), _, Some(class)) => self.filled_instance(class, None, items, demand, span),
             _ => Term::error(span),
         }
     }
@@ -110,6 +110,7 @@ impl<'a> Checker<'a> {
     pub(super) fn filled_instance(
         &mut self,
         class: ClassId,
+        outer: Option<Term>,
         values: Vec<Operand<'a>>,
         demand: Demand,
         span: Span,
@@ -123,7 +124,7 @@ impl<'a> Checker<'a> {
         let arguments =
             self.initialiser_of(ty).map(|it| self.pass_arguments(it, Vec::new(), span).0).unwrap_or_default();
         let mut actions = Vec::new();
-        let instance = self.instantiate(ty, None, arguments, span);
+        let instance = self.instantiate(ty, outer, arguments, span);
         let instance = self.stable(instance, &mut actions);
         for (field, value) in fields.into_iter().zip(values) {
             let field_type = self.variable_type(field, span);
@@ -155,7 +156,8 @@ impl<'a> Checker<'a> {
             ),
             false => (high, Term::boolean(false, span)),
         };
-        self.filled_instance(class, [low, last, is_empty].map(Operand::from).into(), Demand::PLAIN, span).after(before)
+        self.filled_instance(class, None, [low, last, is_empty].map(Operand::from).into(), Demand::PLAIN, span)
+            .after(before)
     }
 
     /// The fields of a `Range` instance that can be read repeatedly: its bounds, and whether it is empty.

@@ -32,6 +32,13 @@ pub enum Receiver {
     TypeValue(Term, TypeId),
 }
 
+impl Receiver {
+    /// The instance that a nested class is made in, when it is reached through this.
+    pub fn into_outer(self) -> Option<Box<Term>> {
+        if let Self::Value(instance) = self { Some(Box::new(instance)) } else { None }
+    }
+}
+
 impl<'a> Checker<'a> {
     pub(super) fn member(&mut self, owner: Operand<'a>, name: &Name) -> Operand<'a> {
         let span = owner.span;
@@ -39,7 +46,8 @@ impl<'a> Checker<'a> {
         match (class.and_then(|class| self.meaning_of(class, span).into_type()), owner.kind) {
             (_, OperandKind::Type(named)) => self.type_member(named, name, span),
             (Some(ty), OperandKind::Routines(overloads)) if overloads.is_named_like_a_class => {
-                self.type_member(NamedType { ty, outer: None, spelling: Spelling::Name }, name, span)
+                let outer = overloads.receiver.into_outer();
+                self.type_member(NamedType { ty, outer, spelling: Spelling::Name }, name, span)
             }
             (_, kind) => {
                 let value = self.value_of(Operand { kind, span });
@@ -148,13 +156,13 @@ impl<'a> Checker<'a> {
                 self.note_type(found, span, first.binding.declared);
                 let is_parameter = matches!(found, TypeName::Alias(_)) && first.scope != ScopeId::SYSTEM;
                 let spelling = if is_parameter { Spelling::Variable } else { Spelling::Name };
-                let outer = if let Receiver::Value(instance) = receiver { Some(Box::new(instance)) } else { None };
+                let outer = receiver.into_outer();
                 match self.meaning_of(found, span) {
                     TypeMeaning::Type(TypeId::ERROR) => Term::error(span).into(),
                     TypeMeaning::Type(ty) => {
                         Operand { kind: OperandKind::Type(NamedType { ty, outer, spelling }), span }
                     }
-                    TypeMeaning::Generic(generic) => Operand { kind: OperandKind::Generic(generic), span },
+                    TypeMeaning::Generic(generic) => Operand { kind: OperandKind::Generic(generic, outer), span },
                 }
             }
             (None, None) => Term::error(span).into(),

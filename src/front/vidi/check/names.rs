@@ -8,7 +8,7 @@ use super::operand::Operand;
 use super::scopes::{ScopeId, ScopeKind, TypeName};
 use super::{Checker, Entity};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::model::{InstanceUse, Model, RoutineId, Term, TermKind, TypeId, VariableId};
+use crate::front::vidi::model::{ClassId, InstanceUse, Model, RoutineId, Term, TermKind, TypeId, VariableId};
 use crate::front::vidi::syntax::tree::Name;
 use crate::source::Span;
 
@@ -18,8 +18,8 @@ pub enum Purpose {
     /// A field, or `Self` as a value: the method then needs a real instance.
     State,
     Call(RoutineId),
-    /// To be the outer instance of a nested class.
-    Context,
+    /// To be the outer instance of this nested class.
+    Context(ClassId),
 }
 
 impl<'a> Checker<'a> {
@@ -112,13 +112,13 @@ impl<'a> Checker<'a> {
         })
     }
 
-    /// An instance of `ty` that the code being checked is inside of.
-    pub(super) fn instance_around(&mut self, ty: TypeId, span: Span) -> Option<Term> {
+    /// An instance of `ty` that the code being checked is inside of, in which to make one of the class `nested`.
+    pub(super) fn instance_around(&mut self, ty: TypeId, nested: ClassId, span: Span) -> Option<Term> {
         let scopes: Vec<_> = self.scopes.outward(self.here.scope).collect();
         let scope = scopes
             .into_iter()
             .find(|&scope| self.self_type(scope).is_some_and(|own| self.model.derives_from(own, ty)))?;
-        self.implied_instance(scope, Purpose::Context, span)
+        self.implied_instance(scope, Purpose::Context(nested), span)
     }
 
     /// The instance of an enclosing class scope: the nearest receiver, followed outward through nested classes.
@@ -147,12 +147,12 @@ impl<'a> Checker<'a> {
             instance = Term::new(TermKind::Outer(Box::new(instance), class), self.model.classes[enclosing].ty, span);
             outer = Some(enclosing);
         }
-        let call = match purpose {
-            Purpose::Context => return Some(instance),
-            Purpose::State => None,
-            Purpose::Call(callee) => Some(callee),
+        let (call, makes) = match purpose {
+            Purpose::Context(class) => (None, Some(class)),
+            Purpose::State => (None, None),
+            Purpose::Call(callee) => (Some(callee), None),
         };
-        self.model.routines[method].instance_uses.push(InstanceUse { span, outer, call });
+        self.model.routines[method].instance_uses.push(InstanceUse { span, outer, call, makes });
         Some(instance)
     }
 

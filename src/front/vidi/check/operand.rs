@@ -23,7 +23,8 @@ pub enum OperandKind<'a> {
     /// A Float literal such as `2e9`, which may also be an Integer.
     Whole(f64),
     Type(NamedType),
-    Generic(Generic),
+    /// With the instance that it was reached through.
+    Generic(Generic, Option<Box<Term>>),
     Routines(Box<Overloads>),
     List(Vec<Operand<'a>>),
     Pairs(Vec<(Operand<'a>, Operand<'a>)>),
@@ -112,7 +113,7 @@ impl<'a> Checker<'a> {
             OperandKind::Whole(value) => Term::constant(Constant::Float(value), TypeId::FLOAT, span),
             OperandKind::Type(named) if named.spelling == Spelling::Applied => self.call_type(named, Vec::new(), span),
             OperandKind::Type(named) => Term::of_type(named.ty, span),
-            OperandKind::Generic(generic) => self.missing_type_arguments(generic, span),
+            OperandKind::Generic(generic, _) => self.missing_type_arguments(generic, span),
             OperandKind::Routines(overloads) => self.get(*overloads, None, span),
             OperandKind::Range(bounds) => self.range_value(*bounds, span),
             OperandKind::Lambda(lambda) => self.lambda(lambda, span, None, true),
@@ -164,7 +165,7 @@ impl<'a> Checker<'a> {
             OperandKind::Value(term) => term.ty,
             OperandKind::Whole(_) => TypeId::FLOAT,
             OperandKind::Type(named) if named.spelling == Spelling::Applied => named.ty,
-            OperandKind::Type(_) | OperandKind::Generic(_) => TypeId::TYPE,
+            OperandKind::Type(_) | OperandKind::Generic(..) => TypeId::TYPE,
             OperandKind::Routines(overloads) => {
                 self.getter_types(overloads).first().copied().unwrap_or(TypeId::SOMETHING)
             }

@@ -8,7 +8,7 @@ use super::Checker;
 use super::conversions::Demand;
 use super::operand::{Operand, OperandKind};
 use super::overloads::{Choice, Overloads};
-use super::scopes::{ScopeId, Symbol};
+use super::scopes::{ScopeId, ScopeKind, Symbol};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{Arithmetic, Constant, Conversion, Logic, Step, Term, TermKind, TypeId, TypeKind};
 use crate::front::vidi::syntax::tree::{BinaryOperator, Expression, ExpressionKind, Infix, Link, UnaryOperator};
@@ -171,6 +171,14 @@ impl<'a> Checker<'a> {
         if self.scopes.open_operators == DEEPEST_OPERATOR {
             return None;
         }
+        // The names are those of the declaration, but a receiver is evaluated by the routine that uses the operator.
+        let has_receiver = !matches!(routine.kind, ExpressionKind::Name(_));
+        let scope = match self.routine() {
+            user if has_receiver && user != self.scopes[scope].routine => {
+                self.scopes.open_for(user, scope, ScopeKind::Block, Span::default())
+            }
+            _ => scope,
+        };
         self.scopes.open_operators += 1;
         let named = self.within(scope, |checker| checker.operand(routine, None));
         self.scopes.open_operators -= 1;

@@ -44,12 +44,10 @@ impl<'a> Checker<'a> {
         let base = self.through_indexed(base);
         let extent = match self.model.nature(base.ty) {
             TypeKind::Map { key, value } => {
-                let outer = self.here.subject;
-                if matches!(syntax.kind, ExpressionKind::Range { .. }) {
-                    self.here.subject = None;
-                }
+                // `First` and `Last` still mean those of an array around it, but an open range cannot.
+                let hidden = self.here.subject.take_if(|_| matches!(syntax.kind, ExpressionKind::Range { .. }));
                 let index = self.operand(syntax, Some(key));
-                self.here.subject = outer;
+                self.here.subject = self.here.subject.or(hidden);
                 let index = self.coerce(index, key, Demand::PLAIN);
                 return Term::new(TermKind::Entry(Box::new([base, index])), value, span);
             }

@@ -62,7 +62,8 @@ impl Blueprint<'_> {
 /// The start of a type that is being read from left to right.
 enum Partial<'a> {
     Type(Blueprint<'a>),
-    Generic(Generic),
+    /// With the instance that it was reached through.
+    Generic(Generic, Option<Box<Term>>),
     /// An instance, which a nested class may follow.
     Instance(Term),
 }
@@ -133,8 +134,8 @@ impl<'a> Checker<'a> {
                     let owner = self.complete(partial, head.span).ty;
                     self.nested_type(owner, name, None)
                 }
-                (SuffixKind::Call(arguments), Partial::Generic(generic)) => {
-                    Partial::Type(self.apply_generic(generic, arguments, so_far))
+                (SuffixKind::Call(arguments), Partial::Generic(generic, outer)) => {
+                    Partial::Type(Blueprint { outer, ..self.apply_generic(generic, arguments, so_far) })
                 }
                 (SuffixKind::Call(arguments), partial) => {
                     let class = self.complete(partial, head.span);
@@ -157,7 +158,7 @@ impl<'a> Checker<'a> {
     fn complete(&mut self, partial: Partial<'a>, span: Span) -> Blueprint<'a> {
         match partial {
             Partial::Type(blueprint) => blueprint,
-            Partial::Generic(generic) => Blueprint::plain(self.missing_type_arguments(generic, span).ty, span),
+            Partial::Generic(generic, _) => Blueprint::plain(self.missing_type_arguments(generic, span).ty, span),
             Partial::Instance(_) => Blueprint::plain(TypeId::ERROR, span),
         }
     }
@@ -214,7 +215,7 @@ impl<'a> Checker<'a> {
     fn partial(&mut self, name: TypeName, span: Span) -> Partial<'a> {
         match self.meaning_of(name, span) {
             TypeMeaning::Type(ty) => Partial::Type(Blueprint::plain(ty, span)),
-            TypeMeaning::Generic(generic) => Partial::Generic(generic),
+            TypeMeaning::Generic(generic) => Partial::Generic(generic, None),
         }
     }
 
@@ -251,6 +252,7 @@ impl<'a> Checker<'a> {
         self.note_type(found, name.span, declared);
         match self.partial(found, name.span) {
             Partial::Type(blueprint) => Partial::Type(Blueprint { outer: instance.map(Box::new), ..blueprint }),
+            Partial::Generic(generic, _) => Partial::Generic(generic, instance.map(Box::new)),
             other => other,
         }
     }
@@ -264,7 +266,7 @@ impl<'a> Checker<'a> {
         }
         match partial {
             Partial::Type(blueprint) => Some(TypeMeaning::Type(blueprint.ty)),
-            Partial::Generic(generic) => Some(TypeMeaning::Generic(generic)),
+            Partial::Generic(generic, _) => Some(TypeMeaning::Generic(generic)),
             Partial::Instance(_) => None,
         }
     }

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::Checker;
 use super::conversions::Demand;
+use super::operand::{Operand, OperandKind};
 use super::scopes::{ScopeId, ScopeKind};
 use super::types::{Blueprint, Making};
 use crate::diagnostic::{Code, Diagnostic};
@@ -140,10 +141,11 @@ impl<'a> Checker<'a> {
         let mut value = syntax.value.as_ref().filter(|_| blueprint.is_none()).map(|value| self.inferred_value(value));
         let ty = blueprint.as_ref().map(|it| it.ty).or(value.as_ref().map(|it| it.ty)).unwrap_or(TypeId::ERROR);
         variables.iter().for_each(|&variable| self.model.variables[variable].ty = ty);
+        let outer = blueprint.as_ref().and_then(|it| it.outer.as_deref().cloned());
         (self.declarations.groups[id].stage, self.declarations.groups[id].blueprint) = (Stage::Typed, blueprint);
 
         if syntax.modifiers.is_final || syntax.modifiers.is_shared {
-            value = value.or_else(|| self.typed_value(syntax, ty));
+            value = value.or_else(|| self.typed_value(syntax, ty, outer));
             let initial = value.as_ref().and_then(Term::as_constant);
             variables.iter().for_each(|&variable| self.model.variables[variable].initial = initial.clone());
         }
@@ -160,9 +162,15 @@ impl<'a> Checker<'a> {
         self.fail(diagnostic.help("write the type: `Name : SomeClass := nil`"))
     }
 
-    fn typed_value(&mut self, syntax: &'a tree::Variables, ty: TypeId) -> Option<Term> {
+    fn typed_value(&mut self, syntax: &'a tree::Variables, ty: TypeId, outer: Option<Term>) -> Option<Term> {
         let value = self.operand(syntax.value.as_ref()?, Some(ty));
-        Some(self.coerce(value, ty, Demand::declared(syntax.ty.as_ref()?.span)))
+        let demand = Demand::declared(syntax.ty.as_ref()?.span);
+        Some(match (value.kind, outer.zip(self.model.object_class(ty))) {
+            (OperandKind::List(items), Some((outer, class))) => {
+                self.filled_instance(class, Some(outer), items, demand, value.span)
+            }
+            (kind, _) => self.coerce(Operand { kind, span: value.span }, ty, demand),
+        })
     }
 
     /// The actions of a declaration, when the checker reaches it. A given value is worked out once for all its names.
@@ -181,7 +189,8 @@ impl<'a> Checker<'a> {
             let message = format!("an `indexed` field must be an array, and this is {}", self.type_name(ty));
             self.report(Diagnostic::new(Code::BadDeclaration, span, message));
         }
-        let given = value.map(|value| *value).or_else(|| self.typed_value(syntax, ty));
+        let outer = blueprint.as_ref().and_then(|it| it.outer.as_deref().cloned());
+        let given = value.map(|value| *value).or_else(|| self.typed_value(syntax, ty, outer));
         let mut given = given.map(|given| self.fitted_to_blueprint(given, blueprint.as_deref()));
         // The first of several locals owns a new instance, so that the end of the block finalizes it.
         let is_owned = matches!(home, Home::Local(_)) && self.model.object_class(ty).is_some();

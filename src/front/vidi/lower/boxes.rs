@@ -4,7 +4,7 @@ use vidi_runtime::stubs;
 
 use super::function::FunctionLowering;
 use crate::front::vidi::model::{TypeId, TypeKind};
-use crate::ir::{Block, ClassId, Comparison, Ground, Op, Reference, Referent, Terminator, Type, Value};
+use crate::ir::{Block, ClassId, Comparison, Ground, IntegerOp, Op, Reference, Referent, Terminator, Type, Value};
 
 impl FunctionLowering<'_, '_> {
     /// A range without a name of its own is boxed as a plain Integer.
@@ -99,7 +99,8 @@ impl FunctionLowering<'_, '_> {
         let class = self.box_class(wanted);
         let range =
             if let TypeKind::Range { min, max } = self.model.types.kind(wanted) { Some((min, max)) } else { None };
-        if range.is_none() && class != ClassId::TEXT && !self.model.is_root(wanted) {
+        let bound = self.tested_bound(wanted);
+        if range.is_none() && bound.is_none() && class != ClassId::TEXT && !self.model.is_root(wanted) {
             let is_box = self.code.value(Op::IsBox(class), &[value], Type::Boolean);
             self.accept(is_box, yes);
         }
@@ -114,13 +115,41 @@ impl FunctionLowering<'_, '_> {
                 self.require(holds, no);
             }
         }
+        if let Some(bound) = bound {
+            let held = self.unboxed(value, TypeId::TYPE);
+            let derives = self.holds_type_below(held, bound);
+            self.require(derives, no);
+        }
         self.code.jump(yes, &[]);
+    }
+
+    /// The base in `Type(Base)`, if only the types that derive from it are allowed.
+    fn tested_bound(&self, ty: TypeId) -> Option<TypeId> {
+        let TypeKind::Meta(bound) = self.model.types.kind(ty) else { return None };
+        let is_interface = self.model.object_class(bound).is_some_and(|class| self.model.is_interface(class));
+        (!self.model.is_root(bound) && !is_interface).then_some(bound)
+    }
+
+    fn holds_type_below(&mut self, held: Value, bound: TypeId) -> Value {
+        let bound = self.class_value(bound);
+        self.code.native(&stubs::DERIVES_FROM, &[held, bound], Type::Boolean)
     }
 
     /// Nil is a value of every reference type.
     pub(super) fn cast(&mut self, value: Value, from: TypeId, to: TypeId) -> Value {
         if self.model.is_value(to) {
             let unboxed = self.unboxed(value, to);
+            if let Some(bound) = self.tested_bound(to) {
+                let (derives, [below, other]) =
+                    (self.holds_type_below(unboxed, bound), [(); 2].map(|()| self.code.block()));
+                let (no_type, class) = (self.class_value(TypeId::NIL), self.unit.class(bound));
+                let is_empty = self.code.compare(Comparison::Equal, unboxed, no_type);
+                let fits = self.code.wrapping(IntegerOp::Or, derives, is_empty);
+                self.code.branch(fits, below, other);
+                self.code.switch_to(other);
+                self.refuse_cast(value, class);
+                self.code.switch_to(below);
+            }
             return if self.model.is_integer(to) && self.model.underlying(to) != TypeId::INTEGER {
                 self.check_range(unboxed, to)
             } else {

@@ -143,8 +143,10 @@ impl Unit<'_> {
                 .rev()
                 .flat_map(|class| &model.classes[class].methods)
                 .map(|&method| &model.routines[method]);
-            let methods =
-                methods.filter(|method| method.overrides.is_none()).map(|method| method.name.to_string()).collect();
+            // The specialisations of a generic method share its place in the source.
+            let mut listed = FxHashSet::default();
+            let methods = methods.filter(|method| method.overrides.is_none() && listed.insert(method.span));
+            let methods = methods.map(|method| method.name.to_string()).collect();
             self.shared.program.classes[id].state = self.state(class);
             let data = &mut self.shared.program.classes[id];
             (data.as_text, data.finalizer, data.methods) = (as_text, finalizer, methods);

@@ -130,6 +130,8 @@ pub struct InstanceUse {
     pub outer: Option<ClassId>,
     /// The method called on it; none where a field or `Self` is used.
     pub call: Option<RoutineId>,
+    /// It only becomes the outer instance of one of this class, which may or may not use it.
+    pub makes: Option<ClassId>,
 }
 
 #[derive(Clone)]

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{ClassId, Model, Routine, RoutineId, TypeId};
+use super::{ClassId, InstanceUse, Model, Routine, RoutineId, TypeId};
 use crate::source::Span;
 
 impl Model {
@@ -30,13 +30,21 @@ impl Model {
             if !seen.insert((method, class)) {
                 continue;
             }
-            for usage in self.routines[method].instance_uses.iter().filter(|usage| usage.outer.is_none() || !has_outer)
-            {
+            let own = self.routines[method].instance_uses.iter().filter(|usage| usage.outer.is_none() || !has_outer);
+            let by_nested = own.clone().filter_map(|usage| usage.makes).flat_map(|nested| self.uses_of_outer(nested));
+            for usage in own.chain(by_nested).filter(|usage| usage.makes.is_none()) {
                 let Some(callee) = usage.call else { return Some(usage.span) };
                 pending.push((callee, usage.outer.or(class)));
             }
         }
         None
+    }
+
+    /// How the code of a nested class uses the instance that it was made in.
+    fn uses_of_outer(&self, nested: ClassId) -> impl Iterator<Item = &InstanceUse> {
+        let class = &self.classes[nested];
+        let routines = class.methods.iter().chain(&class.initialiser).chain(&class.finalizer);
+        routines.flat_map(|&it| &self.routines[it].instance_uses).filter(|usage| usage.outer == class.enclosing)
     }
 
     fn plain_methods(&self, class: ClassId) -> impl Iterator<Item = &Routine> {
