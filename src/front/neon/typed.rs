@@ -202,6 +202,18 @@ pub enum Selector {
     Field(RecordId, usize),
 }
 
+impl Selector {
+    /// Whether working out its subscripts may run a routine.
+    pub fn may_call(&self) -> bool {
+        match self {
+            Self::Element(position) | Self::Character(position) => position.offset.may_call(),
+            Self::Slice(ends) => ends.iter().any(|end| end.offset.may_call()),
+            Self::Entry(key) => key.may_call(),
+            Self::Field(..) => false,
+        }
+    }
+}
+
 pub struct Position {
     pub is_from_last: bool,
     pub offset: Expression,
@@ -230,6 +242,18 @@ impl Expression {
 
     pub fn ty(&self) -> TypeId {
         self.links.last().map_or(self.start_type, |link| link.ty)
+    }
+
+    /// False only for the simple forms that are certain to run no routine.
+    fn may_call(&self) -> bool {
+        let is_simple = matches!(self.start, Start::Number(_) | Start::Text(_) | Start::Item(..) | Start::Variable(_));
+        !is_simple
+            || self.links.iter().any(|link| match &link.kind {
+                LinkKind::Select(selector) => selector.may_call(),
+                LinkKind::Arithmetic(_, operand) => operand.may_call(),
+                LinkKind::Native(_, operands) => operands.iter().any(Self::may_call),
+                kind => !matches!(kind, LinkKind::Length),
+            })
     }
 
     /// Adds a link for the source at `span`, which it is blamed on together with all that came before.

@@ -78,7 +78,11 @@ impl Emitter<'_> {
 
     /// Reads a part of `whole`, whose type is `ty`, as a reference.
     pub(super) fn select(&mut self, whole: Value, ty: TypeId, selector: &Selector) -> Value {
-        match self.step(selector) {
+        let step = match selector.may_call() {
+            true => self.borrowing(whole, ty, |emitter| emitter.step(selector)),
+            false => self.step(selector),
+        };
+        match step {
             Step::Element(index) => {
                 let index = self.resolve(index, whole, ty);
                 self.get_element(whole, index)

@@ -9,7 +9,8 @@ use super::operand::OperandKind;
 use super::overloads::Overloads;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{
-    Action, Conversion, Home, RoutineKind, Term, TermKind, TypeId, TypeKind, Variable, VariableId, VariableRole,
+    Action, ActionKind, Conversion, Home, RoutineKind, Term, TermKind, TypeId, TypeKind, Variable, VariableId,
+    VariableRole,
 };
 use crate::front::vidi::syntax::tree::{Assignment, BinaryOperator, Name};
 use crate::source::Span;
@@ -153,6 +154,16 @@ impl<'a> Checker<'a> {
             }
             TermKind::Element(parts) => TermKind::Element(Box::new(parts.map(|part| self.stable(part, before)))),
             TermKind::Entry(parts) => TermKind::Entry(Box::new(parts.map(|part| self.stable(part, before)))),
+            // A text whose subscript uses `First` or `Last` has been put in a temporary for those.
+            TermKind::Sequence(ref actions, ref last)
+                if let [Action { kind: ActionKind::Declare(held, text), .. }] = &actions[..]
+                    && last.as_variable() == Some(*held)
+                    && Self::unnarrowed(text).is_place() =>
+            {
+                let text = self.stable_place(text.clone(), before);
+                before.push(Action::declare(*held, text.clone()));
+                text.kind
+            }
             TermKind::Convert(Conversion::Narrow, inner) => {
                 TermKind::Convert(Conversion::Narrow, Box::new(self.stable_place(*inner, before)))
             }

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
 use super::classes::{ClassSource, ClassSyntax};
+use super::facts::OutParameters;
 use super::generics::{Generic, Generics};
 use super::routines::RoutineSource;
 use super::scopes::{ScopeId, ScopeKind, Symbol, TypeName};
@@ -26,10 +27,7 @@ pub struct Declarations<'a> {
     pub extensions: FxHashMap<(ScopeId, TypeId), ScopeId>,
     /// The names whose extenders have been declared in each of those.
     pub extended: FxHashSet<(ScopeId, Symbol)>,
-    /// By name: the positions at which some routine takes an `out` parameter.
-    pub out_parameters: FxHashMap<Symbol, Vec<usize>>,
-    /// How many modules have been searched for `out` parameters of `Type`, and the positions that those have.
-    pub type_out_positions: (usize, smallvec::SmallVec<[usize; 2]>),
+    pub out_parameters: OutParameters,
     pub agenda: Vec<Job<'a>>,
 }
 

@@ -1,12 +1,12 @@
 //! What is known at a point of the program: that a place passed an `is` test, or which type a `Type` variable holds.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Checker;
-use super::generics::each_parameter;
 use super::scopes::{ScopeKind, Symbol};
 use crate::front::vidi::model::{Constant, Conversion, Home, Logic, Term, TermKind, TypeId, TypeKind, VariableId};
-use crate::front::vidi::syntax::tree::{self, Block, Expression, ExpressionKind, Name, StatementKind, SuffixKind};
+use crate::front::vidi::syntax::tree::{Block, Expression, ExpressionKind, Name, Statement, StatementKind, SuffixKind};
 use crate::front::vidi::syntax::walk::Syntax;
 
 /// A variable and the fields that lead from it.
@@ -111,21 +111,26 @@ impl<'a> Checker<'a> {
         modules.flat_map(|&scope| self.scopes[scope].statements).map(Syntax::Statement)
     }
 
-    /// The positions at which any routine, lambda or function type of the program has an `out` parameter of `Type`.
-    fn type_out_positions(&mut self) -> SmallVec<[usize; 2]> {
-        let (scanned, mut positions) = std::mem::take(&mut self.declarations.type_out_positions);
+    /// Brings the survey up to date with the modules that have been loaded.
+    fn survey_out_parameters(&mut self) {
+        let mut outs = std::mem::take(&mut self.declarations.out_parameters);
+        let modules = self.modules.scopes[outs.modules_seen..].iter();
+        let statements: Vec<_> = modules.flat_map(|&scope| self.scopes[scope].statements).collect();
         let mut visit = |node: Syntax<'a>, _| {
-            let parameters = node.signature().into_iter().flat_map(|it| each_parameter(&it.parameters).enumerate());
-            for (position, (_, group)) in parameters {
-                if group.is_out && self.is_written_as_type(group) && !positions.contains(&position) {
-                    positions.push(position);
+            outs.has_operators |=
+                matches!(node, Syntax::Statement(Statement { kind: StatementKind::Operator { .. }, .. }));
+            for group in node.signature().into_iter().flat_map(|it| &it.parameters).filter(|group| group.is_out) {
+                outs.in_any_call |= self.is_written_as_type(group);
+                match node {
+                    Syntax::Statement(Statement { kind: StatementKind::Routine(routine), .. }) => {
+                        outs.routines.insert(self.scopes.symbol(&routine.head.name.text));
+                    }
+                    _ => outs.in_any_call = true,
                 }
             }
         };
-        let statements = self.modules.scopes[scanned..].iter().flat_map(|&scope| self.scopes[scope].statements);
-        statements.for_each(|statement| Syntax::Statement(statement).walk(false, &mut visit));
-        self.declarations.type_out_positions = (self.modules.scopes.len(), positions.clone());
-        positions
+        statements.into_iter().for_each(|statement| Syntax::Statement(statement).walk(false, &mut visit));
+        self.declarations.out_parameters = OutParameters { modules_seen: self.modules.scopes.len(), ..outs };
     }
 
     /// A loop may run after its own assignments, so what those would revoke is revoked before it.
@@ -147,14 +152,15 @@ impl<'a> Checker<'a> {
 
     /// The last name of each target of an assignment, and of each argument that may be for an `out` parameter.
     fn stores_in<'s>(&mut self, code: impl Iterator<Item = Syntax<'s>>) -> Vec<Store> {
-        let (mut stores, for_types) = (Vec::new(), self.type_out_positions());
+        self.survey_out_parameters();
+        let mut stores = Vec::new();
         let mut visit = |node: Syntax<'s>, is_deferred: bool| {
             let (targets, is_plain) = match node {
                 Syntax::Statement(statement) if let StatementKind::Assignment(assignment) = &statement.kind => {
                     (vec![&assignment.target], !is_deferred)
                 }
                 Syntax::Statement(_) => return,
-                Syntax::Expression(expression) => (self.possible_out_arguments(expression, &for_types), false),
+                Syntax::Expression(expression) => (self.possible_out_arguments(expression), false),
             };
             let symbols = targets.into_iter().filter_map(last_name).map(|name| self.scopes.symbol(&name.text));
             stores.extend(symbols.map(|symbol| Store { symbol, is_deferred, is_plain }));
@@ -163,28 +169,27 @@ impl<'a> Checker<'a> {
         stores
     }
 
-    /// Calls are not resolved yet, so an argument counts if any routine of the callee's name takes an `out` there.
-    /// The callee may also be a function value, so the positions `for_types` count in every call.
-    fn possible_out_arguments<'s>(&mut self, expression: &'s Expression, for_types: &[usize]) -> Vec<&'s Expression> {
-        let ExpressionKind::Postfix(head, suffixes) = &expression.kind else { return Vec::new() };
-        let (mut callee, mut found) = (last_name(head), Vec::new());
-        for suffix in suffixes {
-            if let SuffixKind::Call(arguments) = &suffix.kind {
-                let symbol = callee.map(|name| self.scopes.symbol(&name.text));
-                let by_name = symbol.and_then(|symbol| self.declarations.out_parameters.get(&symbol));
-                let positions = by_name.into_iter().flatten().chain(for_types);
-                found.extend(positions.filter_map(|&position| arguments.get(position)));
+    /// Calls are not resolved yet, so every argument counts if the callee could have an `out` parameter.
+    fn possible_out_arguments<'s>(&mut self, expression: &'s Expression) -> Vec<&'s Expression> {
+        let outs = &self.declarations.out_parameters;
+        match &expression.kind {
+            ExpressionKind::Postfix(head, suffixes) => {
+                let (mut callee, mut found) = (last_name(head), Vec::new());
+                for suffix in suffixes {
+                    let is_listed = |name: &Name| outs.routines.contains(&self.scopes.symbol(&name.text));
+                    if let SuffixKind::Call(arguments) = &suffix.kind
+                        && (outs.in_any_call || callee.is_some_and(is_listed))
+                    {
+                        found.extend(arguments);
+                    }
+                    callee = if let SuffixKind::Member(name) = &suffix.kind { Some(name) } else { None };
+                }
+                found
             }
-            callee = if let SuffixKind::Member(name) = &suffix.kind { Some(name) } else { None };
-        }
-        found
-    }
-
-    /// Notes the `out` parameters of a routine that is being declared.
-    pub(super) fn note_out_parameters(&mut self, routine: &tree::Routine) {
-        for (position, _) in each_parameter(&routine.signature.parameters).enumerate().filter(|(_, it)| it.1.is_out) {
-            let symbol = self.scopes.symbol(&routine.head.name.text);
-            self.declarations.out_parameters.entry(symbol).or_default().push(position);
+            ExpressionKind::Chain(first, links) if outs.has_operators && !outs.routines.is_empty() => {
+                links.iter().map(|link| &link.operand).chain([&**first]).collect()
+            }
+            _ => Vec::new(),
         }
     }
 
@@ -206,6 +211,16 @@ impl<'a> Checker<'a> {
             _ => None,
         }
     }
+}
+
+/// Where the syntax of the whole program has `out` parameters, through which a call may change a `Type` variable.
+#[derive(Clone, Default)]
+pub struct OutParameters {
+    modules_seen: usize,
+    routines: FxHashSet<Symbol>,
+    /// Some function value may have one, and nothing in a call shows which value it reaches.
+    in_any_call: bool,
+    has_operators: bool,
 }
 
 /// A name that some code may assign.

@@ -6,11 +6,11 @@ use vidi_runtime::sys::Primitive;
 use super::Checker;
 use super::conversions::Demand;
 use super::members::Receiver;
-use super::operand::{Operand, OperandKind};
+use super::operand::{Bounds, Operand, OperandKind};
 use super::types::Blueprint;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{
-    Action, ActionKind, Creation, Implementation, RoutineId, RoutineKind, Term, TermKind, TypeId, TypeKind,
+    Action, ActionKind, Conversion, Creation, Implementation, RoutineId, RoutineKind, Term, TermKind, TypeId, TypeKind,
 };
 use crate::source::Span;
 
@@ -50,8 +50,41 @@ impl<'a> Checker<'a> {
                         .help("for one that grows, leave the brackets empty: `[]`"),
                 ))
             }
+            ("Array" | "Set", "Contains" | "IndexOf", Receiver::Value(collection), 1)
+                if let Some(range) = self.sought_range(routine, &arguments[0], span) =>
+            {
+                Ok(self.search_in_range(routine, collection.clone(), arguments.remove(0), range, span))
+            }
             _ => Err(arguments),
         }
+    }
+
+    /// The bounds of the elements, if an integer that is looked for may lie outside them.
+    fn sought_range(&mut self, search: RoutineId, item: &Operand<'a>, span: Span) -> Option<Bounds> {
+        let (element, own) = (self.signature(search)?.parameters.first()?.ty, item.as_value()?.ty);
+        let may_differ = own != element && self.model.is_integer(own) && self.model.is_integer(element);
+        self.bounds_of_type(element, span).filter(|_| may_differ && self.cost(item, element).is_some())
+    }
+
+    /// What cannot be an element is not found, as with `in`.
+    fn search_in_range(
+        &mut self,
+        search: RoutineId,
+        collection: Term,
+        item: Operand<'a>,
+        range: Bounds,
+        span: Span,
+    ) -> Term {
+        let (mut before, result) = (Vec::new(), self.model.routines[search].result);
+        let collection = self.stable(collection, &mut before);
+        let item = self.coerce(item, TypeId::INTEGER, Demand::PLAIN);
+        let held = self.temporary(TypeId::INTEGER, span);
+        before.push(Action::declare(held, item));
+        let fits = self.is_within(self.read(held, span), range, span);
+        let passed = self.pass_arguments(search, vec![self.read(held, span).into()], span);
+        let found = self.call_routine(search, Receiver::Value(collection), passed, span);
+        let absent = if result == TypeId::BOOLEAN { Term::boolean(false, span) } else { Term::integer(-1, span) };
+        Term::new(TermKind::Conditional(vec![(fits, found)], Box::new(absent)), result, span).after(before)
     }
 
     fn is_sized(&self, ty: TypeId) -> bool {
@@ -76,6 +109,7 @@ impl<'a> Checker<'a> {
         };
         let error = match self.model.nature(error.ty) {
             TypeKind::Meta(_) => self.create(Creation::Initialised, error),
+            _ if error.ty == TypeId::SOMETHING => self.instance_if_class(error),
             TypeKind::Text | TypeKind::Character => {
                 let class =
                     if let &Receiver::Type(class, _) = receiver { class } else { self.library_class("Exception") };
@@ -89,6 +123,16 @@ impl<'a> Checker<'a> {
             _ => error,
         };
         Term::stub(&stubs::RAISE, vec![error], TypeId::VOID, span)
+    }
+
+    /// The value, or a new instance if it turns out to be a class.
+    fn instance_if_class(&mut self, value: Term) -> Term {
+        let (span, mut before) = (value.span, Vec::new());
+        let value = self.stable(value, &mut before);
+        let is_class = self.is_of_type(value.clone(), TypeId::TYPE, span);
+        let instance = self.create(Creation::Initialised, value.clone().converted(Conversion::Cast, TypeId::TYPE));
+        Term::new(TermKind::Conditional(vec![(is_class, instance)], Box::new(value)), TypeId::SOMETHING, span)
+            .after(before)
     }
 
     /// `class` names an exception of the library. `text` is evaluated only if it is raised.

@@ -61,7 +61,6 @@ impl<'a> Checker<'a> {
         } else if let (RoutineKind::Method(class), true) = (kind, self.model.routines[routine].is_abstract()) {
             self.model.classes[class].abstract_templates.push(routine);
         }
-        self.note_out_parameters(syntax);
 
         let symbol = self.scopes.symbol(&name.text);
         let binding = self.scopes.binding(scope, symbol);

@@ -7,7 +7,9 @@ use cranelift_entity::EntitySet;
 use vidi_runtime::stubs;
 
 use super::function::FunctionLowering;
-use crate::front::vidi::model::{ClassId, Home, Model, Term, TermKind, TypeId, VariableId, VariableRole};
+use crate::front::vidi::model::{
+    ClassId, Conversion, Home, Model, Term, TermKind, TypeId, Variable, VariableId, VariableRole,
+};
 use crate::ir::Value;
 
 pub struct Finalizable {
@@ -58,9 +60,22 @@ impl FunctionLowering<'_, '_> {
         let target = &self.model.variables[target];
         let is_plain_local =
             matches!(target.home, Home::Local(_)) && !target.is_captured && target.role != VariableRole::Out;
-        let source = value.as_variable().map(|source| &self.model.variables[source]);
-        !is_plain_local
-            || source.is_none_or(|source| source.role == VariableRole::Declared && source.depth > target.depth)
+        !is_plain_local || self.may_come_from_deeper(value, target)
+    }
+
+    fn may_come_from_deeper(&self, value: &Term, target: &Variable) -> bool {
+        match &value.core().kind {
+            &TermKind::Variable(source) => {
+                let source = &self.model.variables[source];
+                source.role == VariableRole::Declared && source.depth > target.depth
+            }
+            TermKind::Constant(_) => false,
+            TermKind::Convert(Conversion::Cast, inner) => self.may_come_from_deeper(inner, target),
+            TermKind::Conditional(arms, last) => {
+                arms.iter().map(|arm| &arm.1).chain([&**last]).any(|arm| self.may_come_from_deeper(arm, target))
+            }
+            _ => true,
+        }
     }
 
     /// Whether the declaration makes an instance that the end of its block may have to finalize.
