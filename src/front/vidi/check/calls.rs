@@ -14,7 +14,8 @@ use super::types::{Blueprint, Making, TypeMeaning};
 use super::{Checker, Entity};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{
-    Action, Callee, Conversion, Creation, Implementation, RoutineId, RoutineKind, Term, TermKind, TypeId,
+    Action, Callee, Conversion, Creation, Implementation, RoutineId, RoutineKind, Term, TermKind, TypeId, Variable,
+    VariableRole,
 };
 use crate::front::vidi::syntax::tree::{Expression, Name};
 use crate::source::Span;
@@ -240,7 +241,7 @@ impl<'a> Checker<'a> {
         let instance = match receiver {
             Receiver::Value(instance) => instance,
             Receiver::Own(scope) | Receiver::Ancestor(scope) => {
-                self.implied_instance(scope, Purpose::Call(routine), span).unwrap_or_else(|| {
+                self.implied_instance(scope, Purpose::Call(routine, is_dispatched), span).unwrap_or_else(|| {
                     let ty = self.self_type(scope).unwrap_or(wanted);
                     self.receiver_for_type(routine, ty, None, span)
                 })
@@ -379,7 +380,8 @@ impl<'a> Checker<'a> {
         let mut types = self.model.routines[method].type_arguments.clone().into_iter();
         let arguments = self.model.routines[method].parameters.clone().into_iter().map(|parameter| {
             self.obligations.used.insert(self.model.variables[parameter].span);
-            let is_type = self.model.derives_from(self.model.variables[parameter].ty, TypeId::TYPE);
+            let Variable { ty, role, .. } = self.model.variables[parameter];
+            let is_type = self.model.derives_from(ty, TypeId::TYPE) && role != VariableRole::Out;
             match is_type.then(|| types.next()).flatten().flatten() {
                 Some(ty) => self.operand_for_type(ty, span),
                 None => self.capture(parameter, span).into(),

@@ -18,12 +18,23 @@ impl Checker<'_> {
                 if self.model.object_class(own).is_some()
                     && !self.model.derives_from(own, ty)
                     && self.conformance(class, interface).is_ok()
+                    && self.has_generic_methods_of(class, interface)
                 {
                     self.adopt(class, interface);
                     self.model.classes[interface].conformers.push(class);
                 }
             }
         }
+    }
+
+    /// Whether the class answers each specialisation that the program makes of the interface's abstract methods.
+    fn has_generic_methods_of(&mut self, class: ClassId, interface: ClassId) -> bool {
+        let methods = self.model.lineage(interface).flat_map(|it| self.model.classes[it].methods.iter().copied());
+        let is_wanted = |&method: &RoutineId| {
+            !self.model.routines[method].type_arguments.is_empty() && self.model.routines[method].is_abstract()
+        };
+        let wanted: Vec<_> = methods.filter(is_wanted).collect();
+        wanted.into_iter().all(|method| self.matching_method(class, method).is_some_and(|own| self.can_stand_in(own)))
     }
 
     /// A specialised method is overridden by the same specialisation of a template further down.

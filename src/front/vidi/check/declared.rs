@@ -10,8 +10,8 @@ use super::names::Purpose;
 use super::operand::Operand;
 use super::scopes::ScopeKind;
 use crate::front::vidi::model::{
-    Action, ActionKind, Callee, Counting, Implementation, Logic, Routine, RoutineId, RoutineKind, Term, TermKind,
-    TypeId, VariableId,
+    Action, ActionKind, Callee, Counting, Implementation, Routine, RoutineId, RoutineKind, Term, TermKind, TypeId,
+    VariableId,
 };
 use crate::front::vidi::syntax::tree::{BinaryOperator, Name};
 use crate::ir::{CheckedOp, Comparison};
@@ -58,7 +58,7 @@ impl<'a> Checker<'a> {
             Receiver::Own(scope) | Receiver::Ancestor(scope) => {
                 let own = self.self_type(scope)?;
                 self.model.array(own)?;
-                self.implied_instance(scope, Purpose::Call(member), span)?
+                self.implied_instance(scope, Purpose::Call(member, false), span)?
             }
             Receiver::Implied | Receiver::Type(..) | Receiver::TypeValue(..) => return None,
         };
@@ -81,9 +81,15 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// No declared operator changes what `=` does to nil.
+    /// No declared operator changes what `=` does to nil, or to an integer that may be outside the elements' range.
     pub(super) fn is_sought_by_operator(&mut self, item: &Operand<'a>, element: TypeId, span: Span) -> bool {
-        self.has_declared_equality(element, span) && self.natural_type(item) != TypeId::NIL
+        if !self.has_declared_equality(element, span) {
+            return false;
+        }
+        let own = self.natural_type(item);
+        let is_variable = item.as_value().is_none_or(|it| it.as_constant().is_none());
+        let bounds = self.model.bounds(own).zip(self.model.bounds(element)).filter(|_| is_variable);
+        own != TypeId::NIL && bounds.is_none_or(|((low, high), (min, max))| min <= low && high <= max)
     }
 
     /// Whether an element equals the item. Both terms can be read again.
@@ -95,15 +101,23 @@ impl<'a> Checker<'a> {
     fn index_of(&mut self, array: Term, item: Term, span: Span) -> Term {
         let mut before = Vec::new();
         let offset = self.offset_of(array.clone(), item, span);
-        let [offset, low] = [offset, self.first_index(array)].map(|term| self.stable(term, &mut before));
-        let is_negative = |term: &Term| Term::compare(Comparison::Less, term.clone(), Term::integer(0, span));
-        let is_missing = is_negative(&offset);
-        let is_plain = Term::new(TermKind::Not(Box::new(is_negative(&low))), TypeId::BOOLEAN, span);
-        // Without an equal element the answer is -1, or `Low - 1` if that is lower.
-        let is_minus_one = Term::new(TermKind::Logic(Logic::And, vec![is_missing, is_plain]), TypeId::BOOLEAN, span);
-        let index = self.arithmetic(CheckedOp::Add, low, offset);
-        let choice = TermKind::Conditional(vec![(is_minus_one, Term::integer(-1, span))], Box::new(index));
+        let offset = self.stable(offset, &mut before);
+        let is_missing = Term::compare(Comparison::Less, offset.clone(), Term::integer(0, span));
+        let index = self.arithmetic(CheckedOp::Add, self.first_index(array.clone()), offset);
+        let choice = TermKind::Conditional(vec![(is_missing, self.missing_index(array))], Box::new(index));
         Term::new(choice, TypeId::INTEGER, span).after(before)
+    }
+
+    /// What `IndexOf` gives without an equal element: -1, or `Low - 1` if that is lower.
+    pub(super) fn missing_index(&mut self, array: Term) -> Term {
+        let (span, low) = (array.span, self.first_index(array));
+        let is_negative = Term::compare(Comparison::Less, low.clone(), Term::integer(0, span));
+        let below = self.arithmetic(CheckedOp::Subtract, low, Term::integer(1, span));
+        Term::new(
+            TermKind::Conditional(vec![(is_negative, below)], Box::new(Term::integer(-1, span))),
+            TypeId::INTEGER,
+            span,
+        )
     }
 
     fn offset_of(&mut self, array: Term, item: Term, span: Span) -> Term {

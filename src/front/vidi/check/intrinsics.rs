@@ -50,7 +50,7 @@ impl<'a> Checker<'a> {
                         .help("for one that grows, leave the brackets empty: `[]`"),
                 ))
             }
-            ("Array" | "Set", "Contains" | "IndexOf", Receiver::Value(collection), 1)
+            ("Array" | "Set" | "Map", "Contains" | "IndexOf", Receiver::Value(collection), 1)
                 if let Some(range) = self.sought_range(routine, &arguments[0], span) =>
             {
                 Ok(self.search_in_range(routine, collection.clone(), arguments.remove(0), range, span))
@@ -82,8 +82,9 @@ impl<'a> Checker<'a> {
         before.push(Action::declare(held, item));
         let fits = self.is_within(self.read(held, span), range, span);
         let passed = self.pass_arguments(search, vec![self.read(held, span).into()], span);
-        let found = self.call_routine(search, Receiver::Value(collection), passed, span);
-        let absent = if result == TypeId::BOOLEAN { Term::boolean(false, span) } else { Term::integer(-1, span) };
+        let found = self.call_routine(search, Receiver::Value(collection.clone()), passed, span);
+        let absent =
+            if result == TypeId::BOOLEAN { Term::boolean(false, span) } else { self.missing_index(collection) };
         Term::new(TermKind::Conditional(vec![(fits, found)], Box::new(absent)), result, span).after(before)
     }
 

@@ -17,7 +17,8 @@ use crate::source::Span;
 pub enum Purpose {
     /// A field, or `Self` as a value: the method then needs a real instance.
     State,
-    Call(RoutineId),
+    /// A method, and whether an override may run in its place.
+    Call(RoutineId, bool),
     /// To be the outer instance of this nested class.
     Context(ClassId),
 }
@@ -150,7 +151,7 @@ impl<'a> Checker<'a> {
         let (call, makes) = match purpose {
             Purpose::Context(class) => (None, Some(class)),
             Purpose::State => (None, None),
-            Purpose::Call(callee) => (Some(callee), None),
+            Purpose::Call(callee, is_virtual) => (Some((callee, is_virtual)), None),
         };
         self.model.routines[method].instance_uses.push(InstanceUse { span, outer, call, makes });
         Some(instance)

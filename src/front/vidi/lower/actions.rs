@@ -49,7 +49,9 @@ impl FunctionLowering<'_, '_> {
             ActionKind::Return(value) => {
                 if let Some((term, result)) = value.as_ref().zip(self.result) {
                     let value = self.value(term);
-                    self.escape(value, term.core().ty);
+                    if !self.is_creator() {
+                        self.escape(value, term.core().ty);
+                    }
                     self.code.set(result, value);
                 }
                 self.leave(Exit::Return);

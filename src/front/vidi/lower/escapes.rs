@@ -55,6 +55,12 @@ impl FunctionLowering<'_, '_> {
         }
     }
 
+    /// Whether this routine only makes an instance for its caller, of a type that is known at run time.
+    pub(super) fn is_creator(&self) -> bool {
+        // They are listed in the order in which they were declared.
+        self.routine.is_some_and(|routine| self.model.creators.binary_search_by_key(&routine, |it| it.2).is_ok())
+    }
+
     /// A local takes an instance out of its scope only if it outlives the local that the instance came from.
     pub(super) fn is_escape_to(&self, target: VariableId, value: &Term) -> bool {
         let target = &self.model.variables[target];
@@ -83,7 +89,7 @@ impl FunctionLowering<'_, '_> {
         let variable = &self.model.variables[variable];
         matches!(variable.home, Home::Local(_))
             && variable.role == VariableRole::Declared
-            && self.model.object_class(value.core().ty).is_some()
+            && (self.model.object_class(value.core().ty).is_some() || matches!(value.kind, TermKind::Conditional(..)))
             && self.unit.finalizable.includes(self.model, value.core().ty)
             && self.is_new_instance(value)
     }

@@ -128,8 +128,8 @@ pub struct InstanceUse {
     pub span: Span,
     /// The enclosing class whose instance is used; none for the receiver itself.
     pub outer: Option<ClassId>,
-    /// The method called on it; none where a field or `Self` is used.
-    pub call: Option<RoutineId>,
+    /// The method called on it, and whether the call is virtual; none where a field or `Self` is used.
+    pub call: Option<(RoutineId, bool)>,
     /// It only becomes the outer instance of one of this class, which may or may not use it.
     pub makes: Option<ClassId>,
 }

@@ -24,9 +24,9 @@ impl Model {
     /// With `has_outer`, the instance of the enclosing class is at hand.
     pub fn instance_need(&self, method: RoutineId, ty: TypeId, has_outer: bool) -> Option<Span> {
         let mut seen = FxHashSet::default();
-        let mut pending = vec![(method, self.class_of(ty))];
-        while let Some((method, class)) = pending.pop() {
-            let method = class.map_or(method, |class| self.implementation(class, method));
+        let mut pending = vec![((method, true), self.class_of(ty))];
+        while let Some(((method, is_virtual), class)) = pending.pop() {
+            let method = class.filter(|_| is_virtual).map_or(method, |class| self.implementation(class, method));
             if !seen.insert((method, class)) {
                 continue;
             }
@@ -40,11 +40,17 @@ impl Model {
         None
     }
 
-    /// How the code of a nested class uses the instance that it was made in.
-    fn uses_of_outer(&self, nested: ClassId) -> impl Iterator<Item = &InstanceUse> {
-        let class = &self.classes[nested];
-        let routines = class.methods.iter().chain(&class.initialiser).chain(&class.finalizer);
-        routines.flat_map(|&it| &self.routines[it].instance_uses).filter(|usage| usage.outer == class.enclosing)
+    /// How the code of a nested class, and of those that it makes in turn, uses the instance that it was made in.
+    fn uses_of_outer(&self, nested: ClassId) -> Vec<&InstanceUse> {
+        let (mut seen, mut pending, mut found) = (FxHashSet::from_iter([nested]), vec![nested], Vec::new());
+        while let Some(class) = pending.pop().map(|class| &self.classes[class]) {
+            let routines = class.methods.iter().chain(&class.initialiser).chain(&class.finalizer);
+            for usage in routines.flat_map(|&it| &self.routines[it].instance_uses) {
+                pending.extend(usage.makes.filter(|&made| seen.insert(made)));
+                found.extend((usage.outer == self.classes[nested].enclosing).then_some(usage));
+            }
+        }
+        found
     }
 
     fn plain_methods(&self, class: ClassId) -> impl Iterator<Item = &Routine> {
