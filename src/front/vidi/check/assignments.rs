@@ -196,11 +196,19 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The routines that share the name of a field or a variable, and take its new value.
+    /// The procedures that share a field's name and take its new value. The class's own code goes without them, since
+    /// a setter may call it.
     fn setter_of(&mut self, place: &Term) -> Option<Overloads> {
         let (TermKind::Field(_, field) | TermKind::Variable(field)) = place.kind else { return None };
         let name = Name { text: self.model.variables[field].name.clone(), span: place.span };
         let scope = self.declarations.groups[self.declarations.variables[field].group?].scope;
+        let (Home::Field(class) | Home::Shared(class)) = self.model.variables[field].home else { return None };
+        let around: Vec<_> = self.scopes.outward(self.here.scope).collect();
+        let is_heir =
+            |outer| self.self_type(outer).is_some_and(|own| self.model.derives_from(own, self.model.classes[class].ty));
+        if around.into_iter().any(is_heir) {
+            return None;
+        }
         let query = self.query(&name);
         let (hits, receiver) = match &place.kind {
             TermKind::Field(instance, _) => (self.members(instance.ty, query), Receiver::Value((**instance).clone())),
@@ -210,8 +218,13 @@ impl<'a> Checker<'a> {
             return None;
         }
         let OperandKind::Routines(mut found) = self.operand_from(hits, receiver, &name).kind else { return None };
-        let is_used = found.variable.is_some_and(|(variable, _)| variable == field) && self.uses_setter(&found);
-        found.candidates.retain(|it| self.signature(it.routine).is_some_and(|it| it.parameters.len() == 1));
+        let is_used = found.variable.is_some_and(|(variable, _)| variable == field);
+        found.candidates.retain(|candidate| {
+            self.signature(candidate.routine).is_some_and(|it| {
+                matches!(&it.parameters[..], [only] if self.model.types.same(only.ty, place.ty))
+                    && it.result == TypeId::VOID
+            })
+        });
         (is_used && !found.candidates.is_empty()).then_some(*found)
     }
 

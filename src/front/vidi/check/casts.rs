@@ -159,7 +159,9 @@ impl<'a> Checker<'a> {
         let value = self.value_of(value);
         match (wanted, ty.kind) {
             // A call may have changed the place since an earlier test narrowed it, and asking must not raise.
-            (Some(wanted), _) if !self.model.derives_from(value.ty, wanted) => {
+            (Some(wanted), _)
+                if !self.model.derives_from(value.ty, wanted) && !self.model.derives_from(value.ty, TypeId::TYPE) =>
+            {
                 self.is_of_type(Self::unnarrowed(&value).clone(), wanted, span)
             }
             (Some(wanted), _) => self.is_of_type(value, wanted, span),

@@ -32,7 +32,12 @@ impl<'a> Checker<'a> {
         let probe = self.temporary(ty, span);
         let mut operands = Vec::from([(); 2].map(|()| Operand::from(self.read(probe, span))));
         !self.is_built_in_for(operator, &operands)
-            && self.choose_declared(operator.symbol(), &mut operands, span).is_some()
+            && self.choose_declared(operator.symbol(), &mut operands, span).is_some_and(|found| {
+                found
+                    .candidates
+                    .iter()
+                    .any(|it| self.model.underlying(self.model.routines[it.routine].result) == TypeId::BOOLEAN)
+            })
     }
 
     /// The operator on two values, without the warnings that one in the source would get.
@@ -41,6 +46,19 @@ impl<'a> Checker<'a> {
         let test = self.apply_operator(operator, left.into(), right.into(), span);
         self.report.is_quiet = was_quiet;
         self.convert(test, TypeId::BOOLEAN, Demand::PLAIN)
+    }
+
+    /// `=` on two terms that can be read again. Nil equals only nil, and is never passed to a declared operator.
+    fn implied_equality(&mut self, left: Term, right: Term, span: Span) -> Term {
+        let declared = self.implied_test(BinaryOperator::Equal, left.clone(), right.clone(), span);
+        if self.model.is_value(left.ty) {
+            return declared;
+        }
+        let is_nil = |it: &Term| {
+            Term::compare(Comparison::Equal, it.clone().retyped(TypeId::NIL), self.blank(TypeId::NIL, span))
+        };
+        let arms = vec![(is_nil(&left), is_nil(&right)), (is_nil(&right), Term::boolean(false, span))];
+        Term::new(TermKind::Conditional(arms, Box::new(declared)), TypeId::BOOLEAN, span)
     }
 
     /// Stands in for `Contains`, `IndexOf` or `Sort` on an array whose elements have a declared operator.
@@ -124,7 +142,7 @@ impl<'a> Checker<'a> {
         let array = self.counted_from_zero(array);
         self.first_offset(&array, span, |checker, offset| {
             let element = checker.element_of(array.clone(), offset, span);
-            checker.implied_test(BinaryOperator::Equal, element, item, span)
+            checker.implied_equality(element, item, span)
         })
     }
 
@@ -141,7 +159,7 @@ impl<'a> Checker<'a> {
         let counts_differ = Term::compare(Comparison::NotEqual, count(&left), count(&right));
         let difference = self.first_offset(&left, span, |checker, offset| {
             let [a, b] = [&left, &right].map(|array| checker.element_of(array.clone(), offset.clone(), span));
-            let are_equal = checker.implied_test(BinaryOperator::Equal, a, b, span);
+            let are_equal = checker.implied_equality(a, b, span);
             Term::new(TermKind::Not(Box::new(are_equal)), TypeId::BOOLEAN, span)
         });
         let no = Term::boolean(false, span);

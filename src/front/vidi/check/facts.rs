@@ -116,16 +116,29 @@ impl<'a> Checker<'a> {
         let mut outs = std::mem::take(&mut self.declarations.out_parameters);
         let modules = self.modules.scopes[outs.modules_seen..].iter();
         let statements: Vec<_> = modules.flat_map(|&scope| self.scopes[scope].statements).collect();
+        // A generic or an alias comes before the signatures inside it, and is nearly always above those that use it.
         let mut visit = |node: Syntax<'a>, _| {
-            outs.has_operators |=
-                matches!(node, Syntax::Statement(Statement { kind: StatementKind::Operator { .. }, .. }));
-            for group in node.signature().into_iter().flat_map(|it| &it.parameters).filter(|group| group.is_out) {
-                outs.in_any_call |= self.is_written_as_type(group);
-                match node {
-                    Syntax::Statement(Statement { kind: StatementKind::Routine(routine), .. }) => {
-                        outs.routines.insert(self.scopes.symbol(&routine.head.name.text));
+            let (mut groups, mut routine) = (node.signature().map_or(&[][..], |it| &it.parameters), None);
+            match node {
+                Syntax::Statement(Statement { kind: StatementKind::Operator { .. }, .. }) => outs.has_operators = true,
+                Syntax::Statement(Statement { kind: StatementKind::Routine(it), .. }) => routine = Some(&it.head.name),
+                Syntax::Statement(Statement { kind: StatementKind::Class(class), .. }) => {
+                    groups = &class.parameters;
+                    if class.base.as_ref().is_some_and(|base| self.is_written_as_type(base)) {
+                        outs.type_names.insert(self.scopes.symbol(&class.head.name.text));
                     }
-                    _ => outs.in_any_call = true,
+                }
+                _ => {}
+            }
+            for group in groups {
+                let is_type = self.is_written_as_type(&group.ty);
+                if is_type && !group.is_out {
+                    outs.type_names.extend(group.names.iter().map(|name| self.scopes.symbol(&name.text)));
+                }
+                let is_listed = |name: &Name| outs.type_names.contains(&self.scopes.symbol(&name.text));
+                if group.is_out && (is_type || last_name(&group.ty).is_some_and(is_listed)) {
+                    outs.in_any_call |= routine.is_none();
+                    outs.routines.extend(routine.map(|name| self.scopes.symbol(&name.text)));
                 }
             }
         };
@@ -169,7 +182,7 @@ impl<'a> Checker<'a> {
         stores
     }
 
-    /// Calls are not resolved yet, so every argument counts if the callee could have an `out` parameter.
+    /// Calls are not resolved yet, so every argument counts if the callee could have an `out` parameter of `Type`.
     fn possible_out_arguments<'s>(&mut self, expression: &'s Expression) -> Vec<&'s Expression> {
         let outs = &self.declarations.out_parameters;
         match &expression.kind {
@@ -217,6 +230,8 @@ impl<'a> Checker<'a> {
 #[derive(Clone, Default)]
 pub struct OutParameters {
     modules_seen: usize,
+    /// The type parameters and the classes derived from `Type`, any of which may stand for it.
+    type_names: FxHashSet<Symbol>,
     routines: FxHashSet<Symbol>,
     /// Some function value may have one, and nothing in a call shows which value it reaches.
     in_any_call: bool,

@@ -54,16 +54,16 @@ pub fn each_parameter(groups: &[ParameterGroup]) -> impl Iterator<Item = (&Name,
 
 impl<'a> Checker<'a> {
     pub(super) fn is_type_parameter(&self, group: &ParameterGroup) -> bool {
-        self.is_written_as_type(group) && !group.is_out && !group.is_variadic
+        self.is_written_as_type(&group.ty) && !group.is_out && !group.is_variadic
     }
 
-    /// Whether the group is written `: Type` or `: Type(Base)`.
-    pub(super) fn is_written_as_type(&self, group: &ParameterGroup) -> bool {
-        let head = match &group.ty.kind {
+    /// Whether it is `Type` or `Type(Base)`.
+    pub(super) fn is_written_as_type(&self, ty: &Expression) -> bool {
+        let head = match &ty.kind {
             ExpressionKind::Postfix(head, suffixes) if matches!(&suffixes[..], [it] if matches!(it.kind, SuffixKind::Call(_))) => {
                 head
             }
-            _ => &group.ty,
+            _ => ty,
         };
         matches!(&head.kind, ExpressionKind::Name(name) if self.scopes.spells(&name.text, "Type"))
     }

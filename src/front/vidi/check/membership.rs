@@ -64,8 +64,8 @@ impl<'a> Checker<'a> {
 
     fn is_in_list(&mut self, item: Operand<'a>, list: Operand<'a>, span: Span) -> Term {
         let (own, listed) = (self.natural_type(&item), self.natural_type(&list));
-        let own =
-            if self.model.is_integer(own) && !self.has_declared_equality(own, span) { TypeId::INTEGER } else { own };
+        let is_declared = listed == self.model.types.array(own, None) && self.has_declared_equality(own, span);
+        let own = if self.model.is_integer(own) && !is_declared { TypeId::INTEGER } else { own };
         let alike = self.model.types.array(own, None);
         let ty = if self.cost(&list, alike).is_some() { alike } else { listed };
         let array = self.coerce(list, ty, Demand::PLAIN);

@@ -91,6 +91,9 @@ impl Checker<'_> {
                     }
                     false => return None,
                 };
+                let data = |it| &self.model.classes[it];
+                // Without fields, the stand-in is as good as a real instance.
+                self.model.lineage(class).find(|&it| !data(it).fields.is_empty() || !data(it).parameters.is_empty())?;
                 self.model.instance_need(own, ty, false)?;
                 let (name, class) = (&self.model.routines[method].name, self.type_name(ty));
                 let message = format!("{name} needs an instance of {class}, and here there is only the type");

@@ -46,10 +46,7 @@ impl<'a> Checker<'a> {
         }
         let mut otherwise = syntax.otherwise.as_ref().map(|body| self.block(body, position));
         // With every value listed, the last arm needs no test, and a function can end in such a `when`.
-        if otherwise.is_none()
-            && self.value_count(subject.ty) == Some(seen.constants)
-            && !self.has_declared_equality(subject.ty, subject.span)
-        {
+        if otherwise.is_none() && self.value_count(subject.ty) == Some(seen.constants) {
             otherwise = arms.pop().map(|arm| arm.1);
         }
         ActionKind::If(arms, otherwise)

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{ClassId, InstanceUse, Model, Routine, RoutineId, TypeId};
+use super::{Callee, ClassId, InstanceUse, Model, Node, Routine, RoutineId, TermKind, TypeId};
 use crate::source::Span;
 
 impl Model {
@@ -31,7 +31,8 @@ impl Model {
                 continue;
             }
             let own = self.routines[method].instance_uses.iter().filter(|usage| usage.outer.is_none() || !has_outer);
-            let by_nested = own.clone().filter_map(|usage| usage.makes).flat_map(|nested| self.uses_of_outer(nested));
+            let by_nested =
+                own.clone().filter_map(|usage| usage.makes).flat_map(|nested| self.uses_of_outer(method, nested));
             for usage in own.chain(by_nested).filter(|usage| usage.makes.is_none()) {
                 let Some(callee) = usage.call else { return Some(usage.span) };
                 pending.push((callee, usage.outer.or(class)));
@@ -40,15 +41,21 @@ impl Model {
         None
     }
 
-    /// How the code of a nested class, and of those that it makes in turn, uses the instance that it was made in.
-    fn uses_of_outer(&self, nested: ClassId) -> Vec<&InstanceUse> {
-        let (mut seen, mut pending, mut found) = (FxHashSet::from_iter([nested]), vec![nested], Vec::new());
-        while let Some(class) = pending.pop().map(|class| &self.classes[class]) {
-            let routines = class.methods.iter().chain(&class.initialiser).chain(&class.finalizer);
-            for usage in routines.flat_map(|&it| &self.routines[it].instance_uses) {
-                pending.extend(usage.makes.filter(|&made| seen.insert(made)));
-                found.extend((usage.outer == self.classes[nested].enclosing).then_some(usage));
-            }
+    /// How the code that `maker` calls, directly or not, uses the outer instance of a nested class.
+    fn uses_of_outer(&self, maker: RoutineId, nested: ClassId) -> Vec<&InstanceUse> {
+        let (mut seen, mut pending, mut found) = (FxHashSet::from_iter([maker]), vec![maker], Vec::new());
+        while let Some(routine) = pending.pop().map(|routine| &self.routines[routine]) {
+            found.extend(routine.instance_uses.iter().filter(|usage| usage.outer == self.classes[nested].enclosing));
+            let mut follow = |node: Node| {
+                let Node::Term(term) = node else { return };
+                let callee = match &term.kind {
+                    &TermKind::Call(Callee::Direct(callee) | Callee::Virtual(callee), _) => Some(callee),
+                    TermKind::Construct(made) => self.classes[made.class].initialiser,
+                    _ => None,
+                };
+                pending.extend(callee.filter(|&callee| seen.insert(callee)));
+            };
+            routine.body().into_iter().for_each(|body| Node::Body(body).walk(&mut follow));
         }
         found
     }
