@@ -78,7 +78,7 @@ pub const fn header(class: ClassId, flags: u8, form: u8) -> u64 {
 pub const ESCAPED_FLAG: u8 = 1 << 2;
 /// In the [`FLAGS`] of an array: its length is fixed.
 pub const SIZED_FLAG: u8 = 1 << 4;
-/// In the [`FLAGS`] of a draft of a text: no other text is a prefix of the same characters.
+/// In the [`FLAGS`] of a text builder: no other text is a prefix of the same characters.
 pub const OWN_CHARACTERS_FLAG: u8 = 1 << 7;
 
 pub const fn field(index: usize) -> usize {
@@ -111,11 +111,11 @@ pub const fn array_capacity(length: usize) -> usize {
 pub const TEXT_LENGTH: usize = 8;
 /// The address of the first character. Four bytes can be read at any character, whatever its width.
 pub const TEXT_CHARACTERS: usize = 16;
-/// Above zero in a draft: the length that it can grow to in place, or [`WIDE_DRAFT_ROOM`]. In any other text it is
-/// zero, or the hash, which is negative.
+/// Above zero in a text builder: the length that it can grow to in place, or [`WIDE_BUILDER_ROOM`]. In any other text
+/// it is zero, or the hash, which is negative.
 pub const TEXT_ROOM: usize = 24;
-/// No more than a wide text's length, and less than any other draft's room.
-pub const WIDE_DRAFT_ROOM: usize = 1;
+/// No more than a wide text's length, and less than any other text builder's room.
+pub const WIDE_BUILDER_ROOM: usize = 1;
 /// A byte: 0 if each character takes one byte, 2 if four.
 pub const TEXT_SHIFT: usize = FORM;
 /// Where the characters start if they are in the text's own cell, and the size of a text whose characters are not.

@@ -41,7 +41,7 @@ enum State {
     Uncalled,
     /// It is run as cold code so many more times.
     Waiting(u32),
-    Settled(Choice),
+    Decided(Choice),
 }
 
 impl Machine {
@@ -106,9 +106,9 @@ impl Machine {
 
     /// Does now what would be done once the function is hot.
     pub fn prepare(&self, runtime: &mut Runtime, function: FunctionId) -> Result<(), Raised> {
-        let is_settled = matches!(self.states[function.0 as usize].get(), State::Settled(_));
-        if !is_settled && self.cold_calls(function).is_some() {
-            self.settle(runtime, function)?;
+        let is_decided = matches!(self.states[function.0 as usize].get(), State::Decided(_));
+        if !is_decided && self.cold_calls(function).is_some() {
+            self.tier_up(runtime, function)?;
         }
         Ok(())
     }
@@ -135,13 +135,13 @@ impl Machine {
             _ => self.cold_calls(function),
         };
         if calls_left == Some(0) {
-            return self.interpreter.keeping(runtime, arguments, |runtime| self.settle(runtime, function));
+            return self.interpreter.keeping(runtime, arguments, |runtime| self.tier_up(runtime, function));
         }
-        state.set(calls_left.map_or(State::Settled(Choice::Cold), |calls| State::Waiting(calls - 1)));
+        state.set(calls_left.map_or(State::Decided(Choice::Cold), |calls| State::Waiting(calls - 1)));
         Ok(Choice::Cold)
     }
 
-    fn settle(&self, runtime: &mut Runtime, function: FunctionId) -> Result<Choice, Raised> {
+    fn tier_up(&self, runtime: &mut Runtime, function: FunctionId) -> Result<Choice, Raised> {
         let mut choice = Choice::Interpreted;
         if self.context.settings.makes_machine_code() {
             let body = self.context.optimise(runtime, function, Executor::Processor)?;
@@ -153,7 +153,7 @@ impl Machine {
                 self.jit.compile(&self.context, runtime, source)?.map_or(choice, Choice::Compiled)
             };
         }
-        self.states[function.0 as usize].set(State::Settled(choice));
+        self.states[function.0 as usize].set(State::Decided(choice));
         Ok(choice)
     }
 }
@@ -166,7 +166,7 @@ impl Executors for Machine {
     #[inline]
     fn choose(&self, runtime: &mut Runtime, function: FunctionId, arguments: &[u64]) -> Result<Choice, Raised> {
         match self.states[function.0 as usize].get() {
-            State::Settled(choice) => Ok(choice),
+            State::Decided(choice) => Ok(choice),
             _ => self.count_call(runtime, function, arguments),
         }
     }

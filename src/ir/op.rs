@@ -103,7 +103,7 @@ pub enum Op {
     TextIsWide,
     /// `(text)`: the address of its characters.
     TextStart,
-    /// `(text)`. If it is a draft, which a stub may change in place, it is one no longer.
+    /// `(text)`. If it is a text builder, which a stub may change in place, it is one no longer.
     Seal,
 
     /// `(value)` of this class, as a reference. Integers of 48 bits, Floats, Booleans, characters, enumeration

@@ -44,7 +44,6 @@ macro_rules! reference {
 }
 
 mod array;
-mod draft;
 mod equality;
 mod list;
 mod map;
@@ -54,6 +53,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod text_builder;
 mod units;
 mod view;
 

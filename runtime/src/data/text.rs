@@ -2,7 +2,8 @@
 //!
 //! A text is wide, four bytes a character, exactly if it has one beyond Latin-1, so equal texts have equal bytes. A
 //! short text keeps its characters in its own cell. A long one is a prefix of a buffer, and if it is the longest
-//! prefix in use, appending writes behind it and makes a longer text of the same buffer. Only a draft ever changes.
+//! prefix in use, appending writes behind it and makes a longer text of the same buffer. Only a text builder ever
+//! changes.
 
 use std::borrow::Cow;
 use std::hash::Hasher;
@@ -14,7 +15,7 @@ use crate::heap::{Buffer, Cell, Header, copy_bytes, fields, store};
 use crate::layout::{TEXT_CHARACTERS, TEXT_INLINE, TEXT_LENGTH, TEXT_ROOM};
 use crate::{Raised, Runtime, Units, Value};
 
-/// A text that is hashed is no draft any more, so one word serves for both.
+/// A text that is hashed is no text builder any more, so one word serves for both.
 const HASH: usize = TEXT_ROOM;
 const HASHED: u64 = 1 << 63;
 pub(super) const MOST_INLINE_BYTES: usize = 96;

@@ -56,22 +56,22 @@ pub static TEXT_WITH_CHARACTER: Native =
 
 /// [`TEXT_JOIN`] for a variable's own text. This and the next two may change their first argument and return it, so
 /// nothing may use that afterwards. The result must be sealed before anything but the variable keeps it.
-pub static DRAFT_APPEND: Native =
-    Native::new("draft_append", Effect::External, trusting!(Runtime::draft_append(text, added)));
+pub static BUILDER_APPEND: Native =
+    Native::new("builder_append", Effect::External, trusting!(Runtime::builder_append(text, added)));
 
 /// As [`TEXT_JOIN_CHARACTER`].
-pub static DRAFT_APPEND_CHARACTER: Native = Native::new(
-    "draft_append_character",
+pub static BUILDER_APPEND_CHARACTER: Native = Native::new(
+    "builder_append_character",
     Effect::External,
-    trusting!(Runtime::draft_append_character(text, character)),
+    trusting!(Runtime::builder_append_character(text, character)),
 );
 
 /// As [`TEXT_WITH_CHARACTER`].
-pub static DRAFT_SET: Native =
-    Native::new("draft_set", Effect::External, |runtime: &mut Runtime, text: Text, index: i64, code: char| {
+pub static BUILDER_SET: Native =
+    Native::new("builder_set", Effect::External, |runtime: &mut Runtime, text: Text, index: i64, code: char| {
         let index = runtime.check_index(index, text.length(), 0)?;
         // SAFETY: the caller does not use the text afterwards.
-        unsafe { runtime.draft_set(text, index, code) }
+        unsafe { runtime.builder_set(text, index, code) }
     });
 
 /// `(array)` of characters.

@@ -15,7 +15,7 @@ use super::options::RunOptions;
 use super::report::{self, Status};
 use crate::engine::Input;
 use crate::front::Language;
-use crate::tools::repl::{Draft, Repl};
+use crate::tools::repl::{PendingInput, Repl};
 use crate::{Error, ErrorKind};
 
 const HELP: &str = "\
@@ -66,9 +66,9 @@ struct Shell<'a> {
 }
 
 impl Shell<'_> {
-    fn submit(&mut self, draft: &Draft) {
+    fn submit(&mut self, pending: &PendingInput) {
         self.inputs += 1;
-        self.evaluate(&format!("<input {}>", self.inputs), draft.text());
+        self.evaluate(&format!("<input {}>", self.inputs), pending.text());
     }
 
     fn evaluate(&mut self, name: &str, text: &str) {

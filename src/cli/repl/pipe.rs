@@ -5,7 +5,7 @@ use std::io::BufRead;
 use super::Shell;
 use super::lookahead::Lookahead;
 use crate::engine::Input;
-use crate::tools::repl::{Draft, Progress};
+use crate::tools::repl::{PendingInput, Progress};
 use crate::{Error, ErrorKind};
 
 /// An input runs as soon as it is finished, so that another program can converse through the pipe. The next line is
@@ -14,42 +14,44 @@ pub fn converse(shell: &mut Shell, first: Option<Input>) -> Result<(), Error> {
     let mut input = Lookahead::default();
     shell.repl.set_input(input.clone());
     first.inspect(|first| shell.evaluate(&first.name, &first.text));
-    let (mut draft, mut is_whole) = (Draft::default(), false);
+    let (mut pending, mut is_whole) = (PendingInput::default(), false);
     while let Some(line) = read_line(&mut input)? {
-        if is_whole && !Draft::is_continued_by(&line) && !shell.repl.is_extended_by(&draft, &line) {
-            shell.submit(&std::mem::take(&mut draft));
+        if is_whole && !PendingInput::is_continued_by(&line) && !shell.repl.is_extended_by(&pending, &line) {
+            shell.submit(&std::mem::take(&mut pending));
         }
         is_whole = false;
-        if shell.ending.is_none() && !(draft.text().is_empty() && shell.obey(&line)) {
-            let mut progress = draft.add_line(&line);
+        if shell.ending.is_none() && !(pending.text().is_empty() && shell.obey(&line)) {
+            let mut progress = pending.add_line(&line);
             while progress == Progress::Finished
-                && draft.has_code()
-                && let Some(lines) = take_continuation(shell, &draft, &mut input)
+                && pending.has_code()
+                && let Some(lines) = take_continuation(shell, &pending, &mut input)
             {
-                progress = draft.add_line(&lines);
+                progress = pending.add_line(&lines);
             }
             match progress {
                 Progress::Enclosed | Progress::Unfinished => {}
                 Progress::Branching | Progress::Declaring => is_whole = true,
-                Progress::Finished if !draft.has_code() => draft = Draft::default(),
-                Progress::Finished if draft.lone_name().is_some_and(|name| !shell.repl.knows(name)) => is_whole = true,
-                Progress::Finished => shell.submit(&std::mem::take(&mut draft)),
+                Progress::Finished if !pending.has_code() => pending = PendingInput::default(),
+                Progress::Finished if pending.lone_name().is_some_and(|name| !shell.repl.knows(name)) => {
+                    is_whole = true
+                }
+                Progress::Finished => shell.submit(&std::mem::take(&mut pending)),
             }
         }
         if shell.ending.is_some() {
             return Ok(());
         }
     }
-    if !draft.text().is_empty() {
-        shell.submit(&draft);
+    if !pending.text().is_empty() {
+        shell.submit(&pending);
     }
     Ok(())
 }
 
-/// The lines up to the next that has code, if they have arrived and carry on the draft's last expression. The lines
-/// after a draft that reads input are its data, whatever they start with.
-fn take_continuation(shell: &Shell, draft: &Draft, input: &mut Lookahead) -> Option<String> {
-    let (mut ahead, mut length) = (Draft::default(), 0);
+/// The lines up to the next that has code, if they have arrived and carry on the pending input's last expression. The
+/// lines after a pending input that reads input are its data, whatever they start with.
+fn take_continuation(shell: &Shell, pending: &PendingInput, input: &mut Lookahead) -> Option<String> {
+    let (mut ahead, mut length) = (PendingInput::default(), 0);
     while !ahead.has_code() {
         // A line that cannot be read is reported when its turn comes.
         let line = input.peek_line(length, false).ok().filter(|line| !line.is_empty())?;
@@ -57,7 +59,7 @@ fn take_continuation(shell: &Shell, draft: &Draft, input: &mut Lookahead) -> Opt
         length += line.len();
     }
     let lines = ahead.text().strip_suffix('\n')?;
-    (shell.repl.is_extended_by(draft, lines) && !shell.repl.may_read_input(draft)).then(|| {
+    (shell.repl.is_extended_by(pending, lines) && !shell.repl.may_read_input(pending)).then(|| {
         input.consume(length);
         lines.to_owned()
     })

@@ -14,7 +14,7 @@ use rustyline::{Behavior, CompletionType, Config, Context, Editor, Helper};
 
 use super::{Shell, report};
 use crate::engine::Input;
-use crate::tools::repl::{Draft, Progress, highlight};
+use crate::tools::repl::{PendingInput, Progress, highlight};
 use crate::{Error, ErrorKind};
 
 const BANNER: &str = concat!("Vidi ", env!("CARGO_PKG_VERSION"), ". Type :help for help, or Ctrl-D to leave.\n");
@@ -25,7 +25,7 @@ const INDENT: &str = "  ";
 struct Assistant<'s, 'a> {
     shell: &'s mut Shell<'a>,
     /// The earlier lines of this input.
-    draft: Draft,
+    pending: PendingInput,
 }
 
 pub fn converse(shell: &mut Shell, first: Option<Input>) -> Result<(), Error> {
@@ -35,20 +35,20 @@ pub fn converse(shell: &mut Shell, first: Option<Input>) -> Result<(), Error> {
     first.inspect(|input| shell.evaluate(&input.name, &input.text));
 
     let mut editor = new_editor().map_err(terminal_failure)?;
-    editor.set_helper(Some(Assistant { shell, draft: Draft::default() }));
+    editor.set_helper(Some(Assistant { shell, pending: PendingInput::default() }));
     // A session works without its history, so a file that cannot be read or written is passed over.
     let history = history_file();
     history.iter().for_each(|file| drop(editor.load_history(file)));
     while assistant(&mut editor).shell.ending.is_none() {
-        let prompt = if assistant(&mut editor).draft.text().is_empty() { "vidi> " } else { "  ... " };
+        let prompt = if assistant(&mut editor).pending.text().is_empty() { "vidi> " } else { "  ... " };
         match editor.readline(prompt) {
             Ok(line) => {
-                let Some(draft) = assistant(&mut editor).accept(&line) else { continue };
-                let _ = editor.add_history_entry(draft.text().trim_end());
+                let Some(pending) = assistant(&mut editor).accept(&line) else { continue };
+                let _ = editor.add_history_entry(pending.text().trim_end());
                 history.iter().for_each(|file| drop(editor.append_history(file)));
-                assistant(&mut editor).carry_out(&draft);
+                assistant(&mut editor).carry_out(&pending);
             }
-            Err(ReadlineError::Interrupted) => assistant(&mut editor).draft = Draft::default(),
+            Err(ReadlineError::Interrupted) => assistant(&mut editor).pending = PendingInput::default(),
             Err(ReadlineError::Eof) => break,
             Err(cause) => return Err(terminal_failure(cause)),
         }
@@ -81,24 +81,24 @@ fn terminal_failure(cause: impl std::fmt::Display) -> Error {
 
 impl Assistant<'_, '_> {
     /// Gives the input once it is ready to run. An empty line ends any that is not inside brackets or quotes.
-    fn accept(&mut self, line: &str) -> Option<Draft> {
-        let is_first = self.draft.text().is_empty();
-        let is_ready = match self.draft.add_line(line) {
+    fn accept(&mut self, line: &str) -> Option<PendingInput> {
+        let is_first = self.pending.text().is_empty();
+        let is_ready = match self.pending.add_line(line) {
             _ if is_first && line.trim_start().starts_with(':') => true,
             Progress::Enclosed => false,
             Progress::Unfinished => line.trim().is_empty(),
             Progress::Branching => is_first || line.trim().is_empty(),
             Progress::Declaring | Progress::Finished => true,
         };
-        is_ready.then(|| std::mem::take(&mut self.draft)).filter(Draft::has_code)
+        is_ready.then(|| std::mem::take(&mut self.pending)).filter(PendingInput::has_code)
     }
 
-    fn carry_out(&mut self, draft: &Draft) {
+    fn carry_out(&mut self, pending: &PendingInput) {
         // These are what people try first, and they work unless the session has given them another meaning.
         let is_command = |name: &&str| matches!(*name, "help" | "quit" | "exit") && !self.shell.repl.knows(name);
-        let command = draft.lone_name().filter(is_command).map(|name| format!(":{name}"));
-        if !self.shell.obey(command.as_deref().unwrap_or(draft.text())) {
-            self.shell.submit(draft);
+        let command = pending.lone_name().filter(is_command).map(|name| format!(":{name}"));
+        if !self.shell.obey(command.as_deref().unwrap_or(pending.text())) {
+            self.shell.submit(pending);
         }
     }
 }
@@ -107,7 +107,7 @@ impl Completer for Assistant<'_, '_> {
     type Candidate = Pair;
 
     fn complete(&self, line: &str, position: usize, _: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
-        let (earlier, typed) = (self.draft.text(), &line[..position]);
+        let (earlier, typed) = (self.pending.text(), &line[..position]);
         let (start, words) = match typed {
             _ if typed.starts_with(":load ") => return FilenameCompleter::new().complete_path(line, position),
             _ if typed.starts_with(':') && earlier.is_empty() => (
@@ -126,7 +126,7 @@ impl Completer for Assistant<'_, '_> {
 
 impl Highlighter for Assistant<'_, '_> {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
-        if report::has_colour() { highlight(self.draft.text(), line).into() } else { line.into() }
+        if report::has_colour() { highlight(self.pending.text(), line).into() } else { line.into() }
     }
 
     fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {

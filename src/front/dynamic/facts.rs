@@ -95,7 +95,7 @@ impl Facts {
         entry.kind
     }
 
-    pub fn settled(&self, fact: &Fact) -> Option<Kind> {
+    pub fn peek(&self, fact: &Fact) -> Option<Kind> {
         self.entries.get(fact)?.kind
     }
 

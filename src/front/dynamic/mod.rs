@@ -59,13 +59,13 @@ pub fn compile(
 fn build(mut unit: Unit) -> Program {
     let main = unit.specialise(Job::Main, Vec::new());
     unit.program.entry = Some(main);
-    lower::settle(&mut unit, main, 0);
+    lower::lower_to_fixed_point(&mut unit, main, 0);
     for (&variable, &count) in &unit.script.exports {
         let function = unit.specialise(Job::Export(variable), vec![Kind::Any; count]);
         let signature = Signature { parameters: vec![ClassId::SOMETHING; count], result: Some(ClassId::SOMETHING) };
         let name = unit.script.variables[variable].name.to_string();
         unit.program.exports.push(Export { name, function, signature });
     }
-    lower::settle(&mut unit, main, 0);
+    lower::lower_to_fixed_point(&mut unit, main, 0);
     unit.finish()
 }

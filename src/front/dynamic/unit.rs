@@ -230,7 +230,7 @@ impl<'s> Unit<'s> {
     /// To be called when nothing is stale.
     pub fn finish(mut self) -> Program {
         for (variable, global) in self.globals {
-            let kind = self.facts.settled(&Fact::Shared(variable));
+            let kind = self.facts.peek(&Fact::Shared(variable));
             let data = &mut self.program.globals[global];
             data.class = kind.map_or(ClassId::SOMETHING, Kind::class);
             // A host may store whatever the class allows, so that must be no more than the code expects.
@@ -239,7 +239,7 @@ impl<'s> Unit<'s> {
         for (function, specialisation) in self.program.function_ids().zip(self.specialisations) {
             if let Some(body) = specialisation.body {
                 self.program[function] = body.finish();
-                let result = self.facts.settled(&Fact::Result(function));
+                let result = self.facts.peek(&Fact::Result(function));
                 self.program[function].result = result.map(Kind::ty);
                 self.program[function].result_reference = result.unwrap_or(Kind::Any).reference(&self.program);
             }

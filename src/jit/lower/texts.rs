@@ -47,8 +47,8 @@ impl Lowering<'_, '_> {
     pub(super) fn call_with_shortcut(&mut self, stub: &Native, words: &[clif::Value]) -> Option<clif::Value> {
         let shortcuts: [(&Native, Shortcut<Self>); 3] = [
             (&stubs::TEXT_JOIN_CHARACTER, Self::join_character),
-            (&stubs::DRAFT_APPEND_CHARACTER, Self::append_in_place),
-            (&stubs::DRAFT_SET, Self::set_in_place),
+            (&stubs::BUILDER_APPEND_CHARACTER, Self::append_in_place),
+            (&stubs::BUILDER_SET, Self::set_in_place),
         ];
         let (_, shortcut) = shortcuts.into_iter().find(|(known, _)| *known == stub)?;
         let (by_stub, join) = (self.following_block(), self.following_block());
@@ -101,7 +101,7 @@ impl Lowering<'_, '_> {
 
     fn set_in_place(&mut self, words: &[clif::Value], by_stub: clif::Block) -> clif::Value {
         let (text, index, code) = (words[0], words[1], words[2]);
-        let (room, wide) = (self.load(Type::Integer, text, layout::TEXT_ROOM), self.integer(layout::WIDE_DRAFT_ROOM));
+        let (room, wide) = (self.load(Type::Integer, text, layout::TEXT_ROOM), self.integer(layout::WIDE_BUILDER_ROOM));
         self.require(IntCC::SignedGreaterThan, [room, wide], by_stub);
         let flags = self.builder.ins().uload8(I64, TRUSTED, text, layout::FLAGS as i32);
         let (is_own, no) =

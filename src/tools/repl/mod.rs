@@ -1,15 +1,15 @@
 //! An interactive session: each input extends one program, which runs on one heap.
 
-mod draft;
 mod highlight;
+mod pending;
 mod reading;
 
 use std::io::BufRead;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub use draft::{Draft, Progress};
 pub use highlight::highlight;
+pub use pending::{PendingInput, Progress};
 use typed_arena::Arena;
 
 use crate::front::on_deep_stack;
@@ -79,14 +79,14 @@ impl<'a> Repl<'a> {
         self.script.runtime.streams.end_line().map_err(Error::stopped)
     }
 
-    /// Whether `lines` would carry on the last expression of a draft that is whole without them.
-    pub fn is_extended_by(&self, draft: &Draft, lines: &str) -> bool {
-        draft.is_extended_by(lines, self.session.checker.operator_words())
+    /// Whether `lines` would carry on the last expression of a pending input that is whole without them.
+    pub fn is_extended_by(&self, pending: &PendingInput, lines: &str) -> bool {
+        pending.is_extended_by(lines, self.session.checker.operator_words())
     }
 
-    /// Whether running the draft could read from the script's input. One with an error reads nothing.
-    pub fn may_read_input(&self, draft: &Draft) -> bool {
-        let reads = || self.session.preview(draft.text()).is_some_and(|program| reading::may_read_input(&program));
+    /// Whether running the pending input could read from the script's input. One with an error reads nothing.
+    pub fn may_read_input(&self, pending: &PendingInput) -> bool {
+        let reads = || self.session.preview(pending.text()).is_some_and(|program| reading::may_read_input(&program));
         Error::catching_panic(|| on_deep_stack(reads).unwrap_or_default()).unwrap_or_default()
     }
 
@@ -106,7 +106,7 @@ impl<'a> Repl<'a> {
         let (before, typed) = (&text[..start], fold_case(&text[start..]));
         // The checker tells what fits in the place of a name, so there must be one, and not a keyword.
         let stand_in = format!("{before}_");
-        let mut names = self.names_at(&format!("{stand_in}{}", Draft::closers(&stand_in)), start..start + 1);
+        let mut names = self.names_at(&format!("{stand_in}{}", PendingInput::closers(&stand_in)), start..start + 1);
         if !before.ends_with('.') || before.ends_with("..") {
             names.extend(KEYWORDS.map(String::from));
         }

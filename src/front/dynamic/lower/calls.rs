@@ -2,7 +2,7 @@
 //! reached through a selector, with everything boxed.
 
 use super::operands::Operand;
-use super::{Body, DEEPEST_CALLEE, settle};
+use super::{Body, DEEPEST_CALLEE, lower_to_fixed_point};
 use crate::front::dynamic::facts::{Fact, Kind};
 use crate::front::dynamic::layout::Meaning;
 use crate::front::dynamic::primitive::Primitive;
@@ -126,7 +126,7 @@ impl Body<'_, '_> {
         let values: Vec<_> =
             arguments.iter().zip(parameters).map(|(&argument, kind)| self.widen(argument, kind).value).collect();
         if self.depth < DEEPEST_CALLEE && self.unit.facts.stale.contains(&function) {
-            settle(self.unit, function, self.depth + 1);
+            lower_to_fixed_point(self.unit, function, self.depth + 1);
         }
         let call = Op::Call(Callee::Direct(function));
         match self.known(Fact::Result(function)) {

@@ -28,7 +28,7 @@ use crate::ir::{Builder, FunctionId, Local, Role, Terminator, Type, Value};
 const DEEPEST_CALLEE: u32 = 24;
 
 /// Lowers the stale functions from `first` on, until none of them is.
-pub fn settle(unit: &mut Unit, first: FunctionId, depth: u32) {
+pub fn lower_to_fixed_point(unit: &mut Unit, first: FunctionId, depth: u32) {
     while let Some(function) = unit.take_stale(first) {
         let specialisation = unit.specialisation(function);
         specialisation.is_being_lowered = true;

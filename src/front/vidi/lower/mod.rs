@@ -11,13 +11,13 @@ mod calls;
 mod captures;
 mod classes;
 mod dispatch;
-mod drafts;
 mod escapes;
 mod exits;
 mod function;
 mod objects;
 mod state;
 mod terms;
+mod text_builders;
 mod variables;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,9 +26,9 @@ use smol_str::SmolStr;
 use self::captures::Captures;
 use self::classes::ClassTable;
 use self::dispatch::Selectors;
-use self::drafts::Drafts;
 use self::escapes::Finalizable;
 use self::function::FunctionLowering;
+use self::text_builders::TextBuilders;
 use super::check::Checked;
 use super::model::{self, Callee, Home, Implementation, Model, RoutineId, RoutineKind, TypeId, TypeKind, VariableId};
 use crate::ir::{ClassId, Export, FunctionId, Global, GlobalData, Program, Signature, TextId};
@@ -75,7 +75,7 @@ struct Unit<'a> {
     model: &'a Model,
     shared: &'a mut Lowering,
     captures: Captures,
-    drafts: Drafts,
+    text_builders: TextBuilders,
     finalizable: Finalizable,
     library_use: state::LibraryUse,
 }
@@ -90,8 +90,14 @@ impl Lowering {
     pub fn lower(&mut self, model: &Model, checked: &Checked) {
         let (captures, finalizable) = (Captures::new(model, self.is_open), Finalizable::new(model, self.is_open));
         let library_use = state::LibraryUse::new(model, self.is_open);
-        let mut unit =
-            Unit { model, library_use, drafts: Drafts::new(model, self.is_open), shared: self, captures, finalizable };
+        let mut unit = Unit {
+            model,
+            library_use,
+            text_builders: TextBuilders::new(model, self.is_open),
+            shared: self,
+            captures,
+            finalizable,
+        };
         unit.collect_methods();
         unit.declare_hosts();
         let top_levels: Vec<_> =

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::draft::{Draft, Edit};
 use super::errors::Errors;
+use super::mended::{Edit, MendedText};
 use super::tokens::{Token, TokenKind, Tokens};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::nesting;
@@ -16,10 +16,10 @@ const CLOSERS: [&str; 3] = [")", "]", "}"];
 const BRACE: usize = 2;
 
 /// A text that nests beyond the limit even when mended gets no edits: it is refused as it stands.
-pub fn mend(draft: &Draft, errors: &mut Errors) -> Vec<Edit> {
-    let text = draft.text();
+pub fn mend(mended: &MendedText, errors: &mut Errors) -> Vec<Edit> {
+    let text = mended.text();
     let mut mender = Mender {
-        draft,
+        mended,
         open: Vec::new(),
         heads: Vec::new(),
         open_counts: [0; 3],
@@ -55,7 +55,7 @@ fn kind_among(brackets: [&str; 3], token: &str) -> Option<usize> {
 }
 
 struct Mender<'a, 'text> {
-    draft: &'a Draft<'a>,
+    mended: &'a MendedText<'a>,
     open: Vec<Bracket>,
     heads: Vec<Head>,
     open_counts: [usize; 3],
@@ -95,7 +95,7 @@ impl Mender<'_, '_> {
         if self.mend_token(&token) {
             return;
         }
-        let text = self.draft.text();
+        let text = self.mended.text();
         let word = &text[token.range.clone()];
         let between = &text[std::mem::replace(&mut self.read_to, token.range.end)..token.range.start];
         if let Some(line_end) = between.rfind('\n') {
@@ -116,7 +116,7 @@ impl Mender<'_, '_> {
     /// Mends a faulty text or comment, and tells whether the token is a comment.
     fn mend_token(&mut self, token: &Token) -> bool {
         let Range { start, end } = token.range;
-        let written = &self.draft.text()[start..end];
+        let written = &self.mended.text()[start..end];
         let (length, message, help) = match token.kind {
             TokenKind::UnclosedText => {
                 let opening = usize::from(written.starts_with('$')) + 1;
@@ -208,7 +208,7 @@ impl Mender<'_, '_> {
             && self.excess[kind] < 0
         {
             let message = format!("expected `{}`, found `{closer}`", CLOSERS[inner]);
-            let opener = self.draft.span(offset..offset + 1);
+            let opener = self.mended.span(offset..offset + 1);
             self.errors.add_first_on_line(self.error(range.clone(), message).related(opener, "to close this"));
             self.edits.push(Edit { range, replacement: CLOSERS[inner] });
             self.excess[inner] -= 1;
@@ -238,8 +238,8 @@ impl Mender<'_, '_> {
         let (opener, closer) = (OPENERS[kind], CLOSERS[kind]);
         let mut error = self.error(offset..offset + 1, format!("this `{opener}` is never closed"));
         if self.previous.start > offset {
-            let last = self.draft.text().floor_char_boundary(self.previous.end - 1)..self.previous.end;
-            error = error.related(self.draft.span(last), format!("`{closer}` probably belongs after this"));
+            let last = self.mended.text().floor_char_boundary(self.previous.end - 1)..self.previous.end;
+            error = error.related(self.mended.span(last), format!("`{closer}` probably belongs after this"));
         }
         self.errors.add_first_on_line(error.help(format!("add the missing `{closer}`")));
         self.edits.push(Edit { range: self.previous.end..self.previous.end, replacement: closer });
@@ -251,10 +251,10 @@ impl Mender<'_, '_> {
     }
 
     fn previous_text(&self) -> &str {
-        &self.draft.text()[self.previous.clone()]
+        &self.mended.text()[self.previous.clone()]
     }
 
     fn error(&self, range: Range<usize>, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::new(Code::Syntax, self.draft.span(range), message)
+        Diagnostic::new(Code::Syntax, self.mended.span(range), message)
     }
 }

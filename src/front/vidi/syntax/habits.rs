@@ -6,8 +6,8 @@
 use std::cell::LazyCell;
 use std::ops::Range;
 
-use super::draft::{Draft, Edit};
 use super::errors::Errors;
+use super::mended::{Edit, MendedText};
 use super::nodes::{Node, Nodes, Rule};
 use super::words::{declared_names, is_keyword};
 use crate::diagnostic::{Code, Diagnostic};
@@ -61,8 +61,8 @@ struct Found {
     help: &'static str,
 }
 
-pub fn mend(draft: &Draft, nodes: &Nodes, errors: &mut Errors) -> Vec<Edit> {
-    let text = draft.text();
+pub fn mend(mended: &MendedText, nodes: &Nodes, errors: &mut Errors) -> Vec<Edit> {
+    let text = mended.text();
     let found = find(text, nodes);
     let has = |habit| found.iter().any(|found| found.habit == habit);
     let (has_begin, has_end, has_then) = (has(Habit::Begin), has(Habit::End), has(Habit::Then));
@@ -93,7 +93,7 @@ pub fn mend(draft: &Draft, nodes: &Nodes, errors: &mut Errors) -> Vec<Edit> {
             Habit::Then | Habit::End => "",
         };
         let message = format!("Vidi has no `{}` keyword", &text[range.clone()]);
-        let error = Diagnostic::new(Code::Syntax, draft.span(range.clone()), message).help(help);
+        let error = Diagnostic::new(Code::Syntax, mended.span(range.clone()), message).help(help);
         if habit == Habit::Variable {
             errors.add_first_on_line(error)
         } else {
@@ -102,19 +102,19 @@ pub fn mend(draft: &Draft, nodes: &Nodes, errors: &mut Errors) -> Vec<Edit> {
         edits.push(Edit { range, replacement });
     }
     let loops = nodes.all().filter(|node| node.rule() == Rule::for_statement);
-    edits.extend(loops.filter_map(|node| mend_two_counters(draft, node, errors)).flatten());
+    edits.extend(loops.filter_map(|node| mend_two_counters(mended, node, errors)).flatten());
     edits
 }
 
 /// In `for key, value in map`, the first name becomes a variable of no type and the second the counter.
-fn mend_two_counters(draft: &Draft, node: Node, errors: &mut Errors) -> Option<[Edit; 2]> {
-    let text = draft.text();
+fn mend_two_counters(mended: &MendedText, node: Node, errors: &mut Errors) -> Option<[Edit; 2]> {
+    let text = mended.text();
     let first = node.children().accept(Rule::condition)?;
     first.children().accept(Rule::name).filter(|name| name.range() == first.range())?;
     let comma = Some(token_at(text, first.range().end)).filter(|comma| &text[comma.clone()] == ",")?;
     let second = token_at(text, comma.end);
     text[token_at(text, second.end)].eq_ignore_ascii_case("in").then_some(())?;
-    let error = Diagnostic::new(Code::Syntax, draft.span(comma.start..second.end), "a `for` has only one variable");
+    let error = Diagnostic::new(Code::Syntax, mended.span(comma.start..second.end), "a `for` has only one variable");
     errors.add_first_on_line(error.help("loop over the keys or the indexes, and read `Items[key]` in the body"));
     let keyword = token_at(text, node.range().start);
     Some([Edit { range: keyword, replacement: "" }, Edit { range: comma, replacement: ":; for " }])

@@ -2,14 +2,14 @@
 //!
 //! `grammar.pest` matches any text and `build` turns its nodes into the tree, wording the errors on the way. Two
 //! kinds of mistake would mislead it about the code that follows: a lost delimiter, and a keyword of another
-//! language. Those are reported first and mended in a draft of the text, which is then parsed again.
+//! language. Those are reported first and mended in a copy of the text, which is then parsed again.
 
 mod build;
 mod delimiters;
-mod draft;
 mod errors;
 mod habits;
 mod matching;
+mod mended;
 pub mod nodes;
 mod recent;
 #[cfg(test)]
@@ -23,9 +23,9 @@ use std::mem::take;
 
 use smol_str::SmolStr;
 
-use self::draft::Draft;
 use self::errors::Errors;
 use self::matching::Matches;
+use self::mended::MendedText;
 use self::nodes::{Nodes, Rule};
 pub use self::recent::Recent;
 use self::words::Operators;
@@ -47,19 +47,19 @@ pub fn parse_again(
     imported_words: &[SmolStr],
     recent: Option<&Recent>,
 ) -> (tree::Module, Vec<Diagnostic>) {
-    let mut draft = Draft::new(file, text);
+    let mut mended = MendedText::new(file, text);
     let mut errors = Errors::new(text);
     let mut words = imported_words.to_vec();
     // Each of these steps is taken at most once, and if it changes anything the text is parsed again.
     let (mut may_mend_delimiters, mut may_learn_words, mut may_mend_habits) = (true, true, true);
     loop {
-        let nodes = concrete(file, draft.text(), &words, recent);
+        let nodes = concrete(file, mended.text(), &words, recent);
         let mut edits = Vec::new();
         if nodes.is_damaged && take(&mut may_mend_delimiters) {
-            edits = delimiters::mend(&draft, &mut errors);
+            edits = delimiters::mend(&mended, &mut errors);
         }
         if edits.is_empty() {
-            if let Some(limit) = excess_nesting(&draft, &nodes) {
+            if let Some(limit) = excess_nesting(&mended, &nodes) {
                 return (tree::Module::default(), vec![limit]);
             }
             let operators = Operators::of(&nodes);
@@ -68,13 +68,13 @@ pub fn parse_again(
                 continue;
             }
             if take(&mut may_mend_habits) {
-                edits = habits::mend(&draft, &nodes, &mut errors);
+                edits = habits::mend(&mended, &nodes, &mut errors);
             }
             if edits.is_empty() {
-                return build::module(&draft, &nodes, operators, errors);
+                return build::module(&mended, &nodes, operators, errors);
             }
         }
-        draft.apply(edits);
+        mended.apply(edits);
     }
 }
 
@@ -88,7 +88,7 @@ pub fn concrete<'a>(file: FileId, text: &'a str, operator_words: &[SmolStr], rec
     Nodes::new(text, matches)
 }
 
-fn excess_nesting(draft: &Draft, nodes: &Nodes) -> Option<Diagnostic> {
+fn excess_nesting(mended: &MendedText, nodes: &Nodes) -> Option<Diagnostic> {
     let node = nodes.all().find(|node| node.rule() == Rule::too_deep)?;
-    Some(nesting::too_deep(draft.span(wording::token_before(draft.text(), node.range().start))))
+    Some(nesting::too_deep(mended.span(wording::token_before(mended.text(), node.range().start))))
 }

@@ -62,11 +62,11 @@ impl Builder<'_> {
     }
 
     pub(super) fn repeat_statement(&mut self, node: Node) -> StatementKind {
-        let keyword = token_at(self.draft.text(), node.range().start);
+        let keyword = token_at(self.mended.text(), node.range().start);
         let mut parts = node.children();
         let mut body = match parts.accept(Rule::single) {
             Some(first) => self.single(first),
-            None => no_body(self.draft.span(keyword.clone())),
+            None => no_body(self.mended.span(keyword.clone())),
         };
         let second = parts.peek().filter(|next| next.rule() == Rule::single);
         while let Some(further) = parts.accept(Rule::single) {
@@ -131,7 +131,7 @@ impl Builder<'_> {
         for node in arms.children() {
             if when.otherwise.is_some() && matches!(node.rule(), Rule::arm | Rule::otherwise) {
                 let error = self.error(
-                    token_at(self.draft.text(), node.range().start),
+                    token_at(self.mended.text(), node.range().start),
                     "nothing may follow the `else` of a `when`",
                 );
                 self.errors.add_first_on_line(error.help("put the `else` last, with `{ }` around several statements"));
@@ -170,7 +170,7 @@ impl Builder<'_> {
         let catches: Vec<Catch> = catches.map(|catch| self.catch(catch)).collect();
         let finally = node.children().find(|part| part.rule() == Rule::finally).map(|part| self.body(part.children()));
         if catches.is_empty() && finally.is_none() {
-            let keyword = token_at(self.draft.text(), node.range().start);
+            let keyword = token_at(self.mended.text(), node.range().start);
             let error = self.error(keyword, "this `try` has neither a `catch` nor a `finally`");
             self.errors.add_first_on_line(error.help("write `try { ... } catch { ... }`"));
         }
@@ -178,7 +178,7 @@ impl Builder<'_> {
     }
 
     fn catch(&mut self, node: Node) -> Catch {
-        let keyword = self.draft.span(token_at(self.draft.text(), node.range().start));
+        let keyword = self.mended.span(token_at(self.mended.text(), node.range().start));
         let mut parts = node.children();
         if let Some(foreign) = parts.accept(Rule::foreign_catch) {
             let error = self.error(foreign.range(), "the head of a `catch` has no parentheses");

@@ -29,7 +29,7 @@ impl Builder<'_> {
             return self.declaration(node, modifiers);
         }
         match last {
-            Some(word) if self.draft.text()[node.range().end..].trim_start().starts_with([':', '{']) => {
+            Some(word) if self.mended.text()[node.range().end..].trim_start().starts_with([':', '{']) => {
                 self.reserved(word)
             }
             _ => self.missing(node, "a declaration", ""),
@@ -83,7 +83,7 @@ impl Builder<'_> {
         }
         let mut variables = Variables { modifiers: head.modifiers, names: vec![head.name], ty: None, value: None };
         for part in parts {
-            let is_after = |symbol| self.draft.text()[..part.range().start].ends_with(symbol);
+            let is_after = |symbol| self.mended.text()[..part.range().start].ends_with(symbol);
             match part.rule() {
                 Rule::name => variables.names.push(self.name(part)),
                 Rule::reserved => self.reserved(part),
@@ -103,7 +103,7 @@ impl Builder<'_> {
         let mut parts = node.children();
         let Modifiers { is_hidden, is_shared, is_final, is_indexed } = variables.modifiers;
         let declares = variables.ty.is_some()
-            || self.draft.text()[..node.range().start].ends_with(':')
+            || self.mended.text()[..node.range().start].ends_with(':')
             || (is_hidden || is_shared || is_final || is_indexed);
         let equals = parts.accept(Rule::foreign_equals);
         if !declares {
@@ -147,7 +147,7 @@ impl Builder<'_> {
             return Block { statements, span, braced: false };
         }
         let start = node.range().start;
-        let before = &self.draft.text()[..start];
+        let before = &self.mended.text()[..start];
         if before[before.trim_end().len()..].matches('\n').count() > 1 {
             let message = format!("a blank line separates {} from its body", quoted(&head.name.text));
             let error = self.error(start..start + 1, message).label("after a blank line, this opens a plain block");
@@ -185,7 +185,7 @@ impl Builder<'_> {
         for part in node.children() {
             match part.rule() {
                 Rule::out if group.names.is_empty() => group.is_out = true,
-                Rule::out | Rule::missing if !self.draft.text()[..part.range().start].ends_with(':') => {
+                Rule::out | Rule::missing if !self.mended.text()[..part.range().start].ends_with(':') => {
                     untyped = untyped.or(group.names.last().cloned());
                 }
                 Rule::name => group.names.push(self.name(part)),
@@ -198,9 +198,9 @@ impl Builder<'_> {
             }
         }
         // In `(Integer count)`, the body means the second word.
-        let next = token_at(self.draft.text(), node.range().end);
-        if untyped.is_some() && self.draft.text()[next.clone()].starts_with(char::is_alphabetic) {
-            group.names = vec![Name { text: self.draft.text()[next.clone()].into(), span: self.draft.span(next) }];
+        let next = token_at(self.mended.text(), node.range().end);
+        if untyped.is_some() && self.mended.text()[next.clone()].starts_with(char::is_alphabetic) {
+            group.names = vec![Name { text: self.mended.text()[next.clone()].into(), span: self.mended.span(next) }];
             untyped = group.names.last().cloned();
         }
         if let Some(name) = untyped {

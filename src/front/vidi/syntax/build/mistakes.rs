@@ -12,7 +12,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn missing_at(&mut self, offset: usize, wanted: &str, help: &str) {
-        let text = self.draft.text();
+        let text = self.mended.text();
         let (place, message) = wording::expected(text, offset, wanted);
         let help = if place.start >= offset { advice(text, place.start).unwrap_or(help) } else { help };
         let mut error = self.error(place, message);
@@ -22,7 +22,7 @@ impl Builder<'_> {
 
     /// Reports the first token of `node`, which fits nowhere.
     pub(super) fn unexpected(&mut self, node: Node, help: &str) {
-        let text = self.draft.text();
+        let text = self.mended.text();
         let (place, mut message) = wording::unexpected(text, node.range().start);
         let token = &text[place.clone()];
         let is_used_as_name = matches!(&text[token_at(text, place.end)], ":" | "::=" | ":=" | "," | "}");
@@ -46,9 +46,9 @@ impl Builder<'_> {
 
     /// Reports a keyword that is used as a name.
     pub(super) fn reserved(&mut self, node: Node) {
-        let place = token_at(self.draft.text(), node.range().start);
+        let place = token_at(self.mended.text(), node.range().start);
         let message =
-            format!("{} is a reserved word, so it cannot be a name", quoted(&self.draft.text()[place.clone()]));
+            format!("{} is a reserved word, so it cannot be a name", quoted(&self.mended.text()[place.clone()]));
         self.errors.add_first_on_line(self.error(place, message).help("choose another name"));
     }
 }

@@ -10,19 +10,19 @@ mod statements;
 
 use std::ops::Range;
 
-use super::draft::Draft;
 use super::errors::Errors;
+use super::mended::MendedText;
 use super::nodes::{Node, Nodes};
 use super::tree::{Module, Name};
 use super::words::{Operators, distinct_names};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 
-pub fn module(draft: &Draft, nodes: &Nodes, operators: Operators, errors: Errors) -> (Module, Vec<Diagnostic>) {
+pub fn module(mended: &MendedText, nodes: &Nodes, operators: Operators, errors: Errors) -> (Module, Vec<Diagnostic>) {
     let mut builder =
-        Builder { draft, errors, imports: Vec::new(), prefix_depth: 0, operator_is_shadowed: operators.is_shadowed };
+        Builder { mended, errors, imports: Vec::new(), prefix_depth: 0, operator_is_shadowed: operators.is_shadowed };
     let statements = builder.statements(nodes.roots(), false);
-    let distinct_names = if draft.text().is_ascii() { Vec::new() } else { distinct_names(nodes) };
+    let distinct_names = if mended.text().is_ascii() { Vec::new() } else { distinct_names(nodes) };
     (
         Module { statements, distinct_names, imports: builder.imports, operator_words: operators.words },
         builder.errors.into_sorted(),
@@ -30,7 +30,7 @@ pub fn module(draft: &Draft, nodes: &Nodes, operators: Operators, errors: Errors
 }
 
 struct Builder<'a> {
-    draft: &'a Draft<'a>,
+    mended: &'a MendedText<'a>,
     errors: Errors<'a>,
     imports: Vec<Name>,
     /// How many prefix operators enclose the operand being built. The grammar lists them flat.
@@ -40,7 +40,7 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn span(&self, node: Node) -> Span {
-        self.draft.span(node.range())
+        self.mended.span(node.range())
     }
 
     fn name(&self, node: Node) -> Name {
@@ -48,6 +48,6 @@ impl Builder<'_> {
     }
 
     fn error(&self, range: Range<usize>, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::new(Code::Syntax, self.draft.span(range), message)
+        Diagnostic::new(Code::Syntax, self.mended.span(range), message)
     }
 }

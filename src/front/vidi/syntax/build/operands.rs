@@ -54,7 +54,7 @@ impl Builder<'_> {
 
     /// Reports the `++` or `--` at `offset`.
     pub(super) fn foreign_step(&mut self, offset: usize) {
-        let sign = &self.draft.text()[offset..=offset];
+        let sign = &self.mended.text()[offset..=offset];
         let error = self.error(offset..offset + 2, format!("Vidi has no `{sign}{sign}` operator"));
         self.errors.add(error.help(format!("write `X {sign}= 1`")));
     }
@@ -66,7 +66,7 @@ impl Builder<'_> {
             _ => {
                 let name = node.children().required();
                 if name.rule() == Rule::missing {
-                    let text = self.draft.text();
+                    let text = self.mended.text();
                     let is_number =
                         text[token_before(text, node.range().start)].starts_with(|c: char| c.is_ascii_digit());
                     self.missing(
@@ -128,9 +128,9 @@ impl Builder<'_> {
         let mut parts = node.children();
         let inner = self.expression(parts.required(), inner_place(place));
         let Some(extra) = parts.next() else { return ExpressionKind::Group(Box::new(inner)) };
-        let after = token_at(self.draft.text(), node.range().end);
+        let after = token_at(self.mended.text(), node.range().end);
         match extra.rule() {
-            _ if matches!(&self.draft.text()[after.clone()], "=>" | "->") => {
+            _ if matches!(&self.mended.text()[after.clone()], "=>" | "->") => {
                 let error = self.error(after, "a lambda is written without an arrow");
                 self.errors.add_first_on_line(error.help("write `(A, B : Integer) : Boolean { A < B }`"));
             }
@@ -155,7 +155,7 @@ impl Builder<'_> {
         }
         if is_sound {
             let error =
-                self.error(token_at(self.draft.text(), node.range().start), "only some of these items have a key");
+                self.error(token_at(self.mended.text(), node.range().start), "only some of these items have a key");
             self.errors
                 .add_first_on_line(error.help("write a map as `[\"one\": 1, \"two\": 2]`, an array as `[1, 2]`"));
         }
@@ -171,8 +171,8 @@ impl Builder<'_> {
             return ExpressionKind::Record(Box::new(Block { statements, span: self.span(node), braced: true }));
         }
         if node.children().any(|part| part.rule() == Rule::comma || part.text().starts_with(':')) {
-            let error =
-                self.error(token_at(self.draft.text(), node.range().start), "values are listed in `[ ]`, not in `{ }`");
+            let error = self
+                .error(token_at(self.mended.text(), node.range().start), "values are listed in `[ ]`, not in `{ }`");
             self.errors.add_first_on_line(error.help("write an array as `[1, 2]`, a map as `[\"one\": 1]`"));
             return ExpressionKind::Error;
         }

@@ -62,7 +62,7 @@ impl Builder<'_> {
         let is_declared = |rest: &str| rest.starts_with(':') && !rest.starts_with(":=");
         words
             .filter(|word| is_declared(text[word.end..].trim_start()))
-            .map(|word| Name { span: self.draft.span(start + word.start..start + word.end), text: text[word].into() })
+            .map(|word| Name { span: self.mended.span(start + word.start..start + word.end), text: text[word].into() })
             .collect()
     }
 
@@ -88,7 +88,7 @@ impl Builder<'_> {
             return StatementKind::Operator { symbol, routine: Box::new(value) };
         }
         let range = node.range().start..symbol_node.range().start - 1;
-        let (text, span) = (self.draft.text()[range.clone()].into(), self.draft.span(range));
+        let (text, span) = (self.mended.text()[range.clone()].into(), self.mended.span(range));
         let owner = Box::new(Expression { kind: ExpressionKind::Name(Name { text, span }), span });
         let span = span.to(symbol.span);
         let member = Suffix { span: symbol.span, kind: SuffixKind::Member(symbol) };
@@ -115,7 +115,7 @@ impl Builder<'_> {
                 _ => self.missing(part, "the name of a member", "`with Shapes` alone imports all of them"),
             }
         }
-        let after = &self.draft.text()[node.range().end..];
+        let after = &self.mended.text()[node.range().end..];
         if after.starts_with(['\\', '/']) && !after.starts_with("//") && !after.starts_with("/*") {
             let error = self.error(node.range(), "a module in another folder needs quotes around its path");
             self.errors.add_first_on_line(error.help("write `with \"Folder/Module\"`"));

@@ -21,7 +21,7 @@ pub enum Progress {
 }
 
 #[derive(Default)]
-pub struct Draft {
+pub struct PendingInput {
     text: String,
     /// Where the tokens that are known for good end, so that a long input is scanned only once.
     scanned: usize,
@@ -31,12 +31,12 @@ pub struct Draft {
     closers: String,
 }
 
-impl Draft {
+impl PendingInput {
     /// What would close the brackets that `text` leaves open.
     pub fn closers(text: &str) -> String {
-        let mut draft = Self { text: text.to_owned(), ..Self::default() };
-        draft.scan();
-        draft.closers.chars().rev().collect()
+        let mut pending = Self { text: text.to_owned(), ..Self::default() };
+        pending.scan();
+        pending.closers.chars().rev().collect()
     }
 
     pub fn text(&self) -> &str {
@@ -172,8 +172,8 @@ mod tests {
             ("for n in A if n > 0 { B }", Branching),
             ("F : Integer", Declaring),
         ] {
-            let mut draft = Draft::default();
-            assert_eq!(text.lines().map(|line| draft.add_line(line)).last(), Some(expected), "{text}");
+            let mut pending = PendingInput::default();
+            assert_eq!(text.lines().map(|line| pending.add_line(line)).last(), Some(expected), "{text}");
         }
     }
 }

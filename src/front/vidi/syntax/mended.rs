@@ -11,7 +11,7 @@ pub struct Edit {
     pub replacement: &'static str,
 }
 
-pub struct Draft<'a> {
+pub struct MendedText<'a> {
     file: FileId,
     text: Cow<'a, str>,
     /// The edits of each round of mending, oldest first.
@@ -24,7 +24,7 @@ struct Shift {
     after: Range<usize>,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> MendedText<'a> {
     pub fn new(file: FileId, text: &'a str) -> Self {
         Self { file, text: Cow::Borrowed(text), rounds: Vec::new() }
     }

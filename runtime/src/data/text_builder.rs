@@ -1,43 +1,44 @@
 //! Texts that one variable alone refers to, and that may therefore be changed in place.
 //!
-//! Each function here takes what a variable holds and gives what it holds next, which is a *draft* wherever that helps.
-//! The caller must forget the old text, and must [`Text::seal`] the new one before it lets anything else keep it.
+//! Each function here takes what a variable holds and gives what it holds next, which is a *text builder* wherever that
+//! helps. The caller must forget the old text, and must [`Text::seal`] the new one before it lets anything else keep
+//! it.
 
 use super::packed::Packed;
 use super::text::MOST_INLINE_BYTES;
 use crate::heap::{copy_bytes, store};
-use crate::layout::{OWN_CHARACTERS_FLAG, TEXT_LENGTH, TEXT_ROOM, WIDE_DRAFT_ROOM};
+use crate::layout::{OWN_CHARACTERS_FLAG, TEXT_LENGTH, TEXT_ROOM, WIDE_BUILDER_ROOM};
 use crate::{Raised, Runtime, Text, Units};
 
 impl Text {
     /// Makes sure that it never changes again.
     #[inline]
     pub fn seal(self) {
-        if self.is_draft() {
+        if self.is_builder() {
             // SAFETY: a text without room is never changed.
             unsafe { self.cell().write(TEXT_ROOM, 0i64) };
         }
     }
 
     #[inline]
-    fn is_draft(self) -> bool {
+    fn is_builder(self) -> bool {
         self.room() > 0
     }
 
-    /// How many more Latin-1 characters it takes in place. It is not above zero unless this is a narrow draft.
+    /// How many more Latin-1 characters it takes in place. It is not above zero unless this is a narrow text builder.
     #[inline]
     fn spare(self) -> i64 {
         self.room().saturating_sub(self.length() as i64)
     }
 
-    /// Turns a text that was just made from `origin` into a draft.
+    /// Turns a text that was just made from `origin` into a text builder.
     ///
     /// # Safety
     /// Nothing else may refer to the text.
     #[inline]
     unsafe fn opened(self, origin: Text) -> Self {
         let room = match self.buffer() {
-            _ if self.is_wide() => WIDE_DRAFT_ROOM,
+            _ if self.is_wide() => WIDE_BUILDER_ROOM,
             Some(buffer) => buffer.capacity(),
             None => self.length().max(Packed::MOST),
         };
@@ -48,10 +49,10 @@ impl Text {
         self
     }
 
-    /// Makes a draft longer, and gives the address of the first new byte.
+    /// Makes a text builder longer, and gives the address of the first new byte.
     ///
     /// # Safety
-    /// It must be a draft with that much room.
+    /// It must be a text builder with that much room.
     #[inline]
     unsafe fn lengthen(self, added: usize) -> usize {
         let end = self.start() + self.byte_length();
@@ -69,11 +70,11 @@ impl Text {
 
 impl Runtime {
     /// # Safety
-    /// If `text` is a draft, nothing may use it or its characters afterwards, except through the result.
+    /// If `text` is a text builder, nothing may use it or its characters afterwards, except through the result.
     #[inline]
-    pub unsafe fn draft_append(&mut self, text: Text, added: Text) -> Result<Text, Raised> {
+    pub unsafe fn builder_append(&mut self, text: Text, added: Text) -> Result<Text, Raised> {
         match added.packed() {
-            // What is written beyond the piece is zero, and in room that is the draft's own.
+            // What is written beyond the piece is zero, and in room that is the text builder's own.
             Some(piece) if text.spare() >= Packed::MOST as i64 => {
                 let words = piece.words();
                 copy_bytes(words.as_ptr() as usize, text.lengthen(piece.length), size_of_val(&words));
@@ -81,42 +82,44 @@ impl Runtime {
             }
             _ if text.length() == 0 => Ok(added),
             _ if added.length() == 0 => Ok(text),
-            _ => self.draft_append_units(text, added.units()),
+            _ => self.builder_append_units(text, added.units()),
         }
     }
 
     /// # Safety
-    /// If `text` is a draft, nothing may use it or its characters afterwards, except through the result.
+    /// If `text` is a text builder, nothing may use it or its characters afterwards, except through the result.
     #[inline]
-    pub unsafe fn draft_append_character(&mut self, text: Text, character: char) -> Result<Text, Raised> {
-        let Ok(byte) = u8::try_from(character) else { return self.draft_append_units(text, Units::Wide(&[character])) };
+    pub unsafe fn builder_append_character(&mut self, text: Text, character: char) -> Result<Text, Raised> {
+        let Ok(byte) = u8::try_from(character) else {
+            return self.builder_append_units(text, Units::Wide(&[character]));
+        };
         if text.spare() > 0 {
             store(text.lengthen(1), byte);
             return Ok(text);
         }
-        self.draft_append_units(text, Units::Narrow(&[byte]))
+        self.builder_append_units(text, Units::Narrow(&[byte]))
     }
 
     /// The index must be within the text.
     ///
     /// # Safety
-    /// If `text` is a draft, nothing may use it or its characters afterwards, except through the result.
-    pub unsafe fn draft_set(&mut self, text: Text, index: usize, character: char) -> Result<Text, Raised> {
-        if text.is_draft() && text.cell().has(OWN_CHARACTERS_FLAG) && text.keeps_width(index, character) {
+    /// If `text` is a text builder, nothing may use it or its characters afterwards, except through the result.
+    pub unsafe fn builder_set(&mut self, text: Text, index: usize, character: char) -> Result<Text, Raised> {
+        if text.is_builder() && text.cell().has(OWN_CHARACTERS_FLAG) && text.keeps_width(index, character) {
             text.write(index, Units::Wide(&[character]));
             return Ok(text);
         }
         Ok(self.with_character(text, index, character)?.opened(text))
     }
 
-    /// Something must be added, so that the result is the draft itself or a new text.
+    /// Something must be added, so that the result is the text builder itself or a new text.
     ///
     /// # Safety
-    /// If `text` is a draft, nothing may use it or its characters afterwards, except through the result.
-    unsafe fn draft_append_units(&mut self, text: Text, added: Units) -> Result<Text, Raised> {
+    /// If `text` is a text builder, nothing may use it or its characters afterwards, except through the result.
+    unsafe fn builder_append_units(&mut self, text: Text, added: Units) -> Result<Text, Raised> {
         let length = text.length() + added.length();
         let fits = match added {
-            _ if text.is_wide() => text.is_draft() && text.buffer().is_some_and(|it| 4 * length <= it.capacity()),
+            _ if text.is_wide() => text.is_builder() && text.buffer().is_some_and(|it| 4 * length <= it.capacity()),
             Units::Narrow(bytes) => text.spare() >= bytes.len() as i64,
             Units::Wide(_) => false,
         };
@@ -127,8 +130,8 @@ impl Runtime {
         }
         let longer = match text.packed().and_then(|start| start.followed_by(Packed::of(added)?)) {
             Some(joined) => self.packed_text(joined)?,
-            // A draft has been added to before, and so probably will be again.
-            None if text.is_draft() => self.copy_with_room(text, added, (length / 2).max(MOST_INLINE_BYTES / 2))?,
+            // A text builder has been added to before, and so probably will be again.
+            None if text.is_builder() => self.copy_with_room(text, added, (length / 2).max(MOST_INLINE_BYTES / 2))?,
             None => self.append_units(text, added)?,
         };
         Ok(longer.opened(text))

@@ -1,7 +1,7 @@
 //! `T += x` and `T[i] := c`, done in place while the variable or field `T` is all that refers to its text.
 //!
-//! The runtime marks such a text as a draft. Every read of `T` seals it, so that the next edit starts another, except
-//! for the reads that only look: an index, a length or a comparison.
+//! The runtime marks such a text as a text builder. Every read of `T` seals it, so that the next edit starts another,
+//! except for the reads that only look: an index, a length or a comparison.
 
 use cranelift_entity::EntitySet;
 use vidi_runtime::native::{Effect, Native};
@@ -15,9 +15,9 @@ use crate::front::vidi::model::{
 };
 use crate::ir::{Op, Value};
 
-/// The variables and fields that may hold a draft.
+/// The variables and fields that may hold a text builder.
 #[derive(Default)]
-pub struct Drafts {
+pub struct TextBuilders {
     edited: EntitySet<VariableId>,
     /// Those that a call may edit while its caller is looking at them.
     edited_in_calls: EntitySet<VariableId>,
@@ -30,10 +30,10 @@ enum Edit<'a> {
     Set(&'a [Term]),
 }
 
-impl Drafts {
+impl TextBuilders {
     /// In an open program, code that was lowered earlier may read any variable but a local without sealing it.
     pub fn new(model: &Model, is_open: bool) -> Self {
-        let mut drafts = Self::default();
+        let mut text_builders = Self::default();
         for (routine, body) in model.routines.values().filter_map(|routine| Some((routine, routine.body()?))) {
             Node::Body(body).walk(&mut |node| {
                 let Some(id) = edited_by(node) else { return };
@@ -47,12 +47,12 @@ impl Drafts {
                     }
                 };
                 if is_possible && variable.ty == TypeId::TEXT && variable.role == VariableRole::Declared {
-                    drafts.edited.insert(id);
-                    drafts.edited_in_calls.extend((!is_private).then_some(id));
+                    text_builders.edited.insert(id);
+                    text_builders.edited_in_calls.extend((!is_private).then_some(id));
                 }
             });
         }
-        drafts
+        text_builders
     }
 }
 
@@ -60,7 +60,7 @@ impl FunctionLowering<'_, '_> {
     /// The value of a variable or a field, which may be kept.
     pub(super) fn read_place(&mut self, place: &Term) -> Value {
         let value = self.peek(place);
-        if self.drafted(place).is_some() {
+        if self.builder_variable(place).is_some() {
             self.code.effect(Op::Seal, &[value]);
         }
         value
@@ -68,7 +68,7 @@ impl FunctionLowering<'_, '_> {
 
     /// The value of a term, for something that is done with it once the terms that follow it have been evaluated.
     pub(super) fn look_at(&mut self, term: &Term, following: &[Term]) -> Value {
-        match self.drafted(term) {
+        match self.builder_variable(term) {
             Some(variable) if !following.iter().any(|term| self.may_edit(term, variable)) => self.peek(term),
             _ => self.value(term),
         }
@@ -76,18 +76,20 @@ impl FunctionLowering<'_, '_> {
 
     /// The value that an assignment stores. All parts are evaluated before any is appended, since one may raise.
     pub(super) fn assigned_value(&mut self, place: &Term, term: &Term) -> Value {
-        let Some((old, edit)) = self.drafted(place).and_then(|_| edit_of(place, term)) else { return self.value(term) };
+        let Some((old, edit)) = self.builder_variable(place).and_then(|_| edit_of(place, term)) else {
+            return self.value(term);
+        };
         let (Edit::Append(operands) | Edit::Set(operands)) = edit;
         let text = self.look_at(old, operands);
         let steps: Vec<(&'static Native, Vec<Value>)> = match edit {
-            Edit::Set(_) => vec![(&stubs::DRAFT_SET, self.values(operands))],
+            Edit::Set(_) => vec![(&stubs::BUILDER_SET, self.values(operands))],
             Edit::Append(_) => {
                 let parts = operands.iter().flat_map(|part| match &part.kind {
                     TermKind::Join(inner) => &inner[..],
                     _ => std::slice::from_ref(part),
                 });
                 let step = |(value, is_character)| {
-                    (if is_character { &stubs::DRAFT_APPEND_CHARACTER } else { &stubs::DRAFT_APPEND }, vec![value])
+                    (if is_character { &stubs::BUILDER_APPEND_CHARACTER } else { &stubs::BUILDER_APPEND }, vec![value])
                 };
                 parts.map(|part| step(self.appended_part(part))).collect()
             }
@@ -96,8 +98,8 @@ impl FunctionLowering<'_, '_> {
         steps.into_iter().fold(text, |text, (stub, rest)| self.text_from(stub, &[vec![text], rest].concat()))
     }
 
-    fn drafted(&self, place: &Term) -> Option<VariableId> {
-        variable_of(place).filter(|&variable| self.unit.drafts.edited.contains(variable))
+    fn builder_variable(&self, place: &Term) -> Option<VariableId> {
+        variable_of(place).filter(|&variable| self.unit.text_builders.edited.contains(variable))
     }
 
     fn peek(&mut self, place: &Term) -> Value {
@@ -113,7 +115,7 @@ impl FunctionLowering<'_, '_> {
     }
 
     fn may_edit(&self, term: &Term, variable: VariableId) -> bool {
-        let (calls_count, mut found) = (self.unit.drafts.edited_in_calls.contains(variable), false);
+        let (calls_count, mut found) = (self.unit.text_builders.edited_in_calls.contains(variable), false);
         Node::Term(term).walk(&mut |node| {
             found |= edited_by(node) == Some(variable) || (calls_count && may_run_script(self.model, node));
         });
