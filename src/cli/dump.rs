@@ -9,7 +9,7 @@ use super::Outcome;
 use super::options::{RunOptions, read};
 use super::report::{self, Status};
 use crate::engine::Machine;
-use crate::execution::{Source, patience};
+use crate::execution::{Source, warm_up_count};
 use crate::ir::{self, FunctionId, Role};
 use crate::jit::Listing;
 use crate::opt::Executor;
@@ -57,7 +57,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
 
 fn list(machine: &Machine, runtime: &mut Runtime, function: FunctionId, form: Form) -> Result<String, Raised> {
     let (context, program) = (&machine.context, &machine.context.program);
-    let is_oversized = patience(program[function].instruction_count()).is_none();
+    let is_oversized = warm_up_count(program[function].instruction_count()).is_none();
     let body = &match form {
         _ if is_oversized => context.lowered(runtime, function)?.clone(),
         Form::Ir => context.optimise_with_proofs(runtime, function, Executor::Processor)?,

@@ -9,10 +9,10 @@ use vidi_runtime::{Raised, Runtime};
 
 use super::border::Hosts;
 use super::interrupt::Watch;
-use crate::execution::{Choice, Context, Executors, MachineCode, Settings, Source, Tier, patience};
+use crate::execution::{Choice, Context, Executors, MachineCode, Settings, Source, Tier, warm_up_count};
 use crate::interp::Interpreter;
 use crate::ir::{FunctionId, HostId, Role};
-use crate::jit::{Jit, pressure};
+use crate::jit::{Jit, register_pressure};
 use crate::opt::Executor;
 use crate::source::Sources;
 
@@ -124,7 +124,7 @@ impl Machine {
             Tier::Auto if function.role == Role::Routine => settings.jit_after,
             Tier::Auto => settings.jit_after.max(warm),
         };
-        Some(calls.max(patience(function.instruction_count())?))
+        Some(calls.max(warm_up_count(function.instruction_count())?))
     }
 
     #[cold]
@@ -145,7 +145,7 @@ impl Machine {
         let mut choice = Choice::Interpreted;
         if self.context.settings.makes_machine_code() {
             let body = self.context.optimise(runtime, function, Executor::Processor)?;
-            choice = if pressure::is_too_high(&body) {
+            choice = if register_pressure::is_too_high(&body) {
                 // As cold code, it can still have its hot loops compiled.
                 Choice::Cold
             } else {
@@ -190,7 +190,7 @@ impl Executors for Machine {
             return Ok(None);
         }
         let body = &self.context.optimise_loop(runtime, source.body.clone(), Executor::Processor)?;
-        if pressure::is_too_high(body) {
+        if register_pressure::is_too_high(body) {
             return Ok(None);
         }
         self.jit.compile(&self.context, runtime, Source { body, ..source })

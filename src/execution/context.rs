@@ -10,7 +10,7 @@ use vidi_runtime::{Raised, Runtime, Stop, Value};
 
 use super::hierarchy::Hierarchy;
 use super::trace::Traces;
-use super::{Catcher, Origin, Settings, Spot};
+use super::{Catcher, FailurePoint, Origin, Settings};
 use crate::ir::{self, Function, FunctionId, Op, Program, TextId};
 use crate::opt::{Executor, Optimiser, erase_proofs};
 
@@ -163,9 +163,9 @@ impl Context {
         })
     }
 
-    /// Notes that the pending failure is passing through `spot`.
-    pub fn record(&self, origin: &Origin, spot: &Spot) {
-        self.traces.borrow_mut().record(&self.program, origin, spot);
+    /// Notes that the pending failure is passing through `point`.
+    pub fn record(&self, origin: &Origin, point: &FailurePoint) {
+        self.traces.borrow_mut().record(&self.program, origin, point);
     }
 
     pub fn catch(&self, runtime: &mut Runtime, catcher: Catcher) -> Result<u64, Raised> {
@@ -178,9 +178,15 @@ impl Context {
     ///
     /// # Safety
     /// `exception` must be a live tagged value.
-    pub unsafe fn reraise(&self, runtime: &mut Runtime, exception: u64, origin: &Origin, spot: &Spot) -> Raised {
+    pub unsafe fn reraise(
+        &self,
+        runtime: &mut Runtime,
+        exception: u64,
+        origin: &Origin,
+        point: &FailurePoint,
+    ) -> Raised {
         if !self.traces.borrow_mut().reraise(exception) {
-            self.record(origin, spot);
+            self.record(origin, point);
         }
         runtime.raise_value(Value::from_bits(exception))
     }

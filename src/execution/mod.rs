@@ -16,8 +16,8 @@ pub use faults::raise;
 #[cfg(feature = "cli")]
 pub use probe::CodeMap;
 pub use probe::{Mark, Probe, Tracker};
-pub use settings::{Settings, Tier, patience};
-pub use trace::{Catcher, Frame, Origin, Spot, Trace};
+pub use settings::{Settings, Tier, warm_up_count};
+pub use trace::{Catcher, FailurePoint, Frame, Origin, Trace};
 use vidi_runtime::{Raised, Runtime};
 
 use crate::ir::{Block, Function, FunctionId, HostId, Site};

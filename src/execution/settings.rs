@@ -43,7 +43,7 @@ impl Settings {
 
 /// How often code of this many instructions must have run before it is worth optimising and compiling. None if it
 /// never is, since compiling cannot be interrupted. Its hot loops are still compiled, one by one.
-pub fn patience(instructions: usize) -> Option<u32> {
+pub fn warm_up_count(instructions: usize) -> Option<u32> {
     match instructions {
         0..=8_000 => Some(0),
         8_001..=40_000 => Some(10_000),

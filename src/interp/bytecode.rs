@@ -7,8 +7,8 @@ use vidi_runtime::Elements;
 use vidi_runtime::native::Native;
 
 use super::checking::{AccessChecker, Point};
-use super::hot_loop::Loops;
-use crate::execution::{Origin, Spot};
+use super::on_stack_replacement::Loops;
+use crate::execution::{FailurePoint, Origin};
 use crate::ir::{ClassId, Comparison, FloatUnaryOp, FunctionId, HostId, Selector, ShortArray, Storage};
 
 pub type Register = u32;
@@ -35,7 +35,7 @@ pub struct Bytecode {
 
 /// What is only needed when a step fails.
 pub struct Place {
-    pub spot: Spot,
+    pub point: FailurePoint,
     /// The position of the step that handles a failure.
     pub handler: Option<u32>,
 }

@@ -1,19 +1,19 @@
 //! The interpreter: runs cold code, and any program by itself.
 //!
-//! A function is translated on its first use into [`bytecode`] over [`registers`]. [`steps`] runs it, [`thread`]
-//! makes its calls and unwinds its failures, and [`hot_loop`] leaves it for faster code when that pays.
+//! A function is translated on its first use into [`bytecode`] over [`registers`]. [`steps`] runs it, [`calls`]
+//! makes its calls and unwinds its failures, and [`on_stack_replacement`] leaves it for faster code when that pays.
 //! [`checking`] is the mode in which it tests the optimiser.
 
 #![allow(unsafe_code)]
 #![allow(unsafe_op_in_unsafe_fn, reason = "the `# Safety` section of such a function is the argument for its body")]
 
 mod bytecode;
+mod calls;
 mod checking;
-mod extract;
-mod hot_loop;
+mod on_stack_replacement;
+mod outlining;
 mod registers;
 mod steps;
-mod thread;
 mod translate;
 mod vectors;
 
@@ -21,7 +21,7 @@ use std::cell::OnceCell;
 use std::io;
 
 use bytecode::Bytecode;
-use thread::Thread;
+use calls::Invocation;
 use translate::translate;
 use vidi_runtime::raw::{Frame, RegisterStack};
 use vidi_runtime::stack::Allowance;
@@ -39,7 +39,7 @@ pub struct Interpreter {
 struct Routine {
     cold: OnceCell<Box<Bytecode>>,
     /// Once this exists, calls need not ask which executor to use.
-    settled: OnceCell<Box<Bytecode>>,
+    warm: OnceCell<Box<Bytecode>>,
 }
 
 impl Interpreter {
@@ -93,8 +93,8 @@ impl Interpreter {
         runtime.poll()?;
         self.with_frame(runtime, code.frame_size as usize, arguments, |runtime, frame| {
             match &executors.context().probe {
-                None => Thread::new(self, executors, runtime, ()).run(code, frame),
-                Some(probe) => Thread::new(self, executors, runtime, &**probe).run(code, frame),
+                None => Invocation::new(self, executors, runtime, ()).run(code, frame),
+                Some(probe) => Invocation::new(self, executors, runtime, &**probe).run(code, frame),
             }
         })
     }
@@ -125,7 +125,7 @@ impl Interpreter {
     ) -> Result<&Bytecode, Raised> {
         let routine = &self.routines[function.0 as usize];
         let is_cold = matches!(choice, Choice::Cold);
-        let cell = if is_cold { &routine.cold } else { &routine.settled };
+        let cell = if is_cold { &routine.cold } else { &routine.warm };
         if let Some(code) = cell.get() {
             return Ok(code);
         }

@@ -205,7 +205,7 @@ fn closes_loop(graph: &Graph, latch: Block, back: &Edge, exit: &Edge) -> bool {
 }
 
 /// Orders moves that are meant to happen at once, as `(to, from)`, so that none overwrites what another reads.
-pub fn sequence_moves(
+pub fn sequence_parallel_moves(
     moves: impl Iterator<Item = (Register, Register)>,
     scratch: Register,
 ) -> Vec<(Register, Register)> {
@@ -239,14 +239,14 @@ pub fn sequence_moves(
 
 #[cfg(test)]
 mod tests {
-    use super::sequence_moves;
+    use super::sequence_parallel_moves;
 
     #[test]
     fn sequenced_moves_act_as_one() {
         for choice in 0..4u32.pow(4) {
             let sources = [0, 2, 4, 6].map(|shift| (choice >> shift) & 3);
             let mut registers = [0, 1, 2, 3, 9];
-            for (to, from) in sequence_moves((0..).zip(sources), 4) {
+            for (to, from) in sequence_parallel_moves((0..).zip(sources), 4) {
                 registers[to as usize] = registers[from as usize];
             }
             assert_eq!(registers[..4], sources);

@@ -4,7 +4,7 @@ use vidi_runtime::raw::{Cursor, Frame};
 use vidi_runtime::{Array, Elements, Object, Raised, Runtime, Text, Value};
 
 use super::bytecode::{Binary, Element, Offset, Register, Step, Switch, Test, Unary};
-use super::thread::{Activation, Thread};
+use super::calls::{Activation, Invocation};
 use crate::execution::{Tracker, raise};
 use crate::ir::{CheckedOp, ClassId, FloatOp, FunctionId, IntegerOp, Op, Storage};
 
@@ -17,9 +17,9 @@ pub enum Event {
     Unwind,
 }
 
-impl<'a, T: Tracker> Thread<'a, T> {
+impl<'a, T: Tracker> Invocation<'a, T> {
     /// # Safety
-    /// `running` must be this thread's running call, as [`Thread::run`] started it. Its bytecode comes from well-formed
+    /// `running` must be this thread's running call, as [`Invocation::run`] started it. Its bytecode comes from well-formed
     /// IR, so each step names registers of the frame, finds words of the right kind in them, and jumps inside the code.
     #[inline(always)]
     pub unsafe fn advance(&mut self, running: &mut Activation<'a>) -> Result<Event, Raised> {
@@ -154,7 +154,7 @@ impl<'a, T: Tracker> Thread<'a, T> {
                         self.runtime,
                         frame.get(exception),
                         &running.code.origin,
-                        &running.place().spot,
+                        &running.place().point,
                     );
                     return Ok(Event::Unwind);
                 }
@@ -175,7 +175,7 @@ impl<'a, T: Tracker> Thread<'a, T> {
                 Step::Return(result) => return Ok(Event::Return(frame.get(result))),
                 Step::Loop(number) => {
                     self.runtime.poll()?;
-                    if running.code.loops.as_ref().is_some_and(|loops| loops.turn(number)) {
+                    if running.code.loops.as_ref().is_some_and(|loops| loops.count_iteration(number)) {
                         return Ok(Event::Hot(number));
                     }
                 }
@@ -203,7 +203,7 @@ fn find_case(switch: &Switch, value: i64) -> Offset {
 /// A frame, read and written by type.
 ///
 /// # Safety
-/// Each method must be given operands of the running step, which [`Thread::advance`] vouches for.
+/// Each method must be given operands of the running step, which [`Invocation::advance`] vouches for.
 #[derive(Clone, Copy)]
 struct Registers<'a>(Frame<'a>);
 

@@ -6,9 +6,9 @@ use vidi_runtime::{Elements, Raised, Runtime};
 
 use super::bytecode::{Binary, Bytecode, Call, Element, Offset, Place, Register, Step, Switch, Test, Unary};
 use super::checking::{AccessChecker, Point};
-use super::hot_loop::Loops;
-use super::registers::{Registers, Uses, sequence_moves};
-use crate::execution::{Context, Source, Spot, site_of};
+use super::on_stack_replacement::Loops;
+use super::registers::{Registers, Uses, sequence_parallel_moves};
+use crate::execution::{Context, FailurePoint, Source, site_of};
 use crate::ir::{
     Block, Callee, CheckedOp, Comparison, Edge, FloatOp, Function, Global, Graph, Instruction, IntegerOp, Op, Site,
     Storage, Terminator, Type, Value,
@@ -48,7 +48,7 @@ pub fn translate(
     if let Some(probe) = &context.probe {
         let (origin, steps) = (source.origin(), out.steps.as_ptr_range());
         let start = |(step, place): (&Step, &Place)| {
-            Some((std::ptr::from_ref(step).addr(), probe.place(&origin, place.spot.site, false)?))
+            Some((std::ptr::from_ref(step).addr(), probe.place(&origin, place.point.site, false)?))
         };
         probe.add_code(steps.start.addr()..steps.end.addr(), out.steps.iter().zip(&places).filter_map(start).collect());
     }
@@ -104,7 +104,10 @@ impl Output {
             self.aim(jump, self.starts[block] as usize);
         }
         let handler = |block: Block| function.blocks[block].handler.map(|handler| self.starts[handler]);
-        self.sites.iter().map(|&(site, block)| Place { spot: Spot::new(site), handler: handler(block) }).collect()
+        self.sites
+            .iter()
+            .map(|&(site, block)| Place { point: FailurePoint::new(site), handler: handler(block) })
+            .collect()
     }
 }
 
@@ -189,7 +192,7 @@ impl<'a> Translator<'a> {
 
     fn moves(&self, edge: &Edge) -> Vec<(Register, Register)> {
         let pairs = self.function.blocks[edge.block].parameters.iter().zip(&edge.arguments);
-        sequence_moves(
+        sequence_parallel_moves(
             pairs.map(|(&to, &from)| (self.registers.of(to), self.registers.of(from))),
             self.registers.scratch,
         )

@@ -5,7 +5,7 @@ use vidi_runtime::native::Native;
 
 use super::{
     Block, BlockData, Callee, Comparison, Edge, Function, Ground, Instruction, IntegerOp, Local, Op, Reference, Role,
-    Site, Terminator, Type, Value, promote,
+    Site, Terminator, Type, Value, construct_ssa,
 };
 use crate::source::Span;
 
@@ -28,7 +28,7 @@ impl Builder {
 
     /// A block that is left without a terminator counts as unreachable at its end.
     pub fn finish(mut self) -> Function {
-        promote(&mut self.function);
+        construct_ssa(&mut self.function);
         self.function
     }
 

@@ -54,7 +54,10 @@ impl References {
         let (rules, dependants, pending, locals) = Default::default();
         let types = SecondaryMap::with_default(Reference::NEVER);
         let mut inference = Inference { program, function, types, rules, dependants, pending, locals };
-        function.parameters().iter().for_each(|&parameter| inference.widen(parameter, function.declared(parameter)));
+        function
+            .parameters()
+            .iter()
+            .for_each(|&parameter| inference.join_into(parameter, function.declared(parameter)));
         graph.order().iter().for_each(|&block| inference.scan(block));
         inference.connect_locals(graph);
         inference.pending.reverse();
@@ -68,7 +71,7 @@ impl Inference<'_> {
         matches!(self.function.values[value], Type::Reference | Type::Address)
     }
 
-    fn widen(&mut self, value: Value, to: Reference) {
+    fn join_into(&mut self, value: Value, to: Reference) {
         let joined = self.program.join(self.types[value], to);
         if std::mem::replace(&mut self.types[value], joined) != joined {
             self.pending.push(value);
@@ -117,7 +120,7 @@ impl Inference<'_> {
             Op::Call(_) => self.function.declared(result),
             op => program.made_by(op).unwrap_or(Reference::ANY),
         };
-        self.widen(result, stated);
+        self.join_into(result, stated);
     }
 
     /// A load of a local may give any value that is stored in it, or nil if it can come before every store.
@@ -131,7 +134,7 @@ impl Inference<'_> {
             let mut unassigned: Vec<Block> = loads.iter().map(|load| load.0).collect();
             while let Some(block) = unassigned.pop() {
                 if block == self.function.entry {
-                    self.widen(first, Reference::NIL);
+                    self.join_into(first, Reference::NIL);
                     break;
                 }
                 let earlier = graph.predecessors(block).iter();
@@ -153,7 +156,7 @@ impl Inference<'_> {
                         self.program.element_of(known).map_or(Reference::ANY, |it| self.program.held_in(it))
                     }
                 };
-                self.widen(dependant, implied);
+                self.join_into(dependant, implied);
             }
         }
     }

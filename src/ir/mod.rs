@@ -15,11 +15,11 @@ mod inference;
 mod op;
 mod print;
 mod program;
-mod promote;
 mod properties;
 mod reference;
+mod ssa;
+mod typing_proofs;
 mod verify;
-mod vouch;
 
 pub use builder::Builder;
 pub use definitions::Definitions;
@@ -33,9 +33,9 @@ pub use op::{
 };
 pub use print::Listing;
 pub use program::{Export, Global, GlobalData, HostId, Program, Selector, SelectorData, Signature, TextId};
-pub use promote::promote;
 pub use properties::{Memory, Motion, Subject};
 pub use reference::{Reference, Referent};
+pub use ssa::construct_ssa;
+pub use typing_proofs::add_typing_proofs;
 pub use verify::{verify, verify_lowered, verify_program};
 pub use vidi_runtime::class::{Class, ClassId, Field, FunctionId, Shape, Storage};
-pub use vouch::vouch_for_accesses;

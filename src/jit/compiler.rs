@@ -16,9 +16,9 @@ use vidi_runtime::Runtime;
 
 use super::Jit;
 use super::bridge::{Exit, REGISTER_ARGUMENTS};
+use super::loop_alignment;
 use super::lower::{self, Surroundings};
 use super::memory::CodeMemory;
-use super::placement;
 use crate::execution::{Context, Mark, Source};
 
 /// Cranelift numbers the parameters of a block in 16 bits.
@@ -119,7 +119,7 @@ impl Compiler {
         source: Source,
     ) -> Result<Range<usize>, Failure> {
         let (id, exits) = self.lower(jit, context, runtime, source)?;
-        let addresses = self.define(id, placement::hot_loops(source.body))?;
+        let addresses = self.define(id, loop_alignment::hot_loops(source.body))?;
         if let Some(mut map) = context.perf_map.as_ref().filter(|_| !cranelift_writes_perf_map()) {
             // A full disk should not stop the program.
             let _ = writeln!(map, "{:x} {:x} {}", addresses.start, addresses.len(), source.body.name);
@@ -188,7 +188,8 @@ impl Compiler {
         let code = self.cranelift.compiled_code().expect("it has just been compiled");
         let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, &self.cranelift.func, id);
         let relocations: Vec<_> = code.buffer.relocs().iter().map(relocate).collect();
-        self.offset_in_line.store(placement::offset_in_line(self.module.isa(), code, hot_loops), Ordering::Relaxed);
+        self.offset_in_line
+            .store(loop_alignment::offset_in_line(self.module.isa(), code, hot_loops), Ordering::Relaxed);
         Ok(self.module.define_function_bytes(id, code.buffer.alignment.into(), code.code_buffer(), &relocations)?)
     }
 

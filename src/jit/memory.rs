@@ -13,7 +13,7 @@ use cranelift_module::{ModuleError, ModuleResult};
 use region::{Allocation, Protection};
 use wasmtime_internal_jit_icache_coherence::pipeline_flush_mt;
 
-use super::placement::LINE_SIZE;
+use super::loop_alignment::LINE_SIZE;
 
 const CHUNK_SIZE: usize = 256 << 10;
 

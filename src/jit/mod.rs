@@ -11,11 +11,11 @@ mod bridge;
 mod compiler;
 #[cfg(feature = "cli")]
 mod listing;
+mod loop_alignment;
 mod lower;
 mod memory;
-mod placement;
 mod polls;
-pub mod pressure;
+pub mod register_pressure;
 #[cfg(feature = "cli")]
 pub mod sampling;
 mod slots;

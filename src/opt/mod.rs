@@ -8,17 +8,17 @@ mod budget;
 mod edit;
 mod passes;
 
+use self::analysis::call_targets::CallTargets;
 use self::analysis::effects::Effects;
-use self::analysis::targets::Targets;
 use self::budget::Fuel;
-pub use self::passes::erase::erase_proofs;
-use self::passes::inline::Bodies;
+use self::passes::inlining::Bodies;
+pub use self::passes::proof_erasure::erase_proofs;
 use crate::ir::{Function, FunctionId, Program};
 
 /// Holds what is known about a whole program, so it must be made anew when the program grows.
 pub struct Optimiser {
     effects: Effects,
-    targets: Targets,
+    targets: CallTargets,
     bodies: Bodies,
     verifies: bool,
 }
@@ -36,7 +36,7 @@ pub enum Executor {
 struct Context<'a> {
     program: &'a Program,
     effects: &'a Effects,
-    targets: &'a Targets,
+    targets: &'a CallTargets,
     bodies: &'a Bodies,
     /// The function being optimised, if it is one of the program's.
     own: Option<FunctionId>,
@@ -50,7 +50,12 @@ struct Context<'a> {
 
 impl Optimiser {
     pub fn new(program: &Program, verifies: bool) -> Self {
-        Self { effects: Effects::new(program), targets: Targets::new(program), bodies: Bodies::new(program), verifies }
+        Self {
+            effects: Effects::new(program),
+            targets: CallTargets::new(program),
+            bodies: Bodies::new(program),
+            verifies,
+        }
     }
 
     /// `own` is the function's number, if it is one of the program's. Once `must_stop` says so, no further pass starts.
@@ -71,7 +76,7 @@ impl Optimiser {
     /// Makes optimised code ready for an executor.
     pub fn erase_proofs(&self, program: &Program, function: &mut Function) {
         let context = self.context(program, None, function);
-        passes::erase::run(function, &context);
+        passes::proof_erasure::run(function, &context);
     }
 
     fn context<'a>(&'a self, program: &'a Program, own: Option<FunctionId>, function: &Function) -> Context<'a> {
@@ -82,7 +87,7 @@ impl Optimiser {
             targets,
             bodies,
             own,
-            size_limit: passes::inline::size_limit(function),
+            size_limit: passes::inlining::size_limit(function),
             verifies,
             may_run: &|_| true,
         }

@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::{Lowering, TRUSTED};
-use crate::execution::Spot;
+use crate::execution::FailurePoint;
 use crate::ir::{Block, Callee, Graph, Op, Site, Value};
 use crate::jit::Jit;
 use crate::jit::bridge::{self, Cause, Exit};
@@ -42,7 +42,7 @@ impl Failures {
     }
 
     fn add_exit(&mut self, cause: Cause) -> usize {
-        self.exits.push(Exit { origin: self.origin, spot: Spot::new(self.site), cause });
+        self.exits.push(Exit { origin: self.origin, point: FailurePoint::new(self.site), cause });
         self.first_exit + self.exits.len() - 1
     }
 }

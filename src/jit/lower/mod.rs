@@ -1,11 +1,11 @@
 //! Lowers a function from the IR to Cranelift's: its blocks here, and its instructions by subject in the files beside.
 
 mod arrays;
-mod boxes;
 mod calls;
 mod failures;
 mod heap;
 mod marks;
+mod nan_boxing;
 mod numbers;
 mod texts;
 mod vectors;

@@ -14,7 +14,7 @@ const SEARCH_BUDGET: usize = 300;
 
 /// Something that a reference passes through.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Holder {
+enum Node {
     Value(FunctionId, Value),
     Result(FunctionId),
     Global(Global),
@@ -27,9 +27,9 @@ enum Holder {
 
 #[derive(Default)]
 pub struct Closures {
-    sources: FxHashMap<Holder, Vec<Holder>>,
+    sources: FxHashMap<Node, Vec<Node>>,
     /// The fields that are given something other than a known function, or that belong to an object made elsewhere.
-    unruly_fields: FxHashSet<FieldRef>,
+    unknown_fields: FxHashSet<FieldRef>,
     /// The field that each call takes its function from.
     called_fields: Vec<(Span, FieldRef)>,
 }
@@ -44,20 +44,20 @@ impl Closures {
             closures.open_to_any_caller(program, id);
         }
         for (span, field) in std::mem::take(&mut closures.called_fields) {
-            if closures.unruly_fields.contains(&field) {
-                closures.flow(Holder::Unknown, Holder::Call(span));
+            if closures.unknown_fields.contains(&field) {
+                closures.flow(Node::Unknown, Node::Call(span));
             }
         }
         closures
     }
 
-    fn flow(&mut self, from: Holder, to: Holder) {
+    fn flow(&mut self, from: Node, to: Node) {
         self.sources.entry(to).or_default().push(from);
     }
 
     fn open_to_any_caller(&mut self, program: &Program, id: FunctionId) {
         for &parameter in program[id].blocks.get(program[id].entry).map_or(&[][..], |entry| &entry.parameters) {
-            self.flow(Holder::Unknown, Holder::Value(id, parameter));
+            self.flow(Node::Unknown, Node::Value(id, parameter));
         }
     }
 
@@ -70,7 +70,7 @@ impl Closures {
                 .iter()
                 .for_each(|instruction| self.scan_instruction(program, id, &definitions, instruction));
             if let Terminator::Return(Some(result)) = data.terminator {
-                self.flow(Holder::Value(id, result), Holder::Result(id));
+                self.flow(Node::Value(id, result), Node::Result(id));
             }
             for edge in data.terminator.edges() {
                 self.pass(program, (id, &edge.arguments), (id, &function.blocks[edge.block].parameters));
@@ -86,7 +86,7 @@ impl Closures {
     ) {
         for (&argument, &parameter) in arguments.iter().zip(parameters) {
             if program[caller].values[argument] == Type::Reference {
-                self.flow(Holder::Value(caller, argument), Holder::Value(callee, parameter));
+                self.flow(Node::Value(caller, argument), Node::Value(callee, parameter));
             }
         }
     }
@@ -98,15 +98,15 @@ impl Closures {
         definitions: &Definitions,
         instruction: &Instruction,
     ) {
-        let own = |value| Holder::Value(id, value);
+        let own = |value| Node::Value(id, value);
         match (instruction.op, &instruction.arguments[..]) {
             (Op::Function(target), _) => self.open_to_any_caller(program, target),
-            (Op::SetGlobal(global), &[value]) => self.flow(own(value), Holder::Global(global)),
+            (Op::SetGlobal(global), &[value]) => self.flow(own(value), Node::Global(global)),
             (Op::SetField(field), &[object, value]) => match (definitions.op(object), definitions.op(value)) {
-                (Some(Op::New(_)), Some(Op::Function(target))) => self.flow(Holder::Closure(target), own(object)),
+                (Some(Op::New(_)), Some(Op::Function(target))) => self.flow(Node::Closure(target), own(object)),
                 _ => {
-                    self.unruly_fields.insert(field);
-                    self.flow(own(value), Holder::Field(field));
+                    self.unknown_fields.insert(field);
+                    self.flow(own(value), Node::Field(field));
                 }
             },
             (Op::Call(Callee::Direct(callee)), arguments) => {
@@ -115,9 +115,9 @@ impl Closures {
             (Op::Call(Callee::Indirect), &[code, ..]) => match definitions.get(code) {
                 Some((Op::GetField(field), [closure, ..])) => {
                     self.called_fields.push((instruction.site.span, field));
-                    self.flow(own(closure), Holder::Call(instruction.site.span));
+                    self.flow(own(closure), Node::Call(instruction.site.span));
                 }
-                _ => self.flow(Holder::Unknown, Holder::Call(instruction.site.span)),
+                _ => self.flow(Node::Unknown, Node::Call(instruction.site.span)),
             },
             _ => {}
         }
@@ -127,25 +127,25 @@ impl Closures {
         match instruction.op {
             Op::Nil | Op::New(_) => {}
             op if op.is_refinement() => self.flow(own(instruction.arguments[0]), own(result)),
-            Op::GetGlobal(global) => self.flow(Holder::Global(global), own(result)),
-            Op::GetField(field) => self.flow(Holder::Field(field), own(result)),
-            Op::Call(Callee::Direct(callee)) => self.flow(Holder::Result(callee), own(result)),
-            _ => self.flow(Holder::Unknown, own(result)),
+            Op::GetGlobal(global) => self.flow(Node::Global(global), own(result)),
+            Op::GetField(field) => self.flow(Node::Field(field), own(result)),
+            Op::Call(Callee::Direct(callee)) => self.flow(Node::Result(callee), own(result)),
+            _ => self.flow(Node::Unknown, own(result)),
         }
     }
 
     /// Every function that the indirect calls at this place can reach, if that is known.
     pub fn called_at(&self, span: Span) -> Option<Vec<FunctionId>> {
-        let mut seen = IndexSet::from([Holder::Call(span)]);
+        let mut seen = IndexSet::from([Node::Call(span)]);
         let mut next = 0;
-        while let Some(&holder) = seen.get_index(next) {
-            let sources = self.sources.get(&holder).map_or(&[][..], Vec::as_slice);
-            if holder == Holder::Unknown || seen.len() + sources.len() > SEARCH_BUDGET {
+        while let Some(&node) = seen.get_index(next) {
+            let sources = self.sources.get(&node).map_or(&[][..], Vec::as_slice);
+            if node == Node::Unknown || seen.len() + sources.len() > SEARCH_BUDGET {
                 return None;
             }
             seen.extend(sources);
             next += 1;
         }
-        Some(seen.iter().filter_map(|holder| if let Holder::Closure(id) = holder { Some(*id) } else { None }).collect())
+        Some(seen.iter().filter_map(|node| if let Node::Closure(id) = node { Some(*id) } else { None }).collect())
     }
 }

@@ -12,7 +12,7 @@ pub enum Step {
 
 /// A parameter of the header that changes by the same amount on each turn.
 #[derive(Clone, Copy)]
-pub struct Induction {
+pub struct InductionVariable {
     pub value: Value,
     pub first: Value,
     pub next: Value,
@@ -22,7 +22,7 @@ pub struct Induction {
 /// The induction that ends its loop.
 #[derive(Clone, Copy)]
 pub struct Counter {
-    pub induction: Induction,
+    pub induction: InductionVariable,
     /// The loop goes on while this holds between the counter and the limit.
     pub comparison: Comparison,
     pub limit: Value,
@@ -32,12 +32,12 @@ pub struct Counter {
     pub test: Block,
 }
 
-pub fn inductions(
+pub fn induction_variables(
     function: &Function,
     definitions: &Definitions,
     of: &Loop,
     is_invariant: &dyn Fn(Value) -> bool,
-) -> Vec<Induction> {
+) -> Vec<InductionVariable> {
     let parameters = function.blocks[of.header].parameters.iter();
     let recognise = |((&value, &first), &next)| {
         let (op, a, b) = definitions.arithmetic(next)?;
@@ -48,7 +48,7 @@ pub fn inductions(
             (IntegerOp::Add, None) if is_invariant(b) => Step::Invariant(b),
             _ => return None,
         };
-        (a == value && step != Step::Constant(0)).then_some(Induction { value, first, next, step })
+        (a == value && step != Step::Constant(0)).then_some(InductionVariable { value, first, next, step })
     };
     parameters.zip(of.initial_values(function)).zip(of.next_values(function)).filter_map(recognise).collect()
 }
@@ -79,9 +79,9 @@ impl Counter {
         };
         let (tested, comparison, limit) =
             if is_invariant(b) { (a, comparison, b) } else { (b, mirrored(comparison), a) };
-        let mut inductions = inductions(function, definitions, of, is_invariant).into_iter();
+        let mut induction_variables = induction_variables(function, definitions, of, is_invariant).into_iter();
         let induction =
-            inductions.find(|it| it.value == tested || it.next == tested).filter(|_| is_invariant(limit))?;
+            induction_variables.find(|it| it.value == tested || it.next == tested).filter(|_| is_invariant(limit))?;
         Some(Self { induction, comparison, limit, tests_next: induction.next == tested, test })
     }
 

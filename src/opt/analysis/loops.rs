@@ -114,7 +114,7 @@ impl Loops {
     }
 
     /// Whether every turn that is completed passes through the block.
-    pub fn is_on_every_turn(&self, of: &Loop, block: Block) -> bool {
+    pub fn is_on_every_iteration(&self, of: &Loop, block: Block) -> bool {
         self.dominators.dominates(block, of.latch)
     }
 }

@@ -1,5 +1,6 @@
 //! What the passes need to know. Nothing here changes a function.
 
+pub mod call_targets;
 pub mod closures;
 pub mod constants;
 pub mod effects;
@@ -9,4 +10,3 @@ pub mod interval;
 pub mod loops;
 pub mod relations;
 pub mod size;
-pub mod targets;

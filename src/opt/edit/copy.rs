@@ -7,7 +7,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::emit::{Emitter, defined_values, map_values, value_like};
-use crate::ir::{Block, Definitions, Function, Graph, Instruction, Local, Op, Site, Type, Value, promote};
+use crate::ir::{Block, Definitions, Function, Graph, Instruction, Local, Op, Site, Type, Value, construct_ssa};
 use crate::opt::analysis::loops::Loops;
 
 /// One round of copying. Its groups must not overlap, though one may be copied many times.
@@ -64,7 +64,7 @@ impl Copier {
             }
         }
         graph.order().iter().for_each(|&block| self.route_through_locals(function, block, &locals));
-        promote(function);
+        construct_ssa(function);
         true
     }
 

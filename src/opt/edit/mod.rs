@@ -1,7 +1,7 @@
 //! Changes to a function that several passes make.
 
-pub mod cache;
 pub mod copy;
 pub mod emit;
 pub mod normalise;
-pub mod stride;
+pub mod register_promotion;
+pub mod strip_mining;

@@ -12,17 +12,17 @@ pub fn normalised_loops(function: &mut Function) -> Loops {
         let (latches, entries): (Vec<Block>, _) =
             predecessors.partition(|&&from| loops.dominators.dominates(header, from));
         if !matches!(*entries, [only] if matches!(function.blocks[only].terminator, Terminator::Jump(_))) {
-            gather(function, &entries, header);
+            merge_edges(function, &entries, header);
         }
         if !matches!(*latches, [only] if loops.innermost(only).is_some_and(|found| found.header == header)) {
-            gather(function, &latches, header);
+            merge_edges(function, &latches, header);
         }
     }
     if function.blocks.len() == block_count { loops } else { Loops::new(function) }
 }
 
 /// Leads the edges from `sources` to `target` through one new block.
-fn gather(function: &mut Function, sources: &[Block], target: Block) {
+fn merge_edges(function: &mut Function, sources: &[Block], target: Block) {
     let block = block_like(function, target);
     if let [source] = *sources {
         // Without parameters, the values that the loop receives stay in plain sight.

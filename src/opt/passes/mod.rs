@@ -1,30 +1,30 @@
 //! The passes, and the order in which they run.
 
 mod bit_test;
-mod carry;
-mod compact;
+mod cfg_simplification;
+mod constant_propagation;
 mod dead_code;
-mod devirtualise;
-pub mod erase;
-mod escape;
-mod flatten;
-mod globals;
-pub mod inline;
-mod latch;
-mod pair;
-mod propagate;
-mod ranges;
-mod rotate;
-mod select;
-mod simplify;
-mod sink;
-mod switch;
-mod thread;
-mod tidy;
-mod types;
-mod unroll;
-mod vectorise;
-mod version;
+mod devirtualisation;
+mod full_unrolling;
+mod global_promotion;
+mod if_conversion;
+pub mod inlining;
+mod jump_threading;
+mod loop_rotation;
+mod loop_unrolling;
+mod loop_vectorisation;
+mod loop_versioning;
+mod predictive_commoning;
+pub mod proof_erasure;
+mod range_analysis;
+mod renumbering;
+mod scalar_replacement;
+mod slp_vectorisation;
+mod store_sinking;
+mod switch_formation;
+mod test_replacement;
+mod type_folding;
+mod value_numbering;
 
 #[cfg(test)]
 mod tests;
@@ -36,58 +36,59 @@ use crate::ir::{Function, verify};
 type Pass = fn(&mut Function, &Context) -> bool;
 
 /// Repeated until they find nothing more, after every other pass that changes something.
-const CLEAN_UP: &[Pass] = &[tidy::run, simplify::run, dead_code::run, thread::run];
+const CLEAN_UP: &[Pass] = &[cfg_simplification::run, value_numbering::run, dead_code::run, jump_threading::run];
 const CLEAN_UP_ROUNDS: usize = 4;
 
 /// Repeated, since each call that is inlined shows more calls and more objects.
-const EXPAND: &[Pass] = &[devirtualise::run, inline::run, types::run, flatten::run, escape::run];
+const EXPAND: &[Pass] =
+    &[devirtualisation::run, inlining::run, type_folding::run, full_unrolling::run, scalar_replacement::run];
 const EXPAND_ROUNDS: usize = 8;
 
 const REFINE: &[Pass] = &[
-    inline::base_cases,
-    globals::run,
-    propagate::run,
-    types::run,
-    devirtualise::run,
-    rotate::run,
-    ranges::run,
-    version::run::<2>,
-    version::run::<1>,
-    version::run::<0>,
-    types::run,
+    inlining::base_cases,
+    global_promotion::run,
+    constant_propagation::run,
+    type_folding::run,
+    devirtualisation::run,
+    loop_rotation::run,
+    range_analysis::run,
+    loop_versioning::run::<2>,
+    loop_versioning::run::<1>,
+    loop_versioning::run::<0>,
+    type_folding::run,
 ];
 
 const FOR_PROCESSOR: &[Pass] = &[
-    ranges::run_and_lower,
-    carry::run,
+    range_analysis::run_and_lower,
+    predictive_commoning::run,
     bit_test::run,
-    switch::run,
-    sink::run,
-    select::run,
-    vectorise::run,
-    unroll::run,
-    pair::run,
+    switch_formation::run,
+    store_sinking::run,
+    if_conversion::run,
+    loop_vectorisation::run,
+    loop_unrolling::run,
+    slp_vectorisation::run,
 ];
-const FOR_INTERPRETER: &[Pass] = &[ranges::run, unroll::run];
+const FOR_INTERPRETER: &[Pass] = &[range_analysis::run, loop_unrolling::run];
 
 /// All that a very large routine gets.
 const QUICK: &[Pass] = &[
-    tidy::run,
-    devirtualise::run,
-    inline::run,
-    simplify::run,
-    thread::run,
-    propagate::run,
-    tidy::run,
-    simplify::run,
-    types::run,
-    ranges::run,
+    cfg_simplification::run,
+    devirtualisation::run,
+    inlining::run,
+    value_numbering::run,
+    jump_threading::run,
+    constant_propagation::run,
+    cfg_simplification::run,
+    value_numbering::run,
+    type_folding::run,
+    range_analysis::run,
     dead_code::run,
-    compact::run,
+    renumbering::run,
 ];
 
 /// These leave shapes that suit the machine, which cleaning up would undo.
-const FINISH: &[Pass] = &[latch::run, compact::run];
+const FINISH: &[Pass] = &[test_replacement::run, renumbering::run];
 
 pub(super) fn run_all(function: &mut Function, context: &Context, executor: Executor) {
     if budget::is_very_large(function) {

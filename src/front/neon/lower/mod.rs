@@ -20,7 +20,7 @@ use self::loops::OpenLoop;
 use self::tables::Tables;
 use super::typed::{Module, RoutineId, VariableId};
 use super::types::TypeId;
-use crate::ir::{Block, Builder, ClassId, Local, Op, Program, Type, Value, vouch_for_accesses};
+use crate::ir::{Block, Builder, ClassId, Local, Op, Program, Type, Value, add_typing_proofs};
 
 /// Builds one function.
 struct Emitter<'a> {
@@ -44,7 +44,7 @@ pub fn lower(module: &Module) -> Program {
     // Neon's types end here, since its containers, cells and variables all hold plain references.
     for id in tables.program.function_ids() {
         let mut function = std::mem::take(&mut tables.program[id]);
-        vouch_for_accesses(&tables.program, &mut function, ClassId::SOMETHINGS, ClassId::JSON_OBJECT);
+        add_typing_proofs(&tables.program, &mut function, ClassId::SOMETHINGS, ClassId::JSON_OBJECT);
         tables.program[id] = function;
     }
     tables.program.entry = Some(tables.functions[RoutineId::TOP_LEVEL]);

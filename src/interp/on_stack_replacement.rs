@@ -1,0 +1,186 @@
+//! Counts the turns of each loop in cold code, and goes on with a hot one in optimised code.
+//!
+//! An inner loop turns hot first. The loop round it keeps counting, and takes it in when it turns hot itself.
+
+use std::cell::{Cell, OnceCell};
+
+use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
+use vidi_runtime::raw::Frame;
+use vidi_runtime::{Raised, Runtime};
+
+use super::Interpreter;
+use super::bytecode::{Bytecode, Register};
+use super::outlining::{Analyses, Enclosing, Exit, Outlined, outline, region};
+use super::registers::{Registers, Uses};
+use super::translate::translate;
+use crate::execution::{Choice, Executors, MachineCode, Source, warm_up_count};
+use crate::ir::{Block, FunctionId, Graph, Type};
+
+/// By then a loop has been interpreted for a good part of the time that compiling it takes.
+const HOT: u32 = 1_000;
+const HOT_WHEN_VERIFYING: u32 = 3;
+
+/// The optimiser cannot see where a loop's counter started. So integers that are within these bounds when the loop
+/// turns hot are assumed to be so at each entry, which is tested there.
+const SPECULATED_RANGE: (i64, i64) = (0, i32::MAX as i64);
+
+pub struct Loops {
+    loops: Vec<Loop>,
+    graph: Graph,
+    uses: Uses,
+    registers: Registers,
+    /// The position of each block's first step.
+    starts: SecondaryMap<Block, u32>,
+    analyses: OnceCell<Analyses>,
+}
+
+struct Loop {
+    header: Block,
+    /// Until it is next looked at.
+    iterations_left: Cell<u32>,
+    has_waited: Cell<bool>,
+    speculative: OnceCell<Version>,
+    general: OnceCell<Version>,
+}
+
+struct Version {
+    code: Code,
+    inputs: Vec<Register>,
+    speculated: Vec<Register>,
+    exits: Vec<Exit>,
+}
+
+enum Code {
+    Compiled(MachineCode),
+    Interpreted(Box<Bytecode>),
+}
+
+/// Where the interpreter goes on.
+pub enum Next {
+    InLoop,
+    At(u32),
+    Return(u64),
+}
+
+impl Loops {
+    pub fn new(
+        headers: &[Block],
+        verifies: bool,
+        graph: Graph,
+        uses: Uses,
+        registers: Registers,
+        starts: SecondaryMap<Block, u32>,
+    ) -> Self {
+        let iterations = if verifies { HOT_WHEN_VERIFYING } else { HOT };
+        let new = |&header| Loop {
+            header,
+            iterations_left: Cell::new(iterations),
+            has_waited: Cell::new(false),
+            speculative: OnceCell::new(),
+            general: OnceCell::new(),
+        };
+        Self { loops: headers.iter().map(new).collect(), graph, uses, registers, starts, analyses: OnceCell::new() }
+    }
+
+    /// Counts a turn, and tells whether the loop is hot.
+    #[inline]
+    pub fn count_iteration(&self, number: u32) -> bool {
+        let iterations = &self.loops[number as usize].iterations_left;
+        iterations.replace(iterations.get().saturating_sub(1)) == 0
+    }
+}
+
+/// One running call of a function with counted loops.
+pub struct HotCall<'a> {
+    pub interpreter: &'a Interpreter,
+    pub executors: &'a dyn Executors,
+    pub function: FunctionId,
+    pub loops: &'a Loops,
+    pub frame: Frame<'a>,
+}
+
+impl<'a> HotCall<'a> {
+    /// Runs the rest of a hot loop, if it can.
+    ///
+    /// # Safety
+    /// The frame must be that of a running call of the function, which is at the start of this loop.
+    pub unsafe fn finish_loop(&self, runtime: &mut Runtime, number: u32) -> Result<Next, Raised> {
+        let Some(version) = self.version(runtime, &self.loops.loops[number as usize])? else { return Ok(Next::InLoop) };
+        let inputs = version.inputs.iter().map(|&register| self.frame.get(register));
+        let arguments: SmallVec<[u64; 16]> = std::iter::once(self.frame.address() as u64).chain(inputs).collect();
+        let exit = match &version.code {
+            Code::Compiled(code) => self.executors.run(runtime, self.function, Choice::Compiled(*code), &arguments)?,
+            Code::Interpreted(code) => self.interpreter.execute(self.executors, runtime, code, &arguments)?,
+        };
+        Ok(match version.exits[exit as usize] {
+            Exit::Resume(block) => Next::At(self.loops.starts[block]),
+            Exit::Return => Next::Return(self.frame.get(self.loops.registers.scratch)),
+        })
+    }
+
+    /// # Safety
+    /// The register must be in the frame.
+    unsafe fn is_in_speculated_range(&self, register: Register) -> bool {
+        (SPECULATED_RANGE.0..=SPECULATED_RANGE.1).contains(&(self.frame.get(register) as i64))
+    }
+
+    /// # Safety
+    /// The frame must be that of a running call of the function.
+    unsafe fn version(&self, runtime: &mut Runtime, hot: &'a Loop) -> Result<Option<&'a Version>, Raised> {
+        let holds =
+            |version: &Version| version.speculated.iter().all(|&register| self.is_in_speculated_range(register));
+        let speculates = hot.speculative.get().is_none_or(holds);
+        let cell = if speculates { &hot.speculative } else { &hot.general };
+        if cell.get().is_some() {
+            return Ok(cell.get());
+        }
+        let Some(outlined) = self.outline(hot) else { return Ok(None) };
+        let version = self.prepare(runtime, outlined, speculates)?;
+        Ok(Some(cell.get_or_init(|| version)))
+    }
+
+    /// Where it declines, it also sets when to ask again.
+    fn outline(&self, hot: &Loop) -> Option<Outlined> {
+        let (function, Loops { graph, uses, registers, analyses, .. }) =
+            (&self.executors.context().program[self.function], self.loops);
+        let analyses = analyses.get_or_init(|| Analyses::new(&self.executors.context().program, function, graph));
+        let enclosing = Enclosing { function, graph, uses, registers, analyses };
+        hot.iterations_left.set(u32::MAX);
+        let region = region(enclosing, hot.header)?;
+        let wait = warm_up_count(region.iter().map(|&block| function.blocks[block].instructions.len() + 1).sum())?;
+        if wait > 0 && !hot.has_waited.replace(true) {
+            hot.iterations_left.set(wait);
+            return None;
+        }
+        // Each exit stores its own results, so many of both make it far larger than the loop.
+        let outlined = outline(enclosing, &region)
+            .filter(|outlined| warm_up_count(outlined.function.instruction_count()).is_some())?;
+        hot.iterations_left.set(0);
+        Some(outlined)
+    }
+
+    /// # Safety
+    /// The frame must be that of a running call of the function.
+    unsafe fn prepare(&self, runtime: &mut Runtime, outlined: Outlined, speculates: bool) -> Result<Version, Raised> {
+        let Outlined { mut function, inputs, exits } = outlined;
+        let mut speculated = Vec::new();
+        for (&value, &register) in function.blocks[function.entry].parameters[1..].iter().zip(&inputs) {
+            if speculates && function.values[value] == Type::Integer && self.is_in_speculated_range(register) {
+                let (min, max) = function.bounds.entry(value).or_insert(SPECULATED_RANGE);
+                (*min, *max) = (SPECULATED_RANGE.0.max(*min), SPECULATED_RANGE.1.min(*max));
+                speculated.push(register);
+            }
+        }
+        let (context, source) =
+            (self.executors.context(), Source { function: self.function, body: &function, is_loop: true });
+        let code = match self.executors.compile_loop(runtime, source)? {
+            Some(code) => Code::Compiled(code),
+            None => {
+                let body = &context.optimise_loop(runtime, function.clone(), context.settings.interpreted_as())?;
+                Code::Interpreted(Box::new(translate(context, runtime, Source { body, ..source }, false)?))
+            }
+        };
+        Ok(Version { code, inputs, speculated, exits })
+    }
+}

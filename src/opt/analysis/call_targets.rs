@@ -1,0 +1,135 @@
+//! Which functions a method call or an indirect call can reach, given the classes that the program instantiates and
+//! the functions whose address it takes.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+
+use cranelift_entity::EntityRef;
+use rustc_hash::{FxHashMap, FxHashSet};
+use vidi_runtime::native::{Makes, WordKind};
+
+use super::closures::Closures;
+use super::constants::class_id;
+use crate::ir::{Callee, ClassId, Function, FunctionId, Instruction, Op, Program, Selector, Shape, Type};
+use crate::source::Span;
+
+type Signature = (Vec<Type>, Option<Type>);
+
+/// A function, and the classes whose instances use it for a selector.
+pub type Implementation = (FunctionId, Vec<ClassId>);
+
+pub struct CallTargets {
+    children: Vec<Vec<ClassId>>,
+    has_instances: Vec<bool>,
+    addressed: FxHashMap<Signature, Vec<FunctionId>>,
+    implementations: Vec<OnceCell<Vec<Implementation>>>,
+    closures: OnceCell<Closures>,
+}
+
+impl CallTargets {
+    pub fn new(program: &Program) -> Self {
+        let mut children = vec![Vec::new(); program.classes.iter().len()];
+        for (id, class) in program.classes.iter() {
+            class.parent.into_iter().for_each(|parent| children[parent.0 as usize].push(id));
+        }
+        let mut addressed = FxHashMap::<_, Vec<_>>::default();
+        let mut seen = FxHashSet::default();
+        let blocks = program.functions.iter().flat_map(|function| function.blocks.values());
+        for instruction in blocks.flat_map(|data| &data.instructions) {
+            if let Op::Function(target) = instruction.op
+                && seen.insert(target)
+                && !program[target].blocks.is_empty()
+            {
+                addressed.entry(signature(&program[target])).or_default().push(target);
+            }
+        }
+        Self {
+            closures: OnceCell::new(),
+            children,
+            has_instances: instantiated(program),
+            addressed,
+            implementations: vec![OnceCell::new(); program.selectors.len()],
+        }
+    }
+
+    /// Every function that an indirect call with these types, at this place, can reach.
+    pub fn addressed(&self, program: &Program, span: Span, types: &Signature) -> Cow<'_, [FunctionId]> {
+        let by_type = self.addressed.get(types).map_or(&[][..], Vec::as_slice);
+        let by_flow = (by_type.len() > 1).then(|| self.closures.get_or_init(|| Closures::new(program)).called_at(span));
+        match by_flow.flatten() {
+            Some(targets) => targets.into_iter().filter(|&target| signature(&program[target]) == *types).collect(),
+            None => by_type.into(),
+        }
+    }
+
+    /// Every function that the selector reaches on an instance, the one with the most classes last.
+    pub fn implementations(&self, program: &Program, selector: Selector) -> &[Implementation] {
+        self.implementations[selector.index()].get_or_init(|| {
+            let targets = &program.selectors[selector].targets;
+            let overriding: FxHashSet<ClassId> = targets.iter().map(|target| target.0).collect();
+            let mut found = indexmap::IndexMap::<FunctionId, Vec<ClassId>>::new();
+            for &(root, function) in targets {
+                let mut pending = vec![root];
+                while let Some(class) = pending.pop() {
+                    if self.has_instances[class.0 as usize] {
+                        found.entry(function).or_default().push(class);
+                    }
+                    pending.extend(self.children[class.0 as usize].iter().filter(|child| !overriding.contains(child)));
+                }
+            }
+            let mut found: Vec<Implementation> = found.into_iter().collect();
+            found.sort_by_key(|(_, classes)| classes.len());
+            found
+        })
+    }
+}
+
+/// For each class, whether the program can have an instance of it. This is rapid type analysis.
+fn instantiated(program: &Program) -> Vec<bool> {
+    // The runtime makes its own classes, and everything that is not an object, without being asked.
+    let is_made_freely = |id: ClassId, shape| id.0 < ClassId::BUILT_IN_COUNT || !matches!(shape, &Shape::Object { .. });
+    let mut is_made: Vec<_> = program.classes.iter().map(|(id, class)| is_made_freely(id, &class.shape)).collect();
+    let is_known = program.functions.iter().try_for_each(|function| {
+        let instructions = || function.blocks.values().flat_map(|data| &data.instructions);
+        let constant =
+            |it: &Instruction| if let Op::Integer(value) = it.op { it.result.zip(Some(value)) } else { None };
+        let constants = OnceCell::<FxHashMap<_, _>>::new();
+        for instruction in instructions() {
+            match instruction.op {
+                Op::New(class) => is_made[class.0 as usize] = true,
+                Op::Call(Callee::Native(native)) => match native.makes {
+                    Makes::Nothing => {}
+                    Makes::AnyClass => return None,
+                    Makes::GivenClasses => {
+                        let constants = constants.get_or_init(|| instructions().filter_map(constant).collect());
+                        let typed = instruction.arguments.iter().zip(native.parameters);
+                        for (given, _) in typed.filter(|(_, kind)| **kind == WordKind::Class) {
+                            let class = class_id(program, *constants.get(given)?)?;
+                            is_made[class.0 as usize] = true;
+                            if let Shape::Array { element } = program.classes[class].shape {
+                                is_made[element.0 as usize] = true;
+                            }
+                        }
+                    }
+                },
+                _ => {}
+            }
+        }
+        Some(())
+    });
+    if is_known.is_none() {
+        is_made.fill(true);
+    }
+    is_made
+}
+
+pub fn signature(function: &Function) -> Signature {
+    (function.parameters().iter().map(|&value| function.values[value]).collect(), function.result)
+}
+
+/// The function that `class` uses for the selector.
+pub fn resolve(program: &Program, selector: Selector, class: ClassId) -> Option<FunctionId> {
+    let targets = &program.selectors[selector].targets;
+    let own = |class| targets.iter().rev().find(|target| target.0 == class).map(|target| target.1);
+    program.classes.ancestry(class).find_map(own)
+}

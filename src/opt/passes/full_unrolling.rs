@@ -1,0 +1,82 @@
+//! Writes out every turn of a loop that has only a few, so that its counter becomes a constant in each.
+//!
+//! ```text
+//! block1(i): branch (less i, 2), block2, block3     =>   v1 = get_element a, 0; v2 = get_element a, 1
+//! block2: v1 = get_element a, i; jump block1(i + 1)
+//! ```
+//!
+//! The copies keep their tests, and the last leads back into the loop. Cleaning up folds those away, so a wrong count
+//! of the turns could cost only speed.
+
+use crate::ir::{Block, Definitions, Function, Op, Terminator};
+use crate::opt::Context;
+use crate::opt::analysis::induction::{Step, induction_variables};
+use crate::opt::analysis::loops::{Loop, Loops, is_rare};
+use crate::opt::analysis::size::size;
+use crate::opt::edit::copy::Copier;
+use crate::opt::edit::emit::redirect;
+use crate::opt::edit::normalise::normalised_loops;
+
+const LARGEST_TRIP_COUNT: usize = 8;
+/// Of all turns together.
+const LARGEST_RESULT: usize = 200;
+
+pub fn run(function: &mut Function, context: &Context) -> bool {
+    let loops = normalised_loops(function);
+    if loops.is_empty() {
+        return false;
+    }
+    let definitions = Definitions::new(function, &loops.graph);
+    let mut spare = context.size_limit.saturating_sub(size(function, loops.graph.order()));
+    let mut copier = Copier::default();
+    for found in loops.iter().filter(|found| found.height == 0) {
+        let mut tests = found.blocks.iter().filter(|&&block| loops.is_on_every_iteration(found, block));
+        let Some(trip_count) = tests.find_map(|&test| trip_count(function, &loops, &definitions, found, test)) else {
+            continue;
+        };
+        let grown = trip_count.max(1) * size(function, &found.blocks);
+        if grown <= LARGEST_RESULT.min(spare) && is_plain(function, found) {
+            spare -= grown;
+            peel(function, &mut copier, found, trip_count + 1);
+        }
+    }
+    copier.finish(function)
+}
+
+/// Beside a call, the loop's own steps cost little.
+fn is_plain(function: &Function, found: &Loop) -> bool {
+    let usual = found.blocks.iter().filter(|&&block| !is_rare(function, block));
+    let mut instructions = usual.flat_map(|&block| &function.blocks[block].instructions);
+    !function.blocks[found.header].is_cold
+        && found.can_be_copied(function)
+        && !instructions.any(|it| matches!(it.op, Op::Call(_)))
+}
+
+/// How often the test that ends `block` lets the loop go on, if that is known and few.
+fn trip_count(
+    function: &Function,
+    loops: &Loops,
+    definitions: &Definitions,
+    found: &Loop,
+    block: Block,
+) -> Option<usize> {
+    let Terminator::Branch(condition, edges) = &function.blocks[block].terminator else { return None };
+    let (Op::Compare(comparison), [counter, limit, _]) = definitions.get(*condition)? else { return None };
+    let limit = definitions.integer(limit)?;
+    let induction =
+        induction_variables(function, definitions, found, &|_| false).into_iter().find(|it| it.value == counter)?;
+    let Step::Constant(step) = induction.step else { return None };
+    let values = std::iter::successors(definitions.integer(induction.first), |value| value.checked_add(step));
+    let leaves = |value| !loops.contains(found, edges[usize::from(!comparison.apply(value, limit))].block);
+    values.take(LARGEST_TRIP_COUNT + 1).position(leaves)
+}
+
+fn peel(function: &mut Function, copier: &mut Copier, found: &Loop, times: usize) {
+    let latch = found.blocks.iter().position(|&block| block == found.latch).expect("a loop contains its latch");
+    let mut before = found.preheader;
+    for _ in 0..times {
+        let copies = copier.copy(function, &found.blocks);
+        redirect(function, before, found.header, copies[0]);
+        before = copies[latch];
+    }
+}

@@ -1,0 +1,83 @@
+//! Keeps the module variables that a loop assigns in registers, unless something that it calls assigns them too.
+//!
+//! ```text
+//! block1: v1 = get_global N; v2 = add v1, 1     =>       v0 = get_global N; jump block1(v0)
+//!     set_global N v2; jump block1                   block1(v1): v2 = add v1, 1
+//!                                                        set_global N v2; jump block1(v2)
+//! ```
+
+use indexmap::IndexSet;
+
+use crate::ir::{Block, Definitions, Edge, Function, Global, Instruction, Local, Op, Terminator, construct_ssa};
+use crate::opt::Context;
+use crate::opt::analysis::effects::Regions;
+use crate::opt::analysis::loops::{Loop, Loops};
+use crate::opt::edit::emit::Emitter;
+use crate::opt::edit::normalise::normalised_loops;
+use crate::opt::edit::register_promotion::{Place, keep_in_local};
+
+/// More would not fit in registers.
+const MOST_IN_ONE_LOOP: usize = 12;
+/// A read, a step, and the stores to the local and to memory.
+const LONGEST_ARM: usize = 4;
+
+pub fn run(function: &mut Function, context: &Context) -> bool {
+    if !function.blocks.values().flat_map(|data| &data.instructions).any(|it| matches!(it.op, Op::SetGlobal(_))) {
+        return false;
+    }
+    let loops = normalised_loops(function);
+    let definitions = Definitions::new(function, &loops.graph);
+    for found in loops.iter() {
+        for global in candidates(function, context, found) {
+            let ty = context.program.type_of(context.program.globals[global].class);
+            let local = function.locals.push(ty);
+            let mut emitter = Emitter::new(function, found.preheader);
+            let initial = emitter.value(Op::GetGlobal(global), &[], ty);
+            emitter.set(local, initial);
+            let place = Place::new(Op::GetGlobal(global), &[], &definitions);
+            keep_in_local(function, &definitions, &found.blocks, &place, local);
+            found.blocks.iter().for_each(|&arm| _ = store_at_join(function, (&loops, found), arm, (global, local)));
+        }
+    }
+    construct_ssa(function);
+    !loops.is_empty()
+}
+
+/// Moves the store that ends a short arm to where the arms meet, so that the branch can become a selection. On the
+/// other way there, the store writes what the variable holds already.
+fn store_at_join(
+    function: &mut Function,
+    (loops, found): (&Loops, &Loop),
+    arm: Block,
+    (global, local): (Global, Local),
+) -> Option<()> {
+    let data = &function.blocks[arm];
+    let Terminator::Jump(Edge { block: join, .. }) = data.terminator else { return None };
+    let &[branch] = loops.graph.predecessors(arm) else { return None };
+    let is_triangle = function.blocks[branch].terminator.edges().iter().any(|edge| edge.block == join);
+    let stays = loops.contains(found, join) && loops.headed_by(join).is_none();
+    let is_short = data.work().count() <= LONGEST_ARM && data.instructions.last()?.op == Op::SetGlobal(global);
+    if !(is_triangle && stays && is_short && data.handler == function.blocks[join].handler) {
+        return None;
+    }
+    let mut store = function.blocks[arm].instructions.pop()?;
+    store.arguments[0] = function.values.push(function.locals[local]);
+    let load = Instruction::new(Op::GetLocal(local), &[], Some(store.arguments[0]), store.site);
+    function.blocks[join].instructions.splice(0..0, [load, store]);
+    Some(())
+}
+
+fn candidates(function: &Function, context: &Context, found: &Loop) -> Vec<Global> {
+    let (mut loaded, mut stored, mut written_unseen) = (IndexSet::new(), IndexSet::new(), Regions::default());
+    for op in found.ops(function) {
+        match op {
+            Op::GetGlobal(global) => _ = loaded.insert(global),
+            Op::SetGlobal(global) => _ = stored.insert(global),
+            Op::Call(_) | Op::Catch => written_unseen |= context.effects.writes(op),
+            _ => {}
+        }
+    }
+    let is_private =
+        |global: &Global| context.effects.region(Op::GetGlobal(*global)).is_some_and(|it| !written_unseen.contains(it));
+    loaded.intersection(&stored).copied().filter(is_private).take(MOST_IN_ONE_LOOP).collect()
+}

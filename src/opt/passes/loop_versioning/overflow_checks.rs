@@ -1,0 +1,96 @@
+//! Rules out overflow by requiring that the invariants an expression is made of are not huge.
+
+use super::Plan;
+use crate::ir::{CheckedOp, Comparison, Instruction, IntegerOp, Op, Value};
+use crate::opt::analysis::interval::Interval;
+
+/// Tried in turn: sums can take the first, products need the second.
+pub const BOUNDS: [i64; 2] = [1 << 40, 1 << 30];
+/// For where a total starts, and for how far it goes. It leaves room for several steps in a turn.
+const ACCUMULATOR_BOUND: i64 = 1 << 60;
+const DEEPEST_EXPRESSION: u32 = 7;
+
+/// The invariants that an estimate relies on, each within plus or minus `bound`.
+pub struct Assumptions {
+    bound: i64,
+    invariants: Vec<Value>,
+}
+
+impl Plan<'_> {
+    /// Adds the guards under which no step in computing the value overflows, if there are such.
+    pub(super) fn rule_out_overflow(&mut self, value: Value) -> Option<()> {
+        let assumptions = BOUNDS.into_iter().find_map(|bound| {
+            let mut assumptions = Assumptions { bound, invariants: Vec::new() };
+            self.estimate(value, &mut assumptions, DEEPEST_EXPRESSION).map(|_| assumptions)
+        })?;
+        assumptions.invariants.into_iter().for_each(|invariant| self.require_small(invariant, assumptions.bound));
+        Some(())
+    }
+
+    /// Adds the guards under which range analysis can show that a running total does not overflow in this step: that
+    /// it starts far from the limits, and that all turns together cannot take it there.
+    pub(super) fn bound_accumulator(&mut self, step: &Instruction, counter: Value) -> Option<()> {
+        let (Op::Checked(CheckedOp::Add | CheckedOp::Subtract), &[total, amount]) = (step.op, &step.arguments[..])
+        else {
+            return None;
+        };
+        let position = self.function().blocks[self.subject.header].parameters.iter().position(|&it| it == total)?;
+        let assumptions = BOUNDS.into_iter().find_map(|bound| {
+            let mut assumptions = Assumptions { bound, invariants: Vec::new() };
+            let [amount, trip_count] =
+                [amount, counter].map(|it| self.estimate(it, &mut assumptions, DEEPEST_EXPRESSION));
+            let (travel, _) = Interval::apply(IntegerOp::Multiply, amount?, trip_count?);
+            travel.is_within(Interval::new(-ACCUMULATOR_BOUND, ACCUMULATOR_BOUND)).then_some(assumptions)
+        })?;
+        assumptions.invariants.into_iter().for_each(|invariant| self.require_small(invariant, assumptions.bound));
+        self.require_small(self.subject.initial_values(self.function())[position], ACCUMULATOR_BOUND);
+        Some(())
+    }
+
+    pub(super) fn require_small(&mut self, invariant: Value, bound: i64) {
+        let known = self.known_range(invariant);
+        if known.min < -bound {
+            self.guards.compare_with(invariant, Comparison::GreaterOrEqual, -bound);
+        }
+        if known.max > bound {
+            self.guards.compare_with(invariant, Comparison::LessOrEqual, bound);
+        }
+        self.ranges.insert(invariant, known.intersect(Interval::new(-bound, bound)));
+    }
+
+    fn known_range(&self, value: Value) -> Interval {
+        let by_op =
+            self.analyses.definitions.op(value).map(|op| Interval::of_result(self.analyses.context.program, op));
+        let by_type = self.function().bounds.get(&value).map(|&bounds| bounds.into());
+        [by_op, by_type, self.ranges.get(&value).copied()]
+            .into_iter()
+            .flatten()
+            .fold(Interval::ANY, Interval::intersect)
+    }
+
+    /// Exact for invariants and for the loop's own inductions. For the counters of inner loops it is only a
+    /// forecast, so that range analysis finds their bounds already guarded.
+    fn estimate(&self, value: Value, assumptions: &mut Assumptions, depth: u32) -> Option<Interval> {
+        let (definitions, known) = (&self.analyses.definitions, self.known_range(value));
+        let mut inner = |value| self.estimate(value, assumptions, depth.checked_sub(1)?);
+        if let Some(constant) = definitions.integer(value) {
+            Some(Interval::exactly(constant))
+        } else if self.is_invariant(value) {
+            let small = Interval::new(-assumptions.bound, assumptions.bound);
+            assumptions.invariants.push(value);
+            (known.min <= small.max && known.max >= small.min).then(|| known.intersect(small))
+        } else if let Some(&[first, limit]) = self.counter_ends.get(&value).or(self.analyses.counter_ends.get(&value)) {
+            Some(inner(first)?.union(inner(limit)?))
+        } else if let Some((op, a, b)) = definitions.arithmetic(value) {
+            match (op, definitions.integer(b)) {
+                (IntegerOp::Remainder, Some(divisor @ 1..)) => Some(Interval::new(1 - divisor, divisor - 1)),
+                (IntegerOp::And, Some(mask @ 0..)) => Some(Interval::new(0, mask)),
+                _ => {
+                    Some(Interval::apply(op, inner(a)?, inner(b)?)).filter(|(_, fits)| *fits).map(|(result, _)| result)
+                }
+            }
+        } else {
+            Some(known).filter(|&known| known != Interval::ANY)
+        }
+    }
+}

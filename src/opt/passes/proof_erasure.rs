@@ -1,0 +1,40 @@
+//! Takes the proofs out, once nothing is going to move any more. The executors have no use for them.
+//!
+//! ```text
+//! v1 = check_nil v0                          check_nil v0
+//! v2 = narrow Circle by test v1        =>    v3 = get_field Circle.Radius v0
+//! v3 = get_field Circle.Radius v2
+//! ```
+//!
+//! What comes out is no longer valid IR, so no pass that moves or removes an access may run on it.
+
+use super::{cfg_simplification, dead_code, renumbering};
+use crate::ir::{Definitions, Function, Graph, Op};
+use crate::opt::Context;
+use crate::opt::edit::emit::map_uses;
+
+pub(in crate::opt) fn run(function: &mut Function, context: &Context) {
+    if erase_proofs(function) {
+        cfg_simplification::run(function, context);
+        dead_code::run(function, context);
+        renumbering::run(function, context);
+    }
+}
+
+/// Returns whether there were any.
+pub fn erase_proofs(function: &mut Function) -> bool {
+    let graph = Graph::new(function);
+    let definitions = Definitions::new(function, &graph);
+    let mut found = false;
+    for &block in graph.order() {
+        let data = &mut function.blocks[block];
+        found |= data.instructions.iter().any(|instruction| instruction.op.is_refinement());
+        data.instructions.retain(|instruction| !instruction.op.is_proof());
+        for check in data.instructions.iter_mut().filter(|instruction| instruction.op.is_refinement()) {
+            check.result = None;
+            check.arguments.truncate(if check.op == Op::CheckIndex { 3 } else { 1 });
+        }
+        map_uses(data, |value| definitions.origin(value));
+    }
+    found
+}

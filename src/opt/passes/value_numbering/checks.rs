@@ -1,0 +1,66 @@
+//! Replaces a check by the proof that an earlier check, or an earlier test, has given.
+
+use super::{Found, Numbering};
+use crate::ir::{Block, Function, Ground, Instruction, Op, Reference, Site, Type, Value};
+
+/// Why a reference is known not to be nil.
+#[derive(Clone, Copy)]
+pub enum NonNil {
+    /// `proved` is what checking `checked` gave.
+    Checked { checked: Value, proved: Option<Value> },
+    /// A test on the edge to this block has shown it. The proof is written there once a check asks for it.
+    Tested(Block),
+}
+
+impl Numbering<'_> {
+    pub(super) fn is_non_nil(&self, reference: Value) -> bool {
+        self.non_nil[self.folder.definitions.origin(reference)].is_some()
+    }
+
+    /// The first reason is kept, since its proof is the one that the most code can use.
+    pub(super) fn note_non_nil(&mut self, reference: Value, non_nil: NonNil) {
+        let origin = self.folder.definitions.origin(reference);
+        if self.non_nil[origin].is_none() {
+            self.non_nil[origin] = Some(non_nil);
+            self.changes.push(super::Change::NonNil(origin));
+        }
+    }
+
+    /// Gives what stands for a nil check that cannot fail, or turns it into a proof where it is.
+    pub(super) fn look_up_nil_check(&mut self, function: &mut Function, check: &mut Instruction) -> Option<Found> {
+        let subject = check.arguments[0];
+        let origin = self.folder.definitions.origin(subject);
+        // A proof about the same value may know less about its class, and then cannot stand in.
+        match self.non_nil[origin]? {
+            _ if check.result.is_none() => return Some(None),
+            NonNil::Checked { checked, proved: Some(proved) } if subject == checked || subject == origin => {
+                return Some(Some(proved));
+            }
+            NonNil::Tested(block) if subject == origin => {
+                let proved = function.values.push(Type::Reference);
+                let op = Op::Narrow(Reference::NOT_NIL, Ground::Earlier);
+                let proof = Instruction::new(op, &[origin], Some(proved), Site::default());
+                self.folder.definitions.record(block, &proof);
+                self.edge_proofs.push((block, proof));
+                self.non_nil[origin] = Some(NonNil::Checked { checked: origin, proved: Some(proved) });
+                return Some(Some(proved));
+            }
+            _ => {}
+        }
+        check.op = Op::Narrow(Reference::NOT_NIL, Ground::Earlier);
+        self.changed = true;
+        None
+    }
+
+    /// The same test may have passed for another array of the same length, so the proof is made anew for this one.
+    pub(super) fn look_up_index_check(&mut self, check: &mut Instruction) -> Option<Found> {
+        self.available.get(&self.key(check.op, &check.arguments))?;
+        if check.result.is_none() {
+            return Some(None);
+        }
+        let arguments = [check.arguments[0], check.arguments[3]];
+        *check = Instruction::new(Op::InBounds(Ground::Earlier), &arguments, check.result, check.site);
+        self.changed = true;
+        self.available.get(&self.key(check.op, &check.arguments)).copied()
+    }
+}
