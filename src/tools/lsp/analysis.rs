@@ -8,13 +8,13 @@ use super::documents::Documents;
 use super::positions::{self, Ruler};
 use super::requests::Refusal;
 use crate::diagnostic::Diagnostic;
-use crate::front::vidi::check::{Checker, Occurrence};
+use crate::front::vidi::check::{self, Environment, Occurrence, editor};
 use crate::front::vidi::syntax::tree::Module;
 use crate::front::{Goal, Request};
 use crate::source::{FileId, ModuleLoader, Sources, Span};
 
 pub struct Analysis<'a> {
-    pub checker: Checker<'a>,
+    pub env: Environment<'a>,
     pub main: FileId,
     pub diagnostics: Vec<Diagnostic>,
     /// In source order.
@@ -46,16 +46,16 @@ impl<'a> Analysis<'a> {
             host_types: &[],
             goal: Goal::Diagnostics,
         };
-        let mut checker = Checker::new(request, sources, arena);
-        checker.index.is_enabled = true;
-        checker.recent = edited.is_none().then_some(&documents.recent);
-        let checked = checker.check(main, false);
-        checker.index_unused_generics();
-        let files = checked.top_levels.iter().map(|&routine| checker.model.routines[routine].span.file);
-        let identities = files.map(|file| (file, loader.identify(&checker.sources.file(file).name))).collect();
-        let (occurrences, diagnostics) = (checker.occurrences(), checked.diagnostics);
+        let mut env = check::new_environment(request, sources, arena);
+        env.index.is_enabled = true;
+        env.recent = edited.is_none().then_some(&documents.recent);
+        let checked = check::check(&mut env, main, false);
+        editor::index_unused_generics(&mut env);
+        let files = checked.top_levels.iter().map(|&routine| env.model.routines[routine].span.file);
+        let identities = files.map(|file| (file, loader.identify(&env.sources.file(file).name))).collect();
+        let (occurrences, diagnostics) = (editor::occurrences(&env), checked.diagnostics);
         let (rulers, uris) = Default::default();
-        Self { checker, main, diagnostics, occurrences, identities, documents, rulers, uris }
+        Self { env, main, diagnostics, occurrences, identities, documents, rulers, uris }
     }
 
     /// Asks about a program as it would be with `text` in its main file.
@@ -65,11 +65,11 @@ impl<'a> Analysis<'a> {
     }
 
     pub fn name(&self, file: FileId) -> &str {
-        &self.checker.sources.file(file).name
+        &self.env.sources.file(file).name
     }
 
     pub fn text(&self) -> &str {
-        &self.checker.sources.file(self.main).text
+        &self.env.sources.file(self.main).text
     }
 
     /// The name that touches an offset in the main file.
@@ -80,20 +80,20 @@ impl<'a> Analysis<'a> {
     }
 
     pub fn range(&mut self, span: Span) -> Range {
-        self.rulers.entry(span.file).or_insert_with(|| Ruler::new(self.checker.sources.file(span.file))).range(span)
+        self.rulers.entry(span.file).or_insert_with(|| Ruler::new(self.env.sources.file(span.file))).range(span)
     }
 
     /// None in `sys`, which has no files.
     pub fn location(&mut self, span: Span) -> Option<Location> {
         self.identities.get(&span.file)?;
-        let name = &self.checker.sources.file(span.file).name;
+        let name = &self.env.sources.file(span.file).name;
         let uri = self.uris.entry(span.file).or_insert_with(|| self.documents.uri(name)).clone()?;
         Some(Location::new(uri, self.range(span)))
     }
 
     /// The `//` lines right above a declaration that starts its line.
     pub fn documentation(&self, declared: Span) -> Option<String> {
-        let before = self.checker.sources.file(declared.file).text.get(..declared.start as usize)?;
+        let before = self.env.sources.file(declared.file).text.get(..declared.start as usize)?;
         let mut lines = before.rsplit('\n').map(str::trim);
         let lead = lines.next()?;
         let is_counter =
@@ -112,7 +112,7 @@ impl<'a> Analysis<'a> {
         let mut on_disk =
             self.identities.iter().filter(|(_, identity)| self.documents.with_identity(identity).is_none());
         on_disk.all(|(&file, _)| {
-            let source = self.checker.sources.file(file);
+            let source = self.env.sources.file(file);
             self.documents.read(&source.name).as_ref() == Some(&source.text)
         })
     }

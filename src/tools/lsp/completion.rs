@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use super::documents::Document;
 use super::navigation::markdown;
 use super::positions;
-use crate::front::vidi::check::{Completion, Entity, TypeName};
+use crate::front::vidi::check::{self, Completion, Entity, TypeName, editor};
 use crate::front::vidi::model::{ClassKind, Home, RoutineKind};
 use crate::front::vidi::syntax::KEYWORDS;
 use crate::source::Span;
@@ -20,7 +20,7 @@ pub fn complete(round: &mut Round, document: &Document, position: Position) -> V
     }
     let (place, is_member) = (cursor.offset..cursor.offset, cursor.is_at_member());
     let in_place = |analysis: &mut Analysis| {
-        let names = analysis.checker.completions_of_name(Span::new(analysis.main, place.clone()), is_member)?;
+        let names = editor::completions_of_name(&mut analysis.env, Span::new(analysis.main, place.clone()), is_member)?;
         Some(items(analysis, names))
     };
     // Where nothing has been typed yet, checking the text as it stands would find no name.
@@ -32,7 +32,7 @@ pub fn complete(round: &mut Round, document: &Document, position: Position) -> V
     }
     let mut found = found.unwrap_or_else(|| {
         let analysis = round.analysis(&document.name);
-        let names = analysis.checker.completions(Span::new(analysis.main, place));
+        let names = editor::completions(&mut analysis.env, Span::new(analysis.main, place));
         items(analysis, names)
     });
     found.extend(KEYWORDS.map(|keyword| CompletionItem {
@@ -45,11 +45,12 @@ pub fn complete(round: &mut Round, document: &Document, position: Position) -> V
 
 fn items(analysis: &mut Analysis, names: Vec<Completion>) -> Vec<CompletionItem> {
     let item = |Completion { name, entity }| {
-        let documentation = analysis.checker.declaration(entity).and_then(|declared| analysis.documentation(declared));
+        let documentation =
+            check::declaration(&analysis.env, entity).and_then(|declared| analysis.documentation(declared));
         CompletionItem {
             label: name.into(),
             kind: Some(kind(analysis, entity)),
-            detail: Some(analysis.checker.describe(entity)),
+            detail: Some(editor::describe(&mut analysis.env, entity)),
             documentation: documentation.map(|text| Documentation::MarkupContent(markdown(text))),
             ..Default::default()
         }
@@ -58,7 +59,7 @@ fn items(analysis: &mut Analysis, names: Vec<Completion>) -> Vec<CompletionItem>
 }
 
 fn kind(analysis: &Analysis, entity: Entity) -> CompletionItemKind {
-    let model = &analysis.checker.model;
+    let model = &analysis.env.model;
     match entity {
         Entity::Variable(variable) => match model.variables[variable].home {
             Home::Shared(class) if matches!(model.classes[class].kind, ClassKind::Enumeration(_)) => {

@@ -71,7 +71,7 @@ fn in_main_file(analysis: &Analysis, diagnostic: &Diagnostic, faulty: &mut FxHas
     let cause = diagnostic.related.iter().map(|label| label.span).find(|span| span.file == analysis.main);
     let place = cause.or_else(|| faulty.insert(span.file).then(|| import_of(analysis, span.file)))?;
     let name = analysis.name(span.file).rsplit(['/', '\\']).next().unwrap_or_default();
-    let message = format!("in {name}:{}: {}", analysis.checker.sources.position(span).line, diagnostic.message);
+    let message = format!("in {name}:{}: {}", analysis.env.sources.position(span).line, diagnostic.message);
     Some(Diagnostic::new(diagnostic.code, place, message).related(span, diagnostic.message.clone()))
 }
 

@@ -8,16 +8,16 @@ use tempfile::TempDir;
 
 use super::analysis::Analysis;
 use super::uris;
-use crate::front::vidi::check::{Entity, TypeName};
+use crate::front::vidi::check::{Entity, TypeName, editor};
 use crate::source::{SourceFile, Span};
 
 pub fn hover(analysis: &mut Analysis, offset: usize) -> Option<Hover> {
     let occurrence = analysis.occurrence_at(offset)?;
-    let description = analysis.checker.describe(occurrence.entity);
+    let description = editor::describe(&mut analysis.env, occurrence.entity);
     let head = match occurrence.entity {
         Entity::Type(TypeName::Class(_)) if occurrence.declared.end == 0 => format!("with {description}"),
         Entity::Type(TypeName::Alias(_)) if occurrence.declared.end > 0 => {
-            format!("{} : Type // {description}", analysis.checker.sources.text(occurrence.declared))
+            format!("{} : Type // {description}", analysis.env.sources.text(occurrence.declared))
         }
         _ => description,
     };
@@ -37,10 +37,10 @@ pub fn definition(
 ) -> Result<Option<Location>, String> {
     let declared = analysis.occurrence_at(offset).map(|occurrence| occurrence.declared);
     let Some(declared) = declared.filter(|&declared| declared != Span::default()) else { return Ok(None) };
-    if !analysis.checker.is_in_library(declared) {
+    if !editor::is_in_library(&analysis.env, declared) {
         return Ok(analysis.location(declared));
     }
-    let source = analysis.checker.sources.file(declared.file);
+    let source = analysis.env.sources.file(declared.file);
     let path = library.write(source).map_err(|cause| format!("cannot write a copy of `{}`: {cause}", source.name))?;
     Ok(uris::of_path(&path).map(|uri| Location::new(uri, analysis.range(declared))))
 }

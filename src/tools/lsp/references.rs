@@ -13,7 +13,7 @@ use super::analysis::{Analysis, Round};
 use super::documents::Documents;
 use super::requests::Refusal;
 use crate::front::Language;
-use crate::front::vidi::check::{Entity, Occurrence};
+use crate::front::vidi::check::{Entity, Occurrence, editor};
 use crate::front::vidi::model::Home;
 use crate::source::{ModuleLoader, Span, fold_case};
 
@@ -60,16 +60,17 @@ pub fn list(
 pub fn find(round: &mut Round, at: &TextDocumentPositionParams) -> Result<Option<Uses>, Refusal> {
     let (analysis, offset) = round.at(at)?;
     let Some(target) = analysis.occurrence_at(offset) else { return Ok(None) };
-    let name = analysis.checker.sources.text(target.span).to_owned();
+    let name = analysis.env.sources.text(target.span).to_owned();
     let programs = programs_to_search(analysis, target, &name)?;
     let declared = Place::new(analysis, target.declared);
 
     let (mut pairs, mut found) = (Vec::new(), Vec::new());
     for program in &programs {
         let analysis = round.analysis(program);
-        let is_named = |it: &&Occurrence| analysis.checker.is_same_name(analysis.checker.sources.text(it.span), &name);
+        let is_named =
+            |it: &&Occurrence| editor::is_same_name(&analysis.env, analysis.env.sources.text(it.span), &name);
         let named: Vec<_> = analysis.occurrences.iter().filter(is_named).copied().collect();
-        let mut related = analysis.checker.related_declarations(&name);
+        let mut related = editor::related_declarations(&mut analysis.env, &name);
         // One name in generic code may stand for a member of each type that it is used with.
         related
             .extend(named.windows(2).filter(|it| it[0].span == it[1].span).map(|it| (it[0].declared, it[1].declared)));
@@ -126,7 +127,7 @@ fn programs_to_search(analysis: &Analysis, target: Occurrence, name: &str) -> Re
 
 /// Whether no other file can see it: it is a local, or so built in that it has no declaration.
 fn is_local(analysis: &Analysis, Occurrence { entity, declared, .. }: Occurrence) -> bool {
-    let model = &analysis.checker.model;
+    let model = &analysis.env.model;
     // The parameter of a class is also a field, which is declared by the same name.
     let is_field = || model.variables.values().any(|it| it.span == declared && matches!(it.home, Home::Field(_)));
     match entity {

@@ -13,7 +13,7 @@ use super::documents::Documents;
 use super::references::{self, Place, Uses};
 use super::requests::Refusal;
 use crate::diagnostic::Diagnostic;
-use crate::front::vidi::check::{Entity, Occurrence};
+use crate::front::vidi::check::{Entity, Occurrence, editor};
 use crate::front::vidi::syntax::is_keyword;
 use crate::front::vidi::syntax::tokens::is_word_part;
 use crate::source::{LoadError, LoadedModule, ModuleLoader, Span};
@@ -22,14 +22,14 @@ const NO_NAME: &str = "there is no declared name here to rename";
 
 pub fn prepare(analysis: &mut Analysis, offset: usize) -> Result<PrepareRenameResponse, String> {
     let Occurrence { span, declared, entity } = analysis.occurrence_at(offset).ok_or(NO_NAME)?;
-    let checker = &analysis.checker;
-    let name = checker.sources.text(span);
+    let env = &analysis.env;
+    let name = env.sources.text(span);
     let obstacle = match entity {
-        _ if checker.is_in_library(declared) => "it belongs to `sys`",
+        _ if editor::is_in_library(env, declared) => "it belongs to `sys`",
         _ if declared == Span::default() => "it is built in, or the name of this file",
         Entity::Type(_) if declared.end == 0 => "a module is named by its file",
         _ if declared.start == declared.end => "a bare block takes this name from its function type",
-        _ if !checker.is_same_name(name, checker.sources.text(declared)) => "it is an alias",
+        _ if !editor::is_same_name(env, name, env.sources.text(declared)) => "it is an alias",
         _ => return Ok(PrepareRenameResponse::Range(analysis.range(span))),
     };
     Err(format!("{name} cannot be renamed: {obstacle}"))
@@ -91,11 +91,9 @@ impl Renamed<'_> {
         let mut meanings_before = meanings(before);
         let changed = meanings(&after).position(|meaning| Some(meaning) != meanings_before.next());
         match changed.map(|position| after.occurrences[position].span) {
-            Some(span) => Err(format!(
-                "at {}, {} would mean something else",
-                line_of(&after, span),
-                after.checker.sources.text(span)
-            )),
+            Some(span) => {
+                Err(format!("at {}, {} would mean something else", line_of(&after, span), after.env.sources.text(span)))
+            }
             None => Ok(()),
         }
     }
@@ -140,12 +138,12 @@ fn meanings(analysis: &Analysis) -> impl Iterator<Item = Option<usize>> {
 
 /// How many of the program's methods are reached through their names alone: overrides, and each `AsText`.
 fn implied_calls(analysis: &Analysis) -> usize {
-    let model = &analysis.checker.model;
+    let model = &analysis.env.model;
     let overrides = model.routines.values().filter(|routine| routine.overrides.is_some());
     let printers = model.classes.values().filter_map(|class| class.as_text).map(|routine| &model.routines[routine]);
     overrides.chain(printers).filter(|routine| !routine.is_library).count()
 }
 
 fn line_of(analysis: &Analysis, span: Span) -> String {
-    format!("{}:{}", analysis.name(span.file), analysis.checker.sources.position(span).line)
+    format!("{}:{}", analysis.name(span.file), analysis.env.sources.position(span).line)
 }

@@ -8,10 +8,11 @@ use lsp_types::{Documentation, ParameterInformation, ParameterLabel, SignatureHe
 use super::analysis::Analysis;
 use super::cursor::{Call, Cursor};
 use super::navigation::markdown;
+use crate::front::vidi::check::{self, editor};
 use crate::front::vidi::syntax::tokens::Tokens;
 
 pub fn help(analysis: &mut Analysis, offset: usize) -> Option<SignatureHelp> {
-    let source = analysis.checker.sources.file(analysis.main).clone();
+    let source = analysis.env.sources.file(analysis.main).clone();
     let cursor = Cursor::new(&source.text, offset);
     let call = cursor.call()?;
     let in_place = |analysis: &mut Analysis| help_with(analysis, &call);
@@ -24,9 +25,9 @@ fn help_with(analysis: &mut Analysis, call: &Call) -> Option<SignatureHelp> {
     let callee = analysis.occurrence_at(call.callee.start).filter(|it| it.span != it.declared)?;
     // By label, since an override reads the same as what it hides.
     let mut overloads = IndexMap::new();
-    for entity in analysis.checker.candidates(callee.span).chain([callee.entity]).collect::<Vec<_>>() {
-        if let Some(label) = analysis.checker.describe_call(entity) {
-            overloads.entry(label).or_insert(analysis.checker.declaration(entity).unwrap_or_default());
+    for entity in editor::candidates(&analysis.env, callee.span).chain([callee.entity]).collect::<Vec<_>>() {
+        if let Some(label) = editor::describe_call(&mut analysis.env, entity) {
+            overloads.entry(label).or_insert(check::declaration(&analysis.env, entity).unwrap_or_default());
         }
     }
     let signatures: Vec<_> = overloads

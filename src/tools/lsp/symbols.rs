@@ -3,6 +3,7 @@
 use lsp_types::{DocumentSymbol, SymbolKind};
 
 use super::analysis::Analysis;
+use crate::front::vidi::check::editor;
 use crate::front::vidi::syntax::tree::{Block, Head, Name, Statement, StatementKind};
 use crate::source::Span;
 
@@ -14,7 +15,7 @@ enum Container {
 }
 
 pub fn outline(analysis: &mut Analysis) -> Vec<DocumentSymbol> {
-    declarations(analysis, analysis.checker.top_level(), Container::Module)
+    declarations(analysis, editor::top_level(&analysis.env), Container::Module)
 }
 
 fn declarations(analysis: &mut Analysis, statements: &[Statement], container: Container) -> Vec<DocumentSymbol> {

@@ -14,6 +14,7 @@ use typed_arena::Arena;
 
 use crate::front::on_deep_stack;
 use crate::front::vidi::Session;
+use crate::front::vidi::check::{self, editor};
 use crate::front::vidi::syntax::tokens::is_word_part;
 use crate::front::vidi::syntax::tree::Module;
 use crate::front::vidi::syntax::{KEYWORDS, is_keyword};
@@ -55,7 +56,7 @@ impl<'a> Repl<'a> {
     pub fn evaluate(&mut self, name: &str, text: &str) -> Result<(), Error> {
         let compiled =
             Error::catching_panic(|| on_deep_stack(|| self.session.add(name, text)))?.map_err(Error::no_stack)?;
-        let sources = self.session.checker.sources.clone();
+        let sources = self.session.env.sources.clone();
         let Some(program) = compiled.program else { return Err(Error::compile(compiled.diagnostics, sources)) };
         self.script.extend(program, sources)?;
         self.brake.connect(Some(self.script.interrupter()));
@@ -65,7 +66,7 @@ impl<'a> Repl<'a> {
         if let Some(place) =
             result.as_ref().err().and_then(|error| error.0.outermost_place).filter(|place| place.end > 0)
         {
-            self.session.checker.forget_variables_from(place);
+            check::forget_variables_from(&mut self.session.env, place);
         }
         result
     }
@@ -81,7 +82,7 @@ impl<'a> Repl<'a> {
 
     /// Whether `lines` would carry on the last expression of a pending input that is whole without them.
     pub fn is_extended_by(&self, pending: &PendingInput, lines: &str) -> bool {
-        pending.is_extended_by(lines, self.session.checker.operator_words())
+        pending.is_extended_by(lines, check::operator_words(&self.session.env))
     }
 
     /// Whether running the pending input could read from the script's input. One with an error reads nothing.
@@ -117,12 +118,12 @@ impl<'a> Repl<'a> {
     }
 
     fn names_at(&self, text: &str, place: Range<usize>) -> Vec<String> {
-        let mut checker = self.session.checker.clone();
-        checker.index.is_enabled = true;
-        let file = checker.sources.add("<completion>", text);
+        let mut env = self.session.env.clone();
+        env.index.is_enabled = true;
+        let file = env.sources.add("<completion>", text);
         let names = || {
-            checker.check(file, false);
-            checker.completions(Span::new(file, place)).into_iter().map(|found| found.name.into()).collect()
+            check::check(&mut env, file, false);
+            editor::completions(&mut env, Span::new(file, place)).into_iter().map(|found| found.name.into()).collect()
         };
         Error::catching_panic(|| on_deep_stack(names).unwrap_or_default()).unwrap_or_default()
     }

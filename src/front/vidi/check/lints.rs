@@ -1,130 +1,106 @@
-//! Warnings that one construct shows by itself. Those that depend on the flow of control are in `flow`.
+//! The warnings that one construct shows by itself. Those that depend on the flow of control are in `flow`, and those
+//! about unused names in [`Usage`](super::state::usage::Usage).
 
-use super::Checker;
-use super::finish::Watched;
+use super::constants::has_quotient;
 use super::operand::Bounds;
-use super::scopes::{ScopeId, ScopeKind};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::model::{Callee, Constant, RoutineId, Term, TermKind, TypeId, VariableRole};
-use crate::front::vidi::syntax::tree::{Block, Name};
+use crate::front::vidi::check::state::report;
+use crate::front::vidi::model::{Callee, Constant, Model, Term, TermKind, TypeId};
+use crate::front::vidi::syntax::tree::Block;
 use crate::ir::{CheckedOp, Comparison};
-use crate::source::Span;
+use crate::source::{Sources, Span};
 
-impl Checker<'_> {
-    pub(super) fn lint_constant_condition(&mut self, condition: &Term) {
-        let message = match condition.as_constant() {
-            Some(Constant::Boolean(value)) => {
-                format!("this condition is always {}", if value { "True" } else { "False" })
-            }
-            Some(_) => "this is a constant, so the same arm is always taken".to_owned(),
-            None => return,
+/// Each method looks at one construct and gives its warning, if it has one. The checker calls it through
+/// [`Environment::lint`](super::Environment::lint), at the place where it has checked that construct.
+#[derive(Clone, Copy)]
+pub struct Lints<'e> {
+    pub model: &'e Model,
+    pub sources: &'e Sources,
+}
+
+impl Lints<'_> {
+    pub fn constant_condition(self, condition: &Term) -> Option<Diagnostic> {
+        let message = match condition.as_constant()? {
+            Constant::Boolean(value) => format!("this condition is always {}", if value { "True" } else { "False" }),
+            _ => "this is a constant, so the same arm is always taken".to_owned(),
         };
-        self.report(Diagnostic::new(Code::ConstantCondition, condition.span, message));
+        Some(Diagnostic::new(Code::ConstantCondition, condition.span, message))
     }
 
-    pub(super) fn lint_arithmetic(&mut self, operator: CheckedOp, left: &Term, right: &Term) {
+    pub fn arithmetic(self, operator: CheckedOp, left: &Term, right: &Term) -> Option<Diagnostic> {
         let is_zero = right.as_integer() == Some(0) || right.as_constant() == Some(Constant::Float(0.0));
-        let always = |value| {
-            Diagnostic::new(
-                Code::ConstantExpression,
-                left.span.to(right.span),
-                format!("both sides are the same, so this is always {value}"),
-            )
-        };
         match operator {
             CheckedOp::Divide if is_zero => {
-                self.report(
-                    Diagnostic::new(Code::DivisionByZero, right.span, "this divides by zero").label("always 0"),
-                );
+                Some(Diagnostic::new(Code::DivisionByZero, right.span, "this divides by zero").label("always 0"))
             }
-            CheckedOp::Divide if self.are_written_alike(left, right) => self.report(always(1)),
-            CheckedOp::Subtract if self.are_written_alike(left, right) => self.report(always(0)),
-            _ => {}
+            CheckedOp::Divide => self.same_sides(left, right, "1"),
+            CheckedOp::Subtract => self.same_sides(left, right, "0"),
+            _ => None,
         }
     }
 
-    /// Two named constants that happen to be equal are not a slip.
-    fn are_written_alike(&self, left: &Term, right: &Term) -> bool {
+    pub fn comparison(self, comparison: Comparison, left: &Term, right: &Term) -> Option<Diagnostic> {
+        self.same_sides(left, right, if comparison.apply(0, 0) { "True" } else { "False" }).or_else(|| {
+            let sides = [(left, right), (right, left)];
+            let (value, other) = sides.into_iter().find_map(|(it, other)| Some((it.as_boolean()?, other)))?;
+            let negation = if value == (comparison == Comparison::Equal) { "" } else { "not " };
+            let message = "a Boolean need not be compared with True or False";
+            let help = format!("write `{negation}{}`", report::quote(self.sources, other.span));
+            Some(Diagnostic::new(Code::UselessComparison, left.span.to(right.span), message).help(help))
+        })
+    }
+
+    /// Two named constants that happen to be equal are not a slip, so constants must also be written alike.
+    fn same_sides(self, left: &Term, right: &Term, result: &str) -> Option<Diagnostic> {
         let words = |term: &Term| {
             self.sources.text(term.span).chars().filter(|it| !it.is_whitespace()).flat_map(char::to_lowercase)
         };
-        left.is_same_as(right) && (left.as_constant().is_none() || words(left).eq(words(right)))
+        let are_alike = left.is_same_as(right) && (left.as_constant().is_none() || words(left).eq(words(right)));
+        let message = || format!("both sides are the same, so this is always {result}");
+        are_alike.then(|| Diagnostic::new(Code::ConstantExpression, left.span.to(right.span), message()))
     }
 
-    pub(super) fn lint_comparison(&mut self, comparison: Comparison, left: &Term, right: &Term) {
-        let span = left.span.to(right.span);
-        let literal =
-            [(left, right), (right, left)].into_iter().find_map(|(it, other)| Some((it.as_boolean()?, other)));
-        if self.are_written_alike(left, right) {
-            let always = if comparison.apply(0, 0) { "True" } else { "False" };
-            self.report(Diagnostic::new(
-                Code::ConstantExpression,
-                span,
-                format!("both sides are the same, so this is always {always}"),
-            ));
-        } else if let Some((value, other)) = literal {
-            let negation = if value == (comparison == Comparison::Equal) { "" } else { "not " };
-            let diagnostic =
-                Diagnostic::new(Code::UselessComparison, span, "a Boolean need not be compared with True or False");
-            self.report(diagnostic.help(format!("write `{negation}{}`", self.quote(other.span))));
-        }
+    /// `x in []`
+    pub fn searched_list(self, elements: &[Term], span: Span) -> Option<Diagnostic> {
+        let message = "nothing is in an empty list, so this is always False";
+        elements.is_empty().then(|| Diagnostic::new(Code::ConstantExpression, span, message))
     }
 
-    pub(super) fn lint_self_assignment(&mut self, place: &Term, value: &Term, span: Span) {
-        if place.is_same_as(value) {
-            self.report(Diagnostic::new(
-                Code::SelfAssignment,
-                span,
-                format!("{} is assigned to itself", self.quote(place.span)),
-            ));
-        }
+    /// A cast of a quotient to Integer is not useless: it keeps the quotient whole where a Float is wanted.
+    pub fn cast(self, value: &Term, to: TypeId, span: Span) -> Option<Diagnostic> {
+        (self.model.types.same(value.unnarrowed().ty, to) && !has_quotient(value)).then(|| {
+            let message =
+                format!("{} is {} already", report::quote(self.sources, value.span), self.model.type_name(to));
+            Diagnostic::new(Code::UselessCast, span, message).help("remove the cast")
+        })
     }
 
-    pub(super) fn lint_empty_block(&mut self, block: &Block, message: &str) {
-        if block.statements.is_empty() && block.braced {
-            self.report(Diagnostic::new(Code::EmptyBlock, block.span, message).help("fill it in, or remove it"));
-        }
+    pub fn self_assignment(self, place: &Term, value: &Term, span: Span) -> Option<Diagnostic> {
+        let message = || format!("{} is assigned to itself", report::quote(self.sources, place.span));
+        place.is_same_as(value).then(|| Diagnostic::new(Code::SelfAssignment, span, message()))
     }
 
-    pub(super) fn lint_else(&mut self, last_arm: &Block, otherwise: &Block) {
-        self.lint_empty_block(otherwise, "this `else` is empty");
+    pub fn empty_block(self, block: &Block, message: &str) -> Option<Diagnostic> {
+        let is_empty = block.statements.is_empty() && block.braced;
+        is_empty.then(|| Diagnostic::new(Code::EmptyBlock, block.span, message).help("fill it in, or remove it"))
+    }
+
+    pub fn else_block(self, last_arm: &Block, otherwise: &Block) -> Option<Diagnostic> {
         let content = |block: &Block| Some(block.statements.first()?.span.to(block.statements.last()?.span));
-        if let (Some(first), Some(second)) = (content(last_arm), content(otherwise)) {
-            self.lint_identical_branches(first, second);
-        }
+        self.empty_block(otherwise, "this `else` is empty")
+            .or_else(|| self.identical_branches(content(last_arm)?, content(otherwise)?))
     }
 
-    pub(super) fn lint_identical_branches(&mut self, first: Span, second: Span) {
+    pub fn identical_branches(self, first: Span, second: Span) -> Option<Diagnostic> {
         let lines = |span| self.sources.text(span).lines().map(str::trim).filter(|line| !line.is_empty());
-        if first.start < first.end && lines(first).eq(lines(second)) {
-            let diagnostic = Diagnostic::new(
-                Code::IdenticalBranches,
-                second,
-                "both branches are the same, so the condition makes no difference",
-            );
-            self.report(diagnostic.related(first, "the same as this"));
-        }
-    }
-
-    pub(super) fn lint_shadowed_counter(&mut self, name: &Name) {
-        let query = self.query(name);
-        let Some(hit) =
-            self.first_hit(query).filter(|hit| hit.tier == 0 || !self.library.holds(self.scopes[hit.scope].span))
-        else {
-            return;
-        };
-        let variable = hit.binding.variable.map(|variable| self.model.variables[variable].span);
-        let routine = hit.binding.routines.first().map(|&routine| self.model.routines[routine].span);
-        if let Some(declared) = variable.or(routine).filter(|&span| !self.library.holds(span)) {
-            let message = format!("the counter {} is a new variable, which hides the other {0}", name.text);
-            let diagnostic =
-                Diagnostic::new(Code::ShadowedCounter, name.span, message).help("give the counter a name of its own");
-            self.report(self.citing(diagnostic, declared, "the loop does not change this one"));
-        }
+        (first.start < first.end && lines(first).eq(lines(second))).then(|| {
+            let message = "both branches are the same, so the condition makes no difference";
+            Diagnostic::new(Code::IdenticalBranches, second, message).related(first, "the same as this")
+        })
     }
 
     /// `0..n-1`, `1..A.Count` and `A.Low..A.High` are meant to be empty when there is nothing, and are not.
-    pub(super) fn lint_counting_down(&mut self, bounds: &Bounds, span: Span) {
+    pub fn counting_down(self, bounds: &Bounds, span: Span) -> Option<Diagnostic> {
         let is_member = |term: &Term, names: &[&str]| match &term.kind {
             TermKind::Call(Callee::Direct(routine), arguments) => {
                 let routine = &self.model.routines[*routine];
@@ -141,54 +117,45 @@ impl Checker<'_> {
         let starts_at_first = bounds.low.as_integer() == Some(0) || is_member(&bounds.low, &["Low"]);
         let may_count_down = (starts_at_first && (is_one_less || is_member(&bounds.high, &["High"])))
             || (bounds.low.as_integer() == Some(1) && is_member(&bounds.high, &["Count", "Length"]));
-        if may_count_down && !bounds.is_exclusive {
-            let diagnostic = Diagnostic::new(
-                Code::MayCountDown,
-                span,
-                "when there is nothing to go through, this counts down and runs twice",
-            );
-            self.report(diagnostic.help("`a..<b` stops before b and never counts down; `for x in A` needs no index"));
-        }
+        (may_count_down && !bounds.is_exclusive).then(|| {
+            let message = "when there is nothing to go through, this counts down and runs twice";
+            Diagnostic::new(Code::MayCountDown, span, message)
+                .help("`a..<b` stops before b and never counts down; `for x in A` needs no index")
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The code of the warning for two integer constants that are written as the two words of `text`.
+    fn code(text: &str, values: [i64; 2], lint: impl Fn(Lints, &Term, &Term) -> Option<Diagnostic>) -> Option<Code> {
+        let (model, mut sources) = (Model::default(), Sources::default());
+        let (file, space) = (sources.add("test.vidi", text), text.find(' ').unwrap());
+        let left = Term::integer(values[0], Span::new(file, 0..space));
+        let right = Term::integer(values[1], Span::new(file, space + 1..text.len()));
+        lint(Lints { model: &model, sources: &sources }, &left, &right).map(|warning| warning.code)
     }
 
-    /// Notes a declaration that should have a use by the end of the check.
-    pub(super) fn watch_for_use(&mut self, scope: ScopeId, name: &Name, noun: &'static str, is_hidden: bool) {
-        let code = match self.scopes[scope].kind {
-            ScopeKind::Class(_) if is_hidden => Code::UnusedHidden,
-            ScopeKind::Module if is_hidden && noun == "class" => Code::Unused,
-            ScopeKind::Block => Code::Unused,
-            _ => return,
-        };
-        if !self.library.holds(name.span) {
-            self.obligations.watched.push(Watched { span: name.span, noun, code });
-        }
+    #[test]
+    fn equal_constants_are_a_slip_only_if_they_are_written_alike() {
+        let subtract = |lints: Lints, a: &Term, b: &Term| lints.arithmetic(CheckedOp::Subtract, a, b);
+        assert_eq!(code("Size size", [3, 3], subtract), Some(Code::ConstantExpression));
+        assert_eq!(code("Width Height", [3, 3], subtract), None);
     }
 
-    pub(super) fn watch_parameters(&mut self, routine: RoutineId) {
-        let parameters =
-            self.model.routines[routine].parameters.iter().map(|&parameter| &self.model.variables[parameter]);
-        let watched = parameters.filter(|it| it.role == VariableRole::Parameter);
-        self.obligations.watched.extend(watched.map(|it| Watched {
-            span: it.span,
-            noun: "parameter",
-            code: Code::Unused,
-        }));
+    #[test]
+    fn only_a_divisor_of_zero_is_reported() {
+        let divide = |lints: Lints, a: &Term, b: &Term| lints.arithmetic(CheckedOp::Divide, a, b);
+        assert_eq!(code("1 0", [1, 0], divide), Some(Code::DivisionByZero));
+        assert_eq!(code("0 1", [0, 1], divide), None);
     }
 
-    pub(super) fn report_unused(&mut self) {
-        for Watched { span, noun, code } in std::mem::take(&mut self.obligations.watched) {
-            let name = self.sources.text(span);
-            let is_excused =
-                self.report.incomplete.contains(&span.file) || (code == Code::Unused && name.starts_with('_'));
-            if !is_excused && !self.obligations.used.contains(&span) {
-                let diagnostic = match code {
-                    Code::UnusedHidden => Diagnostic::new(code, span, format!("hidden {noun} {name} is never used"))
-                        .help("nothing outside its class can use it, so remove it or remove `hidden`"),
-                    _ => Diagnostic::new(code, span, format!("{noun} {name} is never used"))
-                        .help("remove it, or start its name with `_` to say that this is meant"),
-                };
-                self.report(diagnostic);
-            }
-        }
+    #[test]
+    fn branches_are_compared_by_their_text() {
+        let branches = |lints: Lints, a: &Term, b: &Term| lints.identical_branches(a.span, b.span);
+        assert_eq!(code("f(1) f(1)", [0, 0], branches), Some(Code::IdenticalBranches));
+        assert_eq!(code("f(1) f(2)", [0, 0], branches), None);
     }
 }

@@ -1,130 +1,64 @@
-//! Resolves names and types, and turns the syntax tree into the typed [`Model`].
+//! Resolves names and types, and turns the syntax tree into the typed [`Model`](super::model::Model).
 //!
 //! Entering a block first declares everything in it, without looking at any type. Types, signatures and inferred
 //! values are then resolved on demand, which is what lets a class or a routine be used above its declaration.
 //! Bodies wait on an agenda until the code around them is done. A generic is checked by declaring its syntax again
 //! for each list of type arguments.
+//!
+//! The modules form the layers listed below, and each layer imports only from those listed before it. Resolving on
+//! demand is the one thing that needs a later layer, since a variable's type may be that of any expression. It goes
+//! through the [`Providers`] that [`new_environment`] installs.
 
-// What the names mean.
-mod available;
-#[cfg_attr(not(feature = "cli"), path = "no_index.rs")]
-mod index;
-mod lookup;
-mod members;
-mod names;
-mod scopes;
-mod suggest;
-#[cfg(feature = "cli")]
-mod unused_generics;
-
-// Declarations, and the types that they are written with.
-mod classes;
-mod declare;
-mod declared;
-mod defaults;
-mod dimensions;
-mod generics;
-mod inheritance;
-mod library;
-mod modules;
-mod routines;
-mod types;
-mod variables;
-
-// Expressions.
-mod arguments;
-mod calls;
-mod casts;
-mod comparisons;
-mod conformers;
-mod conversions;
-mod expressions;
-mod intrinsics;
-mod literals;
-mod membership;
-mod operand;
-mod operators;
-mod overloads;
-mod run_time_types;
-mod subscripts;
-
-// Statements.
-mod assignments;
-mod exceptions;
-mod facts;
-mod loops;
-mod selection;
-mod statements;
-
-// Diagnostics, and what is judged at the end.
-mod finish;
+// 1. Data, and plain functions of it.
+mod constants;
 mod lints;
-mod report;
+mod operand;
+mod ranking;
+mod relations;
+mod state;
+mod suggestions;
+
+// 2. What is known about the whole program so far.
+mod environment;
+
+// 3. Binding the names that a block declares.
+mod declare;
+
+// 4. Finding what a name means, and which types and overloads fit.
+mod final_checks;
+mod resolve;
+
+// 5. Turning expressions and statements into the typed tree.
+mod checker;
+
+// 6. The order of the work, and the questions that an editor asks afterwards.
+mod agenda;
+#[cfg(feature = "cli")]
+pub mod editor;
+mod modules;
+
+#[cfg(test)]
+mod testing;
+
+pub use self::environment::Environment;
+#[cfg(feature = "cli")]
+pub use self::modules::{forget_variables_from, operator_words};
+#[cfg(feature = "cli")]
+pub use self::resolve::available::{Completion, declaration};
+#[cfg(feature = "cli")]
+pub use self::state::index::Occurrence;
+#[cfg(feature = "cli")]
+pub use self::state::scopes::{Entity, TypeName};
 
 use typed_arena::Arena;
 
-#[cfg(feature = "cli")]
-pub use self::available::Completion;
-pub use self::available::Entity;
-use self::declare::{Declarations, Job};
-use self::facts::Facts;
-use self::finish::Obligations;
-use self::index::Index;
-#[cfg(feature = "cli")]
-pub use self::index::Occurrence;
-use self::library::Library;
-use self::modules::Modules;
-use self::report::Report;
-#[cfg(feature = "cli")]
-pub use self::scopes::TypeName;
-use self::scopes::{ScopeId, Scopes};
-use self::subscripts::Subject;
-use super::model::{Model, RoutineId, VariableId};
-use super::syntax::{Recent, tree};
-use crate::diagnostic::{Code, Diagnostic};
+use self::checker::Checker;
+use self::environment::Providers;
+use crate::diagnostic::Diagnostic;
 use crate::front::Request;
-use crate::source::{FileId, Sources, Span};
-
-/// How many declarations may wait on one another's types at once. Each costs a few frames of the stack.
-const DEEPEST_DEMAND: u32 = 20_000;
-
-#[derive(Clone)]
-pub struct Checker<'a> {
-    pub model: Model,
-    pub sources: Sources,
-    /// Where each name is used, for an editor. Empty unless it is switched on.
-    pub index: Index,
-    /// Lets an editor skip parsing what it has not changed.
-    pub recent: Option<&'a Recent>,
-    scopes: Scopes<'a>,
-    declarations: Declarations<'a>,
-    modules: Modules<'a>,
-    library: Library<'a>,
-    obligations: Obligations,
-    report: Report,
-    here: Context,
-}
-
-/// The place being checked.
-#[derive(Clone)]
-struct Context {
-    scope: ScopeId,
-    facts: Facts,
-    /// How many loops of this routine are open.
-    loops: u32,
-    /// In a lambda whose result type is that of the first value that it returns.
-    infers_result: bool,
-    /// What `First` and `Last` refer to.
-    subject: Option<Subject>,
-    /// How many other contexts are waiting for this one.
-    depth: u32,
-}
-
-impl Context {
-    fn new(scope: ScopeId, depth: u32) -> Self {
-        Self { scope, facts: Facts::default(), loops: 0, infers_result: false, subject: None, depth }
-    }
-}
+use crate::front::vidi::model::{RoutineId, VariableId};
+use crate::front::vidi::syntax::tree;
+use crate::source::{FileId, Sources};
 
 /// What one main file added to the model.
 pub struct Checked {
@@ -135,73 +69,28 @@ pub struct Checked {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-impl<'a> Checker<'a> {
-    /// The syntax trees go in `arena`, since a generic may be specialised at any later point.
-    pub fn new(request: Request<'a>, sources: Sources, arena: &'a Arena<tree::Module>) -> Self {
-        let mut model = Model::default();
-        let scopes = Scopes::new(&mut model, request.case_sensitive);
-        let mut checker = Self {
-            model,
-            sources,
-            recent: None,
-            index: Index::default(),
-            scopes,
-            declarations: Declarations::default(),
-            modules: Modules::new(request.loader, arena),
-            library: Library::default(),
-            obligations: Obligations::default(),
-            report: Report::default(),
-            here: Context::new(ScopeId::SYSTEM, 0),
-        };
-        checker.declare_system(request);
-        checker
-    }
+/// An environment that knows only `sys` and the host. The syntax trees go in `arena`, since a generic may be
+/// specialised at any later point.
+pub fn new_environment<'a>(request: Request<'a>, sources: Sources, arena: &'a Arena<tree::Module>) -> Environment<'a> {
+    let providers = Providers {
+        resolve_class: |env, class| Checker::new(env).resolve_class_now(class),
+        signature_of: |env, routine| Checker::new(env).resolve_signature_of(routine),
+        variable_type: |env, variable, span| Checker::new(env).resolve_variable_type(variable, span),
+        infer_type_arguments: |env, groups, home, given| Checker::new(env).infer_type_arguments(groups, home, given),
+        extended_type: resolve::type_names::resolve_extended_type,
+        declare_imports: resolve::imports::resolve_imports,
+    };
+    let mut env = Environment::new(request, sources, arena, providers);
+    declare::library::declare_system(&mut env, request);
+    env
+}
 
-    /// Checks a main file and what it imports. A later file continues the earlier ones, as in an interactive
-    /// session; with `shows_value`, an expression that ends it is printed.
-    pub fn check(&mut self, file: FileId, shows_value: bool) -> Checked {
-        self.report.start(file);
-        let (scope, top_levels) = self.check_main_module(file, shows_value);
-        self.finish();
-        let (routines, variables) = self.exports(scope);
-        Checked { top_levels, routines, variables, diagnostics: self.report.take() }
-    }
-
-    /// Runs `check` at another place, with nothing known about the flow that leads there.
-    fn within<T>(&mut self, scope: ScopeId, check: impl FnOnce(&mut Self) -> T) -> T {
-        let inner = Context::new(scope, self.here.depth + 1);
-        let outer = std::mem::replace(&mut self.here, inner);
-        let result = check(self);
-        self.here = outer;
-        result
-    }
-
-    /// False, with an error, if one more declaration cannot be resolved on demand.
-    fn can_go_deeper(&mut self, span: Span) -> bool {
-        let can = self.here.depth < DEEPEST_DEMAND;
-        if !can {
-            let message = format!("more than {DEEPEST_DEMAND} declarations depend on ones further down");
-            self.report(Diagnostic::new(Code::Limit, span, message).help("declare things above their first use"));
-        }
-        can
-    }
-
-    /// The routine that the code being checked belongs to.
-    fn routine(&self) -> RoutineId {
-        self.scopes[self.here.scope].routine
-    }
-
-    /// Depth first, so that a generic that specialises itself for ever meets the limit before it can branch out.
-    fn work_through_agenda(&mut self) {
-        self.declarations.agenda.reverse();
-        while let Some(job) = self.declarations.agenda.pop() {
-            match job {
-                Job::Class(class) => self.check_class(class),
-                Job::Routine(routine) => self.check_routine(routine),
-                Job::Overloads(scope, symbol) => self.settle_overloads(scope, symbol),
-                Job::Extender(scope, head) => self.check_extender(scope, head),
-                Job::Operator(scope, operator) => self.check_operator(scope, operator),
-            }
-        }
-    }
+/// Checks a main file and what it imports. A later file continues the earlier ones, as in an interactive session;
+/// with `shows_value`, an expression that ends it is printed.
+pub fn check(env: &mut Environment, file: FileId, shows_value: bool) -> Checked {
+    env.report.start(file);
+    let (scope, top_levels) = modules::check_main_module(env, file, shows_value);
+    agenda::finish(env);
+    let (routines, variables) = modules::exports(env, scope);
+    Checked { top_levels, routines, variables, diagnostics: env.report.take() }
 }

@@ -129,7 +129,8 @@ impl Walk<'_> {
                 self.is_assigned |= at_end && at_jumps && !counting.is_exclusive;
             }
             ActionKind::Try(attempt) => self.attempt(attempt),
-            _ => self.children(node),
+            ActionKind::Evaluate(_) | ActionKind::Declare(..) | ActionKind::Assign(_) => self.children(node),
+            ActionKind::Block(_) | ActionKind::InitialiseType(_) => self.children(node),
         }
     }
 

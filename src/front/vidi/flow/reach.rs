@@ -72,7 +72,8 @@ impl Reach<'_> {
                     self.any([&attempt.body].into_iter().chain(attempt.catches.iter().map(|catch| &catch.body)));
                 attempt.finally.as_ref().is_none_or(|finally| self.body(finally)) && completes
             }
-            _ => true,
+            ActionKind::Evaluate(_) | ActionKind::Declare(..) | ActionKind::Assign(_) => true,
+            ActionKind::InitialiseType(_) => true,
         }
     }
 

@@ -5,6 +5,7 @@
 mod declarations;
 mod dispatch;
 mod naming;
+mod terms;
 mod tree;
 mod types;
 mod walk;

@@ -300,6 +300,11 @@ impl Term {
         }
     }
 
+    /// The place under the cast that an `is` test added.
+    pub fn unnarrowed(&self) -> &Term {
+        if let TermKind::Convert(Conversion::Narrow, place) = &self.kind { place } else { self }
+    }
+
     pub fn is_place(&self) -> bool {
         matches!(self.kind, TermKind::Variable(_) | TermKind::Field(..) | TermKind::Element(_) | TermKind::Entry(_))
     }

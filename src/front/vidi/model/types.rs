@@ -195,6 +195,10 @@ impl Types {
         if extent.is_some() { self.intern(TypeKind::Array { element, extent }) } else { growable }
     }
 
+    pub fn map(&mut self, key: TypeId, value: TypeId) -> TypeId {
+        if [key, value].contains(&TypeId::ERROR) { TypeId::ERROR } else { self.intern(TypeKind::Map { key, value }) }
+    }
+
     /// `T[]`, which exists wherever a sized array of `T` does.
     pub fn growable(&self, element: TypeId) -> TypeId {
         self.kinds

@@ -1,0 +1,74 @@
+//! `=`, `<>` and the four orderings.
+
+use super::Checker;
+use super::conversions::Demand;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::front::vidi::check::constants::compare;
+use crate::front::vidi::check::operand::{Operand, OperandKind, Spelling};
+use crate::front::vidi::check::relations;
+use crate::front::vidi::check::resolve::costs;
+use crate::front::vidi::model::{Constant, Term, TermKind, TypeId};
+use crate::front::vidi::syntax::tree::BinaryOperator;
+use crate::ir::Comparison;
+use crate::source::Span;
+
+impl<'a> Checker<'_, 'a> {
+    pub(super) fn comparison(
+        &mut self,
+        operator: BinaryOperator,
+        left: Operand<'a>,
+        right: Operand<'a>,
+        at: Span,
+    ) -> Term {
+        let comparison = match operator {
+            BinaryOperator::NotEqual => Comparison::NotEqual,
+            BinaryOperator::Less => Comparison::Less,
+            BinaryOperator::LessOrEqual => Comparison::LessOrEqual,
+            BinaryOperator::Greater => Comparison::Greater,
+            BinaryOperator::GreaterOrEqual => Comparison::GreaterOrEqual,
+            _ => Comparison::Equal,
+        };
+        let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
+        if let Some(error) = self
+            .instance_compared_with_class(&left, &right)
+            .or_else(|| self.instance_compared_with_class(&right, &left))
+        {
+            return error;
+        }
+        let Some(ty) = costs::compared_type(self.env, &left, &right)
+            .filter(|&ty| is_equality || relations::is_ordered(&self.env.model, ty))
+        else {
+            return self.operator_mismatch(operator.symbol(), vec![left, right], at);
+        };
+        let [left, right] = [left, right].map(|side| self.coerce(side, ty, Demand::PLAIN));
+        self.env.lint(|lints| lints.comparison(comparison, &left, &right));
+        let has_nil = [&left, &right].iter().any(|side| side.as_constant() == Some(Constant::Nil));
+        let element = self.env.model.array(ty).map(|array| array.0).filter(|_| !has_nil);
+        if !element.is_some_and(|element| self.has_declared_equality(element, at)) {
+            return compare(comparison, left, right);
+        }
+        let span = left.span.to(right.span);
+        let equal = self.equal_by_operator(left, right, span);
+        if comparison == Comparison::Equal {
+            equal
+        } else {
+            Term::new(TermKind::Not(Box::new(equal)), TypeId::BOOLEAN, span)
+        }
+    }
+
+    fn instance_compared_with_class(&mut self, value: &Operand<'a>, class: &Operand<'a>) -> Option<Term> {
+        let (OperandKind::Value(term), OperandKind::Type(named)) = (&value.kind, &class.kind) else { return None };
+        let may_hold_a_type =
+            term.is_error() || self.env.model.is_root(term.ty) || self.env.model.derives_from(term.ty, TypeId::TYPE);
+        (!may_hold_a_type && named.spelling != Spelling::Applied).then(|| {
+            let diagnostic = Diagnostic::new(Code::TypeMismatch, class.span, "a value cannot be compared with a type");
+            let help =
+                format!("to test its type, write `{} is {}`", self.env.quote(value.span), self.env.quote(class.span));
+            self.env.fail(
+                diagnostic
+                    .related(value.span, format!("this is a value of {}", self.env.type_name(term.ty)))
+                    .help(help),
+            )
+        })
+    }
+}

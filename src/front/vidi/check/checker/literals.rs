@@ -1,0 +1,177 @@
+//! Literals in square brackets, which take the shape that their place asks for; ranges as values; interpolation.
+
+use vidi_runtime::{parse_format, stubs};
+
+use super::Checker;
+use super::conversions::Demand;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::front::vidi::check::constants::{self, has_quotient};
+use crate::front::vidi::check::operand::{Bounds, Operand, OperandKind};
+use crate::front::vidi::check::resolve::lookup;
+use crate::front::vidi::check::state::report::counted;
+use crate::front::vidi::model::{Action, ClassId, Term, TermKind, TypeId, TypeKind};
+use crate::front::vidi::syntax::tree::{Name, TextPart};
+use crate::ir::{CheckedOp, Comparison};
+use crate::source::Span;
+
+impl<'a> Checker<'_, 'a> {
+    pub(super) fn literal(&mut self, literal: OperandKind<'a>, to: TypeId, demand: Demand, span: Span) -> Term {
+        match (literal, self.env.model.nature(to), self.env.model.object_class(to)) {
+            (OperandKind::Pairs(pairs), TypeKind::Map { key, value }, _) => {
+                let pairs = pairs
+                    .into_iter()
+                    .map(|pair| (self.coerce(pair.0, key, demand), self.coerce(pair.1, value, demand)));
+                let pairs = pairs.collect();
+                self.filled_table(to, pairs, span)
+            }
+            (OperandKind::List(items), TypeKind::Set { element } | TypeKind::Map { key: element, .. }, _) => {
+                let keys = items
+                    .into_iter()
+                    .map(|item| (self.coerce(item, element, demand), Term::integer(0, span)))
+                    .collect();
+                self.filled_table(to, keys, span)
+            }
+            (OperandKind::List(items), TypeKind::Array { element, extent }, _) => {
+                let count = extent.and_then(|extent| extent.count).filter(|&count| count != items.len() as i64);
+                let items: Vec<_> = items.into_iter().map(|item| self.coerce(item, element, demand)).collect();
+                match count {
+                    Some(count) => self.wrong_item_count(to, counted(count as usize, "element"), items.len(), span),
+                    None => Term::new(TermKind::Array(items), to, span),
+                }
+            }
+            (OperandKind::List(items), TypeKind::Text, _) => {
+                let parts = items.into_iter().map(|item| self.coerce(item, TypeId::CHARACTER, demand)).collect();
+                constants::join(parts, span).retyped(to)
+            }
+            (OperandKind::List(items), _, Some(class)) => self.filled_instance(class, None, items, demand, span),
+            _ => Term::error(span),
+        }
+    }
+
+    fn wrong_item_count(&mut self, to: TypeId, wanted: String, given: usize, span: Span) -> Term {
+        self.env.fail(Diagnostic::new(
+            Code::TypeMismatch,
+            span,
+            format!("{} has {wanted}, but this gives {given}", self.env.type_name(to)),
+        ))
+    }
+
+    fn filled_table(&mut self, ty: TypeId, pairs: Vec<(Term, Term)>, span: Span) -> Term {
+        let mut actions = Vec::new();
+        let table = self.env.stable(Term::stub(&stubs::MAP_NEW, vec![Term::of_type(ty, span)], ty, span), &mut actions);
+        for (key, value) in pairs {
+            let entry = Term::new(TermKind::Entry(Box::new([table.clone(), key])), value.ty, value.span);
+            actions.push(Action::assign(entry, value));
+        }
+        table.after(actions)
+    }
+
+    /// A new instance whose fields then get the values, in order.
+    pub(super) fn filled_instance(
+        &mut self,
+        class: ClassId,
+        outer: Option<Term>,
+        values: Vec<Operand<'a>>,
+        demand: Demand,
+        span: Span,
+    ) -> Term {
+        let (ty, fields) = (self.env.model.classes[class].ty, self.env.model.all_fields(class));
+        if fields.len() != values.len() {
+            let given = values.len();
+            self.discard(values);
+            return self.wrong_item_count(ty, counted(fields.len(), "field"), given, span);
+        }
+        let arguments =
+            self.env.model.initialiser_of(ty).map(|it| self.pass_arguments(it, Vec::new(), span).0).unwrap_or_default();
+        let mut actions = Vec::new();
+        let instance = self.instantiate(ty, outer, arguments, span);
+        let instance = self.env.stable(instance, &mut actions);
+        for (field, value) in fields.into_iter().zip(values) {
+            let field_type = self.env.variable_type(field, span);
+            let value = self.coerce(value, field_type, demand);
+            actions.push(Action::assign(self.env.model.field_of(instance.clone(), field, span), value));
+        }
+        instance.after(actions)
+    }
+
+    /// An instance of `Range`. Its hidden third field tells an empty `a..<b` from one that counts down.
+    pub(super) fn range_value(&mut self, bounds: Bounds, span: Span) -> Term {
+        let class = lookup::library_class(self.env, "Range");
+        let (Some(class), false) = (self.env.model.object_class(class), bounds.low.is_error()) else {
+            return Term::error(span);
+        };
+        if bounds.low.ty != TypeId::INTEGER {
+            let message = format!("a range of {} cannot be kept as a value", self.env.type_name(bounds.low.ty));
+            return self.env.fail(
+                Diagnostic::new(Code::TypeMismatch, span, message)
+                    .help("write it directly after `in`, or in a `when` arm"),
+            );
+        }
+        let mut before = Vec::new();
+        let [low, high] = [bounds.low, bounds.high].map(|bound| self.env.stable(bound, &mut before));
+        let (last, is_empty) = match bounds.is_exclusive {
+            true => (
+                constants::arithmetic(&self.env.model, CheckedOp::Subtract, high.clone(), Term::integer(1, span)),
+                Term::compare(Comparison::GreaterOrEqual, low.clone(), high),
+            ),
+            false => (high, Term::boolean(false, span)),
+        };
+        self.filled_instance(class, None, [low, last, is_empty].map(Operand::from).into(), Demand::PLAIN, span)
+            .after(before)
+    }
+
+    /// The fields of a `Range` instance that can be read repeatedly: its bounds, and whether it is empty.
+    pub(super) fn range_fields(&mut self, range: &Term) -> Option<[Term; 3]> {
+        let class = self.env.model.object_class(range.ty)?;
+        let root = self.env.model.lineage(class).last()?;
+        let is_range =
+            self.env.model.classes[root].name == "Range" && self.env.library.holds(self.env.model.classes[root].span);
+        let fields: [_; 3] = self.env.model.classes[root].fields.clone().try_into().ok().filter(|_| is_range)?;
+        Some(fields.map(|field| {
+            self.env.variable_type(field, range.span);
+            self.env.model.field_of(range.clone(), field, range.span)
+        }))
+    }
+
+    pub(super) fn interpolation(&mut self, parts: &'a [TextPart], span: Span) -> Term {
+        let parts = parts.iter().map(|part| match part {
+            TextPart::Literal(text) => Term::text(text.clone(), span),
+            TextPart::Value { value, format } => {
+                let value = self.value(value);
+                match format {
+                    Some(format) => self.formatted(value, format),
+                    None => self.env.model.text_of(value),
+                }
+            }
+        });
+        let parts = parts.collect();
+        constants::join(parts, span)
+    }
+
+    fn formatted(&mut self, value: Term, format: &Name) -> Term {
+        let parsed = parse_format(&format.text);
+        let fault = match &parsed {
+            Err(reason) => Some((Code::Syntax, reason.clone())),
+            Ok(_) if value.is_error() || self.env.model.is_root(value.ty) => None,
+            Ok(parsed) => match parsed.notation {
+                None => None,
+                Some(notation) if !notation.needs_integer() && self.env.model.is_number(value.ty) => None,
+                _ if self.env.model.is_integer(value.ty) => None,
+                _ => Some((Code::TypeMismatch, format!("this format does not suit {}", self.env.type_name(value.ty)))),
+            },
+        };
+        if let Some((code, message)) = fault {
+            return self.env.fail(
+                Diagnostic::new(code, format.span, message)
+                    .help("formats look like `.2`, `>8`, `*^10`, `08x`, `b` or `.3e`"),
+            );
+        }
+        let wants_float = parsed.is_ok_and(|it| it.notation.map_or(it.precision.is_some(), |it| !it.needs_integer()));
+        let value =
+            if wants_float && has_quotient(&value) { constants::floated(&self.env.model, value) } else { value };
+        let is_plain = self.env.model.is_value(value.ty) && self.env.model.class_of(value.ty).is_none();
+        let (span, value) = (value.span, self.env.model.upcast(value, TypeId::SOMETHING));
+        let stub = if is_plain { &stubs::FORMAT_PLAIN } else { &stubs::FORMAT };
+        Term::stub(stub, vec![value, Term::text(format.text.clone(), span)], TypeId::TEXT, span)
+    }
+}

@@ -1,0 +1,295 @@
+//! All that is known about a program while it is being checked, and the place that the checking has reached.
+
+use typed_arena::Arena;
+
+use super::lints::Lints;
+use super::operand::Operand;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::front::Request;
+use crate::front::vidi::check::state::declarations::Declarations;
+use crate::front::vidi::check::state::facts::{Facts, Subject};
+use crate::front::vidi::check::state::index::Index;
+use crate::front::vidi::check::state::library::Library;
+use crate::front::vidi::check::state::modules::Modules;
+use crate::front::vidi::check::state::obligations::Obligations;
+use crate::front::vidi::check::state::report::{self, Report};
+use crate::front::vidi::check::state::scopes::{Entity, Query, ScopeId, Scopes, TypeMeaning, TypeName};
+use crate::front::vidi::check::state::usage::Usage;
+use crate::front::vidi::model::{
+    Action, ClassId, Home, Model, RoutineId, Signature, Term, TypeId, Variable, VariableId, VariableRole,
+};
+use crate::front::vidi::syntax::tree::{Head, Name, ParameterGroup};
+use crate::front::vidi::syntax::{Recent, tree};
+use crate::source::{Sources, Span};
+
+/// How many declarations may wait on one another's types at once. Each costs a few frames of the stack, and the limit
+/// keeps them within the stack that the checker is given.
+const DEEPEST_DEMAND: u32 = 20_000;
+
+/// The tables that every part of the checker shares. It outlives the check, for the lowering, the REPL and the editor.
+#[derive(Clone)]
+pub struct Environment<'a> {
+    pub model: Model,
+    pub sources: Sources,
+    /// Where each name is used, for an editor. Empty unless it is switched on.
+    pub index: Index,
+    /// Lets an editor skip parsing what it has not changed.
+    pub recent: Option<&'a Recent>,
+    pub(super) scopes: Scopes<'a>,
+    pub(super) declarations: Declarations<'a>,
+    pub(super) modules: Modules<'a>,
+    pub(super) library: Library<'a>,
+    pub(super) obligations: Obligations,
+    pub(super) usage: Usage,
+    pub(super) report: Report,
+    pub(super) here: Place,
+    providers: Providers<'a>,
+}
+
+/// The place being checked, with all that decides what a name means there.
+#[derive(Clone)]
+pub struct Place {
+    pub scope: ScopeId,
+    pub facts: Facts,
+    /// What `First` and `Last` refer to.
+    pub subject: Option<Subject>,
+    /// How many other places are waiting for this one to be checked.
+    depth: u32,
+}
+
+impl Place {
+    fn new(scope: ScopeId, depth: u32) -> Self {
+        Self { scope, facts: Facts::default(), subject: None, depth }
+    }
+}
+
+/// The functions that resolve a declaration on demand. They belong to later layers, which this one does not import.
+/// Each is called through the method of [`Environment`] that has its name.
+#[derive(Clone, Copy)]
+pub struct Providers<'a> {
+    pub resolve_class: fn(&mut Environment<'a>, ClassId),
+    pub signature_of: fn(&mut Environment<'a>, RoutineId) -> TypeId,
+    pub variable_type: fn(&mut Environment<'a>, VariableId, Span) -> TypeId,
+    pub infer_type_arguments: InferTypeArguments<'a>,
+    pub extended_type: fn(&mut Environment<'a>, ScopeId, &Head) -> Option<TypeMeaning>,
+    pub declare_imports: fn(&mut Environment<'a>, ScopeId, &[tree::Import]),
+}
+
+type InferTypeArguments<'a> =
+    fn(&mut Environment<'a>, &'a [ParameterGroup], ScopeId, &mut [Operand<'a>]) -> Option<Vec<Option<TypeId>>>;
+
+impl<'a> Environment<'a> {
+    pub(super) fn new(
+        request: Request<'a>,
+        sources: Sources,
+        arena: &'a Arena<tree::Module>,
+        providers: Providers<'a>,
+    ) -> Self {
+        let mut model = Model::default();
+        Self {
+            scopes: Scopes::new(&mut model, request.case_sensitive),
+            model,
+            sources,
+            index: Index::default(),
+            recent: None,
+            declarations: Declarations::default(),
+            modules: Modules::new(request.loader, arena),
+            library: Library::default(),
+            obligations: Obligations::default(),
+            usage: Usage::default(),
+            report: Report::default(),
+            here: Place::new(ScopeId::SYSTEM, 0),
+            providers,
+        }
+    }
+
+    /// Resolves the parameters and the base of a class, unless that has been done.
+    pub fn resolve_class(&mut self, class: ClassId) {
+        (self.providers.resolve_class)(self, class)
+    }
+
+    /// The routine's function type. A template has none, and gives the error type.
+    pub fn signature_of(&mut self, routine: RoutineId) -> TypeId {
+        (self.providers.signature_of)(self, routine)
+    }
+
+    /// The type of a variable that is used at `span`.
+    pub fn variable_type(&mut self, variable: VariableId, span: Span) -> TypeId {
+        (self.providers.variable_type)(self, variable, span)
+    }
+
+    /// The type arguments that a call leaves out, for a template with these parameters that is declared in `home`.
+    pub fn infer_type_arguments(
+        &mut self,
+        groups: &'a [ParameterGroup],
+        home: ScopeId,
+        arguments: &mut [Operand<'a>],
+    ) -> Option<Vec<Option<TypeId>>> {
+        (self.providers.infer_type_arguments)(self, groups, home, arguments)
+    }
+
+    /// The type that an extender in `scope` names in its head.
+    pub fn extended_type(&mut self, scope: ScopeId, head: &Head) -> Option<TypeMeaning> {
+        (self.providers.extended_type)(self, scope, head)
+    }
+
+    /// Makes the names that a `with` statement imports visible in `scope`.
+    pub fn declare_imports(&mut self, scope: ScopeId, imports: &[tree::Import]) {
+        (self.providers.declare_imports)(self, scope, imports)
+    }
+
+    /// Runs `work` at another place, with nothing known about the flow that leads there.
+    pub fn within<T>(&mut self, scope: ScopeId, work: impl FnOnce(&mut Self) -> T) -> T {
+        let inner = Place::new(scope, self.here.depth + 1);
+        let outer = std::mem::replace(&mut self.here, inner);
+        let result = work(self);
+        self.here = outer;
+        result
+    }
+
+    /// Reports the warning that one of the [`Lints`] finds, if it finds one.
+    pub fn lint(&mut self, lint: impl FnOnce(Lints) -> Option<Diagnostic>) {
+        if let Some(warning) = lint(Lints { model: &self.model, sources: &self.sources }) {
+            self.report(warning);
+        }
+    }
+
+    pub fn query(&mut self, name: &Name) -> Query {
+        self.query_for(&name.text, name.span)
+    }
+
+    pub fn query_for(&mut self, name: &str, at: Span) -> Query {
+        Query { symbol: self.scopes.symbol(name), at, is_lenient: false }
+    }
+
+    /// False, with an error, if one more declaration cannot be resolved on demand.
+    pub fn can_go_deeper(&mut self, span: Span) -> bool {
+        let can = self.here.depth < DEEPEST_DEMAND;
+        if !can {
+            let message = format!("more than {DEEPEST_DEMAND} declarations depend on ones further down");
+            self.report(Diagnostic::new(Code::Limit, span, message).help("declare things above their first use"));
+        }
+        can
+    }
+
+    /// The routine that the code being checked belongs to.
+    pub fn routine(&self) -> RoutineId {
+        self.scopes[self.here.scope].routine
+    }
+
+    pub fn note_type(&mut self, name: TypeName, span: Span, declared: Option<Span>) {
+        let declared = match name {
+            TypeName::Class(class) => Some(self.model.classes[class].span),
+            _ => declared,
+        };
+        self.note_use(span, declared.unwrap_or_default(), name.into());
+    }
+
+    /// Records that the name at `span` refers to the declaration at `declared`.
+    pub fn note_use(&mut self, span: Span, declared: Span, entity: Entity) {
+        self.usage.mark_used(declared);
+        self.index.record(span, declared, entity);
+    }
+
+    pub fn signature(&mut self, routine: RoutineId) -> Option<Signature> {
+        let ty = self.signature_of(routine);
+        self.model.function(ty).map(|signature| self.model.types.signature(signature).clone())
+    }
+
+    pub fn takes_no_arguments(&mut self, routine: RoutineId) -> bool {
+        self.signature(routine)
+            .is_some_and(|signature| signature.parameters.len() == usize::from(signature.is_variadic))
+    }
+
+    /// Records a diagnostic. One in generic or library code is tied to the use in the program that led there.
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        let scope = &self.scopes[self.here.scope];
+        // What is constant or redundant for one type argument need not be for the next.
+        let depends_on_types = matches!(
+            diagnostic.code,
+            Code::ConstantCondition | Code::ConstantExpression | Code::UselessCast | Code::UselessComparison
+        );
+        let diagnostic = match scope.origin {
+            Some(_) if depends_on_types => return,
+            Some(origin) if diagnostic.is_error() && self.library.holds(diagnostic.primary.span) => {
+                let routine = self.model.routine_name(scope.routine);
+                Diagnostic::new(diagnostic.code, origin, format!("{routine} cannot be used here"))
+                    .label(diagnostic.message)
+            }
+            Some(origin) if diagnostic.is_error() && origin != diagnostic.primary.span => {
+                diagnostic.related(origin, "with the types given here")
+            }
+            _ => diagnostic,
+        };
+        self.report.push(diagnostic);
+    }
+
+    /// Reports, and gives the term that stands for what is wrong.
+    pub fn fail(&mut self, diagnostic: Diagnostic) -> Term {
+        let span = diagnostic.primary.span;
+        self.report(diagnostic);
+        Term::error(span)
+    }
+
+    /// Points at a declaration too, unless it is one that the user cannot open.
+    pub fn citing(&self, diagnostic: Diagnostic, declared: Span, text: impl Into<String>) -> Diagnostic {
+        let is_shown =
+            declared != Span::default() && declared != diagnostic.primary.span && !self.library.holds(declared);
+        if is_shown { diagnostic.related(declared, text) } else { diagnostic }
+    }
+
+    /// A variable that is written in another case than it was declared in may hide the one that was meant.
+    pub fn citing_other_spelling(&self, diagnostic: Diagnostic, term: &Term) -> Diagnostic {
+        let written = self.sources.text(term.span);
+        match term.as_variable().map(|variable| &self.model.variables[variable]) {
+            Some(variable) if variable.name != written && self.scopes.spells(written, &variable.name) => {
+                self.citing(diagnostic, variable.span, format!("names ignore case, so {written} means this"))
+            }
+            _ => diagnostic,
+        }
+    }
+
+    pub fn type_name(&self, ty: TypeId) -> String {
+        self.model.type_name(ty)
+    }
+
+    /// The source of a span, if it is short enough to quote in a sentence.
+    pub fn quote(&self, span: Span) -> &str {
+        report::quote(&self.sources, span)
+    }
+
+    /// Whether a failed `with` or an unknown base may be what should have declared a name here.
+    pub fn is_in_broken_scope(&self) -> bool {
+        !self.modules.broken.is_empty()
+            && self.scopes.outward(self.here.scope).any(|scope| self.modules.broken.contains(&scope))
+    }
+
+    /// Reads a variable that may belong to a routine further out.
+    pub fn capture(&mut self, variable: VariableId, span: Span) -> Term {
+        let is_foreign = matches!(self.model.variables[variable].home, Home::Local(owner) if owner != self.routine());
+        self.model.variables[variable].is_captured |= is_foreign;
+        self.model.read(variable, span)
+    }
+
+    /// A new, unnamed local of the routine being checked.
+    pub fn temporary(&mut self, ty: TypeId, span: Span) -> VariableId {
+        let variable = Variable::new("".into(), span, ty, Home::Local(self.routine()), VariableRole::Temporary);
+        self.model.variables.push(variable)
+    }
+
+    /// Evaluates a term once, in `before`, and gives one that can be read any number of times.
+    pub fn stable(&mut self, term: Term, before: &mut Vec<Action>) -> Term {
+        let is_fixed = |variable: VariableId| {
+            matches!(
+                self.model.variables[variable].role,
+                VariableRole::Parameter | VariableRole::Receiver | VariableRole::Counter
+            )
+        };
+        if term.is_error() || term.as_constant().is_some() || term.as_variable().is_some_and(is_fixed) {
+            return term;
+        }
+        let (variable, span) = (self.temporary(term.ty, term.span), term.span);
+        before.push(Action::declare(variable, term));
+        self.model.read(variable, span)
+    }
+}

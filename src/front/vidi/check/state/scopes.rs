@@ -1,0 +1,298 @@
+//! Scopes and what their names are bound to.
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+use smol_str::{SmolStr, StrExt};
+
+use crate::front::vidi::model::{ClassId, Model, Routine, RoutineId, RoutineKind, TypeId, VariableId};
+use crate::front::vidi::syntax::tree::{Expression, ExpressionKind, ParameterGroup, Statement, SuffixKind};
+use crate::source::{Span, fold_case};
+
+/// What a name stands for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Entity {
+    Variable(VariableId),
+    Routine(RoutineId),
+    Type(TypeName),
+}
+
+impl From<TypeName> for Entity {
+    fn from(name: TypeName) -> Self {
+        Self::Type(name)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct GenericId(u32);
+
+entity_impl!(GenericId, "generic");
+
+/// A class that is not a type until it has its type arguments.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Generic {
+    Declared(GenericId),
+    Array,
+    Map,
+    Set,
+}
+
+#[derive(Clone, Copy)]
+pub struct Query {
+    pub symbol: Symbol,
+    pub at: Span,
+    /// Also find what is hidden or declared further down, to say so in an error.
+    pub is_lenient: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ScopeId(u32);
+
+entity_impl!(ScopeId, "scope");
+
+impl ScopeId {
+    /// Holds `sys`, and encloses every other scope.
+    pub const SYSTEM: Self = Self(0);
+}
+
+/// A name, with its case folded unless the program is case-sensitive.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Symbol(u32);
+
+#[derive(Clone)]
+pub struct Scopes<'a> {
+    scopes: PrimaryMap<ScopeId, Scope<'a>>,
+    symbols: FxHashMap<SmolStr, Symbol>,
+    /// How each symbol was first written.
+    spellings: Vec<SmolStr>,
+    is_case_sensitive: bool,
+    /// The names that any extender has, so that most lookups need not search for one.
+    pub extended: FxHashSet<Symbol>,
+    /// The spellings, in lower case, that some file declares side by side although they fold alike.
+    pub distinct_names: FxHashSet<SmolStr>,
+    pub has_operators: bool,
+    /// How many operator declarations are being read, one within another.
+    pub open_operators: u32,
+}
+
+#[derive(Clone)]
+pub struct Scope<'a> {
+    pub parent: Option<ScopeId>,
+    pub kind: ScopeKind,
+    /// The source that may use its hidden names.
+    pub span: Span,
+    pub statements: &'a [Statement],
+    /// The routine that its code and its locals belong to.
+    pub routine: RoutineId,
+    pub depth: u32,
+    /// How many specialisations led to it.
+    pub generic_depth: u32,
+    /// The use in the program that made the checker look at this generic or library code.
+    pub origin: Option<Span>,
+    pub bindings: FxHashMap<Symbol, Binding<'a>>,
+    pub imports: Vec<Import>,
+    pub extenders: FxHashMap<Symbol, Vec<&'a Statement>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ScopeKind {
+    System,
+    Module,
+    Class(ClassId),
+    /// Holds what the extenders of its parent scope add to this type.
+    Extension(TypeId),
+    Routine,
+    Block,
+}
+
+/// All that one name means in one scope. Routines may share it with a type, or, as setters, with a variable.
+#[derive(Clone, Default)]
+pub struct Binding<'a> {
+    pub variable: Option<VariableId>,
+    pub ty: Option<TypeName>,
+    /// Of the variable or the type.
+    pub declared: Option<Span>,
+    pub is_hidden: bool,
+    pub routines: SmallVec<[RoutineId; 2]>,
+    /// Forward declarations and duplicates have been taken out of `routines`.
+    pub has_distinct_routines: bool,
+    /// The routines that `Operator` statements name.
+    pub operators: Vec<&'a Expression>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum TypeName {
+    Class(ClassId),
+    Generic(Generic),
+    /// A built-in type, or what a `Type` parameter stands for.
+    Alias(TypeId),
+}
+
+#[derive(Clone)]
+pub struct Import {
+    /// It counts from the end of this span.
+    pub span: Span,
+    pub module: ScopeId,
+    pub selection: Selection,
+    /// The module's own name, an alias, and the member that it names.
+    pub names: SmallVec<[(Symbol, SmolStr, TypeName); 2]>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Selection {
+    Everything,
+    MembersOf(TypeId),
+    Only(Symbol),
+}
+
+impl<'a> Scopes<'a> {
+    pub fn new(model: &mut Model, is_case_sensitive: bool) -> Self {
+        let routine = model.routines.push(Routine::new("sys".into(), Span::default(), RoutineKind::TopLevel, true));
+        let mut scopes = PrimaryMap::new();
+        scopes.push(Scope::new(ScopeKind::System, Span::default(), routine));
+        Self {
+            scopes,
+            symbols: FxHashMap::default(),
+            spellings: Vec::new(),
+            is_case_sensitive,
+            extended: FxHashSet::default(),
+            distinct_names: FxHashSet::default(),
+            has_operators: false,
+            open_operators: 0,
+        }
+    }
+
+    /// A scope whose code belongs to the same routine as its parent's.
+    pub fn open(&mut self, parent: ScopeId, kind: ScopeKind, span: Span) -> ScopeId {
+        self.open_for(self[parent].routine, parent, kind, span)
+    }
+
+    pub fn open_for(&mut self, routine: RoutineId, parent: ScopeId, kind: ScopeKind, span: Span) -> ScopeId {
+        let Scope { depth, generic_depth, origin, .. } = self[parent];
+        let scope = Scope::new(kind, span, routine);
+        self.scopes.push(Scope { parent: Some(parent), depth: depth + 1, generic_depth, origin, ..scope })
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn all(&self) -> cranelift_entity::Keys<ScopeId> {
+        self.scopes.keys()
+    }
+
+    /// The scope and those around it.
+    pub fn outward(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(scope), |&scope| self[scope].parent)
+    }
+
+    pub fn binding(&mut self, scope: ScopeId, symbol: Symbol) -> &mut Binding<'a> {
+        self[scope].bindings.entry(symbol).or_default()
+    }
+
+    pub fn symbol(&mut self, name: &str) -> Symbol {
+        if let Some(&symbol) = self.symbols.get(name) {
+            return symbol;
+        }
+        let fresh = Symbol(self.spellings.len() as u32);
+        let folded = self.folded(name);
+        let symbol = *self.symbols.entry(folded).or_insert(fresh);
+        self.symbols.insert(name.into(), symbol);
+        if symbol == fresh {
+            self.spellings.push(name.into());
+        }
+        symbol
+    }
+
+    /// The same for every spelling of one name.
+    pub fn folded(&self, name: &str) -> SmolStr {
+        if self.is_case_sensitive {
+            return name.into();
+        }
+        let lower = name.to_lowercase_smolstr();
+        if lower.is_ascii() || self.distinct_names.contains(&lower) { lower } else { fold_case(name).into() }
+    }
+
+    pub fn spelling(&self, symbol: Symbol) -> &SmolStr {
+        &self.spellings[symbol.0 as usize]
+    }
+
+    /// Whether the program's `written` is the name `known`, which the checker itself gives a meaning.
+    pub fn spells(&self, written: &str, known: &str) -> bool {
+        if self.is_case_sensitive { written == known } else { written.eq_ignore_ascii_case(known) }
+    }
+}
+
+impl Scope<'_> {
+    fn new(kind: ScopeKind, span: Span, routine: RoutineId) -> Self {
+        Self {
+            parent: None,
+            kind,
+            span,
+            statements: &[],
+            routine,
+            depth: 0,
+            generic_depth: 0,
+            origin: None,
+            bindings: FxHashMap::default(),
+            imports: Vec::new(),
+            extenders: FxHashMap::default(),
+        }
+    }
+}
+
+impl Binding<'_> {
+    pub fn of_type(name: TypeName, declared: Option<Span>) -> Self {
+        Self { ty: Some(name), declared, ..Self::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.variable.is_none() && self.ty.is_none() && self.routines.is_empty() && self.operators.is_empty()
+    }
+}
+
+impl<'a> std::ops::Index<ScopeId> for Scopes<'a> {
+    type Output = Scope<'a>;
+
+    fn index(&self, scope: ScopeId) -> &Scope<'a> {
+        &self.scopes[scope]
+    }
+}
+
+impl std::ops::IndexMut<ScopeId> for Scopes<'_> {
+    fn index_mut(&mut self, scope: ScopeId) -> &mut Self::Output {
+        &mut self.scopes[scope]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum TypeMeaning {
+    Type(TypeId),
+    Generic(Generic),
+}
+
+impl TypeMeaning {
+    pub fn into_type(self) -> Option<TypeId> {
+        if let Self::Type(ty) = self { Some(ty) } else { None }
+    }
+
+    pub fn is_error(&self) -> bool {
+        matches!(self, Self::Type(TypeId::ERROR))
+    }
+}
+
+pub fn is_type_parameter(scopes: &Scopes, group: &ParameterGroup) -> bool {
+    is_written_as_type(scopes, &group.ty) && !group.is_out && !group.is_variadic
+}
+
+/// Whether it is `Type` or `Type(Base)`.
+pub fn is_written_as_type(scopes: &Scopes, ty: &Expression) -> bool {
+    let head = match &ty.kind {
+        ExpressionKind::Postfix(head, suffixes) if matches!(&suffixes[..], [it] if matches!(it.kind, SuffixKind::Call(_))) => {
+            head
+        }
+        _ => ty,
+    };
+    matches!(&head.kind, ExpressionKind::Name(name) if scopes.spells(&name.text, "Type"))
+}
+
+pub fn operator_symbol(scopes: &mut Scopes, operator: &str) -> Symbol {
+    scopes.symbol(&format!("operator {operator}"))
+}
