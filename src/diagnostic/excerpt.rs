@@ -33,6 +33,14 @@ pub struct Piece {
     pub labels: Vec<LabeledSpan>,
 }
 
+#[cfg(feature = "cli")]
+impl Piece {
+    /// Where one of the piece's labels starts in [`Excerpt::line`].
+    pub fn offset_in_line(&self, label: &LabeledSpan) -> usize {
+        label.offset() - self.in_excerpt.start
+    }
+}
+
 impl Excerpt {
     /// The first of `labels` is the primary one. A label over several lines is shown on its first.
     pub fn new<'a>(sources: &Sources, labels: impl IntoIterator<Item = &'a Label>) -> Self {
@@ -44,6 +52,17 @@ impl Excerpt {
             excerpt.add(sources, label, index == 0);
         }
         excerpt
+    }
+
+    /// The text of a piece, without its line end.
+    #[cfg(feature = "cli")]
+    pub fn line(&self, piece: &Piece) -> &str {
+        self.text[piece.in_excerpt.clone()].trim_end_matches('\n')
+    }
+
+    /// The column in the source file, counted from 1, of an offset in the excerpt that lies within `piece`.
+    pub fn column(&self, piece: &Piece, offset: usize) -> Option<usize> {
+        Some(piece.first_column + self.text.get(piece.in_excerpt.start..offset)?.chars().count())
     }
 
     fn add(&mut self, sources: &Sources, label: &Label, is_primary: bool) {
@@ -104,8 +123,8 @@ impl SourceCode for Excerpt {
         };
         let piece = self.pieces.iter().find(holds).ok_or(MietteError::OutOfBounds)?;
         let range = piece.in_excerpt.clone();
-        let before = self.text.get(range.start..span.offset()).ok_or(MietteError::OutOfBounds)?;
-        let (line, column) = (piece.line as usize - 1, piece.first_column - 1 + before.chars().count());
+        let column = self.column(piece, span.offset()).ok_or(MietteError::OutOfBounds)?;
+        let (line, column) = (piece.line as usize - 1, column - 1);
         let bytes = self.text[range.clone()].as_bytes();
         Ok(Box::new(MietteSpanContents::new_named(piece.name.clone(), bytes, range.into(), line, column, 0)))
     }

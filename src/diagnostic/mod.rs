@@ -3,6 +3,8 @@
 mod code;
 mod excerpt;
 #[cfg(feature = "cli")]
+mod frame;
+#[cfg(feature = "cli")]
 mod render;
 mod report;
 

@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, SourceCode, ThemeCharacters, ThemeStyles};
+use miette::ThemeStyles;
 
-use super::excerpt::{Excerpt, Piece, printable};
-use super::{Diagnostic, Label, Severity};
+use super::excerpt::{Excerpt, printable};
+use super::{Diagnostic, Label, Severity, frame};
 use crate::source::{Sources, Span};
 
 const MOST_RENDERED: usize = 20;
@@ -34,7 +34,7 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> Strin
     let style = if severity == Severity::Error { styles.error } else { styles.warning };
     let title = style.style(format!("{}[{}]", severity.name(), diagnostic.code.name()));
     let mut text = format!("{title}: {}\n", printable(&diagnostic.message));
-    text += &frame(sources, diagnostic.labels(), colour);
+    text += &frame::draw(&Excerpt::new(sources, diagnostic.labels()), &styles);
     if let Some(help) = &diagnostic.help {
         let lines: Vec<String> = help.lines().map(printable).collect();
         let _ = writeln!(text, "  {}: {}", styles.help.style("help"), lines.join("\n        "));
@@ -44,7 +44,7 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> Strin
 
 /// The source line of `span` alone, for an error at run time.
 pub fn render_place(span: Span, label: &str, sources: &Sources, colour: bool) -> String {
-    frame(sources, [&Label { span, text: label.to_owned() }], colour)
+    frame::draw(&Excerpt::new(sources, [&Label { span, text: label.to_owned() }]), &styles(colour))
 }
 
 /// One JSON object, without a line end.
@@ -64,52 +64,6 @@ pub fn json_line(diagnostic: &Diagnostic, sources: &Sources) -> String {
 
 fn styles(colour: bool) -> ThemeStyles {
     if colour { ThemeStyles::ansi() } else { ThemeStyles::none() }
-}
-
-/// One frame for each file. miette would draw one for each run of adjacent lines, so it draws only the insides.
-fn frame<'a>(sources: &Sources, labels: impl IntoIterator<Item = &'a Label>, colour: bool) -> String {
-    let excerpt = Excerpt::new(sources, labels);
-    let theme = GraphicalTheme { characters: ThemeCharacters::unicode(), styles: styles(colour) };
-    let handler = GraphicalReportHandler::new_themed(theme).with_context_lines(0);
-    let digits = |piece: &Piece| piece.line.ilog10() as usize + 1;
-    let width = excerpt.pieces.iter().map(digits).max().unwrap_or(1);
-    let mut text = String::new();
-    for pieces in excerpt.pieces.chunk_by(|left, right| left.name == right.name) {
-        let labels = || pieces.iter().flat_map(|piece| &piece.labels);
-        let leading = labels().find(|label| label.primary()).or(labels().next());
-        if let Some(place) = leading.and_then(|label| excerpt.read_span(label.inner(), 0, 0).ok()) {
-            let place = format!("{}:{}:{}", pieces[0].name, place.line() + 1, place.column() + 1);
-            let _ = writeln!(text, "{:width$} ╭─[{}]", "", styles(colour).link.style(place));
-        }
-        for piece in pieces {
-            let mut drawn = String::new();
-            let _ = handler.render_report(&mut drawn, &Drawing { excerpt: &excerpt, piece });
-            let rows: Vec<&str> = drawn.lines().skip_while(|row| !row.contains('╭')).skip(1).collect();
-            for row in &rows[..rows.len().saturating_sub(1)] {
-                let row = row.strip_prefix(' ').unwrap_or(row).trim_end();
-                let _ = writeln!(text, "{}{row}", " ".repeat(width - digits(piece)));
-            }
-        }
-    }
-    text
-}
-
-/// One line and its labels, as miette takes them.
-#[derive(Debug, thiserror::Error)]
-#[error("")]
-struct Drawing<'a> {
-    excerpt: &'a Excerpt,
-    piece: &'a Piece,
-}
-
-impl miette::Diagnostic for Drawing<'_> {
-    fn source_code(&self) -> Option<&dyn SourceCode> {
-        Some(self.excerpt)
-    }
-
-    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
-        Some(Box::new(self.piece.labels.iter().cloned()))
-    }
 }
 
 #[cfg(test)]
@@ -138,6 +92,27 @@ mod tests {
         let diagnostic = Diagnostic::new(Code::Syntax, Span::new(file, 10001..10002), "here")
             .related(Span::new(file, 15002..15002), "the end");
         insta::assert_snapshot!(render(&diagnostic, &sources, false));
+    }
+
+    #[test]
+    fn underlines_follow_tabs_and_wide_characters_and_never_overlap() {
+        let mut sources = Sources::default();
+        let file = sources.add("a.vidi", "a\t漢字 + b");
+        let diagnostic = Diagnostic::new(Code::Syntax, Span::new(file, 2..8), "here")
+            .label("wide")
+            .related(Span::new(file, 5..10), "overlapping")
+            .related(Span::new(file, 0..1), "")
+            .related(Span::new(file, 12..12), "the end");
+        let expected = [
+            "error[syntax]: here",
+            "  ╭─[a.vidi:1:3]",
+            "1 │ a   漢字 + b",
+            "  · ─   ──┬──┬  ┬",
+            "  · │     │  │  ╰── the end",
+            "  · │     │  ╰── overlapping",
+            "  · │     ╰── wide",
+        ];
+        assert_eq!(render(&diagnostic, &sources, false).lines().collect::<Vec<_>>(), expected);
     }
 
     #[test]
