@@ -13,14 +13,15 @@ pub struct Class {
     pub name: String,
     pub parent: Option<ClassId>,
     pub shape: Shape,
-    /// Takes an instance (for a value type, the unboxed value) and gives the text that it prints as.
+    /// The class's `AsText` method. It takes an instance (for a value type, the unboxed value) and returns the text
+    /// that the instance prints as.
     pub as_text: Option<FunctionId>,
-    /// Takes an instance and runs all its finalizers, derived class first.
+    /// The function that takes an instance and runs all its finalizers, the derived class's first.
     pub finalizer: Option<FunctionId>,
     /// Method names for reflection, inherited ones first.
     pub methods: Vec<String>,
     pub equality: Equality,
-    /// The positions of the fields that `Json` writes, in order, if those are not just the visible ones.
+    /// The positions of the fields that `Json` writes, in order. None means the visible fields.
     pub state: Option<Vec<usize>>,
 }
 
@@ -41,6 +42,7 @@ impl Class {
     }
 }
 
+/// How the values of a class are represented, which decides how they are traced, compared and printed.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
     Integer {
@@ -51,13 +53,13 @@ pub enum Shape {
     Boolean,
     /// A Unicode scalar value, held as its code.
     Character,
-    /// Held as the item's position.
+    /// A value is held as the position of its item in this list.
     Enumeration {
         items: Vec<String>,
     },
     /// A type as a value, held as its [`ClassId`].
     Type,
-    /// Never nil.
+    /// A text, which is never nil.
     Text,
     /// An instance or a closure. Fields take a word each, inherited ones first.
     Object {
@@ -83,7 +85,7 @@ pub enum Shape {
 pub struct Field {
     pub name: String,
     pub class: ClassId,
-    /// False for what a front end adds for itself, which is neither printed nor reflected.
+    /// False for a field that a front end adds for its own use, which is neither printed nor reflected.
     pub is_visible: bool,
 }
 
@@ -238,7 +240,7 @@ impl Classes {
         self.ancestry(class).any(|class| class == ancestor)
     }
 
-    /// Empty unless the class is an enumeration with such an item.
+    /// The name of an enumeration's item, or the empty string if the class has no such item.
     pub fn item_name(&self, class: ClassId, position: usize) -> &str {
         match &self[class].shape {
             Shape::Enumeration { items } => items.get(position).map_or("", String::as_str),
@@ -246,7 +248,7 @@ impl Classes {
         }
     }
 
-    /// Empty unless the class has the shape of an object.
+    /// The fields of a class, inherited ones first. A class without the shape of an object has none.
     #[inline]
     pub fn fields(&self, class: ClassId) -> &[Field] {
         match &self[class].shape {

@@ -5,16 +5,18 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::Value;
 
-/// Says that an exception or a stop is now pending in the [`crate::Runtime`].
+/// The error of a failed operation. It carries nothing: the exception or the stop is pending in the [`crate::Runtime`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Raised;
 
+/// What is unwinding the script.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Pending {
     Exception(Value),
     Stop(Stop),
 }
 
+/// A reason to end the script that no handler can catch.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Stop {
     Timeout,
@@ -29,7 +31,7 @@ pub enum Stop {
     OutputClosed,
     /// The output could not be written, for this reason.
     OutputFailed(String),
-    /// The system refused something that the script cannot go on without. This is the whole message.
+    /// The system refused something that the script cannot go on without. The string is the whole message.
     Refused(String),
     /// Rust code panicked with this message.
     Panic(String),
@@ -78,7 +80,7 @@ impl Interrupt {
         &self.0
     }
 
-    /// Of the word that compiled code polls.
+    /// The address of the word that compiled code polls.
     pub fn address(&self) -> usize {
         self.0.as_ptr() as usize
     }

@@ -1,13 +1,14 @@
-//! Tells the child of a `fork` from its parent, at the cost of one load. Only the thread that forked lives on there.
+//! Tells the child of a `fork` from its parent, at the cost of one load. A child has only the thread that forked, so
+//! any other thread that it needs must be started again.
 
 use std::io;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-/// How many forks lie between this process and the one that first asked.
+/// How many forks lie between this process and the ancestor that first called [`Process::current`].
 static FORKS: AtomicU32 = AtomicU32::new(0);
 
-/// A process, as opposed to its descendants.
+/// Identifies the process in which it was made. A forked child inherits a copy that is no longer current.
 #[derive(Clone, Copy, Debug)]
 pub struct Process(u32);
 

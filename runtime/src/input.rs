@@ -6,14 +6,15 @@ use std::time::Duration;
 use crate::class::ClassId;
 use crate::{Raised, Runtime, Text, decode, standard_input};
 
-/// The longest that a wait goes without looking for a timeout or an interrupt.
+/// The longest that a read waits without looking for a timeout or an interrupt. A shorter wait would react sooner and
+/// wake the process more often.
 const WAIT: Duration = Duration::from_millis(20);
-/// Looking into the process's buffer takes a thread, so it is done only once in so many waits.
+/// Checking the standard library's buffer starts a thread, so it is done only once in this many waits.
 const WAITS_PER_LOOK: u64 = 16;
 
 pub enum Input {
-    /// Read through the process's one buffer, so that the script and its host do not take each other's lines.
-    /// `buffered` is what that held after the last read.
+    /// Standard input is read through the process's one buffer, so that the script and its host do not take each
+    /// other's lines. `buffered` is the number of bytes that the last read left there.
     Standard {
         buffered: usize,
     },
@@ -25,8 +26,8 @@ impl Input {
         !matches!(self, Self::Standard { buffered: 1.. })
     }
 
-    /// Shows `take` the next bytes, none at the end, and consumes as many as it says. `WouldBlock` means "ask again",
-    /// and `waits` is how often it has been the answer.
+    /// Passes the next bytes to `take`, or none at the end of the input, and consumes as many as `take` returns. The
+    /// error `WouldBlock` means "call again", and `waits` counts how often that has happened.
     fn read(&mut self, waits: u64, take: &mut dyn FnMut(&[u8]) -> usize) -> io::Result<()> {
         let mut read_from = |input: &mut dyn BufRead| {
             let bytes = input.fill_buf()?;

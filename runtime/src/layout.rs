@@ -1,4 +1,8 @@
-//! Where things are, for generated code: the tags of a value, the words of heap values, and the runtime's fields.
+//! The layouts that generated code relies on: the tags of a value, the words of heap values, and the runtime's fields.
+//!
+//! A value of unknown type is one word, by NaN boxing. A Float is stored with an offset added to its bits. That moves
+//! the bit patterns of unused NaNs to the bottom of the range, where they hold all other values, so that an address
+//! needs no decoding.
 //!
 //! | top 16 bits | the word is |
 //! |---|---|
@@ -21,7 +25,7 @@ pub const INTEGER_MASK: u64 = (1 << TAG_SHIFT) - 1;
 pub const IMMEDIATE_TAG: u64 = 2 << TAG_SHIFT;
 pub const PAYLOAD_BITS: u32 = 24;
 pub const PAYLOAD_MASK: u64 = (1 << PAYLOAD_BITS) - 1;
-/// A word is a Float if it is at least this. No NaN that arithmetic yields wraps around when it is added.
+/// A word is a Float if it is at least this. Adding it does not overflow for any NaN that arithmetic yields.
 pub const FLOAT_OFFSET: u64 = 7 << TAG_SHIFT;
 
 /// The word for payload 0 of a class that is boxed as [`Boxing::Immediate`].
@@ -32,14 +36,14 @@ pub const fn immediate(class: ClassId) -> u64 {
 /// How a value of some class becomes a tagged word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Boxing {
-    /// It is one already.
+    /// The value is a tagged word already.
     Reference,
-    /// In [`INTEGER_TAG`] if it fits, else as `Heap`.
+    /// The value is or-ed into [`INTEGER_TAG`] if it fits 48 bits, and is otherwise boxed like `Heap`.
     Integer,
     Float,
-    /// Or-ed into [`immediate`].
+    /// The value is or-ed into [`immediate`].
     Immediate,
-    /// At [`BOX_VALUE`] in a heap value of [`BOX_SIZE`] bytes.
+    /// The value is stored at [`BOX_VALUE`] in a heap value of [`BOX_SIZE`] bytes.
     Heap,
 }
 
@@ -60,7 +64,7 @@ impl Boxing {
     }
 }
 
-/// A `u32` in every heap value. The rest of the header of a new object or box is zero.
+/// The offset of the class, a `u32`, in every heap value. The rest of the header of a new object or box is zero.
 pub const CLASS: usize = 0;
 /// A byte of flags.
 pub const FLAGS: usize = 4;
@@ -95,7 +99,8 @@ pub const BOX_SIZE: usize = 16;
 pub const ARRAY_LENGTH: usize = 8;
 /// The address of the first element, aligned to the size of one.
 pub const ARRAY_ELEMENTS: usize = 16;
-/// In elements, from the first. It is 0 for a sized array, so an inline push tests only `length < capacity`.
+/// The room for elements, counted from the first. It is 0 for a sized array, so an inline push tests only `length <
+/// capacity`.
 pub const ARRAY_CAPACITY: usize = 24;
 /// The first index of a sized array. A growable one counts from 0, and keeps here how many bytes of its buffer come
 /// before its first element.
@@ -103,7 +108,8 @@ pub const ARRAY_FIRST_INDEX: usize = 32;
 /// Where the elements start while they are in the array's own cell.
 pub const ARRAY_INLINE: usize = 40;
 
-/// How many elements a new array has room for. An empty one is about to be appended to.
+/// How many elements a new array has room for. An empty array gets a few, because it is probably about to be appended
+/// to.
 pub const fn array_capacity(length: usize) -> usize {
     if length == 0 { 4 } else { length }
 }
@@ -111,17 +117,18 @@ pub const fn array_capacity(length: usize) -> usize {
 pub const TEXT_LENGTH: usize = 8;
 /// The address of the first character. Four bytes can be read at any character, whatever its width.
 pub const TEXT_CHARACTERS: usize = 16;
-/// Above zero in a text builder: the length that it can grow to in place, or [`WIDE_BUILDER_ROOM`]. In any other text
-/// it is zero, or the hash, which is negative.
+/// In a text builder this word is above zero: the length that the text can grow to in place, or [`WIDE_BUILDER_ROOM`].
+/// In any other text it is zero, or the cached hash, which is negative.
 pub const TEXT_ROOM: usize = 24;
-/// No more than a wide text's length, and less than any other text builder's room.
+/// The room that marks a wide text builder. It is never more than the length, so the inline append for narrow texts
+/// finds no space. Every narrow builder has more room, so the two can be told apart.
 pub const WIDE_BUILDER_ROOM: usize = 1;
 /// A byte: 0 if each character takes one byte, 2 if four.
 pub const TEXT_SHIFT: usize = FORM;
 /// Where the characters start if they are in the text's own cell, and the size of a text whose characters are not.
 pub const TEXT_INLINE: usize = 32;
 
-/// In bytes.
+/// The size of a buffer's content in bytes.
 pub const BUFFER_CAPACITY: usize = 8;
 /// The address of the longest text in the buffer, which alone may be appended to in place. It keeps nothing alive.
 pub const BUFFER_LONGEST: usize = 16;
@@ -130,21 +137,21 @@ pub const BUFFER_CONTENT: usize = 32;
 
 pub const MAP_COUNT: usize = 8;
 
-/// In the [`Runtime`]: a stack pointer below this word is a stack overflow.
+/// The offset in the [`Runtime`] of the stack limit. A stack pointer below that word is a stack overflow.
 pub const RUNTIME_STACK_LIMIT: usize = offset_of!(Runtime, stack_limit);
-/// In the [`Runtime`]: the address of an atomic word with a bit of [`crate::Interrupt::MASK`] set when the script
-/// must stop.
+/// The offset in the [`Runtime`] of the address of an atomic word, in which a bit of [`crate::Interrupt::MASK`] is set
+/// when the script must stop.
 pub const RUNTIME_INTERRUPT: usize = offset_of!(Runtime, interrupt_address);
 
-/// How to allocate inline: if `cursor + size <= limit`, the zeroed cell at `cursor` is yours once you have advanced
-/// `cursor` and stored the class. Otherwise call a stub.
+/// What generated code needs for bump allocation. If `cursor + size <= limit`, it takes the zeroed cell at `cursor`,
+/// advances `cursor` and stores the class. Otherwise it calls a stub.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct InlineAllocation {
-    /// An offset in the [`Runtime`].
+    /// The offset of the size class's cursor in the [`Runtime`].
     pub cursor: usize,
-    /// An offset in the [`Runtime`].
+    /// The offset of the size class's limit in the [`Runtime`].
     pub limit: usize,
-    /// At least what was asked for.
+    /// The size of a cell, which is at least the size that was asked for.
     pub size: usize,
 }
 

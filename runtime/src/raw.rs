@@ -7,15 +7,17 @@ use std::marker::PhantomData;
 use crate::Runtime;
 use crate::stack::Allowance;
 
+/// The least address space for registers, however little the process may use.
 const LEAST_BYTES: usize = 1 << 20;
-/// The 100,000 calls that may nest under any limit, and some for what leads to them.
+/// A script may always nest 100,000 calls, whatever its memory limit. The extra thousand are for the calls that lead to
+/// such a recursion.
 const PROMISED_DEPTH: usize = 101_000;
 
 /// The registers of all running calls, which the collector scans like the script's stack.
 pub struct RegisterStack {
     start: *mut u64,
     capacity: usize,
-    /// How many registers calls may use once they nest deeper than is promised.
+    /// How many registers may be in use once calls nest deeper than [`PROMISED_DEPTH`].
     allowed: usize,
     used: Cell<usize>,
 }
@@ -24,7 +26,8 @@ pub struct RegisterStack {
 unsafe impl Send for RegisterStack {}
 
 impl RegisterStack {
-    /// A page costs memory once it is touched. Settles for less where address space is rationed.
+    /// Reserves address space, of which a page costs memory only once it is touched. It takes at most an eighth of a
+    /// limited address space.
     pub fn new(allowance: Allowance) -> io::Result<Self> {
         let share = crate::heap::address_space_limit().map_or(usize::MAX, |limit| limit / 8);
         let bytes = share.clamp(LEAST_BYTES, allowance.most_register_bytes);
@@ -104,14 +107,14 @@ impl Frame<'_> {
         self.0.add(register as usize).write(word)
     }
 
-    /// Sets the registers from `first` on, a block at a time: for so few words, calling `memcpy` costs more.
+    /// Sets the registers from `first` on, `N` at a time. For so few words, calling `memcpy` would cost more.
     ///
     /// # Safety
     /// All these registers must be below the size of the frame.
     #[inline(always)]
     pub unsafe fn set_blocks<const N: usize>(self, first: u32, blocks: &[[u64; N]]) {
         for (index, &block) in blocks.iter().enumerate() {
-            // The write is volatile only so that the loop is not turned into that call.
+            // The write is volatile only so that the compiler does not turn the loop into a call of `memcpy`.
             self.0.add(first as usize).cast::<[u64; N]>().add(index).write_volatile(block);
         }
     }
@@ -122,7 +125,7 @@ impl Frame<'_> {
     }
 }
 
-/// A position in a program.
+/// An instruction pointer into a slice of bytecode.
 pub struct Cursor<'a, T>(*const T, PhantomData<&'a [T]>);
 
 impl<T> Clone for Cursor<'_, T> {
@@ -155,7 +158,7 @@ impl<'a, T> Cursor<'a, T> {
         self.0 = self.0.wrapping_offset(offset as isize);
     }
 
-    /// Of the instruction that was fetched last.
+    /// The index of the instruction that was fetched last.
     pub fn position(self, program: &[T]) -> usize {
         (self.0.addr() - program.as_ptr().addr()) / size_of::<T>() - 1
     }

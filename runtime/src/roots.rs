@@ -1,4 +1,5 @@
-//! The values that stay alive without being on the stack: globals, text constants and what the host holds.
+//! The precise roots, which stay alive without being on the stack: globals, text constants and the values that the host
+//! holds.
 
 use std::cell::Cell;
 
@@ -13,7 +14,7 @@ pub struct Handle(usize);
 
 #[derive(Default)]
 pub(crate) struct Roots {
-    /// In pages, so that adding a global moves none.
+    /// The globals are kept in pages, so that adding one moves no other. Compiled code embeds their addresses.
     globals: Vec<Box<[Cell<u64>]>>,
     global_count: usize,
     reference_globals: Vec<usize>,
@@ -23,7 +24,7 @@ pub(crate) struct Roots {
     /// The texts of one Latin-1 character by its code, each nil until it is needed.
     pub characters: Vec<Value>,
     pub empty_text: Value,
-    /// The address and the length of words that are scanned like the stack.
+    /// The address and the number of the words that are scanned conservatively besides the stack.
     pub extra: (usize, usize),
 }
 
@@ -73,7 +74,7 @@ impl Runtime {
         self.roots.global(index).set(word);
     }
 
-    /// Valid for as long as the runtime lives, even if it moves.
+    /// The address of a global, which stays valid for as long as the runtime lives, even if the runtime moves.
     pub fn global_address(&self, index: usize) -> *mut u64 {
         self.roots.global(index).as_ptr()
     }
@@ -108,7 +109,7 @@ impl Runtime {
         std::mem::take(&mut self.roots.held[handle.0])
     }
 
-    /// Has the collector treat `count` words from `start` like the stack, in place of those named before. It is cheap
+    /// Makes `count` words from `start` conservative roots, in place of the range from the previous call. It is cheap
     /// enough for an interpreter to call for each frame.
     ///
     /// # Safety

@@ -11,7 +11,8 @@ use crate::{Interrupt, Pending, Raised, Stop, Streams, Value};
 /// How natives call a function of the script. The first argument is the context given with it.
 pub type ScriptCaller = unsafe fn(usize, &mut Runtime, FunctionId, &[u64]) -> Result<u64, Raised>;
 
-/// Nothing points into it, so it may move between calls into the script.
+/// The heap, roots and streams of one script. Nothing points into this struct, so it may move between calls into the
+/// script.
 #[repr(C)]
 pub struct Runtime {
     pub(crate) stack_limit: usize,
@@ -23,16 +24,16 @@ pub struct Runtime {
     classes: Arc<Classes>,
     interrupt: Interrupt,
     caller: Option<(ScriptCaller, usize)>,
-    /// None until it is seeded or first used.
+    /// The state of the random generator. None until it is seeded or first used.
     pub(crate) random_state: Option<u64>,
     pub streams: Streams,
-    /// Refuses files and the environment. It starts as true.
+    /// Whether the script is refused access to files and the environment. It starts as true.
     pub is_sandboxed: bool,
     pub arguments: Vec<String>,
 }
 
 impl Runtime {
-    /// Garbage is collected only while running on `stack`. Elsewhere the heap just grows.
+    /// Makes a runtime that collects garbage only while it runs on `stack`. On any other stack the heap just grows.
     ///
     /// # Safety
     /// The classes must start with the built-in ones as they are, and each must keep the shape of its parent. For as
@@ -64,7 +65,7 @@ impl Runtime {
         &self.classes
     }
 
-    /// Replaces the table by a longer one.
+    /// Replaces the table of classes by a longer one.
     ///
     /// # Safety
     /// As for [`Self::new`], and the classes that have instances or globals must keep their shapes.
@@ -81,7 +82,7 @@ impl Runtime {
         self.caller = Some((caller, context));
     }
 
-    /// The result means nothing if the function has none.
+    /// Calls a function of the script. The result means nothing if the function has none.
     ///
     /// # Safety
     /// The arguments must suit the function's parameters.
@@ -105,13 +106,14 @@ impl Runtime {
         &self.interrupt
     }
 
-    /// Shares a flag that was made before the script was. Code that is compiled already may go on polling the old one.
+    /// Adopts an interrupt flag that was made before the script. Code that is already compiled may go on polling the
+    /// old flag.
     pub fn set_interrupt(&mut self, interrupt: Interrupt) {
         self.interrupt_address = interrupt.address();
         self.interrupt = interrupt;
     }
 
-    /// Stops the script if that has been asked for. Whatever may take long calls this as it goes.
+    /// Stops the script if a timeout or an interrupt is pending. Any native that may take long calls this as it goes.
     #[inline]
     pub fn poll(&mut self) -> Result<(), Raised> {
         self.interrupt.requested().map_or(Ok(()), |stop| Err(self.stop(stop)))
@@ -122,7 +124,7 @@ impl Runtime {
         self.stack_limit
     }
 
-    /// Raises `StackOverflow` near the end of the script's stack. Whatever recurses calls this at each level.
+    /// Raises `StackOverflow` near the end of the script's stack. Any native that recurses calls this at each level.
     #[inline]
     pub fn check_stack(&mut self) -> Result<(), Raised> {
         let position = stack::position();

@@ -7,13 +7,14 @@ use std::sync::Arc;
 
 use corosensei::stack::{DefaultStack, Stack as _, StackPointer};
 
-/// Address space only: a page costs memory once it is touched.
+/// The largest stack. It is only address space: a page costs memory once it is touched.
 const DEFAULT_SIZE: usize = 256 << 20;
-/// Kept below the limit for natives, host functions and the compiler, which do not test it.
+/// The bytes kept below the stack limit for natives, host functions and the compiler, which do not test the limit.
 const RESERVE: usize = 4 << 20;
-/// What 100,000 ordinary frames of machine code need.
+/// The least allowance, which is what 100,000 ordinary frames of machine code need.
 const LEAST_ALLOWANCE: usize = 40 << 20;
-/// What they may need in the interpreter, where each value and each constant of a routine has a register.
+/// What 100,000 ordinary frames may need in the interpreter, where each value and each constant of a routine has a
+/// register.
 const ORDINARY_REGISTERS: usize = 96 << 20;
 
 /// How much memory a script's calls may fill, on its stack and again in the interpreter's registers. Endless recursion
@@ -21,7 +22,7 @@ const ORDINARY_REGISTERS: usize = 96 << 20;
 #[derive(Clone, Copy, Debug)]
 pub struct Allowance {
     pub(crate) bytes: usize,
-    /// The interpreter may go on to this many bytes, but only to reach the depth of calls that is promised.
+    /// The interpreter's registers may grow to this many bytes, but only for the first 100,000 nested calls.
     pub(crate) most_register_bytes: usize,
 }
 
@@ -31,14 +32,15 @@ impl Allowance {
         Self::within(max_memory, crate::heap::resident_limit())
     }
 
-    /// Above the floor, the two stacks together take no more than the heap's limit or a quarter of the process's.
+    /// Unless [`LEAST_ALLOWANCE`] is more, the stack and the registers together take no more than the heap's limit, or
+    /// a quarter of the process's.
     fn within(max_memory: Option<usize>, resident_limit: usize) -> Self {
         let bytes = (max_memory.unwrap_or(usize::MAX) / 2).min(resident_limit / 8).clamp(LEAST_ALLOWANCE, DEFAULT_SIZE);
         Self { bytes, most_register_bytes: ORDINARY_REGISTERS.min(resident_limit / 2).max(bytes) }
     }
 }
 
-/// Settles for a smaller stack where address space is rationed.
+/// The size of a stack: [`DEFAULT_SIZE`], or a quarter of a limited address space if that is less.
 pub fn default_size() -> usize {
     crate::heap::address_space_limit().map_or(DEFAULT_SIZE, |limit| DEFAULT_SIZE.min(limit / 4))
 }
@@ -48,7 +50,7 @@ pub struct Stack {
     is_in_use: Cell<bool>,
 }
 
-/// Shared with the [`crate::Runtime`], which must not scan a stack that has been unmapped.
+/// The mapping of a stack. The [`crate::Runtime`] shares it, so that it never scans a stack that has been unmapped.
 pub(crate) struct Memory(DefaultStack);
 
 impl Memory {
@@ -90,7 +92,7 @@ impl Stack {
     }
 }
 
-/// The sole right to run from the stack's base, given back on unwinding too.
+/// The sole right to run from the stack's base. Dropping it gives the right back, during a panic too.
 struct Lease<'a>(&'a Stack);
 
 impl Drop for Lease<'_> {
@@ -120,7 +122,7 @@ pub fn position() -> usize {
     (&raw const marker) as usize
 }
 
-/// The registers that a caller may have left a reference in, and the stack pointer.
+/// Returns the callee-saved registers, in which a caller may have left a reference, and the stack pointer.
 #[inline(always)]
 pub(crate) fn capture_registers() -> ([usize; 12], usize) {
     let mut saved = [0; 12];

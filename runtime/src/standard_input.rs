@@ -1,7 +1,8 @@
 //! Finds out whether reading standard input would wait.
 //!
-//! A read without blocking would tell, but `O_NONBLOCK` belongs to the open file, which other processes share. So the
-//! flags are never changed, and the descriptor and the standard library's buffer are each asked in their own way.
+//! A non-blocking read would tell, but `O_NONBLOCK` belongs to the open file, which other processes share. So the flags
+//! are never changed. Instead [`is_readable`] asks the descriptor, and [`may_be_buffered`] asks the standard library's
+//! buffer.
 
 use std::io::{self, BufRead, IsTerminal};
 use std::time::Duration;
@@ -13,11 +14,12 @@ pub fn is_readable(patience: Duration) -> bool {
     unsafe { libc::poll(&mut request, 1, patience.as_millis().try_into().unwrap_or(i32::MAX)) > 0 }
 }
 
-/// Whether the host, or another script, may have left bytes in the process's buffer. The caller must not hold its lock.
+/// Whether the host, or another script, may have left bytes in the process's buffer. The caller must not hold the lock
+/// of standard input.
 ///
-/// Only a read can tell, and it waits if the buffer is empty. So it is made by a thread for which standard input is
-/// closed. Where the system has no such threads, the answer is yes, which risks a wait but loses no input. A terminal
-/// is the exception, because it hands over one line at a time.
+/// Only a read can tell, and a read waits if the buffer is empty. So the read is made by a thread for which standard
+/// input is closed. Where the system cannot close it for one thread, the answer is yes, which risks a wait but loses no
+/// input. For a terminal the answer is then no, because a terminal hands over one line at a time.
 pub(crate) fn may_be_buffered() -> bool {
     let look = || close_for_this_thread().then(|| io::stdin().lock().fill_buf().is_ok_and(|bytes| !bytes.is_empty()));
     let thread = std::thread::Builder::new().stack_size(64 << 10).spawn(look);

@@ -5,15 +5,17 @@ use std::io::{self, BufRead, IsTerminal, Write};
 use crate::Stop;
 use crate::input::Input;
 
+/// A larger buffer would save system calls, and delay the output to a pipe for longer.
 const BUFFER_SIZE: usize = 32 << 10;
-/// It leaves the cursor at the start of the first line.
+/// The escape codes that clear a terminal and leave the cursor at the start of the first line.
 pub(crate) const CLEAR_SCREEN: &str = "\x1b[2J\x1b[H";
 
-/// The process's own streams, until a host replaces them.
+/// A script's streams, which are the process's own until a host replaces them.
 pub struct Streams {
     buffer: Vec<u8>,
     output: Box<dyn Write + Send>,
-    /// Asked at the first write, so that a silent script makes no system call.
+    /// Whether the output is a terminal. It is found out at the first write, so that a silent script makes no system
+    /// call.
     is_terminal: Option<bool>,
     /// The output is a terminal, and what was last written there did not end its line.
     is_line_open: bool,
@@ -72,7 +74,7 @@ impl Streams {
         if self.is_line_open { self.write("\n") } else { Ok(()) }
     }
 
-    /// A terminal shows the line end that was typed.
+    /// Records that a line was read. A terminal has echoed its line end, so the cursor is at the start of a line.
     pub(crate) fn note_line_read(&mut self) {
         self.is_line_open = self.is_line_open && !io::stdin().is_terminal();
     }
@@ -87,7 +89,7 @@ impl Streams {
         sent
     }
 
-    /// Flushes the output first, so that the two appear in order.
+    /// Writes to the error output. It flushes the ordinary output first, so that the two appear in order.
     pub fn write_error(&mut self, text: &str) -> Result<(), Stop> {
         self.flush()?;
         self.is_line_open = self.is_line_open && !(text.ends_with('\n') && io::stderr().is_terminal());
@@ -97,7 +99,7 @@ impl Streams {
 
 impl Drop for Streams {
     fn drop(&mut self) {
-        // Whoever wants to hear of a failure has flushed already.
+        // A caller that wants to hear of a failure has flushed already.
         let _ = self.flush();
     }
 }

@@ -1,4 +1,4 @@
-//! The tagged word that a `SomeThing` holds. [`crate::layout`] has the table of tags.
+//! The NaN-boxed word that a `SomeThing` holds. [`crate::layout`] has the table of tags.
 
 use crate::class::ClassId;
 use crate::heap::Cell;
@@ -7,7 +7,7 @@ use crate::layout::{
     immediate,
 };
 
-/// `==` compares the bits. [`crate::Runtime::equal`] compares as scripts do.
+/// A tagged value of any class. `==` compares the bits; [`crate::Runtime::equal`] compares as scripts do.
 #[repr(transparent)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Value(u64);
@@ -29,7 +29,7 @@ impl Value {
         self.0
     }
 
-    /// None if it takes more than 48 bits; [`crate::Runtime::box_integer`] takes any.
+    /// Tags an integer. None if it takes more than 48 bits; [`crate::Runtime::box_integer`] takes any integer.
     #[inline]
     pub const fn small_integer(integer: i64) -> Option<Self> {
         let word = INTEGER_TAG | (integer as u64 & INTEGER_MASK);
@@ -95,7 +95,7 @@ impl Value {
         if self.0 & !1 == Self::FALSE.0 { Some(self.0 & 1 == 1) } else { None }
     }
 
-    /// [`ClassId::NIL`] for nil.
+    /// The value's class, which is [`ClassId::NIL`] for nil.
     #[inline]
     pub fn class(self) -> ClassId {
         match self.0 & !INTEGER_MASK {
@@ -106,7 +106,8 @@ impl Value {
         }
     }
 
-    /// The raw word of a boxed number, Boolean, Character, item, type or text. It means nothing for others.
+    /// The raw word of a boxed number, Boolean, Character, item, type or text. The result means nothing for any other
+    /// value.
     #[inline]
     pub fn unbox(self) -> u64 {
         match self.0 & !INTEGER_MASK {

@@ -78,7 +78,7 @@ fn check(arguments: &Arguments, engine: &Engine, file: &Path) -> Outcome {
     Ok(status)
 }
 
-/// The verdict stands even if nobody reads the reasons.
+/// Writes a report and returns `status`. A reader that has closed the pipe does not turn a failure into a success.
 fn print(text: &str, status: Status) -> Outcome {
     Ok(report::output(text).map_or_else(|error| report::error(&error).max(status), |()| status))
 }

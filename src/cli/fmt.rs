@@ -80,7 +80,7 @@ fn verdict(path: &Path, is_formatted: bool) -> Outcome {
     if is_formatted {
         return Ok(Status::SUCCESS);
     }
-    // The verdict stands even if nobody reads the list.
+    // The exit code reports the failure even if the reader has closed the pipe.
     let listed = report::output(&format!("{}\n", printable(&path.display().to_string())));
     Ok(listed.map_or_else(|error| report::error(&error).max(Status::FAILURE), |()| Status::FAILURE))
 }
@@ -111,7 +111,7 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if metadata.permissions().readonly() {
         return Err(io::Error::other("it is read-only"));
     }
-    // Renaming asks only for the folder's permission, so ask for the file's first.
+    // Renaming needs only permission for the folder, so this first tests the permission to write the file itself.
     fs::OpenOptions::new().write(true).open(&target)?;
     let mut copy = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(&target))?;
     copy.write_all(bytes)?;

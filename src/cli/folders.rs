@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::report::{self, Status, refusal};
 
-/// Passes over hidden entries, and links, which could lead outside the folder or round in a circle.
+/// Adds the wanted files below `folder` to `files`. It skips hidden entries, and links, which could lead outside the
+/// folder or round in a circle.
 pub fn collect_files(folder: &Path, is_wanted: &dyn Fn(&Path) -> bool, files: &mut Vec<PathBuf>) -> Status {
     let entries = match folder.read_dir() {
         Ok(entries) => entries.flatten(),

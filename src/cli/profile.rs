@@ -12,7 +12,7 @@ use crate::source::Span;
 use crate::tools::profile::{Cost, Profile, flame_graph};
 use crate::{Error, ErrorKind, Script};
 
-/// With fewer samples than this, the shares are rough.
+/// With fewer samples than this, one sample is more than a percent, so the report says that its shares are rough.
 const ENOUGH_SAMPLES: usize = 100;
 const LONGEST_EXCERPT: usize = 60;
 
@@ -47,7 +47,8 @@ pub fn main(arguments: &Arguments) -> Outcome {
     })
 }
 
-/// Whoever forgets the name of the picture would otherwise lose their program.
+/// Refuses to write the flame graph over a program, which is what `--flamegraph main.vidi` would do if the picture's
+/// name is forgotten.
 fn refuse_program(path: &Path) -> Result<(), Error> {
     match crate::front::Language::of_file(path) {
         Some(_) => Err(report::refusal("write the flame graph to", path, "that is the name of a program")),

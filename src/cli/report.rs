@@ -14,7 +14,7 @@ impl Status {
     pub const SUCCESS: Self = Self(0);
     /// An uncaught exception or a failed test.
     pub const FAILURE: Self = Self(1);
-    /// Also an unreadable file.
+    /// Wrong usage, or an unreadable file.
     pub const USAGE: Self = Self(2);
     pub const COMPILE_ERROR: Self = Self(3);
     pub const LIMIT: Self = Self(4);
@@ -57,10 +57,10 @@ pub fn note(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
-/// Shows an error, unless it is a quiet way to end.
+/// Shows an error and returns its exit code. `Program.Exit` and a closed output are not shown.
 pub fn error(error: &Error) -> Status {
     let (title, status) = match error.kind() {
-        // As a shell does, this keeps the lowest byte.
+        // An exit code has only eight bits, so this keeps the lowest byte, as a shell does.
         ErrorKind::Exit(code) => return Status(code as u8),
         ErrorKind::OutputClosed => return Status::SUCCESS,
         ErrorKind::Compile if !error.0.errors.is_empty() => {

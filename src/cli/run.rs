@@ -15,7 +15,8 @@ use super::{Outcome, repl};
 use crate::engine::Input;
 use crate::{Error, ErrorKind, Script};
 
-/// How long after its timeout a program that cannot be stopped is abandoned.
+/// How long after its timeout the process is ended by force. It gives a script that can be stopped the time to stop and
+/// report its call stack.
 const GRACE: Duration = Duration::from_secs(1);
 
 #[derive(Args)]
@@ -93,15 +94,16 @@ pub fn run_to_end(script: &mut Script) -> Status {
     if status == Status::SUCCESS { last } else { status }
 }
 
-/// Anyone may write to its folder, so a file or link that is there already is never written through.
+/// Creates the map file for `perf`. Anyone may write to `/tmp`, so a file or link that is already there is removed
+/// rather than written through.
 fn create_perf_map() -> Result<File, Error> {
     let path = PathBuf::from(format!("/tmp/perf-{}.map", std::process::id()));
     let _ = std::fs::remove_file(&path);
     File::options().append(true).create_new(true).open(&path).map_err(|cause| report::refusal("write", &path, cause))
 }
 
-/// Neither the checker nor a script that waits in the system, for input or for a full pipe, tests the timeout. So
-/// this ends the process, unless its result is dropped in time.
+/// Ends the process after `time`, unless the returned sender is dropped first. This covers what does not test the
+/// timeout: the checker, and a script that is blocked in the system on input or on a full pipe.
 fn abandon_after(time: Duration) -> Sender<()> {
     let (sender, receiver) = mpsc::channel();
     // Without this thread the timeout still holds for everything else.

@@ -31,10 +31,10 @@ struct Runner<'a> {
     engine: Engine,
     filter: &'a NameFilter,
     passed: usize,
-    /// Names, each with its file.
+    /// The name of each failed test, with its file.
     failed: Vec<String>,
     filtered_out: usize,
-    /// The worst that happened to a file or a folder.
+    /// The worst status from reading or checking a file or a folder.
     status: Status,
 }
 
@@ -63,7 +63,8 @@ impl Runner<'_> {
         files.sort();
         for file in &files {
             match Input::file(file.strip_prefix(".").unwrap_or(file)) {
-                // A program that is there for another purpose need not compile.
+                // A file that mentions no test is skipped, so a program that is there for another purpose need not
+                // compile.
                 Ok(input) if !mentions_a_test(&input.text) => {}
                 input => self.run_file(input),
             }
@@ -83,7 +84,7 @@ impl Runner<'_> {
             self.print(&format!("{file}\n"));
         }
         for test in chosen {
-            // The name comes first, so that a test that never ends can be told.
+            // The name is printed first, so that the user sees which test it is if one never ends.
             self.print(&format!("  {} ... ", test.name));
             match cases.test(test) {
                 Ok(()) => {
@@ -111,7 +112,7 @@ impl Runner<'_> {
         text + "\n"
     }
 
-    /// The verdict stands even if nobody reads the reasons.
+    /// Writes a part of the report. The tests go on, and decide the exit code, even if the reader has closed the pipe.
     fn print(&mut self, text: &str) {
         if let Err(error) = report::output(text) {
             self.status = self.status.max(report::error(&error));
@@ -119,7 +120,7 @@ impl Runner<'_> {
     }
 }
 
-/// Whether any word starts as the name of a test does.
+/// Whether any word of the text starts like the name of a test.
 fn mentions_a_test(text: &str) -> bool {
     let starts_so = |word: &str| word.get(..PREFIX.len()).is_some_and(|start| start.eq_ignore_ascii_case(PREFIX));
     text.split(|character: char| !character.is_alphanumeric()).any(starts_so)

@@ -7,18 +7,20 @@ use miette::{LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpa
 use super::Label;
 use crate::source::{FileId, Sources};
 
-/// How many bytes of a long line are kept on either side of a label, and of the label itself.
+/// A clipped line keeps this many bytes before a label's start, and twice as many after it.
 const MARGIN: usize = 50;
+/// A line of more bytes than this is clipped. Together with [`MARGIN`], it keeps a line within a wide terminal.
 const LONGEST_LINE: usize = 160;
 
 /// Pieces of lines, from any number of files, laid end to end so that miette can treat them as one source.
 #[derive(Clone, Debug, Default)]
 pub struct Excerpt {
     text: String,
-    /// Those of the first label's file come first, and each file's are in source order.
+    /// The pieces of the primary label's file come first, and each file's pieces are in source order.
     pub pieces: Vec<Piece>,
 }
 
+/// One line of source, or the clipped part of a long line, with the labels on it.
 #[derive(Clone, Debug)]
 pub struct Piece {
     file: FileId,
@@ -130,7 +132,8 @@ impl SourceCode for Excerpt {
     }
 }
 
-/// Replaces what a terminal would obey rather than show, keeping every offset.
+/// Replaces the characters that a terminal would obey rather than show. Each replacement has the same length in bytes,
+/// so offsets stay valid.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {

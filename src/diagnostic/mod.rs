@@ -18,7 +18,7 @@ pub use report::Report;
 
 use crate::source::Span;
 
-/// One error or warning. Each stage words its own, beside the rule that it enforces.
+/// One error or warning. Each stage of the compiler words its own diagnostics, beside the rule that it enforces.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {
     pub code: Code,

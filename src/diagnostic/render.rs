@@ -8,6 +8,7 @@ use super::excerpt::{Excerpt, printable};
 use super::{Diagnostic, Label, Severity, frame};
 use crate::source::{Sources, Span};
 
+/// More diagnostics than this would scroll the first, which matters most, off the screen.
 const MOST_RENDERED: usize = 20;
 
 /// Up to 20 diagnostics in their order, errors taking precedence, and then how many were left out.

@@ -19,14 +19,14 @@ pub struct Options {
     pub max_memory: Option<usize>,
     pub is_sandboxed: bool,
     pub search: Vec<PathBuf>,
-    /// Names and texts.
+    /// The name and the text of each module that is supplied from memory.
     pub modules: Vec<(String, String)>,
     pub is_case_sensitive: bool,
-    /// In place of the one that a file's extension gives.
+    /// The language to use whatever a file's extension is.
     pub language: Option<Language>,
     pub stresses_heap: bool,
     pub hosts: Arc<Hosts>,
-    /// What the front end is told of `hosts`.
+    /// The declarations of `hosts`, in the form that a front end takes.
     pub host_functions: Vec<front::HostFunction>,
     pub host_types: Vec<String>,
 }
@@ -51,8 +51,8 @@ impl Builder {
         self
     }
 
-    /// Gives a Rust type a name in scripts, which can hold its values and call its methods but not look inside. It
-    /// crosses the border as `Arc<T>`.
+    /// Gives a Rust type a name in scripts, which can hold its values and call its methods but not look inside. Its
+    /// values are passed as `Arc<T>`.
     pub fn opaque<T: Send + Sync + 'static>(mut self, name: impl Into<String>) -> Self {
         Arc::make_mut(&mut self.options.hosts).add_type::<T>(name.into());
         self

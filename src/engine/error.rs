@@ -12,7 +12,7 @@ use crate::execution::{Frame, Trace};
 use crate::ir::Program;
 use crate::source::{ReadError, Sources, Span};
 
-/// As many as the command line shows.
+/// How many errors a host sees through miette, which is as many as the command line shows.
 const MOST_REPORTS: usize = 20;
 
 /// What kind of thing went wrong.
@@ -100,7 +100,7 @@ impl Diagnostic {
 pub struct StackFrame {
     /// The name of the routine.
     pub routine: String,
-    /// How far it had come.
+    /// The place that the call had reached.
     pub location: Location,
 }
 
@@ -121,16 +121,17 @@ pub(crate) struct Details {
     reports: Vec<Report>,
     /// Where a running script failed.
     pub place: Option<Span>,
-    /// How far its outermost call had come.
+    /// The place that the outermost call had reached.
     pub outermost_place: Option<Span>,
     excerpt: Excerpt,
     frames: Vec<StackFrame>,
-    /// After how many of `frames` some are left out, and how many.
+    /// The position in `frames` at which the middle of a deep stack is left out, and how many frames are left out.
     gap: (usize, usize),
 }
 
 impl Details {
-    /// What to say at the place of a failure. The language fixes the text of an index error, even where it is obscure.
+    /// The label to show at the place of a failure. The language fixes the text of an index error, which is obscure for
+    /// an empty array, so the label explains that case.
     pub fn hint(&self) -> &'static str {
         let is_empty = self.class.as_deref() == Some("IndexOutOfRange") && self.message.ends_with("maximum -1");
         if is_empty { "an array or a text is empty until something is appended" } else { "" }
@@ -244,7 +245,7 @@ impl Error {
         }
     }
 
-    /// A fault in this crate must not take the host down with it.
+    /// Runs `work` and turns a panic into an error, since a fault in this crate must not take the host down with it.
     pub(crate) fn catching_panic<R>(work: impl FnOnce() -> R) -> Result<R, Self> {
         catch_unwind(AssertUnwindSafe(work)).map_err(|payload| Self::stopped(Stop::from_panic(&*payload)))
     }
@@ -277,7 +278,7 @@ impl Display for Error {
     }
 }
 
-/// What `main` prints when it returns this error, so it is meant to be read.
+/// `main` prints this form when it returns the error, so it is written for people to read.
 impl fmt::Debug for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         Display::fmt(self, out)?;

@@ -30,7 +30,8 @@ pub fn take_error(machine: &Machine, runtime: &mut Runtime) -> (Pending, Trace, 
     (pending, trace, error)
 }
 
-/// For work that follows a failure, whose own matters less than the first.
+/// Runs work that follows a failure, and discards any failure of that work, because the first one is what gets
+/// reported.
 pub fn disregarding_failure<R>(
     machine: &Machine,
     runtime: &mut Runtime,

@@ -1,7 +1,8 @@
-//! Stopping a script from outside: at a timeout, or when the host asks.
+//! Stops a script from outside: at a timeout, or when the host asks.
 //!
-//! Reading the clock would cost more than a whole call may. So a script only counts its calls, in the upper bits of
-//! its interrupt word, and a thread that sees the same call running for too long sets the lower ones.
+//! Reading the clock would cost more than a whole call from the host may. So a script only counts those calls, in the
+//! upper bits of its interrupt word. A watchdog thread that sees the same count for too long sets a stop bit in the
+//! lowest byte, which the script polls.
 //!
 //! The child of a `fork` does not inherit that thread, and starts its own when it first needs one.
 
@@ -16,7 +17,8 @@ use std::time::{Duration, Instant};
 use vidi_runtime::fork::Process;
 use vidi_runtime::{Interrupt, Raised, Runtime, Stop};
 
-/// Leaves the lowest byte, which is all that compiled code tests, to the stop bits.
+/// What each call adds to the interrupt word. The lowest byte, which is all that compiled code tests, is left to the
+/// stop bits.
 const ONE_CALL: u64 = 1 << 8;
 
 /// Stops a script from another thread. See [`Script::interrupter`](crate::Script::interrupter).
@@ -36,7 +38,7 @@ impl Interrupter {
 pub struct Signals {
     interrupt: Interrupt,
     is_running: AtomicBool,
-    /// Stays set until a call has ended because of it.
+    /// Whether the host has asked for an interrupt. It stays set until a call has ended because of it.
     is_interrupted: AtomicBool,
 }
 
@@ -49,8 +51,8 @@ impl Signals {
         }
     }
 
-    /// Only for a script that has a watchdog. An atomic addition would cost a third of a call, and without one this
-    /// may overwrite an interrupt that comes in between, which the watchdog then repeats.
+    /// Counts the start of a call, in a script that has a watchdog. An atomic addition would cost a third of a call, so
+    /// this loads and stores. That may overwrite an interrupt that arrives in between, which the watchdog then repeats.
     #[inline]
     pub fn start_call(&self) {
         let word = self.interrupt.word();
@@ -67,23 +69,24 @@ impl Signals {
     /// Forgets an interrupt, once a call has ended because of it.
     pub fn acknowledge(&self) {
         self.is_interrupted.store(false, Release);
-        // A new number keeps the watchdog from repeating it.
+        // Changing the count makes the watchdog's compare-and-swap fail, so it cannot repeat the interrupt.
         self.interrupt.word().fetch_add(ONE_CALL, Release);
         self.interrupt.clear();
     }
 }
 
-/// One thread for all the scripts of an engine. It ends with the last of them, and sleeps while there are none.
+/// The thread that keeps the timeout for all the scripts of an engine. It sleeps while there are no scripts, and ends
+/// when the engine and all its scripts are dropped.
 #[derive(Clone)]
 pub struct Watchdog(Arc<Timer>);
 
 struct Timer {
     timeout: Duration,
-    /// Where the thread runs.
+    /// The process in which the thread runs.
     process: Process,
-    /// It is taken only when the timer is dropped.
+    /// The channel on which scripts are handed to the thread. It is None only while the timer is dropped.
     sender: Option<Sender<Weak<Signals>>>,
-    /// What replaces it in the child of a `fork`.
+    /// The watchdog that replaces this one in the child of a `fork`.
     successor: OnceLock<Watchdog>,
 }
 
@@ -102,7 +105,7 @@ impl Watchdog {
         Ok(Self(Arc::new(Timer { timeout, process, sender: Some(sender), successor: OnceLock::new() })))
     }
 
-    /// Returns the process whose thread now watches the script, which is the present one.
+    /// Adds a script to the list of a thread in the current process, starting one if need be, and returns that process.
     fn watch(&self, signals: &Weak<Signals>) -> io::Result<Process> {
         let timer = &*self.0;
         if let Some(sender) = timer.sender.as_ref().filter(|_| timer.process.is_current()) {
@@ -132,7 +135,7 @@ impl Drop for Timer {
 pub struct Watch {
     watchdog: Watchdog,
     signals: Weak<Signals>,
-    /// Whose list it is on.
+    /// The process whose watchdog thread has the script on its list.
     process: Cell<Process>,
 }
 
@@ -158,17 +161,17 @@ impl Watch {
 
 struct Watched {
     signals: Weak<Signals>,
-    /// The word of the call that was running at the last look, and when that call was first seen.
+    /// The interrupt word of the call that was running at the last look, and when that call was first seen.
     call: Option<(u64, Instant)>,
 }
 
 impl Watched {
-    /// Returns whether the script still exists.
+    /// Stops the script's call if it is overdue or interrupted. Returns whether the script still exists.
     fn look(&mut self, timeout: Duration) -> bool {
         let Some(signals) = self.signals.upgrade() else { return false };
         let is_running = signals.is_running.load(Acquire);
         let word = signals.interrupt.word().load(Acquire);
-        // This fails, as it should, if another call has begun.
+        // The compare-and-swap fails, as it should, if another call has begun.
         let stop = |reason| _ = signals.interrupt.word().compare_exchange(word, word | reason, Relaxed, Relaxed);
         match self.call {
             _ if !is_running => self.call = None,
@@ -181,6 +184,8 @@ impl Watched {
     }
 }
 
+/// The watchdog thread. It looks at each script 16 times in a timeout, which bounds how late a stop comes, but at most
+/// once a millisecond and at least every 20.
 fn watch(receiver: &Receiver<Weak<Signals>>, timeout: Duration) {
     let period = (timeout / 16).clamp(Duration::from_millis(1), Duration::from_millis(20));
     let mut scripts: Vec<Watched> = Vec::new();

@@ -1,4 +1,7 @@
-//! Holds both executors, and decides for each call which of them runs it.
+//! Tiering: holds both executors, and decides for each call which of them runs it.
+//!
+//! A function's first calls may run as *cold code*, which is interpreted without being optimised. After those it *tiers
+//! up*: it is optimised, and compiled if the settings allow machine code.
 
 use std::cell::Cell;
 use std::io;
@@ -16,8 +19,10 @@ use crate::jit::{Jit, register_pressure};
 use crate::opt::Executor;
 use crate::source::Sources;
 
-/// Code that is expected to be cold, and all code in the interpreter's tier, is optimised after so many calls.
+/// How many calls of a function run as cold code if it is expected to be cold, or if the tier is the interpreter's.
+/// Fewer would spend the optimiser's time on code that hardly runs, and more would run hot code slowly for longer.
 const WARM: u32 = 50;
+/// Verifying runs use a low count, so that short test programs reach the optimiser.
 const WARM_WHEN_VERIFYING: u32 = 2;
 
 pub struct Machine {
@@ -26,20 +31,21 @@ pub struct Machine {
     pub hosts: Arc<Hosts>,
     /// How many calls from host functions back into the script are running.
     pub callbacks: Cell<u32>,
-    /// Shared with the handles to its routines, so that no other script can come to have its address.
+    /// Identifies the script to its [`Function`](super::Function) handles. They share this allocation, so no later
+    /// script can get the same address.
     pub identity: Arc<()>,
     pub jit: Box<Jit>,
-    /// Absent without a timeout.
+    /// The script's place on the watchdog's list. None without a timeout.
     pub(super) watch: Option<Watch>,
     interpreter: Interpreter,
-    /// By function.
+    /// The tiering state of each function.
     states: Vec<Cell<State>>,
 }
 
 #[derive(Clone, Copy)]
 enum State {
     Uncalled,
-    /// It is run as cold code so many more times.
+    /// The function runs as cold code for this many more calls.
     Waiting(u32),
     Decided(Choice),
 }
@@ -104,7 +110,7 @@ impl Machine {
         self.watch.as_ref().map_or(Ok(()), |watch| watch.keep(runtime))
     }
 
-    /// Does now what would be done once the function is hot.
+    /// Tiers a function up now, rather than once it is hot.
     pub fn prepare(&self, runtime: &mut Runtime, function: FunctionId) -> Result<(), Raised> {
         let is_decided = matches!(self.states[function.0 as usize].get(), State::Decided(_));
         if !is_decided && self.cold_calls(function).is_some() {
@@ -113,7 +119,8 @@ impl Machine {
         Ok(())
     }
 
-    /// How many of its first calls are run as cold code. None for all.
+    /// How many of the function's first calls run as cold code. None means that all of them do, because it is too large
+    /// to optimise.
     fn cold_calls(&self, function: FunctionId) -> Option<u32> {
         let (function, settings) = (&self.context.program[function], &self.context.settings);
         let warm = if settings.verifies { WARM_WHEN_VERIFYING } else { WARM };
@@ -141,12 +148,14 @@ impl Machine {
         Ok(Choice::Cold)
     }
 
+    /// Optimises and compiles a function as far as the settings allow, and records how its calls run from now on.
     fn tier_up(&self, runtime: &mut Runtime, function: FunctionId) -> Result<Choice, Raised> {
         let mut choice = Choice::Interpreted;
         if self.context.settings.makes_machine_code() {
             let body = self.context.optimise(runtime, function, Executor::Processor)?;
             choice = if register_pressure::is_too_high(&body) {
-                // As cold code, it can still have its hot loops compiled.
+                // Register pressure would make the whole function slow to compile. As cold code, its hot loops can
+                // still be compiled.
                 Choice::Cold
             } else {
                 let source = Source { function, body: &body, is_loop: false };

@@ -43,9 +43,9 @@ pub struct Engine {
 /// The main file of a program.
 pub(crate) struct Input<'a> {
     pub name: String,
-    /// With every line end as LF.
+    /// The decoded text, with every line end as LF.
     pub text: String,
-    /// Where it was read from, if it was.
+    /// The file that the text was read from, if there is one.
     pub path: Option<&'a Path>,
 }
 

@@ -19,7 +19,7 @@ use crate::source::Sources;
 ///
 /// It can move to another thread, and nothing it does affects another script.
 pub struct Script {
-    // Generated code holds the addresses of these two.
+    // These two are boxed because generated code holds their addresses.
     pub(crate) runtime: Box<Runtime>,
     pub(crate) machine: Box<Machine>,
     pub(crate) stack: Stack,
@@ -28,12 +28,13 @@ pub struct Script {
     pub(super) check_time: Duration,
     /// Whether the top level has been started.
     has_run: bool,
-    /// False once the script has ended, and while its last call ended at a limit.
+    /// Whether dropping the script runs its finalizers. It is false after [`Self::finish`], and if the last call ended
+    /// in anything but a result, an exception or an exit.
     finalizes_on_drop: bool,
 }
 
 impl Script {
-    /// It has no program until [`Self::extend`].
+    /// Makes a script that has no program until [`Self::extend`] is called.
     pub(crate) fn new(engine: &Engine) -> Result<Self, Error> {
         let stack = Stack::new(engine.allowance).map_err(|cause| refused("a stack", &cause))?;
         let options = &engine.options;
@@ -142,12 +143,13 @@ impl Script {
         self.runtime.streams.set_output(Box::new(output));
     }
 
-    /// The same for `Console.PutError`, in place of standard error.
+    /// Sends what `Console.PutError` prints here, in place of standard error.
     pub fn set_error_output(&mut self, output: impl Write + Send + 'static) {
         self.runtime.streams.set_error_output(Box::new(output));
     }
 
-    /// Keeps what the script prints, for [`Self::take_output`]. No more is kept than the script may have memory.
+    /// Keeps what the script prints, for [`Self::take_output`]. The captured output may not exceed the script's memory
+    /// limit.
     pub fn capture_output(&mut self) {
         let capture =
             Capture { bytes: Arc::clone(self.captured.get_or_insert_default()), limit: self.runtime.max_memory() };
@@ -171,8 +173,8 @@ impl Script {
         self.runtime.arguments = arguments.into_iter().map(Into::into).collect();
     }
 
-    /// A handle with which another thread can stop this script. Code tests for that only once it is possible, so
-    /// without a timeout the first call of this discards the machine code made so far.
+    /// A handle with which another thread can stop this script. Machine code polls for an interrupt only if one is
+    /// possible, so in a script without a timeout the first call of this discards the machine code made so far.
     pub fn interrupter(&mut self) -> Interrupter {
         if !std::mem::replace(&mut self.machine.context.settings.is_interruptible, true) {
             self.machine.forget_code();
@@ -231,7 +233,7 @@ impl Script {
         result
     }
 
-    /// Returns whether finalizers may still run.
+    /// Acknowledges an interrupt that has ended the call, and returns whether finalizers may still run.
     #[cold]
     fn note_failure(&mut self, error: &Error) -> bool {
         if error.kind() == ErrorKind::Interrupted {
@@ -241,7 +243,7 @@ impl Script {
     }
 }
 
-/// Takes the pending failure. What the script printed before it is not lost.
+/// Takes the pending failure, and flushes what the script printed before it.
 #[cold]
 fn conclude(machine: &Machine, runtime: &mut Runtime) -> Error {
     let (.., error) = take_error(machine, runtime);

@@ -11,11 +11,11 @@ pub struct Statistics {
     pub compiled: usize,
     /// The functions that the interpreter has run.
     pub interpreted: usize,
-    /// Spent parsing and checking.
+    /// The time spent parsing and checking.
     pub check_time: Duration,
-    /// Spent in the optimiser.
+    /// The time spent in the optimiser.
     pub optimise_time: Duration,
-    /// Spent generating machine code.
+    /// The time spent generating machine code.
     pub compile_time: Duration,
     /// Bytes of machine code.
     pub code_size: usize,
@@ -25,7 +25,7 @@ pub struct Statistics {
     pub peak_heap_size: usize,
     /// How often garbage was collected.
     pub collections: u64,
-    /// Spent collecting it.
+    /// The time spent collecting garbage.
     pub collection_time: Duration,
 }
 

@@ -8,7 +8,8 @@ use vidi_runtime::stack::{self, Stack};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Span};
 
-/// How many brackets, blocks or prefix operators may enclose one another.
+/// How many brackets, blocks or prefix operators may enclose one another. It is more than a real program needs, and few
+/// enough for every pass to fit the stack of [`on_deep_stack`].
 pub const LIMIT: usize = 1000;
 
 /// The error for the construct at `span`, which is one level too deep.
@@ -35,7 +36,7 @@ pub fn on_deep_stack<R>(work: impl FnOnce() -> R) -> io::Result<R> {
     match catch_unwind(AssertUnwindSafe(|| stacker::grow(size, start))) {
         Ok(result) => Ok(result),
         Err(payload) if has_started => resume_unwind(payload),
-        // Another thread took the room in between.
+        // Another thread took the address space between the trial and this call.
         Err(_) => Err(io::ErrorKind::OutOfMemory.into()),
     }
 }

@@ -11,7 +11,7 @@ pub struct Request<'a> {
     pub file: FileId,
     pub loader: &'a dyn ModuleLoader,
     pub case_sensitive: bool,
-    /// In the order of their `HostId`s.
+    /// The host's functions, in the order of their `HostId`s.
     pub host_functions: &'a [HostFunction],
     /// The names of the host's opaque types. Each becomes a class of that name and of foreign shape.
     pub host_types: &'a [String],
@@ -27,9 +27,10 @@ impl Request<'_> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Goal {
     Program,
-    /// Warnings included, and no program.
+    /// Only the errors and warnings are wanted, and no program.
     Diagnostics,
-    /// The same, as the last work of the process. Freeing the trees would take a tenth of the time, so it is left out.
+    /// Like `Diagnostics`, as the last work of the process. Freeing the trees would take a tenth of the time, so they
+    /// are leaked.
     LastDiagnostics,
 }
 
@@ -46,6 +47,6 @@ pub struct HostFunction {
 pub struct Compiled {
     /// None after an error, or when only checking.
     pub program: Option<Program>,
-    /// In source order.
+    /// The errors and warnings, in source order.
     pub diagnostics: Vec<Diagnostic>,
 }

@@ -8,7 +8,8 @@ use pest::error::{Error, ErrorVariant, InputLocation};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Span};
 
-/// Words a pest error. `describe` names what a rule stands for ("a value", "`end`"), or passes it over.
+/// Words a pest error. `describe` names what a rule stands for, such as "a value", or returns None to leave the rule
+/// out.
 pub fn from_pest<R: RuleType>(
     file: FileId,
     text: &str,
@@ -37,7 +38,8 @@ pub fn from_pest<R: RuleType>(
     Diagnostic::new(Code::Syntax, Span::new(file, place), message)
 }
 
-/// Says that `wanted` is absent at `offset`. At the end of a line it points at the token before, which is on it.
+/// Says that `wanted` is absent at `offset`. At the end of a line it points at the token before, so that the error is
+/// shown on that line.
 pub fn expected(text: &str, offset: usize, wanted: &str) -> (Range<usize>, String) {
     let before = token_before(text, offset);
     let after = if before.is_empty() { String::new() } else { format!(" after {}", quoted(&text[before.clone()])) };

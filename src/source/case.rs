@@ -1,7 +1,8 @@
 //! What it means for two names to differ only in case.
 
-/// The same for all spellings that Unicode's full case folding makes equal, such as `ΟΔΟΣ` and `οδος`, or `STRASSE`
-/// and `Straße`. It folds each character alone, so a part of a name folds to a part of the folded name.
+/// Folds a name so that all spellings which Unicode's full case folding makes equal are the same, such as `ΟΔΟΣ` and
+/// `οδος`, or `STRASSE` and `Straße`. It folds each character alone, so a part of a name folds to a part of the folded
+/// name.
 pub fn fold_case(name: &str) -> String {
     if name.is_ascii() {
         return name.to_ascii_lowercase();

@@ -13,12 +13,12 @@ use super::{FileId, Span};
 pub struct SourceFile {
     pub name: String,
     pub text: String,
-    /// Built on first use: a program that runs without errors never needs it.
+    /// The index is built on first use, since a program that runs without errors never needs it.
     lines: OnceLock<LineIndex>,
 }
 
 impl SourceFile {
-    /// The line and column of a byte offset. One past the end of the text counts as its end.
+    /// The line and column of a byte offset. An offset beyond the text counts as the text's end.
     pub fn position(&self, offset: u32) -> Position {
         self.lines().position(&self.text, (offset as usize).min(self.text.len()))
     }

@@ -1,4 +1,4 @@
-//! Modules that are files.
+//! Finds the modules that are files, and keeps a sandboxed program within its folders.
 
 use std::path::{Path, PathBuf};
 
@@ -12,7 +12,7 @@ pub struct FolderLoader {
     allowed: Option<Vec<PathBuf>>,
 }
 
-/// A path leads out of the sandbox.
+/// The error for a path that leads out of the sandbox.
 struct Outside;
 
 impl FolderLoader {

@@ -1,4 +1,4 @@
-//! Byte offsets to lines and columns.
+//! Converts byte offsets to lines and columns.
 
 use std::ops::Range;
 
@@ -9,7 +9,8 @@ pub struct Position {
     pub column: u32,
 }
 
-/// Characters are counted ahead for blocks of this many bytes, so that a lookup in a very long line stays quick.
+/// The index keeps a count of characters for each block of this many bytes, so that a lookup in a very long line scans
+/// at most two blocks. Smaller blocks would make a larger index.
 const BLOCK: usize = 1024;
 
 #[derive(Debug)]

@@ -1,4 +1,4 @@
-//! The border between a front end, which does no I/O, and wherever modules are kept.
+//! The interface between a front end, which does no I/O, and wherever modules are kept.
 
 /// Finds the module that a `with` names.
 pub trait ModuleLoader {
@@ -15,9 +15,9 @@ pub trait ModuleLoader {
 pub struct LoadedModule {
     /// The name that diagnostics show.
     pub name: String,
-    /// Equal for two loads of one file, however its path was spelt.
+    /// A key that is equal for two loads of one file, however its path was spelt.
     pub identity: String,
-    /// Decoded, with every line end as LF.
+    /// The decoded text, with every line end as LF.
     pub text: String,
 }
 
@@ -25,8 +25,8 @@ pub struct LoadedModule {
 pub enum LoadError {
     /// Nothing has that name; `searched` lists the folders that were tried.
     NotFound { searched: Vec<String> },
-    /// It is outside the sandbox, unreadable or not text. The sentence says which.
+    /// The module is outside the sandbox, unreadable or not text. The message says which.
     Refused(String),
-    /// It is over the size limit. The sentence gives both sizes.
+    /// The module is over the size limit. The message gives both sizes.
     TooLarge(String),
 }

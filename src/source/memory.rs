@@ -7,7 +7,7 @@ use super::{LoadError, LoadedModule, ModuleLoader, fold_case};
 /// Finds modules among texts that were added by name, and asks its fallback for any other.
 #[derive(Default)]
 pub struct MemoryLoader {
-    /// Names as given, and texts, by [`key`].
+    /// The name as it was given and the text of each module, by its [`key`].
     modules: FxHashMap<String, (String, String)>,
     fallback: Option<Box<dyn ModuleLoader + Send + Sync>>,
 }
@@ -46,7 +46,7 @@ impl ModuleLoader for MemoryLoader {
     }
 }
 
-/// The same for every spelling of a module's path.
+/// Normalises a module's path, so that every spelling of it gives the same string.
 fn key(name: &str) -> String {
     let name = name.to_lowercase();
     let mut parts = Vec::new();

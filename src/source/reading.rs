@@ -1,9 +1,10 @@
-//! Reads source text, and refuses what cannot be any.
+//! Reads source text, and refuses what is too large or is not text.
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+/// The limit keeps an endless stream from filling memory, and every offset well within 32 bits.
 const SIZE_LIMIT: u64 = 64 << 20;
 
 /// Why a file cannot be used. Each is a whole sentence that names the file.
@@ -15,7 +16,7 @@ pub enum ReadError {
     Folder { name: String },
     #[error("cannot read `{name}`: it holds binary data, not source text")]
     Binary { name: String },
-    /// The size of a stream is not known.
+    /// `size` is None for a stream, whose size is not known.
     #[error("`{name}` is too large: {}a source file may have 64 MiB at most", size_clause(*size))]
     TooLarge { name: String, size: Option<u64> },
     #[error("cannot read `{name}`: {cause}")]
@@ -64,7 +65,8 @@ pub fn decode_source(name: &str, bytes: &[u8]) -> Result<String, ReadError> {
     if is_binary(&text) { Err(ReadError::Binary { name: name.to_owned() }) } else { Ok(text) }
 }
 
-/// Any bytes decode as Windows-1252, so only a NUL, or a start strewn with control characters, gives binary data away.
+/// Guesses whether a text was decoded from binary data. Any bytes decode as Windows-1252, so the signs are a NUL, or
+/// control characters in more than 1 of 32 bytes at the start, which text hardly has.
 fn is_binary(text: &str) -> bool {
     let start = &text.as_bytes()[..text.len().min(4096)];
     let controls = start.iter().filter(|byte| matches!(byte, 1..=6 | 14..=26 | 28..=31)).count();

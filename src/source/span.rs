@@ -16,7 +16,7 @@ pub struct Span {
 }
 
 impl Span {
-    /// Files are refused long before an offset outgrows 32 bits.
+    /// Makes a span. The offsets fit 32 bits, because larger files are refused when they are read.
     pub fn new(file: FileId, range: std::ops::Range<usize>) -> Span {
         Span { file, start: range.start as u32, end: range.end as u32 }
     }

@@ -5,20 +5,22 @@ use std::time::{Duration, Instant};
 use crate::ir::FunctionId;
 use crate::{Error, Script};
 
+/// A batch of calls must take this long, so that reading the clock and entering the script do not count.
 const SHORTEST_BATCH: Duration = Duration::from_millis(2);
+/// The fewest samples that give a median and quartiles, however slow the routine is.
 const FEWEST_SAMPLES: usize = 5;
-/// The warm-up takes this fraction of the time that is spent measuring.
+/// The warm-up takes the measuring time divided by this.
 const WARM_UP_SHARE: u32 = 5;
 
-/// Times are in seconds for one call.
+/// The times of a benchmark, in seconds for one call.
 pub struct Measurement {
     pub median: f64,
     /// Half the distance between the quartiles.
     pub spread: f64,
     pub fastest: f64,
-    /// How many were measured.
+    /// How many calls were measured.
     pub calls: u64,
-    /// Spent optimising and compiling. It is no part of the other times.
+    /// The time spent optimising and compiling, which is no part of the other times.
     pub compile_time: Duration,
 }
 
@@ -49,7 +51,8 @@ pub fn measure(script: &mut Script, routine: FunctionId, time: Duration) -> Resu
     })
 }
 
-/// The routine is compiled by itself and its result comes back here, so the optimiser must keep all that leads to it.
+/// Times a batch of calls. The routine is compiled by itself and its result comes back here, so the optimiser must keep
+/// all the work that leads to the result.
 fn time_batch(script: &mut Script, routine: FunctionId, calls: u64) -> Result<Duration, Error> {
     let (compiled_before, started) = (compile_time(script), Instant::now());
     script.call_repeatedly(routine, calls)?;

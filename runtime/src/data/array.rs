@@ -1,8 +1,9 @@
 //! Arrays, whose elements take only the bytes that their class needs.
 //!
-//! A short array starts with its elements in its own cell, and moves them to a buffer when it outgrows that. A
-//! buffer may have room before the first element as well as behind the last, so both ends take amortised constant
-//! time to change. That room is always zero, so it keeps nothing alive.
+//! A short array starts with its elements in its own cell, and moves them to a buffer when it outgrows the cell. A
+//! buffer may have room before the first element as well as behind the last, so both ends take amortised constant time
+//! to change. That room is always zero, so it keeps nothing alive. A *sized* array has a fixed length and may count
+//! from any index.
 
 use std::ops::Range;
 
@@ -13,9 +14,12 @@ use crate::layout::{
 };
 use crate::{Raised, Runtime, Value};
 
+/// Elements of up to this many bytes stay in the array's own cell, which is then at most 256 bytes. That saves a second
+/// allocation, but the space is wasted once the array grows.
 const MOST_INLINE_BYTES: usize = 216;
 
-/// The address of an array's first element. Like a raw pointer, it proves nothing.
+/// The address of an array's first element. Like a raw pointer, it may be out of date, so every access through it is
+/// `unsafe`.
 #[repr(transparent)]
 #[derive(Clone, Copy, Debug)]
 pub struct Elements(pub u64);
@@ -52,7 +56,7 @@ impl Elements {
 }
 
 reference! {
-    /// Its methods take raw words, count from 0, and panic at an offset that is out of bounds.
+    /// An array. Its methods take raw words, count from 0, and panic at an offset that is out of bounds.
     Array
 }
 
@@ -62,7 +66,7 @@ impl Array {
         pub elements, set_elements: Elements = ARRAY_ELEMENTS;
         pub storage: Storage = FORM;
         capacity, set_capacity: usize = ARRAY_CAPACITY;
-        /// The first index if it is sized, and else the room before the first element.
+        /// The first index of a sized array, or the bytes of room before the first element of a growable one.
         origin, set_origin: i64 = ARRAY_FIRST_INDEX;
     }
 
@@ -114,8 +118,8 @@ impl Array {
         (0..self.length()).map_while(move |offset| (offset < self.length()).then(|| self.value(offset)))
     }
 
-    /// Reads the array afresh at each step, so a script may change it in between. It ends at the length it began with,
-    /// or earlier.
+    /// Iterates over the elements as raw words. Each step reads the array afresh, so a script may change it in between.
+    /// The iteration ends at the original length, or earlier if the array has shrunk.
     #[inline]
     pub fn words(self) -> impl Iterator<Item = u64> + Clone {
         (0..self.length()).map_while(move |offset| (offset < self.length()).then(|| self.get(offset)))
@@ -155,7 +159,7 @@ impl Array {
     #[inline]
     pub(crate) fn buffer(self) -> Option<Buffer> {
         let start = self.elements().0 as usize;
-        // SAFETY: elements that are not in the cell are that far into a buffer.
+        // SAFETY: elements that are not in the cell start `front_room` bytes into a buffer.
         (start != self.0.address() + ARRAY_INLINE).then(|| unsafe { Buffer::with_content(start - self.front_room()) })
     }
 
@@ -165,7 +169,7 @@ impl Array {
         if self.is_sized() { 0 } else { self.origin() as usize }
     }
 
-    /// Has the elements start so many bytes into the buffer, without moving any.
+    /// Points the array at elements that start `front_room` bytes into the buffer, without moving any.
     ///
     /// # Safety
     /// The buffer must be the array's alone and have its elements at that place, and be zero elsewhere.
@@ -175,7 +179,8 @@ impl Array {
         self.set_capacity((buffer.capacity() - front_room) >> self.storage().size().trailing_zeros());
     }
 
-    /// The buffer, if a change at `offset` had better move the elements before it than the many more after it.
+    /// The array's buffer, if an insertion or a removal at `offset` should shift the elements before that offset,
+    /// because they are fewer than the elements after it.
     fn buffer_to_change_at_front(self, offset: usize) -> Option<Buffer> {
         self.buffer().filter(|_| offset < self.length() / 2 && !self.is_sized())
     }
@@ -192,7 +197,8 @@ impl Runtime {
         let capacity = array_capacity(length);
         let bytes = capacity.saturating_mul(storage.size());
         let array = if bytes <= MOST_INLINE_BYTES {
-            // A byte at least stays inside the cell, so the address of the elements keeps the array alive.
+            // At least one byte of elements lies inside the cell, so their address is an interior pointer that keeps
+            // the array alive.
             let cell = self.allocate(header, ARRAY_INLINE + bytes)?;
             cell.write(ARRAY_ELEMENTS, cell.address() + ARRAY_INLINE);
             cell.write(ARRAY_CAPACITY, capacity);
@@ -217,7 +223,7 @@ impl Runtime {
         Ok(copy)
     }
 
-    /// Like all that resize, raises `InvalidCast` if the array is sized.
+    /// Appends an element. Like every method that resizes, this raises `InvalidCast` if the array is sized.
     ///
     /// # Safety
     /// The word must suit the class of the elements.
@@ -243,7 +249,7 @@ impl Runtime {
         Ok(())
     }
 
-    /// New elements are all zero bits.
+    /// Changes the length. New elements are all zero bits.
     ///
     /// # Safety
     /// Unless zero suits the class of the elements, new ones must be set before the array is used.
@@ -261,10 +267,10 @@ impl Runtime {
         Ok(())
     }
 
-    /// `added` may be the array itself.
+    /// Appends the elements of `added`, which may be the array itself.
     ///
     /// # Safety
-    /// The elements of `added` must suit the class of the array's.
+    /// The elements of `added` must suit the class of the array's elements.
     pub unsafe fn append_all(&mut self, array: Array, added: Array) -> Result<(), Raised> {
         let (length, count) = (array.length(), added.length());
         self.resize(array, length + count)?;
@@ -272,7 +278,7 @@ impl Runtime {
         Ok(())
     }
 
-    /// `offset` is at most the length.
+    /// Inserts an element at `offset`, which must be at most the length.
     ///
     /// # Safety
     /// The word must suit the class of the elements.
@@ -293,7 +299,7 @@ impl Runtime {
         Ok(())
     }
 
-    /// `offset` is below the length. Gives the element that was there.
+    /// Removes and returns the element at `offset`, which must be below the length.
     pub fn remove(&mut self, array: Array, offset: usize) -> Result<u64, Raised> {
         self.check_growable(array)?;
         let (length, removed) = (array.length(), array.get(offset));
@@ -321,7 +327,8 @@ impl Runtime {
         let Some(buffer) = array.buffer().filter(|buffer| capacity <= buffer.capacity() / size) else {
             return self.move_elements(array, 0, capacity).map(drop);
         };
-        // At least half of the buffer has come free at the front, as it does in a queue, so the two places are apart.
+        // At least half of the buffer has come free at the front, as happens in a queue, so the elements move there.
+        // Their old and new places do not overlap.
         copy_bytes(array.address_of(0), buffer.content(), array.length() * size);
         fill_bytes(array.address_of(0), array.length() * size, 0);
         array.adopt(buffer, 0);

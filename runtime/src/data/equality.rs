@@ -5,12 +5,15 @@ use rustc_hash::FxHashSet;
 use crate::class::{ClassId, Equality};
 use crate::{Array, Object, Raised, Runtime, Text, Units, Value, View};
 
-/// Pairs of nested arrays are remembered only past this many, so that ordinary comparisons need no table.
+/// Cycle detection starts only after this many pairs of nested arrays, so that ordinary comparisons need no hash table.
+/// A cyclic array costs that many extra visits.
 const UNREMEMBERED_PAIRS: usize = 256;
-/// What a remembered pair may take in the table and the work list, with their room to grow.
+/// What a remembered pair is counted as against the memory limit: its place in the table and in the work list, with
+/// their room to grow.
 const BYTES_PER_PAIR: usize = 64;
-/// How far a hash looks into nested arrays, which may be cyclic.
+/// How many levels of arrays a hash covers. Arrays may be cyclic, so the depth must be bounded.
 const HASH_DEPTH: u32 = 2;
+/// How many elements of a nested array a hash covers. More would mean fewer collisions and slower hashing.
 const HASHED_ELEMENTS: usize = 32;
 
 impl Runtime {
@@ -29,6 +32,7 @@ impl Runtime {
         }
     }
 
+    /// Compares two values that are not both arrays.
     #[inline]
     fn equal_flat(&self, a: View, b: View) -> bool {
         match (a, b) {
@@ -53,7 +57,7 @@ impl Runtime {
         }
     }
 
-    /// The class whose fields decide what the object equals. None if it equals only itself.
+    /// The class whose fields decide what the object equals. None if the object equals only itself.
     #[inline]
     pub(super) fn compared_as(&self, object: Object) -> Option<ClassId> {
         if let Equality::Fields(class) = self.classes()[object.class()].equality { Some(class) } else { None }
@@ -74,7 +78,8 @@ impl Runtime {
         self.classes().derives_from(a, b) || self.classes().derives_from(b, a)
     }
 
-    /// A pair that comes up again is taken as equal: if it is not, its first visit finds that out.
+    /// Compares arrays that may be nested and cyclic, with a work list. A pair that comes up again is taken as equal,
+    /// because its first visit finds any difference.
     fn equal_arrays(&mut self, a: Array, b: Array) -> Result<bool, Raised> {
         let (mut waiting, mut seen, mut pairs) = (Vec::new(), FxHashSet::default(), 0);
         let mut next = Some((a, b));
@@ -100,12 +105,13 @@ impl Runtime {
             }
             next = waiting.pop();
         }
-        // The waiting arrays are alive only through these two.
+        // The collector does not see the work list, so these two arrays must stay on the stack to keep the nested ones
+        // alive.
         std::hint::black_box((a, b));
         Ok(true)
     }
 
-    /// Equal values have equal hashes. The bits are not evenly mixed.
+    /// Hashes a value so that equal values have equal hashes. The bits are not evenly mixed.
     pub fn hash(&self, value: Value) -> u64 {
         self.hash_view(self.view(value), HASH_DEPTH)
     }

@@ -1,10 +1,11 @@
-//! Arrays whose elements are `SomeThing`. Any value suits those, so once the class is tested they are safe to change.
+//! Safe operations on *lists*, which are arrays of `SomeThing`. Any value suits their elements, so one test of the
+//! array's class makes a store safe.
 
 use crate::class::{ClassId, Shape};
 use crate::{Array, Raised, Runtime, Value};
 
 impl Runtime {
-    /// A growable array of nils. Like the others here, it panics unless the class is that of such an array.
+    /// Makes a growable array of nils. Like every method in this module, it panics unless the class is that of a list.
     pub fn new_list(&mut self, class: ClassId, length: usize) -> Result<Array, Raised> {
         self.expect_list(class);
         // SAFETY: the class is one of arrays, and zero is nil.
@@ -14,22 +15,22 @@ impl Runtime {
     #[inline]
     pub fn list_set(&self, list: Array, offset: usize, value: Value) {
         self.expect_list(list.class());
-        // SAFETY: it takes any value.
+        // SAFETY: a list takes any value.
         unsafe { list.set(offset, value.bits()) }
     }
 
     #[inline]
     pub fn list_push(&mut self, list: Array, value: Value) -> Result<(), Raised> {
         self.expect_list(list.class());
-        // SAFETY: it takes any value.
+        // SAFETY: a list takes any value.
         unsafe { self.push(list, value.bits()) }
     }
 
-    /// New elements are `filler`.
+    /// Changes the length, and sets any new elements to `filler`.
     pub fn list_resize(&mut self, list: Array, length: usize, filler: Value) -> Result<(), Raised> {
         self.expect_list(list.class());
         let before = list.length();
-        // SAFETY: it takes any value, and zero is nil.
+        // SAFETY: a list takes any value, and zero is nil.
         unsafe {
             self.resize(list, length)?;
             if !filler.is_nil() {

@@ -1,8 +1,9 @@
-//! Hash tables in insertion order. A set is a map whose values are unused.
+//! Hash maps that keep insertion order. A set is a map whose values are unused. [`super::table`] has the layout of the
+//! entries.
 //!
-//! A hash is the key times an odd number. That spreads evenly spaced keys, the commonest kind, better than chance
-//! would, so their lookups take no branch that could be mispredicted. Every multiplier is bad for some keys: a map
-//! that finds itself probing too much takes another.
+//! The maps use multiplicative hashing: a hash is the key times an odd number. That spreads evenly spaced keys, the
+//! commonest kind, better than chance would, so their lookups take no branch that could be mispredicted. Every
+//! multiplier is bad for some keys, so a map that counts too many collisions rebuilds its table with another one.
 
 use std::ops::Range;
 
@@ -13,37 +14,41 @@ use crate::heap::{Buffer, Header, fields, flag};
 use crate::layout::{FORM, MAP_COUNT};
 use crate::{Raised, Runtime, Text, Value, View};
 
-/// Entries written, removed ones included.
+/// The number of entries that have been written, removed ones included.
 const USED: usize = 16;
-/// In entries: a power of two, or 0 before the first.
+/// The number of entries that the table has room for: a power of two, or 0 while the map has no table.
 const CAPACITY: usize = 24;
 const CONTENT: usize = 32;
-/// The position of the entry that was last read, which is often written next. It is never that of a removed one.
+/// The position of the entry that was last read, which is often written next, as in `M[k] += 1`. It is never the
+/// position of a removed entry.
 const LAST_READ: usize = 40;
 const MULTIPLIER: usize = 48;
-/// How many filled slots new entries have passed on the way to their own, since the table was built.
-const DETOURS: usize = 56;
+/// How many occupied slots the insertions have probed since the table was built.
+const COLLISIONS: usize = 56;
 const SIZE: usize = 64;
 
-/// 2⁶⁴ divided by the golden ratio.
+/// 2⁶⁴ divided by the golden ratio, the multiplier of Fibonacci hashing.
 const FIRST_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
-/// For each entry, with some to spare. Random hashes stay below one.
-const MOST_DETOURS: usize = 3;
-const SPARE_DETOURS: usize = 64;
+/// A map changes its multiplier above this many collisions for each entry. Random hashes average less than one, so only
+/// a bad multiplier pays for a rebuild.
+const MOST_COLLISIONS: usize = 3;
+/// The collisions that any map may have on top, so that a small map is not rebuilt for a little bad luck.
+const SPARE_COLLISIONS: usize = 64;
 
 const LEAST_CAPACITY: usize = 4;
+/// A slot has 32 bits, and must hold an entry's position among twice as many slots.
 const MOST_CAPACITY: usize = 1 << 30;
 
 /// How keys are hashed and compared.
 #[repr(u8)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum KeyKind {
-    /// By their bits.
+    /// Keys are equal if their bits are.
     Word,
-    /// By value, except that NaN finds NaN.
+    /// Keys are compared as Floats, except that NaN finds NaN.
     Float,
     Text,
-    /// As `=` has it, except that NaN finds NaN.
+    /// Keys are compared as `=` compares tagged values, except that NaN finds NaN.
     Any,
 }
 
@@ -87,10 +92,11 @@ impl KeyKind {
     }
 }
 
+/// Gives all NaNs the same bits, and both zeros too.
 #[inline]
 fn canonical(bits: u64) -> u64 {
     let float = f64::from_bits(bits);
-    // Adding zero turns a negative zero into the other.
+    // Adding zero turns a negative zero into a positive one.
     if float.is_nan() { f64::NAN } else { float + 0.0 }.to_bits()
 }
 
@@ -108,8 +114,9 @@ impl Map {
         content, set_content: usize = CONTENT;
         last_read, set_last_read: usize = LAST_READ;
         multiplier, set_multiplier: u64 = MULTIPLIER;
-        detours, set_detours: usize = DETOURS;
-        /// In a snapshot, which is never searched: the position to go on from.
+        collisions, set_collisions: usize = COLLISIONS;
+        /// The position at which a snapshot's iteration continues. A snapshot is never searched, so this reuses the
+        /// word of `last_read`.
         next, set_next: usize = LAST_READ;
     }
 
@@ -130,7 +137,7 @@ impl Map {
         }
     }
 
-    /// Keys and values in order. It is safe for a script to change the map in between.
+    /// Iterates over the keys and values in order. It is safe for a script to change the map in between.
     pub fn entries(self) -> impl Iterator<Item = (u64, u64)> {
         let mut position = 0;
         std::iter::from_fn(move || {
@@ -140,10 +147,10 @@ impl Map {
         })
     }
 
-    /// Takes the next key of what [`Runtime::map_snapshot`] gave.
+    /// Takes the next key of a snapshot that [`Runtime::map_snapshot`] made.
     ///
     /// # Safety
-    /// It must be a snapshot.
+    /// The map must be a snapshot.
     #[inline]
     pub(crate) unsafe fn take_key(self) -> u64 {
         let position = self.table().first_present(self.next()..self.used(), self.time());
@@ -152,7 +159,7 @@ impl Map {
         self.table().entry(position)[0]
     }
 
-    /// How many entries have been removed from its table.
+    /// The table's time, which is the number of entries that have been removed from it.
     #[inline]
     fn time(self) -> u32 {
         (self.used() - self.count()) as u32
@@ -183,7 +190,7 @@ impl Map {
 }
 
 impl Runtime {
-    /// `class` is that of a map or a set.
+    /// Makes an empty map or set. Panics if `class` is neither.
     pub fn new_map(&mut self, class: ClassId) -> Result<Map, Raised> {
         assert!(matches!(self.classes()[class].shape, Shape::Map { .. } | Shape::Set { .. }));
         let shape = |class: ClassId| &self.classes()[class].shape;
@@ -197,8 +204,8 @@ impl Runtime {
         Ok(map)
     }
 
-    /// A cell like the map's own that shares its table, and so keeps that and the keys in it alive. It stays at the
-    /// time and the count that the map has now.
+    /// Freezes a map's keys for a loop, in constant time. The snapshot is a second cell that shares the map's table,
+    /// which keeps that table and its keys alive. The snapshot keeps the time and the count that the map has now.
     pub(crate) fn map_snapshot(&mut self, map: Map) -> Result<Map, Raised> {
         let flags = if map.has_reference_keys() { flag::REFERENCE_KEYS } else { 0 };
         let header = Header { class: map.class(), flags, form: map.key_kind() as u8 };
@@ -214,7 +221,8 @@ impl Runtime {
     /// The key must suit the class of the map's keys.
     #[inline]
     pub unsafe fn map_get(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
-        // The fewer instructions a lookup takes, the more of them the processor overlaps while it waits for memory.
+        // Each kind of key gets its own copy of the lookup. The fewer instructions a lookup takes, the more lookups the
+        // processor overlaps while it waits for memory.
         match map.key_kind() {
             KeyKind::Word => self.map_get_as(KeyKind::Word, map, key),
             KeyKind::Text => self.map_get_by_text(map, key),
@@ -236,7 +244,7 @@ impl Runtime {
         self.map_get_as(map.key_kind(), map, key)
     }
 
-    /// A new key goes last. One that is there keeps its place.
+    /// Stores a value. A new key goes last, and an existing key keeps its place.
     ///
     /// # Safety
     /// The key and the value must suit the map's class.
@@ -248,7 +256,7 @@ impl Runtime {
         }
     }
 
-    /// Gives the value that the key had.
+    /// Removes a key, and returns the value that it had.
     ///
     /// # Safety
     /// The key must suit the class of the map's keys.
@@ -259,14 +267,16 @@ impl Runtime {
         map.table().remove(found, map.time());
         map.set_last_read(usize::MAX);
         map.set_count(map.count() - 1);
-        // Going over the entries must not cost much more than their count.
+        // Iteration passes over the tombstones, so the table is rebuilt once fewer than an eighth of its entries are
+        // live.
         if map.used() > 8 * map.count().max(LEAST_CAPACITY) {
             self.rebuild(map, map.multiplier())?;
         }
         Ok(Some(value))
     }
 
-    /// For a caller that knows the map's kind of key as a constant.
+    /// [`Self::map_get`] for a caller that knows the map's kind of key as a constant, so that the other kinds are
+    /// compiled away.
     ///
     /// # Safety
     /// As for [`Self::map_get`], and `kind` must be the map's.
@@ -306,7 +316,8 @@ impl Runtime {
         }
     }
 
-    /// Kept apart, so that replacing a value saves no registers for it.
+    /// Adds a new entry. It is not inlined, so that the common case of replacing a value need not save registers for
+    /// it.
     ///
     /// # Safety
     /// The entry must suit the map's class, and have a new key with this hash.
@@ -315,12 +326,13 @@ impl Runtime {
         if map.used() == map.table().capacity {
             self.rebuild(map, map.multiplier())?;
         }
-        let detours = map.detours() + map.table().add(map.used(), hash, entry);
-        map.set_detours(detours);
+        let collisions = map.collisions() + map.table().add(map.used(), hash, entry);
+        map.set_collisions(collisions);
         map.set_used(map.used() + 1);
         map.set_count(map.count() + 1);
-        // The detours have cost more than rebuilding will, so this at most doubles the work even where it is no help.
-        if detours > MOST_DETOURS * map.used() + SPARE_DETOURS {
+        // The collisions have already cost more than a rebuild will, so rebuilding at most doubles the work even if the
+        // new multiplier is no better.
+        if collisions > MOST_COLLISIONS * map.used() + SPARE_COLLISIONS {
             self.rebuild(map, mix(map.multiplier()) | 1)?;
         }
         Ok(())
@@ -340,7 +352,8 @@ impl Runtime {
             if slot == EMPTY {
                 return Ok(None);
             }
-            // Other check bits, and the low bits of a vacated slot, both leave a position past the entries.
+            // A slot with other check bits, and a vacated slot, both give a position beyond the capacity, so one
+            // comparison rejects them.
             let position = ((slot ^ table.check_bits(hash)) as usize).wrapping_sub(1);
             if position < table.capacity && kind.matches(self, table.entry(position)[0], key)? {
                 return Ok(Some(Found { slot: index, position }));
@@ -349,7 +362,7 @@ impl Runtime {
         }
     }
 
-    /// Moves the entries, without the gaps, to a table with room for at least half as many again.
+    /// Moves the live entries to a new table with room for at least half as many again.
     #[cold]
     fn rebuild(&mut self, map: Map, multiplier: u64) -> Result<(), Raised> {
         let capacity = (map.count() + map.count() / 2 + 1).next_power_of_two().max(LEAST_CAPACITY);
@@ -364,7 +377,7 @@ impl Runtime {
             unsafe { table.add(position, kind.hash(self, multiplier, key), [key, value]) };
         }
         map.set_multiplier(multiplier);
-        map.set_detours(0);
+        map.set_collisions(0);
         map.adopt(table, map.count(), map.count());
         Ok(())
     }

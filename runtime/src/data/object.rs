@@ -13,7 +13,7 @@ reference! {
 }
 
 reference! {
-    /// Stands for a Rust value, which is dropped when this is collected.
+    /// A cell that stands for a Rust value of the host. The Rust value is dropped when the cell is collected.
     Foreign
 }
 
@@ -38,7 +38,7 @@ impl Object {
 }
 
 impl Runtime {
-    /// Its fields are all zero bits.
+    /// Allocates an object whose fields are all zero bits.
     ///
     /// # Safety
     /// The class must have the shape of an object. Each field that zero does not suit must be set before the object is
@@ -58,7 +58,7 @@ impl Runtime {
         }
     }
 
-    /// An instance of `Exception` or of another class of objects, whose class bodies have not run.
+    /// Makes an instance of `Exception`, or of another class of objects, without running its class bodies.
     pub fn new_exception(&mut self, class: ClassId, message: Text) -> Result<Object, Raised> {
         assert!(matches!(self.classes()[class].shape, Shape::Object { .. }));
         let empty = self.empty_text()?;
@@ -90,7 +90,7 @@ impl Runtime {
         Value::small_integer(integer).map_or_else(|| unsafe { self.box_on_heap(ClassId::INTEGER, integer as u64) }, Ok)
     }
 
-    /// The raw word of a value of any class, as a tagged value.
+    /// Converts the raw word of a value of any class to a tagged value.
     ///
     /// # Safety
     /// The word must suit the class.
@@ -113,7 +113,7 @@ impl Runtime {
         Ok(cell.value())
     }
 
-    /// `class` has the shape `Foreign`.
+    /// Wraps a Rust value in a cell of `class`, which must have the shape `Foreign`.
     pub fn new_foreign(&mut self, class: ClassId, content: Box<dyn Any + Send>) -> Result<Foreign, Raised> {
         assert!(self.classes()[class].shape == Shape::Foreign);
         // SAFETY: a foreign value has nothing but its header.
@@ -122,7 +122,7 @@ impl Runtime {
         Ok(Foreign(cell))
     }
 
-    /// The Rust value behind a foreign value. None for any other.
+    /// The Rust value behind a foreign value. None if the value is not foreign.
     pub fn foreign(&mut self, value: Value) -> Option<&mut (dyn Any + Send)> {
         self.heap.foreign.get_mut(&value.cell()?).map(|content| &mut **content)
     }

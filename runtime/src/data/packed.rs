@@ -1,8 +1,9 @@
-//! A few Latin-1 characters as one number, so that short texts are joined, compared and hashed without a loop.
+//! Packs up to 16 Latin-1 characters into one `u128`, so that short texts are joined, compared and hashed without a
+//! loop.
 
 use super::Units;
 
-/// The first character is in the lowest byte, and the bytes after the last are zero.
+/// A short text as a number. The first character is in the lowest byte, and the bytes after the last are zero.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Packed {
     pub bits: u128,
@@ -12,7 +13,8 @@ pub struct Packed {
 impl Packed {
     pub const MOST: usize = size_of::<u128>();
 
-    /// Reads each end with the widest load that fits. Where the two overlap, they agree.
+    /// Packs the characters, if they are narrow and few enough. It takes two loads, one from each end. Where the loads
+    /// overlap they hold the same bytes, so they can be or-ed together.
     #[inline(always)]
     pub fn of(units: Units) -> Option<Self> {
         let Units::Narrow(bytes) = units else { return None };

@@ -1,12 +1,19 @@
-//! The buffer of a map, and the walk over its entries.
+//! The hash table inside a map, and iteration over its entries.
 //!
-//! It holds the entries, a key and a value each, in order; twice as many slots, probed linearly; two notes about
-//! walks; and a bit for each entry that was removed. A slot holds an entry's position plus one in its low bits, and
-//! bits of the key's hash above them, so that most probes that miss never touch an entry.
+//! One buffer holds, in this order:
 //!
-//! Entries are only ever added at the end, and never move: a map that needs to drop its gaps takes a new table. So a
-//! loop can go on seeing the table as it was, without a copy. The table's *time* is the number of removals from it so
-//! far. A removed entry records when it went, and a walk takes it as present if the walk began no later.
+//! - the entries, a key and a value each, in insertion order;
+//! - twice as many slots, which index the entries by open addressing with linear probing;
+//! - two words of notes about iterations;
+//! - a bit for each entry that was removed.
+//!
+//! A slot holds an entry's position plus one in its low bits, and *check bits* from the key's hash above them, so that
+//! most probes that miss never touch an entry.
+//!
+//! Entries are only ever added at the end, and never move. A removed entry becomes a tombstone, and a map takes a new
+//! table to get rid of its tombstones. So a loop can go on seeing the table as it was, without a copy. The table's
+//! *time* is the number of removals from it so far. A tombstone records the time of its removal, and an iteration that
+//! began no later still sees the entry.
 
 use std::ops::Range;
 
@@ -15,25 +22,27 @@ use crate::heap::{load, store};
 pub const ENTRY_SIZE: usize = 16;
 const SLOT_SIZE: usize = 4;
 pub const EMPTY: u32 = 0;
-/// Its low bits are no entry's position, since there are twice as many slots as entries.
+/// The slot of a removed entry, which a lookup probes past. Its low bits are no entry's position, since there are twice
+/// as many slots as entries.
 const VACATED: u32 = u32::MAX;
 
-/// A `u32` after the slots, which is not zero once a snapshot may want the keys that are removed.
+/// The offset in the notes of a `u32` that is not zero once a snapshot may need the keys of removed entries.
 const KEEPS_KEYS: usize = 0;
-/// A `u32` after the slots: the latest time of a walk that has written a [`Gap::end`].
+/// The offset in the notes of a `u32`: the latest time of an iteration that has written a [`Tombstone::end`].
 const LINK_TIME: usize = 4;
 const NOTES_SIZE: usize = 8;
 
 /// What a removed entry has in place of its value.
 #[derive(Clone, Copy)]
-struct Gap {
+struct Tombstone {
     time: u32,
-    /// All entries from this one up to that position were removed before [`LINK_TIME`], or it is the next position.
-    /// Walks link a run of gaps to its end, so that the next walk passes it in one step.
+    /// A skip link. Either it is the next position, or all entries from this one up to that position were removed
+    /// before [`LINK_TIME`]. An iteration links a run of tombstones to its end, so that the next iteration passes the
+    /// run in one step.
     end: usize,
 }
 
-impl Gap {
+impl Tombstone {
     /// The top bit keeps the collector from taking the word for a reference.
     const MARK: u64 = 1 << 63;
 
@@ -46,7 +55,7 @@ impl Gap {
     }
 }
 
-/// The parts of a map's buffer. Like a raw pointer, it proves nothing.
+/// The address and the capacity of a map's table. Like a raw pointer, it may be out of date.
 ///
 /// # Safety
 /// Its `unsafe` methods need it to be the table of a live map, and each position or index to be within it.
@@ -66,7 +75,7 @@ impl Table {
         (2 * self.capacity - 1) as u32
     }
 
-    /// The slot that probing starts at. The top bits of a hash are its best.
+    /// The slot that probing starts at. It comes from the top bits of the hash, which a multiplication mixes best.
     #[inline]
     pub fn home(self, hash: u64) -> u32 {
         (hash >> (63 - self.capacity.trailing_zeros())) as u32
@@ -97,7 +106,7 @@ impl Table {
         store(self.content + position * ENTRY_SIZE + ENTRY_SIZE / 2, value);
     }
 
-    /// Writes an entry whose key is not in the table, and tells how many slots it passed.
+    /// Writes an entry whose key is not in the table, and returns how many occupied slots it probed.
     #[inline]
     pub unsafe fn add(self, position: usize, hash: u64, entry: [u64; 2]) -> usize {
         let mut index = self.home(hash);
@@ -128,11 +137,12 @@ impl Table {
         let byte = self.removal_byte(position);
         store(self.content + byte, load::<u8>(self.content + byte) | 1 << (position % 8));
         let key = if load::<u32>(self.content + self.notes() + KEEPS_KEYS) != 0 { self.entry(position)[0] } else { 0 };
-        store(self.content + position * ENTRY_SIZE, [key, Gap { time, end: position + 1 }.word()]);
+        store(self.content + position * ENTRY_SIZE, [key, Tombstone { time, end: position + 1 }.word()]);
         self.set_slot(slot, VACATED);
     }
 
-    /// From now on a removed key stays in its entry, and so alive, until the table is dropped.
+    /// Makes the keys of entries that are removed from now on stay in their tombstones, and so alive, until the table
+    /// is dropped.
     pub unsafe fn keep_removed_keys(self) {
         if self.capacity > 0 {
             store(self.content + self.notes() + KEEPS_KEYS, 1u32);
@@ -143,30 +153,31 @@ impl Table {
     #[inline]
     pub unsafe fn first_present(self, positions: Range<usize>, time: u32) -> Option<usize> {
         match positions.clone().next()? {
-            position if self.is_removed(position) => self.pass_gaps(positions, time),
+            position if self.is_removed(position) => self.pass_tombstones(positions, time),
             position => Some(position),
         }
     }
 
-    unsafe fn pass_gaps(self, Range { start, end }: Range<usize>, time: u32) -> Option<usize> {
-        let gap_at = |position: usize| {
+    unsafe fn pass_tombstones(self, Range { start, end }: Range<usize>, time: u32) -> Option<usize> {
+        let tombstone_at = |position: usize| {
             let is_removed = position < end && self.is_removed(position);
-            is_removed.then(|| Gap::from_word(self.entry(position)[1])).filter(|gap| gap.time < time)
+            is_removed.then(|| Tombstone::from_word(self.entry(position)[1])).filter(|tombstone| tombstone.time < time)
         };
-        // A link that a later walk wrote may pass entries that this one has to see.
+        // A link that a later iteration wrote may skip entries that this iteration has to see.
         let follows_links = load::<u32>(self.content + self.notes() + LINK_TIME) <= time;
         let mut position = start;
-        while let Some(gap) = gap_at(position) {
-            position = if follows_links { gap.end } else { position + 1 };
+        while let Some(tombstone) = tombstone_at(position) {
+            position = if follows_links { tombstone.end } else { position + 1 };
         }
-        if let Some(first) = gap_at(start).filter(|first| follows_links && first.end < position) {
-            self.set_value(start, Gap { end: position, ..first }.word());
+        if let Some(first) = tombstone_at(start).filter(|first| follows_links && first.end < position) {
+            self.set_value(start, Tombstone { end: position, ..first }.word());
             store(self.content + self.notes() + LINK_TIME, time);
         }
         (position < end).then_some(position)
     }
 }
 
+/// The slot and the entry in which a lookup found its key.
 #[derive(Clone, Copy)]
 pub struct Found {
     pub slot: u32,

@@ -1,9 +1,9 @@
 //! Immutable texts with constant-time indexing and amortised appending.
 //!
-//! A text is wide, four bytes a character, exactly if it has one beyond Latin-1, so equal texts have equal bytes. A
-//! short text keeps its characters in its own cell. A long one is a prefix of a buffer, and if it is the longest
-//! prefix in use, appending writes behind it and makes a longer text of the same buffer. Only a text builder ever
-//! changes.
+//! A text is *wide*, four bytes a character, exactly if it has a character beyond Latin-1. Otherwise it is *narrow*,
+//! one byte a character. So equal texts have equal bytes. A short text keeps its characters in its own cell. A long one
+//! is a prefix of a buffer, and if it is the longest prefix in use, appending writes behind it and makes a longer text
+//! of the same buffer. Only a [text builder](super::text_builder) ever changes.
 
 use std::borrow::Cow;
 use std::hash::Hasher;
@@ -15,14 +15,17 @@ use crate::heap::{Buffer, Cell, Header, copy_bytes, fields, store};
 use crate::layout::{TEXT_CHARACTERS, TEXT_INLINE, TEXT_LENGTH, TEXT_ROOM};
 use crate::{Raised, Runtime, Units, Value};
 
-/// A text that is hashed is no text builder any more, so one word serves for both.
+/// The cached hash shares a word with a text builder's room, because hashing a text seals it.
 const HASH: usize = TEXT_ROOM;
+/// This bit is set in every hash, which makes the word negative and so tells a hash from a builder's room.
 const HASHED: u64 = 1 << 63;
+/// Characters of up to this many bytes stay in the text's own cell, which is then at most 128 bytes. That saves a
+/// second allocation, but such a text is copied whenever it is appended to.
 pub(super) const MOST_INLINE_BYTES: usize = 96;
 const WIDE_SHIFT: u8 = 2;
 
 reference! {
-    /// `==` compares the characters.
+    /// A text. `==` compares the characters.
     Text
 }
 
@@ -68,17 +71,18 @@ impl Text {
         self.units().at(index)
     }
 
-    /// So short a text is in its own cell, which has room for the whole number and is zero behind the text.
+    /// The text as one number, if it is narrow and short enough. Such a text is always in its own cell, which has room
+    /// for the whole number and is zero behind the last character.
     #[inline(always)]
     pub(super) fn packed(self) -> Option<Packed> {
         (!self.is_wide() && self.length() <= Packed::MOST).then(|| {
-            // SAFETY: both words are in the cell of so short a text.
+            // SAFETY: the cell of a packable text has room for both words.
             let [low, high] = [0, 8].map(|offset| u128::from(unsafe { self.0.read::<u64>(TEXT_INLINE + offset) }));
             Packed { bits: low | high << 64, length: self.length() }
         })
     }
 
-    /// Computed once.
+    /// The hash of the characters, which is computed once and then cached.
     #[inline]
     pub fn hash(self) -> u64 {
         if self.known_hash() < HASHED {
@@ -98,7 +102,7 @@ impl Text {
 
     #[inline]
     pub(crate) fn buffer(self) -> Option<Buffer> {
-        // SAFETY: characters that are not in the cell start a buffer.
+        // SAFETY: characters that are not in the cell are at the start of a buffer.
         (self.start() != self.0.address() + TEXT_INLINE).then(|| unsafe { Buffer::with_content(self.start()) })
     }
 
@@ -145,7 +149,7 @@ impl std::fmt::Display for Text {
 }
 
 impl Value {
-    /// A text, but not a class derived from `Text`.
+    /// The value as a text. None for any other value, even one of a class derived from `Text`.
     #[inline]
     pub fn as_text(self) -> Option<Text> {
         self.cell().filter(|cell| cell.class() == ClassId::TEXT).map(Text)
@@ -166,7 +170,7 @@ impl Runtime {
         Ok(text.units().to_str())
     }
 
-    /// Goes over the characters twice, first to measure them.
+    /// Makes a text of the characters. It iterates twice, the first time to find the length and the width.
     pub fn text_from_characters(&mut self, characters: impl Iterator<Item = char> + Clone) -> Result<Text, Raised> {
         let (length, bits) = characters.clone().fold((0, 0), |(length, bits), next| (length + 1, bits | next as u32));
         let text = self.blank_text(length, bits > 0xff)?;
@@ -185,7 +189,7 @@ impl Runtime {
         }
     }
 
-    /// Goes over the pieces twice, first to measure them.
+    /// Joins the pieces into one text. It iterates twice, the first time to find the length and the width.
     pub fn concatenate<'a>(&mut self, pieces: impl IntoIterator<Item = Units<'a>> + Clone) -> Result<Text, Raised> {
         let (mut length, mut is_wide) = (0usize, false);
         for piece in pieces.clone() {
@@ -257,7 +261,7 @@ impl Runtime {
             Ok(byte) => {
                 match text.packed().and_then(|start| start.followed_by(Packed { bits: byte.into(), length: 1 })) {
                     Some(joined) => self.packed_text(joined),
-                    // Whoever adds one character tends to add more.
+                    // A script that appends one character tends to append more, so the copy gets room to grow.
                     None if text.buffer().is_none() && !text.is_wide() => {
                         self.copy_with_room(text, Units::Narrow(&[byte]), text.length() / 2)
                     }
@@ -268,7 +272,7 @@ impl Runtime {
         }
     }
 
-    /// A longer text, in time amortised in what is added.
+    /// Returns `text` followed by `added`, in amortised time proportional to the length of `added`.
     #[inline(always)]
     pub fn append_units(&mut self, text: Text, added: Units) -> Result<Text, Raised> {
         match (text.buffer(), added) {
@@ -311,7 +315,8 @@ impl Runtime {
         }
     }
 
-    /// Both, in a new buffer with room for `spare` more characters. Together they must be too long to be packed.
+    /// Joins `text` and `added` in a new buffer with room for `spare` more characters. Together they must be too long
+    /// to be packed.
     pub(super) fn copy_with_room(&mut self, text: Text, added: Units, spare: usize) -> Result<Text, Raised> {
         let (length, is_wide) = (text.length() + added.length(), text.is_wide() || added.needs_width());
         assert!(is_wide || length > Packed::MOST);
@@ -331,7 +336,8 @@ impl Runtime {
         self.concatenate([units.slice(0..index), Units::Wide(&replacement), units.slice(index + 1..text.length())])
     }
 
-    /// A text for [`Text::write`] to fill in. It must be wide exactly if a character will need that.
+    /// Allocates a text for [`Text::write`] to fill in. `is_wide` must be true exactly if a character will be beyond
+    /// Latin-1.
     #[inline]
     fn blank_text(&mut self, length: usize, is_wide: bool) -> Result<Text, Raised> {
         let bytes = length.saturating_mul(1 << shift(is_wide));

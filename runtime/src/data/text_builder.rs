@@ -1,8 +1,9 @@
-//! Texts that one variable alone refers to, and that may therefore be changed in place.
+//! Text builders: texts that one variable alone refers to, and that may therefore be changed in place. They make `T +=
+//! x` and `T[i] := c` cheap although texts are immutable to a script.
 //!
-//! Each function here takes what a variable holds and gives what it holds next, which is a *text builder* wherever that
-//! helps. The caller must forget the old text, and must [`Text::seal`] the new one before it lets anything else keep
-//! it.
+//! Each `builder_` function takes the text that a variable holds and returns the text that it holds next, which is a
+//! text builder wherever that helps. The caller must forget the old text, and must [`Text::seal`] the new one before it
+//! lets anything else keep it.
 
 use super::packed::Packed;
 use super::text::MOST_INLINE_BYTES;
@@ -11,7 +12,7 @@ use crate::layout::{OWN_CHARACTERS_FLAG, TEXT_LENGTH, TEXT_ROOM, WIDE_BUILDER_RO
 use crate::{Raised, Runtime, Text, Units};
 
 impl Text {
-    /// Makes sure that it never changes again.
+    /// Turns a text builder into an ordinary text, which never changes again. An ordinary text is left as it is.
     #[inline]
     pub fn seal(self) {
         if self.is_builder() {
@@ -25,7 +26,7 @@ impl Text {
         self.room() > 0
     }
 
-    /// How many more Latin-1 characters it takes in place. It is not above zero unless this is a narrow text builder.
+    /// How many more Latin-1 characters fit in place. The number is above zero only for a narrow text builder.
     #[inline]
     fn spare(self) -> i64 {
         self.room().saturating_sub(self.length() as i64)
@@ -60,7 +61,8 @@ impl Text {
         end
     }
 
-    /// Whether the text would be as wide as it is with `character` at `index`.
+    /// Whether the text would keep its width with `character` at `index`. A wide text must become narrow when it loses
+    /// its last wide character.
     fn keeps_width(self, index: usize, character: char) -> bool {
         let (units, is_wide) = (self.units(), character > '\u{ff}');
         let mut others = [index + 1..self.length(), 0..index].into_iter().map(|range| units.slice(range));
@@ -74,7 +76,8 @@ impl Runtime {
     #[inline]
     pub unsafe fn builder_append(&mut self, text: Text, added: Text) -> Result<Text, Raised> {
         match added.packed() {
-            // What is written beyond the piece is zero, and in room that is the text builder's own.
+            // The copy is always 16 bytes. The bytes beyond the piece are zero, and land in the builder's own spare
+            // room.
             Some(piece) if text.spare() >= Packed::MOST as i64 => {
                 let words = piece.words();
                 copy_bytes(words.as_ptr() as usize, text.lengthen(piece.length), size_of_val(&words));
@@ -100,7 +103,7 @@ impl Runtime {
         self.builder_append_units(text, Units::Narrow(&[byte]))
     }
 
-    /// The index must be within the text.
+    /// Replaces the character at `index`, which must be within the text.
     ///
     /// # Safety
     /// If `text` is a text builder, nothing may use it or its characters afterwards, except through the result.
@@ -112,7 +115,7 @@ impl Runtime {
         Ok(self.with_character(text, index, character)?.opened(text))
     }
 
-    /// Something must be added, so that the result is the text builder itself or a new text.
+    /// Appends `added`, which must not be empty, so that the result is the text builder itself or a new text.
     ///
     /// # Safety
     /// If `text` is a text builder, nothing may use it or its characters afterwards, except through the result.

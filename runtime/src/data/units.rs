@@ -43,7 +43,7 @@ impl<'a> Units<'a> {
         }
     }
 
-    /// Whether some character is beyond Latin-1.
+    /// Whether some character is beyond Latin-1, so that a text of these characters must be wide.
     #[inline]
     pub fn needs_width(self) -> bool {
         matches!(self, Self::Wide(characters) if characters.iter().any(|&character| character > '\u{ff}'))
@@ -58,7 +58,7 @@ impl<'a> Units<'a> {
         }
     }
 
-    /// Borrows if it is ASCII.
+    /// The characters as UTF-8. ASCII is borrowed rather than copied.
     #[inline]
     pub fn to_str(self) -> Cow<'a, str> {
         match self {
@@ -97,7 +97,7 @@ impl<'a> Units<'a> {
         })
     }
 
-    /// Knuth, Morris and Pratt's search, which is linear whatever the texts are.
+    /// The Knuth-Morris-Pratt search, which takes linear time whatever the texts are.
     fn find_by_borders(self, part: Units) -> Option<usize> {
         if part.length() <= 1 {
             return part.characters().next().map_or(Some(0), |only| self.characters().position(|other| other == only));

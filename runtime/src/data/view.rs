@@ -1,10 +1,11 @@
-//! A value taken apart by its shape, whether it was a tag, a box or a raw word.
+//! Decodes a value into an enum that Rust code can match on, whether it was a tag, a box or a raw word.
 
 use crate::class::{ClassId, Shape};
 use crate::native::Word;
 use crate::{Array, Foreign, Map, Object, Runtime, Text, Value};
 
-/// A class derived from a number, a Boolean, a Character or a text is seen as what it derives from.
+/// A value by its shape. A value of a class that derives from a number, a Boolean, a Character or a text has the view
+/// of its base.
 #[derive(Clone, Copy, Debug)]
 pub enum View {
     Nil,

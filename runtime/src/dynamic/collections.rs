@@ -1,4 +1,4 @@
-//! Lists and maps.
+//! The natives for the lists and maps of the dynamically typed languages.
 
 use super::clamped;
 use crate::class::ClassId;
@@ -39,7 +39,7 @@ unsafe fn insert_at(runtime: &mut Runtime, list: Array, offset: i64, value: Valu
     runtime.insert(list, clamped(offset, offset, list.length()).start, value.bits())
 }
 
-/// Gives nil if there is no such element.
+/// Removes and returns an element, or returns nil if there is none at that offset.
 fn remove_at(runtime: &mut Runtime, list: Array, offset: i64) -> Result<u64, Raised> {
     match usize::try_from(offset) {
         Ok(offset) if offset < list.length() => runtime.remove(list, offset),
@@ -47,10 +47,11 @@ fn remove_at(runtime: &mut Runtime, list: Array, offset: i64) -> Result<u64, Rai
     }
 }
 
-/// Starts the text that stands for a real key. No string has it, since it is not a byte.
+/// The first character of a text that stands for a real key. No string contains it, since it is not a byte.
 const REAL_KEY: char = '\u{100}';
 
-/// The runtime's maps take `1` and `1.0` for one key. Here they are two, so a real is kept as a text of its bits.
+/// The runtime's maps take `1` and `1.0` for the same key. In these languages they are two keys, so a real is stored as
+/// a text of its bits.
 fn stored_key(runtime: &mut Runtime, key: Value) -> Result<u64, Raised> {
     let Some(real) = key.as_float() else { return Ok(key.bits()) };
     let bytes = (real + 0.0).to_be_bytes().into_iter().map(char::from);

@@ -1,7 +1,8 @@
-//! The natives that the libraries of the dynamically typed languages are written over.
+//! The natives on which the libraries of the dynamically typed languages, Berry and Vetryx, are written.
 //!
-//! Their strings are runs of bytes, kept as texts with one character for each byte. A list is a `SomeThing[]`. None
-//! of these words an error: the library checks first, and an offset that is still out of range is clamped.
+//! Their strings are runs of bytes, kept as texts with one character for each byte. A list is a `SomeThing[]`. The
+//! natives do not report bad arguments: the library checks first and raises its language's own error, and an offset
+//! that is still out of range is clamped.
 
 /// Declares natives by the name that a library calls them by.
 macro_rules! natives {
@@ -21,10 +22,11 @@ mod system;
 
 use crate::native::Native;
 
+/// A native, with the sorts of its parameters and its result.
 pub struct Declaration {
     pub native: Native,
     pub parameters: &'static [Sort],
-    /// [`Sort::Nil`] for none.
+    /// [`Sort::Nil`] if the native has no result.
     pub result: Sort,
 }
 

@@ -1,4 +1,4 @@
-//! Mathematics, and numbers to and from strings.
+//! The natives for mathematics, and for converting numbers to and from strings.
 
 use std::ffi::{CStr, CString};
 
@@ -49,8 +49,8 @@ fn shortest(real: f64) -> String {
 /// Room for the widest Float with the 99 decimals that a specification can ask for.
 const LONGEST_NUMBER: usize = 512;
 
-/// A C format for one number, from what follows `%`: flags, up to two digits each of width and precision, and one
-/// of `conversions`.
+/// Builds a `printf` format for one number from what follows the `%`: flags, up to two digits each of width and
+/// precision, and one of `conversions`. None if the specification has any other form.
 fn c_format(specification: &[u8], length: &str, conversions: &[u8]) -> Option<CString> {
     let (conversion, head) = specification.split_last().filter(|(last, _)| conversions.contains(last))?;
     let flags = head.iter().take_while(|flag| b"+- #0".contains(flag)).count();
@@ -63,7 +63,7 @@ fn printed(runtime: &mut Runtime, buffer: &[u8]) -> Result<Text, Raised> {
     string(runtime, CStr::from_bytes_until_nul(buffer).unwrap_or_default().to_bytes())
 }
 
-/// As C's `printf` has it. The text is empty if the specification is not one for an integer.
+/// Formats an integer as C's `printf` does. The text is empty if the specification is not one for an integer.
 fn format_integer(runtime: &mut Runtime, specification: Text, integer: i64) -> Result<Text, Raised> {
     let mut buffer = [0_u8; LONGEST_NUMBER];
     if let Some(format) = c_format(&bytes(&specification), "ll", b"diouxX") {
@@ -92,8 +92,8 @@ fn without_leading_space(text: &[u8]) -> &[u8] {
     &text[text.iter().take_while(|byte| b" \t\r\n".contains(byte)).count()..]
 }
 
-/// The integer that a string starts with, or 0, and what follows it. Hexadecimal digits give the low 64 bits, and
-/// decimal ones that do not fit give the nearest integer that does.
+/// Parses the integer that a string starts with, or 0, and returns it with the rest of the string. Too many hexadecimal
+/// digits give the low 64 bits, and too many decimal digits give the nearest integer that fits.
 fn leading_integer(text: &[u8]) -> (i64, &[u8]) {
     let text = without_leading_space(text);
     let sign = if text.starts_with(b"-") { -1 } else { 1 };

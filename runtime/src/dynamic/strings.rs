@@ -1,4 +1,4 @@
-//! Strings of bytes.
+//! The natives for strings of bytes.
 
 use std::borrow::Cow;
 
@@ -19,7 +19,7 @@ natives! {
     decode(Text) -> Text, Pure, |runtime: &mut Runtime, text: Text| runtime.new_text(&readable(&text));
 }
 
-/// Only a host can pass a wide text. It counts as its UTF-8.
+/// The bytes of a string. A wide text, which only a host can pass, gives its UTF-8.
 pub fn bytes(text: &Text) -> Cow<'_, [u8]> {
     match text.units() {
         Units::Narrow(bytes) => bytes.into(),

@@ -1,4 +1,4 @@
-//! Errors, input, output and time.
+//! The natives for errors, input, output and time.
 
 use std::time::SystemTime;
 
@@ -23,7 +23,7 @@ natives! {
     sleep(Real) -> Nil, External, |runtime: &mut Runtime, milliseconds: f64| clock::sleep(runtime, milliseconds as i64);
 }
 
-/// The fields that a raised error has after its text.
+/// The positions of the fields that an error raised by a script has after its text.
 const VALUE: usize = 1;
 const MESSAGE: usize = 2;
 
@@ -41,7 +41,8 @@ fn plain(runtime: &Runtime, value: Value) -> String {
         .unwrap_or_else(|| format!("<{}>", runtime.classes()[value.class()].name))
 }
 
-/// The text that is shown if nothing catches the error leaves out a value that only repeats the name of its class.
+/// Raises an error that carries a value and a message. The error's text, which is shown if nothing catches it, omits a
+/// value that only repeats the name of the error's class.
 fn raise(runtime: &mut Runtime, class: ClassId, value: Value, message: Value) -> Result<(), Raised> {
     let name = Some(plain(runtime, value)).filter(|name| *name != runtime.classes()[class].name);
     let parts: Vec<_> = name.into_iter().chain((!message.is_nil()).then(|| plain(runtime, message))).collect();
@@ -55,7 +56,7 @@ fn raise(runtime: &mut Runtime, class: ClassId, value: Value, message: Value) ->
     Err(runtime.raise_value(error.into()))
 }
 
-/// None if the runtime raised the exception itself.
+/// Reads the field [`VALUE`] or [`MESSAGE`] of an error. None if the runtime raised the exception itself.
 fn raised_field(runtime: &Runtime, exception: Value, index: usize) -> Option<Value> {
     let has_it =
         runtime.classes().fields(exception.class()).get(index).is_some_and(|it| it.class == ClassId::SOMETHING);

@@ -1,11 +1,12 @@
-//! Hands out cells, and decides when to collect and when memory has run out.
+//! Allocates cells, and decides when to collect and when memory has run out.
 
 use super::block::BLOCK_SIZE;
 use super::{Buffer, Cell, Header, Heap, Run, SizeClass, Statistics, fill_bytes, flag, limit};
 use crate::layout::BUFFER_CONTENT;
 use crate::{Raised, Runtime, Stop};
 
-/// Any process may use twice this, so a smaller heap need not ask the system for its limit.
+/// A heap of up to this size does not ask the system for its memory limit, which takes reading several files. The
+/// default limit is half of the process's memory, and any process is assumed to have 16 MiB.
 const SURELY_AVAILABLE: usize = 8 << 20;
 
 impl Runtime {
@@ -35,6 +36,8 @@ impl Runtime {
         Ok(unsafe { Buffer::new(self.allocate(header, bytes)?, bytes - BUFFER_CONTENT) })
     }
 
+    /// The slow path of allocation: finds the size class a new run of free cells, collecting or growing the heap if it
+    /// must.
     #[cold]
     fn refill(&mut self, class: SizeClass) -> Result<(), Raised> {
         self.collect_if_due(0);
@@ -67,7 +70,8 @@ impl Runtime {
         }
     }
 
-    /// A heap that is almost all live counts as full. It would otherwise be collected ever more often, for less.
+    /// Collects because the heap has reached its limit. A heap that is then still more than 15/16 live counts as full.
+    /// It would otherwise be collected ever more often, and free less each time.
     fn collect_at_limit(&mut self) -> Result<(), Raised> {
         self.collect();
         let limit = self.max_memory();
@@ -91,7 +95,7 @@ impl Runtime {
         self.stop(Stop::Memory { limit })
     }
 
-    /// Unless it has been set, half of what the process may use.
+    /// The heap's limit in bytes. By default it is half of what the process may use.
     pub fn max_memory(&mut self) -> usize {
         self.heap.max_memory()
     }
@@ -122,7 +126,7 @@ impl Heap {
         (self.max_memory.is_none() && size <= SURELY_AVAILABLE) || size <= self.max_memory()
     }
 
-    /// Says whether the blocks that the size class has already held another run.
+    /// Sweeps the size class's own blocks until one yields a run of free cells. Returns false if none does.
     fn sweep_for(&mut self, class: SizeClass) -> bool {
         while let Some(&block) = self.unswept[class.index()].last() {
             if self.claim_run(block, class, false) {
@@ -142,7 +146,7 @@ impl Heap {
     }
 
     fn claim_run(&mut self, block: super::Block, class: SizeClass, is_zeroed: bool) -> bool {
-        // Runs of one cell send every allocation, compiled ones too, through `refill`.
+        // In stress mode a run is one cell, which sends every allocation through `refill`, even from compiled code.
         let most = if self.stressed.is_some() { class.size() } else { usize::MAX };
         let Some(run) = block.next_run(most) else { return false };
         if !is_zeroed {

@@ -1,16 +1,22 @@
-//! Blocks of equal cells, with their mark bits, and the size classes that they serve.
+//! Size classes, and the blocks that hold the cells of one size class with their mark bitmap.
 
 use std::ops::Range;
 
 use super::cell::{Cell, fill_bytes};
 
+/// Blocks are aligned to their size, so masking an address finds its block. Larger blocks would need fewer refills, but
+/// each size class in use takes at least one.
 pub const BLOCK_SIZE: usize = 32 << 10;
+/// The unit of cell sizes, and the bytes that one mark bit covers.
 const GRANULE: usize = 8;
 const MARK_WORDS: usize = BLOCK_SIZE / GRANULE / 64;
 const FIRST_CELL: usize = size_of::<BlockHeader>().next_multiple_of(64);
-/// Lets compiled code read four bytes at the last character of the last cell.
+/// Spare bytes at the end of a block, so that compiled code may read four bytes at the last character of the last cell.
 const SLACK: usize = 8;
 
+/// The cell size of each size class. More classes would waste less of each cell, but leave more blocks partly empty.
+/// The steps are 8 bytes up to 128, and then at most about a third. The largest sizes are chosen to fill a block
+/// with little left over.
 const SIZES: [u16; 35] = [
     16, 24, 32, 40, 48, 56, 64, 72, 80, 88, 96, 104, 112, 120, 128, 160, 192, 224, 256, 320, 384, 448, 512, 640, 768,
     896, 1024, 1280, 1536, 1784, 2144, 2680, 3216, 4016, 5360,
@@ -30,13 +36,14 @@ static CLASS_BY_GRANULES: [u8; LARGEST / GRANULE + 1] = {
     table
 };
 
+/// An index into [`SIZES`].
 #[derive(Clone, Copy)]
 pub struct SizeClass(u8);
 
 impl SizeClass {
     pub const COUNT: usize = SIZES.len();
 
-    /// None for a large allocation.
+    /// The smallest size class that holds `bytes`. None if they need a large cell.
     #[inline]
     pub fn of(bytes: usize) -> Option<Self> {
         CLASS_BY_GRANULES.get(bytes.div_ceil(GRANULE)).copied().map(Self)
@@ -61,10 +68,12 @@ struct BlockHeader {
     cell_size: usize,
     /// The offset at which the last whole cell ends.
     end: usize,
-    /// Unmarked cells below this offset have been handed out since the last collection. Those above hold garbage.
+    /// How far the lazy sweep has come. Unmarked cells below this offset have been handed out since the last
+    /// collection, and unmarked cells above it hold garbage.
     swept: usize,
 }
 
+/// The address of a block, which starts with its [`BlockHeader`].
 #[derive(Clone, Copy)]
 pub struct Block(usize);
 
@@ -126,7 +135,7 @@ impl Block {
         self.with_header(|header| (header.marks, header.swept) = ([0; MARK_WORDS], FIRST_CELL));
     }
 
-    /// Says whether the cell was unmarked.
+    /// Sets the cell's mark bit, and returns whether it was clear.
     ///
     /// # Safety
     /// The cell must not be a large one.
@@ -147,7 +156,7 @@ impl Block {
         Self::containing(cell.address()).with_header(|header| header.is_marked(cell.address() % BLOCK_SIZE))
     }
 
-    /// The bytes in marked cells, and in the others.
+    /// The bytes in the block's marked cells, and the bytes in its unmarked cells.
     pub fn occupancy(self) -> (usize, usize) {
         self.with_header(|header| {
             let live = header.marks.iter().map(|word| word.count_ones() as usize).sum::<usize>() * header.cell_size;
@@ -177,7 +186,8 @@ impl BlockHeader {
     }
 }
 
-/// Makes any later use of a freed cell fail loudly: as a class, a length or an address, the pattern is far too big.
+/// Overwrites a freed cell so that any later use fails loudly: as a class, a length or an address, the pattern is far
+/// too big.
 ///
 /// # Safety
 /// The range must be that of a cell which nothing uses any more.

@@ -1,4 +1,4 @@
-//! One allocation in the heap, and raw access to its header and words.
+//! A *cell* is one allocation in the heap. This module gives raw access to its header and its words.
 
 use crate::Value;
 use crate::class::ClassId;
@@ -6,9 +6,9 @@ use crate::layout::{BUFFER_CAPACITY, BUFFER_CONTENT, BUFFER_LONGEST, CLASS, FLAG
 
 /// The flags that only the runtime reads. [`crate::layout`] has the others.
 pub mod flag {
-    /// Allocated by itself rather than in a block.
+    /// The cell was allocated by itself rather than in a block.
     pub const LARGE: u8 = 1 << 0;
-    /// The mark of a large cell. Blocks keep theirs in a bitmap.
+    /// The mark bit of a large cell. A block keeps the marks of its cells in a bitmap.
     pub const MARKED: u8 = 1 << 1;
     pub const FINALIZED: u8 = 1 << 3;
     /// The words of a buffer, or the values of a map, are references.
@@ -16,8 +16,8 @@ pub mod flag {
     pub const REFERENCE_KEYS: u8 = 1 << 6;
 }
 
-/// Declares the methods that read and write the fields of a view of a cell, as a `struct` declares its own. Each offset
-/// must be that of such a field in every cell that the view can refer to.
+/// Declares getters and setters for the fields of a view of a cell. Each offset must be that of such a field in every
+/// cell that the view can refer to.
 macro_rules! fields {
     ($($(#[$attribute:meta])* $visibility:vis $get:ident $(, $set:ident)?: $type:ty = $offset:expr;)*) => {$(
         $(#[$attribute])*
@@ -33,7 +33,8 @@ macro_rules! fields {
     (@set $set:ident: $type:ty = $offset:expr) => {
         #[inline]
         fn $set(self, content: $type) {
-            // SAFETY: as for reading. Only the view's own module can call this, and that keeps its fields in step.
+            // SAFETY: the view is proof of a live cell with this layout. The setter is private to the view's module,
+            // which keeps the fields consistent.
             unsafe { self.0.write($offset, content) }
         }
     };
@@ -55,7 +56,7 @@ impl From<ClassId> for Header {
     }
 }
 
-/// The address of a live allocation. That proves only that it has a header.
+/// The address of a live allocation, of which nothing is known but that it has a header.
 #[repr(transparent)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Cell(usize);
@@ -144,7 +145,7 @@ impl Cell {
 pub struct Buffer(Cell);
 
 impl Buffer {
-    /// `SomeThing` has no instances, so its number is free to mean a buffer.
+    /// The class in a buffer's header. `SomeThing` has no instances, so its number is free for this use.
     pub const CLASS: ClassId = ClassId::SOMETHING;
 
     /// # Safety
@@ -172,9 +173,9 @@ impl Buffer {
     }
 
     fields! {
-        /// In bytes.
+        /// The size of the content in bytes.
         pub capacity: usize = BUFFER_CAPACITY;
-        /// Only for a buffer of texts: the address of the longest one, which may be dead.
+        /// In a buffer of characters, the address of the longest text that uses it. That text may have been collected.
         pub longest: usize = BUFFER_LONGEST;
     }
 
@@ -199,7 +200,7 @@ pub unsafe fn store<T: Copy>(address: usize, content: T) {
     *(address as *mut T) = content;
 }
 
-/// The two ranges may overlap.
+/// Copies bytes between two ranges that may overlap.
 ///
 /// # Safety
 /// Both ranges must be inside live cells or Rust slices.

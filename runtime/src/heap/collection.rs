@@ -1,4 +1,7 @@
-//! One collection: find the roots, mark, and sort the blocks by what is left in them.
+//! One garbage collection: scan the roots, mark what they reach, and queue the blocks for lazy sweeping.
+//!
+//! The stack and the registers are *conservative roots*: any word in them that points into a cell keeps that cell
+//! alive. That is safe because cells never move. All other roots are precise.
 
 use std::time::Instant;
 
@@ -8,11 +11,13 @@ use super::{Heap, LEAST_BUDGET, Run, SizeClass};
 use crate::layout::{HEAP_LIMIT, WORD_SIZE};
 use crate::{Pending, Runtime, stack};
 
-/// Free blocks up to this many bytes are never returned to the system.
+/// Free blocks up to this many bytes are never returned to the system. Keeping them costs resident memory, and
+/// returning them costs page faults when they are needed again.
 const KEPT_FREE: usize = 16 << 20;
 
 impl Runtime {
-    /// Does nothing unless it is called on the script's stack, since references on any other could not be found.
+    /// Collects garbage. It does nothing unless it is called on the script's stack, since references on any other stack
+    /// could not be found.
     #[inline(never)]
     pub fn collect(&mut self) {
         let (registers, top) = stack::capture_registers();
@@ -25,9 +30,10 @@ impl Runtime {
         heap.statistics = heap.statistics();
         heap.large.prepare();
 
-        // Telling cells from garbage takes the last collection's marks, so this comes before they are cleared.
+        // Conservative scanning tells cells from garbage by the last collection's marks, so it comes before the marks
+        // are cleared.
         let (extra, extra_count) = self.roots.extra;
-        registers.into_iter().for_each(|word| heap.reach_possible(word));
+        registers.into_iter().for_each(|word| heap.reach_conservatively(word));
         // SAFETY: these are the used part of the stack, and words that an executor promised to keep readable.
         unsafe {
             heap.scan(top, (stack.end - top) / WORD_SIZE);
@@ -51,18 +57,20 @@ impl Runtime {
 }
 
 impl Heap {
+    /// Treats a range of words as conservative roots.
+    ///
     /// # Safety
     /// That many words must be readable from `start`.
     unsafe fn scan(&mut self, start: usize, words: usize) {
         for index in 0..words {
             // The read is volatile because the compiler knows nothing of what other frames hold.
-            self.reach_possible((start as *const usize).add(index).read_volatile());
+            self.reach_conservatively((start as *const usize).add(index).read_volatile());
         }
         self.marker.scanned += words * WORD_SIZE;
     }
 
-    /// Keeps the cell that a word points into, if it does.
-    fn reach_possible(&mut self, word: usize) {
+    /// Keeps alive the cell that a word points into, if there is one.
+    fn reach_conservatively(&mut self, word: usize) {
         if !(1..HEAP_LIMIT).contains(&(word as u64)) {
             return;
         }
@@ -77,6 +85,8 @@ impl Heap {
         }
     }
 
+    /// Frees the dead large cells and the empty blocks, queues the other blocks for lazy sweeping, and sets the next
+    /// budget.
     fn sweep(&mut self) {
         for cell in self.stressed.iter_mut().flat_map(|cells| cells.extract_if(.., |&mut cell| !is_marked(cell))) {
             // SAFETY: it is a small cell, and nothing reaches it.
@@ -97,8 +107,9 @@ impl Heap {
             live > 0
         });
 
-        // Allocating in proportion to what had to be marked keeps the total work linear. Large buffers without
-        // references cost nothing to mark, so they earn little more garbage.
+        // A budget in proportion to what was marked keeps the total work linear in what is allocated. A greater factor
+        // than 1.5 would trade memory for fewer collections. A large buffer without references costs nothing to mark,
+        // so large cells add only a quarter of their size.
         let marked = small_bytes + std::mem::take(&mut self.marker.scanned);
         self.budget = LEAST_BUDGET.max(marked + marked / 2 + self.large.bytes() / 4);
         self.allocated = 0;

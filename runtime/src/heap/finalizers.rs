@@ -10,9 +10,9 @@ use crate::{Object, Raised, Runtime, Value, View};
 
 #[derive(Default)]
 pub struct Finalizers {
-    /// Oldest first. Being here does not keep an object alive.
+    /// The objects that have a finalizer, oldest first. The list is weak: it keeps no object alive.
     registered: Vec<Cell>,
-    /// Unreachable, and kept until their finalizers have run.
+    /// The objects that were found unreachable. They are kept alive until their finalizers have run.
     due: VecDeque<Cell>,
     is_running_due: bool,
 }
@@ -28,8 +28,8 @@ impl Finalizers {
 }
 
 impl Runtime {
-    /// Also runs the finalizers of collected objects. A collection cannot do that itself, because compiled code
-    /// assumes that an allocation changes nothing.
+    /// Records a new object that has a finalizer, after running the finalizers of collected objects. A collection
+    /// cannot run those itself, because compiled code assumes that an allocation changes nothing.
     pub fn register_finalizer(&mut self, object: Object) -> Result<(), Raised> {
         let mut result = Ok(());
         if !std::mem::replace(&mut self.heap.finalizers.is_running_due, true) {
@@ -43,8 +43,8 @@ impl Runtime {
         result
     }
 
-    /// Exempts an object from being finalized at the end of its scope, and so the instances that it is nested in. It
-    /// means nothing for other values.
+    /// Exempts an object from being finalized at the end of its scope, together with the instances that it is nested
+    /// in. It has no effect on other values.
     pub fn mark_escaped(&mut self, value: Value) {
         let Some(cell) = value.cell().filter(|cell| !cell.has(ESCAPED_FLAG)) else { return };
         cell.set(ESCAPED_FLAG);
@@ -58,14 +58,14 @@ impl Runtime {
         }
     }
 
-    /// What the end of the declaring scope does. Nil is passed over.
+    /// Finalizes an object at the end of the scope that declared it, unless it has escaped or is nil.
     pub fn finalize_unless_escaped(&mut self, object: Value) -> Result<(), Raised> {
         let Some(cell) = object.cell().filter(|cell| !cell.has(ESCAPED_FLAG)) else { return Ok(()) };
         self.heap.finalizers.registered.pop_if(|last| *last == cell);
         self.finalize(cell)
     }
 
-    /// Runs every finalizer that has not run: those of collected objects, then the rest, newest first. If one
+    /// Runs every finalizer that has not run: first for the collected objects, then for the rest, newest first. If one
     /// raises, calling this again goes on with the next.
     pub fn run_remaining_finalizers(&mut self) -> Result<(), Raised> {
         while let Some(cell) = self.heap.finalizers.due.pop_front().or_else(|| self.heap.finalizers.registered.pop()) {

@@ -11,14 +11,15 @@ use crate::{Array, Runtime, Text, Value};
 pub struct Inspection {
     pub class: ClassId,
     pub is_on_heap: bool,
-    /// How an array keeps its elements, or a text its characters. The next two are zero for anything else.
+    /// How an array keeps its elements, or a text its characters. For any other value it is None, and `length` and
+    /// `elements` are zero.
     pub storage: Option<Storage>,
     pub length: usize,
     pub elements: u64,
 }
 
 impl Runtime {
-    /// None unless the word is nil, a valid tag, or the address of a value that has not been freed.
+    /// Describes a word. None unless the word is nil, a valid tag, or the address of a value that has not been freed.
     pub fn inspect(&self, word: u64) -> Option<Inspection> {
         // SAFETY: nothing is read through the word until it has been found to be the start of a cell in use.
         let value = unsafe { Value::from_bits(word) };

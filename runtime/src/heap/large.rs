@@ -1,4 +1,4 @@
-//! Cells too large for a block, each allocated by itself.
+//! The large-object space: cells that are too large for a block, each taken from the system's allocator.
 
 use std::alloc::{Layout, alloc_zeroed, dealloc};
 
@@ -6,7 +6,7 @@ use super::block::poison;
 use super::cell::{Cell, flag};
 use super::pool::advise_page_size;
 
-/// Lets compiled code read four bytes at the last character of a text.
+/// Spare bytes after a cell, so that compiled code may read four bytes at the last character of a text.
 const SLACK: usize = 8;
 
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl LargeCells {
         (address < cell.address() + layout.size()).then_some(cell)
     }
 
-    /// Needs no preparation, but takes time for each cell.
+    /// Whether a cell starts at the address. Unlike [`Self::find`] it needs no sorting, and takes linear time.
     pub fn has_cell_at(&self, address: usize) -> bool {
         self.cells.iter().any(|(cell, _)| cell.address() == address)
     }

@@ -1,4 +1,4 @@
-//! Marks what is reachable, with a work list in place of recursion.
+//! The mark phase: finds every reachable cell, with a work list in place of recursion.
 
 use std::ops::Range;
 
@@ -8,12 +8,14 @@ use crate::class::{ClassId, Classes, Shape, Storage};
 use crate::layout::{self, WORD_SIZE};
 use crate::{Array, Map, Text, Value};
 
-/// How many words of a long buffer are queued at a time, which keeps the work list short.
+/// How many references of a long buffer are queued at a time. More would lengthen the work list, and fewer would split
+/// the buffer more often.
 const STRIDE: usize = 512;
 
 /// Where the cells of a class hold references.
 enum Trace {
-    /// At these offsets, last field first, so that the first is followed first, as it was most likely allocated.
+    /// The offsets of the reference fields, last field first. The work list is a stack, so the first field is followed
+    /// first, which most likely is the order of allocation.
     Fields(Box<[u32]>),
     Buffer,
     Text,
@@ -21,7 +23,7 @@ enum Trace {
     Map,
 }
 
-/// Every `step`th byte in the range starts a reference.
+/// A part of a buffer that is still to be scanned. A reference starts at every `step`th byte of the range.
 struct Words {
     addresses: Range<usize>,
     step: usize,
@@ -37,6 +39,7 @@ pub struct Marker {
 }
 
 impl Marker {
+    /// Works out where the cells of each class hold references. It must be called whenever the classes change.
     pub fn learn(&mut self, classes: &Classes) {
         let is_reference = |class: ClassId| classes[class].shape.storage() == Storage::Reference;
         let traces = classes.iter().map(|(id, class)| match &class.shape {
@@ -53,18 +56,19 @@ impl Marker {
         self.traces = traces.collect();
     }
 
+    /// Queues a value for marking.
     pub fn reach(&mut self, value: Value) {
         self.cells.extend(value.cell());
     }
 
     /// Marks everything that can be reached from what has been reached so far.
     pub fn finish(&mut self) {
-        // A local list stays in registers.
+        // Moving the list into a local lets the compiler keep it in registers.
         let mut cells = std::mem::take(&mut self.cells);
         loop {
             while let Some(cell) = cells.pop() {
                 if mark(cell) {
-                    // SAFETY: the heap teaches its marker each new table of classes.
+                    // SAFETY: the heap calls `learn` with each new table of classes.
                     unsafe { self.trace(cell, &mut cells) };
                 }
             }
@@ -129,7 +133,7 @@ unsafe fn follow(address: usize, cells: &mut Vec<Cell>) {
     }
 }
 
-/// Says whether the cell was unmarked.
+/// Sets the cell's mark, and returns whether it was clear.
 #[inline(always)]
 fn mark(cell: Cell) -> bool {
     if cell.has(flag::LARGE) {

@@ -1,8 +1,9 @@
-//! A non-moving mark-and-sweep heap.
+//! The garbage-collected heap: non-moving mark and sweep, with size classes and conservative roots.
 //!
 //! Small cells live in blocks of one size class, and are allocated by bumping a cursor through a run of free cells.
-//! A block is swept only when its size class needs another run. Cells are traced precisely, from their classes. The
-//! stack is scanned conservatively, so neither compiled code nor natives declare what they hold.
+//! Sweeping is lazy: a block is swept only when its size class needs another run. Cells are traced precisely, from
+//! their classes. The stack is scanned conservatively, so compiled code needs no stack maps and natives need not
+//! register their locals.
 
 mod allocation;
 mod block;
@@ -29,7 +30,8 @@ use rustc_hash::FxHashMap;
 use crate::class::Classes;
 use block::{BLOCK_SIZE, Block};
 
-/// The least that is allocated between two collections.
+/// The fewest bytes that are allocated between two collections. It spreads the fixed cost of a collection, at the price
+/// of that much garbage in a small heap.
 const LEAST_BUDGET: usize = 2 << 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,7 +39,7 @@ pub struct Statistics {
     /// The bytes of all blocks in use and all large cells, garbage included.
     pub heap_size: usize,
     pub peak_heap_size: usize,
-    /// What the last collection left.
+    /// The bytes that survived the last collection.
     pub live_bytes: usize,
     pub collections: u64,
     pub collection_time: Duration,
@@ -54,19 +56,19 @@ pub(crate) struct Run {
 #[repr(C)]
 pub(crate) struct Heap {
     pub runs: [Run; SizeClass::COUNT],
-    /// For each size class, the blocks that may have free cells left. The last is being swept.
+    /// For each size class, the blocks that may have free cells left. The last block is the one being swept.
     unswept: [Vec<Block>; SizeClass::COUNT],
     blocks: Vec<Block>,
     pool: pool::Pool,
     large: large::LargeCells,
     marker: mark::Marker,
     finalizers: finalizers::Finalizers,
-    /// What each foreign cell stands for.
+    /// The Rust value behind each foreign cell.
     pub foreign: FxHashMap<Cell, Box<dyn Any + Send>>,
-    /// The bytes handed out since the last collection, and how many bring on the next.
+    /// The bytes allocated since the last collection. The next one starts when they exceed `budget`.
     allocated: usize,
     budget: usize,
-    /// None until it is set, or the heap is large enough for the default to matter.
+    /// The heap's limit. None until it is set, or until the heap is large enough for the default to matter.
     max_memory: Option<usize>,
     /// In stress mode, every small cell that has not been poisoned.
     stressed: Option<Vec<Cell>>,

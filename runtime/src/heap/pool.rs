@@ -2,16 +2,17 @@
 
 use super::block::{BLOCK_SIZE, Block};
 
-/// The size and the alignment of a huge page.
+/// Memory is mapped in chunks with the size and the alignment of a huge page.
 const CHUNK_SIZE: usize = 2 << 20;
-/// A heap below this many chunks is better off touching only the small pages that it needs.
+/// This many chunks use small pages, so that a short script touches only the memory that it needs. Later chunks use
+/// huge pages, which save page faults.
 const SMALL_HEAP_CHUNKS: usize = 1;
 
 #[derive(Default)]
 pub struct Pool {
-    /// Their addresses, in order.
+    /// The addresses of the chunks, sorted.
     chunks: Vec<usize>,
-    /// Free blocks that are all zeros and cost no memory yet.
+    /// The free blocks that are all zeros and cost no memory yet. The `dirty` ones have been used.
     clean: Vec<Block>,
     dirty: Vec<Block>,
 }
@@ -33,7 +34,7 @@ impl Pool {
         self.dirty.push(block);
     }
 
-    /// Returns the memory of free blocks to the system, but for `kept` bytes.
+    /// Returns the memory of free blocks to the system, except for `kept` bytes.
     pub fn trim(&mut self, kept: usize) {
         let mut surplus = self.dirty.split_off((kept / BLOCK_SIZE).min(self.dirty.len()));
         surplus.sort_unstable_by_key(|block| block.address());
@@ -92,7 +93,7 @@ unsafe fn unmap(address: usize, bytes: usize) {
     }
 }
 
-/// Says whether the range now reads as zeros.
+/// Returns the range's pages to the system, and says whether the range now reads as zeros.
 ///
 /// # Safety
 /// The range must hold only free blocks.
@@ -104,7 +105,8 @@ unsafe fn discard(address: usize, bytes: usize) -> bool {
     }
 }
 
-/// Huge pages save most of the page faults of a growing heap. Applies to the whole ones within the range.
+/// Asks for huge pages, or for small ones, in the whole chunks within the range. Huge pages save most of the page
+/// faults of a growing heap.
 pub fn advise_page_size(address: usize, bytes: usize, huge: bool) {
     let (start, end) = (address.next_multiple_of(CHUNK_SIZE), (address + bytes) & !(CHUNK_SIZE - 1));
     if start < end {

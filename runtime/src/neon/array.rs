@@ -1,4 +1,5 @@
-//! Arrays. The natives that change one take it first, and trust that it is not shared.
+//! The natives for Neon's arrays. A native that changes an array takes it as its first argument, and trusts that it is
+//! not shared.
 
 use std::ops::Range;
 
@@ -118,7 +119,8 @@ fn out_of_range(runtime: &mut Runtime, array: Array, index: Value) -> Raised {
     runtime.raise(ARRAY_INDEX, message)
 }
 
-/// A default that is a container is shared for good, so its count of holders need not grow.
+/// Fills new places with `default`. A default that is a container is permanently marked as shared, so its count of
+/// holders need not grow.
 fn resize(runtime: &mut Runtime, array: Array, count: usize, default: Value) -> Result<(), Raised> {
     runtime.list_resize(array, CONTENTS + count, default)
 }
@@ -133,7 +135,7 @@ fn range(runtime: &mut Runtime, array: Array, first: Value, last: Value) -> Resu
 
 fn assemble<const N: usize>(runtime: &mut Runtime, parts: [(Array, Range<usize>); N]) -> Result<Array, Raised> {
     let array = new_container(runtime, ARRAY, parts.iter().map(|(_, range)| range.len()).sum())?;
-    // It keeps the room, so the parts go in without another allocation.
+    // Shrinking keeps the capacity, so the parts go in without another allocation.
     runtime.list_resize(array, CONTENTS, Value::NIL)?;
     parts.into_iter().try_for_each(|(source, range)| append_contents(runtime, array, source, range))?;
     Ok(array)

@@ -7,7 +7,7 @@ use dec::{Context, Decimal128, Rounding};
 
 const PRECISION: usize = 34;
 
-/// Wide enough for [`PRECISION`] digits. Only this form of the library's numbers has powers.
+/// The `dec` crate's unpacked form, wide enough for [`PRECISION`] digits. Only this form has a power function.
 type Unpacked = dec::Decimal<12>;
 
 #[derive(Clone, Copy, Debug)]
@@ -40,7 +40,7 @@ impl From<i64> for Decimal {
 }
 
 impl Decimal {
-    /// Digits with an optional sign, point and exponent.
+    /// Parses digits with an optional sign, point and exponent.
     pub fn parse(text: &str) -> Option<Self> {
         finite(context().parse(text).ok()?).ok()
     }
@@ -80,7 +80,7 @@ impl Decimal {
         (reduced.coefficient().unsigned_abs(), reduced.exponent())
     }
 
-    /// None unless it is whole and fits.
+    /// The number as an integer. None unless it is whole and fits.
     pub fn to_integer(self) -> Option<i128> {
         let (coefficient, exponent) = (self.0.coefficient(), self.0.exponent());
         if coefficient == 0 || exponent == 0 {
@@ -102,7 +102,7 @@ impl Decimal {
         Self(context().minus(self.0))
     }
 
-    /// The nearest other Number, above it or below it.
+    /// The next representable Number above or below this one.
     pub(super) fn neighbour(self, is_below: bool) -> Result<Self, Fault> {
         finite(if is_below { context().next_minus(self.0) } else { context().next_plus(self.0) })
     }
@@ -129,7 +129,7 @@ impl Decimal {
         finite(context().div_integer(self.0, divisor.0)).or_else(|_| self.divide(divisor))
     }
 
-    /// Has the divisor's sign.
+    /// The remainder of a division, with the divisor's sign.
     pub(super) fn modulo(self, divisor: Self) -> Result<Self, Fault> {
         if divisor.is_zero() {
             return Err(Fault::DivideByZero);
@@ -142,7 +142,7 @@ impl Decimal {
         }
     }
 
-    /// By long division, for a quotient of more digits than the library allows.
+    /// Finds the remainder by long division, for a quotient of more digits than the library allows.
     fn distant_remainder(self, divisor: Self) -> Self {
         let modulus = divisor.0.coefficient();
         let zeros = divisor.0.exponent()..self.0.exponent();
@@ -178,7 +178,7 @@ impl Decimal {
     }
 }
 
-/// In plain digits, however large or small, without zeros at the end of a fraction.
+/// Writes plain digits, however large or small the number is, without zeros at the end of a fraction.
 impl fmt::Display for Decimal {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (digits, exponent) = self.digits();

@@ -2,7 +2,7 @@
 
 use super::Decimal;
 
-/// The greatest width and precision.
+/// The greatest width and precision, which keeps a format from asking for unbounded memory.
 const LONGEST: usize = 10_000;
 
 pub struct Format {
@@ -23,7 +23,7 @@ fn take(text: &mut &str, choices: &str) -> Option<char> {
     Some(first)
 }
 
-/// None for no digits. Too many are left in the text.
+/// Takes a number from the start of the text. If there is none, or it exceeds [`LONGEST`], the text is left as it is.
 fn take_count(text: &mut &str) -> Option<usize> {
     let rest = text.trim_start_matches(|digit: char| digit.is_ascii_digit());
     let count = text[..text.len() - rest.len()].parse().ok().filter(|&count| count <= LONGEST)?;
@@ -58,17 +58,17 @@ impl Format {
         })
     }
 
-    /// Whether it is of type `s`, which shows any value as its string.
+    /// Whether the format has the type `s`, which shows any value as its string.
     pub fn shows_string(&self) -> bool {
         self.kind == Some('s')
     }
 
-    /// Whether it is of type `d` or `x`, which read a string as a number.
+    /// Whether the format has the type `d` or `x`, which read a string as a number.
     pub fn reads_number(&self) -> bool {
         matches!(self.kind, Some('d' | 'x'))
     }
 
-    /// Whether it applies to a number, or else to a string.
+    /// Whether the format applies to a number, if `is_number`, or else to a string.
     pub fn suits(&self, is_number: bool) -> bool {
         let has_numeric_flag =
             self.sign.is_some() || self.is_alternate || self.separator.is_some() || self.align == Some('=');
@@ -85,7 +85,7 @@ impl Format {
         self.pad("", &text, self.align.unwrap_or('<'))
     }
 
-    /// None if the format is for whole numbers or characters, and this is not one.
+    /// Formats a number. None if the format needs a whole number or a character's code, and the number is not one.
     pub(super) fn number(&self, number: Decimal) -> Option<String> {
         let (digits, exponent) = number.digits();
         let magnitude = Magnitude { digits, exponent };
@@ -181,7 +181,8 @@ impl Magnitude {
         format!("{}e{:+03}", mantissa.fixed(places), rounded.order())
     }
 
-    /// With at most so many significant digits and no trailing zeros, in whichever form is the more readable.
+    /// Writes at most `significant` digits and no trailing zeros, with an exponent only for a very large or small
+    /// number.
     fn general(self, significant: usize) -> String {
         let mut rounded = self.round(self.order() + 1 - significant as i32);
         while rounded.digits != 0 && rounded.digits.is_multiple_of(10) {

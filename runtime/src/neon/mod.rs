@@ -1,9 +1,9 @@
 //! The natives that Neon programs are lowered to, and the classes that they share with the lowering.
 //!
 //! A Number is a tagged integer if it is whole and fits one, and otherwise a [`DECIMAL`]. Arrays, records and
-//! dictionaries are *containers*: values that are copied only when one that is shared is about to change. A container
-//! is an array of tagged values. The one at [`SHARES`] counts its other holders, and its contents start at
-//! [`CONTENTS`]: the elements, the fields, or one map.
+//! dictionaries are *containers*, which have value semantics through copy-on-write. A container is an array of tagged
+//! values. The value at [`SHARES`] counts the container's other holders, and the contents start at [`CONTENTS`]: the
+//! elements, the fields, or one map.
 
 pub mod array;
 mod decimal;

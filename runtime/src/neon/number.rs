@@ -39,16 +39,16 @@ pub static PARSE: Native = Native::new("number.parse", Effect::Pure, |runtime: &
     }
 });
 
-/// Passes on the step of a range, unless it is zero.
+/// Returns the step of a range, and raises if it is zero.
 pub static STEP: Native = Native::new("number.step", Effect::Pure, |runtime: &mut Runtime, step: Value| {
     if step.as_small_integer() == Some(0) { Err(runtime.raise(VALUE_RANGE, "A STEP cannot be zero")) } else { Ok(step) }
 });
 
-/// The value that follows in a loop or a range, given the current one, the step and the last.
+/// `(current, step, last)`: the next value of a loop or a range.
 pub static ADVANCE: Native = Native::new("number.advance", Effect::Pure, advance);
 
-/// A step that is lost in rounding would repeat one value for ever. That ends the count if the value is the last, and
-/// is an error otherwise.
+/// Adds the step. A step that is lost in rounding would repeat one value for ever, so that ends the loop if the value
+/// is the last, and is an error otherwise.
 pub(super) fn advance(runtime: &mut Runtime, current: Value, step: Value, last: Value) -> Result<Value, Raised> {
     let next = operate(runtime, current, step, Decimal::plus, i64::checked_add)?;
     if order(next, current).is_ne() {
@@ -81,7 +81,7 @@ fn operate(
     }
 }
 
-/// The integer, if the number is held as a tag.
+/// The number as an integer, if it is whole and fits a tagged word.
 pub fn as_small(number: Decimal) -> Option<i64> {
     i64::try_from(number.to_integer()?).ok().filter(|&whole| Value::small_integer(whole).is_some())
 }
@@ -107,7 +107,8 @@ pub(super) fn unpack(number: Value) -> Decimal {
     Decimal::from_words([0, 1].map(|index| unsafe { Object::from_bits(number.bits()).field(index) }))
 }
 
-/// A whole number as a subscript; one too large to matter becomes the largest. Raises `class` for a fraction.
+/// Converts a whole number to a subscript, and raises `class` for a fraction. A number too large for a tag becomes
+/// ±2⁴⁸, which is beyond any length.
 pub(super) fn subscript(runtime: &mut Runtime, class: ClassId, number: Value) -> Result<i64, Raised> {
     const FAR: i64 = 1 << 48;
     match number.as_small_integer().ok_or_else(|| unpack(number)) {

@@ -71,7 +71,7 @@ fn offset(runtime: &mut Runtime, text: Text, index: Value) -> Result<usize, Rais
     }
 }
 
-/// Spaces fill the gap if the slice starts beyond the end.
+/// Replaces a slice by `inserted`. Spaces fill the gap if the slice starts beyond the end.
 fn splice(runtime: &mut Runtime, text: Text, first: Value, last: Value, inserted: Text) -> Result<Text, Raised> {
     let (start, end) =
         (number::subscript(runtime, STRING_INDEX, first)?, number::subscript(runtime, STRING_INDEX, last)?);
@@ -105,7 +105,7 @@ fn to_array(
     Ok(array)
 }
 
-/// As a literal in ASCII would spell it.
+/// Spells a string as a literal in ASCII.
 pub(super) fn quoted(units: Units) -> String {
     quoted_with(units, |character| character.is_control() || !character.is_ascii())
 }
@@ -128,7 +128,7 @@ fn quoted_with(units: Units, needs_code: fn(char) -> bool) -> String {
     quoted + "\""
 }
 
-/// Quoted, and cut to a length that suits a message.
+/// Quotes a string, cut to a length that suits a message.
 pub(super) fn excerpt(text: Text) -> String {
     const LONGEST: usize = 60;
     quoted_with(text.units().slice(0..text.length().min(LONGEST)), char::is_control)

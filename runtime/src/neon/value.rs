@@ -1,4 +1,4 @@
-//! What works on values of every type: copying, comparing and showing them.
+//! The natives that work on Neon values of every type: copying, comparing and showing them.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -8,7 +8,7 @@ use crate::class::{ClassId, Shape};
 use crate::native::{Effect, Native};
 use crate::{Array, Raised, Runtime, Stop, Text, Units, Value};
 
-/// A container of this class with room for so many values, which the caller then stores.
+/// `(class, count)`: a container with room for `count` values, which the caller then stores.
 pub static NEW: Native =
     Native::new("container.new", Effect::Reads, |runtime: &mut Runtime, class: ClassId, count: u64| {
         new_container(runtime, class, count as usize)
@@ -50,7 +50,7 @@ pub(super) fn new_container(runtime: &mut Runtime, class: ClassId, count: usize)
     Ok(container)
 }
 
-/// A length, an offset or a count of holders, all of which fit a tag.
+/// Converts a length, an offset or a count of holders to a Number. All of these fit a tagged word.
 pub(super) fn whole(count: usize) -> Value {
     Value::small_integer(count as i64).expect("counts have fewer than 48 bits")
 }
@@ -134,7 +134,8 @@ pub(super) fn order(a: Value, b: Value) -> Ordering {
     }
 }
 
-/// Builds on the heap, so that the memory limit holds for however much there is to show.
+/// Appends what a value prints as. The text is built on the heap, so that the memory limit holds however much there is
+/// to show.
 fn append_shown(runtime: &mut Runtime, text: Text, value: Value) -> Result<Text, Raised> {
     let shown = match value.class() {
         ARRAY | DICTIONARY if let Some(container) = as_container(value) => {

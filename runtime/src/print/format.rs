@@ -7,10 +7,10 @@ use crate::{Raised, Runtime, Text, Value, View};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Format {
     pub fill: char,
-    /// Without one, numbers go right and all else left.
+    /// Without an alignment, numbers go right and everything else goes left.
     pub alignment: Option<Alignment>,
     pub shows_plus: bool,
-    /// `0x`, `0b` or `0c` before the digits.
+    /// Whether `0x`, `0b` or `0c` stands before the digits.
     pub shows_base: bool,
     pub pads_with_zeros: bool,
     pub width: u16,
@@ -37,13 +37,13 @@ pub enum Notation {
 }
 
 impl Notation {
-    /// The others take any number.
+    /// Whether the notation shows only integers. The exponent notations take any number.
     pub fn needs_integer(self) -> bool {
         !matches!(self, Self::Exponent | Self::UpperExponent)
     }
 }
 
-/// The error is a sentence for the user.
+/// Parses a format. The error is a sentence for the user.
 pub fn parse_format(specification: &str) -> Result<Format, String> {
     let alignment_of = |character| match character {
         Some('<') => Some(Alignment::Left),
@@ -100,7 +100,7 @@ fn take_number(rest: &mut &str) -> Result<Option<u16>, String> {
 }
 
 impl Format {
-    /// Other bases show a negative number as its 64 bits.
+    /// Formats an integer. In a base other than ten, a negative number shows its 64 bits.
     pub fn integer(&self, integer: i64) -> String {
         let (base, digits) = match (self.notation, self.precision) {
             (Some(Notation::Hexadecimal), _) => ("0x", format!("{integer:x}")),

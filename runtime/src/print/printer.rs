@@ -14,12 +14,13 @@ struct Printer<'a> {
     output: String,
     /// The containers that are being printed, to notice a cycle.
     open: FxHashSet<u64>,
-    /// For an error message: it runs none of the script's code, and gives up once it has enough.
+    /// The value is printed for an error message, so the printer runs none of the script's code and stops once it has
+    /// enough.
     is_describing: bool,
 }
 
 impl Runtime {
-    /// May call the script's `AsText` methods.
+    /// Returns what a value prints as. It may call the script's `AsText` methods.
     pub fn print(&mut self, value: Value) -> Result<String, Raised> {
         let mut printer = Printer::new(self, false);
         printer.value(value)?;
@@ -113,7 +114,7 @@ impl<'a> Printer<'a> {
     }
 
     fn view(&mut self, view: View) -> Result<(), Raised> {
-        // A string doubles as it grows.
+        // A `String` doubles its capacity as it grows.
         self.runtime.reserve_memory(2 * self.output.len())?;
         let classes = self.runtime.classes();
         match view {
@@ -172,7 +173,7 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
-    /// As a literal is written: `[one: 1, two: 2]`.
+    /// Prints a map or a set as its literal is written: `[one: 1, two: 2]`.
     fn entries(&mut self, map: Map, has_values: bool) -> Result<(), Raised> {
         let (key_class, value_class) = (self.runtime.element_class(map.class()), self.runtime.value_class(map.class()));
         self.output.push('[');
@@ -182,7 +183,7 @@ impl<'a> Printer<'a> {
             unsafe { this.word(key_class, key) }?;
             if has_values {
                 this.output.push_str(": ");
-                // SAFETY: so is the value.
+                // SAFETY: the value is of the class that its map declares.
                 unsafe { this.word(value_class, value) }?;
             }
             Ok(())

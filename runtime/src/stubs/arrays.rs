@@ -46,7 +46,7 @@ pub static ARRAY_JOIN: Native = Native::new("array_join", Effect::Reads, trustin
 pub static ARRAY_APPEND_ALL: Native =
     Native::new("array_append_all", Effect::ResizesArrays, trusting!(Runtime::append_all(a, b)));
 
-/// `(array, first, last, first index as seen)`: a growable copy, both ends included.
+/// `(array, first, last, first index of the array's static type)`: a growable copy, both ends included.
 pub static ARRAY_SLICE: Native = Native::new(
     "array_slice",
     Effect::Reads,
@@ -64,12 +64,12 @@ pub static ARRAY_CONTAINS: Native = Native::new("array_contains", Effect::Reads,
 pub static ARRAY_MAKE_SIZED: Native =
     Native::new("array_make_sized", Effect::Reads, trusting!(make_sized(array, class, first, count)));
 
-/// The same, but an array that already has that class and those bounds is not copied.
+/// Like [`ARRAY_MAKE_SIZED`], but an array that already has that class and those bounds is not copied.
 pub static ARRAY_CAST_SIZED: Native =
     Native::new("array_cast_sized", Effect::Reads, trusting!(cast_sized(array, class, first, count)));
 
 impl Runtime {
-    /// A count that a script gave for an array.
+    /// Converts the count that a script gave for an array, and raises `Overflow` if it is negative.
     pub(crate) fn check_count(&mut self, count: i64) -> Result<usize, Raised> {
         usize::try_from(count)
             .map_err(|_| self.raise(ClassId::OVERFLOW, format!("An array cannot have {count} elements")))
@@ -87,7 +87,7 @@ unsafe fn new_filled(runtime: &mut Runtime, class: ClassId, count: i64, fill: u6
     Ok(array)
 }
 
-/// `T[]`, for an array whose class may be derived from that.
+/// The plain class `T[]` of an array whose own class may be derived from `T[]`.
 fn plain_class(runtime: &Runtime, array: Array) -> ClassId {
     let classes = runtime.classes();
     let shape = &classes[array.class()].shape;

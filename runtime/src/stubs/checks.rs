@@ -1,4 +1,4 @@
-//! What a failed check raises, and raising and catching themselves.
+//! The stubs that raise the exception of a failed check, and those for `raise` and `catch`.
 
 use std::ops::Range;
 

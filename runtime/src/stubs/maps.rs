@@ -14,11 +14,11 @@ pub static MAP_KEYS: Native =
         unsafe { runtime.map_column(map, class, |(key, _)| key) }
     });
 
-/// `(map)`: the keys that it has now, for a loop, in constant time. The result has the map's class, but is only good
-/// for [`MAP_COUNT`] and [`MAP_NEXT_KEY`].
+/// `(map)`: the keys that the map has now, for a loop, in constant time. The result has the map's class, but may only
+/// be passed to [`MAP_COUNT`] and [`MAP_NEXT_KEY`].
 pub static MAP_SNAPSHOT: Native = Native::new("map_snapshot", Effect::External, Runtime::map_snapshot);
 
-/// `(snapshot)`: takes its next key. There are as many as its count says.
+/// `(snapshot)`: takes the next key. The caller must take no more keys than the snapshot's count.
 pub static MAP_NEXT_KEY: Native = Native::new("map_next_key", Effect::External, |snapshot: Map| {
     // SAFETY: the caller gives a snapshot.
     unsafe { snapshot.take_key() }
@@ -27,7 +27,8 @@ pub static MAP_NEXT_KEY: Native = Native::new("map_next_key", Effect::External, 
 /// `(map)`
 pub static MAP_COUNT: Native = Native::new("Map.Count", Effect::Reads, |map: Map| map.count() as i64);
 
-/// `(map, key)`. Raises `KeyNotFound`. This and the next two take any map; [`map_stubs`] has quicker ones.
+/// `(map, key)`: the value, or raises `KeyNotFound`. This stub, [`MAP_SET`] and [`MAP_CONTAINS`] take any map;
+/// [`map_stubs`] has quicker ones for each kind of key.
 pub static MAP_GET: Native = Native::new("map_get", Effect::Reads, |runtime: &mut Runtime, map: Map, key: u64| {
     // SAFETY: the caller gives a key of the map's class.
     unsafe { get(runtime, map.key_kind(), map, key) }
@@ -102,7 +103,7 @@ unsafe fn raise_key_not_found(runtime: &mut Runtime, map: Map, key: u64) -> Rais
 }
 
 impl Runtime {
-    /// An array of one word of each entry.
+    /// Makes an array of the keys or of the values of a map, as `pick` chooses.
     ///
     /// # Safety
     /// `class` must be a class of arrays whose elements the picked words suit.

@@ -1,6 +1,8 @@
-//! The natives that executors and front ends call for what is too slow, or too rare, to be inline code.
+//! Stubs: the natives that executors and front ends call for an operation that is too long, or too rare, to be inline
+//! code.
 //!
-//! A class argument is a [`ClassId`](crate::class::ClassId) as an integer. Elements, keys and values are raw words.
+//! The comment on a stub starts with its arguments. A class argument is a [`ClassId`](crate::class::ClassId) as an
+//! integer. Elements, keys and values are raw words.
 
 mod arrays;
 mod checks;

@@ -1,4 +1,4 @@
-//! Allocation, classes, equality and finalizers.
+//! The stubs for allocation, boxing, class tests, equality and finalizers.
 
 use crate::class::{ClassId, Shape};
 use crate::native::{Effect, Native, trusting};
@@ -13,14 +13,15 @@ pub static BOX: Native = Native::new("box", Effect::Reads, trusting!(Runtime::bo
 /// `(integer)`, of any width.
 pub static BOX_INTEGER: Native = Native::new("box_integer", Effect::Reads, Runtime::box_integer);
 
-/// `(value, class)`: a new array, map or set, as one of a class that is derived from its own.
+/// `(value, class)`: changes the class of a new array, map or set to one that is derived from its own.
 pub static SET_CLASS: Native = Native::new("set_class", Effect::External, |value: Value, class: ClassId| {
     // SAFETY: the caller gives a new value, and a class that is derived from its own.
     value.cell().inspect(|cell| unsafe { cell.set_class(class) });
     value
 });
 
-/// `(value, class)` of a value type: the raw word of a tagged value that is of that class or converts to it.
+/// `(value, class)`: the raw word of a tagged value that is of that value type or converts to it. Otherwise it raises
+/// `InvalidCast`.
 pub static UNBOX_AS: Native = Native::new("unbox_as", Effect::Reads, unbox_as);
 
 fn unbox_as(runtime: &mut Runtime, value: Value, class: ClassId) -> Result<u64, Raised> {

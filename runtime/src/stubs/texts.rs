@@ -7,7 +7,7 @@ use crate::{Array, Raised, Runtime, Text, Value, float_text, parse_format};
 /// `(value)`, any tagged one.
 pub static TO_TEXT: Native = Native::new("to_text", Effect::Anything, Runtime::to_text);
 
-/// The same, without the `AsText` of the value's own class.
+/// Like [`TO_TEXT`], but without the `AsText` of the value's own class.
 pub static PLAIN_TEXT: Native = Native::new("plain_text", Effect::Anything, Runtime::plain_text);
 
 pub static INTEGER_TEXT: Native = Native::new("integer_text", Effect::Pure, Runtime::integer_text);
@@ -54,19 +54,19 @@ pub static TEXT_WITH_CHARACTER: Native =
         runtime.with_character(text, index, code)
     });
 
-/// [`TEXT_JOIN`] for a variable's own text. This and the next two may change their first argument and return it, so
-/// nothing may use that afterwards. The result must be sealed before anything but the variable keeps it.
+/// [`TEXT_JOIN`] for a variable's own text. Each `BUILDER_` stub may change its first argument and return it, so
+/// nothing may use that argument afterwards. The result must be sealed before anything but the variable keeps it.
 pub static BUILDER_APPEND: Native =
     Native::new("builder_append", Effect::External, trusting!(Runtime::builder_append(text, added)));
 
-/// As [`TEXT_JOIN_CHARACTER`].
+/// [`TEXT_JOIN_CHARACTER`] for a variable's own text, under the rules of [`BUILDER_APPEND`].
 pub static BUILDER_APPEND_CHARACTER: Native = Native::new(
     "builder_append_character",
     Effect::External,
     trusting!(Runtime::builder_append_character(text, character)),
 );
 
-/// As [`TEXT_WITH_CHARACTER`].
+/// [`TEXT_WITH_CHARACTER`] for a variable's own text, under the rules of [`BUILDER_APPEND`].
 pub static BUILDER_SET: Native =
     Native::new("builder_set", Effect::External, |runtime: &mut Runtime, text: Text, index: i64, code: char| {
         let index = runtime.check_index(index, text.length(), 0)?;

@@ -9,8 +9,10 @@ use std::time::Duration;
 
 use vidi_runtime::standard_input;
 
-/// Long enough for a writer that sends line after line, and short enough for one that waits for each answer.
+/// How long to wait for a next line. It must be long enough for a writer that sends line after line, but it delays each
+/// answer to a writer that waits for one.
 const PATIENCE: Duration = Duration::from_millis(10);
+/// The most bytes that one call of `fill_buf` copies out of the queue.
 const MOST_SHOWN: usize = 8 << 10;
 
 #[derive(Clone, Default)]
@@ -25,8 +27,8 @@ impl Lookahead {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Waits for more bytes, and returns false at the end. It takes all that the process has buffered, so that the
-    /// descriptor alone tells whether there is more.
+    /// Waits for more bytes, and returns false at the end of the input. It takes all that the process has buffered, so
+    /// that polling the descriptor tells whether there is more.
     fn receive(&self) -> io::Result<bool> {
         let mut input = io::stdin().lock();
         let bytes = input.fill_buf()?;
@@ -60,7 +62,7 @@ impl Lookahead {
 }
 
 impl BufRead for Lookahead {
-    /// `WouldBlock` lets the script look at its timeout and ask again.
+    /// Returns `WouldBlock` when nothing arrives in time, which lets the script check its timeout and ask again.
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.queue().is_empty() {
             if !standard_input::is_readable(PATIENCE) {

@@ -73,7 +73,7 @@ impl Shell<'_> {
 
     fn evaluate(&mut self, name: &str, text: &str) {
         let result = self.repl.evaluate(name, text);
-        // A prompt clears the line that it is drawn on.
+        // Drawing a prompt clears its line, so output without a line end would be lost.
         let ended = if self.has_prompts { self.repl.end_line() } else { Ok(()) };
         match result.and(ended) {
             Ok(()) => {}
@@ -89,7 +89,7 @@ impl Shell<'_> {
         }
     }
 
-    /// Returns whether the line was a command.
+    /// Runs a line that is a command, such as `:load`, and returns whether it was one.
     fn obey(&mut self, line: &str) -> bool {
         let Some(command) = line.trim().strip_prefix(':') else { return false };
         let (name, argument) = command.split_once(char::is_whitespace).unwrap_or((command, ""));

@@ -8,8 +8,9 @@ use crate::engine::Input;
 use crate::tools::repl::{PendingInput, Progress};
 use crate::{Error, ErrorKind};
 
-/// An input runs as soon as it is finished, so that another program can converse through the pipe. The next line is
-/// awaited only if the statement is likely to go on. Otherwise it continues the statement only if it is there already.
+/// Reads and runs inputs until the session ends. An input runs as soon as it is finished, so that another program can
+/// converse through the pipe. The session waits for the next line only if the statement is likely to go on. Otherwise
+/// the next line continues the statement only if it has already arrived.
 pub fn converse(shell: &mut Shell, first: Option<Input>) -> Result<(), Error> {
     let mut input = Lookahead::default();
     shell.repl.set_input(input.clone());
@@ -48,12 +49,12 @@ pub fn converse(shell: &mut Shell, first: Option<Input>) -> Result<(), Error> {
     Ok(())
 }
 
-/// The lines up to the next that has code, if they have arrived and carry on the pending input's last expression. The
-/// lines after a pending input that reads input are its data, whatever they start with.
+/// Takes the lines up to the next one with code, if they have arrived and continue the pending input's last expression.
+/// If the pending input may itself read input, the lines after it are its data, whatever they start with.
 fn take_continuation(shell: &Shell, pending: &PendingInput, input: &mut Lookahead) -> Option<String> {
     let (mut ahead, mut length) = (PendingInput::default(), 0);
     while !ahead.has_code() {
-        // A line that cannot be read is reported when its turn comes.
+        // A line that cannot be read is reported later, when the session reaches it.
         let line = input.peek_line(length, false).ok().filter(|line| !line.is_empty())?;
         ahead.push_line(&decode(&line).ok()?);
         length += line.len();

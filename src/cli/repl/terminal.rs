@@ -63,11 +63,12 @@ fn new_editor<H: Helper>() -> rustyline::Result<Editor<H, FileHistory>> {
     Editor::with_config(config.max_history_size(HISTORY_LENGTH)?.build())
 }
 
+/// The helper that the editor holds.
 fn assistant<H: Helper>(editor: &mut Editor<H, FileHistory>) -> &mut H {
     editor.helper_mut().expect("it is set before the first line is read")
 }
 
-/// None if `VIDI_HISTORY` is empty.
+/// The file that keeps the history. None if `VIDI_HISTORY` is empty.
 fn history_file() -> Option<PathBuf> {
     match std::env::var_os("VIDI_HISTORY") {
         Some(file) => (!file.is_empty()).then(|| file.into()),
@@ -80,7 +81,8 @@ fn terminal_failure(cause: impl std::fmt::Display) -> Error {
 }
 
 impl Assistant<'_, '_> {
-    /// Gives the input once it is ready to run. An empty line ends any that is not inside brackets or quotes.
+    /// Adds a line, and returns the input once it is ready to run. An empty line ends any input that is not inside
+    /// brackets or quotes.
     fn accept(&mut self, line: &str) -> Option<PendingInput> {
         let is_first = self.pending.text().is_empty();
         let is_ready = match self.pending.add_line(line) {
@@ -94,7 +96,8 @@ impl Assistant<'_, '_> {
     }
 
     fn carry_out(&mut self, pending: &PendingInput) {
-        // These are what people try first, and they work unless the session has given them another meaning.
+        // People try `help`, `quit` and `exit` without the colon, so those work too, unless the session has declared
+        // the name.
         let is_command = |name: &&str| matches!(*name, "help" | "quit" | "exit") && !self.shell.repl.knows(name);
         let command = pending.lone_name().filter(is_command).map(|name| format!(":{name}"));
         if !self.shell.obey(command.as_deref().unwrap_or(pending.text())) {

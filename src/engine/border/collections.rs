@@ -1,4 +1,4 @@
-//! Vectors and maps, which are copied across the border, and the host's own types, which are shared.
+//! Marshals vectors and maps, which are copied, and the host's opaque types, which are shared.
 
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, Hash};

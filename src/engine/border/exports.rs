@@ -1,4 +1,4 @@
-//! The host's way to a script's routines and variables.
+//! Lets the host call a script's routines, and read and write its variables.
 
 use std::any::type_name;
 use std::marker::PhantomData;
@@ -25,7 +25,7 @@ impl<T: List> Arguments for T {}
 pub trait List {
     fn all_fit(classes: &Classes, types: &OpaqueTypes, parameters: &[ClassId]) -> bool;
 
-    /// The words stay on the stack, where the collector sees them.
+    /// Converts the arguments and passes them to `call`. The words stay on the stack, where the collector sees them.
     ///
     /// # Safety
     /// [`Self::all_fit`] must hold for the parameters.
@@ -131,7 +131,7 @@ impl<A: Arguments, R: FromScript> Function<A, R> {
     }
 
     /// # Safety
-    /// The function must have been found in this machine, and the runtime be the one that that is connected to.
+    /// The function must have been found in this machine, and the machine's JIT must be connected to this runtime.
     #[inline]
     pub(super) unsafe fn invoke(&self, machine: &Machine, runtime: &mut Runtime, arguments: A) -> Result<R, Raised> {
         let border = &mut Border::new(runtime, &machine.hosts.types);
@@ -170,14 +170,14 @@ impl Script {
         })
     }
 
-    /// Assigns to such a variable, unless it is `final`.
+    /// Assigns to a variable at the top level of the main file, unless it is `final`.
     pub fn set<T: IntoScript>(&mut self, name: &str, value: T) -> Result<(), Error> {
         let (global, class) = self.variable::<T>(name)?;
         if self.program().globals[global].is_final {
             return Err(mismatch(format!("{name} is final")));
         }
         self.enter(|machine, runtime| {
-            // SAFETY: `variable` found that the type fits the global's class, so the word suits that.
+            // SAFETY: `variable` found that the type fits the global's class, so the word suits that class.
             unsafe {
                 let word = Border::new(runtime, &machine.hosts.types).export(class, value)?;
                 runtime.set_global(global.index(), word);
@@ -202,7 +202,7 @@ impl Script {
     }
 }
 
-/// Those that have exactly this name, or else those that have it in another case. There is at least one.
+/// The items that have exactly this name, or else the items that have it in another case. It fails if there are none.
 fn named<T>(all: impl Iterator<Item = T>, name: &str, name_of: fn(&T) -> &String, kind: &str) -> Result<Vec<T>, Error> {
     let is_alike = |other: &str| {
         if other.is_ascii() && name.is_ascii() {

@@ -17,7 +17,8 @@ use crate::execution::Trace;
 use crate::front;
 use crate::ir::{HostId, Signature};
 
-/// Each level makes an [`Error`] of its own when the recursion fails, so the stack alone would allow too many.
+/// How deep calls between the host and the script may alternate. When such a recursion fails, each level builds an
+/// [`Error`] of its own, so the depth that the stack alone allows would take too long to unwind.
 const MOST_NESTED_CALLBACKS: u32 = 10_000;
 
 /// A function or closure that a script can call. See [`Builder::function`](crate::Builder::function).
@@ -78,7 +79,8 @@ impl<T: Export, E: Display + 'static> Reply for Result<T, E> {
     }
 }
 
-/// `reply` takes the arguments across the border and calls the host.
+/// Erases the types of a host function. `reply` converts the arguments and calls the host, and the result is converted
+/// here.
 fn erase<R: Reply>(
     parameters: Vec<Spelling>,
     reply: impl Fn(&mut Caller, &[ClassId], &[u64]) -> Result<R, Raised> + Send + Sync + 'static,
@@ -128,7 +130,7 @@ macro_rules! callables {
                     let border = &mut caller.border();
                     // SAFETY: the signature was spelt from these types, and `Hosts::call` is given words that suit it.
                     let instance: Arc<T> = unsafe { border.import(classes[0], words[0]) }?;
-                    // SAFETY: as for the instance.
+                    // SAFETY: the signature was spelt from these types too.
                     Ok(self(&instance, $(unsafe { border.import(classes[1 + $index], words[1 + $index]) }?),*))
                 })
             }
@@ -159,7 +161,7 @@ struct Declared {
 #[derive(Clone, Default)]
 pub struct Hosts {
     pub(super) types: OpaqueTypes,
-    /// By [`HostId`].
+    /// The functions, indexed by [`HostId`].
     functions: Vec<Declared>,
 }
 
@@ -220,7 +222,7 @@ impl Hosts {
         guarded(runtime, |runtime| {
             let mut caller = Caller { machine, runtime, failure: None };
             let result = body(&mut caller, signature, words);
-            // A limit holds whatever the host made of the error.
+            // A stop in a callback, such as a timeout, ends the script even if the host function ignored the error.
             match caller.failure {
                 Some((Pending::Stop(stop), trace, _)) => {
                     machine.context.traces.borrow_mut().restore(trace);

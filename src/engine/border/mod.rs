@@ -1,8 +1,12 @@
-//! The border between Rust and a script: which types cross it, how each is converted and checked, and the calls in
-//! both directions.
+//! Marshalling between Rust and a script: which types can be passed, how each is converted and checked, and the calls
+//! in both directions.
 //!
-//! The public traits only name what may cross. Their methods are on the supertraits in this folder, which a host
-//! cannot name, so nothing of the runtime becomes a part of the API.
+//! The public traits only name what may be passed. Their methods are on the supertraits in this folder, which a host
+//! cannot name, so nothing of the runtime becomes a part of the API. Three relations recur:
+//!
+//! - a Rust type *is like* a class if the two convert directly;
+//! - it *fits* a class if it is like the class, or can be boxed and the class is `SomeThing`;
+//! - a word *suits* a class if it is a valid value of it, as [`vidi_runtime`] defines.
 
 mod collections;
 mod exports;
@@ -32,7 +36,7 @@ pub trait IntoScript: Export {}
 
 impl<T: Export> IntoScript for T {}
 
-/// A Rust type that can be taken from a script: those of [`IntoScript`], but for `&str`.
+/// A Rust type that can be taken from a script: any type of [`IntoScript`] except `&str`.
 pub trait FromScript: Import {}
 
 impl<T: Import> FromScript for T {}
@@ -47,13 +51,14 @@ impl OpaqueTypes {
     }
 }
 
+/// How a Rust type corresponds to the classes of a script.
 pub trait Crossing {
-    /// `()`, which stands for no value.
+    /// True only for `()`, which stands for no value.
     const IS_NOTHING: bool = false;
-    /// The class that it has inside a `SomeThing`.
+    /// The class that a value of the type has inside a `SomeThing`. None if it cannot be boxed.
     const BOXED_AS: Option<ClassId>;
 
-    /// Its type in Vidi, or else the name of the Rust type that has none.
+    /// The type's name in Vidi. The error is the name of a Rust type that has none.
     fn spelling(types: &OpaqueTypes) -> Result<String, &'static str>;
 
     fn is_like(classes: &Classes, types: &OpaqueTypes, class: ClassId) -> bool;
@@ -67,7 +72,7 @@ pub trait Crossing {
 }
 
 pub trait Export: Crossing + Sized {
-    /// Gives a word that suits `class`.
+    /// Converts the value to a word that suits `class`.
     ///
     /// # Safety
     /// The type must be like `class`.
@@ -76,11 +81,11 @@ pub trait Export: Crossing + Sized {
 
 pub trait Import: Crossing + Sized {
     /// # Safety
-    /// The type must be like `class`, and the word must suit that.
+    /// The type must be like `class`, and the word must suit that class.
     unsafe fn from_word(border: &mut Border, class: ClassId, word: u64) -> Result<Self, Raised>;
 }
 
-/// One crossing, of the values of one call.
+/// Converts the values of one call.
 pub struct Border<'a> {
     runtime: &'a mut Runtime,
     types: &'a OpaqueTypes,
@@ -113,7 +118,7 @@ impl<'a> Border<'a> {
     }
 
     /// # Safety
-    /// The type must fit `class`, and the word must suit that.
+    /// The type must fit `class`, and the word must suit that class.
     #[inline]
     unsafe fn import<T: Import>(&mut self, class: ClassId, word: u64) -> Result<T, Raised> {
         if class == ClassId::SOMETHING && !T::IS_NOTHING {
@@ -140,8 +145,10 @@ impl<'a> Border<'a> {
         unsafe { T::from_word(self, class, if is_boxed { value.unbox() } else { value.bits() }) }
     }
 
-    /// An array may hold the same array many times, so a small heap can stand for a copy of any size.
+    /// Counts bytes that are copied out of the script against its memory limit. An array may hold the same array many
+    /// times, so a small heap can expand to a copy of any size.
     fn count_copy(&mut self, bytes: usize) -> Result<(), Raised> {
+        /// Up to this many bytes, a copy does not look up the limit, which may take asking the system.
         const NEGLIGIBLE: usize = 1 << 16;
         self.copied = self.copied.saturating_add(bytes);
         if self.copied > NEGLIGIBLE && self.copied > self.runtime.max_memory() {

@@ -1,4 +1,4 @@
-//! Numbers, Booleans, characters and texts at the border.
+//! Marshals numbers, Booleans, characters and texts.
 
 use std::fmt::Display;
 
@@ -68,7 +68,8 @@ fn convert<From: Copy + Display, To: TryFrom<From>>(
         .map_err(|_| border.runtime.raise(ClassId::OVERFLOW, format!("{value} does not fit in {target}")))
 }
 
-/// Compiled code trusts a range, so no value may enter one unchecked.
+/// Raises `Overflow` unless the integer is in the range of `class`. Compiled code trusts a range, so no value may enter
+/// one unchecked.
 #[inline]
 fn check_range(border: &mut Border, class: ClassId, integer: i64) -> Result<u64, Raised> {
     let holds = |shape: &Shape| matches!(*shape, Shape::Integer { min, max } if (min..=max).contains(&integer));
@@ -105,7 +106,7 @@ words! {
     char: "Character", CHARACTER, Shape::Character, std::convert::identity;
 }
 
-/// A NaN with a payload could look like a reference once it is boxed.
+/// Makes every NaN the canonical one. With NaN boxing, a NaN with a payload could look like a reference.
 #[inline]
 fn without_payload(float: f64) -> f64 {
     if float.is_nan() { f64::NAN } else { float }

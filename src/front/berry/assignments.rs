@@ -1,4 +1,5 @@
-//! Assignments: `=`, `+=` and its kin, which are statements, and `:=`, which has a value.
+//! Reads Berry's assignments: `=` and the compound ones such as `+=`, which are statements, and `:=`, which has a
+//! value.
 
 use smol_str::SmolStr;
 
@@ -18,7 +19,8 @@ pub enum Target<'t> {
     Faulty,
 }
 
-/// An index or a computed name is in a variable, so that it is evaluated once, even for `+=`.
+/// The part of an object that is assigned to. An index or a computed name is kept in a variable, so that it is
+/// evaluated once, even for `+=`.
 pub enum Part {
     Member(SmolStr),
     NamedMember(Variable),

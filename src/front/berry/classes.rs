@@ -1,5 +1,6 @@
-//! Classes. As in Berry itself, a declaration is one class however often it runs. Its parent must be plain from the
-//! text, so that fields have fixed places; the declaration checks at run time that the name still means that class.
+//! Reads Berry's classes. As in Berry itself, a declaration is one class however often it runs. Its parent must be
+//! known at compile time, so that fields have fixed places. The declaration checks at run time that the parent's name
+//! still means that class.
 
 use super::syntax::{Node, Rule, parts};
 use super::{Reader, hidden};
@@ -10,8 +11,8 @@ use crate::front::dynamic::tree::{
 use crate::front::nesting;
 use crate::source::Span;
 
-/// What a class declaration does when it runs, in two rounds: the first runs none of the user's code, and makes
-/// every member safe to read in the second.
+/// The statements that a class declaration runs. `prepare` runs none of the user's code, and makes every member safe to
+/// read in `initialise`.
 #[derive(Default)]
 pub struct Setup {
     prepare: Vec<Statement>,
@@ -25,7 +26,7 @@ impl Setup {
 }
 
 impl Reader<'_> {
-    /// The class or module that an expression plainly is.
+    /// The class or module that an expression is known to be at compile time, if any.
     pub(super) fn blueprint_of(&self, expression: &Expression) -> Option<Blueprint> {
         match &expression.term {
             _ if self.is_library => None,
@@ -52,7 +53,7 @@ impl Reader<'_> {
         check.into_iter().chain([declaration]).chain(setup.into_statements()).collect()
     }
 
-    /// Gives the new class, and the check of its parent.
+    /// Returns the new class, and the statement that checks its parent at run time.
     fn class_head(&mut self, name: &Node, parent: Option<Node>) -> (Blueprint, Option<Statement>) {
         let written = parent.map(|parent| self.expression(parent));
         let parent = written.as_ref().and_then(|written| self.parent(written));
@@ -126,7 +127,8 @@ impl Reader<'_> {
         let mut children = parts(node);
         let Some(name) = children.next() else { return };
         let value = self.optional(children.next(), self.span(&name));
-        // What the library gives a value is a constant, and costs a program nothing at its start.
+        // A static field that the library initialises becomes a constant, so that it costs a program nothing at its
+        // start.
         if self.is_library && !matches!(value.term, Term::Nil) {
             return self.add_member(blueprint, &name, Member::Constant(value));
         }
@@ -143,7 +145,7 @@ impl Reader<'_> {
         variable
     }
 
-    /// The name of an inner class can be used alone from its own body to the end of the outer one.
+    /// Reads a class inside a class. Its name can be used alone from its own body to the end of the outer class.
     fn inner_class(&mut self, outer: Blueprint, node: Node, setup: &mut Setup) {
         let mut children = parts(node).peekable();
         let Some(name) = children.next() else { return };

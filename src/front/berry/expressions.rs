@@ -1,4 +1,4 @@
-//! Expressions.
+//! Reads Berry's expressions into the shared tree.
 
 use std::iter::Peekable;
 
@@ -38,7 +38,7 @@ fn infix(symbol: &str) -> Option<(Infix, u8)> {
     Some((Infix::Operator(operator), tightness))
 }
 
-/// The operator of `+=` and its kin. None for a plain `=`.
+/// The operator of a compound assignment such as `+=`. None for a plain `=`.
 pub fn compound_operator(sign: &str) -> Option<Operator> {
     let (Infix::Operator(operator), _) = infix(sign.strip_suffix('=')?)? else { return None };
     Some(operator)
@@ -170,8 +170,8 @@ impl Reader<'_> {
         Some(Primitive::call(name.as_str(), arguments).expect("the library calls only primitives that exist").at(span))
     }
 
-    /// Inside a class, `super(self)` means the parent of that class, and not that of the instance's own. Calling a
-    /// method on it, or on `super(self, Ancestor)`, is a direct call.
+    /// Reads a call of `super`. Inside a class, `super(self)` means the parent of that class, and not the parent of the
+    /// instance's own class. Calling a method on it, or on `super(self, Ancestor)`, is a direct call.
     fn super_call<'t>(
         &mut self,
         mut arguments: Vec<Expression>,

@@ -18,7 +18,7 @@ macro_rules! files {
 
 const CORE: &[(&str, &str)] = files!["operators", "values", "objects", "members", "iteration", "collections", "format"];
 
-/// Each is read only if the program imports it.
+/// The modules, each of which is read only if the program imports it.
 const MODULES: &[(&str, &str)] = files!["math", "string", "time", "json", "introspect"];
 
 /// A library class with this before its name is the module of that name.
@@ -69,7 +69,7 @@ struct Piece {
 }
 
 impl Piece {
-    /// What starts at this indentation, each up to the start of the next.
+    /// Splits the piece into the definitions that start at this indentation, each up to the start of the next.
     fn definitions(self, indentation: &str) -> Vec<Self> {
         let line_starts = std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at + 1));
         let is_start = |rest: &str| ["def ", "class ", "var ", "static "].iter().any(|word| rest.starts_with(word));
@@ -100,7 +100,7 @@ impl Piece {
 struct Loader<'a> {
     scopes: &'a mut Scopes,
     setup: Setup,
-    /// Each with its text, and its class if it has one.
+    /// Each routine with its text, and its class if it has one.
     routines: Vec<(Routine, Piece, Option<Blueprint>)>,
 }
 

@@ -1,4 +1,4 @@
-//! Numbers, strings with their escapes, and f-strings.
+//! Reads Berry's numbers, strings with their escapes, and f-strings.
 
 use std::ops::Range;
 
@@ -28,7 +28,7 @@ impl Reader<'_> {
         term.at(span)
     }
 
-    /// Strings side by side are one. Those after an f-string are part of it.
+    /// Joins adjacent string literals into one. Any that follow an f-string are part of that f-string.
     fn strings(&mut self, node: Node) -> Expression {
         let span = self.span(&node);
         let mut pieces = parts(node).peekable();
@@ -103,7 +103,8 @@ impl Reader<'_> {
         }
     }
 
-    /// `value`, `value=`, and either with `:specification`. In the value, `::` stands for a colon.
+    /// Reads a placeholder: `value` or `value=`, either with an optional `:specification`. In the value, `::` stands
+    /// for a colon.
     fn placeholder(&mut self, text: &str, start: usize, template: &mut Template) {
         let spaced = text.replace("::", "\0 ");
         let (value, specification) = spaced.split_once(':').unwrap_or((&spaced, ""));
@@ -120,7 +121,8 @@ impl Reader<'_> {
 
     fn embedded(&mut self, text: &str, place: Range<usize>) -> Expression {
         let span = Span::new(self.file, place.start - 1..place.end + 1);
-        // Berry undoes the escapes of an f-string before it reads the values in it, which changes what these mean.
+        // Berry undoes the escapes of an f-string before it reads the values in it, which changes what these three
+        // escapes mean.
         if ["\\\\", "\\'", "\\\""].iter().any(|escape| text.contains(escape)) {
             return self.unsupported(span, "an escaped quote or backslash between the braces of an f-string");
         }
@@ -138,8 +140,8 @@ impl Reader<'_> {
     }
 }
 
-/// A hexadecimal literal gives the low 64 bits, so `0xFFFFFFFFFFFFFFFF` is -1. A decimal one that does not fit is the
-/// greatest integer.
+/// The value of an integer literal. A hexadecimal one gives the low 64 bits, so `0xFFFFFFFFFFFFFFFF` is -1. A decimal
+/// one that does not fit is the greatest integer.
 fn integer(text: &str) -> i64 {
     let Some((_, digits)) = text.split_once(['x', 'X']) else { return text.parse().unwrap_or(i64::MAX) };
     digits.chars().filter_map(|digit| digit.to_digit(16)).fold(0, |value, digit| value << 4 | i64::from(digit))

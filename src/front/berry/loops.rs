@@ -1,4 +1,5 @@
-//! Loops. `for` counts when it is over `a .. b`, and otherwise walks by position over what the library gives it.
+//! Reads Berry's loops. A `for` over `a .. b` is a counted loop. Any other `for` indexes the object that the library's
+//! `__iterate` returns.
 
 use super::assignments::without_last_step;
 use super::syntax::{Node, Rule, parts};
@@ -43,7 +44,8 @@ impl Reader<'_> {
         }
     }
 
-    /// The test comes before the step, so that the greatest integer can be the last.
+    /// Builds a counted loop. It tests for the end before it increments, so that the last value may be the greatest
+    /// integer.
     fn count(
         &mut self,
         variable: Variable,

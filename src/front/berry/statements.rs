@@ -1,4 +1,4 @@
-//! Statements and functions.
+//! Reads Berry's statements and functions into the shared tree.
 
 use super::syntax::{Node, Rule, parts};
 use super::{Reader, library};
@@ -78,7 +78,7 @@ impl Reader<'_> {
         Some(self.give(&name, value))
     }
 
-    /// Declares a variable, and remembers it if its value is plainly a class or a module.
+    /// Declares a variable, and remembers which class or module it holds if that is known at compile time.
     pub(super) fn give(&mut self, name: &Node, value: Expression) -> Statement {
         let blueprint = self.blueprint_of(&value);
         let variable = self.declare(name);
@@ -89,7 +89,8 @@ impl Reader<'_> {
     fn function(&mut self, node: Node) -> Option<Statement> {
         let mut children = parts(node);
         let name = children.next()?;
-        // A variable that this block has declared takes the function, so that functions above can call it.
+        // If this block has already declared the name, the function is assigned to that variable, so that functions
+        // above can call it.
         let earlier = self.scopes.declared_here(name.as_str());
         let (variable, span) = (earlier.unwrap_or_else(|| self.declare(&name)), self.span(&name));
         self.blueprints.remove(&variable);
@@ -173,7 +174,7 @@ impl Reader<'_> {
         Statement::Try { body, caught, handler: vec![Statement::If(arms, vec![Statement::Evaluate(again)])] }
     }
 
-    /// When an `except` clause applies, and what it does.
+    /// Reads an `except` clause into its condition and its statements.
     fn handler(&mut self, node: Node, caught: Variable) -> (Expression, Vec<Statement>) {
         let span = self.span(&node);
         let part = |function| Term::Variable(caught).at(span).through(function, Vec::new());

@@ -1,4 +1,4 @@
-//! Text to pest's nodes, with errors as sentences.
+//! Parses Berry with pest, and words its syntax errors.
 
 use pest::Parser;
 use pest::error::{Error, ErrorVariant};
@@ -20,7 +20,7 @@ pub fn parse(rule: Rule, file: FileId, text: &str) -> Result<Vec<Node<'_>>, Diag
     parse_shallow(rule, file, text)
 }
 
-/// The same, for a text that is known not to nest deeply.
+/// Like [`parse`], for a text that is known not to nest deeply.
 pub fn parse_shallow(rule: Rule, file: FileId, text: &str) -> Result<Vec<Node<'_>>, Diagnostic> {
     let nodes = Grammar::parse(rule, text).map_err(|error| word(file, text, &error))?;
     Ok(nodes.flat_map(parts).collect())
@@ -34,7 +34,8 @@ pub fn parts(node: Node<'_>) -> impl DoubleEndedIterator<Item = Node<'_>> + Clon
     node.into_inner().filter(move |part| !is_punctuation(part.as_rule()))
 }
 
-/// Where a statement could start, nearly anything could, so a list of what was expected would not help.
+/// Words a syntax error. Where a statement could start, nearly anything could, so it gives no list of what was expected
+/// there.
 fn word(file: FileId, text: &str, error: &Error<Rule>) -> Diagnostic {
     let is_between_statements = matches!(&error.variant, ErrorVariant::ParsingError { positives, .. }
         if positives.iter().any(|rule| matches!(rule, Rule::EOI | Rule::end | Rule::handler | Rule::block)));

@@ -1,8 +1,10 @@
-//! What is known about the values in variables and results.
+//! Type inference for the dynamic languages: what is known about the values in variables and results.
 //!
-//! There is no separate pass of inference. Lowering reads these facts to choose its instructions and widens them as
-//! it stores and returns. A function that read a fact which was widened later is stale, and is lowered again. When
-//! none is stale, every function agrees with the facts.
+//! It is an optimistic fixed-point iteration over a flat lattice. A *fact* starts as "no value yet", becomes one
+//! [`Kind`], and widens to [`Kind::Any`] if a second kind reaches it. There is no separate pass: lowering reads the
+//! facts to choose its instructions, and widens them as it stores and returns. A function that read a fact which was
+//! widened later is *stale*, and is lowered again. Facts only widen, so this ends. When no function is stale, every
+//! function agrees with the facts.
 
 use std::collections::BTreeSet;
 
@@ -12,8 +14,8 @@ use smol_str::SmolStr;
 use super::tree::Variable;
 use crate::ir::{ClassId, FunctionId, Program, Reference, Type};
 
-/// What an expression can give. Each function, class and module is the only instance of an IR class of its own, so
-/// knowing the kind of a callee is knowing its code.
+/// The inferred type of an expression. Each function, class and module is the only instance of an IR class of its own,
+/// so the kind of a callee determines its code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
     Nil,
@@ -47,12 +49,12 @@ impl Kind {
         }
     }
 
-    /// What it says about a value that is held as a reference.
+    /// The IR's type for a value of this kind that is held as a reference.
     pub fn reference(self, program: &Program) -> Reference {
         if let Self::Object(class) = self { program.instance_of(class) } else { Reference::ANY }
     }
 
-    /// The class of a box, field or global that holds it.
+    /// The class of a box, field or global that holds a value of this kind.
     pub fn class(self) -> ClassId {
         match self {
             Self::Boolean => ClassId::BOOLEAN,
@@ -71,7 +73,8 @@ pub enum Fact {
     /// The kind of a variable in one specialisation of its routine.
     Local(FunctionId, Variable),
     Result(FunctionId),
-    /// Which of the classes with a member of this name have had a value boxed. It has readers, but no kind.
+    /// The set of classes that have a member of this name and whose values get boxed. The fact has readers, but no
+    /// kind.
     Owners(SmolStr),
 }
 
@@ -88,13 +91,15 @@ struct Entry {
 }
 
 impl Facts {
-    /// None while nothing is known to store or return a value there.
+    /// Returns a fact's kind, and records that `reader` depends on it. None while nothing is known to store or return a
+    /// value there.
     pub fn read(&mut self, fact: Fact, reader: FunctionId) -> Option<Kind> {
         let entry = self.entries.entry(fact).or_default();
         entry.readers.insert(reader);
         entry.kind
     }
 
+    /// Returns a fact's kind without recording a reader.
     pub fn peek(&self, fact: &Fact) -> Option<Kind> {
         self.entries.get(fact)?.kind
     }

@@ -1,4 +1,4 @@
-//! The host's functions, as functions of the library.
+//! Declares the host's functions as functions of the language's library.
 
 use vidi_runtime::dynamic::Sort;
 
@@ -9,7 +9,7 @@ use crate::front::HostFunction;
 use crate::ir::{ClassId, Program, Signature};
 use crate::source::Span;
 
-/// The types that can cross the border, as the host spells them.
+/// The types that can be passed to and from the host, under their names in Vidi.
 const TYPES: [(&str, ClassId, Sort); 4] = [
     ("Integer", ClassId::INTEGER, Sort::Integer),
     ("Float", ClassId::FLOAT, Sort::Real),
@@ -21,7 +21,7 @@ pub fn sort_of(class: ClassId) -> Sort {
     TYPES.iter().find(|entry| entry.1 == class).map_or(Sort::Any, |entry| entry.2)
 }
 
-/// None for a method, or a function of other types than [`TYPES`].
+/// The signature of a host function. None for a method, or for a function that uses a type outside [`TYPES`].
 fn signature(function: &HostFunction) -> Option<Signature> {
     let class = |name: &String| TYPES.iter().find(|entry| entry.0 == name).map(|entry| entry.1);
     let parameters = function.parameters.iter().map(class).collect::<Option<_>>()?;

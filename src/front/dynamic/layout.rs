@@ -70,7 +70,8 @@ impl Layout {
         self.meanings.get(&class).copied()
     }
 
-    /// Members are found by name and never through an IR parent, so each class derives straight from its root.
+    /// The IR class for a meaning, made at its first use. Members are found by name and never through an IR parent, so
+    /// each class derives straight from its root.
     pub fn class(&mut self, meaning: Meaning, script: &Script, classes: &mut Classes) -> ClassId {
         if let Some(&class) = self.classes.get(&meaning) {
             return class;

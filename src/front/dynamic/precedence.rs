@@ -1,4 +1,5 @@
-//! Folds a flat run of operands and left-associative operators into an expression, without recursion.
+//! Folds a flat run of operands and left-associative operators into an expression, by the shunting-yard algorithm,
+//! which needs no recursion.
 
 use super::tree::{Connective, Expression, Operator, Step};
 
@@ -23,7 +24,7 @@ impl Infix {
     }
 }
 
-/// Each operator comes with how tightly it binds. There is one operand more than operators.
+/// Builds the expression. Each operator comes with its precedence, and there is one more operand than operators.
 pub fn fold(operands: Vec<Expression>, operators: Vec<(Infix, u8)>) -> Expression {
     let mut operands = operands.into_iter();
     let mut right = operands.next().expect("an expression has an operand");

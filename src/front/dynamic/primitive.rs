@@ -1,5 +1,5 @@
-//! What a language's library is made of. The library is written in the language itself, and calls each of these by
-//! its name with two underscores in front.
+//! The primitive operations on which a language's library is built. The library is written in the language itself, and
+//! calls each primitive by its name with two underscores in front.
 //!
 //! Every primitive checks the kinds of its arguments, so a mistake in a library is an error and never a crash.
 
@@ -36,7 +36,7 @@ pub enum Primitive {
     /// `(text, offset)`
     Byte,
     NewMap,
-    /// `(value, message)`. An uncaught one is reported under this name.
+    /// `(value, message)`: raises an error, which is reported under this name if nothing catches it.
     Raise(SmolStr),
     /// `(exception)`
     Reraise,

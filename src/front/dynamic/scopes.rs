@@ -9,6 +9,7 @@ use smol_str::SmolStr;
 use super::tree::{Definition, Home, Routine, RoutineData, Script, Term, Variable, VariableData};
 use crate::source::Span;
 
+/// A suggestion compares a name with every other, so only this many errors get one.
 const MOST_SUGGESTIONS: usize = 20;
 
 pub struct Scopes {
@@ -122,8 +123,9 @@ impl Scopes {
         Rc::make_mut(&mut self.script.library).insert(name.into(), definition);
     }
 
-    /// Leaves a routine of the library, which must be complete by now, to be read at its first use. `read` is given
-    /// the routine to fill in, in scopes of its own. So it cannot make closures or use globals.
+    /// Arranges for a routine of the library to be read at its first use. Every name of the library must have been
+    /// added by now. `read` is given the routine to fill in, in scopes of its own, so the routine cannot make closures
+    /// or use globals.
     pub fn defer(&mut self, routine: Routine, read: impl FnOnce(&mut Scopes, Routine) + 'static) {
         let library = self.script.library.clone();
         let read_alone = move || {
@@ -137,7 +139,8 @@ impl Scopes {
         self.script.deferred.insert(routine, LazyCell::new(Box::new(read_alone)));
     }
 
-    /// A function or class of the library. Those whose names start with two underscores are for the library alone.
+    /// Finds a function or class of the library. A name that starts with two underscores is visible only to the
+    /// library.
     pub fn built_in(&self, name: &str, from_library: bool) -> Option<Term> {
         match self.script.library.get(name).filter(|_| from_library || !name.starts_with("__"))? {
             Definition::Routine(routine) => Some(Term::Routine(*routine)),
@@ -155,7 +158,7 @@ impl Scopes {
         self.script.exports.insert(variable, self.script.routines[routine].parameters.len());
     }
 
-    /// The name in scope that `name` is most likely a slip for. Looking takes time, so it stops after some errors.
+    /// The name in scope that `name` is most likely a misspelling of. It allows one edit for every three characters.
     pub fn similar(&self, name: &str, errors_so_far: usize) -> Option<&str> {
         if errors_so_far >= MOST_SUGGESTIONS {
             return None;

@@ -1,5 +1,5 @@
-//! The tree that a dynamic language is parsed into. Names are already resolved, and what one language alone has is
-//! already spelt as calls to its library.
+//! The tree that a dynamic language is parsed into. Names are already resolved, and a feature that only one language
+//! has is already spelt as calls to its library.
 
 use std::cell::LazyCell;
 use std::rc::Rc;
@@ -28,7 +28,8 @@ entity_impl!(Variable, "variable");
 pub struct Routine(u32);
 entity_impl!(Routine, "routine");
 
-/// A class or a built-in module as it was written.
+/// A class or a built-in module as it was written. It has this name to keep it apart from the IR classes that it gives
+/// rise to.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Blueprint(u32);
 entity_impl!(Blueprint, "blueprint");
@@ -66,10 +67,11 @@ pub struct RoutineData {
     pub parameters: Vec<Variable>,
     /// Takes a list of the arguments after `parameters`.
     pub rest: Option<Variable>,
-    /// Lets a library tell a missing argument from nil. The variable is true if the call gives at least this many
-    /// arguments, and otherwise nil. The two differ in kind, so testing it for nil costs nothing at run time.
+    /// A hidden parameter that lets a library tell a missing argument from nil. The variable is true if the call gives
+    /// at least this many arguments, and otherwise nil. The two differ in kind, so testing it for nil costs nothing at
+    /// run time.
     pub given: Option<(usize, Variable)>,
-    /// The variables of enclosing routines that it, or a routine inside it, uses.
+    /// The variables of enclosing routines that this routine, or one inside it, uses.
     pub captures: IndexSet<Variable>,
     pub body: Vec<Statement>,
 }
@@ -96,7 +98,7 @@ pub struct BlueprintData {
     pub name: SmolStr,
     pub form: Form,
     pub parent: Option<Blueprint>,
-    /// Its own, without the inherited ones.
+    /// The class's own members, without the inherited ones.
     pub members: IndexMap<SmolStr, Member>,
 }
 
@@ -119,13 +121,13 @@ pub enum Member {
     /// Belongs to the class, so it takes no instance.
     Function(Routine),
     Static(Variable),
-    /// Evaluated at each read. It uses no variable.
+    /// An expression that is evaluated at each read. It uses no variable.
     Constant(Expression),
 }
 
 pub enum Statement {
     Evaluate(Expression),
-    /// Makes the variable anew, so closures made on different turns of a loop do not share it.
+    /// Makes the variable anew, so closures made in different iterations of a loop do not share it.
     Declare(Variable, Expression),
     SetMember {
         object: Expression,
@@ -245,7 +247,7 @@ impl Term {
 }
 
 impl Expression {
-    /// Does one more thing to the value. `span` is the whole of the longer expression.
+    /// Adds a step to the chain. `span` covers the whole of the longer expression.
     pub fn then(self, step: Step, span: Span) -> Self {
         let link = Link { step, span };
         match self.term {

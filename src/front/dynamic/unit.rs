@@ -10,14 +10,16 @@ use super::layout::{Layout, Meaning};
 use super::tree::{Blueprint, CALL, Form, Home, Routine, Script, Variable};
 use crate::ir::{Builder, ClassId, FunctionId, Global, GlobalData, Program, Selector, SelectorData, TextId};
 
-/// Past this many specialisations of one job, further callers share the one that takes boxes.
+/// Past this many specialisations of one job, further callers share the one that takes boxes. More would unbox more
+/// calls, at the price of more code to compile.
 const MOST_SPECIALISATIONS: usize = 16;
 
-/// A function that goes stale this often takes every fact it reads to be `Any`, which nothing can widen. That keeps
-/// the time linear.
+/// A function that is lowered more often than this takes every fact that it reads to be `Any`, which nothing can widen.
+/// That gives up its unboxing to keep the compile time linear.
 const MOST_PASSES: u32 = 24;
 
-/// What an IR function does. All but the first two are written by the lowering itself.
+/// What an IR function is generated for. `Main` and `Routine` come from source code, and the lowering itself writes the
+/// others.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Job {
     Main,
@@ -33,7 +35,7 @@ pub enum Job {
     Responds(SmolStr),
     /// `(callee, boxes...)`, giving a box: what a call reaches when its callee is not known.
     Apply(Kind),
-    /// `(callee, list)`, giving a box: the same, with the arguments in a list that it may change.
+    /// `(callee, list)`, giving a box: like `Apply`, with the arguments in a list that it may change.
     Spread(Kind),
     /// `(boxes...)`, giving a box: what a host calls.
     Export(Variable),
@@ -42,7 +44,7 @@ pub enum Job {
 pub struct Specialisation {
     pub job: Job,
     pub parameters: Vec<Kind>,
-    /// The outcome of the latest pass.
+    /// The IR from the latest time that the function was lowered.
     pub body: Option<Builder>,
     pub passes: u32,
     pub is_being_lowered: bool,
@@ -54,7 +56,7 @@ pub struct Unit<'s> {
     pub program: Program,
     pub layout: Layout,
     pub facts: Facts,
-    /// By function number.
+    /// The specialisations, indexed by function number.
     pub specialisations: Vec<Specialisation>,
     by_job: FxHashMap<(Job, usize), Vec<FunctionId>>,
     boxed: Boxed,
@@ -63,7 +65,7 @@ pub struct Unit<'s> {
     singletons: FxHashMap<ClassId, Global>,
 }
 
-/// The classes that can be found in a box. Only those need a case where a receiver or a callee is not known.
+/// The classes whose values get boxed. Only these classes need a case where a receiver or a callee is not known.
 #[derive(Default)]
 struct Boxed {
     classes: FxHashSet<ClassId>,
@@ -126,7 +128,7 @@ impl<'s> Unit<'s> {
         function
     }
 
-    /// Takes the newest stale function from `first` on, so that callees settle before their callers.
+    /// Takes the newest stale function from `first` on, so that callees reach their fixed point before their callers.
     pub fn take_stale(&mut self, first: FunctionId) -> Option<FunctionId> {
         let mut candidates = self.facts.stale.range(first..).rev().copied();
         let function = candidates.find(|function| !self.specialisations[function.0 as usize].is_being_lowered)?;
@@ -209,7 +211,7 @@ impl<'s> Unit<'s> {
         self.program.selectors[selector].targets.push((class, function));
     }
 
-    /// The runtime's texts hold characters, so each byte of a string becomes the character of that number.
+    /// Interns a string. The runtime's texts hold characters, so each byte becomes the character with that code.
     pub fn text(&mut self, bytes: &[u8]) -> TextId {
         let texts = &mut self.program.texts;
         *self.texts.entry(bytes.to_vec()).or_insert_with(|| texts.push(bytes.iter().copied().map(char::from).collect()))
@@ -227,13 +229,14 @@ impl<'s> Unit<'s> {
         *self.singletons.entry(class).or_insert_with(|| globals.push(global(&classes[class].name, false)))
     }
 
-    /// To be called when nothing is stale.
+    /// Completes the program. No function may be stale.
     pub fn finish(mut self) -> Program {
         for (variable, global) in self.globals {
             let kind = self.facts.peek(&Fact::Shared(variable));
             let data = &mut self.program.globals[global];
             data.class = kind.map_or(ClassId::SOMETHING, Kind::class);
-            // A host may store whatever the class allows, so that must be no more than the code expects.
+            // A host may store whatever the global's class allows, so a global is exported only if its code accepts all
+            // of that.
             data.is_exported &= kind == Some(Kind::Any) || data.class != ClassId::SOMETHING;
         }
         for (function, specialisation) in self.program.function_ids().zip(self.specialisations) {

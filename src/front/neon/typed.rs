@@ -1,4 +1,5 @@
-//! The checked program: names are resolved, every expression has its type, and the statements are down to a few.
+//! The typed tree of a checked program: names are resolved, every expression has its type, and the many statements of
+//! the syntax are reduced to a few.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use vidi_runtime::native::Native;
@@ -23,7 +24,7 @@ impl RoutineId {
 
 pub struct Module {
     pub types: Types,
-    /// Those of the runtime, and one for each `EXCEPTION`.
+    /// The runtime's classes, and one for each `EXCEPTION`.
     pub classes: vidi_runtime::class::Classes,
     pub variables: PrimaryMap<VariableId, Variable>,
     pub routines: PrimaryMap<RoutineId, Routine>,
@@ -68,7 +69,7 @@ pub struct Routine {
     pub parameters: Vec<VariableId>,
     /// For each parameter, the constant that holds its default.
     pub defaults: Vec<Option<VariableId>>,
-    /// Its parameters too.
+    /// All the routine's variables, its parameters included.
     pub variables: Vec<VariableId>,
     pub body: Block,
 }
@@ -77,7 +78,7 @@ pub type Block = Vec<Statement>;
 
 pub enum Statement {
     Evaluate(Expression),
-    /// To a place: a variable or a pointer's field, followed only by selectors.
+    /// Assigns to a place, which is a variable or a pointer's field, followed only by selectors.
     Assign(Expression, Expression),
     /// Reads a place and assigns to it, evaluating its subscripts once.
     Modify(Expression, Modification),
@@ -93,14 +94,14 @@ pub enum Statement {
     Extend(VariableId, Expression),
     If(Vec<(Expression, Block)>, Block),
     Loop(Box<Loop>),
-    /// With the number of loops that are around the one meant.
+    /// Leaves a loop, which is named by the number of loops around it. `Next` names its loop in the same way.
     Exit(usize),
     Next(usize),
     ExitProcess {
         is_failure: bool,
     },
     Return(Option<Expression>),
-    /// With the exception's text.
+    /// Raises an exception of this class, with this text.
     Raise(ClassId, Expression, Span),
     Try(Block, Vec<Trap>),
 }
@@ -108,7 +109,7 @@ pub enum Statement {
 pub enum Modification {
     /// Adds or subtracts one.
     Step(Arithmetic),
-    /// To a string.
+    /// Appends to a string.
     Append(Expression),
 }
 
@@ -178,7 +179,7 @@ pub enum LinkKind {
     And(Expression),
     Or(Expression),
     Not,
-    /// Of an array or a string.
+    /// The length of an array or a string.
     Length,
     /// Takes the value and then the operands, all as references.
     Native(&'static Native, Vec<Expression>),
@@ -191,14 +192,14 @@ pub enum LinkKind {
 }
 
 pub enum Selector {
-    /// Of an array.
+    /// An element of an array.
     Element(Position),
-    /// Of a string.
+    /// A character of a string.
     Character(Position),
-    /// Of an array or a string.
+    /// A slice of an array or a string.
     Slice(Box<[Position; 2]>),
     Entry(Expression),
-    /// Of a record, or of the instance that a pointer leads to.
+    /// A field of a record, or of the instance that a pointer leads to.
     Field(RecordId, usize),
 }
 
@@ -244,7 +245,7 @@ impl Expression {
         self.links.last().map_or(self.start_type, |link| link.ty)
     }
 
-    /// False only for the simple forms that are certain to run no routine.
+    /// Whether evaluating the expression may run a routine. It is false only for simple forms that certainly run none.
     fn may_call(&self) -> bool {
         let is_simple = matches!(self.start, Start::Number(_) | Start::Text(_) | Start::Item(..) | Start::Variable(_));
         !is_simple
@@ -256,7 +257,8 @@ impl Expression {
             })
     }
 
-    /// Adds a link for the source at `span`, which it is blamed on together with all that came before.
+    /// Adds a link for the source at `span`. An error in the link points at that source together with all that came
+    /// before it.
     pub fn then(mut self, span: Span, ty: TypeId, kind: LinkKind) -> Self {
         self.span = Span { start: self.span.start.min(span.start), ..self.span.to(span) };
         self.links.push(Link { span: self.span, ty, kind });
@@ -268,7 +270,7 @@ impl Expression {
         self.then(other.span, TypeId::STRING, LinkKind::Native(&neon::string::CONCATENATE, vec![other]))
     }
 
-    /// The variable, if that is all there is.
+    /// The variable, if the expression is only a variable.
     pub fn as_variable(&self) -> Option<VariableId> {
         match self.start {
             Start::Variable(variable) if self.links.is_empty() => Some(variable),
@@ -276,7 +278,7 @@ impl Expression {
         }
     }
 
-    /// `TRUE` or `FALSE`, if that is all there is.
+    /// The value, if the expression is only `TRUE` or `FALSE`.
     pub fn as_boolean(&self) -> Option<bool> {
         match self.start {
             Start::Boolean(value) if self.links.is_empty() => Some(value),
@@ -284,7 +286,7 @@ impl Expression {
         }
     }
 
-    /// The number, if that is all there is.
+    /// The number, if the expression is only a literal.
     pub fn as_number(&self) -> Option<Decimal> {
         match self.start {
             Start::Number(number) if self.links.is_empty() => Some(number),

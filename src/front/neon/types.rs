@@ -1,4 +1,4 @@
-//! Neon's types. Each is kept once, so equal types have equal ids.
+//! Neon's types. They are interned, so equal types have equal ids.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use indexmap::{IndexMap, IndexSet};
@@ -63,7 +63,7 @@ pub struct Enumeration {
 }
 
 pub struct Types {
-    /// Each with how many levels deep it is.
+    /// Each type, with how many levels deep it is.
     known: IndexMap<Type, usize>,
     pub records: PrimaryMap<RecordId, Record>,
     pub enumerations: PrimaryMap<EnumerationId, Enumeration>,
@@ -84,14 +84,14 @@ impl TypeId {
     pub const ACTION: Self = Self(9);
     pub const NOWHERE: Self = Self(10);
 
-    /// The type of an element. `[]` and `{}` have none to look at, so any type serves.
+    /// Replaces the undecided element type of `[]` or `{}` by Number. They have no elements, so any type serves.
     pub fn decided(self) -> Self {
         if self == Self::UNDECIDED { Self::NUMBER } else { self }
     }
 }
 
 impl RecordId {
-    /// Its fields are `info` and then `name`.
+    /// The record that `TRAP ... AS` binds, whose fields are `info` and then `name`.
     pub const TRAPPED: Self = Self(0);
 }
 
@@ -146,7 +146,7 @@ impl Types {
         matches!(self[ty], Type::Array(_) | Type::Dictionary(_) | Type::Record(_))
     }
 
-    /// What is left inside all its arrays and dictionaries.
+    /// The type that is left inside all the arrays and dictionaries of `ty`.
     pub fn innermost(&self, mut ty: TypeId) -> TypeId {
         while let Type::Array(element) | Type::Dictionary(element) = self[ty] {
             ty = element;
@@ -195,7 +195,7 @@ impl Types {
         }
     }
 
-    /// Leaves out the parameters of functions, whose names could double in length with each `TYPE`.
+    /// Names a type without the parameters of functions, which could double the name's length with each `TYPE`.
     fn short_name(&self, ty: TypeId) -> String {
         match self[ty] {
             Type::Boolean => "Boolean".into(),

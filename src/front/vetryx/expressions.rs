@@ -1,4 +1,4 @@
-//! Expressions.
+//! Reads Vetryx's expressions into the shared tree.
 
 use super::{Node, Purpose, Reader, Rule, parts};
 use crate::front::dynamic::precedence::{Infix, fold};

@@ -12,7 +12,7 @@ use crate::source::Span;
 
 #[derive(Default)]
 pub struct Names {
-    /// What the top level declares, sooner or later.
+    /// Every name that the top level declares, above or below the current place.
     globals: FxHashSet<SmolStr>,
     early: IndexMap<SmolStr, EarlyGlobal>,
     /// The local whose first value is being read.
@@ -39,7 +39,7 @@ impl Names {
 }
 
 impl Reader<'_> {
-    /// Gives the variable, and what to run once it has its value.
+    /// Declares a name. Returns its variable, and any statement that must run once the variable has its value.
     pub(super) fn declare(&mut self, node: &Node) -> (Variable, Option<Statement>) {
         let (name, span) = (node.as_str(), self.span(node));
         if self.scopes.declared_here(name).is_some() && !self.scopes.is_top_level() {

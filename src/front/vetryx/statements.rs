@@ -1,4 +1,4 @@
-//! Statements and functions.
+//! Reads Vetryx's statements and functions into the shared tree.
 
 use super::{Node, Reader, Rule, parts};
 use crate::diagnostic::{Code, Diagnostic};

@@ -9,7 +9,7 @@ pub struct Encoding {
 }
 
 impl Encoding {
-    /// The encoding that `bytes` are read in, and their commonest line end. There is none if reading them loses data.
+    /// The encoding that `bytes` are read in, and their commonest line end. None if decoding them loses data.
     pub fn of(bytes: &[u8]) -> Option<Self> {
         let unmarked = if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
         let (characters, mark) = encoding_rs::Encoding::for_bom(bytes).unwrap_or((unmarked, 0));
@@ -21,7 +21,7 @@ impl Encoding {
         Some(Self { characters, byte_order_mark: bytes[..mark].to_vec(), line_end })
     }
 
-    /// `text` has LF line ends, and only characters that the original had, or ASCII ones.
+    /// Encodes a text that has LF line ends, and only ASCII characters or characters that the original file had.
     pub fn encode(&self, text: &str) -> Vec<u8> {
         let text = text.replace('\n', self.line_end);
         let mut bytes = self.byte_order_mark.clone();

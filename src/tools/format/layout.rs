@@ -7,7 +7,7 @@ use crate::front::vidi::syntax::nodes::{Node, Nodes, Rule, Siblings};
 use crate::front::vidi::syntax::tokens::TokenKind;
 use crate::source::fold_case;
 
-/// `operator_words` is absent if the file may have some that are not known.
+/// Returns the formatted text. `operator_words` is None if the file may import operator words that are not known.
 pub fn lay_out(text: &str, nodes: &Nodes, operator_words: Option<&[SmolStr]>) -> String {
     let needs_semicolon = |next: Item| match (next.kind, operator_words) {
         _ if next.text == "}" => false,
@@ -36,9 +36,9 @@ struct Layout<'a> {
 /// Levels of indentation around a node.
 #[derive(Clone, Copy)]
 struct Indents {
-    /// Of the statement or expression that it is part of: a `}` or an `else` goes here.
+    /// The level of the statement or expression that the node is part of. A `}` or an `else` goes here.
     anchor: usize,
-    /// Of a line that carries it on.
+    /// The level of a line that continues that statement or expression.
     continuation: usize,
 }
 
@@ -76,7 +76,7 @@ impl Layout<'_> {
                 indents = Indents::at(self.writer.place())
             }
             Rule::lambda => indents = Indents::at(self.writer.place()),
-            // A body on the next line is one level in, so a condition that goes on there is two.
+            // A body on the next line is one level in, so a condition that continues on that line is two levels in.
             Rule::condition => indents.continuation = indents.anchor + 2,
             _ => {}
         }
@@ -176,7 +176,8 @@ impl Layout<'_> {
         (self.writer.gap.line_break, self.writer.gap.is_tight_before) = (Break::Never, true);
     }
 
-    /// A sign touches its operand, but `- 1` and `+ +x` are not the same as `-1` and `++x`.
+    /// Whether a sign may be written without a space before its operand. `- 1` and `+ +x` are not the same as `-1` and
+    /// `++x`.
     fn may_touch(&self, sign: Item) -> bool {
         self.writer.peek().is_some_and(|next| {
             next.start == sign.start + 1 || next.kind != TokenKind::Number && !matches!(next.text, "+" | "-")
@@ -192,7 +193,7 @@ fn holds_several(node: Node) -> bool {
         || node.rule() != Rule::interpolation && node.children().any(holds_several)
 }
 
-/// Keywords are in lower case, except those that read as names.
+/// The standard spelling of a keyword: lower case, except for the keywords that read as names.
 fn spelling(keyword: &str) -> String {
     let mut spelt = keyword.to_ascii_lowercase();
     if matches!(&*spelt, "true" | "false" | "self" | "ancestor" | "operator") {

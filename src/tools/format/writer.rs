@@ -21,9 +21,9 @@ pub struct Gap {
     pub line_break: Break,
     /// The level of indentation, should it start a line.
     pub indent: usize,
-    /// It closes a bracket, so comments before it are a level deeper.
+    /// The token closes a bracket, so comments before it are a level deeper.
     pub closes: bool,
-    /// Whether the last token, and the next, do without a space between them.
+    /// Whether the previous token wants no space after it. `is_tight_before` says the same of the next token.
     pub is_tight_after: bool,
     pub is_tight_before: bool,
 }
@@ -42,7 +42,7 @@ pub struct Writer<'a> {
     items: Vec<Item<'a>>,
     /// The first item not yet written.
     next: usize,
-    /// The first of those that is not a comment.
+    /// The first item not yet written that is not a comment.
     next_token: usize,
     output: String,
     pub gap: Gap,
@@ -107,7 +107,7 @@ impl<'a> Writer<'a> {
         self.items[..self.next].iter().rfind(|item| item.kind != TokenKind::Comment).map_or("", |item| item.text)
     }
 
-    /// Writes what precedes the next token, and tells how far its line is indented.
+    /// Writes the comments and the white space before the next token, and returns the indentation of the token's line.
     pub fn place(&mut self) -> usize {
         if std::mem::replace(&mut self.is_placed, true) {
             return self.line_indent;

@@ -8,7 +8,7 @@ use super::Profile;
 use crate::diagnostic::printable;
 use crate::ir::Program;
 
-/// An SVG document.
+/// Returns the flame graph as an SVG document.
 pub fn flame_graph(profile: &Profile, program: &Program, title: &str) -> io::Result<Vec<u8>> {
     let lines = profile.stacks.iter().map(|(stack, time)| {
         let names: Vec<_> = stack.iter().map(|frame| label(&program[frame.function].name)).collect();
@@ -25,7 +25,8 @@ pub fn flame_graph(profile: &Profile, program: &Program, title: &str) -> io::Res
     Ok(document)
 }
 
-/// Inferno escapes markup, but reads a semicolon as the end of a frame, and passes on characters that XML forbids.
+/// Makes a name safe for the graph. Inferno escapes markup, but reads a semicolon as the end of a frame, and passes on
+/// characters that XML forbids.
 fn label(name: &str) -> String {
     printable(name).replace(';', ",").replace(['\u{FFFE}', '\u{FFFF}'], "?")
 }

@@ -17,6 +17,7 @@ use crate::ir::{FunctionId, Program, Role};
 use crate::jit::sampling::{Sampling, with_sampling};
 use crate::source::{Sources, Span};
 
+/// The time between samples. A shorter one would profile short runs better, and slow the script more.
 const PERIOD: Duration = Duration::from_millis(1);
 
 /// The time spent in each call stack, whose frames are outermost first.
@@ -30,9 +31,9 @@ pub struct Profile {
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Cost {
-    /// Spent in the routine or on the line itself.
+    /// The time spent in the routine or on the line itself.
     pub own: Duration,
-    /// With the calls that it made.
+    /// The time including the calls that it made.
     pub total: Duration,
 }
 
@@ -65,8 +66,8 @@ impl Profile {
         profile
     }
 
-    /// Each frame gets its whole line. As in a call stack, the library's routines are left out, so their time goes to
-    /// the line that called them.
+    /// Widens each frame's span to its whole line, and drops the library's routines, as a call stack does. Their time
+    /// thus goes to the line that called them.
     fn in_users_terms(self, program: &Program, sources: &Sources) -> Self {
         let whole_line = |frame: &Frame| {
             let line = sources.file(frame.span.file).line_range(sources.position(frame.span).line);
@@ -96,7 +97,7 @@ impl Profile {
         self.costs(|frame| frame.span)
     }
 
-    /// The costliest first.
+    /// Adds up the time for each key, costliest first.
     fn costs<Key: Copy + Hash + Ord>(&self, key: impl Fn(&Frame) -> Key) -> Vec<(Key, Cost)> {
         let mut costs = IndexMap::<Key, Cost>::new();
         for (stack, &time) in &self.stacks {

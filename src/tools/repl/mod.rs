@@ -85,7 +85,7 @@ impl<'a> Repl<'a> {
         pending.is_extended_by(lines, check::operator_words(&self.session.env))
     }
 
-    /// Whether running the pending input could read from the script's input. One with an error reads nothing.
+    /// Whether running the pending input could read from the script's input. An input with an error reads nothing.
     pub fn may_read_input(&self, pending: &PendingInput) -> bool {
         let reads = || self.session.preview(pending.text()).is_some_and(|program| reading::may_read_input(&program));
         Error::catching_panic(|| on_deep_stack(reads).unwrap_or_default()).unwrap_or_default()
@@ -96,7 +96,7 @@ impl<'a> Repl<'a> {
         self.script.finish()
     }
 
-    /// Whether a plain name means something.
+    /// Whether a plain name is a keyword or is declared.
     pub fn knows(&self, name: &str) -> bool {
         is_keyword(name) || self.names_at(name, 0..name.len()).iter().any(|known| fold_case(known) == fold_case(name))
     }
@@ -105,7 +105,8 @@ impl<'a> Repl<'a> {
     pub fn completions(&self, text: &str) -> (usize, Vec<String>) {
         let start = text.trim_end_matches(is_word_part).len();
         let (before, typed) = (&text[..start], fold_case(&text[start..]));
-        // The checker tells what fits in the place of a name, so there must be one, and not a keyword.
+        // The checker tells what fits in the place of a name, so a name that is not a keyword stands in for the typed
+        // word.
         let stand_in = format!("{before}_");
         let mut names = self.names_at(&format!("{stand_in}{}", PendingInput::closers(&stand_in)), start..start + 1);
         if !before.ends_with('.') || before.ends_with("..") {

@@ -1,4 +1,4 @@
-//! Gathers lines until they make a whole input.
+//! Gathers the lines of a pending input, and judges when they are complete enough to run.
 
 use smol_str::SmolStr;
 
@@ -9,13 +9,13 @@ use crate::front::vidi::syntax::tokens::{TokenKind, Tokens, is_word_part};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Progress {
-    /// Inside a bracket, a text or a comment.
+    /// The input ends inside a bracket, a text or a comment.
     Enclosed,
     /// Something must follow, such as an operand or a body.
     Unfinished,
-    /// It is whole, but an `else`, a `catch` or a `finally` could follow.
+    /// The input is whole, but an `else`, a `catch` or a `finally` could follow.
     Branching,
-    /// It is whole, but could be the head of a declaration whose body or value follows.
+    /// The input is whole, but could be the head of a declaration whose body or value follows.
     Declaring,
     Finished,
 }
@@ -23,9 +23,9 @@ pub enum Progress {
 #[derive(Default)]
 pub struct PendingInput {
     text: String,
-    /// Where the tokens that are known for good end, so that a long input is scanned only once.
+    /// The end of the last complete token. Scanning resumes here, so that a long input is scanned only once.
     scanned: usize,
-    /// Where the last of them that is not a comment ends.
+    /// The end of the last complete token that is not a comment.
     code_end: usize,
     /// The brackets that would close the open ones, outermost first.
     closers: String,
@@ -54,7 +54,8 @@ impl PendingInput {
         matches!(&self.text[name.end..self.code_end], "" | "()").then(|| &self.text[name])
     }
 
-    /// Whether a line would go on with the statement before it. One without code might yet.
+    /// Whether a line would continue the statement before it. A line without code counts, since the line after it still
+    /// might.
     pub fn is_continued_by(line: &str) -> bool {
         let line = line.trim_start();
         let word = &line[..line.len() - line.trim_start_matches(is_word_part).len()];
@@ -99,11 +100,11 @@ impl PendingInput {
                 () => Progress::Finished,
             }
         })
-        // Without a stack it cannot be checked either, and running it reports that.
+        // If the system refuses a stack, the input cannot be checked either, and running it reports that.
         .unwrap_or(Progress::Finished)
     }
 
-    /// Returns false if the text ends inside a literal or a comment.
+    /// Scans the new tokens. Returns false if the text ends inside a literal or a comment.
     fn scan(&mut self) -> bool {
         let start = self.scanned;
         for token in Tokens::new(&self.text[start..]) {
@@ -113,7 +114,8 @@ impl PendingInput {
                 (_, "[") => self.closers.push(']'),
                 (_, "{") => self.closers.push('}'),
                 (_, closer @ (")" | "]" | "}")) if self.closers.ends_with(closer) => drop(self.closers.pop()),
-                // It closes the nearest bracket of its kind. Those in between are an error that no line can mend.
+                // This closes the nearest bracket of its kind. The brackets in between are an error that no later line
+                // can mend.
                 (_, closer @ (")" | "]" | "}")) => self.closers.truncate(self.closers.rfind(closer).unwrap_or(0)),
                 _ => {}
             }

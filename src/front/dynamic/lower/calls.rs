@@ -1,4 +1,4 @@
-//! Calls. A known callee is specialised for the kinds of its arguments and called directly; an unknown one is
+//! Lowers calls. A known callee is specialised for the kinds of its arguments and called directly. An unknown one is
 //! reached through a selector, with everything boxed.
 
 use super::operands::Operand;
@@ -38,7 +38,7 @@ impl Body<'_, '_> {
         )
     }
 
-    /// Without a `closure`, it is the routine's only one.
+    /// Calls a known routine. If it captures variables and no `closure` is given, its one shared closure is used.
     pub(super) fn call_routine(
         &mut self,
         routine: Routine,
@@ -65,7 +65,7 @@ impl Body<'_, '_> {
         self.enter_routine(routine, closure, passed)
     }
 
-    /// There is a value in `passed` for each parameter.
+    /// Calls a routine with exactly one value in `passed` for each parameter.
     fn enter_routine(
         &mut self,
         routine: Routine,
@@ -145,7 +145,8 @@ impl Body<'_, '_> {
         }
     }
 
-    /// Calls a library function for what an inline path does not cover. The optimiser leaves a rare call alone.
+    /// Calls a library function for what an inline path does not cover. A rare call goes in a cold block, where the
+    /// optimiser leaves it alone.
     pub(super) fn fall_back(&mut self, is_rare: bool, name: &str, arguments: &[Operand]) -> Option<Operand> {
         if is_rare {
             let block = self.builder.cold_block();
@@ -155,7 +156,7 @@ impl Body<'_, '_> {
         self.library(name, arguments)
     }
 
-    /// Calls a library function that raises. Boxes will do for that, so one copy of it serves every caller.
+    /// Calls a library function that raises. The arguments are boxed, so that one specialisation serves every caller.
     pub(super) fn fail(&mut self, name: &str, arguments: &[Operand]) -> Option<Operand> {
         let boxes: Vec<_> = arguments.iter().map(|&argument| self.widen(argument, Kind::Any)).collect();
         self.library(name, &boxes)?;
@@ -181,7 +182,7 @@ impl Body<'_, '_> {
         Some(instance)
     }
 
-    /// What a host's call of a top-level function does.
+    /// Lowers the wrapper through which a host calls a top-level function.
     pub(super) fn exported(&mut self, variable: Variable, arguments: &[Operand]) -> Option<Operand> {
         let callee = self.declared_function(variable)?;
         let arguments = arguments.iter().map(|&argument| self.library("__from_host", &[argument]));
@@ -190,7 +191,8 @@ impl Body<'_, '_> {
         self.library("__to_host", &[result])
     }
 
-    /// The top level may have ended before it declared the function, which leaves the global nil whatever its kind.
+    /// Loads an exported function. The top level may have ended before it declared the function, which leaves the
+    /// global nil whatever its kind, so this tests it.
     fn declared_function(&mut self, variable: Variable) -> Option<Operand> {
         let Some(kind) = self.known(Fact::Shared(variable)) else { return Some(self.nil()) };
         if kind.ty() != Type::Reference {

@@ -1,4 +1,4 @@
-//! Expressions, as values and as conditions.
+//! Lowers expressions, as values and as conditions.
 
 use vidi_runtime::dynamic::Sort;
 
@@ -46,7 +46,7 @@ impl Body<'_, '_> {
         }
     }
 
-    /// Evaluates them in order, and then blames `span` for what follows.
+    /// Evaluates the arguments in order, and then sets `span` as the place of the instructions that follow.
     fn arguments(&mut self, arguments: &[Expression], span: Span) -> Option<Vec<Operand>> {
         let operands = arguments.iter().map(|argument| self.expression(argument)).collect();
         self.builder.span = span;
@@ -107,7 +107,7 @@ impl Body<'_, '_> {
         )
     }
 
-    /// Jumps to `yes` or to `no`.
+    /// Evaluates a condition, and jumps to `yes` or to `no`.
     pub(super) fn test(&mut self, condition: &Expression, yes: &mut Label, no: &mut Label) -> Option<()> {
         if let Term::Logic(connective, operands) = &condition.term
             && let [leading @ .., last] = &operands[..]
@@ -138,7 +138,7 @@ impl Body<'_, '_> {
         self.merged(merge)
     }
 
-    /// The first operand that settles the outcome, else the last.
+    /// Lowers `&&` or `||` where they give an operand: the first one that decides the outcome, or else the last.
     fn deciding_operand(&mut self, connective: Connective, operands: &[Expression]) -> Option<Operand> {
         let (last, leading) = operands.split_last()?;
         let mut merge = self.merge();

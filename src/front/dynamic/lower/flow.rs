@@ -1,4 +1,4 @@
-//! Places where control meets. A place that nothing jumps to is never made, so the code after it is never lowered.
+//! Labels and join points. A block is made only when something jumps to it, so unreachable code is never lowered.
 
 use super::Body;
 use super::operands::Operand;
@@ -11,8 +11,8 @@ pub struct Label {
     block: Option<Block>,
 }
 
-/// A place to jump to with a value. Its kind is known only when every branch has arrived, so each waits in a block
-/// of its own, where it can still be boxed.
+/// A join point with a value. The value's kind is known only when every branch has arrived, so each branch waits in a
+/// block of its own, where its value can still be boxed.
 pub struct Merge {
     handler: Option<Block>,
     arrivals: Vec<(Block, Operand)>,
@@ -99,7 +99,8 @@ impl Body<'_, '_> {
         Some(Operand::new(self.builder.block_parameter(meeting, kind.ty()), kind))
     }
 
-    /// Tries an inline path, which jumps to the label it is given where it does not apply, before a general one.
+    /// Emits a fast path and a general one. `fast` jumps to the label that it is given wherever it does not apply, and
+    /// `general` is lowered only if it can do so.
     pub(super) fn either(
         &mut self,
         fast: impl FnOnce(&mut Self, &mut Label) -> Option<Operand>,

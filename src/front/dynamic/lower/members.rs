@@ -1,5 +1,6 @@
-//! Members. On a receiver of known class, a field is a load and a method a direct call. On a box, a small function
-//! for that name switches on the class and does the same in each case, so nothing is looked up by name at run time.
+//! Lowers the use of members. On a receiver of known class, a field is a load and a method a direct call. On a boxed
+//! receiver, a small dispatch function for that name switches on the class and does the same in each case, so nothing
+//! is looked up by name at run time.
 
 use indexmap::IndexSet;
 use smol_str::SmolStr;
@@ -14,7 +15,8 @@ use crate::front::dynamic::unit::Job;
 use crate::ir::{Edge, FieldRef, Ground, Op, Terminator};
 
 impl<'s> Body<'_, 's> {
-    /// A class as a value has every member of its instances but the fields.
+    /// Finds a member of a receiver of known kind. A class as a value has every member of its instances except the
+    /// fields.
     fn find(&self, receiver: Kind, name: &str) -> Option<&'s Member> {
         match self.unit.layout.meaning(receiver)? {
             Meaning::Instance(blueprint) => self.script.member(blueprint, name),
@@ -62,8 +64,8 @@ impl<'s> Body<'_, 's> {
         }
     }
 
-    /// A hidden member is missing only where a built-in method was given a value of another class as its instance.
-    /// That is a type error, and a program's own way of supplying members must not be asked.
+    /// Raises a type error if a hidden member is missing. That happens only where a built-in method was given an
+    /// instance of another class, and the program's own hook for missing members must not be asked then.
     fn reject_hidden(&mut self, receiver: Operand, name: &str) -> Option<()> {
         if name.strip_prefix(HIDDEN).is_some_and(|rest| !rest.is_empty()) {
             self.fail("__wrong_receiver", &[receiver])?;
@@ -147,7 +149,8 @@ impl<'s> Body<'_, 's> {
         }
     }
 
-    /// The library may supply a function, and the instance to pass to it, or nil for none.
+    /// Calls a method that the receiver lacks. The library may supply a function in its place, and the instance to pass
+    /// to it, or nil for none.
     fn invoke_missing(&mut self, receiver: Operand, name: &str, arguments: &[Operand]) -> Option<Operand> {
         self.reject_hidden(receiver, name)?;
         let hook = if name == CONSTRUCTOR { "__constructor_missing" } else { "__method_missing" };
@@ -196,7 +199,8 @@ impl<'s> Body<'_, 's> {
         Some(self.boolean(false))
     }
 
-    /// Does `case` for the member that `name` spells at run time, and `otherwise` if the receiver can have none.
+    /// Emits `case` for the member that `name` spells at run time, and `otherwise` for a name that is no member of the
+    /// receiver.
     pub(super) fn by_name(
         &mut self,
         receiver: Operand,
@@ -221,7 +225,8 @@ impl<'s> Body<'_, 's> {
         self.merged(merge)
     }
 
-    /// Returns what `case` gives, for each class that has the member. Continues for any other value.
+    /// Emits a switch that returns the result of `case` for each class that has the member. Control continues after it
+    /// for any other value.
     fn dispatch(
         &mut self,
         receiver: Operand,

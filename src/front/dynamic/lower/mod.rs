@@ -1,7 +1,7 @@
 //! Lowers one specialisation of a function to IR, inferring kinds as it goes.
 //!
-//! Whatever lowers an expression or a statement gives `None` when control does not come out of it: it raises,
-//! jumps, or needs a value that nothing has produced so far. So code that cannot run is never lowered, and adds
+//! A method that lowers an expression or a statement returns `None` when control does not come out of it: the code
+//! raises, jumps, or needs a value that nothing has produced so far. So code that cannot run is never lowered, and adds
 //! nothing to the facts.
 
 mod calls;
@@ -24,10 +24,11 @@ use super::tree::{Routine, Script, Variable, VariableData};
 use super::unit::{Job, Unit};
 use crate::ir::{Builder, FunctionId, Local, Role, Terminator, Type, Value};
 
-/// How many callees deep lowering goes to learn a result at once. Deeper ones wait for their turn.
+/// How deeply the lowering recurses into new callees to learn their results at once. That saves lowering the caller
+/// again, but takes stack. A deeper callee stays on the work list.
 const DEEPEST_CALLEE: u32 = 24;
 
-/// Lowers the stale functions from `first` on, until none of them is.
+/// Lowers the stale functions numbered `first` and above, until none of them is stale.
 pub fn lower_to_fixed_point(unit: &mut Unit, first: FunctionId, depth: u32) {
     while let Some(function) = unit.take_stale(first) {
         let specialisation = unit.specialisation(function);
@@ -48,7 +49,7 @@ struct Body<'u, 's> {
     function: FunctionId,
     depth: u32,
     builder: Builder,
-    /// A captured variable's local holds its cell.
+    /// The IR local of each variable, for each type. A captured variable's local holds its cell.
     locals: FxHashMap<(Variable, Type), Local>,
     /// The routine's own closure, if it captures anything.
     closure: Option<(Routine, Value)>,
@@ -140,13 +141,13 @@ impl<'u, 's> Body<'u, 's> {
         self.unit.facts.read(fact, self.function)
     }
 
-    /// Widens a fact to cover `kind`, and gives what it is then.
+    /// Widens a fact to cover `kind`, and returns the fact's new kind.
     fn cover(&mut self, fact: Fact, kind: Kind) -> Kind {
         self.unit.facts.widen(fact.clone(), kind);
         self.known(fact).unwrap_or(kind)
     }
 
-    /// Readies a value to be stored in the place that `fact` is about.
+    /// Widens `fact` to cover the operand, and boxes the operand if the fact then requires that.
     fn fit(&mut self, fact: Fact, operand: Operand) -> Operand {
         let kind = self.cover(fact, operand.kind);
         self.widen(operand, kind)

@@ -21,7 +21,7 @@ impl Operand {
     }
 }
 
-/// The values of a sort.
+/// Which values belong to a [`Sort`]: those of one kind, or those of any class below a root.
 enum Extent {
     Exactly(Kind),
     Below(ClassId),
@@ -76,12 +76,12 @@ impl Body<'_, '_> {
         operand.value
     }
 
-    /// `kind` is the operand's own, or `Any`.
+    /// Converts the operand to `kind`, which must be its own kind or `Any`.
     pub(super) fn widen(&mut self, operand: Operand, kind: Kind) -> Operand {
         if operand.kind == kind { operand } else { Operand::new(self.boxed(operand), Kind::Any) }
     }
 
-    /// Goes on with the operand as a `kind`, or to `otherwise` if it is not one.
+    /// Continues with the operand as a value of `kind`, or jumps to `otherwise` if it is not one.
     pub(super) fn narrow(&mut self, operand: Operand, kind: Kind, otherwise: &mut Label) -> Option<Operand> {
         if kind.may_be(operand.kind) {
             return Some(self.widen(operand, kind));
@@ -189,7 +189,7 @@ impl Body<'_, '_> {
         )
     }
 
-    /// The operand as a value of this sort, or else the language's type error.
+    /// Returns the operand as a value of this sort, or raises the language's type error.
     pub(super) fn expect(&mut self, operand: Operand, sort: Sort) -> Option<Operand> {
         self.either(
             |body, otherwise| body.narrow_to_sort(operand, sort, otherwise),

@@ -1,5 +1,5 @@
-//! Operators and indexing. Numbers and list elements are handled inline; for anything else the language's library
-//! has a function named after the operator.
+//! Lowers operators and indexing. Numbers and list elements are handled inline. For anything else the language's
+//! library has a function named after the operator.
 
 use super::Body;
 use super::flow::Label;
@@ -80,7 +80,7 @@ impl Body<'_, '_> {
         }
     }
 
-    /// Whether the two are equal, where comparing their bits tells.
+    /// Tests the operands for equality by their bits, if their kinds make that enough. None otherwise.
     fn plain_equality(&mut self, operator: Operator, left: Operand, right: Operand) -> Option<Operand> {
         match (left.kind, right.kind) {
             _ if !matches!(operator, Operator::Equal | Operator::NotEqual) => None,
@@ -93,7 +93,7 @@ impl Body<'_, '_> {
         }
     }
 
-    /// The operands are both integers or both reals.
+    /// Applies an operator to operands that are both integers or both reals.
     fn compute(&mut self, operator: Operator, op: Op, left: Operand, right: Operand) -> Option<Operand> {
         if matches!(operator, Operator::Divide | Operator::Remainder) {
             let zero = self.emit(Op::zero(right.kind.ty()), &[], right.kind);

@@ -91,7 +91,7 @@ impl Body<'_, '_> {
         Some(self.emit(op, &values, result))
     }
 
-    /// Gives nil for a callee without a result.
+    /// Calls a native or a host function. A callee without a result gives nil.
     fn foreign(&mut self, callee: Callee, arguments: &[Operand], sorts: &[Sort], result: Sort) -> Option<Operand> {
         if result != Sort::Nil {
             let result = self.simple(Op::Call(callee), arguments, sorts, self.kind_of(result))?;
@@ -111,7 +111,8 @@ impl Body<'_, '_> {
         self.native(dynamic::find(name).expect("the lowering names only natives that exist"), arguments)
     }
 
-    /// The host's texts hold characters where a script's hold bytes, so each is converted on its way.
+    /// Calls a host function. The host's texts hold characters where a script's hold bytes, so each text is converted
+    /// on its way.
     fn host(&mut self, host: HostId, arguments: &[Operand]) -> Option<Operand> {
         let signature = &self.unit.program.hosts[host];
         let sorts: Vec<_> = signature.parameters.iter().map(|&class| sort_of(class)).collect();

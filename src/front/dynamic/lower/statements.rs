@@ -1,4 +1,4 @@
-//! Statements.
+//! Lowers statements.
 
 use super::Body;
 use super::flow::Label;

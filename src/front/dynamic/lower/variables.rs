@@ -1,4 +1,4 @@
-//! Variables in their three homes, and the closures that capture them.
+//! Lowers variables, which live in locals, heap cells or globals, and the closures that capture them.
 
 use super::Body;
 use super::operands::Operand;
@@ -72,7 +72,8 @@ impl Body<'_, '_> {
         }
     }
 
-    /// A cell or a global can hold any value, so only the facts say what kind this one holds.
+    /// Reads a variable. A cell or a global can hold any value, so the result is narrowed to the kind that the facts
+    /// give.
     pub(super) fn load(&mut self, variable: Variable) -> Option<Operand> {
         let loaded = self.load_unproved(variable)?;
         let is_local = self.variables[variable].home == Home::Local;
@@ -98,7 +99,8 @@ impl Body<'_, '_> {
         })
     }
 
-    /// Does something to a static member, which belongs to the program even when a library's routine reaches it.
+    /// Runs `action` with the program's variables in view. A static member belongs to the program even when a library's
+    /// routine reaches it.
     pub(super) fn among_statics<R>(&mut self, action: impl FnOnce(&mut Self) -> R) -> R {
         let own = std::mem::replace(&mut self.variables, &self.script.variables);
         let result = action(self);
@@ -116,15 +118,16 @@ impl Body<'_, '_> {
         closure
     }
 
-    /// Makes the one closure of a method anew, over the variables of this call.
+    /// Replaces the one shared closure of a method by a new one, over the variables of the current call.
     pub(super) fn bind(&mut self, routine: Routine) {
         let class = self.unit.class(Meaning::Closure(routine));
         let closure = self.new_closure(routine);
         self.builder.effect(Op::SetGlobal(self.unit.singleton(class)), &[closure.value]);
     }
 
-    /// A class, a module, or the closure of a method or a library function. It is made at its first use, unless it
-    /// captures variables: that one was bound before its class could be reached.
+    /// The only value of a class, a module, or the closure of a method or a library function. It is made at its first
+    /// use. A closure that captures variables is the exception: [`Self::bind`] has made it before its class could be
+    /// reached.
     pub(super) fn singleton(&mut self, meaning: Meaning) -> Option<Operand> {
         let class = self.unit.class(meaning);
         let global = self.unit.singleton(class);

@@ -1,4 +1,4 @@
-//! Names with their suffixes and prefixes, and which of them can be assigned to.
+//! Checks names with their suffixes and prefixes, and decides which expressions can be assigned to.
 
 use super::scope::Symbol;
 use super::{Checked, Checker};
@@ -40,7 +40,8 @@ impl<'a> Checker<'a> {
         Ok(accessed)
     }
 
-    /// Also takes the first affix, if the name means nothing without it.
+    /// Checks a name. It also consumes the first affix if the name means nothing without it, as with the call of a
+    /// built-in function.
     fn name(&mut self, name: Name, affixes: &mut &[Affix<'a>]) -> Checked<Expression> {
         let symbol = self.look_up(name, Code::UnknownName)?;
         let span = affixes.first().map_or(name.span, |affix| name.span.to(affix.span));
@@ -171,7 +172,7 @@ impl<'a> Checker<'a> {
         )
     }
 
-    /// Something that `:=` can assign to.
+    /// Requires that `:=` can assign to the expression.
     pub(super) fn place(&mut self, place: Expression) -> Checked<Expression> {
         for (steps_from_end, link) in place.links.iter().rev().enumerate() {
             match link.kind {
@@ -203,7 +204,7 @@ impl<'a> Checker<'a> {
         self.report(Diagnostic::new(Code::NotAssignable, place.span, message).help(help))
     }
 
-    /// The place that a method changes.
+    /// Requires that the receiver of a method that changes it is a place.
     pub(super) fn changed_receiver(&mut self, receiver: Expression) -> Checked<Expression> {
         let is_part = |link: &Link| {
             matches!(link.kind, LinkKind::Select(_)) && !matches!(self.module.types[link.ty], Type::Pointer(_))
@@ -220,7 +221,7 @@ impl<'a> Checker<'a> {
         self.whole_place(receiver)
     }
 
-    /// A place that holds a value of its own, unlike a slice or a character.
+    /// Requires a place that holds a value of its own, unlike a slice or a character.
     pub(super) fn whole_place(&mut self, place: Expression) -> Checked<Expression> {
         match place.links.last().map(|link| &link.kind) {
             Some(LinkKind::Select(Selector::Slice(_) | Selector::Character(_))) => {

@@ -63,7 +63,7 @@ impl<'a> Checker<'a> {
         (self.module.types.signature(routine.ty).clone(), routine.defaults.clone())
     }
 
-    /// In the order of the parameters.
+    /// Checks the arguments of a call, and returns them in the order of the parameters.
     fn arguments(
         &mut self,
         parameters: &[Parameter],

@@ -40,7 +40,8 @@ impl<'a> Checker<'a> {
         Ok(Statement::If(arms, otherwise.unwrap_or_default()))
     }
 
-    /// Adds to `matched` the positions of the items of an enumeration that it is known to match.
+    /// Returns the test for one pattern. If the subject is an enumeration, it adds to `matched` the positions of the
+    /// items that the pattern is known to match.
     fn pattern(
         &mut self,
         subject: VariableId,

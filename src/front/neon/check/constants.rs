@@ -1,4 +1,4 @@
-//! The values that are known before the program runs, as far as they decide where control can go.
+//! Constant folding, as far as it is needed to decide where control can go.
 
 use std::cmp::Ordering;
 

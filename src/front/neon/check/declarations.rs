@@ -1,4 +1,4 @@
-//! Declarations of variables and functions.
+//! Checks the declarations of variables and functions.
 
 use super::scope::Symbol;
 use super::{Checked, Checker, Context, flow};
@@ -122,7 +122,7 @@ impl<'a> Checker<'a> {
             }
             checker.block(&function.body)
         });
-        // A statement that was given up may have been the RETURN.
+        // A statement that was dropped for an error may have been the RETURN.
         let is_whole = given_up == self.given_up;
         if is_whole && signature.result != TypeId::NOTHING && flow::can_complete(&self.module.routines[routine].body) {
             let message = format!("`{}` can reach its end without a RETURN", function.name.text);

@@ -17,9 +17,9 @@ use crate::source::Span;
 /// What the program does with the `info` of its exceptions.
 #[derive(Default)]
 pub struct InfoUses {
-    /// The variables that take their type from one.
+    /// The variables whose type is inferred from an `info`.
     pub variables: FxHashSet<VariableId>,
-    /// Where one is first given a subscript.
+    /// The first place at which an `info` is given a subscript.
     pub subscript: Option<Span>,
     raises_container: bool,
 }
@@ -48,7 +48,8 @@ impl<'a> Checker<'a> {
         self.unsupported(span, "an exception's `info` as anything but a String")
     }
 
-    /// A subscript that is meant for an array's element would get a character of the array's string instead.
+    /// Refuses a subscript on an `info` if the program raises containers. The subscript would be meant for an array's
+    /// element, but would get a character of the array's string.
     pub(super) fn check_info_subscripts(&mut self) -> Checked<()> {
         self.info.subscript.filter(|_| self.info.raises_container).map_or(Ok(()), |span| self.refuse_info(span))
     }
@@ -69,7 +70,7 @@ impl<'a> Checker<'a> {
         Ok(Statement::Try(body, traps.into_iter().collect::<Checked<_>>()?))
     }
 
-    /// `A.B` is a kind of `A`, and is in scope under its whole name.
+    /// Declares an exception. `A.B` derives from `A`, and is in scope under its whole name.
     pub(super) fn declare_exception(&mut self, path: &[Name]) -> Checked<()> {
         let parent = match path.split_last() {
             Some((_, parent)) if !parent.is_empty() => self.resolve_exception(parent)?,

@@ -1,4 +1,4 @@
-//! Literals, and the ways in to checking any expression.
+//! Checks literals, and has the entry points for checking any expression.
 
 use vidi_runtime::neon::{self, Decimal, Format};
 

@@ -17,7 +17,7 @@ use crate::source::Span;
 pub struct Builtin {
     name: &'static str,
     parameter: &'static str,
-    /// None for anything that has a `toString`, which is then applied.
+    /// The parameter's type. None accepts anything that has a `toString`, which is then applied.
     takes: Option<TypeId>,
     result: TypeId,
     native: &'static Native,

@@ -1,4 +1,4 @@
-//! Resolves names and checks types. An error gives up its own statement, and the check goes on with the next.
+//! Resolves names and checks types. An error drops the statement that it is in, and the check goes on with the next.
 
 mod access;
 mod calls;

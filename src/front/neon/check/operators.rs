@@ -1,4 +1,4 @@
-//! Binary operators.
+//! Checks binary operators.
 
 use vidi_runtime::neon;
 
@@ -82,7 +82,7 @@ impl<'a> Checker<'a> {
         Ok(right)
     }
 
-    /// An operand that must have the same type as another, and that type.
+    /// Checks an operand that must have the same type as another, and returns it with their common type.
     fn partner(&mut self, other: TypeId, written: &tree::Expression<'a>) -> Checked<(Expression, TypeId)> {
         let operand = self.value(written)?;
         match self.module.types.common(other, operand.ty()) {

@@ -24,7 +24,7 @@ pub enum Symbol {
     Nowhere,
     /// A name that the full language predefines.
     Unsupported,
-    /// Its declaration has an error, so its uses say nothing more.
+    /// The name's declaration has an error, so its uses report nothing more.
     Broken,
 }
 
@@ -64,7 +64,7 @@ impl Scopes {
         Some(self.entries.get(name)?.last()?.symbol)
     }
 
-    /// Fails with the place of the name's other declaration in this block.
+    /// Declares a name. If this block already declares it, the error is the place of that declaration.
     pub fn insert(&mut self, name: &str, span: Span, symbol: Symbol) -> Result<(), Span> {
         let depth = self.blocks.len();
         let entries = self.entries.entry(name.into()).or_default();
@@ -119,7 +119,7 @@ impl Checker<'_> {
         variable
     }
 
-    /// `unknown` is the error for a name that nothing declares.
+    /// Finds what a name stands for. `unknown` is the code of the error if nothing declares it.
     pub(super) fn look_up(&mut self, name: Name, unknown: Code) -> Checked<Symbol> {
         match self.scopes.find(name.text) {
             Some(Symbol::Broken) => Err(Reported),

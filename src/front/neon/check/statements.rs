@@ -1,4 +1,4 @@
-//! Blocks and the statements in them, but for loops, declarations and exceptions.
+//! Checks blocks and the statements in them. Loops, declarations and exceptions have files of their own.
 
 use vidi_runtime::neon;
 
@@ -18,7 +18,8 @@ impl<'a> Checker<'a> {
         self.in_scope(|checker| checker.statements(block))
     }
 
-    /// Types, exceptions and functions can be used before the line that declares them.
+    /// Checks statements in the current scope. Types, exceptions and functions are declared first, because they can be
+    /// used above their declarations.
     pub(super) fn statements(&mut self, block: &tree::Block<'a>) -> Block {
         self.declare_types(block);
         let mut routines = Vec::new();
@@ -57,7 +58,7 @@ impl<'a> Checker<'a> {
         names.iter().try_for_each(|&name| self.look_up(name, Code::UnknownName).map(drop))
     }
 
-    /// What has to run before the statement goes to `output`.
+    /// Checks a statement that declares nothing. Any code that must run before it is added to `output`.
     fn statement(&mut self, statement: &tree::Statement<'a>, output: &mut Block) -> Checked<Statement> {
         let span = statement.span;
         match &statement.kind {
@@ -116,7 +117,7 @@ impl<'a> Checker<'a> {
         Ok(Statement::Assign(place, value))
     }
 
-    /// Declares the names that `VALID` gives, in the current scope.
+    /// Checks a condition, and declares the names that `VALID` gives in the current scope.
     pub(super) fn condition(&mut self, condition: &Condition<'a>) -> Checked<Expression> {
         let pointers = match condition {
             Condition::Boolean(expression) => return self.expect(expression, TypeId::BOOLEAN),

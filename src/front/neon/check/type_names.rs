@@ -12,7 +12,8 @@ use crate::front::nesting;
 use crate::source::Span;
 
 impl<'a> Checker<'a> {
-    /// Records and classes get their names first, so that pointers and arrays can lead to later ones.
+    /// Declares the types of a block. Records and classes get their names first, so that pointers and arrays can refer
+    /// to later ones.
     pub(super) fn declare_types(&mut self, block: &tree::Block<'a>) {
         let definitions = block.iter().filter_map(|statement| match &statement.kind {
             StatementKind::Type(name, definition) => Some((*name, definition)),
@@ -81,7 +82,8 @@ impl<'a> Checker<'a> {
         ));
     }
 
-    /// Aliases and inferred types can nest deeper than any one line does, so the limit is also tested here.
+    /// Interns a type that is built from others. Aliases and inferred types can nest deeper than any one line does, so
+    /// the nesting limit is also tested here.
     pub(super) fn compound_type(&mut self, ty: Type, span: Span) -> Checked<TypeId> {
         let ty = self.module.types.intern(ty);
         if self.module.types.depth(ty) > nesting::LIMIT { self.report(nesting::too_deep(span)) } else { Ok(ty) }

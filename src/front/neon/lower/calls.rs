@@ -13,7 +13,7 @@ use crate::ir::{Callee, ClassId, Op, Terminator, Type, Value};
 #[derive(Default)]
 struct Afterwards {
     borrowed: Vec<Value>,
-    /// These are written back even if the call raises.
+    /// The cells of `INOUT` arguments, which are written back even if the call raises.
     lent: Vec<WriteBack>,
     results: Vec<WriteBack>,
 }
@@ -99,7 +99,8 @@ impl Emitter<'_> {
         result.unwrap_or_else(|| self.builder.nil())
     }
 
-    /// Fills the cells once all arguments are evaluated, because a later argument may change or share the place.
+    /// Fills the cells of `INOUT` arguments. That waits until all arguments are evaluated, because a later argument may
+    /// change or share the place.
     fn lend(&mut self, cells: &mut [WriteBack]) {
         let span = self.builder.span;
         for WriteBack { path, cell, .. } in cells {

@@ -1,8 +1,8 @@
-//! Arrays, dictionaries and records as values.
+//! Gives arrays, dictionaries and records value semantics, by copy-on-write.
 //!
-//! Nothing is copied when a container is assigned: its count of other holders goes up, and the first change through
-//! any holder makes a copy. A call or a loop that only looks at one borrows it, and lowers the count again afterwards,
-//! so that changing an array between calls copies nothing.
+//! Nothing is copied when a container is assigned: its count of other holders goes up, and the first change through any
+//! holder makes a copy. A call or a loop that only reads a container *borrows* it: it raises the count and lowers it
+//! again afterwards, so that changing an array between calls copies nothing.
 
 use vidi_runtime::neon::{self, CONTENTS, SHARES, array, value};
 
@@ -15,9 +15,9 @@ use crate::ir::{Block, ClassId, Comparison, FieldRef, Op, Storage, Terminator, T
 /// Who else may hold the value of an expression.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Holder {
-    /// It is no container, or a new one, or one that is counted already.
+    /// The value is not a container, or is a new one, or is counted already.
     Nobody,
-    /// It is this variable's value, or a part of that.
+    /// The value is this variable's, or a part of the variable's.
     Variable(VariableId),
     Unknown,
 }
@@ -53,7 +53,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// A value that is about to be stored.
+    /// Evaluates an expression whose value is about to be stored, and counts the new holder.
     pub(super) fn owned(&mut self, expression: &Expression) -> Value {
         let value = self.expression(expression);
         if self.holder(expression) != Holder::Nobody {
@@ -157,7 +157,7 @@ impl Emitter<'_> {
         self.builder.effect(Op::SetElement(Storage::Reference), &[elements, slot, value]);
     }
 
-    /// Of a string or an array, as an integer.
+    /// The length of a string or an array, as an integer.
     pub(super) fn length(&mut self, sequence: Value, ty: TypeId) -> Value {
         if ty == TypeId::STRING {
             return self.builder.value(Op::TextLength, &[sequence], Type::Integer);
@@ -166,7 +166,7 @@ impl Emitter<'_> {
         self.offset_by(slots, -(CONTENTS as i64))
     }
 
-    /// The slot of an element. Leaves for `otherwise` if there is none at that index.
+    /// The slot of an element. It jumps to `otherwise` if there is no element at that index.
     fn find_slot(&mut self, array: Value, index: Value, otherwise: Block) -> Value {
         let offset = self.require_small(index, otherwise);
         self.require(offset, Comparison::GreaterOrEqual, 0, otherwise);

@@ -1,4 +1,4 @@
-//! Expressions: the first value, and then each link in turn.
+//! Lowers expressions: the first value, and then each link in order.
 
 use vidi_runtime::native::Native;
 use vidi_runtime::neon::{self, dictionary, value};
@@ -9,12 +9,12 @@ use crate::front::neon::types::{self, EnumerationId, TypeId};
 use crate::ir::{Callee, ClassId, Comparison, Op, Type, Value};
 
 impl Emitter<'_> {
-    /// A call without a result gives nil.
+    /// Evaluates an expression. A call without a result gives nil.
     pub(super) fn expression(&mut self, expression: &Expression) -> Value {
         self.expression_up_to(expression, expression.links.len())
     }
 
-    /// The value after so many links. What is emitted next is blamed on the same place as before.
+    /// Evaluates an expression as far as its first `links` links. The builder's span is restored afterwards.
     pub(super) fn expression_up_to(&mut self, expression: &Expression, links: usize) -> Value {
         let outer = std::mem::replace(&mut self.builder.span, expression.start_span);
         let (mut value, mut ty) = (self.start(&expression.start, expression.start_type), expression.start_type);
@@ -125,7 +125,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// Evaluates the right operand, in which a call could change the container that is the left one.
+    /// Evaluates the right operand. It borrows the left one meanwhile, since a call in the right could change that
+    /// container.
     pub(super) fn operand(&mut self, left: Value, ty: TypeId, right: &Expression) -> Value {
         match right.as_variable() {
             Some(variable) => self.read(variable),

@@ -30,7 +30,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// `before` and `after` run around each turn, and are given the block that ends the loop.
+    /// Emits a loop. `before` and `after` emit the code around the body in each iteration, and are given the block that
+    /// ends the loop.
     fn repeat(
         &mut self,
         body: &typed::Block,

@@ -41,7 +41,8 @@ pub fn lower(module: &Module) -> Program {
         let function = Emitter::new(module, &mut tables, routine).routine(routine);
         tables.program[tables.functions[routine]] = function;
     }
-    // Neon's types end here, since its containers, cells and variables all hold plain references.
+    // Neon's containers, cells and variables all hold untyped references, so each access gets its proof from the
+    // checker's typing.
     for id in tables.program.function_ids() {
         let mut function = std::mem::take(&mut tables.program[id]);
         add_typing_proofs(&tables.program, &mut function, ClassId::SOMETHINGS, ClassId::JSON_OBJECT);
@@ -74,7 +75,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// Goes on in a new block if the condition holds, and leaves for `otherwise` if not.
+    /// Continues in a new block if the condition holds, and jumps to `otherwise` if not.
     fn guard(&mut self, condition: Value, otherwise: Block) {
         let next = self.builder.block();
         self.builder.branch(condition, next, otherwise);

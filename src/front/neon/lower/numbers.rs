@@ -7,7 +7,7 @@ use super::Emitter;
 use crate::front::neon::syntax::tree::Arithmetic;
 use crate::ir::{Block, ClassId, Comparison, FloatOp, FloatUnaryOp, IntegerOp, Op, Type, Value};
 
-/// Small integers are at least the negative of this, and below it.
+/// A *small* integer fits the 48 bits of a tagged word: it is at least `-SMALL` and below `SMALL`.
 const SMALL: i64 = 1 << 47;
 
 fn native(operator: Arithmetic) -> &'static Native {
@@ -35,7 +35,7 @@ impl Emitter<'_> {
         self.number_from(integer)
     }
 
-    /// The integer must be small.
+    /// Tags an integer, which must be small, as a Number.
     pub(super) fn number_from(&mut self, integer: Value) -> Value {
         let number = self.builder.value(Op::Box(ClassId::INTEGER), &[integer], Type::Reference);
         self.integers.insert(number, integer);
@@ -51,7 +51,7 @@ impl Emitter<'_> {
         })
     }
 
-    /// The integer in a Number. Leaves for `otherwise` unless it is small.
+    /// The integer in a Number. It jumps to `otherwise` unless the Number is small.
     pub(super) fn require_small(&mut self, number: Value, otherwise: Block) -> Value {
         if !self.integers.contains_key(&number) {
             let is_small = self.builder.value(Op::IsBox(ClassId::INTEGER), &[number], Type::Boolean);
@@ -60,7 +60,7 @@ impl Emitter<'_> {
         self.integer_in(number)
     }
 
-    /// Leaves for `otherwise` unless the integer compares so with the constant.
+    /// Jumps to `otherwise` unless the comparison of the integer with the constant holds.
     pub(super) fn require(&mut self, integer: Value, comparison: Comparison, constant: i64, otherwise: Block) {
         let constant = self.builder.integer(constant);
         let holds = self.builder.compare(comparison, integer, constant);
@@ -72,8 +72,8 @@ impl Emitter<'_> {
         self.builder.wrapping(IntegerOp::Add, integer, constant)
     }
 
-    /// Runs `fast` on the integers in two Numbers. `slow` runs if either is not small, or if `fast` leaves for the
-    /// block that it is given.
+    /// Emits `fast` for the integers in two Numbers. The code of `slow` runs if either Number is not small, or if
+    /// `fast` jumps to the block that it is given.
     fn with_integers(
         &mut self,
         numbers: [Value; 2],
@@ -127,7 +127,8 @@ impl Emitter<'_> {
         sum
     }
 
-    /// The product as a Float cannot wrap, and is exact wherever it is small.
+    /// Multiplies two small integers. The size is tested on the product as a Float, which cannot wrap, and is exact
+    /// wherever it is small.
     fn product(&mut self, [a, b]: [Value; 2], slow: Block) -> Value {
         let floats = [a, b].map(|integer| self.builder.value(Op::IntegerToFloat, &[integer], Type::Float));
         let estimate = self.builder.value(Op::Arithmetic(FloatOp::Multiply), &floats, Type::Float);

@@ -109,7 +109,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// A path starts at its last pointer, if it has one: whatever leads to the pointer does not change.
+    /// Evaluates the subscripts of a place. The path starts at the last pointer, if there is one, because whatever
+    /// leads to that pointer does not change.
     pub(super) fn path(&mut self, place: &Expression) -> Path {
         let records = &self.module.types.records;
         let last_pointer = place.links.iter().enumerate().rev().find_map(|(at, link)| match link.kind {
@@ -140,12 +141,14 @@ impl Emitter<'_> {
         Path { root, steps: steps.collect() }
     }
 
-    /// Where the path ends, or for a slice or a character, where the whole is.
+    /// The location at the end of the path. For a slice or a character, it is the location of the whole string or
+    /// array.
     pub(super) fn locate(&mut self, path: &Path) -> Location {
         self.locate_and_pin(&mut path.clone())
     }
 
-    /// Also makes each `LAST` on the path stand for the index that it has now, however the array grows later.
+    /// Like [`Self::locate`], and also replaces each `LAST` on the path by the index that it has now, however the array
+    /// grows later.
     pub(super) fn locate_and_pin(&mut self, path: &mut Path) -> Location {
         let mut location = path.root;
         for &mut (ref mut step, ty, span) in &mut path.steps {

@@ -67,7 +67,8 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// The block that makes the literals runs first, but is written last, when all of them are known.
+    /// Emits the top level. The block that makes the literals runs first, but is written last, when all of them are
+    /// known.
     fn top_level(&mut self) {
         let (literals, body) = (self.builder.block(), self.builder.block());
         let span = self.builder.span;
@@ -98,7 +99,8 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// A default counts as shared for good, so whoever changes it gets a copy.
+    /// Stores the default value of a container type. It is permanently counted as shared, so any change to it makes a
+    /// copy.
     fn keep_default(&mut self, global: Global, container: Value) {
         self.count_holders(container, 1);
         self.builder.effect(Op::SetGlobal(global), &[container]);

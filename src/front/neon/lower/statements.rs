@@ -1,4 +1,4 @@
-//! Statements.
+//! Lowers statements.
 
 use vidi_runtime::native::Native;
 use vidi_runtime::neon::{array, string, value};
@@ -60,7 +60,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// The arguments are borrowed, because the place may lie inside one of them.
+    /// Changes the container in a place with a native. The arguments are borrowed, because the place may lie inside one
+    /// of them.
     fn update(&mut self, place: &Expression, native: &'static Native, arguments: &[Expression], span: Span) {
         let (mut values, mut afterwards) = (Vec::new(), Vec::new());
         for argument in arguments {
@@ -93,7 +94,8 @@ impl Emitter<'_> {
         self.store(location, new);
     }
 
-    /// If a call in `added` changes the variable, it changes a copy, which the assignment then replaces.
+    /// Lowers `a := a & added` in place. If a call in `added` changes the variable, it changes a copy, which the
+    /// assignment then replaces.
     fn extend(&mut self, variable: VariableId, added: &Expression) {
         self.builder.span = added.span;
         let array = self.read(variable);
@@ -110,7 +112,7 @@ impl Emitter<'_> {
         self.load_unshared(location)
     }
 
-    /// A variable that ends with the call hands its value over, instead of sharing it.
+    /// Evaluates a returned value. A variable that ends with the call hands its value over, instead of sharing it.
     fn returned(&mut self, value: &Expression) -> Value {
         match value.as_variable() {
             Some(variable)

@@ -30,7 +30,7 @@ pub struct Tables {
 
 #[derive(Clone, Copy)]
 pub enum Layout {
-    /// A container. The global holds the one whose fields are all defaults.
+    /// The record is a container. The global holds its default value.
     Record(Global),
     Class(ClassId),
 }
@@ -44,7 +44,7 @@ pub fn is_in_cell(variable: &Variable) -> bool {
     variable.is_lent || variable.kind == VariableKind::Reference || (variable.is_captured && !is_global(variable))
 }
 
-/// The class of the types that a host holds as Neon does.
+/// The class under which a host sees a type. Only Booleans and strings have the same representation on both sides.
 fn host_class(ty: TypeId) -> Option<ClassId> {
     match ty {
         TypeId::BOOLEAN => Some(ClassId::BOOLEAN),

@@ -7,7 +7,7 @@ use crate::front::neon::types::{self, TypeId};
 use crate::ir::{Op, Type, Value};
 
 impl Emitter<'_> {
-    /// The variables of the functions around a routine whose cells it takes after its parameters.
+    /// The captured variables of the functions around a routine. The routine takes their cells after its parameters.
     pub(super) fn captures(&self, routine: RoutineId) -> Vec<VariableId> {
         let ancestors = std::iter::successors(Some(routine), |&inner| Some(self.module.routines[inner].parent));
         let functions = ancestors.skip(1).take_while(|&outer| outer != RoutineId::TOP_LEVEL);
@@ -25,7 +25,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// A function may run before the declaration of a variable that it uses, so those start with their defaults.
+    /// Gives a variable its home. A function may run before the declaration of a variable that it uses, so cells and
+    /// globals start with their defaults.
     pub(super) fn prepare_variable(&mut self, id: VariableId) {
         let variable = &self.module.variables[id];
         if self.locals.contains_key(&id) {
@@ -66,7 +67,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// Whether only the statements of this function can change it.
+    /// Whether only the statements of this function can change the variable.
     pub(super) fn is_private(&self, variable: VariableId) -> bool {
         !is_in_cell(&self.module.variables[variable]) && !self.tables.globals.contains_key(&variable)
     }

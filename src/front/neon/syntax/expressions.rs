@@ -73,7 +73,8 @@ fn precedence(operator: Operator) -> u8 {
     }
 }
 
-/// Takes the operators of at least precedence `lowest`. It recurses once for each precedence, not for each operator.
+/// Precedence climbing: takes the operators of at least precedence `lowest`. It recurses once for each precedence, not
+/// for each operator.
 fn group_operators<'a>(
     mut left: Expression<'a>,
     rest: &mut Peekable<impl Iterator<Item = (Operator, Expression<'a>)>>,

@@ -21,7 +21,8 @@ impl<'a> Node<'a> {
         self.pair.as_str()
     }
 
-    /// Ends with its last token: a rule whose optional end is absent also matches the space and comments after it.
+    /// The node's span, up to its last token. Pest's own span may be longer: a rule whose optional end is absent also
+    /// matches the space and comments after it.
     pub fn span(&self) -> Span {
         let mut last = self.pair.clone();
         while last.as_rule() != Rule::string

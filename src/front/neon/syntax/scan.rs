@@ -1,5 +1,5 @@
-//! A look over the words before parsing. It finds nesting that would take the parser too deep, strings and comments
-//! that never end, and the keywords of the constructs that are not supported.
+//! A scan of the tokens before parsing. It finds nesting that would take the parser too deep, strings and comments that
+//! never end, and the keywords of the constructs that are not supported.
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::nesting;
@@ -55,7 +55,8 @@ fn unsupported_construct(previous: &str, word: &str) -> Option<&'static str> {
     })
 }
 
-/// A number such as `0#36#END` is one word, and an operator such as `≠` is none.
+/// Whether a character can be part of a word. A number such as `0#36#END` is one word, and an operator such as `≠` is
+/// not a word.
 fn is_in_word(character: char) -> bool {
     character.is_alphanumeric()
         || matches!(character, '_' | '#')

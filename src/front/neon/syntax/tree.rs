@@ -31,7 +31,7 @@ pub enum StatementKind<'a> {
     Check(Condition<'a>, Block<'a>),
     Case(Expression<'a>, Vec<When<'a>>, Option<Block<'a>>),
     Loop(Box<Loop<'a>>),
-    /// With the keyword or the label of what it leaves.
+    /// `EXIT`, with the keyword or the label of what it leaves.
     Exit(Name<'a>),
     Next(Name<'a>),
     ExitProcess {
@@ -123,7 +123,7 @@ pub enum Condition<'a> {
 }
 
 pub struct When<'a> {
-    /// It applies if all the comparisons of any one pattern hold.
+    /// The arm applies if all the comparisons of any one pattern hold.
     pub patterns: Vec<Vec<(Comparison, Expression<'a>)>>,
     pub body: Block<'a>,
 }
@@ -172,7 +172,7 @@ pub enum ExpressionKind<'a> {
     New(Name<'a>, Vec<Argument<'a>>),
     /// The condition and the two results.
     Conditional(Box<[Expression<'a>; 3]>),
-    /// Its suffixes and then its prefixes, in the order in which they apply.
+    /// An operand with its suffixes and then its prefixes, in the order in which they apply.
     Affixed(Box<Expression<'a>>, Vec<Affix<'a>>),
     /// Operators of one precedence, which apply from the left.
     Chain(Box<Expression<'a>>, Vec<(Operator, Expression<'a>)>),
@@ -180,7 +180,7 @@ pub enum ExpressionKind<'a> {
 
 pub enum Piece<'a> {
     Text(String),
-    /// With its format, if it has one.
+    /// A `\(value)`, with its format if it has one.
     Substitution(Expression<'a>, Option<Name<'a>>),
 }
 

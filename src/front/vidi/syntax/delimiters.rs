@@ -1,4 +1,5 @@
-//! Finds the quote, comment or bracket that is never closed, or never opened, and mends it.
+//! Error recovery for delimiters: finds the quote, comment or bracket that is never closed, or never opened, and mends
+//! it.
 //!
 //! Counting shows that a closing bracket is missing, but not which: the last `}` of a file closes whatever is open.
 //! Indentation usually does, so a bracket is blamed when the code steps back out of it.
@@ -15,7 +16,8 @@ const OPENERS: [&str; 3] = ["(", "[", "{"];
 const CLOSERS: [&str; 3] = [")", "]", "}"];
 const BRACE: usize = 2;
 
-/// A text that nests beyond the limit even when mended gets no edits: it is refused as it stands.
+/// Reports the faulty delimiters, and returns the edits that mend them. A text that nests beyond the limit even when
+/// mended gets no edits: it is refused as it stands.
 pub fn mend(mended: &MendedText, errors: &mut Errors) -> Vec<Edit> {
     let text = mended.text();
     let mut mender = Mender {
@@ -61,7 +63,7 @@ struct Mender<'a, 'text> {
     open_counts: [usize; 3],
     /// For each kind of bracket, how many more open than close and are not yet accounted for.
     excess: [isize; 3],
-    /// Of the present line.
+    /// The indentation of the current line.
     indent: usize,
     /// The last token that is kept and is not a comment.
     previous: Range<usize>,
@@ -74,11 +76,11 @@ struct Mender<'a, 'text> {
 struct Bracket {
     kind: usize,
     offset: usize,
-    /// Of the line that it is on.
+    /// The indentation of the line that the bracket is on.
     indent: usize,
-    /// It ends its line and what it holds is not indented, so indentation says nothing about it.
+    /// The bracket ends its line and its contents are not indented, so indentation says nothing about it.
     is_flush: bool,
-    /// It may hold a lambda, so a `{` inside it need not be the body after a head.
+    /// The bracket may hold a lambda, so a `{` inside it need not start the body of a statement.
     takes_lambda: bool,
 }
 
@@ -113,7 +115,7 @@ impl Mender<'_, '_> {
         self.previous = token.range;
     }
 
-    /// Mends a faulty text or comment, and tells whether the token is a comment.
+    /// Mends a faulty text or comment, and returns whether the token is a comment.
     fn mend_token(&mut self, token: &Token) -> bool {
         let Range { start, end } = token.range;
         let written = &self.mended.text()[start..end];
@@ -199,7 +201,7 @@ impl Mender<'_, '_> {
         self.open.push(Bracket { kind, offset, indent: self.indent, is_flush: false, takes_lambda: false });
     }
 
-    /// Tells whether the closing bracket is kept.
+    /// Handles a closing bracket, and returns whether it is kept.
     fn close(&mut self, kind: usize, range: Range<usize>) -> bool {
         let closer = CLOSERS[kind];
         if let Some(&Bracket { kind: inner, offset, .. }) = self.open.last()

@@ -1,4 +1,4 @@
-//! Collects syntax errors, leaving out those that only echo another.
+//! Collects syntax errors, and suppresses the cascading ones that only follow from another.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,7 @@ use crate::diagnostic::Diagnostic;
 pub struct Errors<'a> {
     text: &'a str,
     list: Vec<Diagnostic>,
-    /// The start and end of each line on which the parser lost its way.
+    /// The start and end of each line with an error after which the parser could only guess.
     confused_lines: BTreeMap<usize, usize>,
 }
 
@@ -23,7 +23,8 @@ impl<'a> Errors<'a> {
         }
     }
 
-    /// Adds an error after which it can only guess. A second one on a line is most likely an echo, and is dropped.
+    /// Adds an error after which the parser can only guess. A later error on the same line most likely follows from
+    /// this one, and is dropped.
     pub fn add_first_on_line(&mut self, error: Diagnostic) {
         let offset = error.primary.span.start as usize;
         if self.is_confused_at(offset) {
@@ -39,8 +40,9 @@ impl<'a> Errors<'a> {
         self.confused_lines.range(..=offset).next_back().is_some_and(|(_, &end)| offset <= end)
     }
 
-    /// Whether the parser lost its way on one of the few lines before `offset`.
+    /// Whether one of the few lines before `offset` has an error after which the parser could only guess.
     pub fn is_confused_above(&self, offset: usize) -> bool {
+        /// Looking further back would hide more cascading errors, and more real ones too.
         const REACH: usize = 4;
         let last = self.confused_lines.range(..=offset).next_back();
         last.is_some_and(|(_, &end)| self.text[end.min(offset)..offset].matches('\n').nth(REACH).is_none())

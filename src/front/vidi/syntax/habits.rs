@@ -1,7 +1,7 @@
-//! Finds keywords of other languages, such as `var`, `then` and `begin`, and mends them.
+//! Error recovery for keywords of other languages, such as `var`, `then` and `begin`.
 //!
-//! None of them is reserved, so each parses as a call to a routine of that name. It is taken for a habit only where
-//! the other language would have it, and only if the file declares nothing by that name.
+//! None of them is reserved, so each parses as a call to a routine of that name. A word is taken for a foreign keyword
+//! only where the other language would have it, and only if the file declares nothing by that name.
 
 use std::cell::LazyCell;
 use std::ops::Range;
@@ -175,7 +175,8 @@ fn lone_name(node: Node<'_>) -> Option<Node<'_>> {
     }
 }
 
-/// Makes a declaration of the `x = 1`, `x := 1` or `x` that follows `offset`. The last is left without a type.
+/// Returns the edit that makes a declaration of the `x = 1`, `x := 1` or `x` that follows `offset`. The last form is
+/// left without a type.
 fn declare(text: &str, offset: usize) -> Option<Edit> {
     let name = token_at(text, offset);
     let next = token_at(text, name.end);

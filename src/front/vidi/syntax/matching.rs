@@ -1,7 +1,8 @@
 //! Runs the grammar, and keeps what it matched as one flat list.
 //!
-//! How a top-level statement is matched does not depend on the text before it. So two readings that each have a
-//! statement starting at some place agree from there on, and a file can be put together from parts.
+//! How a top-level statement is matched does not depend on the text before it. So if two runs of the grammar both start
+//! a statement at some place, they agree from there on, and a file can be put together from parts. That allows both
+//! parallel and incremental parsing.
 
 use std::thread;
 
@@ -26,6 +27,7 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// Whether the entry stands for a syntax error.
     pub fn is_damage(&self) -> bool {
         use Rule::*;
         matches!(self.rule, missing | unclosed | unexpected | unexpected_item | stray_brace | too_deep)
@@ -48,7 +50,7 @@ enum Stop {
 }
 
 impl Matches {
-    /// `marked` is the copy of a text that [`mark`](super::words::mark) makes.
+    /// Matches a whole file. `marked` is the copy of its text that [`mark`](super::words::mark) makes.
     pub fn of(marked: &str) -> Self {
         let is_shared = marked.len() >= LONG_TEXT && thread::available_parallelism().is_ok_and(|it| it.get() > 1);
         match likely_statement_near_middle(marked).filter(|_| is_shared) {
@@ -63,7 +65,8 @@ impl Matches {
         matches
     }
 
-    /// If no statement starts at `middle` after all, this thread reads on to the end.
+    /// Matches the two halves of a text on two threads. If no statement starts at `middle` after all, this thread reads
+    /// on to the end.
     pub fn in_halves(marked: &str, middle: usize) -> Self {
         thread::scope(|scope| {
             let read_rest = || on_deep_stack(|| Self::from_offset(marked, middle));
@@ -82,7 +85,8 @@ impl Matches {
         })
     }
 
-    /// Adds the statements from `offset` on. If one starts at a place that is known, it stops there and tells where.
+    /// Adds the statements from `offset` on. If one starts at an offset for which `is_known` holds, it stops there and
+    /// returns that offset.
     pub fn read(&mut self, marked: &str, mut offset: usize, is_known: impl Fn(usize) -> bool) -> Option<usize> {
         loop {
             let rule = if offset == 0 { Rule::file_start } else { Rule::statements };
@@ -144,7 +148,8 @@ fn is_comment(rule: Rule) -> bool {
     matches!(rule, Rule::line_rest | Rule::comment_rest)
 }
 
-/// A name at the very start of a line.
+/// Guesses where a statement starts after the middle of the text: at the first name that is at the very start of a
+/// line.
 fn likely_statement_near_middle(marked: &str) -> Option<usize> {
     let half = marked.len() / 2;
     let mut pairs = marked.as_bytes()[half..].windows(2);

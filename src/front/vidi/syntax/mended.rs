@@ -52,7 +52,7 @@ impl<'a> MendedText<'a> {
         self.rounds.push(shifts);
     }
 
-    /// The place in the file as written of a range in the present text.
+    /// Maps a range in the mended text to its place in the file as written.
     pub fn span(&self, mut range: Range<usize>) -> Span {
         for shifts in self.rounds.iter().rev() {
             range = undo(shifts, range.start)..undo(shifts, range.end);

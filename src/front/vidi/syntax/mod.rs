@@ -78,7 +78,7 @@ pub fn parse_again(
     }
 }
 
-/// What the grammar matches, which also serves tools that need every token's part in a text.
+/// The concrete syntax tree: all that the grammar matches. It also serves tools that need every token's part in a text.
 pub fn concrete<'a>(file: FileId, text: &'a str, operator_words: &[SmolStr], recent: Option<&Recent>) -> Nodes<'a> {
     let marked = words::mark(text, operator_words);
     let matches = match recent {

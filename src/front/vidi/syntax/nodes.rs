@@ -1,4 +1,4 @@
-//! What the grammar matched, as a tree of small nodes.
+//! The concrete syntax tree: what the grammar matched, as small nodes over one flat list.
 
 use std::ops::Range;
 

@@ -1,4 +1,5 @@
-//! Remembers how each file was last matched, so that after an edit only the statements around it are read again.
+//! Incremental parsing: remembers how each file was last matched, so that after an edit only the statements around it
+//! are read again.
 
 use std::cell::RefCell;
 
@@ -7,10 +8,11 @@ use rustc_hash::FxHashMap;
 use super::matching::{Entry, Matches};
 use crate::source::FileId;
 
-/// The grammar looks past the end of a statement into the next, so this many before an edit are read again.
+/// The grammar looks past the end of a statement into the next, so this many statements before an edit are read again.
 const LOOKAHEAD: usize = 2;
 
-/// It affects only speed: a text that has little in common with the last is read whole.
+/// The last matches of each file. It affects only speed: a text that has less than half in common with the last one is
+/// read whole.
 #[derive(Default)]
 pub struct Recent(RefCell<FxHashMap<FileId, Reading>>);
 

@@ -10,11 +10,11 @@ pub enum TokenKind {
     /// Plain or interpolated.
     Text,
     Comment,
-    /// Runs to the end of its line.
+    /// A text without a closing quote, which runs to the end of its line.
     UnclosedText,
     /// An interpolated text with a `{` that is never closed.
     UnclosedHole,
-    /// Runs to the end of the file.
+    /// A comment without its `*/`, which runs to the end of the file.
     UnclosedComment,
     /// A text between typographic quotes or backquotes.
     ForeignText,
@@ -44,12 +44,12 @@ pub fn is_word_part(c: char) -> bool {
 }
 
 impl<'a> Tokens<'a> {
-    /// For a text that parses.
+    /// Reads a text that is known to parse.
     pub fn new(text: &'a str) -> Self {
         Self { text, offset: 0, doubts_long_texts: false, is_exhausted: false }
     }
 
-    /// For a text with errors, where a literal that spans lines may instead have lost its closing quote.
+    /// Reads a text with errors, where a literal that spans lines may instead have lost its closing quote.
     pub fn doubting(text: &'a str) -> Self {
         Self { doubts_long_texts: true, ..Self::new(text) }
     }
@@ -151,7 +151,8 @@ fn follows_closing_quote(after: &str, quote: char) -> bool {
     !code.starts_with(is_word_part) && code.matches(quote).count().is_multiple_of(2)
 }
 
-/// The length of the interpolated text that `rest` starts with, holes and the texts inside them included.
+/// The length of the interpolated text that `rest` starts with, including its holes, the `{value}` parts, and the texts
+/// inside them.
 fn interpolation_length(rest: &str, within_line: bool) -> Option<usize> {
     enum Inside {
         Text(u8),

@@ -218,7 +218,7 @@ pub struct Expression {
 pub enum ExpressionKind {
     /// A `-` that touches a number literal without suffixes is part of it, so the least Integer can be written.
     Integer(i64),
-    /// `pointless` marks a literal such as `2e9`, which may initialise an Integer.
+    /// `pointless` marks a literal without a decimal point, such as `2e9`, which may initialise an Integer.
     Float {
         value: f64,
         pointless: bool,

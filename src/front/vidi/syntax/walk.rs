@@ -9,7 +9,7 @@ pub enum Syntax<'a> {
 }
 
 impl<'a> Syntax<'a> {
-    /// Whether the code inside it runs when something calls it, rather than where it stands.
+    /// Whether the code inside the node runs when something calls it, rather than where it stands.
     pub fn is_deferred(self) -> bool {
         match self {
             Self::Statement(statement) => matches!(
@@ -22,7 +22,7 @@ impl<'a> Syntax<'a> {
         }
     }
 
-    /// That of a routine, a lambda or a function type.
+    /// The signature of a routine, a lambda or a function type.
     pub fn signature(self) -> Option<&'a Signature> {
         match self {
             Self::Statement(Statement { kind: StatementKind::Routine(routine), .. }) => Some(&routine.signature),

@@ -10,7 +10,7 @@ use super::tokens::is_word_part;
 /// Stands for the first character of a declared operator word in the text that the grammar sees.
 const MARK: u8 = 1;
 
-/// In alphabetical order.
+/// The reserved words, in alphabetical order, which [`is_keyword`] relies on.
 #[rustfmt::skip]
 pub const KEYWORDS: [&str; 31] = [
     "ancestor", "and", "break", "catch", "continue", "else", "false", "final", "finally", "for", "hidden", "if", "in",
@@ -39,8 +39,8 @@ fn names_declared_by<'a>(node: Node<'a>) -> impl Iterator<Item = &'a str> {
     children.filter(|child| matches!(child.rule(), name | word)).map(Node::text)
 }
 
-/// The names that the file declares in spellings which fold alike but differ in lower case, such as `Maße` and
-/// `Masse`. Whoever declares both means two things, except with routines of separate blocks, as in an override.
+/// The names that the file declares in spellings which fold alike but differ in lower case, such as `Maße` and `Masse`.
+/// A file that declares both means two things, unless they are routines of separate blocks, as in an override.
 pub fn distinct_names(nodes: &Nodes) -> Vec<SmolStr> {
     let mut block_of_routine = FxHashMap::default();
     let mut spellings: FxHashMap<String, Vec<(String, Option<usize>)>> = FxHashMap::default();

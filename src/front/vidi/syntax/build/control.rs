@@ -1,4 +1,4 @@
-//! Conditions, loops, `when` and `try`.
+//! Builds conditions, loops, `when` and `try`.
 
 use super::Builder;
 use super::expressions::{Place, builtin_operator};

@@ -1,4 +1,4 @@
-//! Variables, routines, classes and enumerations.
+//! Builds the declarations of variables, routines, classes and enumerations.
 
 use super::Builder;
 use super::expressions::Place;
@@ -197,7 +197,7 @@ impl Builder<'_> {
                 _ => group.ty = self.expression(part, Place::Type),
             }
         }
-        // In `(Integer count)`, the body means the second word.
+        // In C's form `(Integer count)`, the second word is the name that the body uses, so that one is declared.
         let next = token_at(self.mended.text(), node.range().end);
         if untyped.is_some() && self.mended.text()[next.clone()].starts_with(char::is_alphabetic) {
             group.names = vec![Name { text: self.mended.text()[next.clone()].into(), span: self.mended.span(next) }];

@@ -1,4 +1,4 @@
-//! Folds the flat list of an expression's operands and operators by precedence.
+//! Folds the flat list of an expression's operands and operators into a tree, by precedence climbing.
 
 use super::Builder;
 use crate::front::nesting;
@@ -61,7 +61,8 @@ impl Level {
     }
 }
 
-/// The operator that a token is. For one of another language it is the nearest in meaning; for a range, none.
+/// The operator that a token stands for. An operator of another language gives the nearest in meaning, and a range's
+/// dots give None.
 pub fn builtin_operator(token: &str) -> Option<BinaryOperator> {
     use BinaryOperator::*;
     Some(match token.as_bytes() {
@@ -156,7 +157,7 @@ impl Builder<'_> {
         Expression { kind, span }
     }
 
-    /// Reports an operator of another language, and tells whether one of Vidi's means the same.
+    /// Reports an operator of another language, and returns whether Vidi has one that means the same.
     fn foreign_operator(&mut self, node: Node) -> bool {
         let (is_same, help) = match node.text() {
             "==" | "===" => (true, "compare with `=`"),

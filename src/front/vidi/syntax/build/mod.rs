@@ -1,4 +1,4 @@
-//! The grammar's nodes to the syntax tree, with an error for each node that stands for a mistake.
+//! Builds the syntax tree from the grammar's nodes, with an error for each node that stands for a mistake.
 
 mod control;
 mod declarations;

@@ -1,4 +1,4 @@
-//! Operands with their suffixes, and the lists in brackets.
+//! Builds operands with their suffixes, and the lists in brackets.
 
 use super::Builder;
 use super::expressions::Place;
@@ -193,7 +193,7 @@ impl Builder<'_> {
     }
 }
 
-/// The place of what stands in parentheses.
+/// The [`Place`] of an expression in parentheses that themselves stand in `place`.
 fn inner_place(place: Place) -> Place {
     match place {
         Place::Type | Place::TypeArgument => Place::TypeArgument,

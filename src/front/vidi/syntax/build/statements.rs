@@ -1,4 +1,4 @@
-//! Blocks, simple statements and imports.
+//! Builds blocks, simple statements and imports.
 
 use super::Builder;
 use super::expressions::Place;
