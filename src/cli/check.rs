@@ -58,7 +58,7 @@ fn check(arguments: &Arguments, engine: &Engine, file: &Path) -> Outcome {
         Err(error) if error.kind() == ErrorKind::Compile && arguments.format == Format::Json => {
             let (file, message) = (file.display().to_string(), error.message());
             let line = serde_json::json!({"file": file, "line": 1, "column": 1, "severity": "error", "code": "limit", "message": message});
-            return print(&format!("{line}\n"), Status::COMPILE_ERROR);
+            return Ok(report::verdict(&format!("{line}\n"), Status::COMPILE_ERROR));
         }
         input => input?,
     };
@@ -69,16 +69,9 @@ fn check(arguments: &Arguments, engine: &Engine, file: &Path) -> Outcome {
     let fails = diagnostics.iter().any(Diagnostic::is_error) || (arguments.strict && !diagnostics.is_empty());
     let status = if fails { Status::COMPILE_ERROR } else { Status::SUCCESS };
     if arguments.format == Format::Json {
-        return print(
-            &diagnostics.iter().map(|diagnostic| json_line(diagnostic, &sources) + "\n").collect::<String>(),
-            status,
-        );
+        let lines: String = diagnostics.iter().map(|diagnostic| json_line(diagnostic, &sources) + "\n").collect();
+        return Ok(report::verdict(&lines, status));
     }
     report::note(&render_all(&diagnostics, &sources, report::has_colour()));
     Ok(status)
-}
-
-/// Writes a report and returns `status`. A reader that has closed the pipe does not turn a failure into a success.
-fn print(text: &str, status: Status) -> Outcome {
-    Ok(report::output(text).map_or_else(|error| report::error(&error).max(status), |()| status))
 }

@@ -80,9 +80,7 @@ fn verdict(path: &Path, is_formatted: bool) -> Outcome {
     if is_formatted {
         return Ok(Status::SUCCESS);
     }
-    // The exit code reports the failure even if the reader has closed the pipe.
-    let listed = report::output(&format!("{}\n", printable(&path.display().to_string())));
-    Ok(listed.map_or_else(|error| report::error(&error).max(Status::FAILURE), |()| Status::FAILURE))
+    Ok(report::verdict(&format!("{}\n", printable(&path.display().to_string())), Status::FAILURE))
 }
 
 /// The formatted source, in the encoding and with the line ends that `bytes` have.

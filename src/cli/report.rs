@@ -52,6 +52,12 @@ pub fn output_bytes(bytes: &[u8]) -> Result<(), Error> {
     })
 }
 
+/// Writes a report to standard output and returns `status`, or a worse one if the write fails. A reader that has closed
+/// the pipe does not turn a failure into a success.
+pub fn verdict(text: &str, status: Status) -> Status {
+    output(text).map_or_else(|failure| error(&failure).max(status), |()| status)
+}
+
 /// Writes to standard error. If that fails, there is nowhere left to say so.
 pub fn note(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());

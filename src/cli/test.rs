@@ -114,9 +114,7 @@ impl Runner<'_> {
 
     /// Writes a part of the report. The tests go on, and decide the exit code, even if the reader has closed the pipe.
     fn print(&mut self, text: &str) {
-        if let Err(error) = report::output(text) {
-            self.status = self.status.max(report::error(&error));
-        }
+        self.status = report::verdict(text, self.status);
     }
 }
 

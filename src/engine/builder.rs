@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use vidi_runtime::stack::Allowance;
 
-use super::border::{HostFunction, HostMethod, Hosts};
 use super::interrupt::Watchdog;
+use super::marshalling::{HostFunction, HostMethod, Hosts};
 use super::{Engine, Error, refused};
 use crate::execution::{Settings, Tier};
 use crate::front::{self, Language};

@@ -10,8 +10,8 @@ use std::sync::Arc;
 use vidi_runtime::stack::Allowance;
 use vidi_runtime::{Raised, Runtime};
 
-use super::border::Hosts;
 use super::interrupt::Watch;
+use super::marshalling::Hosts;
 use crate::execution::{Choice, Context, Executors, MachineCode, Settings, Source, Tier, warm_up_count};
 use crate::interp::Interpreter;
 use crate::ir::{FunctionId, HostId, Role};

@@ -3,12 +3,12 @@
 #![allow(unsafe_code)]
 #![allow(unsafe_op_in_unsafe_fn, reason = "the `# Safety` section of such a function is the argument for its body")]
 
-mod border;
 mod builder;
 mod error;
 mod failure;
 mod interrupt;
 mod machine;
+mod marshalling;
 mod script;
 mod statistics;
 #[cfg(test)]
@@ -18,13 +18,13 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use border::{Arguments, Caller, FromScript, Function, HostFunction, HostMethod, IntoScript};
 pub use builder::Builder;
 use builder::Options;
 pub use error::{Diagnostic, Error, ErrorKind, Location, StackFrame};
 pub use interrupt::Interrupter;
 use interrupt::Watchdog;
 pub(crate) use machine::Machine;
+pub use marshalling::{Arguments, Caller, FromScript, Function, HostFunction, HostMethod, IntoScript};
 pub use script::Script;
 pub use statistics::Statistics;
 use vidi_runtime::stack::Allowance;

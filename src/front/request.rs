@@ -18,7 +18,13 @@ pub struct Request<'a> {
     pub goal: Goal,
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
+    /// A request for the program in `file`, without host functions.
+    #[cfg(test)]
+    pub fn for_test(file: FileId, loader: &'a dyn ModuleLoader) -> Self {
+        Self { file, loader, case_sensitive: true, host_functions: &[], host_types: &[], goal: Goal::Program }
+    }
+
     pub fn wants_program(&self) -> bool {
         self.goal == Goal::Program
     }

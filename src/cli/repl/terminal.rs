@@ -29,8 +29,8 @@ struct Assistant<'s, 'a> {
 }
 
 pub fn converse(shell: &mut Shell, first: Option<Input>) -> Result<(), Error> {
-    let brake = shell.repl.brake();
-    ctrlc::set_handler(move || brake.pull()).map_err(terminal_failure)?;
+    let canceller = shell.repl.canceller();
+    ctrlc::set_handler(move || canceller.cancel()).map_err(terminal_failure)?;
     report::note(BANNER);
     first.inspect(|input| shell.evaluate(&input.name, &input.text));
 

@@ -7,6 +7,7 @@ use super::Reader;
 use super::expressions::compound_operator;
 use super::syntax::{Node, Rule, parts};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::front::dynamic::reader::ReadTree;
 use crate::front::dynamic::tree::{Expression, Link, Statement, Step, Term, Variable};
 use crate::source::Span;
 

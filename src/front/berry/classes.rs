@@ -5,6 +5,7 @@
 use super::syntax::{Node, Rule, parts};
 use super::{Reader, hidden};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::front::dynamic::reader::ReadTree;
 use crate::front::dynamic::tree::{
     Blueprint, BlueprintData, Expression, Form, HIDDEN, Home, Link, Member, Statement, Step, Term, Variable,
 };

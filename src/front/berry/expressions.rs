@@ -8,12 +8,13 @@ use super::{Reader, library};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::dynamic::precedence::{Infix, fold};
 use crate::front::dynamic::primitive::Primitive;
+use crate::front::dynamic::reader::ReadTree;
 use crate::front::dynamic::tree::{Blueprint, Connective, Expression, Form, Operator, Step, Term};
 use crate::source::Span;
 
 /// An operator's meaning, and how tightly it binds.
 fn infix(symbol: &str) -> Option<(Infix, u8)> {
-    let (operator, tightness) = match symbol {
+    let (operator, precedence) = match symbol {
         "||" => return Some((Infix::Logic(Connective::Or), 1)),
         "&&" => return Some((Infix::Logic(Connective::And), 2)),
         "==" => (Operator::Equal, 3),
@@ -35,7 +36,7 @@ fn infix(symbol: &str) -> Option<(Infix, u8)> {
         "%" => (Operator::Remainder, 11),
         _ => return None,
     };
-    Some((Infix::Operator(operator), tightness))
+    Some((Infix::Operator(operator), precedence))
 }
 
 /// The operator of a compound assignment such as `+=`. None for a plain `=`.

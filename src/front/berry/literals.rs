@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::Reader;
 use super::syntax::{self, Node, Rule, parts};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::front::dynamic::reader::ReadTree;
 use crate::front::dynamic::tree::{Expression, Term};
 use crate::source::Span;
 

@@ -5,6 +5,7 @@ use super::assignments::without_last_step;
 use super::syntax::{Node, Rule, parts};
 use super::{Reader, hidden};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::front::dynamic::reader::ReadTree;
 use crate::front::dynamic::tree::{Expression, Link, Operator, Statement, Step, Term, Variable};
 use crate::source::Span;
 
@@ -62,12 +63,12 @@ impl Reader<'_> {
         let [position, last] =
             [first, last].map(|bound| self.keep(at(bound).through("__bound", vec![]), &mut statements));
         let is_over = at(position).binary(Operator::GreaterOrEqual, at(last));
-        let turns = Statement::Loop {
+        let iterations = Statement::Loop {
             body: [Statement::Declare(variable, at(position))].into_iter().chain(body).collect(),
             step: vec![Statement::If(vec![(is_over, vec![Statement::Break])], Vec::new()), advance(position, span)],
         };
-        let has_turns = at(position).binary(Operator::LessOrEqual, at(last));
-        statements.push(Statement::If(vec![(has_turns, vec![turns])], Vec::new()));
+        let is_entered = at(position).binary(Operator::LessOrEqual, at(last));
+        statements.push(Statement::If(vec![(is_entered, vec![iterations])], Vec::new()));
         statements
     }
 
@@ -80,9 +81,9 @@ impl Reader<'_> {
             let step = Step::Invoke(hidden(method), vec![Term::Variable(position).at(span)]);
             Term::Variable(source).at(span).then(step, span)
         };
-        let turn = [Statement::Declare(variable, ask("at"))].into_iter().chain(body).collect();
+        let iteration = [Statement::Declare(variable, ask("at"))].into_iter().chain(body).collect();
         statements.push(Statement::Loop {
-            body: vec![Statement::If(vec![(ask("has"), turn)], vec![Statement::Break])],
+            body: vec![Statement::If(vec![(ask("has"), iteration)], vec![Statement::Break])],
             step: vec![advance(position, span)],
         });
         statements

@@ -16,6 +16,7 @@ use smol_str::SmolStr;
 
 use self::syntax::{Node, Rule};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::front::dynamic::reader::ReadTree;
 use crate::front::dynamic::scopes::Scopes;
 use crate::front::dynamic::tree::{Blueprint, Expression, HIDDEN, Statement, Term, Variable};
 use crate::front::dynamic::{self, Dialect};
@@ -71,6 +72,32 @@ struct Reader<'a> {
     diagnostics: Vec<Diagnostic>,
 }
 
+impl ReadTree for Reader<'_> {
+    type Rule = Rule;
+
+    const ARM: Rule = Rule::arm;
+
+    fn parts(node: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+        syntax::parts(node)
+    }
+
+    fn scopes(&mut self) -> &mut Scopes {
+        self.scopes
+    }
+
+    fn origin(&self) -> (FileId, usize) {
+        (self.file, self.offset)
+    }
+
+    fn read_expression(&mut self, node: Node) -> Expression {
+        self.expression(node)
+    }
+
+    fn read_statements<'t>(&mut self, nodes: impl Iterator<Item = Node<'t>>) -> Vec<Statement> {
+        self.statements(nodes)
+    }
+}
+
 impl<'a> Reader<'a> {
     fn new(scopes: &'a mut Scopes, file: FileId, is_library: bool) -> Self {
         Self {
@@ -84,11 +111,6 @@ impl<'a> Reader<'a> {
             hoisted: Vec::new(),
             diagnostics: Vec::new(),
         }
-    }
-
-    fn span(&self, node: &Node) -> Span {
-        let start = self.offset + node.as_span().start();
-        Span::new(self.file, start..start + node.as_str().trim_end().len())
     }
 
     /// Reports an error, and gives something to stand in for the faulty expression.

@@ -4,8 +4,8 @@ use super::syntax::{Node, Rule, parts};
 use super::{Reader, library};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::dynamic::primitive::Primitive;
+use crate::front::dynamic::reader::ReadTree;
 use crate::front::dynamic::tree::{Connective, Expression, Operator, Routine, Statement, Term, Variable};
-use crate::source::Span;
 
 impl Reader<'_> {
     pub(super) fn statements<'t>(&mut self, nodes: impl Iterator<Item = Node<'t>>) -> Vec<Statement> {
@@ -17,13 +17,6 @@ impl Reader<'_> {
             statements.extend(own);
         }
         self.hoisted = outer;
-        statements
-    }
-
-    pub(super) fn block(&mut self, node: Option<Node>) -> Vec<Statement> {
-        self.scopes.open_block();
-        let statements = self.statements(node.into_iter().flat_map(parts));
-        self.scopes.close_block();
         statements
     }
 
@@ -44,25 +37,6 @@ impl Reader<'_> {
             Rule::raise => vec![self.raise(node)],
             _ => self.assignment(node),
         }
-    }
-
-    /// Nil where there is no expression.
-    pub(super) fn optional(&mut self, node: Option<Node>, span: Span) -> Expression {
-        node.map_or(Term::Nil.at(span), |node| self.expression(node))
-    }
-
-    fn conditional(&mut self, node: Node) -> Statement {
-        let (mut arms, mut otherwise) = (Vec::new(), Vec::new());
-        for child in parts(node) {
-            if child.as_rule() == Rule::arm {
-                let span = self.span(&child);
-                let mut children = parts(child);
-                arms.push((self.optional(children.next(), span), self.block(children.next())));
-            } else {
-                otherwise = self.block(Some(child));
-            }
-        }
-        Statement::If(arms, otherwise)
     }
 
     pub(super) fn declare(&mut self, name: &Node) -> Variable {

@@ -10,14 +10,7 @@ fn compile(text: String) -> Compiled {
     let mut sources = Sources::default();
     let file = sources.add("test.be", text);
     let loader = &MemoryLoader::default();
-    let request = Request {
-        file,
-        loader,
-        case_sensitive: true,
-        host_functions: &[],
-        host_types: &[],
-        goal: crate::front::Goal::Program,
-    };
+    let request = Request::for_test(file, loader);
     Language::Berry.compile(&request, &mut sources).unwrap()
 }
 

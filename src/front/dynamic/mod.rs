@@ -13,6 +13,7 @@ mod layout;
 mod lower;
 pub mod precedence;
 pub mod primitive;
+pub mod reader;
 pub mod scopes;
 pub mod tree;
 mod unit;

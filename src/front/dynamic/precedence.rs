@@ -29,11 +29,11 @@ pub fn fold(operands: Vec<Expression>, operators: Vec<(Infix, u8)>) -> Expressio
     let mut operands = operands.into_iter();
     let mut right = operands.next().expect("an expression has an operand");
     let mut waiting: Vec<(Expression, Infix, u8)> = Vec::new();
-    for ((infix, tightness), operand) in operators.into_iter().zip(operands) {
-        while let Some((left, earlier, _)) = waiting.pop_if(|earlier| earlier.2 >= tightness) {
+    for ((infix, precedence), operand) in operators.into_iter().zip(operands) {
+        while let Some((left, earlier, _)) = waiting.pop_if(|earlier| earlier.2 >= precedence) {
             right = earlier.apply(left, right);
         }
-        waiting.push((std::mem::replace(&mut right, operand), infix, tightness));
+        waiting.push((std::mem::replace(&mut right, operand), infix, precedence));
     }
     waiting.into_iter().rfold(right, |right, (left, infix, _)| infix.apply(left, right))
 }

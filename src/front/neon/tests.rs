@@ -10,14 +10,7 @@ fn error(text: &str) -> Option<Diagnostic> {
     let compile = || {
         let mut sources = Sources::default();
         let (file, loader) = (sources.add("test.neon", text), &MemoryLoader::default());
-        let request = Request {
-            file,
-            loader,
-            case_sensitive: true,
-            host_functions: &[],
-            host_types: &[],
-            goal: crate::front::Goal::Program,
-        };
+        let request = Request::for_test(file, loader);
         let compiled = super::compile(&request, &mut sources);
         compiled.program.iter().for_each(|program| verify_program(program).unwrap());
         compiled.diagnostics.into_iter().next()

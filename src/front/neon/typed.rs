@@ -253,7 +253,9 @@ impl Expression {
                 LinkKind::Select(selector) => selector.may_call(),
                 LinkKind::Arithmetic(_, operand) => operand.may_call(),
                 LinkKind::Native(_, operands) => operands.iter().any(Self::may_call),
-                kind => !matches!(kind, LinkKind::Length),
+                LinkKind::Length => false,
+                LinkKind::Compare(_) | LinkKind::And(_) | LinkKind::Or(_) | LinkKind::Not => true,
+                LinkKind::Method(..) | LinkKind::Invoke(_) | LinkKind::Bind(_) => true,
             })
     }
 

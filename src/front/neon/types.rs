@@ -125,7 +125,8 @@ impl Types {
             Type::Function(Signature { parameters, result }) => {
                 parameters.iter().map(|parameter| self.depth(parameter.ty)).fold(self.depth(*result), usize::max) + 1
             }
-            _ => 0,
+            Type::Boolean | Type::Number | Type::String | Type::Nothing | Type::Undecided | Type::Nil => 0,
+            Type::Nowhere | Type::Record(_) | Type::Pointer(_) | Type::Enumeration(_) => 0,
         };
         TypeId(self.known.insert_full(ty, depth).0 as u32)
     }

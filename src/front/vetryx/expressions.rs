@@ -3,11 +3,12 @@
 use super::{Node, Purpose, Reader, Rule, parts};
 use crate::front::dynamic::precedence::{Infix, fold};
 use crate::front::dynamic::primitive::Primitive;
+use crate::front::dynamic::reader::ReadTree;
 use crate::front::dynamic::tree::{Connective, Expression, Operator, Step, Term};
 
 /// An operator's meaning, and how tightly it binds.
 fn infix(symbol: &str) -> (Infix, u8) {
-    let (operator, tightness) = match symbol {
+    let (operator, precedence) = match symbol {
         "||" => return (Infix::Logic(Connective::Or), 1),
         "&&" => return (Infix::Logic(Connective::And), 2),
         "==" => (Operator::Equal, 3),
@@ -22,7 +23,7 @@ fn infix(symbol: &str) -> (Infix, u8) {
         "/" => (Operator::Divide, 6),
         _ => (Operator::Remainder, 6),
     };
-    (Infix::Operator(operator), tightness)
+    (Infix::Operator(operator), precedence)
 }
 
 impl Reader<'_> {

@@ -12,7 +12,9 @@ use rustc_hash::FxHashSet;
 
 use self::names::Names;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::front::dynamic::reader::ReadTree;
 use crate::front::dynamic::scopes::Scopes;
+use crate::front::dynamic::tree::{Expression, Statement};
 use crate::front::dynamic::{self, Dialect};
 use crate::front::nesting::{self, Lexicon};
 use crate::front::{Compiled, Request, wording};
@@ -102,14 +104,35 @@ struct Reader<'a> {
     diagnostics: Vec<Diagnostic>,
 }
 
+impl ReadTree for Reader<'_> {
+    type Rule = Rule;
+
+    const ARM: Rule = Rule::arm;
+
+    fn parts(node: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+        parts(node)
+    }
+
+    fn scopes(&mut self) -> &mut Scopes {
+        self.scopes
+    }
+
+    fn origin(&self) -> (FileId, usize) {
+        (self.file, self.offset)
+    }
+
+    fn read_expression(&mut self, node: Node) -> Expression {
+        self.expression(node)
+    }
+
+    fn read_statements<'t>(&mut self, nodes: impl Iterator<Item = Node<'t>>) -> Vec<Statement> {
+        self.statements(nodes)
+    }
+}
+
 impl<'a> Reader<'a> {
     fn new(scopes: &'a mut Scopes, file: FileId, purpose: Purpose) -> Self {
         Self { scopes, file, offset: 0, purpose, names: Names::default(), is_in_loop: false, diagnostics: Vec::new() }
-    }
-
-    fn span(&self, node: &Node) -> Span {
-        let start = self.offset + node.as_span().start();
-        Span::new(self.file, start..start + node.as_str().trim_end().len())
     }
 
     fn program(mut self, nodes: Vec<Node>) -> Vec<Diagnostic> {

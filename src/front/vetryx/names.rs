@@ -7,6 +7,7 @@ use smol_str::SmolStr;
 
 use super::{Node, Purpose, Reader};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::front::dynamic::reader::ReadTree;
 use crate::front::dynamic::tree::{Expression, Home, Statement, Step, Term, Variable};
 use crate::source::Span;
 

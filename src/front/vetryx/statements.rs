@@ -2,20 +2,14 @@
 
 use super::{Node, Reader, Rule, parts};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::dynamic::tree::{Expression, Routine, Statement, Term};
+use crate::front::dynamic::reader::ReadTree;
+use crate::front::dynamic::tree::{Routine, Statement, Term};
 use crate::source::Span;
 
 impl Reader<'_> {
     pub(super) fn statements<'t>(&mut self, nodes: impl Iterator<Item = Node<'t>>) -> Vec<Statement> {
         let mut statements = Vec::new();
         nodes.for_each(|node| self.statement(node, &mut statements));
-        statements
-    }
-
-    fn block(&mut self, node: Option<Node>) -> Vec<Statement> {
-        self.scopes.open_block();
-        let statements = self.statements(node.into_iter().flat_map(parts));
-        self.scopes.close_block();
         statements
     }
 
@@ -52,28 +46,10 @@ impl Reader<'_> {
         output.push(statement);
     }
 
-    fn optional(&mut self, node: Option<Node>, span: Span) -> Expression {
-        node.map_or(Term::Nil.at(span), |node| self.expression(node))
-    }
-
     fn require_place(&mut self, is_in_place: bool, span: Span, message: &str) {
         if !is_in_place {
             self.diagnostics.push(Diagnostic::new(Code::MisplacedJump, span, message));
         }
-    }
-
-    fn conditional(&mut self, node: Node) -> Statement {
-        let (mut arms, mut otherwise) = (Vec::new(), Vec::new());
-        for child in parts(node) {
-            if child.as_rule() == Rule::arm {
-                let span = self.span(&child);
-                let mut children = parts(child);
-                arms.push((self.optional(children.next(), span), self.block(children.next())));
-            } else {
-                otherwise = self.block(Some(child));
-            }
-        }
-        Statement::If(arms, otherwise)
     }
 
     fn declaration(&mut self, node: Node, output: &mut Vec<Statement>) {

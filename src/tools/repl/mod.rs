@@ -24,15 +24,15 @@ use crate::{Engine, Error, Interrupter, Script};
 pub struct Repl<'a> {
     session: Session<'a>,
     script: Script,
-    brake: Brake,
+    canceller: Canceller,
 }
 
 /// Stops the input that is running. At any other time it does nothing, so an input is never left half loaded.
 #[derive(Clone, Default)]
-pub struct Brake(Arc<Mutex<Option<Interrupter>>>);
+pub struct Canceller(Arc<Mutex<Option<Interrupter>>>);
 
-impl Brake {
-    pub fn pull(&self) {
+impl Canceller {
+    pub fn cancel(&self) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().for_each(Interrupter::interrupt);
     }
 
@@ -45,11 +45,11 @@ impl<'a> Repl<'a> {
     pub fn new(engine: &'a Engine, loader: &'a dyn ModuleLoader, arena: &'a Arena<Module>) -> Result<Self, Error> {
         let session = on_deep_stack(|| Session::new(engine.request(FileId::default(), loader), arena))
             .map_err(Error::no_stack)?;
-        Ok(Self { session, script: Script::new(engine)?, brake: Brake::default() })
+        Ok(Self { session, script: Script::new(engine)?, canceller: Canceller::default() })
     }
 
-    pub fn brake(&self) -> Brake {
-        self.brake.clone()
+    pub fn canceller(&self) -> Canceller {
+        self.canceller.clone()
     }
 
     /// Runs an input, and prints the value that ends it. After any error the session can go on.
@@ -59,9 +59,9 @@ impl<'a> Repl<'a> {
         let sources = self.session.env.sources.clone();
         let Some(program) = compiled.program else { return Err(Error::compile(compiled.diagnostics, sources)) };
         self.script.extend(program, sources)?;
-        self.brake.connect(Some(self.script.interrupter()));
+        self.canceller.connect(Some(self.script.interrupter()));
         let result = self.script.run();
-        self.brake.connect(None);
+        self.canceller.connect(None);
         self.script.signals.acknowledge();
         if let Some(place) =
             result.as_ref().err().and_then(|error| error.0.outermost_place).filter(|place| place.end > 0)

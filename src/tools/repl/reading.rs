@@ -19,14 +19,16 @@ pub fn may_read_input(program: &Program) -> bool {
             continue;
         }
         for op in operations(function) {
-            match op {
-                Op::Call(Callee::Native(native)) if READERS.contains(&native.name) => return true,
-                Op::Call(Callee::Direct(callee)) | Op::Function(callee) => pending.push(callee),
-                Op::Call(Callee::Method(selector)) => {
+            pending.extend(as_value(op));
+            let Op::Call(callee) = op else { continue };
+            match callee {
+                Callee::Native(native) if READERS.contains(&native.name) => return true,
+                Callee::Direct(callee) => pending.push(callee),
+                Callee::Method(selector) => {
                     pending.extend(program.selectors[selector].targets.iter().map(|&(_, method)| method));
                 }
-                Op::Call(Callee::Indirect) => pending.append(&mut values),
-                _ => {}
+                Callee::Indirect => pending.append(&mut values),
+                Callee::Native(_) | Callee::Host(_) => {}
             }
         }
     }

@@ -14,8 +14,9 @@ pub fn can_complete(block: &Block) -> bool {
         Statement::Loop(repeated) => match &repeated.head {
             LoopHead::Endless => repeated.is_exited,
             LoopHead::While(test) if test.as_boolean() == Some(true) => repeated.is_exited,
-            _ => true,
+            LoopHead::While(_) | LoopHead::For(..) | LoopHead::Foreach { .. } => true,
         },
-        _ => true,
+        Statement::Evaluate(_) | Statement::Assign(..) | Statement::Modify(..) => true,
+        Statement::Update { .. } | Statement::Append(..) | Statement::Extend(..) => true,
     })
 }

@@ -82,7 +82,13 @@ impl<'a> Checker<'a> {
             StatementKind::Panic(text) => Ok(Statement::Raise(neon::PANIC, self.expect(text, TypeId::STRING)?, span)),
             StatementKind::Try(body, traps) => self.try_statement(body, traps),
             StatementKind::Raise(exception, info) => self.raise(exception, info.as_ref(), span),
-            _ => unreachable!("the block takes care of declarations"),
+            StatementKind::Type(..)
+            | StatementKind::Exception(_)
+            | StatementKind::Function(_)
+            | StatementKind::Variables(_)
+            | StatementKind::Main(_)
+            | StatementKind::Unused(_)
+            | StatementKind::Export(_) => unreachable!("the block takes care of declarations"),
         }
     }
 

@@ -38,7 +38,9 @@ impl Emitter<'_> {
                 Holder::Variable(*variable)
             }
             (Start::Conditional(_), _) | (_, Some(_)) => Holder::Unknown,
-            _ => Holder::Nobody,
+            (Start::Default | Start::Boolean(_) | Start::Number(_) | Start::Text(_) | Start::Item(..), None)
+            | (Start::Variable(_) | Start::Routine(_) | Start::Array(_) | Start::Dictionary(_), None)
+            | (Start::Record(..) | Start::Call(..), None) => Holder::Nobody,
         }
     }
 

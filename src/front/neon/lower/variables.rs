@@ -97,7 +97,13 @@ impl Emitter<'_> {
             types::Type::Array(_) => self.tables.empty_array,
             types::Type::Dictionary(_) => self.tables.empty_dictionary,
             types::Type::Record(record) if let Layout::Record(global) = self.tables.records[record] => global,
-            _ => return self.builder.nil(),
+            types::Type::Record(_)
+            | types::Type::Pointer(_)
+            | types::Type::Function(_)
+            | types::Type::Nil
+            | types::Type::Nowhere
+            | types::Type::Nothing
+            | types::Type::Undecided => return self.builder.nil(),
         };
         self.builder.value(Op::GetGlobal(global), &[], Type::Reference)
     }

@@ -7,11 +7,11 @@
 mod build;
 mod delimiters;
 mod errors;
-mod habits;
+mod foreign_keywords;
+mod incremental;
 mod matching;
 mod mended;
 pub mod nodes;
-mod recent;
 #[cfg(test)]
 pub mod tests;
 pub mod tokens;
@@ -24,10 +24,10 @@ use std::mem::take;
 use smol_str::SmolStr;
 
 use self::errors::Errors;
+pub use self::incremental::Recent;
 use self::matching::Matches;
 use self::mended::MendedText;
 use self::nodes::{Nodes, Rule};
-pub use self::recent::Recent;
 use self::words::Operators;
 #[cfg(feature = "cli")]
 pub use self::words::{KEYWORDS, is_keyword};
@@ -51,7 +51,7 @@ pub fn parse_again(
     let mut errors = Errors::new(text);
     let mut words = imported_words.to_vec();
     // Each of these steps is taken at most once, and if it changes anything the text is parsed again.
-    let (mut may_mend_delimiters, mut may_learn_words, mut may_mend_habits) = (true, true, true);
+    let (mut may_mend_delimiters, mut may_learn_words, mut may_mend_keywords) = (true, true, true);
     loop {
         let nodes = concrete(file, mended.text(), &words, recent);
         let mut edits = Vec::new();
@@ -67,8 +67,8 @@ pub fn parse_again(
                 words.extend(operators.words);
                 continue;
             }
-            if take(&mut may_mend_habits) {
-                edits = habits::mend(&mended, &nodes, &mut errors);
+            if take(&mut may_mend_keywords) {
+                edits = foreign_keywords::mend(&mended, &nodes, &mut errors);
             }
             if edits.is_empty() {
                 return build::module(&mended, &nodes, operators, errors);

@@ -1,4 +1,7 @@
-//! Visits the syntax tree. No match here has a wildcard, so a new form cannot be passed over.
+//! The one walk over the syntax tree. The matches that list a node's children have no wildcard, so a new kind of node
+//! does not compile until it is added here.
+
+#![deny(clippy::wildcard_enum_match_arm)]
 
 use super::tree::{Block, Expression, ExpressionKind, Signature, Statement, StatementKind, SuffixKind, TextPart};
 
@@ -11,14 +14,21 @@ pub enum Syntax<'a> {
 impl<'a> Syntax<'a> {
     /// Whether the code inside the node runs when something calls it, rather than where it stands.
     pub fn is_deferred(self) -> bool {
+        use ExpressionKind::*;
+        use StatementKind::*;
         match self {
-            Self::Statement(statement) => matches!(
-                statement.kind,
-                StatementKind::Routine(_) | StatementKind::Class(_) | StatementKind::Finalizer(_)
-            ),
-            Self::Expression(expression) => {
-                matches!(expression.kind, ExpressionKind::Lambda(_) | ExpressionKind::Record(_))
-            }
+            Self::Statement(statement) => match statement.kind {
+                Routine(_) | Class(_) | Finalizer(_) => true,
+                Variables(_) | Enumeration(_) | Operator { .. } | With(_) | Assignment(_) | Expression(_) => false,
+                Block(_) | If { .. } | While { .. } | Repeat { .. } | For(_) | When(_) | Try(_) => false,
+                Return(_) | Break | Continue | StatementKind::Error { .. } => false,
+            },
+            Self::Expression(expression) => match expression.kind {
+                Lambda(_) | Record(_) => true,
+                Integer(_) | Float { .. } | Text(_) | Interpolation(_) | Boolean(_) | Nil | SelfValue => false,
+                Ancestor | Name(_) | Group(_) | Array(_) | Map(_) | Unary(..) | Chain(..) | Range { .. } => false,
+                Conditional { .. } | Postfix(..) | FunctionType(_) | ExpressionKind::Error => false,
+            },
         }
     }
 

@@ -10,7 +10,7 @@ use vidi_runtime::class::ClassId;
 use vidi_runtime::{Pending, Raised, Runtime};
 
 use super::exports::mismatch;
-use super::{Arguments, Border, Crossing, Export, FromScript, Function, Import, OpaqueTypes};
+use super::{Arguments, Export, FromScript, Function, Import, Marshal, Marshaller, OpaqueTypes};
 use crate::engine::failure::{guarded, take_error};
 use crate::engine::{Error, Machine};
 use crate::execution::Trace;
@@ -88,7 +88,7 @@ fn erase<R: Reply>(
     let body = move |caller: &mut Caller, signature: &Signature, words: &[u64]| {
         let value = reply(caller, &signature.parameters, words)?.into_value(caller)?;
         // SAFETY: the signature was spelt from the type of the result.
-        unsafe { caller.border().export(signature.result.unwrap_or(ClassId::NIL), value) }
+        unsafe { caller.marshaller().export(signature.result.unwrap_or(ClassId::NIL), value) }
     };
     Erased { parameters, result: (!R::Value::IS_NOTHING).then_some(R::Value::spelling), body: Arc::new(body) }
 }
@@ -113,9 +113,9 @@ macro_rules! callables {
         {
             fn erase(self) -> Erased {
                 erase(vec![$($type::spelling),*], move |caller, _classes, _words| {
-                    let _border = &mut caller.border();
+                    let _marshaller = &mut caller.marshaller();
                     // SAFETY: the signature was spelt from these types, and `Hosts::call` is given words that suit it.
-                    $(let $value = unsafe { _border.import(_classes[$index], _words[$index]) }?;)*
+                    $(let $value = unsafe { _marshaller.import(_classes[$index], _words[$index]) }?;)*
                     Ok(self(caller, $($value),*))
                 })
             }
@@ -127,11 +127,11 @@ macro_rules! callables {
         {
             fn erase(self) -> Erased {
                 erase(vec![Arc::<T>::spelling, $($type::spelling),*], move |caller, classes, words| {
-                    let border = &mut caller.border();
+                    let marshaller = &mut caller.marshaller();
                     // SAFETY: the signature was spelt from these types, and `Hosts::call` is given words that suit it.
-                    let instance: Arc<T> = unsafe { border.import(classes[0], words[0]) }?;
+                    let instance: Arc<T> = unsafe { marshaller.import(classes[0], words[0]) }?;
                     // SAFETY: the signature was spelt from these types too.
-                    Ok(self(&instance, $(unsafe { border.import(classes[1 + $index], words[1 + $index]) }?),*))
+                    Ok(self(&instance, $(unsafe { marshaller.import(classes[1 + $index], words[1 + $index]) }?),*))
                 })
             }
         }
@@ -274,8 +274,8 @@ impl Caller<'_> {
     }
 
     #[inline]
-    fn border(&mut self) -> Border<'_> {
-        Border::new(self.runtime, &self.machine.hosts.types)
+    fn marshaller(&mut self) -> Marshaller<'_> {
+        Marshaller::new(self.runtime, &self.machine.hosts.types)
     }
 
     #[cold]

@@ -6,11 +6,11 @@ use vidi_runtime::class::{ClassId, Classes, Shape};
 use vidi_runtime::native::Word;
 use vidi_runtime::{Raised, Text};
 
-use super::{Border, Crossing, Export, Import, OpaqueTypes};
+use super::{Export, Import, Marshal, Marshaller, OpaqueTypes};
 
-macro_rules! crossing {
+macro_rules! marshal {
     ($type:ty, $spelling:literal, $class:ident, $shape:pat) => {
-        impl Crossing for $type {
+        impl Marshal for $type {
             const BOXED_AS: Option<ClassId> = Some(ClassId::$class);
 
             fn spelling(_: &OpaqueTypes) -> Result<String, &'static str> {
@@ -26,20 +26,20 @@ macro_rules! crossing {
 
 macro_rules! integers {
     ($($type:ty: $spelling:literal,)*) => {$(
-        crossing!($type, $spelling, INTEGER, Shape::Integer { .. });
+        marshal!($type, $spelling, INTEGER, Shape::Integer { .. });
 
         impl Export for $type {
             #[inline]
-            unsafe fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
-                let integer = convert(border, self, "Integer")?;
-                check_range(border, class, integer)
+            unsafe fn into_word(self, marshaller: &mut Marshaller, class: ClassId) -> Result<u64, Raised> {
+                let integer = convert(marshaller, self, "Integer")?;
+                check_range(marshaller, class, integer)
             }
         }
 
         impl Import for $type {
             #[inline]
-            unsafe fn from_word(border: &mut Border, _: ClassId, word: u64) -> Result<Self, Raised> {
-                convert(border, word as i64, concat!("the host's ", stringify!($type)))
+            unsafe fn from_word(marshaller: &mut Marshaller, _: ClassId, word: u64) -> Result<Self, Raised> {
+                convert(marshaller, word as i64, concat!("the host's ", stringify!($type)))
             }
         }
     )*};
@@ -60,40 +60,40 @@ integers! {
 
 #[inline]
 fn convert<From: Copy + Display, To: TryFrom<From>>(
-    border: &mut Border,
+    marshaller: &mut Marshaller,
     value: From,
     target: &str,
 ) -> Result<To, Raised> {
     To::try_from(value)
-        .map_err(|_| border.runtime.raise(ClassId::OVERFLOW, format!("{value} does not fit in {target}")))
+        .map_err(|_| marshaller.runtime.raise(ClassId::OVERFLOW, format!("{value} does not fit in {target}")))
 }
 
 /// Raises `Overflow` unless the integer is in the range of `class`. Compiled code trusts a range, so no value may enter
 /// one unchecked.
 #[inline]
-fn check_range(border: &mut Border, class: ClassId, integer: i64) -> Result<u64, Raised> {
+fn check_range(marshaller: &mut Marshaller, class: ClassId, integer: i64) -> Result<u64, Raised> {
     let holds = |shape: &Shape| matches!(*shape, Shape::Integer { min, max } if (min..=max).contains(&integer));
-    if class == ClassId::INTEGER || holds(&border.runtime.classes()[class].shape) {
+    if class == ClassId::INTEGER || holds(&marshaller.runtime.classes()[class].shape) {
         Ok(integer as u64)
     } else {
-        Err(border.runtime.raise_range(integer, class))
+        Err(marshaller.runtime.raise_range(integer, class))
     }
 }
 
 macro_rules! words {
     ($($type:ty: $spelling:literal, $class:ident, $shape:pat, $normalise:expr;)*) => {$(
-        crossing!($type, $spelling, $class, $shape);
+        marshal!($type, $spelling, $class, $shape);
 
         impl Export for $type {
             #[inline]
-            unsafe fn into_word(self, _: &mut Border, _: ClassId) -> Result<u64, Raised> {
+            unsafe fn into_word(self, _: &mut Marshaller, _: ClassId) -> Result<u64, Raised> {
                 Ok(Word::into_word($normalise(self)))
             }
         }
 
         impl Import for $type {
             #[inline]
-            unsafe fn from_word(_: &mut Border, _: ClassId, word: u64) -> Result<Self, Raised> {
+            unsafe fn from_word(_: &mut Marshaller, _: ClassId, word: u64) -> Result<Self, Raised> {
                 Ok(Word::from_word(word))
             }
         }
@@ -112,30 +112,30 @@ fn without_payload(float: f64) -> f64 {
     if float.is_nan() { f64::NAN } else { float }
 }
 
-crossing!(String, "Text", TEXT, Shape::Text);
-crossing!(&str, "Text", TEXT, Shape::Text);
+marshal!(String, "Text", TEXT, Shape::Text);
+marshal!(&str, "Text", TEXT, Shape::Text);
 
 impl Export for &str {
-    unsafe fn into_word(self, border: &mut Border, _: ClassId) -> Result<u64, Raised> {
-        border.runtime.new_text(self).map(Text::bits)
+    unsafe fn into_word(self, marshaller: &mut Marshaller, _: ClassId) -> Result<u64, Raised> {
+        marshaller.runtime.new_text(self).map(Text::bits)
     }
 }
 
 impl Export for String {
-    unsafe fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
-        self.as_str().into_word(border, class)
+    unsafe fn into_word(self, marshaller: &mut Marshaller, class: ClassId) -> Result<u64, Raised> {
+        self.as_str().into_word(marshaller, class)
     }
 }
 
 impl Import for String {
-    unsafe fn from_word(border: &mut Border, _: ClassId, word: u64) -> Result<Self, Raised> {
+    unsafe fn from_word(marshaller: &mut Marshaller, _: ClassId, word: u64) -> Result<Self, Raised> {
         let text = Text::from_bits(word);
-        border.count_copy(text.length())?;
+        marshaller.count_copy(text.length())?;
         Ok(text.to_string())
     }
 }
 
-impl Crossing for () {
+impl Marshal for () {
     const IS_NOTHING: bool = true;
     const BOXED_AS: Option<ClassId> = None;
 
@@ -150,14 +150,14 @@ impl Crossing for () {
 
 impl Export for () {
     #[inline]
-    unsafe fn into_word(self, _: &mut Border, _: ClassId) -> Result<u64, Raised> {
+    unsafe fn into_word(self, _: &mut Marshaller, _: ClassId) -> Result<u64, Raised> {
         Ok(0)
     }
 }
 
 impl Import for () {
     #[inline]
-    unsafe fn from_word(_: &mut Border, _: ClassId, _: u64) -> Result<Self, Raised> {
+    unsafe fn from_word(_: &mut Marshaller, _: ClassId, _: u64) -> Result<Self, Raised> {
         Ok(())
     }
 }

@@ -14,7 +14,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::front::wording::{token_at, token_before};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Habit {
+enum Usage {
     /// Starts the declaration of a variable.
     Variable,
     /// Stands before a name, and is mended by this replacement.
@@ -29,72 +29,72 @@ enum Habit {
     End,
 }
 
-const HABITS: &[(&[&str], Habit, &str)] = &[
-    (&["var", "let", "dim", "auto"], Habit::Variable, "declare a variable as `Name ::= value` or `Name : Type`"),
-    (&["const", "val"], Habit::Variable, "declare a constant as `final Name ::= value`"),
-    (&["int", "double", "string", "bool"], Habit::Variable, "the type follows the name: `Count : Integer := 0`"),
+const FOREIGN_KEYWORDS: &[(&[&str], Usage, &str)] = &[
+    (&["var", "let", "dim", "auto"], Usage::Variable, "declare a variable as `Name ::= value` or `Name : Type`"),
+    (&["const", "val"], Usage::Variable, "declare a constant as `final Name ::= value`"),
+    (&["int", "double", "string", "bool"], Usage::Variable, "the type follows the name: `Count : Integer := 0`"),
     (
         &["function", "procedure", "def", "func", "fn", "fun", "void"],
-        Habit::Before(""),
+        Usage::Before(""),
         "a routine starts with its name: `Twice(X : Integer) : Integer { 2 * X }`",
     ),
-    (&["class", "struct", "interface"], Habit::Before(""), "a class starts with its name: `Point { X, Y : Float }`"),
-    (&["public", "override", "virtual"], Habit::Before(""), "leave it out: members are public and methods virtual"),
-    (&["private", "protected"], Habit::Before(""), "write `hidden`"),
-    (&["static"], Habit::Before(""), "write `shared`"),
-    (&["import", "using", "uses"], Habit::Before("with"), "write `with`"),
-    (&["foreach"], Habit::Before("for"), "write `for`"),
-    (&["switch", "match"], Habit::Before("when"), "write `when Value { 1 { ... } else { ... } }`"),
-    (&["elif", "elsif", "elseif"], Habit::Before("else if"), "write `else if`"),
-    (&["new"], Habit::Before(""), "leave it out: `P : Point` and `Point()` each make an instance"),
-    (&["mod"], Habit::Between("*"), "write `Math.Modulo(a, b)`"),
-    (&["div"], Habit::Between("/"), "write `/`, which truncates when both sides are integers"),
-    (&["downto"], Habit::Between("to"), "write `to`, which counts down when the first bound is the greater"),
-    (&["then", "do"], Habit::Then, "leave it out: the body follows the head directly, as in `if X > 0 { ... }`"),
-    (&["begin"], Habit::Begin, "a block is written `{ ... }`"),
-    (&["end"], Habit::End, "a block is written `{ ... }`"),
+    (&["class", "struct", "interface"], Usage::Before(""), "a class starts with its name: `Point { X, Y : Float }`"),
+    (&["public", "override", "virtual"], Usage::Before(""), "leave it out: members are public and methods virtual"),
+    (&["private", "protected"], Usage::Before(""), "write `hidden`"),
+    (&["static"], Usage::Before(""), "write `shared`"),
+    (&["import", "using", "uses"], Usage::Before("with"), "write `with`"),
+    (&["foreach"], Usage::Before("for"), "write `for`"),
+    (&["switch", "match"], Usage::Before("when"), "write `when Value { 1 { ... } else { ... } }`"),
+    (&["elif", "elsif", "elseif"], Usage::Before("else if"), "write `else if`"),
+    (&["new"], Usage::Before(""), "leave it out: `P : Point` and `Point()` each make an instance"),
+    (&["mod"], Usage::Between("*"), "write `Math.Modulo(a, b)`"),
+    (&["div"], Usage::Between("/"), "write `/`, which truncates when both sides are integers"),
+    (&["downto"], Usage::Between("to"), "write `to`, which counts down when the first bound is the greater"),
+    (&["then", "do"], Usage::Then, "leave it out: the body follows the head directly, as in `if X > 0 { ... }`"),
+    (&["begin"], Usage::Begin, "a block is written `{ ... }`"),
+    (&["end"], Usage::End, "a block is written `{ ... }`"),
 ];
 
 struct Found {
     range: Range<usize>,
-    habit: Habit,
+    usage: Usage,
     help: &'static str,
 }
 
 pub fn mend(mended: &MendedText, nodes: &Nodes, errors: &mut Errors) -> Vec<Edit> {
     let text = mended.text();
     let found = find(text, nodes);
-    let has = |habit| found.iter().any(|found| found.habit == habit);
-    let (has_begin, has_end, has_then) = (has(Habit::Begin), has(Habit::End), has(Habit::Then));
+    let has = |usage| found.iter().any(|found| found.usage == usage);
+    let (has_begin, has_end, has_then) = (has(Usage::Begin), has(Usage::End), has(Usage::Then));
     let mut edits = Vec::new();
     let mut open_blocks = 0;
-    for Found { range, habit, help } in found {
-        let replacement = match habit {
-            Habit::Begin if !has_end => continue,
-            Habit::End if !has_begin && !has_then => continue,
-            Habit::End if open_blocks > 0 => {
+    for Found { range, usage, help } in found {
+        let replacement = match usage {
+            Usage::Begin if !has_end => continue,
+            Usage::End if !has_begin && !has_then => continue,
+            Usage::End if open_blocks > 0 => {
                 open_blocks -= 1;
                 edits.push(Edit { range, replacement: "}" });
                 continue;
             }
-            Habit::Begin => {
+            Usage::Begin => {
                 open_blocks += 1;
                 "{"
             }
-            Habit::Variable => {
+            Usage::Variable => {
                 edits.extend(declare(text, range.end));
                 ""
             }
-            Habit::DoWhile(end) => {
+            Usage::DoWhile(end) => {
                 edits.push(Edit { range: end - "while".len()..end, replacement: "until not" });
                 "repeat"
             }
-            Habit::Before(replacement) | Habit::Between(replacement) => replacement,
-            Habit::Then | Habit::End => "",
+            Usage::Before(replacement) | Usage::Between(replacement) => replacement,
+            Usage::Then | Usage::End => "",
         };
         let message = format!("Vidi has no `{}` keyword", &text[range.clone()]);
         let error = Diagnostic::new(Code::Syntax, mended.span(range.clone()), message).help(help);
-        if habit == Habit::Variable {
+        if usage == Usage::Variable {
             errors.add_first_on_line(error)
         } else {
             errors.add(error)
@@ -132,21 +132,21 @@ fn find(text: &str, nodes: &Nodes) -> Vec<Found> {
         let Some(name) = lone_name(node) else { continue };
         let word = name.text();
         let is_listed = |words: &[&str]| words.iter().any(|listed| listed.eq_ignore_ascii_case(word));
-        let Some(&(_, habit, help)) = HABITS.iter().find(|(words, ..)| is_listed(words)) else { continue };
+        let Some(&(_, usage, help)) = FOREIGN_KEYWORDS.iter().find(|(words, ..)| is_listed(words)) else { continue };
         let range = name.range();
         if word == "do" && node.rule() == Rule::declaration && text[node.range().end..].starts_with(" while ") {
             let condition = node.range().end + " while".len();
-            found.push(Found { range, habit: Habit::DoWhile(condition), help: "write `repeat { ... } until Done`" });
+            found.push(Found { range, usage: Usage::DoWhile(condition), help: "write `repeat { ... } until Done`" });
             continue;
         }
         let is_followed = text[range.end..].trim_start_matches([' ', '\t']).starts_with(char::is_alphanumeric);
         let is_preceded = !text[token_before(text, range.start).end..range.start].contains('\n');
-        let is_in_place = match habit {
-            Habit::Variable => is_followed && !is_keyword(&text[token_at(text, range.end)]),
-            Habit::Before(_) => is_followed,
-            Habit::Between(_) => is_preceded && is_followed,
-            Habit::Then => is_preceded && body_start == Some(range.start),
-            Habit::Begin | Habit::End | Habit::DoWhile(_) => node.rule() != Rule::declaration,
+        let is_in_place = match usage {
+            Usage::Variable => is_followed && !is_keyword(&text[token_at(text, range.end)]),
+            Usage::Before(_) => is_followed,
+            Usage::Between(_) => is_preceded && is_followed,
+            Usage::Then => is_preceded && body_start == Some(range.start),
+            Usage::Begin | Usage::End | Usage::DoWhile(_) => node.rule() != Rule::declaration,
         };
         // A module may declare the name, and would then most likely capitalise it.
         let may_be_imported = || word.starts_with(char::is_uppercase) && *has_imports;
@@ -154,7 +154,7 @@ fn find(text: &str, nodes: &Nodes) -> Vec<Found> {
             && !may_be_imported()
             && (node.rule() == Rule::declaration || !declared.contains(&word.to_lowercase()))
         {
-            found.push(Found { range, habit, help });
+            found.push(Found { range, usage, help });
         }
     }
     found

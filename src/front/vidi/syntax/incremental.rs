@@ -43,8 +43,8 @@ impl Reading {
 
         // A quote or a bracket that is never closed makes the grammar look to the end of the text.
         let first_damage = entries.iter().find(|entry| entry.is_damage()).map(|entry| entry.start as usize);
-        let settled = first_damage.map_or(same_start, |damage| damage.min(same_start));
-        let kept = statements.partition_point(|index| start_of(index) < settled).saturating_sub(1 + LOOKAHEAD);
+        let unchanged = first_damage.map_or(same_start, |damage| damage.min(same_start));
+        let kept = statements.partition_point(|index| start_of(index) < unchanged).saturating_sub(1 + LOOKAHEAD);
         let (resumed, offset) = if kept == 0 { (0, 0) } else { (statements[kept], start_of(&statements[kept])) };
         let mut matches = Matches { entries: entries[..resumed].to_vec(), has_open_comment: false };
 

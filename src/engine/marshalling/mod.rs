@@ -52,7 +52,7 @@ impl OpaqueTypes {
 }
 
 /// How a Rust type corresponds to the classes of a script.
-pub trait Crossing {
+pub trait Marshal {
     /// True only for `()`, which stands for no value.
     const IS_NOTHING: bool = false;
     /// The class that a value of the type has inside a `SomeThing`. None if it cannot be boxed.
@@ -71,29 +71,29 @@ pub trait Crossing {
     }
 }
 
-pub trait Export: Crossing + Sized {
+pub trait Export: Marshal + Sized {
     /// Converts the value to a word that suits `class`.
     ///
     /// # Safety
     /// The type must be like `class`.
-    unsafe fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised>;
+    unsafe fn into_word(self, marshaller: &mut Marshaller, class: ClassId) -> Result<u64, Raised>;
 }
 
-pub trait Import: Crossing + Sized {
+pub trait Import: Marshal + Sized {
     /// # Safety
     /// The type must be like `class`, and the word must suit that class.
-    unsafe fn from_word(border: &mut Border, class: ClassId, word: u64) -> Result<Self, Raised>;
+    unsafe fn from_word(marshaller: &mut Marshaller, class: ClassId, word: u64) -> Result<Self, Raised>;
 }
 
 /// Converts the values of one call.
-pub struct Border<'a> {
+pub struct Marshaller<'a> {
     runtime: &'a mut Runtime,
     types: &'a OpaqueTypes,
     /// The bytes that have been copied out of the script.
     copied: usize,
 }
 
-impl<'a> Border<'a> {
+impl<'a> Marshaller<'a> {
     #[inline]
     fn new(runtime: &'a mut Runtime, types: &'a OpaqueTypes) -> Self {
         Self { runtime, types, copied: 0 }

@@ -8,7 +8,7 @@ use cranelift_entity::EntityRef;
 use vidi_runtime::class::{ClassId, Classes};
 use vidi_runtime::{Raised, Runtime};
 
-use super::{Border, Crossing, Export, FromScript, IntoScript, OpaqueTypes};
+use super::{Export, FromScript, IntoScript, Marshal, Marshaller, OpaqueTypes};
 use crate::engine::{Error, ErrorKind, Machine, Script};
 use crate::ir::{self, FunctionId, Global, Program};
 use crate::source::{fold_case, lower_case};
@@ -31,7 +31,7 @@ pub trait List {
     /// [`Self::all_fit`] must hold for the parameters.
     unsafe fn with_words<R>(
         self,
-        border: &mut Border,
+        marshaller: &mut Marshaller,
         parameters: &ArgumentClasses,
         call: impl FnOnce(&mut Runtime, &[u64]) -> Result<R, Raised>,
     ) -> Result<R, Raised>;
@@ -45,11 +45,11 @@ impl<T: Export> List for T {
     #[inline]
     unsafe fn with_words<R>(
         self,
-        border: &mut Border,
+        marshaller: &mut Marshaller,
         parameters: &ArgumentClasses,
         call: impl FnOnce(&mut Runtime, &[u64]) -> Result<R, Raised>,
     ) -> Result<R, Raised> {
-        if T::IS_NOTHING { call(border.runtime, &[]) } else { (self,).with_words(border, parameters, call) }
+        if T::IS_NOTHING { call(marshaller.runtime, &[]) } else { (self,).with_words(marshaller, parameters, call) }
     }
 }
 
@@ -63,12 +63,12 @@ macro_rules! tuples {
             #[inline]
             unsafe fn with_words<R>(
                 self,
-                border: &mut Border,
+                marshaller: &mut Marshaller,
                 parameters: &ArgumentClasses,
                 call: impl FnOnce(&mut Runtime, &[u64]) -> Result<R, Raised>,
             ) -> Result<R, Raised> {
-                let words = [$(border.export(parameters[$index], self.$index)?),+];
-                call(border.runtime, &words)
+                let words = [$(marshaller.export(parameters[$index], self.$index)?),+];
+                call(marshaller.runtime, &words)
             }
         }
     )*};
@@ -134,10 +134,10 @@ impl<A: Arguments, R: FromScript> Function<A, R> {
     /// The function must have been found in this machine, and the machine's JIT must be connected to this runtime.
     #[inline]
     pub(super) unsafe fn invoke(&self, machine: &Machine, runtime: &mut Runtime, arguments: A) -> Result<R, Raised> {
-        let border = &mut Border::new(runtime, &machine.hosts.types);
+        let marshaller = &mut Marshaller::new(runtime, &machine.hosts.types);
         let word = arguments
-            .with_words(border, &self.parameters, |runtime, words| machine.call(runtime, self.function, words))?;
-        border.import(self.result, word)
+            .with_words(marshaller, &self.parameters, |runtime, words| machine.call(runtime, self.function, words))?;
+        marshaller.import(self.result, word)
     }
 }
 
@@ -166,7 +166,7 @@ impl Script {
         self.enter(|machine, runtime| {
             let word = runtime.global(global.index());
             // SAFETY: `variable` found that the type fits the global's class.
-            unsafe { Border::new(runtime, &machine.hosts.types).import(class, word) }
+            unsafe { Marshaller::new(runtime, &machine.hosts.types).import(class, word) }
         })
     }
 
@@ -179,14 +179,14 @@ impl Script {
         self.enter(|machine, runtime| {
             // SAFETY: `variable` found that the type fits the global's class, so the word suits that class.
             unsafe {
-                let word = Border::new(runtime, &machine.hosts.types).export(class, value)?;
+                let word = Marshaller::new(runtime, &machine.hosts.types).export(class, value)?;
                 runtime.set_global(global.index(), word);
             }
             Ok(())
         })
     }
 
-    fn variable<T: Crossing>(&self, name: &str) -> Result<(Global, ClassId), Error> {
+    fn variable<T: Marshal>(&self, name: &str) -> Result<(Global, ClassId), Error> {
         let program = self.program();
         let exported = program.globals.iter().filter(|(_, data)| data.is_exported);
         let (global, data) = named(exported, name, |(_, data)| &data.name, "variable")?[0];

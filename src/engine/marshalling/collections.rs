@@ -7,9 +7,9 @@ use std::sync::Arc;
 use vidi_runtime::class::{ClassId, Classes, Shape};
 use vidi_runtime::{Array, Foreign, Map, Raised, Value};
 
-use super::{Border, Crossing, Export, Import, OpaqueTypes};
+use super::{Export, Import, Marshal, Marshaller, OpaqueTypes};
 
-impl<T: Crossing> Crossing for Vec<T> {
+impl<T: Marshal> Marshal for Vec<T> {
     const BOXED_AS: Option<ClassId> = Some(ClassId::SOMETHINGS);
 
     fn spelling(types: &OpaqueTypes) -> Result<String, &'static str> {
@@ -22,26 +22,27 @@ impl<T: Crossing> Crossing for Vec<T> {
 }
 
 impl<T: Export> Export for Vec<T> {
-    unsafe fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
-        let (array, element) = (border.runtime.new_array(class, self.len())?, border.runtime.element_class(class));
+    unsafe fn into_word(self, marshaller: &mut Marshaller, class: ClassId) -> Result<u64, Raised> {
+        let (array, element) =
+            (marshaller.runtime.new_array(class, self.len())?, marshaller.runtime.element_class(class));
         for (offset, value) in self.into_iter().enumerate() {
-            array.set(offset, border.export(element, value)?);
+            array.set(offset, marshaller.export(element, value)?);
         }
         Ok(array.bits())
     }
 }
 
 impl<T: Import> Import for Vec<T> {
-    unsafe fn from_word(border: &mut Border, class: ClassId, word: u64) -> Result<Self, Raised> {
-        let (array, element) = (Array::from_bits(border.not_nil(word)?), border.runtime.element_class(class));
-        border.count_copy(array.length() * size_of::<T>())?;
-        array.words().map(|word| border.import(element, word)).collect()
+    unsafe fn from_word(marshaller: &mut Marshaller, class: ClassId, word: u64) -> Result<Self, Raised> {
+        let (array, element) = (Array::from_bits(marshaller.not_nil(word)?), marshaller.runtime.element_class(class));
+        marshaller.count_copy(array.length() * size_of::<T>())?;
+        array.words().map(|word| marshaller.import(element, word)).collect()
     }
 }
 
 macro_rules! map {
     ($map:ident<K, V $(, $hasher:ident)?> where K: $($key:path),+) => {
-        impl<K: Crossing, V: Crossing $(, $hasher)?> Crossing for $map<K, V $(, $hasher)?> {
+        impl<K: Marshal, V: Marshal $(, $hasher)?> Marshal for $map<K, V $(, $hasher)?> {
             const BOXED_AS: Option<ClassId> = Some(ClassId::JSON_OBJECT);
 
             fn spelling(types: &OpaqueTypes) -> Result<String, &'static str> {
@@ -55,14 +56,14 @@ macro_rules! map {
         }
 
         impl<K: Export, V: Export $(, $hasher)?> Export for $map<K, V $(, $hasher)?> {
-            unsafe fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
-                export_entries(border, class, self)
+            unsafe fn into_word(self, marshaller: &mut Marshaller, class: ClassId) -> Result<u64, Raised> {
+                export_entries(marshaller, class, self)
             }
         }
 
         impl<K: Import $(+ $key)+, V: Import $(, $hasher: BuildHasher + Default)?> Import for $map<K, V $(, $hasher)?> {
-            unsafe fn from_word(border: &mut Border, class: ClassId, word: u64) -> Result<Self, Raised> {
-                import_entries(border, class, word)
+            unsafe fn from_word(marshaller: &mut Marshaller, class: ClassId, word: u64) -> Result<Self, Raised> {
+                import_entries(marshaller, class, word)
             }
         }
     };
@@ -74,15 +75,15 @@ map!(BTreeMap<K, V> where K: Ord);
 /// # Safety
 /// As for [`Export::into_word`].
 unsafe fn export_entries<K: Export, V: Export>(
-    border: &mut Border,
+    marshaller: &mut Marshaller,
     class: ClassId,
     entries: impl IntoIterator<Item = (K, V)>,
 ) -> Result<u64, Raised> {
-    let (keys, values) = (border.runtime.element_class(class), border.runtime.value_class(class));
-    let map = border.runtime.new_map(class)?;
+    let (keys, values) = (marshaller.runtime.element_class(class), marshaller.runtime.value_class(class));
+    let map = marshaller.runtime.new_map(class)?;
     for (key, value) in entries {
-        let (key, value) = (border.export(keys, key)?, border.export(values, value)?);
-        border.runtime.map_set(map, key, value)?;
+        let (key, value) = (marshaller.export(keys, key)?, marshaller.export(values, value)?);
+        marshaller.runtime.map_set(map, key, value)?;
     }
     Ok(map.bits())
 }
@@ -90,17 +91,17 @@ unsafe fn export_entries<K: Export, V: Export>(
 /// # Safety
 /// As for [`Import::from_word`].
 unsafe fn import_entries<K: Import, V: Import, M: FromIterator<(K, V)>>(
-    border: &mut Border,
+    marshaller: &mut Marshaller,
     class: ClassId,
     word: u64,
 ) -> Result<M, Raised> {
-    let (keys, values) = (border.runtime.element_class(class), border.runtime.value_class(class));
-    let map = Map::from_bits(border.not_nil(word)?);
-    border.count_copy(map.count() * size_of::<(K, V)>())?;
-    map.entries().map(|(key, value)| Ok((border.import(keys, key)?, border.import(values, value)?))).collect()
+    let (keys, values) = (marshaller.runtime.element_class(class), marshaller.runtime.value_class(class));
+    let map = Map::from_bits(marshaller.not_nil(word)?);
+    marshaller.count_copy(map.count() * size_of::<(K, V)>())?;
+    map.entries().map(|(key, value)| Ok((marshaller.import(keys, key)?, marshaller.import(values, value)?))).collect()
 }
 
-impl<T: Send + Sync + 'static> Crossing for Arc<T> {
+impl<T: Send + Sync + 'static> Marshal for Arc<T> {
     const BOXED_AS: Option<ClassId> = None;
 
     fn spelling(types: &OpaqueTypes) -> Result<String, &'static str> {
@@ -113,15 +114,15 @@ impl<T: Send + Sync + 'static> Crossing for Arc<T> {
 }
 
 impl<T: Send + Sync + 'static> Export for Arc<T> {
-    unsafe fn into_word(self, border: &mut Border, class: ClassId) -> Result<u64, Raised> {
-        border.runtime.new_foreign(class, Box::new(self)).map(Foreign::bits)
+    unsafe fn into_word(self, marshaller: &mut Marshaller, class: ClassId) -> Result<u64, Raised> {
+        marshaller.runtime.new_foreign(class, Box::new(self)).map(Foreign::bits)
     }
 }
 
 impl<T: Send + Sync + 'static> Import for Arc<T> {
-    unsafe fn from_word(border: &mut Border, _: ClassId, word: u64) -> Result<Self, Raised> {
-        let value = Value::from_bits(border.not_nil(word)?);
-        let shared = border.runtime.foreign(value).and_then(|content| content.downcast_ref()).cloned();
-        shared.ok_or_else(|| border.runtime.raise(ClassId::INVALID_CAST, "The value does not come from the host"))
+    unsafe fn from_word(marshaller: &mut Marshaller, _: ClassId, word: u64) -> Result<Self, Raised> {
+        let value = Value::from_bits(marshaller.not_nil(word)?);
+        let shared = marshaller.runtime.foreign(value).and_then(|content| content.downcast_ref()).cloned();
+        shared.ok_or_else(|| marshaller.runtime.raise(ClassId::INVALID_CAST, "The value does not come from the host"))
     }
 }
