@@ -175,8 +175,8 @@ mod tests {
     fn each_conversion_has_its_plan() {
         with_checked(PROGRAM, |env| {
             let [a, d, n, t, b, pair, three, any] =
-                ["a", "d", "n", "t", "b", "pair", "three", "any"].map(|it| type_of(classes, it));
-            let mut between = |from, to| plan(classes, from, to).map(|found| found.0);
+                ["a", "d", "n", "t", "b", "pair", "three", "any"].map(|it| type_of(env, it));
+            let mut between = |from, to| plan(env, from, to).map(|found| found.0);
             assert_eq!(between(d, a), Some(Plan::Retype));
             assert_eq!(between(a, d), None);
             assert!(matches!(between(t, n), Some(Plan::Adopt(..))));
@@ -194,16 +194,10 @@ mod tests {
     #[test]
     fn a_nearer_type_costs_less() {
         with_checked(PROGRAM, |env| {
-            let byte = type_of(classes, "b");
-            let targets = [
-                byte,
-                TypeId::INTEGER,
-                classes.model().types.range(0, 9),
-                TypeId::FLOAT,
-                TypeId::NUMBER,
-                TypeId::SOMETHING,
-            ];
-            let costs = targets.map(|to| conversion_cost(classes, byte, to).unwrap());
+            let byte = type_of(env, "b");
+            let targets =
+                [byte, TypeId::INTEGER, env.model.types.range(0, 9), TypeId::FLOAT, TypeId::NUMBER, TypeId::SOMETHING];
+            let costs = targets.map(|to| conversion_cost(env, byte, to).unwrap());
             assert!(costs.is_sorted_by(|a, b| a < b), "{costs:?}");
         });
     }
@@ -211,11 +205,11 @@ mod tests {
     #[test]
     fn unrelated_types_have_nothing_in_common() {
         with_checked(PROGRAM, |env| {
-            let [a, d, c, t, b] = ["a", "d", "c", "t", "b"].map(|it| type_of(classes, it));
-            assert_eq!(common_type(&mut classes.model(), d, c), Some(a));
-            assert_eq!(common_type(&mut classes.model(), b, TypeId::FLOAT), Some(TypeId::FLOAT));
-            assert_eq!(common_type(&mut classes.model(), d, t), None);
-            assert_eq!(common_type(&mut classes.model(), TypeId::NIL, b), None);
+            let [a, d, c, t, b] = ["a", "d", "c", "t", "b"].map(|it| type_of(env, it));
+            assert_eq!(common_type(&mut env.model, d, c), Some(a));
+            assert_eq!(common_type(&mut env.model, b, TypeId::FLOAT), Some(TypeId::FLOAT));
+            assert_eq!(common_type(&mut env.model, d, t), None);
+            assert_eq!(common_type(&mut env.model, TypeId::NIL, b), None);
         });
     }
 }
