@@ -23,3 +23,4 @@ mod repl;
 mod runners;
 #[cfg(target_os = "linux")]
 mod system;
+mod tour;
