@@ -1,4 +1,6 @@
-//! The errors and warnings that follow the flow of control through a checked routine.
+//! Flow analysis: the errors and warnings that depend on the flow of control through a checked routine.
+//!
+//! Vidi has only structured control flow, so each analysis walks the typed tree and needs no control-flow graph.
 
 mod outs;
 mod reach;

@@ -1,4 +1,8 @@
-//! An `out` parameter must be assigned before it is read, and on every path that returns.
+//! Definite assignment analysis: an `out` parameter must be assigned before it is read, and on every path that returns.
+//!
+//! One walk for each parameter carries a flag that says whether every path so far has assigned it. Where paths meet,
+//! their flags are combined with `and`. A loop's body is walked only once, since no later iteration can undo an
+//! assignment.
 
 use super::never_returns;
 use crate::diagnostic::{Code, Diagnostic};
@@ -10,7 +14,7 @@ use crate::source::Span;
 pub fn check(model: &Model, routine: RoutineId, body: &Body, diagnostics: &mut Vec<Diagnostic>) {
     for &parameter in &model.routines[routine].parameters {
         let variable = &model.variables[parameter];
-        // A nested routine may be what assigns it, and calls are not followed.
+        // A nested routine may be what assigns the parameter, and this analysis does not follow calls.
         if variable.role != VariableRole::Out || (variable.is_captured && variable.is_reassigned) {
             continue;
         }
@@ -41,9 +45,9 @@ pub fn check(model: &Model, routine: RoutineId, body: &Body, diagnostics: &mut V
 struct Walk<'a> {
     model: &'a Model,
     parameter: VariableId,
-    /// On every path to this point. Where there is no such path, that is true.
+    /// Whether every path to this point assigns the parameter. It is true at a point that no path reaches.
     is_assigned: bool,
-    /// The same, at the `break`s and `continue`s of the innermost loop.
+    /// Whether the parameter is assigned at every `break` and `continue` of the innermost loop so far.
     at_jumps: bool,
     early_read: Option<Span>,
     early_return: Option<Span>,
@@ -62,7 +66,7 @@ impl Walk<'_> {
         node.for_each_child(&mut |child| self.node(child));
     }
 
-    /// Whether it is assigned after the node, which is then treated as if it might not have run.
+    /// Walks a node that may not run. Gives whether the parameter is assigned after it, and restores `is_assigned`.
     fn branch(&mut self, node: Node<'_>) -> bool {
         let before = self.is_assigned;
         self.node(node);
@@ -134,7 +138,7 @@ impl Walk<'_> {
         }
     }
 
-    /// Whether it is assigned at the end of the body, and at its jumps.
+    /// Walks a loop's body. Gives whether the parameter is assigned at its end, and whether it is at all its jumps.
     fn repetition(&mut self, body: &Body) -> (bool, bool) {
         let outer = std::mem::replace(&mut self.at_jumps, true);
         let at_end = self.branch(Node::Body(body));

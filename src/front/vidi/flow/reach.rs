@@ -1,4 +1,5 @@
-//! Which statements can be reached: dead code, loops without an exit, and functions that can end without a result.
+//! Reachability analysis. It reports unreachable code, loops without an exit, functions that can end without a result,
+//! and getters or setters that always call themselves.
 
 use super::never_returns;
 use crate::diagnostic::{Code, Diagnostic};
@@ -23,7 +24,8 @@ pub fn check(model: &Model, routine: RoutineId, body: &Body, diagnostics: &mut V
     }
 }
 
-/// The start of a statement, since underlining all of a long one helps nobody.
+/// The span to underline for a statement. Past 60 bytes an underline is more noise than help, so only the start is
+/// marked.
 fn head(span: Span) -> Span {
     if span.end - span.start > 60 { Span { end: span.start, ..span } } else { span }
 }
@@ -38,7 +40,7 @@ struct Reach<'a> {
 }
 
 impl Reach<'_> {
-    /// Whether control can get past it.
+    /// Whether control can reach the end of the body. The first statement that it cannot reach is reported.
     fn body(&mut self, body: &Body) -> bool {
         let mut actions = body.actions.iter().filter(|action| !matches!(action.kind, ActionKind::InitialiseType(_)));
         let Some(last) = actions.find(|action| !self.action(action)) else { return true };
@@ -82,11 +84,12 @@ impl Reach<'_> {
         false
     }
 
-    /// Looks at all of them, even after one that completes.
+    /// Whether control can reach the end of any of the bodies. All are walked, so that each gets its warnings.
     fn any<'b>(&mut self, bodies: impl Iterator<Item = &'b Body>) -> bool {
         bodies.filter(|body| self.body(body)).count() > 0
     }
 
+    /// Whether control can get past a loop. `is_endless` says that the loop's condition never ends it.
     fn repetition(&mut self, body: &Body, is_endless: bool, span: Span) -> bool {
         let (outer_breaks, exits) = (std::mem::take(&mut self.breaks), self.exits);
         self.body(body);
@@ -100,7 +103,7 @@ impl Reach<'_> {
     }
 }
 
-/// A call of the routine on its own receiver that comes before any branch.
+/// Finds a call of the routine itself, on its own receiver, that comes before any branch.
 fn certain_recursion(model: &Model, routine: RoutineId, body: &Body) -> Option<Span> {
     let is_straight = |action: &&Action| {
         matches!(

@@ -1,4 +1,4 @@
-//! Finds a store that a later one in the same block overwrites before anything can read it.
+//! Warns of dead stores: a store that a later one in the same block overwrites before anything can read it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -18,7 +18,8 @@ pub fn check(model: &Model, routine: RoutineId, body: &Body, diagnostics: &mut V
     });
 }
 
-/// Inside a `try`, any statement may raise, and the handler may then read what was stored.
+/// Visits each block that is outside every `try`. Inside one, any statement may raise, and the handler may then read
+/// what was stored.
 fn each_unprotected_body(node: Node<'_>, visit: &mut dyn FnMut(&Body)) {
     match node {
         Node::Term(_) | Node::Action(Action { kind: ActionKind::Try(_), .. }) => return,
@@ -28,13 +29,13 @@ fn each_unprotected_body(node: Node<'_>, visit: &mut dyn FnMut(&Body)) {
     node.for_each_child(&mut |child| each_unprotected_body(child, visit));
 }
 
-/// The stores to each variable, by constant index, that nothing has read yet.
+/// The stores that nothing has read yet, by variable and then by constant index. None is the variable as a whole.
 type Unread = FxHashMap<VariableId, FxHashMap<Option<i64>, Span>>;
 
 struct Scan<'a> {
     model: &'a Model,
     routine: RoutineId,
-    /// For the variables that only this routine can see, and for those that a call may read.
+    /// The first table has the variables that only this routine can see, and the second those that a call may read.
     unread: [Unread; 2],
     /// Arrays made in this block that no other name can refer to yet.
     unshared: FxHashSet<VariableId>,
@@ -74,6 +75,7 @@ impl Scan<'_> {
         Some(diagnostic.related(action.span, "overwritten here"))
     }
 
+    /// The variable and the constant index that a place stands for, if this analysis follows the stores to it.
     fn tracked(&self, place: &Term) -> Option<(VariableId, Option<i64>)> {
         let routine = &self.model.routines[self.routine];
         match &place.kind {

@@ -1,4 +1,4 @@
-//! Classes, routines and variables.
+//! The declarations of a checked program: its classes, routines and variables.
 
 use cranelift_entity::entity_impl;
 use smol_str::SmolStr;
@@ -23,70 +23,77 @@ entity_impl!(VariableId, "variable");
 
 #[derive(Clone)]
 pub struct Class {
-    /// Empty for an unnamed class.
+    /// The name is empty for an unnamed class.
     pub name: SmolStr,
     pub span: Span,
-    /// The type of `Self` inside it.
+    /// The type of `Self` inside the class.
     pub ty: TypeId,
     pub kind: ClassKind,
     pub base: Option<TypeId>,
     pub type_arguments: Vec<TypeId>,
-    /// The class that it is declared directly in.
+    /// The class that this class is nested in.
     pub enclosing: Option<ClassId>,
-    /// The routines whose bodies it is declared in, innermost first.
+    /// The routines whose bodies contain the declaration, innermost first.
     pub declared_in: Vec<RoutineId>,
-    /// Some code reaches the instance of `enclosing` that an instance was created in.
+    /// Whether any code uses the outer instance: the instance of `enclosing` that an instance was created in.
     pub uses_outer: bool,
-    /// Those that are not types.
+    /// The fields that can keep the class's parameters. `Type` parameters have none.
     pub parameters: Vec<VariableId>,
     pub fields: Vec<VariableId>,
     /// A generic method is here once for each of its specialisations.
     pub methods: Vec<RoutineId>,
-    /// The generic methods without a body, as they are declared.
+    /// The generic methods that have no body, unspecialised.
     pub abstract_templates: Vec<RoutineId>,
-    /// Runs the class body on a new instance. For a class derived from a value or an array, it returns a new value.
+    /// The routine that runs the class body on a new instance. For a class that is derived from a value or an array, it
+    /// returns a new value instead.
     pub initialiser: Option<RoutineId>,
-    /// Gives the `shared` and `final` fields their values.
+    /// The routine that gives values to the type-level fields: the `shared` ones, and the `final` ones with a value.
     pub type_initialiser: Option<RoutineId>,
-    /// It has no one place in the program's order, so `type_initialiser` runs when a field is first used.
+    /// Whether `type_initialiser` runs when a type-level field is first used. That is so where the class has no single
+    /// position in the order in which the program runs, or is used above its declaration.
     pub initialises_lazily: bool,
-    /// Some of its type-level values are worked out by code, which could see whether the others are set yet.
+    /// Whether some type-level value is not a constant. The code for it could see whether the others are set yet.
     pub computes_type_level_values: bool,
     pub finalizer: Option<RoutineId>,
+    /// The `AsText` method or extender that the class declares for printing its values.
     pub as_text: Option<RoutineId>,
-    /// For an interface that is tested for at run time: the classes that fit it without deriving from it.
+    /// The classes that fit this interface without deriving from it. The list is filled only for an interface that the
+    /// program tests for at run time.
     pub conformers: Vec<ClassId>,
-    /// The runtime's own number, for the exceptions that it raises.
+    /// The runtime's own number for the class, if it is an exception that the runtime raises.
     pub built_in: Option<ir::ClassId>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum ClassKind {
+    /// The values are references to instances with fields.
     Object,
-    /// Held like this built-in type or enumeration.
+    /// The values are held like those of this built-in type or enumeration.
     Derived(TypeId),
     Enumeration(Vec<SmolStr>),
-    /// Not a type of its own: it holds the `sys` members of the built-in type `ty`.
+    /// The class is not a type of its own. It holds the `sys` members of the built-in type in [`Class::ty`].
     Members,
     /// An opaque type of the host.
     Foreign,
 }
 
+/// Anything that has a body or can be called: see [`RoutineKind`].
 #[derive(Clone)]
 pub struct Routine {
     pub name: SmolStr,
-    /// The same for every spelling that the checker takes for this name.
+    /// The name after case folding, which is the same for every spelling that the checker accepts.
     pub folded_name: SmolStr,
     pub span: Span,
     pub kind: RoutineKind,
+    /// Whether the routine comes from `sys`, from the host or from the checker itself, and not from the program.
     pub is_library: bool,
-    /// `Self`.
+    /// The variable that holds `Self`.
     pub receiver: Option<VariableId>,
     pub parameters: Vec<VariableId>,
     pub result: TypeId,
-    /// Its function type, without the receiver.
+    /// The routine's function type, which leaves out the receiver.
     pub ty: TypeId,
-    /// Which specialisation it is, if it has `Type` parameters. None stands for a type known only at run time.
+    /// The types that a specialisation has for its `Type` parameters. None stands for a type known only at run time.
     pub type_arguments: Vec<Option<TypeId>>,
     pub implementation: Implementation,
     pub overrides: Option<RoutineId>,
@@ -97,9 +104,10 @@ pub struct Routine {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum RoutineKind {
+    /// A routine that is not a member of any type.
     Free,
     Method(ClassId),
-    /// Adds a method to this type.
+    /// An extender is an extension method: it is declared outside this type, and is called like a method of it.
     Extender(TypeId),
     Initialiser(ClassId),
     TypeInitialiser(ClassId),
@@ -111,26 +119,30 @@ pub enum RoutineKind {
 
 #[derive(Clone)]
 pub enum Implementation {
-    /// Not checked, since nothing has needed it.
+    /// The body has not been checked, since nothing has needed it yet.
     Unchecked,
     Abstract,
     Body(Body),
+    /// A Rust function of the runtime. With `takes_result_class`, the class of the result is its last argument.
     Native {
         native: &'static Native,
         takes_result_class: bool,
     },
+    /// A member of `sys` that the lowering turns into IR instructions at each call.
     Primitive(Primitive),
     Host(ir::HostId),
 }
 
+/// One use that a method makes of an implied instance: its receiver, or an outer instance of that.
 #[derive(Clone, Copy)]
 pub struct InstanceUse {
     pub span: Span,
-    /// The enclosing class whose instance is used; none for the receiver itself.
+    /// The enclosing class whose instance is used, or None for the receiver itself.
     pub outer: Option<ClassId>,
-    /// The method called on it, and whether the call is virtual; none where a field or `Self` is used.
+    /// The method that is called on the instance, and whether the call is virtual. None means that a field or `Self` is
+    /// used, unless `makes` is set.
     pub call: Option<(RoutineId, bool)>,
-    /// It only becomes the outer instance of one of this class, which may or may not use it.
+    /// The nested class of which an instance is made, if the implied instance only becomes the outer instance of that.
     pub makes: Option<ClassId>,
 }
 
@@ -142,22 +154,23 @@ pub struct Variable {
     pub home: Home,
     pub role: VariableRole,
     pub is_final: bool,
-    /// Its initial value, if that is a constant.
+    /// The initial value of a `final` or `shared` variable, if that is a constant.
     pub initial: Option<Constant>,
-    /// How deep its block is, which tells a store to an outer variable from one to an inner.
+    /// The nesting depth of the declaring block, which tells a store to an outer variable from one to an inner.
     pub depth: u32,
-    /// Assigned somewhere other than in its declaration.
+    /// Whether the variable is assigned anywhere but in its declaration.
     pub is_reassigned: bool,
-    /// Its declaration has a `:= value`.
+    /// Whether the declaration has a `:= value`.
     pub is_given_a_value: bool,
-    /// A local that another routine uses.
+    /// Whether the variable is a local that another routine uses.
     pub is_captured: bool,
-    /// For a class parameter: used outside the class body's own statements, so an instance must keep it.
+    /// Whether a class parameter is used outside the class body's own statements, so that an instance must keep it.
     pub is_kept: bool,
-    /// The program's own code refers to it by name.
+    /// Whether any checked code refers to the variable by name.
     pub is_named: bool,
 }
 
+/// What a variable belongs to, which decides where it is stored.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Home {
     Local(RoutineId),
@@ -167,14 +180,17 @@ pub enum Home {
     Field(ClassId),
 }
 
+/// How a variable came to be declared.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum VariableRole {
+    /// A variable or a field with a declaration of its own.
     Declared,
     Parameter,
     Out,
     Receiver,
+    /// The variable of a `for` loop.
     Counter,
-    /// Made by the checker.
+    /// A variable that the checker made.
     Temporary,
 }
 

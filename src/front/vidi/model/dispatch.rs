@@ -1,4 +1,5 @@
-//! Which method a call reaches, and whether it can run without an instance.
+//! Method dispatch, as far as it is known statically: which method a call reaches, whether that method can run without
+//! an instance, and which classes are interfaces.
 
 use rustc_hash::FxHashSet;
 
@@ -11,7 +12,7 @@ impl Model {
         std::iter::successors(Some(method), |&method| self.routines[method].overrides)
     }
 
-    /// What a call of `method` runs on an instance of exactly `class`.
+    /// The method that a virtual call of `method` runs on an instance of exactly `class`.
     pub fn implementation(&self, class: ClassId, method: RoutineId) -> RoutineId {
         if !self.routines[method].is_overridden {
             return method;
@@ -20,8 +21,9 @@ impl Model {
         methods.find(|&candidate| self.overridden_by(candidate).any(|base| base == method)).unwrap_or(method)
     }
 
-    /// Where a call of `method` on the type `ty` would come to use a field or `Self`, if it would.
-    /// With `has_outer`, the instance of the enclosing class is at hand.
+    /// Finds a use of a field or of `Self` that a call of `method` on the type `ty` would reach, directly or through
+    /// other methods. None means that the call needs no instance. `has_outer` says that the caller supplies the
+    /// instance of the enclosing class, so that uses of that instance do not count.
     pub fn instance_need(&self, method: RoutineId, ty: TypeId, has_outer: bool) -> Option<Span> {
         let mut seen = FxHashSet::default();
         let mut pending = vec![((method, true), self.class_of(ty))];
@@ -65,7 +67,10 @@ impl Model {
         methods.filter(|method| method.type_arguments.is_empty())
     }
 
-    /// Whether the class has abstract methods, no fields, and no other methods but generic ones.
+    /// Whether the class is an interface: it has abstract methods, no fields, and no other methods but generic ones.
+    ///
+    /// An interface is *soft*, which is structural typing: a class *fits* it by having its methods, without deriving
+    /// from it.
     pub fn is_interface(&self, class: ClassId) -> bool {
         let has_methods = |class: ClassId| {
             !self.classes[class].abstract_templates.is_empty() || self.plain_methods(class).next().is_some()

@@ -1,6 +1,7 @@
 //! A checked Vidi program: its types, its declarations and their typed bodies.
 //!
-//! The checker fills it in and the lowering reads it. It holds no syntax, and every generic in it is specialised.
+//! The checker fills the model in and the lowering reads it. The model holds no syntax, and it is monomorphised: each
+//! use of a generic refers to a specialisation, which is a copy for one list of type arguments.
 
 mod declarations;
 mod dispatch;
@@ -29,11 +30,13 @@ pub struct Model {
     pub classes: PrimaryMap<ClassId, Class>,
     pub routines: PrimaryMap<RoutineId, Routine>,
     pub variables: PrimaryMap<VariableId, Variable>,
-    /// For a type that is known only at run time: the routine that makes a value of each type.
+    /// The routines that make a value of each type, for a program that makes values from `Type` variables.
     pub creators: Vec<(Creation, TypeId, RoutineId)>,
-    /// Methods called through an interface that some class fits without deriving from it.
+    /// The methods of soft interfaces (see [`Model::is_interface`]), and the methods that answer them in classes which
+    /// fit an interface without deriving from it.
     pub soft_methods: Vec<RoutineId>,
-    /// Generic methods of an interface, each with a class that fits the interface and has no such method of its own.
+    /// Each entry is a class that fits an interface, and a generic method of that interface which the class lacks. A
+    /// call through the interface then runs the interface's own version.
     pub borrowed_methods: Vec<(ClassId, RoutineId)>,
 }
 
@@ -51,7 +54,7 @@ impl Model {
         self.class_of(ty).filter(|&class| self.classes[class].kind == ClassKind::Object)
     }
 
-    /// For a class derived from a built-in type or an enumeration, that type. Otherwise the type itself.
+    /// The built-in type or enumeration that a class is derived from. Any other type is its own underlying type.
     pub fn underlying(&self, ty: TypeId) -> TypeId {
         match self.class_of(ty).map(|class| &self.classes[class].kind) {
             Some(&ClassKind::Derived(underlying)) => underlying,
@@ -59,7 +62,8 @@ impl Model {
         }
     }
 
-    /// The kind of the underlying type: how the values are held and which operators they have.
+    /// The nature of a type is the kind of its underlying type. It decides how the values are held and which operators
+    /// they have.
     pub fn nature(&self, ty: TypeId) -> TypeKind {
         self.types.kind(self.underlying(ty))
     }
@@ -83,7 +87,7 @@ impl Model {
         std::iter::successors(Some(ty), |&ty| self.parent(ty))
     }
 
-    /// The class and the declared classes above it.
+    /// The class and then its base classes, nearest first. Unlike [`Self::ancestry`], it has no built-in types.
     pub fn lineage(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
         std::iter::successors(Some(class), |&class| self.base_class(class))
     }
@@ -108,17 +112,19 @@ impl Model {
         matches!(self.nature(ty), TypeKind::Text | TypeKind::Character)
     }
 
-    /// Whether it is a root, whose values are boxed and carry their own class.
+    /// Whether the type is a root: `SomeThing`, `Data` or `Number`. A root's values are boxed and carry their own
+    /// class.
     pub fn is_root(&self, ty: TypeId) -> bool {
         matches!(ty, TypeId::SOMETHING | TypeId::DATA | TypeId::NUMBER)
     }
 
-    /// Whether its values are copied, and so can never be nil.
+    /// Whether the type is a value type: its values are copied, and can never be nil.
     pub fn is_value(&self, ty: TypeId) -> bool {
         let is_scalar = matches!(self.nature(ty), TypeKind::Float | TypeKind::Boolean | TypeKind::Meta(_));
         is_scalar || self.is_textual(ty) || self.bounds(ty).is_some()
     }
 
+    /// The names of the items, if the type is an enumeration or is derived from one.
     pub fn items(&self, ty: TypeId) -> Option<&[smol_str::SmolStr]> {
         match &self.classes[self.class_of(self.underlying(ty))?].kind {
             ClassKind::Enumeration(items) => Some(items),
@@ -136,6 +142,7 @@ impl Model {
         }
     }
 
+    /// The element type and the extent, if the type is an array or is derived from one.
     pub fn array(&self, ty: TypeId) -> Option<(TypeId, Option<Extent>)> {
         match self.nature(ty) {
             TypeKind::Array { element, extent } => Some((element, extent)),
@@ -143,6 +150,7 @@ impl Model {
         }
     }
 
+    /// The signature, if the type is a function type or is derived from one.
     pub fn function(&self, ty: TypeId) -> Option<SignatureId> {
         match self.nature(ty) {
             TypeKind::Function(signature) => Some(signature),
@@ -150,7 +158,7 @@ impl Model {
         }
     }
 
-    /// What a variable of the type holds before its initialiser has run.
+    /// The blank value of a type, which a variable holds before its initialiser has run.
     pub fn blank(&self, ty: TypeId) -> Constant {
         match (self.nature(ty), self.bounds(ty)) {
             (_, Some((min, max))) => Constant::Integer(if (min..=max).contains(&0) { 0 } else { min }),

@@ -1,8 +1,8 @@
-//! Types and routines as a user would write them.
+//! Writes the names of types and routines as a user would, for diagnostics and call stacks.
 
 use super::{BUILT_IN_RANGES, Extent, Model, RoutineId, RoutineKind, SignatureId, TypeId, TypeKind};
 
-/// A name can double with each level of a generic, so it is cut short here.
+/// A type's name is cut short after about this many bytes, since it can double with each level of a generic.
 const LONGEST_NAME: usize = 200;
 
 impl Model {
@@ -12,7 +12,7 @@ impl Model {
         name
     }
 
-    /// `Class.Method`, as a call stack shows it.
+    /// The routine's name as a call stack shows it: `Class.Method`.
     pub fn routine_name(&self, routine: RoutineId) -> String {
         let routine = &self.routines[routine];
         let owner = |class| self.type_name(self.classes[class].ty);
@@ -24,7 +24,7 @@ impl Model {
         }
     }
 
-    /// `Name(A : Integer) : Text`
+    /// The routine's name with its signature: `Name(A : Integer) : Text`.
     pub fn routine_head(&self, routine: RoutineId) -> String {
         let routine = &self.routines[routine];
         let mut head = routine.name.to_string();

@@ -8,7 +8,7 @@ use crate::front::vidi::model::{
 use crate::source::Span;
 
 impl Model {
-    /// To a type that the value's own is known to derive from.
+    /// Converts a term to an ancestor of its type, with a box if a value type goes to a root.
     pub fn upcast(&mut self, term: Term, to: TypeId) -> Term {
         if self.is_root(to) && self.is_value(term.ty) { term.converted(Conversion::Box, to) } else { term.retyped(to) }
     }
@@ -17,7 +17,8 @@ impl Model {
         Term::constant(self.blank(ty), ty, span)
     }
 
-    /// The routine that takes a class's arguments, unless its values need no making.
+    /// The routine that takes a class's arguments and makes a value. A class derived from a value type or a function
+    /// type needs none.
     pub fn initialiser_of(&self, ty: TypeId) -> Option<RoutineId> {
         let class = &self.classes[self.class_of(ty)?];
         let is_made = match class.kind {
@@ -27,7 +28,7 @@ impl Model {
         class.initialiser.filter(|_| is_made)
     }
 
-    /// What the value prints as: a text or a character.
+    /// A term for the text, or the character, that the value prints as.
     pub fn text_of(&mut self, value: Term) -> Term {
         let span = value.span;
         match self.types.kind(value.ty) {
@@ -56,6 +57,7 @@ impl Model {
         }
     }
 
+    /// A term for the lowest index of an array or a text.
     pub fn first_index(&self, base: Term) -> Term {
         let span = base.span;
         match self.array(base.ty).and_then(|array| array.1).map_or(Some(0), |extent| extent.first) {

@@ -1,7 +1,7 @@
-//! The typed tree: terms yield a value, actions do not.
+//! The typed tree, which the checker builds and the lowering reads. It is made of [`Term`]s and [`Action`]s.
 //!
-//! Names are resolved, conversions are explicit, and properties, `when`, slices, `out` arguments and iteration are
-//! already spelt out in simpler forms. Chains stay flat, so the tree is only as deep as the source is nested.
+//! Names are resolved and conversions are explicit. Properties, `when`, slices, `out` arguments and `for` are already
+//! desugared into simpler forms. Chains stay flat, so the tree is only as deep as the source is nested.
 
 use smol_str::SmolStr;
 use vidi_runtime::native::Native;
@@ -12,7 +12,7 @@ use crate::source::Span;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Constant {
-    /// Also a character's code or an item's position.
+    /// An integer, a character's code, or the position of an item in its enumeration.
     Integer(i64),
     Float(f64),
     Boolean(bool),
@@ -22,6 +22,7 @@ pub enum Constant {
 }
 
 impl Constant {
+    /// Whether memory that is filled with zeros already holds this constant.
     pub fn is_zero_bits(&self) -> bool {
         match self {
             Self::Float(float) => float.to_bits() == 0,
@@ -30,6 +31,7 @@ impl Constant {
     }
 }
 
+/// A term is a typed expression.
 #[derive(Clone)]
 pub struct Term {
     pub kind: TermKind,
@@ -39,7 +41,7 @@ pub struct Term {
 
 #[derive(Clone)]
 pub enum TermKind {
-    /// Already reported.
+    /// An expression that the checker has rejected.
     Error,
     Constant(Constant),
     /// Any variable but a field of an instance.
@@ -47,26 +49,27 @@ pub enum TermKind {
     /// The storage of a temporary, for an `out` parameter to fill.
     Reference(VariableId),
     Field(Box<Term>, VariableId),
-    /// Of an array or a text, by the bounds of its type.
+    /// An array or a text, and an index that counts from the first index of its type.
     Element(Box<[Term; 2]>),
-    /// Of an array or a text.
+    /// The number of elements in an array, or of characters in a text.
     Length(Box<Term>),
-    /// Of a map.
+    /// A map or a set, and a key.
     Entry(Box<[Term; 2]>),
     /// The instance that an instance of this nested class was created in.
     Outer(Box<Term>, ClassId),
     Arithmetic(Box<Arithmetic>),
     Negate(Box<Term>),
-    /// Of a Boolean, or of each bit of an integer.
+    /// The negation of a Boolean, or of each bit of an integer.
     Not(Box<Term>),
-    /// On Booleans, where `and` and `or` stop early, or on the bits of integers.
+    /// A logical operator on Booleans, where `and` and `or` short-circuit, or on the bits of integers.
     Logic(Logic, Vec<Term>),
-    /// Both sides are held the same way.
+    /// A comparison of two terms that have the same representation.
     Compare(Comparison, Box<[Term; 2]>),
-    /// Texts and characters, as one text.
+    /// The concatenation of texts and characters.
     Join(Vec<Term>),
+    /// Pairs of a condition and a value, of which the first that holds is taken, and the value if none holds.
     Conditional(Vec<(Term, Term)>, Box<Term>),
-    /// To the type of this term.
+    /// A conversion of the inner term to the type of this term.
     Convert(Conversion, Box<Term>),
     /// Whether a boxed value or a reference is of a type.
     Is(Box<Term>, TypeId),
@@ -77,17 +80,19 @@ pub enum TermKind {
     Create(Creation, Box<Term>),
     /// A routine as a function value, with its receiver if it has one.
     Closure(Callee, Option<Box<Term>>),
+    /// A new array of these elements.
     Array(Vec<Term>),
     Generate(Box<Generation>),
+    /// Actions, and then the term that gives the value.
     Sequence(Vec<Action>, Box<Term>),
 }
 
-/// Steps applied left to right, all on integers or all on Floats.
+/// A chain of arithmetic steps that are applied left to right, all on integers or all on Floats.
 #[derive(Clone)]
 pub struct Arithmetic {
     pub first: Term,
     pub steps: Vec<Step>,
-    /// An integer division feeds the result, so that as a Float it must be worked out again, exactly.
+    /// Whether an integer division feeds the result. Where a Float is wanted, the chain is then redone in Floats.
     pub has_quotient: bool,
     /// The integer result, where it is constant but the steps are kept for the sake of `has_quotient`.
     pub folded: Option<i64>,
@@ -110,11 +115,11 @@ pub enum Logic {
 pub enum Conversion {
     /// Only the type changes.
     Retype,
-    /// Checks an integer against the bounds of the type.
+    /// An integer is checked against the bounds of the type.
     Range,
     ToFloat,
     Box,
-    /// Checks the class of a reference or a boxed value, and unboxes it.
+    /// The class of a reference or a boxed value is checked, and a boxed value is unboxed.
     Cast,
     /// A cast that the checker added after an `is` test. The place under it can still be assigned.
     Narrow,
@@ -123,32 +128,40 @@ pub enum Conversion {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Callee {
     Direct(RoutineId),
-    /// Whichever method the receiver's class has for this one.
+    /// The override of this method that the receiver's class has, chosen at run time.
     Virtual(RoutineId),
+    /// The function value that is the first argument.
     Value,
+    /// A function of the runtime that the language itself needs.
     Stub(&'static Native),
 }
 
+/// The making of a new instance of a class.
 #[derive(Clone)]
 pub struct Construction {
     pub class: ClassId,
-    /// For the nested classes in its lineage, the instances that it is created in.
+    /// Each nested class in the lineage, with the outer instance that the new instance gets for it.
     pub outers: Vec<(ClassId, Term)>,
-    /// None makes a blank instance without running the class body, as the receiver of a call on the type.
+    /// The arguments of the initialiser. None makes a *stand-in*: a blank instance whose class body has not run, which
+    /// is the receiver of a method that is called on the type.
     pub arguments: Option<Vec<Term>>,
 }
 
+/// How a value is made from a type that is known only at run time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Creation {
+    /// The value is made as a declaration `X : T` would make it.
     Initialised,
+    /// The value is a stand-in: see [`Construction::arguments`].
     Blank,
 }
 
-/// An array whose element term is evaluated once for each offset.
+/// A new array of `count` elements, with indexes from `first`. The element term is evaluated once for each element.
 #[derive(Clone)]
 pub struct Generation {
     pub first: Term,
     pub count: Term,
+    /// The variable in which the element term finds its position, counted from 0.
     pub offset: Option<VariableId>,
     pub element: Term,
 }
@@ -160,6 +173,7 @@ pub struct Body {
     pub actions: Vec<Action>,
 }
 
+/// An action is a typed statement. Unlike a [`Term`], it yields no value.
 #[derive(Clone)]
 pub struct Action {
     pub kind: ActionKind,
@@ -171,7 +185,7 @@ pub enum ActionKind {
     Evaluate(Term),
     /// Gives a variable that is not a field its first value.
     Declare(VariableId, Term),
-    /// A place (variable, field, element or entry) and its new value.
+    /// A place and its new value. A *place* is a term that can be assigned: a variable, field, element or entry.
     Assign(Box<[Term; 2]>),
     Block(Body),
     If(Vec<(Term, Body)>, Option<Body>),
@@ -186,12 +200,13 @@ pub enum ActionKind {
     InitialiseType(ClassId),
 }
 
+/// A loop that steps a counter by one, up or down, from `from` to `to`.
 #[derive(Clone)]
 pub struct Counting {
     pub counter: VariableId,
     pub from: Term,
     pub to: Term,
-    /// Stops before `to` and never counts down.
+    /// Whether the loop stops before `to`. Such a loop never counts down.
     pub is_exclusive: bool,
     pub body: Body,
 }
@@ -205,8 +220,9 @@ pub struct Try {
 
 #[derive(Clone)]
 pub struct Catch {
-    /// Holds the exception, boxed, for `test` and `body`.
+    /// The variable that holds the exception, boxed, for `test` and `body`.
     pub exception: VariableId,
+    /// Whether this handler takes the exception. A handler without a test takes every exception.
     pub test: Option<Term>,
     pub body: Body,
 }
@@ -236,10 +252,12 @@ impl Term {
         Self::constant(Constant::Text(text.into()), TypeId::TEXT, span)
     }
 
+    /// The constant of `Type` that holds `ty`.
     pub fn of_type(ty: TypeId, span: Span) -> Self {
         Self::constant(Constant::Type(ty), TypeId::TYPE, span)
     }
 
+    /// A call of a function of the runtime.
     pub fn stub(native: &'static Native, arguments: Vec<Term>, ty: TypeId, span: Span) -> Self {
         Self::new(TermKind::Call(Callee::Stub(native), arguments), ty, span)
     }
@@ -254,7 +272,7 @@ impl Term {
         Self::new(TermKind::Convert(conversion, Box::new(self)), ty, span)
     }
 
-    /// The same value under a type that is held the same way.
+    /// The same value under another type that has the same representation.
     pub fn retyped(self, ty: TypeId) -> Self {
         match self.kind {
             _ if self.ty == ty || self.is_error() => self,
@@ -309,7 +327,7 @@ impl Term {
         matches!(self.kind, TermKind::Variable(_) | TermKind::Field(..) | TermKind::Element(_) | TermKind::Entry(_))
     }
 
-    /// Whether evaluating it runs any routine.
+    /// Whether evaluating the term calls anything or makes an instance.
     pub fn makes_calls(&self) -> bool {
         let mut found = false;
         Node::Term(self).walk(&mut |node| {
@@ -321,7 +339,7 @@ impl Term {
         found
     }
 
-    /// Whether both are certain to read the same value, when one is evaluated right after the other.
+    /// Whether both terms are certain to read the same value, when one is evaluated right after the other.
     pub fn is_same_as(&self, other: &Term) -> bool {
         use TermKind::*;
         match (&self.core().kind, &other.core().kind) {

@@ -19,9 +19,9 @@ entity_impl!(SignatureId, "signature");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TypeKind {
-    /// Of something already reported. It fits everywhere, so one mistake gives one message.
+    /// The type of something already reported. It fits everywhere, so one mistake gives one message.
     Error,
-    /// Of a call that has no result.
+    /// The type of a call that has no result.
     Void,
     Nil,
     SomeThing,
@@ -38,7 +38,7 @@ pub enum TypeKind {
         min: i64,
         max: i64,
     },
-    /// Growable unless it has an extent.
+    /// An array is sized if it has an extent, and growable if not.
     Array {
         element: TypeId,
         extent: Option<Extent>,
@@ -54,10 +54,10 @@ pub enum TypeKind {
     Class(ClassId),
 }
 
-/// The indexes of a sized array. What is absent is known only at run time.
+/// The indexes of a sized array. `first` or `count` is None if it is known only at run time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Extent {
-    /// Integer, Character or an enumeration.
+    /// The type of an index: Integer, Character or an enumeration.
     pub index: TypeId,
     pub first: Option<i64>,
     pub count: Option<i64>,
@@ -66,14 +66,14 @@ pub struct Extent {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Signature {
     pub parameters: Vec<Parameter>,
-    /// The last parameter is an array that collects the remaining arguments.
+    /// Whether the last parameter is an array that collects the remaining arguments.
     pub is_variadic: bool,
     pub result: TypeId,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Parameter {
-    /// A bare lambda takes it over. It does not make two function types differ.
+    /// A lambda without a parameter list uses this name. Function types that differ only in names are the same type.
     pub name: SmolStr,
     pub ty: TypeId,
     pub is_out: bool,
@@ -138,10 +138,12 @@ impl Types {
         &self.signatures[signature.0 as usize]
     }
 
+    /// The type without the parameter names of any function type in it.
     pub fn canonical(&self, ty: TypeId) -> TypeId {
         self.canonical[ty.0 as usize]
     }
 
+    /// Whether two types are equal but for the parameter names of function types.
     pub fn same(&self, a: TypeId, b: TypeId) -> bool {
         self.canonical(a) == self.canonical(b)
     }
@@ -199,7 +201,7 @@ impl Types {
         if [key, value].contains(&TypeId::ERROR) { TypeId::ERROR } else { self.intern(TypeKind::Map { key, value }) }
     }
 
-    /// `T[]`, which exists wherever a sized array of `T` does.
+    /// The type `T[]`, which has been interned wherever a sized array of `T` has.
     pub fn growable(&self, element: TypeId) -> TypeId {
         self.kinds
             .get_index_of(&TypeKind::Array { element, extent: None })

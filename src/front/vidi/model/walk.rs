@@ -1,4 +1,4 @@
-//! Visits the typed tree, for the passes that only look for something.
+//! Traverses the typed tree, for the analyses that read it without changing it.
 
 use super::{Action, ActionKind, Body, Term, TermKind};
 
