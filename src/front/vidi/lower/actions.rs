@@ -1,4 +1,4 @@
-//! Actions: blocks, assignments, branches and loops.
+//! Lowers actions: blocks, assignments, branches and loops.
 
 use vidi_runtime::stubs;
 
@@ -9,8 +9,8 @@ use crate::front::vidi::model::{Action, ActionKind, Body, Counting, Term, TermKi
 use crate::ir::{Block, Comparison, IntegerOp, Op, Type};
 
 impl FunctionLowering<'_, '_> {
-    /// After a variable that owns an instance with a finalizer, the rest of the block is like a `try` whose
-    /// `finally` finalizes it.
+    /// Lowers a block. After a variable that owns an instance with a finalizer, the rest of the block is like a `try`
+    /// whose `finally` finalizes that instance.
     pub(super) fn body(&mut self, body: &Body) {
         for &variable in body.variables.iter().filter(|&&variable| self.model.variables[variable].is_captured) {
             let holder = self.new_holder(variable);
@@ -63,7 +63,8 @@ impl FunctionLowering<'_, '_> {
         self.code.span = outer;
     }
 
-    /// What leads to the place is evaluated first, then the value, and only then is the place checked.
+    /// Lowers an assignment. The place's instance, array and index are evaluated first, then the value, and only then
+    /// is the place checked for nil and against its bounds.
     fn assign(&mut self, place: &Term, term: &Term) {
         let leading = match &place.kind {
             TermKind::Field(instance, _) => std::slice::from_ref(&**instance),
@@ -112,6 +113,7 @@ impl FunctionLowering<'_, '_> {
         self.continue_in(join);
     }
 
+    /// Ends the current block with a jump to `block`, and goes on emitting there.
     pub(super) fn continue_in(&mut self, block: Block) {
         self.code.jump(block, &[]);
         self.code.switch_to(block);
@@ -124,16 +126,16 @@ impl FunctionLowering<'_, '_> {
     }
 
     fn while_loop(&mut self, condition: &Term, body: &Body) {
-        let [head, turn, done] = [(); 3].map(|()| self.code.block());
+        let [head, iteration, done] = [(); 3].map(|()| self.code.block());
         self.continue_in(head);
-        self.branch_on(condition, turn, done);
-        self.code.switch_to(turn);
+        self.branch_on(condition, iteration, done);
+        self.code.switch_to(iteration);
         self.loop_body(body, head, done);
         self.code.jump(head, &[]);
         self.code.switch_to(done);
     }
 
-    /// `continue` goes to the start of the body, without testing the condition.
+    /// In `repeat`, `continue` goes to the start of the body, without testing the condition.
     fn repeat_loop(&mut self, body: &Body, until: &Term) {
         let [head, done] = [(); 2].map(|()| self.code.block());
         self.continue_in(head);
@@ -142,6 +144,8 @@ impl FunctionLowering<'_, '_> {
         self.code.switch_to(done);
     }
 
+    /// Lowers a counting loop. If the loop is known to count up to an exclusive limit, it tests `counter < limit`
+    /// before each iteration. Otherwise it picks a step of 1 or -1, and tests for the last value after each iteration.
     fn count(&mut self, counting: &Counting) {
         let Counting { counter, from, to, body, .. } = counting;
         let rises_to = from.as_integer().zip(to.as_integer()).filter(|(from, to)| from <= to && !counting.is_exclusive);
@@ -149,15 +153,15 @@ impl FunctionLowering<'_, '_> {
         let (first, last) = (self.value(from), self.value(to));
         let limit = past_end.map(|limit| self.code.integer(limit)).or(counting.is_exclusive.then_some(last));
         let step = if limit.is_some() { self.code.integer(1) } else { self.step_toward(first, last) };
-        let [head, turn, next, advance, done] = [(); 5].map(|()| self.code.block());
+        let [head, iteration, next, advance, done] = [(); 5].map(|()| self.code.block());
         self.hold(*counter, first);
         self.continue_in(head);
         let position = self.holder(*counter);
         if let Some(limit) = limit {
             let goes_on = self.code.compare(Comparison::Less, position, limit);
-            self.code.branch(goes_on, turn, done);
+            self.code.branch(goes_on, iteration, done);
         }
-        self.continue_in(turn);
+        self.continue_in(iteration);
         self.loop_body(body, next, done);
         self.continue_in(next);
         // With both ends included, the test comes before the step, which could otherwise overflow.

@@ -1,9 +1,10 @@
-//! Captured variables that reach code by way of a global, because nothing can pass them to it.
+//! Ambient variables: captured variables that reach code through a global, because no caller can pass them.
 //!
 //! A local class can be made through a `Type` variable, or by a generic method of a class that is declared elsewhere,
-//! and a value of one can be printed by the runtime. None of those is called by the routine whose variables the class
-//! uses. So that routine *publishes* each such variable, in a cell in a global, for as long as it runs. Outside any
-//! call of it the cell is nil, and the use of the variable raises.
+//! and its values can be printed by the runtime. In each case the code is not called directly by the routine whose
+//! variables the class uses. So that routine *publishes* each such variable: it puts the variable's cell in a global
+//! for as long as it runs, and restores the old content on every way out. This is dynamic scoping by shallow binding,
+//! so a use sees the innermost running call. Outside any call the global is nil, and a use of the variable raises.
 
 use vidi_runtime::stubs;
 
@@ -19,7 +20,8 @@ impl FunctionLowering<'_, '_> {
         self.code.value(Op::GetGlobal(global), &[], Type::Reference)
     }
 
-    /// Opens a region, at whose end [`Self::stop_publishing`] puts back what an outer call had published.
+    /// Saves the globals that the routine publishes to, and opens a `finally` region. [`Self::stop_publishing`] closes
+    /// it and restores them.
     pub(super) fn start_publishing(&mut self, routine: RoutineId) -> Vec<(Global, Value)> {
         let variables = self.unit.captures.published_by(routine).to_vec();
         let save = |variable| (self.unit.global(Storage::Ambient(variable)), self.ambient_cell(variable));
@@ -37,7 +39,7 @@ impl FunctionLowering<'_, '_> {
         }
     }
 
-    /// To be called whenever the variable gets a new holder.
+    /// Publishes the variable, if this routine must. It has to be called whenever the variable gets a new holder.
     pub(super) fn publish(&mut self, variable: VariableId) {
         let captures = &self.unit.captures;
         if captures.is_ambient(variable) && self.routine.is_some_and(|it| captures.published_by(it).contains(&variable))
@@ -47,7 +49,7 @@ impl FunctionLowering<'_, '_> {
         }
     }
 
-    /// The variable's cell, proved to be there.
+    /// The variable's cell, after a check that raises if an ambient variable is not published.
     pub(super) fn present_cell(&mut self, variable: VariableId) -> Value {
         let cell = self.holder(variable);
         if !self.may_be_missing(variable) {

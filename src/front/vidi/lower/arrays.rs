@@ -1,4 +1,5 @@
-//! Arrays, texts and maps: their elements, and new arrays.
+//! Lowers the elements and lengths of arrays and texts, with their nil and bounds checks, and the making of new arrays.
+//! It also picks the runtime functions for a map's key type.
 
 use vidi_runtime::stubs::{self, MapStubs};
 
@@ -23,7 +24,7 @@ impl FunctionLowering<'_, '_> {
         self.length_of_present(sequence, ty)
     }
 
-    /// An array or a text, proved not to be nil.
+    /// Checks that an array is not nil. A text never is.
     fn present(&mut self, sequence: Value, ty: TypeId) -> Value {
         if self.model.array(ty).is_some() { self.code.check_nil(sequence) } else { sequence }
     }
@@ -45,8 +46,8 @@ impl FunctionLowering<'_, '_> {
         }
     }
 
-    /// The sequence and the offset from 0 of an index, both checked. Without `uses_bounds` the index is an offset
-    /// already.
+    /// Emits the nil check and the bounds check for an index. Gives the checked sequence, and the offset from 0. If
+    /// `uses_bounds` is false, the index already counts from 0 whatever the type's first index is.
     pub(super) fn checked_offset(
         &mut self,
         sequence: Value,
@@ -95,14 +96,15 @@ impl FunctionLowering<'_, '_> {
         array
     }
 
-    /// Some if an array of this type can be made without a call.
+    /// The operation that allocates such an array without a call, if the array is short and its first index is 0.
     fn short_array(&mut self, ty: TypeId, first: i64, count: i64) -> Option<Op> {
         let count = u8::try_from(count).ok().filter(|&count| first == 0 && count <= ShortArray::MOST_ELEMENTS)?;
         let (class, storage) = (self.unit.class(ty), self.elements_of(ty).1);
         Some(Op::NewArray(ShortArray { class, storage, count, is_sized: self.extent(ty).is_some() }))
     }
 
-    /// Without `is_kept`, the array only carries the values to a native, and they do not escape.
+    /// Makes an array of the elements. If `is_kept` is false, the array only carries them to a native function, so they
+    /// do not escape.
     pub(super) fn array_literal(&mut self, elements: &[Term], ty: TypeId, is_kept: bool) -> Value {
         let first = self.extent(ty).and_then(|extent| extent.first).unwrap_or(0);
         if let Some(creation) = self.short_array(ty, first, elements.len() as i64).filter(|_| is_kept) {
@@ -123,7 +125,7 @@ impl FunctionLowering<'_, '_> {
         array
     }
 
-    /// The array comes after its values, so that it is made and filled in one block.
+    /// The values are evaluated before the array is allocated, so that it is made and filled in one basic block.
     fn short_literal(&mut self, creation: Op, elements: &[Term], ty: TypeId) -> Value {
         let evaluate = |term: &Term| {
             let value = self.value(term);
@@ -154,13 +156,13 @@ impl FunctionLowering<'_, '_> {
         if constant.is_some() {
             return array;
         }
-        let [head, turn, done] = [(); 3].map(|()| self.code.block());
+        let [head, iteration, done] = [(); 3].map(|()| self.code.block());
         let (zero, offset) = (self.code.integer(0), self.code.block_parameter(head, Type::Integer));
         self.code.jump(head, &[zero]);
         self.code.switch_to(head);
         let goes_on = self.code.compare(Comparison::Less, offset, count);
-        self.code.branch(goes_on, turn, done);
-        self.code.switch_to(turn);
+        self.code.branch(goes_on, iteration, done);
+        self.code.switch_to(iteration);
         generation.offset.into_iter().for_each(|variable| self.hold(variable, offset));
         let element = self.value(&generation.element);
         self.escape(element, generation.element.ty);
@@ -172,6 +174,7 @@ impl FunctionLowering<'_, '_> {
         array
     }
 
+    /// The runtime functions that suit the key type of a map or a set.
     pub(super) fn map_stubs(&mut self, ty: TypeId) -> MapStubs {
         let (TypeKind::Map { key, .. } | TypeKind::Set { element: key }) = self.model.nature(ty) else {
             return stubs::map_stubs(&self.unit.shared.program.classes[crate::ir::ClassId::SOMETHING]);

@@ -1,4 +1,4 @@
-//! Values as `SomeThing`: boxing, type tests and casts.
+//! Lowers boxing, unboxing, type tests and casts: all that handles a value whose class is known only at run time.
 
 use vidi_runtime::stubs;
 
@@ -7,7 +7,7 @@ use crate::front::vidi::model::{TypeId, TypeKind};
 use crate::ir::{Block, ClassId, Comparison, Ground, IntegerOp, Op, Reference, Referent, Terminator, Type, Value};
 
 impl FunctionLowering<'_, '_> {
-    /// A range without a name of its own is boxed as a plain Integer.
+    /// The class that a box of the type carries. A range without a class of its own is boxed as a plain Integer.
     fn box_class(&mut self, ty: TypeId) -> ClassId {
         match self.model.types.kind(ty) {
             TypeKind::Range { .. } => ClassId::INTEGER,
@@ -42,6 +42,7 @@ impl FunctionLowering<'_, '_> {
         self.code.compare(Comparison::Equal, value, nil)
     }
 
+    /// Lowers `value is wanted` as a branch, for a value whose static type is `from`. Nil fails the test.
     pub(super) fn branch_on_type(&mut self, value: Value, from: TypeId, wanted: TypeId, yes: Block, no: Block) {
         if self.model.derives_from(from, wanted) {
             let is_nil = self.is_nil(value);
@@ -53,7 +54,8 @@ impl FunctionLowering<'_, '_> {
         self.test_classes(value, wanted, no, |this, _| this.code.jump(yes, &[]));
     }
 
-    /// Tests for each class that gives a value the type, and lets `passed` end the block where a test has passed.
+    /// Tests the value against `wanted` and against each class that fits it as an interface. `passed` must end the
+    /// block in which a test has passed. If all tests fail, control goes to `no`.
     fn test_classes(&mut self, value: Value, wanted: TypeId, no: Block, mut passed: impl FnMut(&mut Self, ClassId)) {
         let class = self.class_if_on_heap(value, no);
         let conformers =
@@ -77,7 +79,8 @@ impl FunctionLowering<'_, '_> {
         self.code.value(Op::ClassOf, &[on_heap], Type::Integer)
     }
 
-    /// Raises `InvalidCast` unless the class of the instance derives from this one. To fit it is not enough.
+    /// Raises `InvalidCast` unless the class of the instance derives from `ancestor`. Fitting an interface is not
+    /// enough.
     pub(super) fn descendant_of(&mut self, instance: Value, ancestor: ClassId) -> Value {
         let (derives, differs) = (self.code.block(), self.code.block());
         let class = self.class_if_on_heap(instance, differs);
@@ -135,7 +138,7 @@ impl FunctionLowering<'_, '_> {
         self.code.native(&stubs::DERIVES_FROM, &[held, bound], Type::Boolean)
     }
 
-    /// Nil is a value of every reference type.
+    /// Lowers a checked cast, which raises if the value is not of the type. Nil passes as any reference type.
     pub(super) fn cast(&mut self, value: Value, from: TypeId, to: TypeId) -> Value {
         if self.model.is_value(to) {
             let unboxed = self.unboxed(value, to);
@@ -183,7 +186,8 @@ impl FunctionLowering<'_, '_> {
         self.code.block_parameter(fits, Type::Reference)
     }
 
-    /// Inline for a box of exactly the class. The stub takes the others that convert to it, and raises for the rest.
+    /// Unboxes a value. A box of exactly the class is opened inline. A stub converts other boxes, or raises if it
+    /// cannot.
     fn unboxed(&mut self, value: Value, ty: TypeId) -> Value {
         let (class, held_as) = (self.box_class(ty), self.unit.held_as(ty));
         let [other, join] = [(); 2].map(|()| self.code.block());

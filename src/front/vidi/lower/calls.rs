@@ -1,4 +1,5 @@
-//! Calls: of routines, methods, closures, natives and the host, and the `sys` members that are plain instructions.
+//! Lowers calls of routines, methods, closures, natives and host functions, and the primitives: the members of `sys`
+//! that become plain instructions.
 
 use vidi_runtime::native::Native;
 use vidi_runtime::stubs;
@@ -45,6 +46,7 @@ impl FunctionLowering<'_, '_> {
         self.call_with(callee, arguments, result)
     }
 
+    /// Whether the operand of a `raise` may be a type at run time, and not only an instance or a plain value.
     fn may_be_a_class(&self, raised: &Term) -> bool {
         let ty = if let TermKind::Convert(_, inner) = &raised.kind { inner.ty } else { raised.ty };
         ty == TypeId::SOMETHING || matches!(self.model.nature(ty), TypeKind::Meta(_))
@@ -58,7 +60,8 @@ impl FunctionLowering<'_, '_> {
         class.is_some_and(|class| matches!(self.model.classes[class].kind, ClassKind::Object | ClassKind::Foreign))
     }
 
-    /// A nested instance that was made outside any outer one can still call the outer class's type-level methods.
+    /// Checks that a receiver is not nil. A nested instance that was made without an outer instance can still call the
+    /// outer class's methods that need no instance, so for those a nil receiver is replaced by a stand-in.
     fn receiver(&mut self, value: Value, term: &Term, routine: RoutineId) -> Value {
         let outer = self.model.object_class(term.core().ty).filter(|_| matches!(term.core().kind, TermKind::Outer(..)));
         let is_type_level = |&class: &_| {
@@ -80,6 +83,8 @@ impl FunctionLowering<'_, '_> {
         self.code.block_parameter(join, Type::Reference)
     }
 
+    /// Emits a call whose arguments are already evaluated, and adds the hidden ones: a closure's function, the
+    /// receiver's class for a virtual call, or the captured variables.
     pub(super) fn call_with(&mut self, callee: Callee, mut arguments: Vec<Value>, result: TypeId) -> Option<Value> {
         let callee = match callee {
             Callee::Stub(stub) => return self.call_native(stub, &arguments, result),

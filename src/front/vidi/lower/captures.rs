@@ -1,9 +1,13 @@
-//! Which locals are used outside their own routine, and how they get there.
+//! Closure conversion and lambda lifting: finds the locals that are used outside their own routine, and decides how
+//! they get there.
 //!
-//! A nested routine takes what it captures as extra parameters, a lambda keeps it in its closure, and a local class
-//! keeps it in hidden fields. So whoever calls the routine or makes the instance needs those variables too. A
-//! variable that cannot change once it is captured is simply copied; any other lives in a cell on the heap. Where
-//! nothing can pass a variable, it is [ambient](super::ambient).
+//! IR functions do not nest. So a nested routine takes what it captures as extra parameters (lambda lifting), a lambda
+//! keeps it in its closure (closure conversion), and a local class keeps it in hidden fields. Whoever calls the routine
+//! or makes the instance then needs those variables too, so the need is propagated along a worklist until it reaches
+//! the routine that owns each variable. Where nothing can pass a variable, it is [ambient](super::ambient).
+//!
+//! A variable that cannot change once it is captured is copied, since no code can tell the copy from the original. Any
+//! other lives in a *cell*, a heap object with one field, which all its users share. An `out` parameter is a cell too.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,33 +17,39 @@ use crate::front::vidi::model::{
     VariableRole,
 };
 
+/// Something that must be handed captured variables when it is called or made.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Holder {
     Routine(RoutineId),
     Class(ClassId),
 }
 
+/// The result of the analysis, for the whole program.
 #[derive(Default)]
 pub struct Captures {
     /// The variables of other routines that each routine uses or passes on.
     needs: SecondaryMap<RoutineId, Vec<VariableId>>,
+    /// The captured variables that the instances of each class keep in hidden fields.
     classes: SecondaryMap<ClassId, Vec<VariableId>>,
     cells: EntitySet<VariableId>,
     ambient: EntitySet<VariableId>,
+    /// The ambient variables that each routine publishes while it runs.
     published: SecondaryMap<RoutineId, Vec<VariableId>>,
 }
 
-/// Where a routine finds a variable of another.
+/// Where a routine finds a variable that it captures.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Source {
-    /// In a parameter, or in its closure.
+    /// The variable is in an extra parameter, or in the routine's closure.
     Caller,
+    /// The variable is in a hidden field that this class adds to the receiver.
     Instance(ClassId),
     Ambient,
 }
 
 impl Captures {
-    /// In an open program, a later input may make any class through a `Type` variable.
+    /// Analyses the program. If it is open, all that a class captures is ambient, since a later input may make any
+    /// class through a `Type` variable.
     pub fn new(model: &Model, is_open: bool) -> Self {
         let mut captures = Self::default();
         let mut users = FxHashMap::<Holder, Vec<RoutineId>>::default();
@@ -70,6 +80,7 @@ impl Captures {
         captures
     }
 
+    /// Propagates each pending need to the routines that must supply the variable, until nothing changes.
     fn spread(
         &mut self,
         model: &Model,
@@ -126,7 +137,8 @@ impl Captures {
         }
     }
 
-    /// A copy taken before the variable has its value would never get it.
+    /// Gives a cell to each variable that is captured before its declaration has run, since a copy taken then would
+    /// never get the value.
     fn find_early_captures(
         &mut self,
         model: &Model,
@@ -156,7 +168,7 @@ impl Captures {
         &self.needs[routine]
     }
 
-    /// Those that the class's own methods need; its base keeps its own.
+    /// The variables that the class's own routines capture. A base class keeps its own in separate fields.
     pub fn of_class(&self, class: ClassId) -> &[VariableId] {
         &self.classes[class]
     }
@@ -165,7 +177,8 @@ impl Captures {
         self.cells.contains(variable)
     }
 
-    /// An ambient variable is in a cell everywhere but in its own routine, since it may be missing there.
+    /// Whether other routines get the variable in a cell. An ambient variable always comes in one, so that nil can say
+    /// that it is missing.
     pub fn is_passed_in_cell(&self, variable: VariableId) -> bool {
         self.is_in_cell(variable) || self.is_ambient(variable)
     }

@@ -1,4 +1,6 @@
-//! Gives each type its class at run time, and each object its layout.
+//! Gives each type its run-time class, and each object its field layout.
+//!
+//! An object starts with the fields of its base, so an inherited field has the same index in every derived class.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -9,8 +11,11 @@ use crate::ir::{Class, ClassId, Field, FieldRef, FunctionId, Reference, Referent
 /// What a field of an object is for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Slot {
+    /// The field holds a declared field or a class parameter.
     Declared(VariableId),
+    /// The field holds the outer instance of this nested class.
     Outer(model::ClassId),
+    /// The field holds a variable that this local class captures.
     Captured(model::ClassId, VariableId),
 }
 
@@ -19,9 +24,9 @@ pub struct ClassTable {
     by_type: FxHashMap<TypeId, ClassId>,
     slots: FxHashMap<Slot, FieldRef>,
     laid_out: FxHashSet<model::ClassId>,
-    /// Numbered, and waiting for their fields and functions.
+    /// The classes that have a number, and still wait for their fields and functions.
     incomplete: Vec<model::ClassId>,
-    /// By the class of what they hold.
+    /// The class of each kind of cell, by the class of its content.
     cells: FxHashMap<ClassId, ClassId>,
     /// The base of all closures, whose one field is the function.
     function: Option<ClassId>,
@@ -42,6 +47,7 @@ impl Unit<'_> {
         class
     }
 
+    /// The IR type that represents the values of a type.
     pub(super) fn held_as(&self, ty: TypeId) -> Type {
         match self.model.nature(ty) {
             TypeKind::Float => Type::Float,
@@ -81,7 +87,8 @@ impl Unit<'_> {
         })
     }
 
-    /// The number is taken before the parent and the elements get theirs, since those may lead back to the type.
+    /// Makes the run-time class of a type. Its number is taken before the parent and the elements get theirs, since
+    /// those may lead back to the type.
     fn new_class(&mut self, ty: TypeId) -> ClassId {
         let model = self.model;
         let id = self.shared.program.classes.push(Class::new(model.type_name(ty), None, Shape::Abstract));
@@ -130,6 +137,7 @@ impl Unit<'_> {
         self.class(growable)
     }
 
+    /// Gives each incomplete class its layout, its printer, its finalizer and the names of its methods.
     pub(super) fn complete_classes(&mut self) {
         while let Some(class) = self.shared.classes.incomplete.pop() {
             let (model, id) = (self.model, self.class(self.model.classes[class].ty));
@@ -153,8 +161,8 @@ impl Unit<'_> {
         }
     }
 
-    /// What the runtime calls to print a value. None for an extender that needs variables of the routine that declares
-    /// it, which has no say in how the type prints elsewhere.
+    /// The function that the runtime calls to print a value. An extender that captures variables of the routine which
+    /// declares it gives None, since it must not decide how the type prints elsewhere.
     fn printer(&mut self, printer: RoutineId) -> Option<FunctionId> {
         match self.model.routines[printer].kind {
             _ if self.passed_captures(printer).is_empty() => Some(self.function(Job::Routine(printer))),
@@ -231,7 +239,7 @@ impl Unit<'_> {
         }
     }
 
-    /// The type of what stands for the variable in its own routine: its cell, or its value.
+    /// The reference type of the variable's holder in its own routine, which is its cell or its value.
     pub(super) fn own_reference(&mut self, variable: VariableId) -> Reference {
         let (model, data) = (self.model, &self.model.variables[variable]);
         if self.captures.is_in_cell(variable) {
@@ -242,7 +250,8 @@ impl Unit<'_> {
         if is_never_nil { self.reference(data.ty).not_nil() } else { self.reference(data.ty) }
     }
 
-    /// None for a class parameter or an outer instance that nothing reads, and that so is not kept.
+    /// The position of a slot. It is None for a class parameter or an outer instance that is not kept, because nothing
+    /// reads it.
     pub(super) fn field(&mut self, slot: Slot) -> Option<FieldRef> {
         match slot {
             Slot::Declared(field) if let model::Home::Field(class) = self.model.variables[field].home => {
@@ -273,6 +282,7 @@ impl Unit<'_> {
         FieldRef { class, index: 0 }
     }
 
+    /// The first field of every closure, which holds the function to call.
     pub(super) fn function_field(&mut self) -> FieldRef {
         let shape = Shape::Object { fields: vec![hidden_field("function", ClassId::INTEGER)] };
         let classes = &mut self.shared.program.classes;

@@ -1,4 +1,12 @@
-//! Selectors: which methods a virtual call can reach, and the classes of closures.
+//! Selector-based dispatch for virtual calls, and the classes of closures.
+//!
+//! A virtual call names a *selector*, which lists a target function for each class that declares one of its methods.
+//! The receiver's class picks the target at run time. A method normally shares a selector with its overrides. A soft
+//! interface can also reach classes that do not derive from it, so its methods share a selector with every method of
+//! the same name and signature.
+//!
+//! A method that nothing can replace is called directly (devirtualisation by class hierarchy analysis). That needs the
+//! whole program, so in an open program every virtual call goes through a selector.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
@@ -16,14 +24,16 @@ enum Family {
     Overriding(RoutineId),
     /// Every method of this name and signature, since a soft interface may reach any of them.
     Alike(SmolStr, TypeId, Vec<Option<TypeId>>),
+    /// The routines that make a value of each type. The call dispatches on the type itself.
     Creators(Creation),
 }
 
 #[derive(Default)]
 pub struct Selectors {
     by_family: FxHashMap<Family, Selector>,
+    /// The families that a call through a soft interface may reach.
     soft: FxHashSet<Family>,
-    /// Those that are not yet targets of their family's selector, because nothing has called it.
+    /// The methods that are not yet targets of their family's selector, because no call has asked for that selector.
     waiting: FxHashMap<Family, Vec<(TypeId, RoutineId)>>,
     collected: FxHashSet<(TypeId, RoutineId)>,
     closures: FxHashMap<RoutineId, ClassId>,
@@ -48,6 +58,7 @@ impl Unit<'_> {
         }
     }
 
+    /// Sorts every method that a selector may need into its family.
     pub(super) fn collect_methods(&mut self) {
         let model = self.model;
         self.shared.selectors.soft = model.soft_methods.iter().map(|&method| self.alike(method)).collect();
@@ -72,6 +83,7 @@ impl Unit<'_> {
         }
     }
 
+    /// The family's selector, which is made on first use. The family's waiting methods become its targets.
     fn selector(&mut self, family: Family, name: &str) -> Selector {
         let waiting = self.shared.selectors.waiting.remove(&family).unwrap_or_default();
         let selectors = &mut self.shared.program.selectors;
@@ -84,7 +96,7 @@ impl Unit<'_> {
         selector
     }
 
-    /// None if every instance runs this very method.
+    /// The selector for a virtual call of the method, or None if the call can be direct.
     pub(super) fn method_selector(&mut self, method: RoutineId) -> Option<Selector> {
         let data = &self.model.routines[method];
         let may_be_replaced = data.is_abstract() || !data.type_arguments.is_empty();
@@ -107,6 +119,7 @@ impl Unit<'_> {
         self.captures.of_routine(routine).iter().copied().filter(is_passed).collect()
     }
 
+    /// The class of the routine's closures. Its fields are the function and then the [`Self::closure_contents`].
     pub(super) fn closure_class(&mut self, routine: RoutineId) -> ClassId {
         if let Some(&class) = self.shared.selectors.closures.get(&routine) {
             return class;

@@ -1,7 +1,11 @@
-//! Whether an instance escaped, which decides when its finalizer runs.
+//! Tracks whether an instance has escaped from the block that made it, which decides when its finalizer runs.
 //!
-//! It is a bit on the instance, set by every store that the language counts as an escape. Only values whose type
-//! could have a finalizer are marked, so a program without finalizers pays nothing.
+//! This is decided at run time, and not by a static escape analysis. Each instance has an escape bit, which is set by
+//! all that the language counts as an escape: a return, a capture, or a store to a field, an element or an outer
+//! variable. The block that owns an instance ends like a `finally`, and finalizes the instance if the bit is clear. An
+//! instance that has escaped may still be in use, so it is left to the garbage collector.
+//!
+//! Only values whose type could have a finalizer are marked, so a whole program without finalizers pays nothing.
 
 use cranelift_entity::EntitySet;
 use vidi_runtime::stubs;
@@ -12,6 +16,7 @@ use crate::front::vidi::model::{
 };
 use crate::ir::Value;
 
+/// The types whose values need the escape bit set.
 pub struct Finalizable {
     /// The classes with a finalizer, those nested in them that keep their outer instance, and the ancestors of both.
     classes: EntitySet<ClassId>,
@@ -49,19 +54,22 @@ impl Finalizable {
 }
 
 impl FunctionLowering<'_, '_> {
+    /// Sets the value's escape bit, if its type could have a finalizer.
     pub(super) fn escape(&mut self, value: Value, ty: TypeId) {
         if self.unit.finalizable.includes(self.model, ty) {
             self.code.native_effect(&stubs::MARK_ESCAPED, &[value]);
         }
     }
 
-    /// Whether this routine only makes an instance for its caller, of a type that is known at run time.
+    /// Whether this routine is one of the model's creators. Those make an instance on their caller's behalf, so
+    /// returning it is no escape.
     pub(super) fn is_creator(&self) -> bool {
-        // They are listed in the order in which they were declared.
+        // The creators are listed in the order of their routine ids.
         self.routine.is_some_and(|routine| self.model.creators.binary_search_by_key(&routine, |it| it.2).is_ok())
     }
 
-    /// A local takes an instance out of its scope only if it outlives the local that the instance came from.
+    /// Whether assigning the value to `target` is an escape. For a plain local it is one only if the local may outlive
+    /// the variable that the value came from.
     pub(super) fn is_escape_to(&self, target: VariableId, value: &Term) -> bool {
         let target = &self.model.variables[target];
         let is_plain_local =
@@ -94,7 +102,7 @@ impl FunctionLowering<'_, '_> {
             && self.is_new_instance(value)
     }
 
-    /// Whether the term makes its value, which then may have a finalizer.
+    /// Whether the term makes a new instance that may have a finalizer.
     fn is_new_instance(&self, term: &Term) -> bool {
         match &term.core().kind {
             TermKind::Construct(made) => self.model.has_finalizer(made.class),

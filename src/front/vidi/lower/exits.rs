@@ -1,6 +1,9 @@
-//! The ways out of a block: `return`, `break`, `continue` and exceptions, and the `finally`s that they pass.
+//! Lowers the ways out of a block (`return`, `break`, `continue` and exceptions), and `try`, `catch` and `finally`.
 //!
-//! A `finally` is emitted once. Each way into it first notes where it was going, and its end switches on that.
+//! The code of a `finally` is emitted once, and not copied for each exit. An exit that must pass it stores its own
+//! number in a local and jumps there. The `finally` ends with a switch on that number, and each case resumes its exit,
+//! which may lead into the next `finally` further out. So the clean-ups run innermost first, and nesting them does not
+//! multiply the code. An exception is caught, kept in a local meanwhile, and raised again.
 
 use super::function::FunctionLowering;
 use crate::front::vidi::model::Try;
@@ -15,6 +18,7 @@ pub enum Exit {
     Raise,
 }
 
+/// A construct that encloses the code being lowered, and that an exit may end at or must pass.
 pub enum Region {
     Loop { next: Block, done: Block },
     Finally(Finally),
@@ -23,9 +27,9 @@ pub enum Region {
 pub struct Finally {
     start: Block,
     handler: Block,
-    /// Holds the position in `exits` of the one that is under way.
+    /// The local that says which exit is under way, as a position in `exits`.
     destination: Local,
-    /// Holds the exception, if that is the exit. The others clear it, which keeps its live range short.
+    /// The local that holds the exception, if one is under way. Other exits clear it, which keeps its live range short.
     pending: Local,
     exits: Vec<Exit>,
 }
@@ -56,6 +60,7 @@ impl FunctionLowering<'_, '_> {
         }
     }
 
+    /// Begins a region that every exit must leave through the clean-up given to [`Self::close_finally`].
     pub(super) fn open_finally(&mut self) {
         let (start, destination) = (self.code.block(), self.code.local(Type::Integer));
         let (pending, handler) = (self.code.local(Type::Reference), self.code.protect());
@@ -100,6 +105,7 @@ impl FunctionLowering<'_, '_> {
         self.code.switch_to(after);
     }
 
+    /// Lowers a `try` statement.
     pub(super) fn attempt(&mut self, attempt: &Try) {
         if attempt.finally.is_some() {
             self.open_finally();

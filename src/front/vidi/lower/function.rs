@@ -1,4 +1,5 @@
-//! The state of one function that is being built, and the ways into it.
+//! The state for building one IR function, and an entry point for each kind of function: a routine, a thunk, a printer,
+//! the finalizers of a class, and the program's entry.
 
 use rustc_hash::FxHashMap;
 use vidi_runtime::native::Native;
@@ -20,13 +21,13 @@ pub struct FunctionLowering<'u, 'm> {
     pub unit: &'u mut Unit<'m>,
     pub model: &'m Model,
     pub code: Builder,
-    /// The routine whose body it is. Glue has none.
+    /// The routine whose body is being lowered. A function that the lowering makes up, such as a thunk, has none.
     pub routine: Option<RoutineId>,
-    /// Holds the variable's value, or its cell.
+    /// The IR local for each variable's *holder*, which is its cell if it has one, and otherwise its value.
     pub locals: FxHashMap<VariableId, Local>,
     /// The loops and `finally`s around the current point, innermost last.
     pub regions: Vec<Region>,
-    /// Holds the result while `finally`s run.
+    /// The local that holds the result while `finally`s run.
     pub result: Option<Local>,
 }
 
@@ -37,7 +38,8 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
         code.declare_result(unit.reference(result));
         let (locals, regions, local) = (FxHashMap::default(), Vec::new(), held_as.map(|ty| code.local(ty)));
         let mut this = Self { model: unit.model, unit, code, routine: None, locals, regions, result: local };
-        // Every way through a `finally` meets the one that returns, so a text must be there from the start.
+        // All paths through a `finally` join the path that returns, so a result that cannot be nil, such as a text,
+        // needs a value from the start.
         if let Some(local) = local.filter(|_| !this.unit.reference(result).may_be_nil) {
             let blank = this.constant(&this.model.blank(result));
             this.code.set(local, blank);
@@ -72,8 +74,8 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
         this.code.finish()
     }
 
-    /// The parameters are a lambda's closure or a method's receiver, the declared ones, and then what a nested
-    /// routine captures.
+    /// Declares the function's parameters: a lambda's closure or a method's receiver, the declared parameters, and then
+    /// the variables that a nested routine captures.
     fn receive(&mut self, routine: RoutineId) {
         let (model, data) = (self.model, &self.model.routines[routine]);
         let closure = (data.kind == RoutineKind::Lambda).then(|| self.closure_parameter(routine));
@@ -104,7 +106,7 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
         }
     }
 
-    /// For the receiver or a declared parameter.
+    /// Adds the IR parameter for the receiver or for a declared parameter.
     fn parameter_for(&mut self, variable: VariableId) -> Value {
         let reference = self.unit.own_reference(variable);
         self.parameter(variable, reference, self.unit.captures.is_in_cell(variable))
@@ -117,7 +119,7 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
         if is_in_cell { value } else { self.bounded(value, ty) }
     }
 
-    /// A closure is called with itself, so its function gets one of its own class.
+    /// Adds the parameter in which a closure's function receives the closure itself.
     fn closure_parameter(&mut self, routine: RoutineId) -> Value {
         let class = self.unit.closure_class(routine);
         self.instance_parameter(class)
@@ -134,7 +136,8 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
         self.code.value(Op::GetField(field), &[closure], ty)
     }
 
-    /// Takes a closure and the routine's arguments, and calls the routine with what the closure holds.
+    /// Builds the function that takes a closure and a routine's arguments, and calls the routine with what the closure
+    /// holds.
     pub fn thunk(unit: &'u mut Unit<'m>, callee: Callee, routine: RoutineId) -> Function {
         let (model, data) = (unit.model, &unit.model.routines[routine]);
         let mut this =
@@ -156,7 +159,7 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
         this.code.finish()
     }
 
-    /// Takes a value, and calls its `AsText` with the ambient variables.
+    /// Builds the function that takes a value, and calls its `AsText` with the ambient variables.
     pub fn printer(unit: &'u mut Unit<'m>, routine: RoutineId) -> Function {
         let (model, data) = (unit.model, &unit.model.routines[routine]);
         let mut this = Self::new(unit, model.routine_name(routine), data.span, Role::Library, data.result);
@@ -182,7 +185,8 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
         this.code.finish()
     }
 
-    /// Gives the new globals the values that zero bits do not, and then runs each module.
+    /// Builds the program's entry. It stores each new global's starting value unless that is all zero bits, and then
+    /// runs each module.
     pub fn entry(unit: &'u mut Unit<'m>, top_levels: &[FunctionId]) -> Function {
         let mut this = Self::new(unit, "start".to_owned(), Span::default(), Role::Library, TypeId::VOID);
         for id in std::mem::take(&mut this.unit.shared.new_globals) {
@@ -206,7 +210,7 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
         self.unit.function(Job::Routine(routine))
     }
 
-    /// Records what the value's type promises about it.
+    /// Records the range of integers that the value's type promises, if it has one.
     pub fn bounded(&mut self, value: Value, ty: TypeId) -> Value {
         if let Some((min, max)) = self.model.bounds(ty) {
             self.code.bound(value, min, max);
@@ -226,6 +230,7 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
         self.declared(text, TypeId::TEXT)
     }
 
+    /// The number of the type's run-time class, which is how a value of `Type` is represented.
     pub fn class_value(&mut self, ty: TypeId) -> Value {
         let class = self.unit.class(ty);
         self.code.integer(class.0.into())

@@ -1,6 +1,6 @@
-//! Turns the checked model into the typed IR. Each language feature is spelt out here once, for both executors.
+//! Lowers the checked model to the typed IR. Each language feature is implemented here once, for both executors.
 //!
-//! Functions, classes and globals get their numbers when something first mentions them, and are built from a queue,
+//! Functions, classes and globals get their numbers when something first mentions them, and are built from a worklist,
 //! so only the parts of `sys` that a program uses end up in it.
 
 mod actions;
@@ -33,10 +33,11 @@ use super::check::Checked;
 use super::model::{self, Callee, Home, Implementation, Model, RoutineId, RoutineKind, TypeId, TypeKind, VariableId};
 use crate::ir::{ClassId, Export, FunctionId, Global, GlobalData, Program, Signature, TextId};
 
+/// The IR program so far, with the tables that map the model to it. An interactive session adds to it with each input.
 #[derive(Default)]
 pub struct Lowering {
     pub program: Program,
-    /// More code may follow, so nothing may be concluded from what the program lacks so far.
+    /// Whether the program is *open*: more code may follow, so nothing may be concluded from what it lacks so far.
     is_open: bool,
     classes: ClassTable,
     selectors: Selectors,
@@ -48,15 +49,15 @@ pub struct Lowering {
     new_globals: Vec<VariableId>,
 }
 
-/// A function of the program.
+/// What an IR function is built from.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Job {
     Routine(RoutineId),
-    /// Lets a closure call a named routine, directly or as a virtual method.
+    /// An adapter through which a closure calls a named routine. The flag says that the call is virtual.
     Thunk(RoutineId, bool),
-    /// Lets the runtime call an `AsText` that needs captured variables.
+    /// An adapter through which the runtime calls an `AsText` that needs captured variables.
     Printer(RoutineId),
-    /// Runs all the finalizers of a class.
+    /// The function that runs the finalizer of a class, and then those of its bases.
     Finalizers(model::ClassId),
 }
 
@@ -81,6 +82,7 @@ struct Unit<'a> {
 }
 
 impl Lowering {
+    /// A lowering for an interactive session, where more input may follow.
     #[cfg(feature = "cli")]
     pub fn open() -> Self {
         Self { is_open: true, ..Self::default() }
@@ -130,6 +132,7 @@ impl Unit<'_> {
         }
     }
 
+    /// The number of the job's function. The first request puts the job on the queue.
     fn function(&mut self, job: Job) -> FunctionId {
         let Lowering { functions, program, queue, .. } = &mut *self.shared;
         *functions.entry(job).or_insert_with(|| {
@@ -184,6 +187,7 @@ impl Unit<'_> {
         self.shared.program.hosts = hosts.into_iter().map(|(_, routine)| self.signature(routine)).collect();
     }
 
+    /// Lists the top-level routines and variables that a host can use.
     fn export(&mut self, checked: &Checked) {
         let model = self.model;
         for &routine in &checked.routines {

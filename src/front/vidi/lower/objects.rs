@@ -1,4 +1,4 @@
-//! Instances and closures: making them, and their fields.
+//! Lowers the making of instances and closures, and the access to their fields.
 
 use vidi_runtime::stubs;
 
@@ -9,13 +9,13 @@ use crate::front::vidi::model::{Callee, ClassId, Construction, Conversion, Routi
 use crate::ir::{FieldRef, Op, Type, Value};
 
 impl FunctionLowering<'_, '_> {
-    /// An object that is not nil.
+    /// Evaluates a term that gives an object, and checks that it is not nil.
     pub(super) fn instance(&mut self, term: &Term) -> Value {
         let value = self.value(term);
         self.check_instance(value, term)
     }
 
-    /// Gives the value of the term, proved not to be nil.
+    /// Checks that `value`, which `term` gave, is not nil. The check is left out where the term cannot be nil.
     pub(super) fn check_instance(&mut self, value: Value, term: &Term) -> Value {
         let mut plain = term;
         while let TermKind::Convert(Conversion::Retype, inner) = &plain.kind {
@@ -37,6 +37,7 @@ impl FunctionLowering<'_, '_> {
         }
     }
 
+    /// Reads a slot of an instance. A slot that the layout leaves out reads as zero.
     pub(super) fn load_slot(&mut self, instance: Value, slot: Slot, ty: Type) -> Value {
         let Some(field) = self.unit.field(slot) else { return self.code.value(Op::zero(ty), &[], ty) };
         // An interface has only hidden fields, and a class that merely fits it lacks those.
@@ -45,7 +46,7 @@ impl FunctionLowering<'_, '_> {
         self.code.value(Op::GetField(field), &[instance], ty)
     }
 
-    /// Returns whether the instance keeps it.
+    /// Writes a slot of an instance. Gives false, and emits nothing, if the layout leaves the slot out.
     pub(super) fn store_slot(&mut self, instance: Value, slot: Slot, value: Value) -> bool {
         self.unit.field(slot).map(|field| self.code.effect(Op::SetField(field), &[instance, value])).is_some()
     }
@@ -71,7 +72,7 @@ impl FunctionLowering<'_, '_> {
         instance
     }
 
-    /// An instance as it is before its class body runs.
+    /// Allocates an instance as it is before its class body runs: with blank fields, and with its captured variables.
     pub(super) fn blank_instance(&mut self, class: ClassId) -> Value {
         let model = self.model;
         let id = self.unit.class(model.classes[class].ty);
@@ -92,6 +93,7 @@ impl FunctionLowering<'_, '_> {
         instance
     }
 
+    /// Allocates a closure, and stores its function, its receiver and its captured variables.
     pub(super) fn closure(&mut self, callee: Callee, receiver: Option<&Term>) -> Value {
         let (Callee::Direct(routine) | Callee::Virtual(routine)) = callee else { return self.code.nil() };
         let mut contents = Vec::new();

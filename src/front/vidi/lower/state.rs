@@ -1,4 +1,4 @@
-//! What the state of an instance is: the fields that `=` compares, and those that `Json` writes.
+//! Decides which fields make up the state of an instance: those that `=` compares, and those that `Json` writes.
 
 use vidi_runtime::class::Equality;
 use vidi_runtime::sys::COMPARED_BY_FIELDS;
@@ -7,7 +7,8 @@ use super::Unit;
 use super::classes::Slot;
 use crate::front::vidi::model::{ClassId, Model, VariableId};
 
-/// What a program uses of `sys`, which is loaded on demand. More may be added to an open program, so it has it all.
+/// Which of the `sys` classes that look at an instance's state the program has loaded. An open program counts as having
+/// them all, since a later input may load them.
 #[derive(Clone, Copy)]
 pub struct LibraryUse {
     has_json: bool,
@@ -25,7 +26,8 @@ impl LibraryUse {
 }
 
 impl Unit<'_> {
-    /// A class that derives from `Date` or its like, and adds state of its own, goes back to comparing identity.
+    /// How `=` compares instances of the class. A few `sys` classes, such as `Date`, compare by fields. A class that
+    /// derives from one and adds state of its own compares by identity again.
     pub(super) fn equality(&mut self, class: ClassId) -> Equality {
         let model = self.model;
         if !self.library_use.has_compared_classes {
@@ -52,8 +54,9 @@ impl Unit<'_> {
         unread_parameters(self.model, class).filter(|_| self.library_use.has_json).collect()
     }
 
-    /// The positions of what `Json` writes, for a class that has parameters among that: from the base down, each
-    /// class's parameters and then its fields. A parameter gives way to a field or a later parameter of its name.
+    /// The indexes of the fields that `Json` writes, or None if no class parameter is among them. They go from the base
+    /// down, with each class's parameters before its fields. A parameter is left out if a field or a later parameter
+    /// has its name.
     pub(super) fn state(&mut self, class: ClassId) -> Option<Vec<usize>> {
         let model = self.model;
         model.lineage(class).find(|&class| !self.written_parameters(class).is_empty())?;
@@ -70,7 +73,8 @@ impl Unit<'_> {
     }
 }
 
-/// A parameter that the class body reads only serves to set the instance up. The others are a part of its state.
+/// The parameters that the class body does not read, and that so count as state. A parameter that the body reads only
+/// serves to set the instance up.
 fn unread_parameters(model: &Model, class: ClassId) -> impl Iterator<Item = VariableId> {
     let data = &model.classes[class];
     let received = data.initialiser.into_iter().flat_map(|initialiser| &model.routines[initialiser].parameters);

@@ -1,4 +1,5 @@
-//! Terms: operators, conditions, and the dispatch to the other kinds.
+//! Lowers terms. Operators, conditions and conversions are lowered here, and the other kinds are handed to their own
+//! modules.
 
 use vidi_runtime::stubs;
 
@@ -8,6 +9,7 @@ use crate::front::vidi::model::{Arithmetic, Constant, Conversion, Logic, Term, T
 use crate::ir::{Block, Callee, CheckedOp, Comparison, FloatUnaryOp, IntegerOp, Op, Type, Value};
 
 impl FunctionLowering<'_, '_> {
+    /// Lowers a term whose value is needed. A term without a value gives nil.
     pub(super) fn value(&mut self, term: &Term) -> Value {
         self.evaluate(term).unwrap_or_else(|| self.code.nil())
     }
@@ -16,7 +18,7 @@ impl FunctionLowering<'_, '_> {
         terms.iter().map(|term| self.value(term)).collect()
     }
 
-    /// What it emits after its operands is blamed on its own span.
+    /// Lowers a term, and gives its value if it has one. The instructions that follow its operands get the term's span.
     pub(super) fn evaluate(&mut self, term: &Term) -> Option<Value> {
         let outer = std::mem::replace(&mut self.code.span, term.span);
         let value = match &term.kind {
@@ -133,7 +135,7 @@ impl FunctionLowering<'_, '_> {
         })
     }
 
-    /// Goes to one of two blocks by a Boolean term, without making the Booleans of `and`, `or` and `not`.
+    /// Lowers a condition as jumping code: `and`, `or` and `not` become branches, and compute no Boolean.
     pub(super) fn branch_on(&mut self, condition: &Term, yes: Block, no: Block) {
         match &condition.kind {
             &TermKind::Constant(Constant::Boolean(value)) => self.code.jump(if value { yes } else { no }, &[]),
@@ -163,7 +165,7 @@ impl FunctionLowering<'_, '_> {
         }
     }
 
-    /// The Boolean that says which way `branch` goes.
+    /// Turns the jumping code that `branch` emits into a Boolean value.
     fn truth(&mut self, branch: impl FnOnce(&mut Self, Block, Block)) -> Value {
         let [yes, no, join] = [(); 3].map(|()| self.code.block());
         branch(self, yes, no);
@@ -226,7 +228,7 @@ impl FunctionLowering<'_, '_> {
         })
     }
 
-    /// The value of a text or a character, and whether it is held as a character.
+    /// Lowers a text or a character that is to be appended. The flag says that the value is a character's code.
     pub(super) fn appended_part(&mut self, part: &Term) -> (Value, bool) {
         match &part.kind {
             TermKind::Constant(Constant::Text(single)) if single.chars().count() == 1 => {

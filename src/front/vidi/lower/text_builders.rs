@@ -1,7 +1,10 @@
-//! `T += x` and `T[i] := c`, done in place while the variable or field `T` is all that refers to its text.
+//! Lowers `T += x` and `T[i] := c` to edits in place, so that building a text in a loop does not copy it each time.
 //!
-//! The runtime marks such a text as a text builder. Every read of `T` seals it, so that the next edit starts another,
-//! except for the reads that only look: an index, a length or a comparison.
+//! A text is a value, so an edit in place is right only while the variable or field `T` holds the only reference. The
+//! first edit makes a copy, which the runtime marks as a *text builder*, and later edits change that copy. Every read
+//! of `T` that could keep the text *seals* it, which clears the mark, so that the next edit copies again. This is
+//! copy-on-write with a mark in place of a reference count. A read that only looks at the text, for an index, a slice,
+//! a length or a comparison, does not seal it.
 
 use cranelift_entity::EntitySet;
 use vidi_runtime::native::{Effect, Native};
@@ -19,19 +22,20 @@ use crate::ir::{Op, Value};
 #[derive(Default)]
 pub struct TextBuilders {
     edited: EntitySet<VariableId>,
-    /// Those that a call may edit while its caller is looking at them.
+    /// The edited variables that a call may change while its caller is looking at their text.
     edited_in_calls: EntitySet<VariableId>,
 }
 
 /// An assignment whose value is the place's own text, changed.
 enum Edit<'a> {
     Append(&'a [Term]),
-    /// The index and the character.
+    /// The operands are the index and the new character.
     Set(&'a [Term]),
 }
 
 impl TextBuilders {
-    /// In an open program, code that was lowered earlier may read any variable but a local without sealing it.
+    /// Finds the edited variables. In an open program only locals qualify, since code that was lowered earlier may read
+    /// any other variable without sealing it.
     pub fn new(model: &Model, is_open: bool) -> Self {
         let mut text_builders = Self::default();
         for (routine, body) in model.routines.values().filter_map(|routine| Some((routine, routine.body()?))) {
@@ -57,7 +61,7 @@ impl TextBuilders {
 }
 
 impl FunctionLowering<'_, '_> {
-    /// The value of a variable or a field, which may be kept.
+    /// Reads a variable or a field for a use that may keep the value, and so seals a text builder.
     pub(super) fn read_place(&mut self, place: &Term) -> Value {
         let value = self.peek(place);
         if self.builder_variable(place).is_some() {
@@ -66,7 +70,8 @@ impl FunctionLowering<'_, '_> {
         value
     }
 
-    /// The value of a term, for something that is done with it once the terms that follow it have been evaluated.
+    /// Evaluates a term for a use that does not keep the value, and that comes after `following` has been evaluated. A
+    /// text builder is left unsealed, unless one of the following terms may edit it.
     pub(super) fn look_at(&mut self, term: &Term, following: &[Term]) -> Value {
         match self.builder_variable(term) {
             Some(variable) if !following.iter().any(|term| self.may_edit(term, variable)) => self.peek(term),
@@ -102,6 +107,7 @@ impl FunctionLowering<'_, '_> {
         variable_of(place).filter(|&variable| self.unit.text_builders.edited.contains(variable))
     }
 
+    /// Reads a place without sealing it.
     fn peek(&mut self, place: &Term) -> Value {
         match &place.kind {
             &TermKind::Variable(variable) => self.read(variable),
@@ -127,7 +133,7 @@ fn variable_of(place: &Term) -> Option<VariableId> {
     if let TermKind::Variable(variable) | TermKind::Field(_, variable) = place.kind { Some(variable) } else { None }
 }
 
-/// The read of the old text, and what is done to it.
+/// Recognises an assignment that edits the place's own text. Gives the term that reads the old text, and the edit.
 fn edit_of<'a>(place: &Term, value: &'a Term) -> Option<(&'a Term, Edit<'a>)> {
     let (old, edit) = match &value.kind {
         TermKind::Join(parts) if parts.len() > 1 => (&parts[0], Edit::Append(&parts[1..])),

@@ -1,4 +1,5 @@
-//! Variables: in a local, in a cell, or in a global.
+//! Lowers the declaration, reading and writing of variables, which live in an IR local, in a heap cell or in a global.
+//! It also runs the type-level initialisers of a class.
 
 use super::Storage;
 use super::function::FunctionLowering;
@@ -6,7 +7,7 @@ use crate::front::vidi::model::{ActionKind, ClassId, Home, Term, VariableId, Var
 use crate::ir::{self, Op, Type, Value};
 
 impl FunctionLowering<'_, '_> {
-    /// Whether what stands for the variable in this function is its cell, rather than its value.
+    /// Whether the variable's holder in this function is a cell, rather than the value itself.
     pub(super) fn is_in_cell(&self, variable: VariableId) -> bool {
         self.unit.captures.is_in_cell(variable) || self.may_be_missing(variable)
     }
@@ -20,25 +21,27 @@ impl FunctionLowering<'_, '_> {
         *self.locals.entry(variable).or_insert_with(|| self.code.local(ty))
     }
 
+    /// The variable's holder: its cell if it has one, and otherwise its value.
     pub(super) fn holder(&mut self, variable: VariableId) -> Value {
         let local = self.local(variable);
         self.code.get(local)
     }
 
+    /// Gives the variable a new holder. To assign a value, use [`Self::write`].
     pub(super) fn hold(&mut self, variable: VariableId, holder: Value) {
         let local = self.local(variable);
         self.code.set(local, holder);
         self.publish(variable);
     }
 
-    /// What is handed to a routine, a closure or an instance that captures the variable.
+    /// The value or the cell to hand to a routine, a closure or an instance that captures the variable.
     pub(super) fn passed(&mut self, variable: VariableId) -> Value {
         let holder = self.holder(variable);
         let needs_cell = self.unit.captures.is_passed_in_cell(variable) && !self.is_in_cell(variable);
         if needs_cell { self.new_cell(variable, holder) } else { holder }
     }
 
-    /// A new cell or a value, as the variable is before its initialiser has run.
+    /// A holder with the blank value, for a variable whose initialiser has not run.
     pub(super) fn new_holder(&mut self, variable: VariableId) -> Value {
         let ty = self.model.variables[variable].ty;
         let blank = self.constant(&self.model.blank(ty));
@@ -76,6 +79,7 @@ impl FunctionLowering<'_, '_> {
         }
     }
 
+    /// Gives a variable its first value, and returns that value. Returns None if the program's entry stores it instead.
     pub(super) fn declare(&mut self, id: VariableId, term: &Term) -> Option<Value> {
         let variable = &self.model.variables[id];
         if self.starts_with_its_value(id) {
@@ -95,7 +99,8 @@ impl FunctionLowering<'_, '_> {
         Some(value)
     }
 
-    /// The program's entry stores the constants whose place in the order of initialisers nothing can observe.
+    /// Whether the program's entry stores the variable's value. That is so for a constant whose position in the order
+    /// of the initialisers no code can observe.
     pub(super) fn starts_with_its_value(&self, variable: VariableId) -> bool {
         let variable = &self.model.variables[variable];
         let is_timeless = match variable.home {
@@ -105,6 +110,8 @@ impl FunctionLowering<'_, '_> {
         is_timeless && variable.initial.is_some()
     }
 
+    /// The global that stores the variable, if one does. For a lazily initialised class, this also emits the call of
+    /// its type-level initialiser.
     fn global_for(&mut self, variable: VariableId) -> Option<ir::Global> {
         match self.model.variables[variable].home {
             Home::Local(_) | Home::Field(_) => return None,
@@ -133,6 +140,7 @@ impl FunctionLowering<'_, '_> {
         })
     }
 
+    /// Emits a call of the class's type-level initialiser, behind a flag that lets it start only once.
     pub(super) fn initialise_type(&mut self, class: ClassId) {
         let Some(initialiser) = self.model.classes[class].type_initialiser.filter(|_| self.has_type_level_work(class))
         else {
