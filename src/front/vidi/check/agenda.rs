@@ -1,4 +1,5 @@
-//! The order of the work: the bodies that wait on the agenda, and then what needs all of them.
+//! Drives the checking to a fixed point. The *agenda* is the worklist of bodies and declarations that wait to be
+//! checked. The steps that need the whole program run when it is empty, and may put more on it.
 
 use super::checker::Checker;
 use super::environment::Environment;
@@ -28,7 +29,8 @@ pub fn finish(env: &mut Environment) {
     final_checks::check(env, &classes);
 }
 
-/// Depth first, so that a generic that specialises itself for ever meets the limit before it can branch out.
+/// Runs the jobs until none is left. The order is depth first, so that a generic that specialises itself for ever meets
+/// the depth limit before it can branch out.
 pub fn work_through_agenda(env: &mut Environment) {
     env.declarations.agenda.reverse();
     while let Some(job) = env.declarations.agenda.pop() {

@@ -1,4 +1,5 @@
-//! Constant folding. Each function builds the term for an operator, and works the result out if its operands are constant.
+//! Constant folding. Each function builds the term for an operator, and computes the result if its operands are
+//! constant.
 //!
 //! An operation that would raise is left for run time, so folding never changes what a program does.
 
@@ -10,7 +11,7 @@ use crate::source::Span;
 /// Joining constants stops at this many bytes, since a chain of them can double at every step.
 const LONGEST_FOLDED_TEXT: usize = 1024;
 
-/// A constant, in which a `shared` field counts as its constant initial value.
+/// The value of a bound of a range type, if it is constant. A `shared` field counts as its constant initial value.
 pub fn fixed_bound(model: &Model, bound: &Term) -> Option<i64> {
     bound.as_integer().or_else(|| match &bound.core().kind {
         &TermKind::Variable(variable) => match &model.variables[variable] {
@@ -28,7 +29,7 @@ pub fn fixed_bound(model: &Model, bound: &Term) -> Option<i64> {
     })
 }
 
-/// Texts and characters as one text. Adding to a join extends it, so that a long chain stays flat.
+/// Concatenates texts and characters. Adding to a join extends it, so that a long chain stays flat.
 pub fn join(parts: Vec<Term>, span: Span) -> Term {
     let mut joined: Vec<Term> = Vec::new();
     for part in parts {
@@ -59,7 +60,8 @@ pub fn join(parts: Vec<Term>, span: Span) -> Term {
     }
 }
 
-/// On two numbers. A step on a chain of the same type extends it, and constants are folded unless that raises.
+/// Applies an operator to two numbers. If `left` is a chain of the same type, the step extends it. Constants are folded
+/// unless that would raise.
 pub fn arithmetic(model: &Model, operator: CheckedOp, left: Term, right: Term) -> Term {
     let span = left.span.to(right.span);
     if left.is_error() || right.is_error() {
@@ -88,7 +90,7 @@ pub fn arithmetic(model: &Model, operator: CheckedOp, left: Term, right: Term) -
     Term::new(TermKind::Arithmetic(chain), ty, span)
 }
 
-/// A number as a Float. From its first quotient on, an integer chain is worked out in Floats, so `7/2` is 3.5.
+/// Converts a number to a Float. From its first quotient on, an integer chain is redone in Floats, so `7/2` is 3.5.
 pub fn floated(model: &Model, number: Term) -> Term {
     let span = number.span;
     match number.kind {
@@ -108,7 +110,7 @@ pub fn floated(model: &Model, number: Term) -> Term {
     }
 }
 
-/// Of two terms that are held alike, folded if both are constant.
+/// Compares two terms that have the same representation, and folds the result if both are constant.
 pub fn compare(comparison: Comparison, left: Term, right: Term) -> Term {
     let span = left.span.to(right.span);
     let folded = match (left.as_constant(), right.as_constant()) {
@@ -122,14 +124,14 @@ pub fn compare(comparison: Comparison, left: Term, right: Term) -> Term {
     Term::boolean(folded, span)
 }
 
-/// A one-character text constant, as that character's code.
+/// The character's code, if the term is a text constant of one character.
 pub fn as_character(term: &Term) -> Option<i64> {
     let TermKind::Constant(Constant::Text(text)) = &term.kind else { return None };
     let mut characters = text.chars();
     characters.next().filter(|_| characters.next().is_none()).map(|character| character as i64)
 }
 
-/// `a ? b : c`, with any number of arms.
+/// Builds `a ? b : c` with any number of arms, and folds it if constant conditions select a constant.
 pub fn conditional(mut arms: Vec<(Term, Term)>, last: Term, ty: TypeId, span: Span) -> Term {
     match arms.iter().position(|arm| arm.0.as_boolean() != Some(false)) {
         None if last.as_constant().is_some() => last,
@@ -165,7 +167,7 @@ pub fn logic(logic: Logic, left: Term, right: Term, ty: TypeId) -> Term {
     Term::new(TermKind::Logic(logic, parts), ty, span)
 }
 
-/// A sign or `not`. The value comes back as the error if its type does not have the operator.
+/// Applies a sign or `not`. If the value's type does not have the operator, the value comes back in `Err`.
 pub fn unary(model: &Model, operator: UnaryOperator, value: Term, span: Span) -> Result<Term, Term> {
     let plain = if model.is_integer(value.ty) { TypeId::INTEGER } else { model.underlying(value.ty) };
     let value = value.retyped(plain);

@@ -1,4 +1,4 @@
-//! All that is known about a program while it is being checked, and the place that the checking has reached.
+//! All that is known about a program while it is being checked, and the point that the checking has reached.
 
 use typed_arena::Arena;
 
@@ -31,9 +31,9 @@ const DEEPEST_DEMAND: u32 = 20_000;
 pub struct Environment<'a> {
     pub model: Model,
     pub sources: Sources,
-    /// Where each name is used, for an editor. Empty unless it is switched on.
+    /// The record of where each name is used, for an editor. It stays empty unless it is switched on.
     pub index: Index,
-    /// Lets an editor skip parsing what it has not changed.
+    /// Earlier parses, which let an editor skip parsing what it has not changed.
     pub recent: Option<&'a Recent>,
     pub(super) scopes: Scopes<'a>,
     pub(super) declarations: Declarations<'a>,
@@ -46,14 +46,14 @@ pub struct Environment<'a> {
     providers: Providers<'a>,
 }
 
-/// The place being checked, with all that decides what a name means there.
+/// The point in the program that is being checked, with all that decides what a name means there.
 #[derive(Clone)]
 pub struct Place {
     pub scope: ScopeId,
     pub facts: Facts,
     /// What `First` and `Last` refer to.
     pub subject: Option<Subject>,
-    /// How many other places are waiting for this one to be checked.
+    /// How many other places are waiting for this one to be checked on demand.
     depth: u32,
 }
 
@@ -154,6 +154,7 @@ impl<'a> Environment<'a> {
         }
     }
 
+    /// A query for the name, as seen from where it is written.
     pub fn query(&mut self, name: &Name) -> Query {
         self.query_for(&name.text, name.span)
     }
@@ -162,7 +163,7 @@ impl<'a> Environment<'a> {
         Query { symbol: self.scopes.symbol(name), at, is_lenient: false }
     }
 
-    /// False, with an error, if one more declaration cannot be resolved on demand.
+    /// Whether one more declaration may be resolved on demand. If not, this reports the limit.
     pub fn can_go_deeper(&mut self, span: Span) -> bool {
         let can = self.here.depth < DEEPEST_DEMAND;
         if !can {
@@ -177,6 +178,7 @@ impl<'a> Environment<'a> {
         self.scopes[self.here.scope].routine
     }
 
+    /// Records that the name at `span` refers to a type.
     pub fn note_type(&mut self, name: TypeName, span: Span, declared: Option<Span>) {
         let declared = match name {
             TypeName::Class(class) => Some(self.model.classes[class].span),
@@ -191,6 +193,7 @@ impl<'a> Environment<'a> {
         self.index.record(span, declared, entity);
     }
 
+    /// The routine's signature. It is None for a template, and while the signature is still being resolved.
     pub fn signature(&mut self, routine: RoutineId) -> Option<Signature> {
         let ty = self.signature_of(routine);
         self.model.function(ty).map(|signature| self.model.types.signature(signature).clone())
@@ -201,7 +204,7 @@ impl<'a> Environment<'a> {
             .is_some_and(|signature| signature.parameters.len() == usize::from(signature.is_variadic))
     }
 
-    /// Records a diagnostic. One in generic or library code is tied to the use in the program that led there.
+    /// Records a diagnostic. An error in generic or library code is tied to the use in the program that led there.
     pub fn report(&mut self, diagnostic: Diagnostic) {
         let scope = &self.scopes[self.here.scope];
         // What is constant or redundant for one type argument need not be for the next.
@@ -224,21 +227,22 @@ impl<'a> Environment<'a> {
         self.report.push(diagnostic);
     }
 
-    /// Reports, and gives the term that stands for what is wrong.
+    /// Reports an error, and gives the error term that takes the place of the faulty expression.
     pub fn fail(&mut self, diagnostic: Diagnostic) -> Term {
         let span = diagnostic.primary.span;
         self.report(diagnostic);
         Term::error(span)
     }
 
-    /// Points at a declaration too, unless it is one that the user cannot open.
+    /// Adds a label at a declaration to the diagnostic, unless the declaration is one that the user cannot open.
     pub fn citing(&self, diagnostic: Diagnostic, declared: Span, text: impl Into<String>) -> Diagnostic {
         let is_shown =
             declared != Span::default() && declared != diagnostic.primary.span && !self.library.holds(declared);
         if is_shown { diagnostic.related(declared, text) } else { diagnostic }
     }
 
-    /// A variable that is written in another case than it was declared in may hide the one that was meant.
+    /// Adds a label at the term's variable if that was declared in another case, since it may then hide the name that
+    /// was meant.
     pub fn citing_other_spelling(&self, diagnostic: Diagnostic, term: &Term) -> Diagnostic {
         let written = self.sources.text(term.span);
         match term.as_variable().map(|variable| &self.model.variables[variable]) {
@@ -264,7 +268,7 @@ impl<'a> Environment<'a> {
             && self.scopes.outward(self.here.scope).any(|scope| self.modules.broken.contains(&scope))
     }
 
-    /// Reads a variable that may belong to a routine further out.
+    /// Reads a variable, and marks it as captured if it is a local of another routine.
     pub fn capture(&mut self, variable: VariableId, span: Span) -> Term {
         let is_foreign = matches!(self.model.variables[variable].home, Home::Local(owner) if owner != self.routine());
         self.model.variables[variable].is_captured |= is_foreign;
@@ -277,7 +281,8 @@ impl<'a> Environment<'a> {
         self.model.variables.push(variable)
     }
 
-    /// Evaluates a term once, in `before`, and gives one that can be read any number of times.
+    /// Gives a term that can be read any number of times and always has this term's value. Unless the term is such
+    /// already, an action that saves it in a temporary is added to `before`.
     pub fn stable(&mut self, term: Term, before: &mut Vec<Action>) -> Term {
         let is_fixed = |variable: VariableId| {
             matches!(

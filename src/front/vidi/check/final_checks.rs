@@ -12,7 +12,7 @@ use crate::front::vidi::model::{
 };
 use crate::source::{Span, fold_case};
 
-/// `classes` are those that have been checked since the last time.
+/// Runs the checks on all that is new since the last call. `classes` are the classes that have been checked since then.
 pub fn check(env: &mut Environment, classes: &[ClassId]) {
     check_classes(env, classes);
     check_calls(env);
@@ -37,7 +37,7 @@ pub fn report_abstract_call(env: &mut Environment, routine: RoutineId, span: Spa
     env.report(env.citing(diagnostic, env.model.routines[routine].span, "an empty body makes it abstract"));
 }
 
-/// An expression that was rejected without a message must not be run as if it were sound.
+/// Reports an error term for which no message was given, so that a rejected expression is never run.
 fn report_silent_errors(env: &mut Environment, routine: RoutineId) {
     let mut rejected = None;
     env.model.routines[routine].body().into_iter().for_each(|body| {
@@ -63,6 +63,7 @@ fn check_classes(env: &mut Environment, classes: &[ClassId]) {
     }
 }
 
+/// Reports the calls on a type that need an instance, and the calls that are certain to reach an abstract method.
 fn check_calls(env: &mut Environment) {
     let mut needs = rustc_hash::FxHashMap::default();
     for TypeCall { routine, ty, has_outer, span } in std::mem::take(&mut env.obligations.type_calls) {
@@ -126,7 +127,8 @@ fn excuse_variables_with_finalizers(env: &mut Environment) {
     }
 }
 
-/// For a class with nothing derived from it: it must implement what it inherits, or be abstract on purpose.
+/// A class with nothing derived from it must implement the abstract methods that it inherits, unless it is abstract on
+/// purpose by declaring a new one.
 fn check_overrides_are_complete(env: &mut Environment, class: ClassId) {
     let routines = &env.model.routines;
     let is_new_abstract = |&method: &RoutineId| routines[method].is_abstract() && routines[method].overrides.is_none();

@@ -1,5 +1,5 @@
-//! The warnings that one construct shows by itself. Those that depend on the flow of control are in `flow`, and those
-//! about unused names in [`Usage`](super::state::usage::Usage).
+//! The warnings that one construct shows by itself. The warnings that depend on the flow of control are in `flow`, and
+//! the ones about unused names are in [`Usage`](super::state::usage::Usage).
 
 use super::constants::has_quotient;
 use super::operand::Bounds;
@@ -50,7 +50,8 @@ impl Lints<'_> {
         })
     }
 
-    /// Two named constants that happen to be equal are not a slip, so constants must also be written alike.
+    /// Warns when an operator has the same value on both sides. Two named constants that happen to be equal are not a
+    /// slip, so constants must also be written alike.
     fn same_sides(self, left: &Term, right: &Term, result: &str) -> Option<Diagnostic> {
         let words = |term: &Term| {
             self.sources.text(term.span).chars().filter(|it| !it.is_whitespace()).flat_map(char::to_lowercase)
@@ -60,13 +61,14 @@ impl Lints<'_> {
         are_alike.then(|| Diagnostic::new(Code::ConstantExpression, left.span.to(right.span), message()))
     }
 
-    /// `x in []`
+    /// Warns of `x in []`.
     pub fn searched_list(self, elements: &[Term], span: Span) -> Option<Diagnostic> {
         let message = "nothing is in an empty list, so this is always False";
         elements.is_empty().then(|| Diagnostic::new(Code::ConstantExpression, span, message))
     }
 
-    /// A cast of a quotient to Integer is not useless: it keeps the quotient whole where a Float is wanted.
+    /// Warns of a cast to the type that the value has already. A cast of a quotient to Integer is not useless: it keeps
+    /// the quotient whole where a Float is wanted.
     pub fn cast(self, value: &Term, to: TypeId, span: Span) -> Option<Diagnostic> {
         (self.model.types.same(value.unnarrowed().ty, to) && !has_quotient(value)).then(|| {
             let message =
@@ -99,7 +101,8 @@ impl Lints<'_> {
         })
     }
 
-    /// `0..n-1`, `1..A.Count` and `A.Low..A.High` are meant to be empty when there is nothing, and are not.
+    /// Warns of `0..n-1`, `1..A.Count` and `A.Low..A.High` in a `for`. They are meant to be empty when there are no
+    /// elements, but then they count down.
     pub fn counting_down(self, bounds: &Bounds, span: Span) -> Option<Diagnostic> {
         let is_member = |term: &Term, names: &[&str]| match &term.kind {
             TermKind::Call(Callee::Direct(routine), arguments) => {

@@ -1,9 +1,9 @@
-//! Resolves names and types, and turns the syntax tree into the typed [`Model`](super::model::Model).
+//! The checker: resolves names and types, and turns the syntax tree into the typed [`Model`](super::model::Model).
 //!
-//! Entering a block first declares everything in it, without looking at any type. Types, signatures and inferred
-//! values are then resolved on demand, which is what lets a class or a routine be used above its declaration.
-//! Bodies wait on an agenda until the code around them is done. A generic is checked by declaring its syntax again
-//! for each list of type arguments.
+//! Entering a block first declares everything in it, without looking at any type. Types, signatures and inferred values
+//! are then resolved on demand, which is what lets a class or a routine be used above its declaration. Bodies wait on a
+//! worklist, the [`agenda`], until the code around them is done. Generics are monomorphised: their syntax is declared
+//! and checked again for each list of type arguments.
 //!
 //! The modules form the layers listed below, and each layer imports only from those listed before it. Resolving on
 //! demand is the one thing that needs a later layer, since a variable's type may be that of any expression. It goes
@@ -64,7 +64,9 @@ use crate::source::{FileId, Sources};
 pub struct Checked {
     /// The top level of each new module, in the order in which they run; the main file's is last.
     pub top_levels: Vec<RoutineId>,
+    /// The top-level routines of the main file, which a host may call.
     pub routines: Vec<RoutineId>,
+    /// The top-level variables of the main file.
     pub variables: Vec<VariableId>,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -85,8 +87,8 @@ pub fn new_environment<'a>(request: Request<'a>, sources: Sources, arena: &'a Ar
     env
 }
 
-/// Checks a main file and what it imports. A later file continues the earlier ones, as in an interactive session;
-/// with `shows_value`, an expression that ends it is printed.
+/// Checks a main file and what it imports. A later file continues the earlier ones, as in an interactive session. If
+/// `shows_value` is set, an expression that ends the file is printed.
 pub fn check(env: &mut Environment, file: FileId, shows_value: bool) -> Checked {
     env.report.start(file);
     let (scope, top_levels) = modules::check_main_module(env, file, shows_value);

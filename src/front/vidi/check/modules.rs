@@ -18,6 +18,8 @@ use crate::front::vidi::model::{Body, ClassId, Implementation, RoutineId, Routin
 use crate::front::vidi::syntax::{parse_again, tree};
 use crate::source::{FileId, LoadError, Span};
 
+/// Checks the top level of a main file and of its imports. Gives its scope, and the top levels in the order in which
+/// they run.
 pub fn check_main_module(env: &mut Environment, file: FileId, shows_value: bool) -> (ScopeId, Vec<RoutineId>) {
     let identity = env.modules.loader.identify(&env.sources.file(file).name);
     env.modules.loaded.insert(identity, None);
@@ -28,7 +30,7 @@ pub fn check_main_module(env: &mut Environment, file: FileId, shows_value: bool)
     (env.modules.outer, std::mem::take(&mut env.modules.top_levels))
 }
 
-/// Those that the main files so far have declared.
+/// The words that the main files so far have declared as infix operators.
 #[cfg(feature = "cli")]
 pub fn operator_words<'e>(env: &'e Environment) -> &'e [SmolStr] {
     &env.modules.outer_words

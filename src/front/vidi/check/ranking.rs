@@ -3,13 +3,14 @@
 /// How well a candidate fits. The lesser rank is the better, and an earlier field outweighs all later ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Rank {
-    /// How far out the scope that declares it is.
+    /// The *tier* grows with the distance of the scope or import that declares the candidate. A candidate of a later
+    /// tier counts only if none of an earlier tier fits.
     pub tier: u32,
     /// What it costs to convert the arguments.
     pub arguments: u32,
-    /// What it costs to convert the result to the type that the place wants.
+    /// What it costs to convert the result to the type that the context wants.
     pub result: u32,
-    /// How far up the receiver's ancestry it is declared.
+    /// How many steps up the receiver's ancestry the candidate is declared.
     pub height: u32,
 }
 
@@ -24,13 +25,14 @@ impl<T: Copy> Ranking<T> {
         Self { best: None, rival: None }
     }
 
-    /// Whether a candidate of this tier could still win. One that cannot is not weighed, and so not specialised.
+    /// Whether a candidate of this tier could still win. A candidate that cannot is not weighed, and so is not
+    /// specialised.
     pub fn is_open_to(&self, tier: u32) -> bool {
         self.best.is_none_or(|(rank, _)| tier <= rank.tier)
     }
 
-    /// Of equal ranks the first stays the best. `competes` is then asked whether the new candidate is a true rival of
-    /// that one, or only another name for the same thing.
+    /// Considers a candidate. When ranks are equal the first stays the best, and `competes` is asked whether the new
+    /// candidate is a true rival of that one, or only another name for the same thing.
     pub fn offer(&mut self, rank: Rank, candidate: T, competes: impl FnOnce(T) -> bool) {
         match self.best {
             Some((held, best)) if held == rank => self.rival = self.rival.or(competes(best).then_some(candidate)),

@@ -2,15 +2,17 @@
 
 use crate::front::vidi::model::{ClassId, Conversion, Extent, Model, TypeId, TypeKind};
 
-/// The cost of one conversion. The smaller amounts added to it only order conversions that count the same.
+/// The cost of one conversion. The smaller amounts below are added to it, to rank one kind of conversion against
+/// another.
 pub const ONE: u32 = 100;
 /// An ancestor costs one more for each step up, so that the nearest wins. The cap keeps it below [`TO_OTHER_TYPE`].
 const FARTHEST_ANCESTOR: usize = 15;
-/// A change of type, such as to a narrower range, loses to any ancestor but a root.
+/// The extra cost of a change of type, such as to a narrower range. It loses to any ancestor but a root.
 const TO_OTHER_TYPE: u32 = 20;
-/// An integer would rather stay one than become a Float.
+/// The extra cost of a conversion to Float. It is above [`TO_OTHER_TYPE`], so that an integer prefers an integer type.
 const TO_FLOAT: u32 = 25;
-/// A root such as `SomeThing` takes everything, so it is the last choice.
+/// The extra cost of a conversion to a root such as `SomeThing`. A root takes almost anything, so it is the last
+/// choice.
 const TO_ROOT: u32 = 30;
 
 /// The questions about classes that the model cannot answer alone, since their members are resolved on demand.
@@ -27,13 +29,16 @@ pub trait ClassRelations {
 pub enum Plan {
     Retype,
     Simple(Conversion),
-    /// Nil as a `Type`.
+    /// Nil becomes the value of `Type` that holds no type.
     NoType,
     CharactersToText,
-    /// To a sized array, from one whose count is known only at run time.
+    /// An array whose count is known only at run time is checked and copied to a sized array.
     SizedCopy(Extent),
+    /// An instance of the first class, which is unnamed, is copied field by field to a new instance of the second.
     CopyFields(ClassId, ClassId),
+    /// A new array is made, with each element converted by [`Plan::CopyFields`].
     CopyElements,
+    /// The first class fits the second, a soft interface, without deriving from it. The reference stays as it is.
     Adopt(ClassId, ClassId),
 }
 
@@ -70,7 +75,7 @@ pub fn plan(classes: &mut impl ClassRelations, from: TypeId, to: TypeId) -> Opti
         .map(|plan| (plan, ONE + if classes.model().nature(to) == TypeKind::Float { TO_FLOAT } else { TO_OTHER_TYPE }))
 }
 
-/// Between types that are held alike, or nearly.
+/// The conversion to a type that is not an ancestor, which the natures of the two types decide.
 fn plan_by_nature(classes: &mut impl ClassRelations, from: TypeId, to: TypeId) -> Option<Plan> {
     let model = classes.model();
     match (model.nature(from), model.nature(to)) {
@@ -129,7 +134,7 @@ pub fn fits_bound(classes: &mut impl ClassRelations, ty: TypeId, bound: TypeId) 
     classes.model().derives_from(ty, bound) || matches!(plan(classes, ty, bound), Some((Plan::Adopt(..), _)))
 }
 
-/// The nearest type that values of both types convert to, short of a root that neither is.
+/// The nearest type that values of both types convert to. It is a root only if one of the two is.
 pub fn common_type(model: &mut Model, a: TypeId, b: TypeId) -> Option<TypeId> {
     match (model.nature(a), model.nature(b)) {
         (TypeKind::Error, _) | (_, TypeKind::Error) => Some(TypeId::ERROR),

@@ -4,8 +4,8 @@ use crate::front::vidi::check::state::report;
 use crate::front::vidi::model::{Model, Term, TypeId, TypeKind};
 use crate::source::{Sources, Span, fold_case};
 
-/// The one of the `available` names that `written` was probably meant to be: what Vidi calls a thing that another
-/// language calls so, or else the nearest in spelling. With `is_member`, the name stands after a dot.
+/// The name that `written` was probably meant to be: Vidi's name for what another language calls so, or else the
+/// nearest of the `available` names by edit distance. `is_member` says that the name stands after a dot.
 pub fn similar_name(written: &str, available: &[&str], is_member: bool) -> Option<String> {
     let written = fold_case(written);
     let is_always_there = |ours: &str| ours.contains(['.', '(']) || matches!(ours, "nil" | "Self" | "Ancestor");
@@ -21,7 +21,7 @@ pub fn similar_name(written: &str, available: &[&str], is_member: bool) -> Optio
     distances.filter(|it| it.0 <= tolerance).min_by_key(|it| it.0).map(|it| it.1.to_string())
 }
 
-/// What other languages call things, and what Vidi does.
+/// The names that other languages use, each with Vidi's name for the same thing.
 pub const HABITS: &[(&[&str], &str)] = &[
     (&["print", "println", "writeln", "puts", "printf", "echo"], "Console.PutLine"),
     (&["writeline", "log"], "PutLine"),
@@ -48,6 +48,7 @@ pub const HABITS: &[(&[&str], &str)] = &[
     (&["mod"], "Modulo"),
 ];
 
+/// Advice for an operator that does not take these operands, which are given by their types and spans.
 pub fn operator_advice(
     model: &Model,
     sources: &Sources,
@@ -84,7 +85,7 @@ pub fn operator_advice(
     })
 }
 
-/// How to turn the value into one of the type.
+/// Advice on how to turn the value into one of the type.
 pub fn conversion(model: &Model, sources: &Sources, value: &Term, to: TypeId) -> Option<String> {
     let (from, wanted) = (value.ty, model.type_name(to));
     let text = report::quote(sources, value.span).to_owned();

@@ -1,4 +1,4 @@
-//! Passes arguments to parameters: plain ones, `out` ones, and those that `...` gathers.
+//! Passes arguments to parameters: plain ones, `out` ones, and the variadic ones that `...` gathers.
 
 use super::Checker;
 use super::conversions::Demand;
@@ -14,7 +14,7 @@ use crate::source::Span;
 pub type Passed = (Vec<Term>, Vec<Action>);
 
 impl<'a> Checker<'_, 'a> {
-    /// With a `callee` that is certain, its parameters hint at the arguments' types.
+    /// Checks the arguments as operands. If the `callee` is already certain, its parameters give hints for their types.
     pub(super) fn arguments(
         &mut self,
         syntax: impl Iterator<Item = &'a Expression>,
@@ -97,7 +97,8 @@ impl<'a> Checker<'_, 'a> {
         self.env.report(diagnostic);
     }
 
-    /// A native only prints its values, which comes to the same whether or not an array is spread.
+    /// Builds the array for a `...` parameter. If `spreads` is set, a single array argument supplies the elements. It
+    /// is not set for a native, which only prints its values, and prints the same either way.
     fn gather(
         &mut self,
         mut values: Vec<Operand<'a>>,
@@ -122,7 +123,8 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// The routine fills a temporary, which is copied to the place, with any check that takes, after it returns.
+    /// Passes an `out` argument by copy-out. The routine fills a temporary, which is converted and stored in the place
+    /// after the routine returns.
     fn pass_out(&mut self, parameter: &Parameter, argument: Operand<'a>, copies: &mut Vec<Action>) -> Term {
         let span = argument.span;
         let place = self.value_of(argument).unnarrowed().clone();

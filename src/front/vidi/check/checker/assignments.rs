@@ -1,4 +1,4 @@
-//! `:=` and `+=` with its kin, to variables, fields, elements and properties.
+//! Checks `:=` and the compound assignments such as `+=`, to variables, fields, elements and properties.
 
 use vidi_runtime::stubs;
 
@@ -37,7 +37,8 @@ impl<'a> Checker<'_, 'a> {
         actions.push(Action { span, ..action });
     }
 
-    /// A setter that shares its name with a field assigns the field itself.
+    /// Whether an assignment to the name calls a setter. Inside a setter that shares its name with a field, it assigns
+    /// the field itself.
     fn uses_setter(&self, overloads: &Overloads) -> bool {
         overloads.variable.is_none() || overloads.candidates.iter().all(|setter| setter.routine != self.env.routine())
     }
@@ -70,6 +71,7 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
+    /// The new value of a compound assignment: the operator, applied to the current value and the right side.
     fn combined(&mut self, current: Term, operator: BinaryOperator, syntax: &'a Assignment) -> Term {
         let between = Span { start: syntax.target.span.end, end: syntax.value.span.start, ..syntax.value.span };
         let offset = self.env.sources.text(between).find(operator.symbol()).unwrap_or(0) as u32;
@@ -190,8 +192,8 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// The procedures that share a field's name and take its new value. The class's own code goes without them, since
-    /// a setter may call it.
+    /// The setters of a field: the routines that share its name, take its new value and have no result. The class's own
+    /// code does not use them here, since a setter may call that code.
     fn setter_of(&mut self, place: &Term) -> Option<Overloads> {
         let (TermKind::Field(_, field) | TermKind::Variable(field)) = place.kind else { return None };
         let name = Name { text: self.env.model.variables[field].name.clone(), span: place.span };
@@ -231,7 +233,7 @@ impl<'a> Checker<'_, 'a> {
         (is_used && !found.candidates.is_empty()).then_some(*found)
     }
 
-    /// A text is a value, so the text's own place gets a changed copy.
+    /// Desugars `T[i] := c`. A text is a value, so the place that holds the text gets a changed copy.
     fn store_character(&mut self, place: Term, character: Term) -> Action {
         let (span, mut actions) = (place.span, Vec::new());
         let TermKind::Element(parts) = self.stable_place(place, &mut actions).kind else {

@@ -1,4 +1,4 @@
-//! Calls of routines, of function values and of `Ancestor`, and routines as values.
+//! Checks the calls of routines, of function values and of `Ancestor`, and the use of a routine as a value.
 
 use vidi_runtime::stubs;
 
@@ -71,7 +71,7 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// Where no routine takes the arguments, a class of the same name may.
+    /// Checks a call of a name. If no routine takes the arguments, a class of the same name may.
     fn call_named(
         &mut self,
         overloads: Overloads,
@@ -101,7 +101,7 @@ impl<'a> Checker<'_, 'a> {
         self.call_overloads(overloads, arguments, hint, span).into()
     }
 
-    /// A routine's name that stands alone: its field, a call without arguments, or the class of that name.
+    /// The value of a routine's name that stands alone: its field, a call without arguments, or the class of that name.
     pub(super) fn get(&mut self, overloads: Overloads, hint: Option<TypeId>, span: Span) -> Term {
         if let Some((variable, access)) = overloads.variable {
             return Term {
@@ -225,6 +225,7 @@ impl<'a> Checker<'_, 'a> {
         self.env.note_use(span, self.env.model.routines[routine].span, Entity::Routine(routine));
     }
 
+    /// Follows a call with the actions that copy its `out` values back, and keeps its result.
     fn with_copies(&mut self, call: Term, mut copies: Vec<Action>) -> Term {
         if copies.is_empty() {
             return call;
@@ -282,7 +283,8 @@ impl<'a> Checker<'_, 'a> {
         matches!(self.env.model.routines[routine].kind, RoutineKind::Method(class) if self.env.model.object_class(self.env.model.classes[class].ty).is_some())
     }
 
-    /// Whether the method can do without an instance is known only once every body has been checked.
+    /// The stand-in for a call on a type. The call is recorded, since whether the method can do without an instance is
+    /// known only once every body has been checked.
     fn receiver_for_type(&mut self, routine: RoutineId, ty: TypeId, outer: Option<Term>, span: Span) -> Term {
         let instance = self.stand_in(ty, outer, span);
         let has_outer = matches!(&instance.kind, TermKind::Construct(made) if !made.outers.is_empty());

@@ -1,4 +1,4 @@
-//! `Class(...)`, which makes an instance or casts, and `is`.
+//! Checks `Class(...)`, which makes an instance or casts, and the type test `is`.
 
 use vidi_runtime::stubs;
 
@@ -42,7 +42,8 @@ impl<'a> Checker<'_, 'a> {
         self.instantiate(named.ty, named.outer.map(|outer| *outer), passed, span)
     }
 
-    /// `Point(1, 2)` for a class that has only fields. With one argument it reads as a cast, which cannot be.
+    /// Reports `Point(1, 2)` for a class that has fields but no parameters. With one argument the call could also be
+    /// meant as a cast, so the message covers that.
     fn lacks_parameters(&mut self, class: TypeId, arguments: Vec<Operand<'a>>, span: Span) -> Term {
         let (name, given) =
             (self.env.type_name(class), self.env.quote(arguments[0].span.to(arguments[arguments.len() - 1].span)));
@@ -99,7 +100,7 @@ impl<'a> Checker<'_, 'a> {
                 self.env.fail(Diagnostic { help, ..Diagnostic::new(Code::TypeMismatch, span, message) })
             }
         };
-        // What is cast to an integer is one, also where it is then used as a Float.
+        // A quotient that is cast to an integer stays whole, even where it is then used as a Float.
         match cast.as_constant() {
             _ if !has_quotient(&cast) => Term { span, ..cast },
             Some(constant) => Term::constant(constant, to, span),
@@ -137,12 +138,13 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
+    /// Records a test for an interface, so that the classes which fit it are found later.
     fn note_run_time_test(&mut self, ty: TypeId) {
         let interface = self.env.model.object_class(ty).filter(|&class| self.env.model.is_interface(class));
         self.env.obligations.tested_interfaces.extend(interface);
     }
 
-    /// `value is ty`. With a type on the left, it asks whether one derives from the other.
+    /// Checks `value is ty`. With a type on the left, it asks whether that type derives from the other.
     pub(super) fn type_test(&mut self, value: Operand<'a>, ty: Operand<'a>, span: Span) -> Term {
         let is_left_a_type = matches!(&value.kind, OperandKind::Type(named) if named.spelling != Spelling::Applied);
         let (left, wanted) =

@@ -39,7 +39,7 @@ impl<'a> Checker<'_, 'a> {
         });
     }
 
-    /// Methods see the parameters as read-only fields, unless the class declares a member of the same name.
+    /// Lets methods see the parameters as read-only fields, unless the class declares a member of the same name.
     fn keep_parameters_as_fields(&mut self, class: ClassId) {
         let scope = self.env.declarations.classes[class].scope;
         for parameter in self.env.model.routines[self.env.routine()].parameters.clone() {
@@ -73,7 +73,7 @@ impl<'a> Checker<'_, 'a> {
         } else if base.ty != TypeId::ERROR {
             return;
         }
-        // The members that the base would have given are unknown, so they must not be missed.
+        // The members that the base would have given are unknown, so their uses must not be reported.
         self.env.modules.broken.push(self.env.declarations.classes[class].scope);
     }
 

@@ -1,4 +1,4 @@
-//! `=`, `<>` and the four orderings.
+//! Checks `=`, `<>` and the four ordering operators.
 
 use super::Checker;
 use super::conversions::Demand;

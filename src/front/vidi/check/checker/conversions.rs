@@ -1,4 +1,4 @@
-//! Gives an operand its final type, with the terms that carry out any implicit conversion.
+//! Coercion: gives an operand its final type, and builds the terms that carry out any implicit conversion.
 
 use vidi_runtime::stubs;
 
@@ -104,6 +104,7 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
+    /// Converts a term implicitly, or reports why it cannot be converted. [`Self::coerce`] does that for any operand.
     pub(super) fn convert(&mut self, term: Term, to: TypeId, demand: Demand) -> Term {
         let span = term.span;
         if term.ty == to {
@@ -137,7 +138,7 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// An integer, checked against the bounds of the type: now if it is constant.
+    /// Checks an integer against the bounds of the type: now if it is constant, and otherwise at run time.
     pub(super) fn in_range(&mut self, term: Term, to: TypeId, declared: Option<Span>) -> Term {
         let (Some(value), Some((min, max))) = (term.as_integer(), self.env.model.bounds(to)) else {
             return term.converted(Conversion::Range, to);
@@ -206,7 +207,7 @@ impl<'a> Checker<'_, 'a> {
         self.env.fail(Diagnostic { help, ..diagnostic })
     }
 
-    /// An expression that must have a value, of whatever type it has by itself.
+    /// Checks an expression that must have a value, and gives it its natural type.
     pub(super) fn value(&mut self, syntax: &'a Expression) -> Term {
         let operand = self.operand(syntax, None);
         self.value_of(operand)
@@ -222,7 +223,7 @@ impl<'a> Checker<'_, 'a> {
         self.env.fail(diagnostic.help("only a routine with a result type, `Name(...) : Type`, can be used as a value"))
     }
 
-    /// What the operand is where nothing is expected of it. A call may have no result.
+    /// The operand as a term of its natural type. Unlike [`Self::value_of`], this allows a call without a result.
     pub(super) fn natural_term(&mut self, operand: Operand<'a>) -> Term {
         let span = operand.span;
         match operand.kind {

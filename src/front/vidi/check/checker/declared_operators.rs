@@ -1,7 +1,8 @@
-//! Makes whatever is defined by `=` or `<` use the operators that are declared where it is written.
+//! Makes array comparison, `in`, `Contains`, `IndexOf` and `Sort` use the `=` and `<` that the program declares.
 //!
-//! A member of `sys` is checked once for each type, apart from any place that uses it, so it cannot see those. Where a
-//! declared operator applies to an array's elements, the search or the comparison is spelt out at its place instead.
+//! A member of `sys` is checked once for each type, apart from any code that uses it, so it cannot see those operators.
+//! Where a declared operator applies to an array's elements, the search or the comparison is expanded inline at its use
+//! instead, and `Sort` is given a lambda.
 
 use super::Checker;
 use super::conversions::Demand;
@@ -43,7 +44,7 @@ impl<'a> Checker<'_, 'a> {
             })
     }
 
-    /// The operator on two values, without the warnings that one in the source would get.
+    /// Applies the operator to two values, without the warnings that an operator in the source would get.
     fn implied_test(&mut self, operator: BinaryOperator, left: Term, right: Term, span: Span) -> Term {
         let was_quiet = std::mem::replace(&mut self.env.report.is_quiet, true);
         let test = self.apply_operator(operator, left.into(), right.into(), span);
@@ -51,7 +52,7 @@ impl<'a> Checker<'_, 'a> {
         self.convert(test, TypeId::BOOLEAN, Demand::PLAIN)
     }
 
-    /// `=` on two terms that can be read again. Nil equals only nil, and is never passed to a declared operator.
+    /// Builds `=` on two terms that can be read again. Nil equals only nil, and is never passed to a declared operator.
     fn implied_equality(&mut self, left: Term, right: Term, span: Span) -> Term {
         let declared = self.implied_test(BinaryOperator::Equal, left.clone(), right.clone(), span);
         if self.env.model.is_value(left.ty) {
@@ -68,7 +69,8 @@ impl<'a> Checker<'_, 'a> {
         Term::new(TermKind::Conditional(arms, Box::new(declared)), TypeId::BOOLEAN, span)
     }
 
-    /// Stands in for `Contains`, `IndexOf` or `Sort` on an array whose elements have a declared operator.
+    /// The term that replaces a call of `Contains`, `IndexOf` or `Sort` on an array whose elements have a declared
+    /// operator.
     pub(super) fn array_member_with_operator(
         &mut self,
         member: RoutineId,
@@ -106,7 +108,8 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// No declared operator changes what `=` does to nil, or to an integer that may be outside the elements' range.
+    /// Whether a search for the item uses a declared `=`. It does not for nil, or for an integer that may be outside
+    /// the range of the elements.
     pub(super) fn is_sought_by_operator(&mut self, item: &Operand<'a>, element: TypeId, span: Span) -> bool {
         if !self.has_declared_equality(element, span) {
             return false;
@@ -117,7 +120,7 @@ impl<'a> Checker<'_, 'a> {
         own != TypeId::NIL && bounds.is_none_or(|((low, high), (min, max))| min <= low && high <= max)
     }
 
-    /// Whether an element equals the item. Both terms can be read again.
+    /// A term for whether an element of the array equals the item. Both terms must be safe to read again.
     pub(super) fn holds(&mut self, array: Term, item: Term, span: Span) -> Term {
         let offset = self.offset_of(array, item, span);
         Term::compare(Comparison::GreaterOrEqual, offset, Term::integer(0, span))
@@ -154,7 +157,7 @@ impl<'a> Checker<'_, 'a> {
         })
     }
 
-    /// `=` on two arrays of one type, element by element.
+    /// Builds `=` on two arrays of one type, element by element.
     pub(super) fn equal_by_operator(&mut self, left: Term, right: Term, span: Span) -> Term {
         let mut before = Vec::new();
         let [left, right] = [left, right].map(|array| {

@@ -1,4 +1,4 @@
-//! The value that a variable, a field or an element starts with, and the making of instances.
+//! Builds the default value of a variable, a field or an element, and the terms that make instances.
 
 use vidi_runtime::stubs;
 
@@ -12,7 +12,7 @@ use crate::front::vidi::model::{
 use crate::source::Span;
 
 impl<'a> Checker<'_, 'a> {
-    /// What `X : T` gives a variable: of a class, always an instance.
+    /// The value that `X : T` gives a variable. For a class it is always a new instance.
     pub(super) fn new_variable_value(&mut self, blueprint: &Blueprint<'a>) -> Term {
         let Blueprint { ty, span, .. } = *blueprint;
         match &blueprint.making {
@@ -41,7 +41,8 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// What a field or an element starts with: nil where making an instance could not end or lacks arguments.
+    /// The value that a field or an element starts with. It is nil for an interface, for a class that needs arguments,
+    /// and for a class that holds itself, since making that would never end.
     pub(super) fn new_member_value(&mut self, blueprint: &Blueprint<'a>) -> Term {
         let lacks_arguments =
             self.env.model.initialiser_of(blueprint.ty).is_some_and(|it| !self.env.takes_no_arguments(it));
@@ -80,7 +81,8 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// All the sizes are worked out first, once, and not again for each row.
+    /// Makes a sized array of any number of dimensions. All the sizes are evaluated first, in `before`, and not again
+    /// for each row.
     fn new_sized_array(&mut self, blueprint: &Blueprint<'a>, before: &mut Vec<Action>) -> Term {
         let Making::Sized { first, count, element } = &blueprint.making else {
             return self.new_member_value(blueprint);
@@ -104,7 +106,7 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// The receiver for a method that is called on a type.
+    /// The receiver for a method that is called on a type: a blank instance, or a blank value.
     pub(super) fn stand_in(&mut self, ty: TypeId, outer: Option<Term>, span: Span) -> Term {
         match self.env.model.object_class(ty) {
             Some(class) => self.construct(class, outer, None, span),

@@ -1,4 +1,4 @@
-//! `try`, `catch` and `finally`.
+//! Checks `try`, `catch` and `finally`.
 
 use super::{Checker, Position};
 use crate::diagnostic::{Code, Diagnostic};
@@ -53,7 +53,7 @@ impl<'a> Checker<'_, 'a> {
         Catch { exception, test, body }
     }
 
-    /// The name in `catch E { ... }`, where no type is called so.
+    /// The name in `catch E { ... }` if no type has that name, so that it declares a variable.
     fn lone_variable(&mut self, syntax: &'a tree::Catch) -> Option<&'a Name> {
         let (None, ExpressionKind::Name(name)) = (&syntax.variable, &syntax.class.as_ref()?.kind) else { return None };
         let query = self.env.query(name);

@@ -1,4 +1,4 @@
-//! Expressions, by their form.
+//! Checks an expression according to its syntactic form, and gives it as an operand.
 
 use super::Checker;
 use super::conversions::Demand;
@@ -13,11 +13,13 @@ use crate::front::vidi::syntax::tree::{
 };
 use crate::source::Span;
 
-/// After this many links of a chain, its value so far goes in a temporary, so that the tree stays shallow.
+/// After this many links of a chain, its value so far goes in a temporary. That bounds the depth of the tree, which
+/// later passes walk by recursion, and leaves chains of ordinary length without temporaries.
 const LINKS_BEFORE_SPILL: usize = 32;
 
 impl<'a> Checker<'_, 'a> {
-    /// `hint` is the type that the place probably wants. It only chooses among meanings, and converts nothing.
+    /// Checks an expression. `hint` is the type that the context probably wants. It only chooses among meanings, and
+    /// converts nothing.
     pub(super) fn operand(&mut self, syntax: &'a Expression, hint: Option<TypeId>) -> Operand<'a> {
         let span = syntax.span;
         let constant = |constant, ty| OperandKind::Value(Term::constant(constant, ty, span));
@@ -132,6 +134,8 @@ impl<'a> Checker<'_, 'a> {
         Bounds { low, high, is_exclusive }
     }
 
+    /// Checks binary operators from left to right. The right side of an `and` is checked with the facts that its left
+    /// side gives.
     pub(super) fn chain(&mut self, first: &'a Expression, links: &'a [Link]) -> Term {
         let mut left = self.operand(first, None);
         let (mut before, mut nested) = (Vec::new(), 0);
@@ -197,7 +201,8 @@ impl<'a> Checker<'_, 'a> {
         if before.is_empty() { operand } else { self.natural_term(operand).after(before).into() }
     }
 
-    /// `Self.Name` is `Name` among the members, which need not use the instance, and `Ancestor` takes its suffix.
+    /// Checks the start of a postfix expression, and gives the suffixes that remain. `Self` and `Ancestor` are read
+    /// together with their first suffix, since `Self.Name` need not use the instance.
     fn postfix_head(
         &mut self,
         head: &'a Expression,
@@ -233,7 +238,7 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// `Type.is(x, T)`, which is `x is T`.
+    /// Checks `Type.is(x, T)`, which means `x is T`.
     fn type_is_call(&mut self, suffixes: &'a [Suffix], span: Span) -> (Operand<'a>, &'a [Suffix]) {
         if let [Suffix { kind: SuffixKind::Call(arguments), span: end }, rest @ ..] = suffixes
             && let [value, ty] = &arguments[..]

@@ -14,6 +14,7 @@ use crate::front::vidi::syntax::tree::{Expression, ExpressionKind, Name, Paramet
 use crate::source::Span;
 
 impl<'a> Checker<'_, 'a> {
+    /// The specialisation of a generic class for these type arguments, which is declared on first use.
     pub fn specialise_class(&mut self, generic: Generic, arguments: Vec<TypeId>, span: Span) -> TypeId {
         if arguments.contains(&TypeId::ERROR) {
             return TypeId::ERROR;
@@ -49,6 +50,8 @@ impl<'a> Checker<'_, 'a> {
         ty
     }
 
+    /// Infers a template's type arguments by matching each parameter's written type against its argument, from left to
+    /// right. A lambda is checked here, with the type arguments that are known by then.
     pub fn infer_type_arguments(
         &mut self,
         groups: &'a [ParameterGroup],

@@ -1,4 +1,5 @@
-//! Literals in square brackets, which take the shape that their place asks for; ranges as values; interpolation.
+//! Checks literals in square brackets, which take the shape that their context asks for, ranges as values, and text
+//! interpolation.
 
 use vidi_runtime::{parse_format, stubs};
 
@@ -94,7 +95,7 @@ impl<'a> Checker<'_, 'a> {
         instance.after(actions)
     }
 
-    /// An instance of `Range`. Its hidden third field tells an empty `a..<b` from one that counts down.
+    /// Makes an instance of `Range`. Its hidden third field tells an empty `a..<b` from a range that counts down.
     pub(super) fn range_value(&mut self, bounds: Bounds, span: Span) -> Term {
         let class = lookup::library_class(self.env, "Range");
         let (Some(class), false) = (self.env.model.object_class(class), bounds.low.is_error()) else {
@@ -120,7 +121,8 @@ impl<'a> Checker<'_, 'a> {
             .after(before)
     }
 
-    /// The fields of a `Range` instance that can be read repeatedly: its bounds, and whether it is empty.
+    /// The terms for the bounds of a `Range` and for whether it is empty, or None if the term is no `Range`. The term
+    /// must be safe to read again.
     pub(super) fn range_fields(&mut self, range: &Term) -> Option<[Term; 3]> {
         let class = self.env.model.object_class(range.ty)?;
         let root = self.env.model.lineage(class).last()?;

@@ -1,4 +1,4 @@
-//! `while`, `repeat`, and every form of `for`.
+//! Checks `while` and `repeat`, and desugars every form of `for` into a counting loop or a `while`.
 
 use vidi_runtime::stubs;
 
@@ -115,7 +115,8 @@ impl<'a> Checker<'_, 'a> {
         source
     }
 
-    /// The loop sees the keys that the map began with, whatever its body adds or removes.
+    /// Desugars a loop over a map or a set. It sees the keys that the map began with, whatever its body adds or
+    /// removes.
     fn for_each_key(&mut self, map: Term, key: TypeId, syntax: &'a For, before: &mut Vec<Action>) -> ActionKind {
         let (ty, span) = (map.ty, map.span);
         let keys = self.env.stable(Term::stub(&stubs::MAP_SNAPSHOT, vec![map], ty, span), before);
@@ -161,7 +162,7 @@ impl<'a> Checker<'_, 'a> {
         Action::new(ActionKind::If(vec![(is_surrogate, skip.into())], None), span)
     }
 
-    /// The loop's body, which starts by giving the counter its value for the turn.
+    /// Checks the loop's body, which starts by giving the counter its value for the iteration.
     fn body_with_counter(&mut self, syntax: &'a For, value: Term) -> Body {
         let Some(name) = &syntax.counter else { return self.loop_body(&syntax.body) };
         let value = match &syntax.ty {
@@ -207,7 +208,8 @@ impl<'a> Checker<'_, 'a> {
         Some(self.call_type(named, Vec::new(), source.span))
     }
 
-    /// `Start` before the first turn and `Next` before each later one, so that `continue` moves on too.
+    /// Desugars a loop over an iterator into a `while`. Its condition calls `Start` before the first iteration and
+    /// `Next` before each later one, so that `continue` moves on too.
     fn iterate(&mut self, iterator: Term, syntax: &'a For, before: &mut Vec<Action>) -> ActionKind {
         let span = iterator.span;
         let iterator = self.env.stable(iterator, before);
@@ -225,7 +227,7 @@ impl<'a> Checker<'_, 'a> {
         ActionKind::While(Box::new(Term::new(goes_on, TypeId::BOOLEAN, span)), self.body_with_counter(syntax, get))
     }
 
-    /// An empty `Start() {}` has nothing to set up, so it is not called.
+    /// Calls a method of the iterator. An empty `Start() {}` has nothing to set up, so it is not called.
     fn iterator_step(&mut self, iterator: &Term, name: &str, span: Span) -> Term {
         let query = self.env.query_for(name, span);
         let routine =

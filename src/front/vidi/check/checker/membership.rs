@@ -1,4 +1,4 @@
-//! `x in y`, for ranges, arrays, texts, maps and sets.
+//! Checks `x in y`, for ranges, arrays, texts, maps and sets.
 
 use vidi_runtime::stubs;
 
@@ -12,7 +12,8 @@ use crate::front::vidi::model::{Constant, Logic, Term, TermKind, TypeId, TypeKin
 use crate::ir::Comparison;
 use crate::source::Span;
 
-/// Up to this many constants in a literal are compared one by one, without making the array or searching the text.
+/// Up to this many constants in a literal are compared one by one. That saves making the array or calling a search, at
+/// the price of code for each constant.
 const LONGEST_UNROLLED_LIST: usize = 16;
 
 impl<'a> Checker<'_, 'a> {
@@ -36,7 +37,8 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// A range holds the same values whichever way it counts.
+    /// Builds the test whether the item lies in a range. An inclusive range holds the same values whichever way it
+    /// counts.
     pub(super) fn is_within(&mut self, item: Term, bounds: Bounds, span: Span) -> Term {
         let is_float = self.env.model.is_number(bounds.low.ty) && self.env.model.nature(item.ty) == TypeKind::Float;
         let ty = if is_float { TypeId::FLOAT } else { bounds.low.ty };
@@ -80,7 +82,7 @@ impl<'a> Checker<'_, 'a> {
         self.is_among(item, elements, span)
     }
 
-    /// There is at least one constant.
+    /// Compares the item with each of the constants, of which there must be at least one.
     fn is_among(&mut self, item: Operand<'a>, constants: &[Term], span: Span) -> Term {
         let mut before = Vec::new();
         let item = self.coerce(item, constants[0].ty, Demand::PLAIN);
@@ -119,7 +121,8 @@ impl<'a> Checker<'_, 'a> {
         Term::stub(stub, vec![container, item], TypeId::BOOLEAN, span).after(before)
     }
 
-    /// What is only looked for need not fit the range of the elements.
+    /// Converts the item to look for. An integer is not checked against the range of the elements, since one outside it
+    /// is just not found.
     fn search_key(&mut self, key: Operand<'a>, ty: TypeId) -> Term {
         let is_widened = self.env.model.is_integer(ty) && costs::cost(self.env, &key, ty).is_some();
         self.coerce(key, if is_widened { TypeId::INTEGER } else { ty }, Demand::PLAIN)

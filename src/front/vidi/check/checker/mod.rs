@@ -1,6 +1,9 @@
-//! The type checker proper, which turns the expressions and statements of one body into the typed tree.
+//! The type checker proper, which turns the expressions and statements of one body into the typed tree, and desugars
+//! them as it goes.
 //!
-//! Its files follow the forms of the language, and call one another as those forms nest.
+//! Its files follow the forms of the language, and call one another as those forms nest. Checking is bidirectional:
+//! [`Checker::operand`] finds what an expression is by itself, and [`Checker::coerce`] then gives it the type that its
+//! context expects.
 
 // Declarations, and the types that they are written with.
 mod classes;
@@ -38,12 +41,12 @@ use super::environment::Environment;
 use crate::front::vidi::check::state::scopes::ScopeId;
 use crate::front::vidi::model::Term;
 
-/// Checks one body, or one declaration that is needed before its turn.
+/// Checks one body, or one declaration that is resolved on demand.
 pub struct Checker<'e, 'a> {
     env: &'e mut Environment<'a>,
-    /// How many loops of this routine are open.
+    /// How many loops of this routine enclose the code being checked.
     loops: u32,
-    /// The body is that of a lambda, whose result type is that of the first value that it returns.
+    /// Whether this is the body of a lambda that takes its result type from the first value that it returns.
     infers_result: bool,
 }
 

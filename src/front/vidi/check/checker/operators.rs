@@ -1,4 +1,4 @@
-//! Arithmetic, logic, joining, and the operators that a program declares.
+//! Checks the unary and binary operators: arithmetic, logic, concatenation, and the operators that a program declares.
 
 use std::ops::ControlFlow;
 
@@ -17,7 +17,8 @@ use crate::front::vidi::syntax::tree::{BinaryOperator, Expression, ExpressionKin
 use crate::ir::CheckedOp;
 use crate::source::Span;
 
-/// What follows `Operator.+ :=` is checked at each use, and may itself use operators, this very one too.
+/// How many operator declarations may be read one within another. The expression after `Operator.+ :=` is checked at
+/// each use and may itself use operators, even that one, so without a limit the checking would not end.
 const DEEPEST_OPERATOR: u32 = 2;
 
 impl<'a> Checker<'_, 'a> {
@@ -89,7 +90,8 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// A declared overload cannot change what an operator does to plain numbers, texts and Booleans, or to nil.
+    /// Whether the operator has its built-in meaning for these operands, whatever is declared. A declaration cannot
+    /// change what an operator does to plain numbers, texts and Booleans, or to nil.
     pub(super) fn is_built_in_for(&mut self, operator: BinaryOperator, operands: &[Operand<'a>]) -> bool {
         let types: Vec<_> = operands.iter().map(|operand| costs::natural_type(self.env, operand)).collect();
         let all =
@@ -102,7 +104,7 @@ impl<'a> Checker<'_, 'a> {
             || (all(&|ty| ty == TypeId::BOOLEAN) && !is_arithmetic && operator != BinaryOperator::Add)
     }
 
-    /// Hands the operands back if no declared routine takes them.
+    /// Calls the routine that is declared for the operator. If none takes the operands, they come back in `Err`.
     fn apply_declared(
         &mut self,
         operator: &str,
@@ -169,6 +171,7 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
+    /// Checks that an `Operator` statement names a routine of two parameters.
     pub fn check_operator(&mut self, scope: ScopeId, routine: &'a Expression) {
         let candidates = match self.within(scope, |checker| checker.operand(routine, None)) {
             Operand { kind: OperandKind::Routines(overloads), .. } => overloads.candidates,

@@ -1,4 +1,4 @@
-//! Routines and lambdas: resolving their signatures, and checking their bodies.
+//! Resolves the signatures of routines and lambdas, and checks their bodies.
 
 use super::{Checker, Position};
 use crate::diagnostic::{Code, Diagnostic};
@@ -22,7 +22,7 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// The routine's function type. A template has none.
+    /// Resolves the routine's function type, unless that has been done. A template has none, and gives the error type.
     pub fn resolve_signature_of(&mut self, routine: RoutineId) -> TypeId {
         let source = &self.env.declarations.routines[routine];
         let (Some(home), None, false) = (source.home, source.scope, source.is_template) else {
@@ -123,8 +123,8 @@ impl<'a> Checker<'_, 'a> {
         self.env.model.routines[routine].implementation = Implementation::Body(body);
     }
 
-    /// Checks a lambda. What it leaves unsaid comes from `expected`; with `infers_result`, or with nothing expected,
-    /// a result that it does not declare comes from its body.
+    /// Checks a lambda. The parameters and the result that it leaves out come from `expected`. If `infers_result` is
+    /// set or nothing is expected, an undeclared result type comes from the body instead.
     pub(super) fn lambda(
         &mut self,
         syntax: &'a tree::Lambda,
@@ -147,7 +147,7 @@ impl<'a> Checker<'_, 'a> {
         Term::new(TermKind::Closure(Callee::Direct(routine), None), ty, span)
     }
 
-    /// Returns whether the last one takes many values.
+    /// Declares a lambda's own parameters, or else those of the expected signature. Gives whether the last is variadic.
     fn declare_lambda_parameters(
         &mut self,
         syntax: &'a tree::Lambda,

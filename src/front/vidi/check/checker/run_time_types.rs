@@ -1,7 +1,9 @@
-//! Answers, for a type that is known only at run time, what the checker answers for one that is written out.
+//! Supports the types that are known only at run time, through a `Type` variable: making a value of one, testing for
+//! one, and calling a method on one.
 //!
-//! Each kind of question gets one routine, which compares the type with every type that needs an answer of its own.
-//! Those are known only once every body has been checked, so the routine's body is written last.
+//! Each type gets a *creator*, a routine that makes a value of it. Each [`Question`] gets a *type switch*, a routine
+//! that compares the type with every type that needs an answer of its own. All types are known only once every body has
+//! been checked, so these routines are written last.
 
 use vidi_runtime::stubs;
 
@@ -19,6 +21,8 @@ use crate::ir::Comparison;
 use crate::source::Span;
 
 impl Checker<'_, '_> {
+    /// Writes the creators that are still missing, for each way in which the program makes values from `Type`
+    /// variables.
     pub fn add_creators(&mut self) {
         for creation in self.env.obligations.creations.clone() {
             for ty in self.env.model.types.all() {
@@ -67,12 +71,13 @@ impl Checker<'_, '_> {
         self.ask(Question::IsInstance, vec![value, ty], TypeId::BOOLEAN, span)
     }
 
-    /// The type, checked for a call of the method on it.
+    /// Wraps a `Type` value in a run-time check that the method can be called on that type without an instance.
     pub(super) fn callable_without_instance(&mut self, ty: Term, method: RoutineId, bound: TypeId) -> Term {
         let span = ty.span;
         self.ask(Question::CanCall(method, bound), vec![ty.retyped(TypeId::TYPE)], TypeId::TYPE, span)
     }
 
+    /// A call of the type switch for the question, which is declared on first use.
     fn ask(&mut self, question: Question, arguments: Vec<Term>, result: TypeId, span: Span) -> Term {
         let known = self.env.obligations.type_switches.iter().find(|it| it.0 == question).map(|it| it.1);
         let routine = known.unwrap_or_else(|| {
@@ -90,7 +95,7 @@ impl Checker<'_, '_> {
         Term::new(TermKind::Call(Callee::Direct(routine), arguments), result, span)
     }
 
-    /// Safe to repeat, when more types have come in.
+    /// Writes the body of each type switch. It may be called again when there are more types.
     pub fn write_type_switches(&mut self) {
         let span = Span::default();
         for (question, routine) in self.env.obligations.type_switches.clone() {
@@ -114,6 +119,7 @@ impl Checker<'_, '_> {
         }
     }
 
+    /// The action that answers the question for `ty`, if the usual answer is wrong for that type.
     fn special_answer(&mut self, question: Question, value: &Term, ty: TypeId) -> Option<Action> {
         let (span, class) = (value.span, self.env.model.object_class(ty));
         match question {

@@ -1,4 +1,4 @@
-//! `when`, which becomes a chain of tests on a temporary.
+//! Desugars `when` into an `if` chain that tests its subject.
 
 use rustc_hash::FxHashMap;
 
@@ -16,7 +16,7 @@ use crate::source::Span;
 #[derive(Default)]
 struct Seen {
     patterns: FxHashMap<(BinaryOperator, String), Span>,
-    /// How many of them are single constants.
+    /// How many different constants of the subject's type are tested for, which tells whether the `when` is exhaustive.
     constants: usize,
 }
 

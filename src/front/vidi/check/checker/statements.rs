@@ -1,4 +1,4 @@
-//! Blocks and statements, by their form.
+//! Checks blocks, and each statement according to its syntactic form.
 
 use super::Checker;
 use super::conversions::Demand;
@@ -20,11 +20,11 @@ use crate::source::Span;
 /// What becomes of the value of an expression that ends a block.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Position {
-    /// Nothing, so it must be a call.
+    /// The value is not used, so the expression must be a call.
     Inner,
-    /// It is the function's result.
+    /// The value is the function's result.
     Result,
-    /// It is printed, in an interactive session.
+    /// The value is printed, in an interactive session.
     Shown,
 }
 
@@ -75,7 +75,8 @@ impl<'a> Checker<'_, 'a> {
         actions
     }
 
-    /// A routine of its own, so that `return` ends just the block. In an imported module it is left out.
+    /// Makes a module's `{ }` block a routine of its own, so that `return` ends just the block. In an imported module
+    /// the block is left out.
     fn top_level_block(&mut self, block: &'a Block) -> Option<Action> {
         if !self.env.report.is_main(block.span.file) {
             return None;
@@ -256,6 +257,7 @@ impl<'a> Checker<'_, 'a> {
         if is_in_class_body { ActionKind::Evaluate(error) } else { ActionKind::Return(Some(error)) }
     }
 
+    /// Converts a returned value to the routine's result type, or infers that type from the value.
     fn returned(&mut self, value: Operand<'a>) -> Term {
         let routine = self.env.routine();
         if std::mem::take(&mut self.infers_result) {

@@ -1,4 +1,4 @@
-//! `X[i]` and `X[a..b]`, on arrays, texts, maps and `indexed` classes.
+//! Checks indexing, `X[i]`, and slicing, `X[a..b]`, on arrays, texts, maps and `indexed` classes.
 
 use vidi_runtime::stubs;
 
@@ -23,7 +23,7 @@ impl<'a> Checker<'_, 'a> {
         indexes.iter().fold(base, |base, index| self.subscript_once(base, index, span))
     }
 
-    /// An instance stands for its `indexed` field.
+    /// Replaces an instance by its `indexed` field, if its class has one.
     pub(super) fn through_indexed(&mut self, value: Term) -> Term {
         let lineage = self.env.model.object_class(value.ty).into_iter().flat_map(|class| self.env.model.lineage(class));
         let Some(field) = lineage.into_iter().find_map(|class| self.env.declarations.classes[class].indexed) else {
@@ -39,7 +39,7 @@ impl<'a> Checker<'_, 'a> {
         let base = self.through_indexed(base);
         let extent = match self.env.model.nature(base.ty) {
             TypeKind::Map { key, value } => {
-                // `First` and `Last` still mean those of an array around it, but an open range cannot.
+                // In a map's key, `First` and `Last` still refer to an enclosing array, but an open range must not.
                 let hidden = self.env.here.subject.take_if(|_| matches!(syntax.kind, ExpressionKind::Range { .. }));
                 let index = self.operand(syntax, Some(key));
                 self.env.here.subject = self.env.here.subject.or(hidden);

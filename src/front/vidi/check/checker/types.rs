@@ -49,7 +49,7 @@ impl<'a> Checker<'_, 'a> {
         (array, rest)
     }
 
-    /// The index type, the first index and the count.
+    /// Reads one dimension of an array type. Gives its index type, its first index and its count.
     fn dimension(&mut self, syntax: &'a Expression) -> (TypeId, Term, Term) {
         let span = syntax.span;
         let size = self.operand(syntax, None);
@@ -204,7 +204,7 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// `Type(Base)`
+    /// Resolves `Type(Base)`, given the expression for `Base`.
     pub(super) fn bounded_type(&mut self, bound: &'a Expression) -> TypeId {
         match self.resolve_type(bound) {
             TypeId::ERROR => TypeId::ERROR,

@@ -1,4 +1,4 @@
-//! Variables and fields: finding their types, and giving them their first values.
+//! Resolves the types of variables and fields, and builds the actions that give them their first values.
 
 use super::Checker;
 use super::conversions::Demand;
@@ -34,6 +34,8 @@ impl<'a> Checker<'_, 'a> {
         self.env.model.variables[variable].ty
     }
 
+    /// Resolves the type of a declaration. Its value is checked now too if it gives the type, or if it may be a
+    /// constant.
     fn type_group(&mut self, id: GroupId) {
         let group = &mut self.env.declarations.groups[id];
         if group.stage != Stage::Declared {
@@ -78,7 +80,8 @@ impl<'a> Checker<'_, 'a> {
         })
     }
 
-    /// The actions of a declaration, when the checker reaches it. A given value is worked out once for all its names.
+    /// Adds the actions of a declaration, when the checker reaches it. A given value is evaluated once for all its
+    /// names.
     pub(super) fn initialise_group(&mut self, id: GroupId, actions: &mut Vec<Action>) {
         self.type_group(id);
         let group = &mut self.env.declarations.groups[id];

@@ -33,7 +33,7 @@ fn new_class(env: &mut Environment, name: SmolStr, span: Span, scope: ScopeId) -
     env.model.classes.push(Class::new(name, span, ty, ClassKind::Object))
 }
 
-/// A module as a class, so that it can qualify names and be a base.
+/// Declares a module as a class, so that it can qualify names and be a base.
 pub fn declare_namespace(env: &mut Environment, name: SmolStr, scope: ScopeId) -> ClassId {
     new_class(env, name, Span { end: 0, ..env.scopes[scope].span }, scope)
 }
@@ -50,7 +50,7 @@ pub fn declare_enumeration(env: &mut Environment, outer: ScopeId, syntax: &tree:
     class
 }
 
-/// A type-level constant of the class's own type.
+/// Declares a type-level constant of the class's own type, such as an item of an enumeration.
 pub fn declare_constant(env: &mut Environment, class: ClassId, name: &Name, value: Constant) {
     let ty = env.model.classes[class].ty;
     let variable = Variable::new(name.text.clone(), name.span, ty, Home::Shared(class), VariableRole::Declared);
@@ -58,7 +58,8 @@ pub fn declare_constant(env: &mut Environment, class: ClassId, name: &Name, valu
     bindings::bind_variable(env, env.declarations.classes[class].scope, name, variable, false);
 }
 
-/// With `built_in`, the class only holds the members of that type.
+/// Declares a class and its members, and puts its body on the agenda. If `built_in` is given, the class is no new type,
+/// and only holds the members of that one.
 pub fn declare_class<'a>(
     env: &mut Environment<'a>,
     outer: ScopeId,

@@ -7,16 +7,20 @@ use crate::front::vidi::check::state::scopes::{self, ScopeId, ScopeKind};
 use crate::front::vidi::model::{Routine, RoutineId, RoutineKind, TypeId};
 use crate::source::Span;
 
+/// How long a chain of specialisations may be. The limit is far above what a program that ends needs, and stops a
+/// generic that uses itself with ever larger types.
 const DEEPEST_SPECIALISATION: u32 = 1000;
 
-/// The scope around one specialisation, which counts how deep it is and remembers who asked for it.
+/// Opens the scope around one specialisation, which records its depth and the use that asked for it. Gives None past
+/// the depth limit.
 pub fn specialisation_scope(env: &mut Environment, home: ScopeId, span: Span) -> Option<ScopeId> {
     let scope = env.scopes.open(home, ScopeKind::Block, env.scopes[home].span);
     env.scopes[scope].generic_depth = 0;
     count_specialisation(env, scope, span).then_some(scope)
 }
 
-/// Makes the use at `span` the origin of a lazily checked routine.
+/// Makes the use at `span` the origin of a library routine or a generic's extender, so that errors in its body point at
+/// that use.
 pub fn blame(env: &mut Environment, scope: ScopeId, span: Span) {
     let routine = &env.model.routines[env.scopes[scope].routine];
     let is_generic_extender = matches!(routine.kind, RoutineKind::Extender(ty) if declarations::generic_of(&env.model, &env.declarations, ty).is_some());
@@ -38,6 +42,8 @@ fn count_specialisation(env: &mut Environment, scope: ScopeId, span: Span) -> bo
     !env.declarations.generics.is_exhausted
 }
 
+/// The specialisation of a template for these type arguments, which is declared on first use. Gives None past the depth
+/// limit.
 pub fn specialise_routine(
     env: &mut Environment,
     template: RoutineId,
@@ -61,7 +67,7 @@ pub fn specialise_routine(
     Some(routine)
 }
 
-/// `method` with the type arguments that `other` has, if it takes as many.
+/// Specialises `method` with the type arguments of `other`, if it takes as many.
 pub fn specialised_like(env: &mut Environment, method: RoutineId, other: RoutineId) -> Option<RoutineId> {
     let Routine { ref type_arguments, span, .. } = env.model.routines[other];
     let groups = &env.declarations.routines[method].syntax?.signature.parameters;

@@ -1,4 +1,4 @@
-//! The first look at a block: every name that it declares is bound, and no type is resolved yet.
+//! The declaration pass over a block: it binds every name that the block declares, and resolves no type yet.
 
 pub mod bindings;
 pub mod classes;
@@ -12,6 +12,7 @@ use crate::front::vidi::check::state::declarations::{ClassSyntax, Declared, Job,
 use crate::front::vidi::check::state::scopes::{self, Generic, ScopeId, TypeName};
 use crate::front::vidi::syntax::tree::{Statement, StatementKind};
 
+/// Declares the statements in `scope`, and gives what each of them declared.
 pub fn declare_all<'a>(env: &mut Environment<'a>, scope: ScopeId, statements: &'a [Statement]) -> Vec<Declared> {
     env.scopes[scope].statements = statements;
     statements.iter().map(|statement| declare_statement(env, scope, statement)).collect()
@@ -78,6 +79,7 @@ pub fn declare_member<'a>(env: &mut Environment<'a>, scope: ScopeId, statement: 
     if let TypeName::Class(class) = name { Declared::Class(class) } else { Declared::Nothing }
 }
 
+/// Declares an extender of a generic for one specialisation, without putting its body on the agenda.
 pub fn declare_generic_extender<'a>(env: &mut Environment<'a>, extension: ScopeId, statement: &'a Statement) {
     env.declarations.generics.is_declaring_extender = true;
     declare_member(env, extension, statement);

@@ -108,7 +108,7 @@ pub fn add_parameter(env: &mut Environment, name: &Name, ty: TypeId, is_out: boo
     parameter
 }
 
-/// Gives the current routine its result and its function type.
+/// Completes the current routine's signature from its parameters so far and `result`. Gives its function type.
 pub fn seal_signature(env: &mut Environment, is_variadic: bool, result: TypeId) -> TypeId {
     let routine = env.routine();
     let parameters = env.model.routines[routine].parameters.iter().map(|&parameter| {

@@ -15,8 +15,8 @@ use crate::front::vidi::check::state::scopes::{Entity, TypeName};
 use crate::front::vidi::syntax::tree::Statement;
 use crate::source::Span;
 
-/// The names that are written in the program, in source order. One in generic code is there once for each
-/// declaration that it reaches, and a call that fits no overload counts for the nearest.
+/// The names that are written in the program, in source order. A name in generic code is listed once for each
+/// declaration that it reaches. A call that fits no overload refers to the nearest one.
 pub fn occurrences(env: &Environment) -> Vec<Occurrence> {
     let is_written = |occurrence: &Occurrence| is_written(env, occurrence.span, occurrence.entity);
     let mut found: Vec<_> = env.index.occurrences.iter().copied().filter(is_written).collect();
@@ -34,6 +34,7 @@ pub fn occurrences(env: &Environment) -> Vec<Occurrence> {
     found
 }
 
+/// Whether the user wrote the name at `span`, as opposed to the library or the checker itself.
 fn is_written(env: &Environment, span: Span, entity: Entity) -> bool {
     let Some(text) = written_at(env, span).filter(|text| !text.is_empty() && !env.library.holds(span)) else {
         return false;
@@ -127,7 +128,8 @@ pub fn completions(env: &mut Environment, at: Span) -> Vec<Completion> {
     found.unwrap_or_else(|| env.within(env.modules.outer, |env| available::available(env, None, at)))
 }
 
-/// What could be written in place of the member, or else the plain name, that touches `at`, if there is one.
+/// What could be written in place of the name that touches `at`, if there is one. `is_member` says whether to look for
+/// a name after a dot, or for a plain name.
 pub fn completions_of_name(env: &mut Environment, at: Span, is_member: bool) -> Option<Vec<Completion>> {
     let is_wanted = |Lookup { name, owner, .. }: &&Lookup| {
         let touches = name.span.file == at.file && name.span.start <= at.start && at.start <= name.span.end;

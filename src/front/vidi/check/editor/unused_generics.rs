@@ -1,5 +1,5 @@
-//! Generic code is checked only for the types that it is used with, so an editor would know nothing about a generic
-//! that has no use yet. This specialises each of those for the widest types that it accepts.
+//! Indexes the generics that the program never uses. Generic code is checked only for the types that it is used with,
+//! so an editor would know nothing about those. Each is specialised here for the widest types that it accepts.
 
 use rustc_hash::FxHashSet;
 
@@ -14,7 +14,8 @@ use crate::front::vidi::model::{TypeId, TypeKind};
 use crate::front::vidi::syntax::tree::ParameterGroup;
 use crate::source::Span;
 
-/// Adds to the index alone: what is wrong for these types need not be for the real ones, and is not reported.
+/// Adds the unused generics to the index. Their diagnostics are dropped, since what is wrong for the widest types need
+/// not be wrong for real ones.
 pub fn index_unused_generics(env: &mut Environment) {
     let mut tried = FxHashSet::default();
     // A generic that is nested in another is declared only once the outer one has been specialised.

@@ -1,4 +1,4 @@
-//! Which names can be used at a place: for suggestions, and for an editor's completions.
+//! Lists the names that can be used at a point of the program, for suggestions and for an editor's completions.
 
 use smol_str::SmolStr;
 
@@ -35,7 +35,7 @@ pub fn declaration(env: &Environment, entity: Entity) -> Option<Span> {
     }
 }
 
-/// The members of `owner`, or without one the plain names, that can be used at a place in the current scope.
+/// The names that can be used at `at` in the current scope: the members of `owner`, or the plain names if it is None.
 pub fn available(env: &mut Environment, owner: Option<TypeId>, at: Span) -> Vec<Completion> {
     let mut symbols = match owner {
         Some(ty) => member_symbols(env, ty, at),

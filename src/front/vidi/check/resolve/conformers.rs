@@ -1,4 +1,5 @@
-//! The classes that fit an interface without deriving from it, and the methods that calls through it reach in them.
+//! Finds the *conformers* of each interface, which are the classes that fit it without deriving from it, and the
+//! methods that calls through the interface reach in them.
 //!
 //! Both are known only once every body has been checked: any class may be tested for an interface at run time, and any
 //! call may specialise one of its generic methods.
@@ -40,7 +41,8 @@ fn has_generic_methods_of(env: &mut Environment, class: ClassId, interface: Clas
     })
 }
 
-/// A specialised method is overridden by the same specialisation of a template further down.
+/// Gives each specialised method its overrides, by making the same specialisation of the matching template in every
+/// derived or adopted class.
 pub fn link_specialised_methods(env: &mut Environment) {
     let mut next = 0;
     while let Some(&method) = env.declarations.generics.methods.get(next) {

@@ -1,4 +1,5 @@
-//! Which types an operand can have, and what each would cost. Asking converts nothing and checks no expression.
+//! Finds the types that an operand can have, and what each would cost in overload resolution. Asking converts nothing
+//! and checks no expression.
 
 use smallvec::SmallVec;
 
@@ -11,7 +12,8 @@ use crate::front::vidi::check::state::declarations::each_parameter;
 use crate::front::vidi::model::{ClassId, Model, Signature, SignatureId, TypeId, TypeKind};
 use crate::front::vidi::syntax::tree::Lambda;
 
-/// What gathering arguments into an array adds to the cost, so that a plain parameter wins.
+/// The cost of gathering arguments for a `...` parameter. It makes a plain parameter win over that, and is less than
+/// one conversion ([`ONE`]), so that an exact `...` wins over a plain parameter that needs one.
 const GATHERING: u32 = 60;
 
 /// What it costs to take the argument's elements as the values of a `...` parameter, if it is an array.
@@ -41,7 +43,7 @@ pub fn overload_of_type(env: &mut Environment, overloads: &Overloads, ty: TypeId
     })
 }
 
-/// The type that both sides are brought to.
+/// The type that both sides of a comparison are converted to, if they can be compared.
 pub fn compared_type<'a>(env: &mut Environment<'a>, left: &Operand<'a>, right: &Operand<'a>) -> Option<TypeId> {
     let (a, b) = (natural_type(env, left), natural_type(env, right));
     let is_character = |side: &Operand<'a>, ty| {
@@ -79,6 +81,9 @@ pub fn field_types(env: &mut Environment, class: ClassId) -> Option<Vec<TypeId>>
 }
 
 /// What it costs to give the operand this type, if it can have it.
+///
+/// A list that goes to a root costs two conversions, one to an array and one from there. A routine that cannot be
+/// called without arguments costs three as a root, so that it loses to every real conversion.
 pub fn cost<'a>(env: &mut Environment<'a>, operand: &Operand<'a>, to: TypeId) -> Option<u32> {
     let nature = env.model.nature(to);
     match (&operand.kind, nature) {
@@ -115,12 +120,13 @@ pub fn cost<'a>(env: &mut Environment<'a>, operand: &Operand<'a>, to: TypeId) ->
     }
 }
 
-/// Only the number of a lambda's own parameters is compared here; their types are when it has been checked.
+/// Compares only the number of a lambda's parameters. Their types are compared once the lambda has been checked.
 fn lambda_fits(model: &Model, lambda: &Lambda, signature: SignatureId) -> bool {
     let count = lambda.signature.as_ref().map(|own| each_parameter(&own.parameters).count());
     count.is_none_or(|count| count == model.types.signature(signature).parameters.len())
 }
 
+/// Whether a list or a map literal can take the shape of the type, whatever its items are.
 pub fn can_be_literal(model: &Model, literal: &OperandKind, to: TypeId) -> bool {
     match (literal, model.nature(to)) {
         (OperandKind::List(items), TypeKind::Map { .. }) => items.is_empty(),
@@ -130,7 +136,8 @@ pub fn can_be_literal(model: &Model, literal: &OperandKind, to: TypeId) -> bool 
     }
 }
 
-/// That of its dearest item, plus one conversion unless it becomes an array or a map.
+/// The cost of a literal is that of its dearest item, plus one conversion if a list becomes anything but an array. A
+/// sized array adds 1, so that a growable one wins a tie.
 fn literal_cost<'a>(env: &mut Environment<'a>, literal: &Operand<'a>, to: TypeId) -> Option<u32> {
     let (base, parts): (u32, Vec<(&Operand<'a>, TypeId)>) = match (&literal.kind, env.model.nature(to)) {
         (kind, _) if !can_be_literal(&env.model, kind, to) => return None,
@@ -171,7 +178,7 @@ pub fn as_type<'a>(env: &mut Environment<'a>, operand: &Operand<'a>) -> Option<T
     }
 }
 
-/// The type that the operand has where nothing is expected of it.
+/// The operand's *natural type*, which it has where no type is expected.
 pub fn natural_type<'a>(env: &mut Environment<'a>, operand: &Operand<'a>) -> TypeId {
     match &operand.kind {
         OperandKind::Value(term) => term.ty,
@@ -201,7 +208,8 @@ where
     shared_type(env, operands).filter(|&ty| ty != TypeId::NIL && ty != TypeId::VOID).unwrap_or(TypeId::SOMETHING)
 }
 
-/// The nearest type short of a root that all the operands convert to. An empty list fits any array.
+/// The nearest type that all the operands convert to, which is a root only if one of them has that type. An empty list
+/// fits any array.
 pub fn shared_type<'a, 'o>(env: &mut Environment<'a>, operands: impl Iterator<Item = &'o Operand<'a>>) -> Option<TypeId>
 where
     'a: 'o,
@@ -242,6 +250,7 @@ pub fn array_type_for_both<'a>(env: &mut Environment<'a>, left: &Operand<'a>, ri
     })
 }
 
+/// The total cost of passing the arguments to a routine with this signature, if they fit.
 pub fn arguments_cost<'a>(env: &mut Environment<'a>, signature: &Signature, arguments: &[Operand<'a>]) -> Option<u32> {
     let fixed = signature.parameters.len() - usize::from(signature.is_variadic);
     if arguments.len() < fixed || (arguments.len() > fixed && !signature.is_variadic) {
@@ -268,7 +277,8 @@ pub fn arguments_cost<'a>(env: &mut Environment<'a>, signature: &Signature, argu
         .try_fold(total + GATHERING, |total, argument| Some(total.saturating_add(cost(env, argument, element)?)))
 }
 
-/// The types that the name can have when it stands alone.
+/// The types that the name can have when it stands alone: that of its field, or else the results of the overloads that
+/// take no arguments.
 pub fn getter_types(env: &mut Environment, overloads: &Overloads) -> SmallVec<[TypeId; 2]> {
     if let Some((variable, _)) = overloads.variable {
         return smallvec::smallvec![env.variable_type(variable, overloads.name.span)];

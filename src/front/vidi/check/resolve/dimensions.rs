@@ -1,4 +1,4 @@
-//! The bounds in a type: an array's dimensions, and a range type's limits.
+//! Resolves the bounds that are written in a type: an array's dimensions, and a range type's limits.
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::constants;
@@ -8,6 +8,7 @@ use crate::front::vidi::model::{Constant, Model, Term, TypeId};
 use crate::ir::CheckedOp;
 use crate::source::Span;
 
+/// The index type, the first index and the count of the dimension `[n]`.
 pub fn counted_dimension(env: &mut Environment, count: Term) -> (TypeId, Term, Term) {
     let first = Term::integer(0, count.span);
     if let Some(size) = count.as_integer().filter(|&size| size < 0) {
@@ -17,6 +18,7 @@ pub fn counted_dimension(env: &mut Environment, count: Term) -> (TypeId, Term, T
     (TypeId::INTEGER, first, count.retyped(TypeId::INTEGER))
 }
 
+/// The index type, the first index and the count of the dimension `[a..b]`.
 pub fn bounded_dimension(env: &mut Environment, bounds: Bounds, span: Span) -> (TypeId, Term, Term) {
     let index = bounds.low.ty;
     let (low, high) = (bounds.low.retyped(TypeId::INTEGER), bounds.high.retyped(TypeId::INTEGER));
@@ -33,7 +35,7 @@ pub fn bounded_dimension(env: &mut Environment, bounds: Bounds, span: Span) -> (
     (index, low.after(before), count)
 }
 
-/// The values of a range type or an enumeration.
+/// The range of all values of a range type, an enumeration or Character.
 pub fn bounds_of_type(model: &Model, ty: TypeId, span: Span) -> Option<Bounds> {
     if ty == TypeId::ERROR {
         return Some(Bounds { low: Term::error(span), high: Term::error(span), is_exclusive: false });

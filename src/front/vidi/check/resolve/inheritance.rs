@@ -1,4 +1,5 @@
-//! Overriding, abstract methods and soft interfaces.
+//! Links each method to the one that it overrides, and decides whether a class fits a soft interface (structural
+//! typing).
 
 use super::{lookup, redeclarations};
 use crate::diagnostic::{Code, Diagnostic};
@@ -48,7 +49,7 @@ pub fn link_methods(env: &mut Environment, class: ClassId) {
     adopt_printer(env, class, &printers);
 }
 
-/// Makes the class print with the routine that takes nothing and gives a text, if one of these does.
+/// Makes the class print with the first of the routines that takes nothing and gives a text, if there is one.
 fn adopt_printer(env: &mut Environment, class: ClassId, routines: &[RoutineId]) {
     let printer = routines.iter().copied().find(|&routine| {
         let gives_text = env.signature(routine).is_some_and(|it| it.parameters.is_empty() && it.result == TypeId::TEXT);
@@ -60,6 +61,7 @@ fn adopt_printer(env: &mut Environment, class: ClassId, routines: &[RoutineId]) 
     }
 }
 
+/// Records which inherited method this one overrides, if any, and reports an override that is forbidden or useless.
 pub fn link_method(env: &mut Environment, class: ClassId, method: RoutineId) {
     let Some(base) = env.model.base_class(class).and_then(|base| matching_method(env, base, method)) else {
         return;
@@ -93,7 +95,9 @@ fn only_calls(env: &Environment, method: RoutineId, base: RoutineId) -> bool {
     is_call && env.sources.text(term.span).eq_ignore_ascii_case("ancestor")
 }
 
-/// The methods of `interface`, if `class` has each of them, whether or not it derives from it.
+/// Decides whether `class` fits `interface`, whether or not it derives from it. If so, the list has each method of the
+/// interface followed by the class's matching method. If not, the error has the first missing method, or None if
+/// `interface` is not an interface.
 pub fn conformance(
     env: &mut Environment,
     class: ClassId,
@@ -140,7 +144,7 @@ pub fn adopt(env: &mut Environment, class: ClassId, interface: ClassId) {
     }
 }
 
-/// An extender of one type is checked whether or not anything uses it.
+/// Declares an extender of a type that is not generic, so that it is checked whether or not anything uses it.
 pub fn check_extender(env: &mut Environment, scope: ScopeId, head: &Head) {
     if let Some(TypeMeaning::Type(ty)) = env.extended_type(scope, head).filter(|meaning| !meaning.is_error()) {
         let symbol = env.scopes.symbol(&head.name.text);

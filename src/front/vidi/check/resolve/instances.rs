@@ -1,4 +1,4 @@
-//! The instance that a name implies: `Self`, or the instance of a class that the code is nested in.
+//! Finds the instance that a name implies: `Self`, or the instance of a class that the code is nested in.
 
 use super::lookup;
 use crate::diagnostic::{Code, Diagnostic};
@@ -10,11 +10,11 @@ use crate::source::Span;
 /// What an implied instance is wanted for.
 #[derive(Clone, Copy)]
 pub enum Purpose {
-    /// A field, or `Self` as a value: the method then needs a real instance.
+    /// The instance is wanted for a field, or as the value of `Self`, so a stand-in will not do.
     State,
-    /// A method, and whether an override may run in its place.
+    /// The instance is the receiver of this method. The flag says that the call is virtual.
     Call(RoutineId, bool),
-    /// To be the outer instance of this nested class.
+    /// The instance becomes the outer instance of a new instance of this nested class.
     Context(ClassId),
 }
 
@@ -29,7 +29,7 @@ pub fn self_value(env: &mut Environment, span: Span) -> Term {
     })
 }
 
-/// An instance of `ty` that the code being checked is inside of, in which to make one of the class `nested`.
+/// The enclosing instance of `ty`, if the current code has one, to be the outer instance of a new `nested`.
 pub fn instance_around(env: &mut Environment, ty: TypeId, nested: ClassId, span: Span) -> Option<Term> {
     let scopes: Vec<_> = env.scopes.outward(env.here.scope).collect();
     let scope = scopes
@@ -38,7 +38,8 @@ pub fn instance_around(env: &mut Environment, ty: TypeId, nested: ClassId, span:
     implied_instance(env, scope, Purpose::Context(nested), span)
 }
 
-/// The instance of an enclosing class scope: the nearest receiver, followed outward through nested classes.
+/// The instance of the enclosing class scope `through`: the nearest receiver, followed outward through nested classes.
+/// The use is recorded in the method that has that receiver.
 pub fn implied_instance(env: &mut Environment, through: ScopeId, purpose: Purpose, span: Span) -> Option<Term> {
     let mut method = None;
     let mut nested = Vec::new();

@@ -1,4 +1,4 @@
-//! Finds what a name means: outward through the scopes, and upward through a type's ancestors and extenders.
+//! Name lookup: outward through the lexical scopes, and upward through a type's ancestors and extenders.
 
 use std::ops::ControlFlow;
 
@@ -15,21 +15,22 @@ use crate::front::vidi::check::state::scopes::{
 use crate::front::vidi::model::{ClassId, ClassKind, Home, Model, TypeId, TypeKind, VariableId, VariableRole};
 use crate::source::Span;
 
-/// One place where the name is bound.
+/// A *hit* is one result of a lookup: a scope that binds the name, and how that scope was reached.
 #[derive(Clone)]
 pub struct Hit<'a> {
     pub scope: ScopeId,
     pub binding: Binding<'a>,
     pub access: Access,
-    /// Overloads of a later tier count only if none of an earlier one fits.
+    /// The hit's priority, where less is nearer. Each scope and each import spans two tiers, and the second is for the
+    /// members of `sys` types, so that a program's own extenders come before those.
     pub tier: u32,
-    /// How far up the ancestry it is, which breaks a tie between overloads.
+    /// How many steps up the ancestry the hit is, which breaks a tie between overloads.
     pub height: u32,
 }
 
 pub type Hits<'a> = SmallVec<[Hit<'a>; 2]>;
 
-/// A class of `sys` that the language itself needs, whatever the program has named so.
+/// The class of `sys` with this name, even if the program declares the name too.
 pub fn library_class(env: &mut Environment, name: &str) -> TypeId {
     let symbol = env.scopes.symbol(name);
     library::load_from_library(env, symbol);
@@ -37,7 +38,7 @@ pub fn library_class(env: &mut Environment, name: &str) -> TypeId {
     name.and_then(|name| meaning_of(env, name, Span::default()).into_type()).unwrap_or(TypeId::ERROR)
 }
 
-/// Offers each binding of the name to `visit`, innermost first, until it breaks.
+/// Offers each hit for the name to `visit`, innermost first, until `visit` breaks.
 pub fn search<'a, T>(
     env: &mut Environment<'a>,
     query: Query,
@@ -73,7 +74,7 @@ pub fn names_a_type(env: &mut Environment, query: Query) -> bool {
     search(env, query, |_, hit| hit.binding.ty.map_or(ControlFlow::Continue(()), ControlFlow::Break)).is_some()
 }
 
-/// The scope's own names, and then its imports from the last to the first.
+/// The hits in one scope: among its own names, and then in its imports from the last to the first.
 fn hits_in<'a>(env: &mut Environment<'a>, scope: ScopeId, query: Query) -> Hits<'a> {
     let own_type = self_type(env, scope);
     let mut hits = match own_type {
@@ -122,7 +123,7 @@ fn imported_hits<'a>(env: &mut Environment<'a>, scope: ScopeId, position: usize,
     hits
 }
 
-/// What the scope itself binds the name to, less what cannot be used at the place of the query.
+/// What the scope itself binds the name to, without the meanings that are not visible where the query stands.
 fn own_hit<'a>(env: &mut Environment<'a>, scope: ScopeId, query: Query) -> Option<Hit<'a>> {
     if scope == ScopeId::SYSTEM {
         library::load_from_library(env, query.symbol);
@@ -140,14 +141,15 @@ fn own_hit<'a>(env: &mut Environment<'a>, scope: ScopeId, query: Query) -> Optio
     (!binding.is_empty()).then_some(Hit { scope, binding, access: Access::Direct, tier: 0, height: 0 })
 }
 
+/// Whether the code at `at` may use the hidden names of the scope.
 pub fn sees_hidden(env: &Environment, scope: ScopeId, at: Span) -> bool {
     let span = env.scopes[scope].span;
     let is_inside = span.file == at.file && span.start <= at.start && at.end <= span.end;
     is_inside || ((scope == ScopeId::SYSTEM || env.library.holds(span)) && env.library.holds(at))
 }
 
-/// A variable exists from the end of its declaration. A method sees every field, and a lambda sees the typed
-/// variable that it initialises, so that it can call itself.
+/// Whether the variable is visible at `at`. A variable exists from the end of its declaration. But a method sees every
+/// field, and a lambda sees the typed variable that it initialises, so that it can call itself.
 fn is_declared_by(env: &Environment, variable: VariableId, at: Span) -> bool {
     let Some(group) = env.declarations.variables[variable].group else { return true };
     let group = &env.declarations.groups[group];
@@ -167,6 +169,7 @@ pub fn members<'a>(env: &mut Environment<'a>, ty: TypeId, query: Query) -> Hits<
     members_seen_from(env, env.here.scope, ty, query)
 }
 
+/// Like [`members`], but with the extenders that are visible in the scope `from`.
 pub fn members_seen_from<'a>(env: &mut Environment<'a>, from: ScopeId, ty: TypeId, query: Query) -> Hits<'a> {
     let mut hits = Hits::new();
     let (mut next, mut height) = (Some(ty), 0);
@@ -190,7 +193,7 @@ pub fn members_seen_from<'a>(env: &mut Environment<'a>, from: ScopeId, ty: TypeI
     hits
 }
 
-/// The scopes whose extenders apply at a place, innermost first.
+/// The scopes whose extenders apply at `at`, innermost first.
 pub fn extending_scopes(env: &Environment, from: ScopeId, at: Span) -> Vec<ScopeId> {
     let with_imports = |scope: ScopeId| {
         let imports = env.scopes[scope].imports.iter().rev().filter(move |import| !comes_before(at, import.span));
@@ -261,6 +264,8 @@ fn is_only_a_name_for(model: &Model, class: ClassId, function: TypeId) -> bool {
     })
 }
 
+/// Resolves the name of a type that is used at `span`. A class that is used above its declaration becomes lazily
+/// initialised.
 pub fn meaning_of(env: &mut Environment, name: TypeName, span: Span) -> TypeMeaning {
     match name {
         TypeName::Alias(ty) => TypeMeaning::Type(ty),
@@ -277,6 +282,7 @@ pub fn meaning_of(env: &mut Environment, name: TypeName, span: Span) -> TypeMean
     }
 }
 
+/// Whether `at` starts before the declaration has ended, in the same file.
 pub fn comes_before(at: Span, declaration: Span) -> bool {
     at.file == declaration.file && at.start < declaration.end
 }

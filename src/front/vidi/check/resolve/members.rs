@@ -1,4 +1,4 @@
-//! `X.Name`, on a value or on a type.
+//! Resolves member access, `X.Name`, where `X` is a value or a type.
 
 use std::ops::ControlFlow;
 
@@ -15,6 +15,7 @@ use crate::front::vidi::model::{Home, RoutineKind, Term, TypeId, TypeKind, Varia
 use crate::front::vidi::syntax::tree::Name;
 use crate::source::Span;
 
+/// Resolves `value.Name`. If the value is a type and `Type` has no such member, the type that it holds is searched.
 pub fn value_member<'a>(env: &mut Environment<'a>, value: Term, name: &Name) -> Operand<'a> {
     let query = env.query(name);
     if let TypeKind::Meta(bound) = env.model.types.kind(value.ty)
@@ -29,6 +30,7 @@ pub fn value_member<'a>(env: &mut Environment<'a>, value: Term, name: &Name) -> 
     member_of_type(env, value.ty, Receiver::Value(value), name)
 }
 
+/// Resolves a name among the members of `ty`, to be used on `receiver`.
 pub fn member_of_type<'a>(env: &mut Environment<'a>, ty: TypeId, receiver: Receiver, name: &Name) -> Operand<'a> {
     env.index.record_lookup(name, env.here.scope, Some(ty));
     let query = env.query(name);
@@ -45,6 +47,7 @@ pub fn member_of_type<'a>(env: &mut Environment<'a>, ty: TypeId, receiver: Recei
     }
 }
 
+/// Resolves `T.Name` for a type that is written out. The member belongs to that type, or else to `Type` itself.
 pub fn type_member<'a>(env: &mut Environment<'a>, named: NamedType, name: &Name, span: Span) -> Operand<'a> {
     let query = env.query(name);
     let (owner, hits) = qualified_members(env, named.ty, name);
@@ -83,8 +86,8 @@ fn limit_of_type(env: &Environment, ty: TypeId, name: &Name) -> Option<Term> {
     }
 }
 
-/// The members of a type that is written before a dot. Failing that, those of a module or another namespace of
-/// the same name, with which it is merged.
+/// The hits for a name after a type and a dot, and the type that has them. If `owner` has none, they come from a module
+/// or another namespace with the same name as `owner`, since the two are merged.
 pub fn qualified_members<'a>(env: &mut Environment<'a>, owner: TypeId, name: &Name) -> (TypeId, Hits<'a>) {
     env.index.record_lookup(name, env.here.scope, Some(owner));
     let query = env.query(name);
@@ -103,7 +106,8 @@ pub fn qualified_members<'a>(env: &mut Environment<'a>, owner: TypeId, name: &Na
     merged.unwrap_or((owner, hits))
 }
 
-/// The nearest hit decides what the name is. If that is a routine, the others add overloads.
+/// Turns the hits for a name into an operand. The nearest hit decides what the name is. If that is a routine, the other
+/// hits add overloads.
 pub fn operand_from<'a>(env: &mut Environment<'a>, hits: Hits<'a>, receiver: Receiver, name: &Name) -> Operand<'a> {
     let (first, span) = (&hits[0], name.span);
     match (first.binding.variable, first.binding.ty) {
@@ -147,6 +151,7 @@ fn overload_set<'a>(env: &mut Environment<'a>, hits: Hits<'a>, receiver: Receive
     Operand { kind: OperandKind::Routines(Box::new(overloads)), span: name.span }
 }
 
+/// The term that reads a variable or a field through `receiver`. A constant is replaced by its value.
 pub fn member_variable(
     env: &mut Environment,
     access: Access,

@@ -1,7 +1,7 @@
-//! Name resolution and overload resolution: what a name means at a place, and which of its meanings fits.
+//! Name resolution and overload resolution: what a name means where it is written, and which of its meanings fits.
 //!
-//! Nothing here checks an expression. Where an answer needs the type of a declaration that has not been reached yet,
-//! it asks the [`Environment`](super::Environment), which resolves that declaration on demand.
+//! Nothing here checks an expression. Where an answer needs the type of a declaration that has not been reached yet, it
+//! asks the [`Environment`](super::Environment), which resolves that declaration on demand.
 
 pub mod available;
 pub mod conformers;

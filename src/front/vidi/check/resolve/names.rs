@@ -1,4 +1,4 @@
-//! Names without a prefix.
+//! Resolves the names that are written without a prefix.
 
 use std::ops::ControlFlow;
 
@@ -31,16 +31,17 @@ pub fn warn_if_counter_shadows(env: &mut Environment, name: &Name) {
     }
 }
 
+/// Resolves a name in an expression. If `hint` is an enumeration, an undeclared name may be one of its items.
 pub fn plain_name<'a>(env: &mut Environment<'a>, name: &Name, hint: Option<TypeId>) -> Operand<'a> {
     name_among(env, name, hint, |_, _| true)
 }
 
-/// A name before `(`. A variable that cannot be called is passed over, so `Dog()` works beside a `dog`.
+/// Resolves a name before `(`. A variable that cannot be called is passed over, so `Dog()` works beside a `dog`.
 pub fn callee_named<'a>(env: &mut Environment<'a>, name: &Name) -> Operand<'a> {
     name_among(env, name, None, |model, ty| model.function(ty).is_some())
 }
 
-/// A name after `is`. A variable that holds no type is passed over, so that `dog is Dog` works.
+/// Resolves a name after `is`. A variable that holds no type is passed over, so that `dog is Dog` works.
 pub fn tested_type_named<'a>(env: &mut Environment<'a>, name: &Name) -> Operand<'a> {
     name_among(env, name, None, |model, ty| model.derives_from(ty, TypeId::TYPE))
 }
@@ -74,7 +75,8 @@ fn name_among<'a>(
     }
 }
 
-/// The names that mean something only where nothing is declared so.
+/// Resolves the names that have a meaning only where nothing declares them: `First`, `Last`, `Value`, and the items of
+/// the expected enumeration. Any other name is reported.
 fn undeclared_name<'a>(env: &mut Environment<'a>, name: &Name, hint: Option<TypeId>) -> Operand<'a> {
     if let Some(bound) = subject_bound(env, &name.text, name.span) {
         return bound.into();
@@ -94,7 +96,7 @@ fn undeclared_name<'a>(env: &mut Environment<'a>, name: &Name, hint: Option<Type
     Term::error(name.span).into()
 }
 
-/// `Self.Name`. Outside any class it is just `Name`.
+/// Resolves `Self.Name`. Outside any class it is just `Name`.
 pub fn own_member<'a>(env: &mut Environment<'a>, name: &Name) -> Operand<'a> {
     let Some((scope, ty)) =
         lookup::enclosing_type_scope(env).and_then(|scope| Some((scope, lookup::self_type(env, scope)?)))
@@ -104,7 +106,7 @@ pub fn own_member<'a>(env: &mut Environment<'a>, name: &Name) -> Operand<'a> {
     members::member_of_type(env, ty, Receiver::Own(scope), name)
 }
 
-/// `First` or `Last`, inside a subscript.
+/// The index that `First` or `Last` stands for inside a subscript. Any other name gives None.
 pub fn subject_bound(env: &mut Environment, name: &str, span: Span) -> Option<Term> {
     let is_last = env.scopes.spells(name, "Last");
     let subject = env.here.subject.filter(|_| is_last || env.scopes.spells(name, "First"))?;

@@ -12,8 +12,9 @@ use crate::front::vidi::check::state::scopes;
 use crate::front::vidi::model::{RoutineId, Term, TypeId};
 use crate::source::Span;
 
+/// The outcome of overload resolution.
 pub enum Choice {
-    /// With whether its type arguments were inferred.
+    /// The best candidate, and whether its type arguments were inferred.
     One(Candidate, bool),
     Tie(RoutineId, RoutineId),
     None,
@@ -43,7 +44,8 @@ fn specialise_for_call<'a>(
     Some((generics::specialise_routine(env, template, types, span)?, !is_given))
 }
 
-/// The nearest tier wins, then the fewest conversions, then the result that suits `hint`, then the nearest class.
+/// Picks the overload for the arguments. The nearest tier wins, then the cheapest conversions, then the result that
+/// suits `hint`, then the nearest class.
 pub fn choose<'a>(
     env: &mut Environment<'a>,
     candidates: &[Candidate],
@@ -73,6 +75,8 @@ pub fn choose<'a>(
     }
 }
 
+/// Gives the routine or its specialisation, whether type arguments were inferred, and the cost of the arguments.
+/// Inference adds 1, so that a routine which needs none wins a tie.
 fn weigh<'a>(
     env: &mut Environment<'a>,
     routine: RoutineId,
@@ -88,7 +92,7 @@ fn weigh<'a>(
     Some((routine, is_inferred, cost? + u32::from(is_inferred)))
 }
 
-/// Writes out the inferred type arguments of a specialisation. Gives their positions.
+/// Inserts the inferred type arguments of a specialisation among the arguments. Gives their positions.
 pub fn add_type_arguments<'a>(
     env: &mut Environment<'a>,
     routine: RoutineId,
@@ -108,6 +112,7 @@ pub fn add_type_arguments<'a>(
     added
 }
 
+/// Reports a call that no overload takes. The help lists at most 8 overloads, so that it stays readable.
 pub fn no_overload_fits<'a>(
     env: &mut Environment<'a>,
     overloads: &Overloads,

@@ -23,8 +23,8 @@ fn held_classes(env: &mut Environment, class: ClassId) -> Vec<ClassId> {
     held
 }
 
-/// Whether the class can reach itself through fields. A search that meets no cycle clears every class that it
-/// passed, so a long chain of classes is walked once.
+/// Whether the class can reach itself through fields, by a depth-first search. A search that meets no cycle marks every
+/// class that it passed as acyclic, so a long chain of classes is walked only once.
 pub fn is_recursive(env: &mut Environment, class: ClassId) -> bool {
     let source = &env.declarations.classes[class];
     if let Some(answer) = source.is_recursive.or(source.is_acyclic.then_some(false)) {

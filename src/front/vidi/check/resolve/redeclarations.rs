@@ -9,7 +9,7 @@ use crate::front::vidi::check::environment::Environment;
 use crate::front::vidi::check::state::scopes::{ScopeId, ScopeKind, Symbol};
 use crate::front::vidi::model::{RoutineId, TypeId};
 
-/// The routines of one name in one scope.
+/// The routines of one name in one scope, without forward declarations and duplicates.
 pub fn distinct_routines(env: &mut Environment, scope: ScopeId, symbol: Symbol) -> SmallVec<[RoutineId; 2]> {
     if env.scopes.binding(scope, symbol).routines.len() > 1 {
         remove_redeclarations(env, scope, symbol);

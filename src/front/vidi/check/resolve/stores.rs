@@ -1,4 +1,4 @@
-//! Keeps the facts of a place true, by revoking those that a store may change.
+//! Keeps flow-sensitive typing sound, by revoking the facts that a store may make false.
 //!
 //! A loop or a nested routine may store before the checker has reached the store, so their syntax is searched for the
 //! names that they assign.
@@ -13,12 +13,13 @@ use crate::front::vidi::syntax::walk::Syntax;
 /// A name that some code may assign.
 struct Store {
     symbol: Symbol,
-    /// The code is in a routine, a class or a lambda, so it may run at any call.
+    /// Whether the code is in a routine, a class or a lambda, so that it may run during any call.
     is_deferred: bool,
-    /// It is an assignment that runs where it stands.
+    /// Whether the store is an assignment that runs where it stands.
     is_plain: bool,
 }
 
+/// Revokes the facts about an assigned place, and learns which type it now holds if it is a `Type` variable.
 pub fn learn_from_store(env: &mut Environment, place: &Term, value: &Term) {
     let (TermKind::Variable(stored) | TermKind::Field(_, stored)) = place.kind else { return };
     let held = env.here.facts.known_type(value).filter(|_| matches!(env.model.types.kind(place.ty), TypeKind::Meta(_)));
@@ -47,7 +48,7 @@ fn whole_program<'a>(env: &Environment<'a>) -> impl Iterator<Item = Syntax<'a>> 
     modules.flat_map(|&scope| env.scopes[scope].statements).map(Syntax::Statement)
 }
 
-/// Brings the survey up to date with the modules that have been loaded.
+/// Brings the [`OutParameters`] up to date with the modules that have been loaded.
 fn survey_out_parameters(env: &mut Environment) {
     let mut outs = std::mem::take(&mut env.declarations.out_parameters);
     let modules = env.modules.scopes[outs.modules_seen..].iter();
@@ -82,7 +83,8 @@ fn survey_out_parameters(env: &mut Environment) {
     env.declarations.out_parameters = OutParameters { modules_seen: env.modules.scopes.len(), ..outs };
 }
 
-/// A loop may run after its own assignments, so what those would revoke is revoked before it.
+/// Revokes, before a loop is checked, the facts that its stores would revoke, since a later iteration runs after those
+/// stores.
 pub fn forget_what_changes_in(env: &mut Environment, body: &Block, condition: Option<&Expression>) {
     if env.here.facts.is_empty() {
         return;
@@ -95,7 +97,8 @@ pub fn forget_what_changes_in(env: &mut Environment, body: &Block, condition: Op
     });
 }
 
-/// The last name of each target of an assignment, and of each argument that may be for an `out` parameter.
+/// The stores in the code: the last name of each assignment's target, and of each argument that may be for an `out`
+/// parameter.
 fn stores_in<'s>(env: &mut Environment, code: impl Iterator<Item = Syntax<'s>>) -> Vec<Store> {
     survey_out_parameters(env);
     let mut stores = Vec::new();

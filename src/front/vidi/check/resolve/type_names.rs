@@ -16,7 +16,7 @@ use crate::source::Span;
 /// The start of a type that is being read from left to right.
 pub enum Partial<'a> {
     Type(Blueprint<'a>),
-    /// With the instance that it was reached through.
+    /// A generic that still needs its arguments, and the instance that it was reached through.
     Generic(Generic, Option<Box<Term>>),
     /// An instance, which a nested class may follow.
     Instance(Term),
@@ -26,6 +26,7 @@ pub fn resolve_extended_type(env: &mut Environment, scope: ScopeId, head: &Head)
     env.within(scope, |env| type_at_path(env, &head.extends))
 }
 
+/// Ends the reading of a type. A generic without its arguments is reported.
 pub fn complete<'a>(env: &mut Environment<'a>, partial: Partial<'a>, span: Span) -> Blueprint<'a> {
     match partial {
         Partial::Type(blueprint) => blueprint,
@@ -42,8 +43,8 @@ pub fn missing_type_arguments(env: &mut Environment, generic: Generic, span: Spa
     )
 }
 
-/// The nearest type of that name. Other things are passed over, except a `Type` variable and, before a dot, an
-/// instance.
+/// Finds the nearest type of that name, or a `Type` variable. Other meanings are passed over, but if there is no type
+/// and `is_qualifier` says that a dot follows, an instance will do.
 pub fn type_named<'a>(env: &mut Environment<'a>, name: &Name, is_qualifier: bool) -> Partial<'a> {
     env.index.record_lookup(name, env.here.scope, None);
     let query = env.query(name);

@@ -88,7 +88,7 @@ fn report_unknown(
     env.report(Diagnostic { help: if owner.is_some() { advice.or(help) } else { help.or(advice) }, ..diagnostic });
 }
 
-/// The name exists, but is hidden, declared further down, or not a type.
+/// The error for a name that exists, but is hidden, declared further down, or not a type.
 fn explain_unusable<'a>(env: &mut Environment<'a>, hit: &Hit<'a>, name: &Name, code: Code) -> Option<Diagnostic> {
     let routine = hit.binding.routines.first().copied();
     let declared =
@@ -119,6 +119,8 @@ fn explain_unusable<'a>(env: &mut Environment<'a>, hit: &Hit<'a>, name: &Name, c
     Some(diagnostic)
 }
 
+/// The available name that was probably meant. A name of over 100 bytes gets none, since the cost of an edit distance
+/// grows with the length.
 fn similar_name(env: &mut Environment, owner: Option<TypeId>, name: &Name, only_types: bool) -> Option<String> {
     if env.report.count() >= ERRORS_WITH_SUGGESTIONS || name.text.len() > 100 {
         return None;

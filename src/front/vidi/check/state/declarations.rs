@@ -34,28 +34,33 @@ impl<'a> ClassSyntax<'a> {
     }
 }
 
+/// The syntax and the scopes of a class, and how far it has been checked.
 #[derive(Clone)]
 pub struct ClassSource<'a> {
-    /// None for a module or an enumeration.
+    /// A module or an enumeration has no class syntax.
     pub syntax: Option<ClassSyntax<'a>>,
-    /// Holds its members.
+    /// The scope that holds the members.
     pub scope: ScopeId,
-    /// Where the statements of its body are checked.
+    /// The scope in which the statements of the class body are checked.
     pub instance_scope: ScopeId,
-    /// Where the values of its type-level fields are checked.
+    /// The scope in which the values of the type-level fields are checked.
     pub type_scope: ScopeId,
+    /// The generic that this class specialises.
     pub generic: Option<GenericId>,
+    /// The field that is declared `indexed`.
     pub indexed: Option<VariableId>,
-    /// Whether a field of this class can reach the class again; none until it is asked.
+    /// Whether a field of this class can reach the class again. It is None until something asks.
     pub is_recursive: Option<bool>,
-    /// No cycle of fields can be reached from it.
+    /// Whether it is known that no cycle of fields can be reached from this class.
     pub is_acyclic: bool,
+    /// Whether resolving the parameters and the base has begun.
     pub is_resolved: bool,
+    /// What each statement of the body declared.
     pub declared: Vec<Declared>,
     pub base: Option<Blueprint<'a>>,
 }
 
-/// What the checker keeps about each declaration besides what goes in the model: its syntax and its progress.
+/// The checker's tables about declarations, which share their ids with the model.
 #[derive(Clone, Default)]
 pub struct Declarations<'a> {
     pub classes: PrimaryMap<ClassId, ClassSource<'a>>,
@@ -63,20 +68,23 @@ pub struct Declarations<'a> {
     pub variables: SecondaryMap<VariableId, VariableSource>,
     pub groups: PrimaryMap<GroupId, Group<'a>>,
     pub generics: Generics<'a>,
-    /// For a scope with extenders and a type, the scope that holds what they add to it.
+    /// For a scope with extenders and a type, the *extension scope*, which holds what those extenders add to the type.
     pub extensions: FxHashMap<(ScopeId, TypeId), ScopeId>,
-    /// The names whose extenders have been declared in each of those.
+    /// The names whose extenders have been declared in each extension scope.
     pub extended: FxHashSet<(ScopeId, Symbol)>,
     pub out_parameters: OutParameters,
     pub agenda: Vec<Job<'a>>,
 }
 
+/// An entry of the agenda.
 #[derive(Clone, Copy)]
 pub enum Job<'a> {
     Class(ClassId),
     Routine(RoutineId),
+    /// Checks the routines of one name for duplicates and forward declarations.
     Overloads(ScopeId, Symbol),
     Extender(ScopeId, &'a Head),
+    /// Checks what an `Operator` statement names.
     Operator(ScopeId, &'a Expression),
 }
 
@@ -94,22 +102,24 @@ pub struct OutParameters {
     pub modules_seen: usize,
     /// The type parameters and the classes derived from `Type`, any of which may stand for it.
     pub type_names: FxHashSet<Symbol>,
+    /// The names of the routines that have such an `out` parameter.
     pub routines: FxHashSet<Symbol>,
-    /// Some function value may have one, and nothing in a call shows which value it reaches.
+    /// Whether a function value may have such a parameter. Nothing in a call shows which value it reaches.
     pub in_any_call: bool,
     pub has_operators: bool,
 }
 
+/// The generic classes, and the specialisations that have been made of generic classes and routines.
 #[derive(Clone, Default)]
 pub struct Generics<'a> {
     pub classes: PrimaryMap<GenericId, (&'a tree::Class, ScopeId)>,
     pub class_specialisations: FxHashMap<(GenericId, Vec<TypeId>), TypeId>,
     pub routine_specialisations: FxHashMap<(RoutineId, Vec<Option<TypeId>>), RoutineId>,
-    /// Specialised methods, in order, since the classes below theirs may override them.
+    /// The specialised methods in order of creation, which are listed because derived classes may override them.
     pub methods: Vec<RoutineId>,
-    /// The limit has been reported, and nothing more is specialised.
+    /// Whether the depth limit has been reported, after which nothing more is specialised.
     pub is_exhausted: bool,
-    /// What is being declared extends a generic, so its body is checked only for the types that call it.
+    /// Whether an extender of a generic is being declared. Its body is checked only for the types that call it.
     pub is_declaring_extender: bool,
 }
 
@@ -119,18 +129,19 @@ impl<'a> Generics<'a> {
     }
 }
 
+/// The syntax and the scopes of a routine, and how far it has been checked.
 #[derive(Clone, Default)]
 pub struct RoutineSource<'a> {
     pub syntax: Option<&'a tree::Routine>,
     pub body: Option<&'a Block>,
     pub modifiers: Modifiers,
-    /// The scope that declares it.
+    /// The scope that declares the routine.
     pub home: Option<ScopeId>,
     /// The scope of its parameters, once its signature has been resolved.
     pub scope: Option<ScopeId>,
-    /// It has `Type` parameters, so only its specialisations are ever checked or called.
+    /// A *template* is a routine with `Type` parameters. Only its specialisations are ever checked or called.
     pub is_template: bool,
-    /// Its body is on the agenda, or done.
+    /// Whether the body has been put on the agenda.
     pub is_required: bool,
 }
 
@@ -139,12 +150,12 @@ pub struct GroupId(u32);
 
 entity_impl!(GroupId, "group");
 
-/// One declaration, which may name several variables.
+/// One declaration of variables, which may name several.
 #[derive(Clone)]
 pub struct Group<'a> {
     pub syntax: &'a tree::Variables,
     pub span: Span,
-    /// Where its type and its value are checked.
+    /// The scope in which the type and the value are checked.
     pub scope: ScopeId,
     pub variables: SmallVec<[VariableId; 2]>,
     pub stage: Stage,
@@ -153,6 +164,7 @@ pub struct Group<'a> {
     pub value: Option<Box<Term>>,
 }
 
+/// How far a group's type has been resolved. Meeting `BeingTyped` means that the type depends on itself.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stage {
     Declared,
@@ -163,7 +175,7 @@ pub enum Stage {
 #[derive(Clone, Copy, Default)]
 pub struct VariableSource {
     pub group: Option<GroupId>,
-    /// Its declaration makes an instance of exactly its class.
+    /// Whether the declaration makes an instance of exactly the variable's class.
     pub is_made_in_place: bool,
 }
 

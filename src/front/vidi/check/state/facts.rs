@@ -1,7 +1,7 @@
-//! What is known at a point of the program: that a place passed an `is` test, or which type a `Type` variable holds.
+//! Flow-sensitive typing: what is known at a point of the program about the types of variables and fields.
 //!
-//! This is flow-sensitive typing, in its simplest form: facts are learnt on the way into a branch, and none is carried
-//! out of it.
+//! A *fact* says that a place passed an `is` test, or which type a `Type` variable holds. Facts are learnt on the way
+//! into a branch or from a store, and none is carried out of its block, so there is nothing to merge where paths meet.
 
 use smallvec::SmallVec;
 
@@ -10,7 +10,7 @@ use crate::front::vidi::model::{Constant, Conversion, Logic, Model, Term, TermKi
 /// A variable and the fields that lead from it.
 type Path = SmallVec<[VariableId; 2]>;
 
-/// A stack. Leaving a branch drops what was learnt in it, while what it made untrue stays untrue.
+/// A stack of facts. Leaving a branch drops the facts learnt in it, while the facts that it revoked stay revoked.
 #[derive(Clone, Default)]
 pub struct Facts(Vec<(Path, Fact)>);
 
@@ -22,6 +22,7 @@ enum Fact {
 }
 
 impl Facts {
+    /// The height of the stack, to be given to [`Self::forget_since`].
     pub fn mark(&self) -> usize {
         self.0.len()
     }
@@ -55,8 +56,8 @@ impl Facts {
         self.0.push((Path::from_slice(&[variable]), Fact::Holds(ty)));
     }
 
-    /// A place with the type that it was tested for. Each read is checked again, since a call may have changed it;
-    /// the optimiser removes the check where nothing could have.
+    /// Narrows a place to the type that it was tested for. Each read is checked again at run time, since a call may
+    /// have changed the place; the optimiser removes the check where nothing could have.
     pub fn narrowed(&self, place: Term) -> Term {
         match self.about(&place) {
             Some(Fact::Is(ty)) => place.converted(Conversion::Narrow, ty),
@@ -79,8 +80,8 @@ impl Facts {
         self.0.iter().rev().find(|fact| fact.0 == path).map(|fact| fact.1)
     }
 
-    /// Revokes each fact whose path has a variable that `is_changed`. That is also told whether the fact is one that
-    /// nothing tests again at run time.
+    /// Revokes each fact whose path has a variable for which `is_changed` holds. The second argument of `is_changed`
+    /// says that the fact is trusted, which means that nothing tests it again at run time.
     pub fn revoke(&mut self, mut is_changed: impl FnMut(VariableId, bool) -> bool) {
         for (path, fact) in &mut self.0 {
             if path.iter().any(|&variable| is_changed(variable, matches!(fact, Fact::Holds(_)))) {
@@ -94,7 +95,7 @@ impl Facts {
 #[derive(Clone, Copy)]
 pub struct Subject {
     pub ty: TypeId,
-    /// Holds it, once `First` or `Last` has needed it.
+    /// The temporary that holds the array or text, once `First` or `Last` has needed it.
     pub variable: Option<VariableId>,
 }
 

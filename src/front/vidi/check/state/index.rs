@@ -9,28 +9,29 @@ use crate::source::Span;
 #[derive(Clone, Copy)]
 pub struct Occurrence {
     pub span: Span,
-    /// Empty for what has no name in any source: a built-in type, a module, or a parameter of a bare block.
+    /// The span of the declared name. It is empty for a built-in type, a module, or a lambda's implied parameter.
     pub declared: Span,
     pub entity: Entity,
 }
 
-/// What the checker notes as it goes. That includes the names in code of its own making, such as the `Append` behind
-/// a `+=`, which are told apart by not being what the source says at their place.
+/// The names that the checker has resolved. That includes the names in code of its own making, such as the `Append`
+/// behind a `+=`, which can be told apart because the source says something else at their span.
 #[derive(Clone, Default)]
 pub struct Index {
     pub is_enabled: bool,
-    /// In no order. Generic code has an entry for each specialisation.
+    /// The resolved names, in no order. Generic code has an entry for each specialisation.
     pub occurrences: Vec<Occurrence>,
-    /// All that a name could mean before the arguments chose.
+    /// All that each name could mean before overload resolution.
     pub candidates: Vec<(Span, Entity)>,
     pub lookups: Vec<Lookup>,
 }
 
+/// Where a name was looked up, so that an editor can list what else could be written there.
 #[derive(Clone)]
 pub struct Lookup {
     pub name: Name,
     pub scope: ScopeId,
-    /// The type before its dot.
+    /// The type before the dot, if the name is a member.
     pub owner: Option<TypeId>,
 }
 

@@ -13,11 +13,13 @@ use crate::source::{ModuleLoader, Span};
 pub struct Modules<'a> {
     pub loader: &'a dyn ModuleLoader,
     pub arena: &'a Arena<tree::Module>,
-    /// By identity. None while the module's own imports are being loaded, so meeting that is a cycle.
+    /// The modules by the identity that the loader gives them. An entry is None until the module has been checked, so
+    /// an import that meets None closes a cycle.
     pub loaded: FxHashMap<String, Option<Module>>,
-    /// What each name after a `with` was found to be.
+    /// The module that each name after a `with` refers to.
     pub named: FxHashMap<Span, Module>,
-    /// The scopes that have a `with` that failed. An unknown name below one may well be in that module.
+    /// The scopes with a failed `with` or an unknown base. An unknown name inside one may come from what is missing, so
+    /// it is not reported.
     pub broken: Vec<ScopeId>,
     /// The scope of each module whose checking has begun.
     pub scopes: Vec<ScopeId>,

@@ -1,4 +1,4 @@
-//! Stands in for the index in a build without the tools, where nothing would read it.
+//! An index that records nothing, for a build without the tools, where nothing would read it.
 
 use super::scopes::{Entity, ScopeId};
 use crate::front::vidi::model::TypeId;

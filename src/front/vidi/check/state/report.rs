@@ -1,4 +1,4 @@
-//! Collects diagnostics: each once, blamed on the user's code, in source order.
+//! Collects the checker's diagnostics, without duplicates, and hands them over in source order.
 
 use rustc_hash::FxHashSet;
 
@@ -10,15 +10,16 @@ pub struct Report {
     /// Only this file gets warnings.
     main: FileId,
     diagnostics: Vec<Diagnostic>,
-    /// Generic code is checked once for each specialisation, and should be blamed once.
+    /// The diagnostics so far, by code and span. Generic code is checked for each specialisation, but is blamed only
+    /// once.
     seen: FxHashSet<(Code, Span)>,
     /// Files with text that did not parse. What that text used or did is unknown, so nothing is said about
     /// unused names or missing results there.
     pub incomplete: FxHashSet<FileId>,
     faulty_lines: FxHashSet<(FileId, u32)>,
-    /// Warnings are dropped, while the checker builds code that the user did not write.
+    /// Whether warnings are dropped, as they are while the checker builds code that the user did not write.
     pub is_quiet: bool,
-    /// Among the diagnostics that have not been taken yet.
+    /// Whether there is an error among the diagnostics that have not been taken yet.
     pub has_errors: bool,
 }
 
@@ -59,7 +60,7 @@ impl Report {
         }
     }
 
-    /// Gives `help` to what has been said about `place` since there were `count` diagnostics, unless it has its own.
+    /// Adds `help` to each diagnostic after the first `count` that starts inside `place` and has no help of its own.
     pub fn advise(&mut self, count: usize, place: Span, help: &str) {
         let is_inside = |span: Span| span.file == place.file && place.range().contains(&span.range().start);
         for diagnostic in self.diagnostics.iter_mut().skip(count).filter(|it| is_inside(it.primary.span)) {
@@ -74,12 +75,13 @@ impl Report {
     }
 }
 
-/// `1 argument`, `2 arguments`
+/// A count with its noun: `1 argument`, `2 arguments`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// The source of a span, if it is short enough to quote in a sentence.
+/// The source of a span, if it can be quoted in a sentence. Past 40 bytes or one line it would swamp the message, so it
+/// becomes an ellipsis.
 pub fn quote(sources: &Sources, span: Span) -> &str {
     Some(sources.text(span)).filter(|text| text.len() <= 40 && !text.contains('\n')).unwrap_or("…")
 }

@@ -1,4 +1,4 @@
-//! Scopes and what their names are bound to.
+//! The symbol table: the tree of scopes, and what the names in each are bound to.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -37,11 +37,13 @@ pub enum Generic {
     Set,
 }
 
+/// A name to look up, with the span where it is used, which decides what is visible.
 #[derive(Clone, Copy)]
 pub struct Query {
     pub symbol: Symbol,
     pub at: Span,
-    /// Also find what is hidden or declared further down, to say so in an error.
+    /// Whether to find hidden names and names declared further down too, so that an error can say why they are
+    /// unusable.
     pub is_lenient: bool,
 }
 
@@ -51,11 +53,11 @@ pub struct ScopeId(u32);
 entity_impl!(ScopeId, "scope");
 
 impl ScopeId {
-    /// Holds `sys`, and encloses every other scope.
+    /// The scope that holds `sys`, and encloses every other scope.
     pub const SYSTEM: Self = Self(0);
 }
 
-/// A name, with its case folded unless the program is case-sensitive.
+/// An interned name, with its case folded unless the program is case-sensitive.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Symbol(u32);
 
@@ -70,6 +72,7 @@ pub struct Scopes<'a> {
     pub extended: FxHashSet<Symbol>,
     /// The spellings, in lower case, that some file declares side by side although they fold alike.
     pub distinct_names: FxHashSet<SmolStr>,
+    /// Whether the program has any `Operator` statement, so that most programs need not search for one.
     pub has_operators: bool,
     /// How many operator declarations are being read, one within another.
     pub open_operators: u32,
@@ -79,18 +82,19 @@ pub struct Scopes<'a> {
 pub struct Scope<'a> {
     pub parent: Option<ScopeId>,
     pub kind: ScopeKind,
-    /// The source that may use its hidden names.
+    /// The part of the source that may use the scope's hidden names.
     pub span: Span,
     pub statements: &'a [Statement],
-    /// The routine that its code and its locals belong to.
+    /// The routine that the scope's code and locals belong to.
     pub routine: RoutineId,
     pub depth: u32,
-    /// How many specialisations led to it.
+    /// How many specialisations, one requested by another, led to this scope.
     pub generic_depth: u32,
     /// The use in the program that made the checker look at this generic or library code.
     pub origin: Option<Span>,
     pub bindings: FxHashMap<Symbol, Binding<'a>>,
     pub imports: Vec<Import>,
+    /// The extenders that the scope declares, by name. Each is declared for a type when a lookup first needs it.
     pub extenders: FxHashMap<Symbol, Vec<&'a Statement>>,
 }
 
@@ -99,7 +103,7 @@ pub enum ScopeKind {
     System,
     Module,
     Class(ClassId),
-    /// Holds what the extenders of its parent scope add to this type.
+    /// The scope holds what the extenders of its parent scope add to this type.
     Extension(TypeId),
     Routine,
     Block,
@@ -110,16 +114,17 @@ pub enum ScopeKind {
 pub struct Binding<'a> {
     pub variable: Option<VariableId>,
     pub ty: Option<TypeName>,
-    /// Of the variable or the type.
+    /// Where the variable or the type is declared.
     pub declared: Option<Span>,
     pub is_hidden: bool,
     pub routines: SmallVec<[RoutineId; 2]>,
-    /// Forward declarations and duplicates have been taken out of `routines`.
+    /// Whether forward declarations and duplicates have been taken out of `routines`.
     pub has_distinct_routines: bool,
     /// The routines that `Operator` statements name.
     pub operators: Vec<&'a Expression>,
 }
 
+/// What the name of a type is bound to. A class in it may not have been resolved yet.
 #[derive(Clone, Copy, PartialEq)]
 pub enum TypeName {
     Class(ClassId),
@@ -130,14 +135,15 @@ pub enum TypeName {
 
 #[derive(Clone)]
 pub struct Import {
-    /// It counts from the end of this span.
+    /// The import takes effect at the end of this span.
     pub span: Span,
     pub module: ScopeId,
     pub selection: Selection,
-    /// The module's own name, an alias, and the member that it names.
+    /// The type names that the import itself binds: the module's own name, an alias, and the member that it names.
     pub names: SmallVec<[(Symbol, SmolStr, TypeName); 2]>,
 }
 
+/// Which of a module's names an import makes visible.
 #[derive(Clone, Copy)]
 pub enum Selection {
     Everything,
@@ -162,11 +168,12 @@ impl<'a> Scopes<'a> {
         }
     }
 
-    /// A scope whose code belongs to the same routine as its parent's.
+    /// Adds a scope whose code belongs to the same routine as its parent's.
     pub fn open(&mut self, parent: ScopeId, kind: ScopeKind, span: Span) -> ScopeId {
         self.open_for(self[parent].routine, parent, kind, span)
     }
 
+    /// Adds a scope whose code belongs to `routine`.
     pub fn open_for(&mut self, routine: RoutineId, parent: ScopeId, kind: ScopeKind, span: Span) -> ScopeId {
         let Scope { depth, generic_depth, origin, .. } = self[parent];
         let scope = Scope::new(kind, span, routine);
@@ -178,11 +185,12 @@ impl<'a> Scopes<'a> {
         self.scopes.keys()
     }
 
-    /// The scope and those around it.
+    /// The scope and then the scopes around it, innermost first.
     pub fn outward(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
         std::iter::successors(Some(scope), |&scope| self[scope].parent)
     }
 
+    /// The name's binding in this very scope. An empty one is added if there is none.
     pub fn binding(&mut self, scope: ScopeId, symbol: Symbol) -> &mut Binding<'a> {
         self[scope].bindings.entry(symbol).or_default()
     }
@@ -201,7 +209,7 @@ impl<'a> Scopes<'a> {
         symbol
     }
 
-    /// The same for every spelling of one name.
+    /// The name after case folding, which is the same for all its spellings.
     pub fn folded(&self, name: &str) -> SmolStr {
         if self.is_case_sensitive {
             return name.into();
@@ -262,6 +270,7 @@ impl std::ops::IndexMut<ScopeId> for Scopes<'_> {
     }
 }
 
+/// What the name of a type means once it is resolved.
 #[derive(Clone, Copy)]
 pub enum TypeMeaning {
     Type(TypeId),
@@ -282,7 +291,7 @@ pub fn is_type_parameter(scopes: &Scopes, group: &ParameterGroup) -> bool {
     is_written_as_type(scopes, &group.ty) && !group.is_out && !group.is_variadic
 }
 
-/// Whether it is `Type` or `Type(Base)`.
+/// Whether the expression is `Type` or `Type(Base)`.
 pub fn is_written_as_type(scopes: &Scopes, ty: &Expression) -> bool {
     let head = match &ty.kind {
         ExpressionKind::Postfix(head, suffixes) if matches!(&suffixes[..], [it] if matches!(it.kind, SuffixKind::Call(_))) => {
@@ -293,6 +302,7 @@ pub fn is_written_as_type(scopes: &Scopes, ty: &Expression) -> bool {
     matches!(&head.kind, ExpressionKind::Name(name) if scopes.spells(&name.text, "Type"))
 }
 
+/// The symbol under which an operator's declarations are bound. It has a space in it, so no name can clash with it.
 pub fn operator_symbol(scopes: &mut Scopes, operator: &str) -> Symbol {
     scopes.symbol(&format!("operator {operator}"))
 }

@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Sources, Span};
 
-/// A declaration is known by the span of its name, which all the specialisations of a generic share.
+/// The declarations that have a use, and those that should get one. A declaration is identified by the span of its
+/// name, which all the specialisations of a generic share.
 #[derive(Clone, Default)]
 pub struct Usage {
     used: FxHashSet<Span>,
@@ -21,7 +22,7 @@ struct Watched {
 }
 
 impl Usage {
-    /// Asks for a diagnostic with this code, about this kind of thing, unless the declaration gets a use.
+    /// Asks for a diagnostic with this code unless the declaration gets a use. `noun` is what the message calls it.
     pub fn watch(&mut self, span: Span, noun: &'static str, code: Code) {
         self.watched.push(Watched { span, noun, code });
     }
