@@ -42,22 +42,22 @@ pub struct Environment<'a> {
     pub(super) obligations: Obligations,
     pub(super) usage: Usage,
     pub(super) report: Report,
-    pub(super) here: Place,
+    pub(super) here: ProgramPoint,
     providers: Providers<'a>,
 }
 
 /// The point in the program that is being checked, with all that decides what a name means there.
 #[derive(Clone)]
-pub struct Place {
+pub struct ProgramPoint {
     pub scope: ScopeId,
     pub facts: Facts,
     /// What `First` and `Last` refer to.
     pub subject: Option<Subject>,
-    /// How many other places are waiting for this one to be checked on demand.
+    /// How many other points are waiting for this one to be checked on demand.
     depth: u32,
 }
 
-impl Place {
+impl ProgramPoint {
     fn new(scope: ScopeId, depth: u32) -> Self {
         Self { scope, facts: Facts::default(), subject: None, depth }
     }
@@ -98,7 +98,7 @@ impl<'a> Environment<'a> {
             obligations: Obligations::default(),
             usage: Usage::default(),
             report: Report::default(),
-            here: Place::new(ScopeId::SYSTEM, 0),
+            here: ProgramPoint::new(ScopeId::SYSTEM, 0),
             providers,
         }
     }
@@ -138,9 +138,9 @@ impl<'a> Environment<'a> {
         (self.providers.declare_imports)(self, scope, imports)
     }
 
-    /// Runs `work` at another place, with nothing known about the flow that leads there.
+    /// Runs `work` at another program point, with nothing known about the flow that leads there.
     pub fn within<T>(&mut self, scope: ScopeId, work: impl FnOnce(&mut Self) -> T) -> T {
-        let inner = Place::new(scope, self.here.depth + 1);
+        let inner = ProgramPoint::new(scope, self.here.depth + 1);
         let outer = std::mem::replace(&mut self.here, inner);
         let result = work(self);
         self.here = outer;

@@ -11,7 +11,7 @@ use crate::ir::{CheckedOp, Comparison};
 use crate::source::{Sources, Span};
 
 /// Each method looks at one construct and gives its warning, if it has one. The checker calls it through
-/// [`Environment::lint`](super::Environment::lint), at the place where it has checked that construct.
+/// [`Environment::lint`](super::Environment::lint), as soon as it has checked that construct.
 #[derive(Clone, Copy)]
 pub struct Lints<'e> {
     pub model: &'e Model,

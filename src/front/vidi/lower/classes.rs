@@ -151,7 +151,7 @@ impl Unit<'_> {
                 .rev()
                 .flat_map(|class| &model.classes[class].methods)
                 .map(|&method| &model.routines[method]);
-            // The specialisations of a generic method share its place in the source.
+            // The specialisations of a generic method share its span.
             let mut listed = FxHashSet::default();
             let methods = methods.filter(|method| method.overrides.is_none() && listed.insert(method.span));
             let methods = methods.map(|method| method.name.to_string()).collect();

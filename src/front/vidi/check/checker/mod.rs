@@ -51,12 +51,12 @@ pub struct Checker<'e, 'a> {
 }
 
 impl<'e, 'a> Checker<'e, 'a> {
-    /// A checker for the code at the environment's current place.
+    /// A checker for the code at the environment's current program point.
     pub fn new(env: &'e mut Environment<'a>) -> Self {
         Self { env, loops: 0, infers_result: false }
     }
 
-    /// Runs `check` with a new checker at another place, with nothing known about the flow that leads there.
+    /// Runs `check` with a new checker in another scope, with nothing known about the flow that leads there.
     fn within<T>(&mut self, scope: ScopeId, check: impl FnOnce(&mut Checker<'_, 'a>) -> T) -> T {
         self.env.within(scope, |env| check(&mut Checker::new(env)))
     }

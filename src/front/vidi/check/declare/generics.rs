@@ -7,8 +7,8 @@ use crate::front::vidi::check::state::scopes::{self, ScopeId, ScopeKind};
 use crate::front::vidi::model::{Routine, RoutineId, RoutineKind, TypeId};
 use crate::source::Span;
 
-/// How long a chain of specialisations may be. The limit is far above what a program that ends needs, and stops a
-/// generic that uses itself with ever larger types.
+/// How long a chain of specialisations may be. The limit leaves ample room for ordinary programs, and stops a generic
+/// that uses itself with ever larger types.
 const DEEPEST_SPECIALISATION: u32 = 1000;
 
 /// Opens the scope around one specialisation, which records its depth and the use that asked for it. Gives None past

@@ -1,4 +1,4 @@
-//! What an editor asks about a checked program: where each name is used, what it is, and which names fit at a place.
+//! What an editor asks about a checked program: where each name is used, what it is, and which names fit at a point.
 
 mod unused_generics;
 

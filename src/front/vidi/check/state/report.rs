@@ -60,9 +60,9 @@ impl Report {
         }
     }
 
-    /// Adds `help` to each diagnostic after the first `count` that starts inside `place` and has no help of its own.
-    pub fn advise(&mut self, count: usize, place: Span, help: &str) {
-        let is_inside = |span: Span| span.file == place.file && place.range().contains(&span.range().start);
+    /// Adds `help` to each diagnostic after the first `count` that starts inside `region` and has no help of its own.
+    pub fn advise(&mut self, count: usize, region: Span, help: &str) {
+        let is_inside = |span: Span| span.file == region.file && region.range().contains(&span.range().start);
         for diagnostic in self.diagnostics.iter_mut().skip(count).filter(|it| is_inside(it.primary.span)) {
             diagnostic.help.get_or_insert_with(|| help.to_owned());
         }
