@@ -10,7 +10,7 @@ use vidi_runtime::{Raised, Runtime, Stop, Value};
 
 use super::hierarchy::Hierarchy;
 use super::trace::Traces;
-use super::{Catcher, FailurePoint, Origin, Settings};
+use super::{Catcher, FailureSite, Origin, Settings};
 use crate::ir::{self, Function, FunctionId, Op, Program, TextId};
 use crate::opt::{Executor, Optimiser, erase_proofs};
 
@@ -140,7 +140,7 @@ impl Context {
     /// Puts the function's text literals on the heap, for [`Self::constant`], before either executor takes it.
     pub fn create_texts(&self, runtime: &mut Runtime, function: &Function) -> Result<(), Raised> {
         let mut texts = self.texts.borrow_mut();
-        for instruction in function.blocks.values().flat_map(|block| &block.instructions) {
+        for instruction in function.instructions() {
             if let Op::Text(text) = instruction.op
                 && texts[text] == 0
             {
@@ -159,13 +159,16 @@ impl Context {
             Op::Nil => 0,
             Op::Text(text) => self.texts.borrow()[text],
             Op::Function(function) => function.0.into(),
-            _ => return None,
+            _ => {
+                debug_assert!(!op.is_constant(), "{op:?} is a constant without a word");
+                return None;
+            }
         })
     }
 
-    /// Notes that the pending failure is passing through `point`.
-    pub fn record(&self, origin: &Origin, point: &FailurePoint) {
-        self.traces.borrow_mut().record(&self.program, origin, point);
+    /// Notes that the pending failure is passing through `failure`.
+    pub fn record(&self, origin: &Origin, failure: &FailureSite) {
+        self.traces.borrow_mut().record(&self.program, origin, failure);
     }
 
     pub fn catch(&self, runtime: &mut Runtime, catcher: Catcher) -> Result<u64, Raised> {
@@ -183,10 +186,10 @@ impl Context {
         runtime: &mut Runtime,
         exception: u64,
         origin: &Origin,
-        point: &FailurePoint,
+        failure: &FailureSite,
     ) -> Raised {
         if !self.traces.borrow_mut().reraise(exception) {
-            self.record(origin, point);
+            self.record(origin, failure);
         }
         runtime.raise_value(Value::from_bits(exception))
     }

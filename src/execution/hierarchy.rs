@@ -9,7 +9,7 @@ use crate::ir::{ClassId, FunctionId, Program, Selector};
 
 /// A class together with all that derive from it.
 #[derive(Clone, Copy)]
-pub struct Family {
+pub struct Subtree {
     /// The ranks of its members are `size` numbers in a row from this one.
     pub rank: u32,
     pub size: u32,
@@ -17,7 +17,7 @@ pub struct Family {
     highest: u32,
 }
 
-impl Family {
+impl Subtree {
     /// The shortest run of class numbers that holds every member.
     pub fn numbers(self) -> RangeInclusive<u32> {
         self.lowest..=self.highest
@@ -32,7 +32,7 @@ impl Family {
 pub struct Hierarchy {
     /// Each class's place in a depth-first walk of the tree.
     ranks: Vec<u32>,
-    families: Vec<Family>,
+    subtrees: Vec<Subtree>,
     methods: RefCell<Methods>,
 }
 
@@ -46,32 +46,32 @@ struct Methods {
 impl Hierarchy {
     pub fn new(program: &Program) -> Self {
         let order = depth_first(program);
-        let alone = |number| Family { rank: 0, size: 1, lowest: number, highest: number };
-        let mut families: Vec<_> = (0..order.len() as u32).map(alone).collect();
+        let alone = |number| Subtree { rank: 0, size: 1, lowest: number, highest: number };
+        let mut subtrees: Vec<_> = (0..order.len() as u32).map(alone).collect();
         for (rank, &class) in order.iter().enumerate().rev() {
-            families[class.0 as usize].rank = rank as u32;
-            let child = families[class.0 as usize];
+            subtrees[class.0 as usize].rank = rank as u32;
+            let child = subtrees[class.0 as usize];
             if let Some(parent) = program.classes[class].parent {
-                let parent = &mut families[parent.0 as usize];
+                let parent = &mut subtrees[parent.0 as usize];
                 parent.size += child.size;
                 parent.lowest = parent.lowest.min(child.lowest);
                 parent.highest = parent.highest.max(child.highest);
             }
         }
-        Self { ranks: families.iter().map(|family| family.rank).collect(), families, methods: RefCell::default() }
+        Self { ranks: subtrees.iter().map(|subtree| subtree.rank).collect(), subtrees, methods: RefCell::default() }
     }
 
     pub fn ranks(&self) -> &[u32] {
         &self.ranks
     }
 
-    pub fn family(&self, class: ClassId) -> Family {
-        self.families[class.0 as usize]
+    pub fn subtree(&self, class: ClassId) -> Subtree {
+        self.subtrees[class.0 as usize]
     }
 
     pub fn derives_from(&self, class: ClassId, ancestor: ClassId) -> bool {
-        let family = self.family(ancestor);
-        self.ranks[class.0 as usize].wrapping_sub(family.rank) < family.size
+        let subtree = self.subtree(ancestor);
+        self.ranks[class.0 as usize].wrapping_sub(subtree.rank) < subtree.size
     }
 
     /// The class's own implementation, or else its nearest ancestor's.

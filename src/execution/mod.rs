@@ -17,7 +17,7 @@ pub use faults::raise;
 pub use probe::CodeMap;
 pub use probe::{Mark, Probe, Tracker};
 pub use settings::{Settings, Tier, warm_up_count};
-pub use trace::{Catcher, FailurePoint, Frame, Origin, Trace};
+pub use trace::{Catcher, FailureSite, Frame, Origin, Trace};
 use vidi_runtime::{Raised, Runtime};
 
 use crate::ir::{Block, Function, FunctionId, HostId, Site};

@@ -41,12 +41,12 @@ impl Origin {
 }
 
 /// A place where code can fail. Endless recursion fails at one place millions of times, so its frames are kept.
-pub struct FailurePoint {
+pub struct FailureSite {
     pub site: Site,
     frames: OnceCell<Box<[Frame]>>,
 }
 
-impl FailurePoint {
+impl FailureSite {
     pub fn new(site: Site) -> Self {
         Self { site, frames: OnceCell::new() }
     }
@@ -97,10 +97,10 @@ pub struct Traces {
 }
 
 impl Traces {
-    /// The pending failure is passing through `point`.
-    pub fn record(&mut self, program: &Program, origin: &Origin, point: &FailurePoint) {
+    /// The pending failure is passing through `failure`.
+    pub fn record(&mut self, program: &Program, origin: &Origin, failure: &FailureSite) {
         let is_shown = |frame: &Frame| program[frame.function].role != Role::Library;
-        self.pending.extend(point.frames.get_or_init(|| origin.frames(point.site).filter(is_shown).collect()));
+        self.pending.extend(failure.frames.get_or_init(|| origin.frames(failure.site).filter(is_shown).collect()));
     }
 
     /// Takes the trace of a failure that is no longer pending.

@@ -6,9 +6,9 @@
 use vidi_runtime::Elements;
 use vidi_runtime::native::Native;
 
-use super::checking::{AccessChecker, Point};
+use super::checking::{AccessChecker, TestPoint};
 use super::on_stack_replacement::Loops;
-use crate::execution::{FailurePoint, Origin};
+use crate::execution::{FailureSite, Origin};
 use crate::ir::{ClassId, Comparison, FloatUnaryOp, FunctionId, HostId, Selector, ShortArray, Storage};
 
 pub type Register = u32;
@@ -19,7 +19,7 @@ pub type Offset = i32;
 pub struct Bytecode {
     pub steps: Vec<Step>,
     /// One for each step.
-    pub places: Vec<Place>,
+    pub infos: Vec<StepInfo>,
     /// The argument lists of all calls.
     pub arguments: Vec<Register>,
     pub switches: Vec<Switch>,
@@ -29,13 +29,13 @@ pub struct Bytecode {
     pub origin: Origin,
     /// Present where loops are counted, to be taken out when they turn hot.
     pub loops: Option<Loops>,
-    /// Present in the checking interpreter, with the places where it makes its tests.
-    pub checker: Option<Box<(AccessChecker, Vec<Point>)>>,
+    /// Present in the checking interpreter, with the infos where it makes its tests.
+    pub checker: Option<Box<(AccessChecker, Vec<TestPoint>)>>,
 }
 
 /// What is only needed when a step fails.
-pub struct Place {
-    pub point: FailurePoint,
+pub struct StepInfo {
+    pub failure: FailureSite,
     /// The position of the step that handles a failure.
     pub handler: Option<u32>,
 }

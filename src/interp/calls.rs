@@ -6,7 +6,7 @@ use vidi_runtime::raw::{Cursor, Frame};
 use vidi_runtime::{Raised, Runtime};
 
 use super::Interpreter;
-use super::bytecode::{Bytecode, Call, Place, Register, Step};
+use super::bytecode::{Bytecode, Call, Register, Step, StepInfo};
 use super::on_stack_replacement::{HotCall, Next};
 use super::steps::Event;
 use crate::execution::{Catcher, Choice, Context, Executors, Tracker};
@@ -33,8 +33,8 @@ impl<'a> Activation<'a> {
         Self { cursor: Cursor::at(&self.code.steps, position as usize), ..self }
     }
 
-    pub fn place(self) -> &'a Place {
-        &self.code.places[self.cursor.position(&self.code.steps)]
+    pub fn info(self) -> &'a StepInfo {
+        &self.code.infos[self.cursor.position(&self.code.steps)]
     }
 
     /// # Safety
@@ -117,7 +117,7 @@ impl<'a, T: Tracker> Invocation<'a, T> {
     /// `failed` must be the running call.
     #[cold]
     unsafe fn fail(&mut self, failed: Activation<'a>) -> Result<Activation<'a>, Raised> {
-        self.context.record(&failed.code.origin, &failed.place().point);
+        self.context.record(&failed.code.origin, &failed.info().failure);
         self.unwind(failed)
     }
 
@@ -128,11 +128,11 @@ impl<'a, T: Tracker> Invocation<'a, T> {
     #[cold]
     unsafe fn unwind(&mut self, mut failed: Activation<'a>) -> Result<Activation<'a>, Raised> {
         loop {
-            if let Some(handler) = failed.place().handler {
+            if let Some(handler) = failed.info().handler {
                 return Ok(failed.at(handler));
             }
             failed = self.leave(failed.frame).ok_or(Raised)?.0;
-            self.context.record(&failed.code.origin, &failed.place().point);
+            self.context.record(&failed.code.origin, &failed.info().failure);
         }
     }
 

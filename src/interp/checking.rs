@@ -20,7 +20,7 @@ use crate::ir::{
 
 /// Where a test is made.
 #[derive(Clone, Copy)]
-pub enum Point {
+pub enum TestPoint {
     /// The block's parameters have their values.
     Entry(Block),
     Before(Block, u32),
@@ -81,15 +81,15 @@ impl AccessChecker {
         program: &Program,
         runtime: &mut Runtime,
         frame: Frame,
-        point: Point,
+        point: TestPoint,
     ) -> Result<(), Raised> {
         let test = Test { checker: self, program, runtime, frame };
-        let (Point::Entry(block) | Point::Before(block, _) | Point::After(block, _)) = point;
+        let (TestPoint::Entry(block) | TestPoint::Before(block, _) | TestPoint::After(block, _)) = point;
         let data = &self.function.blocks[block];
         let (instruction, verdict) = match point {
-            Point::Entry(_) => (None, data.parameters.iter().try_for_each(|&parameter| test.definition(parameter))),
-            Point::Before(_, at) => (Some(at), test.access(&data.instructions[at as usize])),
-            Point::After(_, at) => {
+            TestPoint::Entry(_) => (None, data.parameters.iter().try_for_each(|&parameter| test.definition(parameter))),
+            TestPoint::Before(_, at) => (Some(at), test.access(&data.instructions[at as usize])),
+            TestPoint::After(_, at) => {
                 (Some(at), data.instructions[at as usize].result.map_or(Ok(()), |it| test.definition(it)))
             }
         };

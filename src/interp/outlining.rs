@@ -120,10 +120,8 @@ fn outputs(enclosing: Enclosing, region: &[Block]) -> Vec<(Value, Block)> {
     let mut defined = Vec::new();
     for &block in region {
         let data = &enclosing.function.blocks[block];
-        let operands = data.instructions.iter().flat_map(|instruction| instruction.arguments.iter().copied());
-        operands.chain(data.terminator.uses()).for_each(|value| *inner_uses.entry(value).or_default() += 1);
-        let results = data.instructions.iter().filter_map(|instruction| instruction.result);
-        defined.extend(data.parameters.iter().copied().chain(results).map(|value| (value, block)));
+        data.uses().for_each(|value| *inner_uses.entry(value).or_default() += 1);
+        defined.extend(data.defined_values().map(|value| (value, block)));
     }
     defined.retain(|&(value, _)| {
         enclosing.analyses.definitions.constant(value).is_none()
@@ -230,7 +228,7 @@ impl Outliner<'_> {
         let block = self.out.function.blocks.push(BlockData::default());
         let available = self.outputs.iter().filter(|&&(_, home)| analyses.dominators.dominates(home, from));
         let outputs = available.map(|&(value, _)| (value, self.values[&value]));
-        let passed = function.blocks[edge.block].parameters.iter().copied().zip(edge.arguments.iter().copied());
+        let passed = function.bindings(edge);
         for (original, value) in outputs.chain(passed).collect::<Vec<_>>() {
             self.store(block, registers.of(original), value)?;
         }

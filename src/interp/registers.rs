@@ -12,7 +12,7 @@ use crate::ir::{Block, Edge, Function, Graph, Local, Op, Program, Terminator, Va
 const UNASSIGNED: Register = Register::MAX;
 
 /// A position in the function: the block's place in reverse postorder, then the instruction's in the block.
-type Point = (u32, u32);
+type Position = (u32, u32);
 
 pub struct Registers {
     assigned: SecondaryMap<Value, Register>,
@@ -27,7 +27,7 @@ pub struct Registers {
 
 pub struct Uses {
     pub count: SecondaryMap<Value, u32>,
-    last: SecondaryMap<Value, Point>,
+    last: SecondaryMap<Value, Position>,
 }
 
 impl Uses {
@@ -124,7 +124,7 @@ impl Registers {
         graph: &Graph,
         mut word_of: impl FnMut(Op) -> Option<u64>,
     ) {
-        for instruction in graph.order().iter().flat_map(|&block| &function.blocks[block].instructions) {
+        for instruction in function.instructions_in(graph.order()) {
             if let Some((value, word)) = instruction.result.zip(word_of(instruction.op)) {
                 self.assigned[value] = self.constant(word);
             } else if let Op::CheckRange(class) = instruction.op {

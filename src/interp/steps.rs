@@ -154,7 +154,7 @@ impl<'a, T: Tracker> Invocation<'a, T> {
                         self.runtime,
                         frame.get(exception),
                         &running.code.origin,
-                        &running.place().point,
+                        &running.info().failure,
                     );
                     return Ok(Event::Unwind);
                 }

@@ -4,11 +4,11 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use vidi_runtime::layout::Boxing;
 use vidi_runtime::{Elements, Raised, Runtime};
 
-use super::bytecode::{Binary, Bytecode, Call, Element, Offset, Place, Register, Step, Switch, Test, Unary};
-use super::checking::{AccessChecker, Point};
+use super::bytecode::{Binary, Bytecode, Call, Element, Offset, Register, Step, StepInfo, Switch, Test, Unary};
+use super::checking::{AccessChecker, TestPoint};
 use super::on_stack_replacement::Loops;
 use super::registers::{Registers, Uses, sequence_parallel_moves};
-use crate::execution::{Context, FailurePoint, Source, site_of};
+use crate::execution::{Context, FailureSite, Source, site_of};
 use crate::ir::{
     Block, Callee, CheckedOp, Comparison, Edge, FloatOp, Function, Global, Graph, Instruction, IntegerOp, Op, Site,
     Storage, Terminator, Type, Value,
@@ -44,17 +44,17 @@ pub fn translate(
         translator.block(block);
     }
     let mut out = translator.out;
-    let places = out.link(function);
+    let infos = out.link(function);
     if let Some(probe) = &context.probe {
         let (origin, steps) = (source.origin(), out.steps.as_ptr_range());
-        let start = |(step, place): (&Step, &Place)| {
-            Some((std::ptr::from_ref(step).addr(), probe.place(&origin, place.point.site, false)?))
+        let start = |(step, info): (&Step, &StepInfo)| {
+            Some((std::ptr::from_ref(step).addr(), probe.place(&origin, info.failure.site, false)?))
         };
-        probe.add_code(steps.start.addr()..steps.end.addr(), out.steps.iter().zip(&places).filter_map(start).collect());
+        probe.add_code(steps.start.addr()..steps.end.addr(), out.steps.iter().zip(&infos).filter_map(start).collect());
     }
     Ok(Bytecode {
         steps: out.steps,
-        places,
+        infos,
         arguments: out.arguments,
         switches: out.switches,
         parameter_count: function.parameters().len() as u32,
@@ -73,7 +73,7 @@ struct Output {
     sites: Vec<(Site, Block)>,
     arguments: Vec<Register>,
     switches: Vec<Switch>,
-    points: Vec<Point>,
+    points: Vec<TestPoint>,
     starts: SecondaryMap<Block, u32>,
     /// The jumps whose offsets wait for their blocks' positions.
     jumps: Vec<(usize, Block)>,
@@ -94,19 +94,17 @@ impl Output {
     }
 
     fn aim(&mut self, jump: usize, target: usize) {
-        if let Some(offset) = self.steps[jump].offset_mut() {
-            *offset = distance(jump, target);
-        }
+        *self.steps[jump].offset_mut().expect("only a jump is aimed") = distance(jump, target);
     }
 
-    fn link(&mut self, function: &Function) -> Vec<Place> {
+    fn link(&mut self, function: &Function) -> Vec<StepInfo> {
         for (jump, block) in std::mem::take(&mut self.jumps) {
             self.aim(jump, self.starts[block] as usize);
         }
         let handler = |block: Block| function.blocks[block].handler.map(|handler| self.starts[handler]);
         self.sites
             .iter()
-            .map(|&(site, block)| Place { point: FailurePoint::new(site), handler: handler(block) })
+            .map(|&(site, block)| StepInfo { failure: FailureSite::new(site), handler: handler(block) })
             .collect()
     }
 }
@@ -129,7 +127,7 @@ impl<'a> Translator<'a> {
     fn start(&mut self, block: Block, headers: Option<&mut Vec<Block>>) {
         self.out.starts[block] = self.out.steps.len() as u32;
         self.out.current = (site_of(self.function, block), block);
-        if self.graph.predecessors(block).iter().any(|&from| self.graph.position(from) >= self.graph.position(block)) {
+        if self.graph.is_loop_header(block) {
             if let Some(headers) = headers {
                 self.out.emit(Step::Loop(headers.len() as u32));
                 headers.push(block);
@@ -142,11 +140,11 @@ impl<'a> Translator<'a> {
     fn block(&mut self, block: Block) {
         let data = &self.function.blocks[block];
         let fused = self.fused_comparison(block);
-        self.check(Point::Entry(block), !data.parameters.is_empty());
+        self.check(TestPoint::Entry(block), !data.parameters.is_empty());
         for (at, instruction) in (0..).zip(&data.instructions[..data.instructions.len() - usize::from(fused.is_some())])
         {
             self.out.current.0 = instruction.site;
-            self.check(Point::Before(block, at), AccessChecker::tests_before(instruction.op));
+            self.check(TestPoint::Before(block, at), AccessChecker::tests_before(instruction.op));
             if let Some(step) = self.step(instruction) {
                 self.out.emit(step);
             }
@@ -158,7 +156,7 @@ impl<'a> Translator<'a> {
             }
             let defined = instruction.result.filter(|_| !instruction.op.is_constant());
             self.check(
-                Point::After(block, at),
+                TestPoint::After(block, at),
                 defined.is_some_and(|it| AccessChecker::tests_after(self.function, it)),
             );
         }
@@ -176,7 +174,7 @@ impl<'a> Translator<'a> {
         }
     }
 
-    fn check(&mut self, point: Point, is_wanted: bool) {
+    fn check(&mut self, point: TestPoint, is_wanted: bool) {
         if is_wanted && self.context.settings.checks_accesses {
             self.out.emit(Step::Check(self.out.points.len() as u32));
             self.out.points.push(point);
@@ -191,9 +189,8 @@ impl<'a> Translator<'a> {
     }
 
     fn moves(&self, edge: &Edge) -> Vec<(Register, Register)> {
-        let pairs = self.function.blocks[edge.block].parameters.iter().zip(&edge.arguments);
         sequence_parallel_moves(
-            pairs.map(|(&to, &from)| (self.registers.of(to), self.registers.of(from))),
+            self.function.bindings(edge).map(|(to, from)| (self.registers.of(to), self.registers.of(from))),
             self.registers.scratch,
         )
     }
@@ -334,7 +331,7 @@ impl<'a> Translator<'a> {
     }
 
     fn call(&mut self, callee: Callee, to: Register, operands: &[Value]) -> Step {
-        let passed = &operands[usize::from(matches!(callee, Callee::Method(_) | Callee::Indirect))..];
+        let passed = &operands[usize::from(callee.is_dispatched())..];
         let call = Call { to, first: self.out.arguments.len() as u32, count: passed.len() as u32 };
         self.out.arguments.extend(passed.iter().map(|&value| self.registers.of(value)));
         match callee {

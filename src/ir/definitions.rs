@@ -60,8 +60,7 @@ impl Definitions {
         if parameters.is_empty() || sources.last().is_none_or(|&last| graph.position(last) >= graph.position(block)) {
             return;
         }
-        let edges = sources.chunk_by(|a, b| a == b).flat_map(|from| function.blocks[from[0]].terminator.edges());
-        for (number, edge) in edges.filter(|edge| edge.block == block).enumerate() {
+        for (number, edge) in graph.edges_into(function, block).enumerate() {
             for (&parameter, &argument) in parameters.iter().zip(&edge.arguments) {
                 let passed = PackedOption::from(self.origin(argument));
                 let is_common = number == 0 || self.origins[parameter] == passed;

@@ -101,6 +101,39 @@ impl Function {
         self.declared.get(&value).copied().unwrap_or_default()
     }
 
+    /// The instructions of all blocks, reachable or not, in no particular order.
+    pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        self.blocks.values().flat_map(|data| &data.instructions)
+    }
+
+    /// The instructions of these blocks, in the order given.
+    pub fn instructions_in<'a>(&'a self, blocks: &'a [Block]) -> impl Iterator<Item = &'a Instruction> {
+        blocks.iter().flat_map(|&block| &self.blocks[block].instructions)
+    }
+
+    /// Each parameter of the block that the edge leads to, with the argument that the edge passes for it.
+    pub fn bindings<'a>(&'a self, edge: &'a Edge) -> impl Iterator<Item = (Value, Value)> {
+        self.blocks[edge.block].parameters.iter().copied().zip(edge.arguments.iter().copied())
+    }
+
+    /// Leads the edges from `sources` to `target` through one new block, which passes its parameters on. Returns the new
+    /// block.
+    pub fn merge_edges(&mut self, sources: &[Block], target: Block) -> Block {
+        let BlockData { ref parameters, handler, is_cold, .. } = self.blocks[target];
+        let parameters: Vec<_> = parameters.iter().map(|&it| self.values.push(self.values[it])).collect();
+        let terminator = Terminator::Jump(Edge { block: target, arguments: parameters.clone() });
+        let merged = self.blocks.push(BlockData { parameters, terminator, handler, is_cold, ..BlockData::default() });
+        sources.iter().for_each(|&source| self.redirect(source, target, merged));
+        merged
+    }
+
+    /// Makes the edges from `from` to `old` lead to `new`.
+    pub fn redirect(&mut self, from: Block, old: Block, new: Block) {
+        let edges = self.blocks[from].terminator.edges_mut().iter_mut();
+        edges.filter(|edge| edge.block == old).for_each(|edge| edge.block = new);
+    }
+
+    /// Counts terminators, but not proofs.
     pub fn instruction_count(&self) -> usize {
         self.blocks.values().map(|block| block.work().count() + 1).sum()
     }
@@ -110,6 +143,37 @@ impl BlockData {
     /// Its instructions, without the proofs, which cost nothing to run.
     pub fn work(&self) -> impl DoubleEndedIterator<Item = &Instruction> {
         self.instructions.iter().filter(|instruction| !instruction.op.is_proof())
+    }
+
+    /// Whether the block catches the exceptions of a protected region.
+    pub fn is_handler(&self) -> bool {
+        self.instructions.first().is_some_and(|first| first.op == Op::Catch)
+    }
+
+    /// The operands of its instructions and then of its terminator, once for each use.
+    pub fn uses(&self) -> impl Iterator<Item = Value> {
+        let operands = self.instructions.iter().flat_map(|instruction| instruction.arguments.iter().copied());
+        operands.chain(self.terminator.uses())
+    }
+
+    /// Its parameters, and then the results of its instructions.
+    pub fn defined_values(&self) -> impl Iterator<Item = Value> {
+        self.parameters.iter().copied().chain(self.instructions.iter().filter_map(|instruction| instruction.result))
+    }
+
+    /// Rewrites every value that the block uses.
+    pub fn map_uses(&mut self, mut replace: impl FnMut(Value) -> Value) {
+        for argument in self.instructions.iter_mut().flat_map(|instruction| &mut instruction.arguments) {
+            *argument = replace(*argument);
+        }
+        self.terminator.map_uses(replace);
+    }
+
+    /// Rewrites every value that the block defines or uses.
+    pub fn map_values(&mut self, mut replace: impl FnMut(Value) -> Value) {
+        let results = self.instructions.iter_mut().filter_map(|instruction| instruction.result.as_mut());
+        self.parameters.iter_mut().chain(results).for_each(|value| *value = replace(*value));
+        self.map_uses(replace);
     }
 }
 
@@ -207,7 +271,7 @@ impl Terminator {
     pub fn operand(&self) -> Option<Value> {
         match *self {
             Self::Branch(value, _) | Self::Switch { value, .. } | Self::Return(Some(value)) => Some(value),
-            _ => None,
+            Self::Jump(_) | Self::Try(_) | Self::Return(None) | Self::Unreachable => None,
         }
     }
 
@@ -217,8 +281,9 @@ impl Terminator {
     }
 
     pub fn map_uses(&mut self, mut replace: impl FnMut(Value) -> Value) {
-        if let Self::Branch(value, _) | Self::Switch { value, .. } | Self::Return(Some(value)) = self {
-            *value = replace(*value);
+        match self {
+            Self::Branch(value, _) | Self::Switch { value, .. } | Self::Return(Some(value)) => *value = replace(*value),
+            Self::Jump(_) | Self::Try(_) | Self::Return(None) | Self::Unreachable => {}
         }
         for argument in self.edges_mut().iter_mut().flat_map(|edge| &mut edge.arguments) {
             *argument = replace(*argument);

@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
-use super::{Block, Function};
+use super::{Block, Edge, Function};
 
 const UNREACHED: u32 = u32::MAX;
 
@@ -41,6 +41,17 @@ impl Graph {
     /// One entry for each edge, in the order of [`Self::order`].
     pub fn predecessors(&self, block: Block) -> &[Block] {
         &self.predecessors[block]
+    }
+
+    /// Whether an edge leads back to the block from itself or from a later one.
+    pub fn is_loop_header(&self, block: Block) -> bool {
+        self.predecessors(block).iter().any(|&from| self.position(from) >= self.position(block))
+    }
+
+    /// The edges that lead to the block, each once.
+    pub fn edges_into<'a>(&'a self, function: &'a Function, block: Block) -> impl Iterator<Item = &'a Edge> {
+        let sources = self.predecessors(block).chunk_by(|a, b| a == b);
+        sources.flat_map(|from| function.blocks[from[0]].terminator.edges()).filter(move |edge| edge.block == block)
     }
 }
 

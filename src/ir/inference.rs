@@ -95,7 +95,7 @@ impl Inference<'_> {
             }
         }
         for edge in function.blocks[block].terminator.edges() {
-            for (&parameter, &argument) in function.blocks[edge.block].parameters.iter().zip(&edge.arguments) {
+            for (parameter, argument) in function.bindings(edge) {
                 if self.is_tracked(parameter) {
                     self.follow(parameter, Rule::Same, argument);
                 }

@@ -264,10 +264,23 @@ impl Op {
             Type::Reference => Self::Nil,
         }
     }
+}
 
-    /// Whether it makes a heap value with an identity of its own.
-    pub fn is_creation(self) -> bool {
-        matches!(self, Self::New(_) | Self::NewArray(_))
+impl Callee {
+    /// Whether the first operand of the call chooses the function, and is not passed to it.
+    pub fn is_dispatched(self) -> bool {
+        match self {
+            Self::Method(_) | Self::Indirect => true,
+            Self::Direct(_) | Self::Native(_) | Self::Host(_) => false,
+        }
+    }
+
+    /// Whether the call leads straight to a function of the program, and not into Rust.
+    pub fn is_in_program(self) -> bool {
+        match self {
+            Self::Direct(_) | Self::Method(_) | Self::Indirect => true,
+            Self::Native(_) | Self::Host(_) => false,
+        }
     }
 }
 
@@ -350,6 +363,29 @@ impl FloatUnaryOp {
 }
 
 impl Comparison {
+    /// The comparison that holds exactly when this one does not, unless the operands are Floats.
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Equal => Self::NotEqual,
+            Self::NotEqual => Self::Equal,
+            Self::Less => Self::GreaterOrEqual,
+            Self::LessOrEqual => Self::Greater,
+            Self::Greater => Self::LessOrEqual,
+            Self::GreaterOrEqual => Self::Less,
+        }
+    }
+
+    /// The comparison that says the same with its operands swapped.
+    pub fn swapped(self) -> Self {
+        match self {
+            Self::Equal | Self::NotEqual => self,
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+        }
+    }
+
     pub fn apply<T: PartialOrd>(self, a: T, b: T) -> bool {
         match self {
             Self::Equal => a == b,

@@ -103,7 +103,25 @@ impl Listing<'_> {
             | Op::Box(class)
             | Op::Unbox(class)
             | Op::IsBox(class) => program.classes[class].name.clone(),
-            _ => return snake_case(op),
+            Op::Nil
+            | Op::Not
+            | Op::Select
+            | Op::IntegerToFloat
+            | Op::FloatToInteger
+            | Op::CheckIndex
+            | Op::CheckNil
+            | Op::CheckDivisor
+            | Op::ClassOf
+            | Op::Length
+            | Op::Elements
+            | Op::TextLength
+            | Op::TextAt
+            | Op::TextIsWide
+            | Op::TextStart
+            | Op::Seal
+            | Op::IsHeap
+            | Op::Catch
+            | Op::Reraise => return snake_case(op),
         };
         format!("{} {detail}", snake_case(op))
     }

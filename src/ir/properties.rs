@@ -18,6 +18,10 @@ pub struct Properties {
     pub motion: Motion,
     /// An equal instruction that has run already gives its result, unless what it reads has been written since.
     pub is_repeatable: bool,
+    /// The result is a new heap value with an identity of its own.
+    pub creates: bool,
+    /// The result is the first operand, with more known about it.
+    pub refines: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,6 +81,8 @@ impl Properties {
             can_fail: false,
             motion,
             is_repeatable: true,
+            creates: false,
+            refines: matches!(motion, Motion::Proof),
         }
     }
 
@@ -87,7 +93,14 @@ impl Properties {
 
     #[inline]
     const fn reading(self, reads: Memory) -> Self {
-        Self { reads, ..self }
+        // Value numbering notices a write between two reads only if they read exactly one region.
+        let is_repeatable = match reads {
+            Memory::None | Memory::Global(_) | Memory::Field(_) | Memory::Elements(_) | Memory::ArrayShapes => {
+                self.is_repeatable
+            }
+            Memory::Locals | Memory::AllElements | Memory::OfCallee(_) | Memory::Everything => false,
+        };
+        Self { reads, is_repeatable, ..self }
     }
 
     #[inline]
@@ -98,6 +111,16 @@ impl Properties {
     #[inline]
     const fn failing(self) -> Self {
         Self { can_fail: true, ..self }
+    }
+
+    #[inline]
+    const fn creating(self) -> Self {
+        Self { creates: true, is_repeatable: false, ..self }
+    }
+
+    #[inline]
+    const fn refining(self) -> Self {
+        Self { refines: true, ..self }
     }
 
     #[inline]
@@ -129,17 +152,18 @@ impl Op {
             Self::Select => computes(3),
 
             Self::Checked(_) => pinned(2).failing(),
-            Self::FloatToInteger | Self::CheckRange(_) | Self::CheckNil | Self::CheckDivisor => pinned(1).failing(),
-            Self::CheckIndex => pinned(4).failing(),
+            Self::FloatToInteger | Self::CheckRange(_) | Self::CheckDivisor => pinned(1).failing(),
+            Self::CheckNil => pinned(1).failing().refining(),
+            Self::CheckIndex => pinned(4).failing().refining(),
             Self::Narrow(..) => Properties::new(1, Motion::Proof),
             Self::InBounds(_) => Properties::new(2, Motion::Proof).reading(Memory::ArrayShapes),
 
-            Self::GetLocal(_) => pinned(0).reading(Memory::Locals).unrepeatable(),
+            Self::GetLocal(_) => pinned(0).reading(Memory::Locals),
             Self::SetLocal(_) => pinned(1).writing(Memory::Locals),
             Self::GetGlobal(global) => loads(0, Subject::Unconstrained).reading(Memory::Global(global)),
             Self::SetGlobal(global) => pinned(1).writing(Memory::Global(global)),
 
-            Self::New(_) | Self::NewArray(_) => pinned(0).failing().unrepeatable(),
+            Self::New(_) | Self::NewArray(_) => pinned(0).failing().creating(),
             Self::GetField(field) => loads(1, Subject::Object(field.class)).reading(Memory::Field(field)),
             Self::SetField(field) => pinned(2).on(Subject::Object(field.class)).writing(Memory::Field(field)),
             Self::ClassOf => loads(1, Subject::Heap),
@@ -151,9 +175,7 @@ impl Op {
             Self::Push(storage) => pinned(2).on(Subject::Array(Some(storage))).writing(Memory::ArrayShapes).failing(),
             Self::Pop(storage) => pinned(1).on(Subject::Array(Some(storage))).writing(Memory::ArrayShapes).failing(),
 
-            Self::Vector(VectorOp::Load, lanes) => {
-                pinned(2).on(Subject::Element(lanes)).reading(Memory::AllElements).unrepeatable()
-            }
+            Self::Vector(VectorOp::Load, lanes) => pinned(2).on(Subject::Element(lanes)).reading(Memory::AllElements),
             Self::Vector(VectorOp::Store, lanes) => pinned(3).on(Subject::Element(lanes)).writing(Memory::AllElements),
             // No block takes a vector as a parameter, so these stay in the block that has their users.
             Self::Vector(VectorOp::Splat | VectorOp::Lane(_) | VectorOp::Unary(_), _) => pinned(1),
@@ -203,6 +225,12 @@ impl Op {
     /// Whether its result is its first operand, with more known about it.
     #[inline]
     pub fn is_refinement(self) -> bool {
-        self.is_proof() || matches!(self, Self::CheckNil | Self::CheckIndex)
+        self.properties().refines
+    }
+
+    /// Whether it makes a heap value with an identity of its own.
+    #[inline]
+    pub fn is_creation(self) -> bool {
+        self.properties().creates
     }
 }

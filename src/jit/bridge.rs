@@ -14,7 +14,7 @@ use vidi_runtime::{Raised, Runtime, Stop};
 
 use super::Jit;
 use super::slots::Slot;
-use crate::execution::{Catcher, Choice, Executors, FailurePoint, MachineCode, raise};
+use crate::execution::{Catcher, Choice, Executors, FailureSite, MachineCode, raise};
 use crate::ir::{ClassId, FunctionId, HostId, Op, Selector};
 
 /// How many arguments follow the slot in registers.
@@ -33,7 +33,7 @@ pub struct Scratch {
 /// A place where compiled code fails.
 pub struct Exit {
     pub origin: usize,
-    pub point: FailurePoint,
+    pub failure: FailureSite,
     pub cause: Cause,
 }
 
@@ -144,17 +144,17 @@ pub unsafe extern "C" fn stub(slot: &Slot, a: u64, b: u64, c: u64, d: u64, e: u6
 /// Only code that this JIT generated may call it.
 pub unsafe extern "C" fn fail(jit: &Jit, exit: usize) -> Outcome {
     jit.serve(|executors, runtime| {
-        let Exit { origin, ref point, cause } = jit.exits.borrow()[exit];
+        let Exit { origin, ref failure, cause } = jit.exits.borrow()[exit];
         let (context, origin) = (executors.context(), &jit.origins.borrow()[origin]);
         let operands = || jit.scratch.operands.each_ref().map(Cell::get);
         let raised = match cause {
             Cause::Check(check) => raise(runtime, check, operands()),
             Cause::Call => Raised,
             Cause::Interrupt => runtime.poll().err().unwrap_or_else(|| runtime.stop(Stop::Interrupted)),
-            Cause::Reraise => return Err(context.reraise(runtime, operands()[0], origin, point)),
+            Cause::Reraise => return Err(context.reraise(runtime, operands()[0], origin, failure)),
             Cause::Entry => return Err(runtime.poll().err().unwrap_or_else(|| runtime.raise_stack_overflow())),
         };
-        context.record(origin, point);
+        context.record(origin, failure);
         Err(raised)
     })
 }

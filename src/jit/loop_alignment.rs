@@ -22,8 +22,8 @@ const X86_64: &str = "x64";
 /// How many loops the function has outside its cold blocks.
 pub fn hot_loops(function: &Function) -> usize {
     let graph = Graph::new(function);
-    let is_header = |block| graph.predecessors(block).iter().any(|&from| graph.position(from) >= graph.position(block));
-    graph.order().iter().filter(|&&block| !function.blocks[block].is_cold && is_header(block)).count()
+
+    graph.order().iter().filter(|&&block| !function.blocks[block].is_cold && graph.is_loop_header(block)).count()
 }
 
 /// The best distance from the start of a line.

@@ -14,15 +14,16 @@ const TIGHT_BLOCKS: u32 = 16;
 /// The first blocks of the loops that poll.
 pub fn polling_blocks(function: &Function, graph: &Graph) -> EntitySet<Block> {
     let mut definitions = SecondaryMap::new();
-    for instruction in graph.order().iter().flat_map(|&block| &function.blocks[block].instructions) {
+    for instruction in function.instructions_in(graph.order()) {
         if let Some(value) = instruction.result {
             definitions[value] = Some(instruction);
         }
     }
     let loops = Loops { function, graph, definitions };
     let mut polling = EntitySet::new();
-    polling
-        .extend(graph.order().iter().copied().filter(|&block| loops.is_header(block) && loops.short(block).is_none()));
+    polling.extend(
+        graph.order().iter().copied().filter(|&block| graph.is_loop_header(block) && loops.short(block).is_none()),
+    );
     polling
 }
 
@@ -33,19 +34,15 @@ struct Loops<'a> {
 }
 
 impl Loops<'_> {
-    fn is_header(&self, block: Block) -> bool {
-        self.graph.predecessors(block).iter().any(|&from| self.graph.position(from) >= self.graph.position(block))
-    }
-
     /// Some if the loop at `header` is sure to end soon.
     fn short(&self, header: Block) -> Option<()> {
         let &[before, latch] = self.graph.predecessors(header) else { return None };
         let (start, end) = (self.graph.position(header), self.graph.position(latch));
         (self.graph.position(before) < start && end - start < TIGHT_BLOCKS).then_some(())?;
         let body = &self.graph.order()[start as usize..=end as usize];
-        let instructions = || body.iter().flat_map(|&block| &self.function.blocks[block].instructions);
+        let instructions = || self.function.instructions_in(body);
         let is_entered_once = |&block: &Block| self.graph.predecessors(block).iter().all(|from| body.contains(from));
-        let is_inner = body[1..].iter().all(|block| !self.is_header(*block) && is_entered_once(block));
+        let is_inner = body[1..].iter().all(|block| !self.graph.is_loop_header(*block) && is_entered_once(block));
         (is_inner && instructions().all(|instruction| !matches!(instruction.op, Op::Call(_)))).then_some(())?;
 
         let passed =

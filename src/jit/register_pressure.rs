@@ -30,8 +30,7 @@ pub fn is_too_high(function: &Function) -> bool {
         // A constant is made again wherever it is needed.
         let results = data.instructions.iter().filter(|it| !it.op.is_constant()).filter_map(|it| it.result);
         data.parameters.iter().copied().chain(results).for_each(|value| homes[value] = Some(block));
-        let arguments = data.instructions.iter().flat_map(|it| it.arguments.iter().copied());
-        arguments.chain(data.terminator.uses()).for_each(|value| users[value].push(block));
+        data.uses().for_each(|value| users[value].push(block));
         let mut checks = 0;
         for instruction in &data.instructions {
             for &value in instruction.arguments.iter().filter(|&&value| homes[value] == Some(block)) {

@@ -76,8 +76,8 @@ impl Slots {
     fn build_table(&self, jit: &Jit, context: &Context, selector: Selector) -> Option<Table> {
         let (program, hierarchy) = (&context.program, context.hierarchy());
         let targets = &program.selectors[selector].targets;
-        let families = targets.iter().map(|&(class, _)| hierarchy.family(class).numbers().into_inner());
-        let (first, last) = families.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+        let subtrees = targets.iter().map(|&(class, _)| hierarchy.subtree(class).numbers().into_inner());
+        let (first, last) = subtrees.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
         self.allowance.set(self.allowance.get().checked_sub((last - first + 1) as usize)?);
         // The slots of classes without the method are never called, so any function will do for them.
         let method = |class| hierarchy.method(program, selector, ClassId(class)).unwrap_or(targets[0].1);

@@ -178,9 +178,7 @@ fn liveness(function: &Function, graph: &Graph, placement: &Placement) -> (Entit
         for edge in data.terminator.edges() {
             let first_new = edge.arguments.len() - placement.parameters[edge.block].len();
             pending.extend(&edge.arguments[..first_new]);
-            for (&parameter, &argument) in
-                function.blocks[edge.block].parameters.iter().zip(&edge.arguments).skip(first_new)
-            {
+            for (parameter, argument) in function.bindings(edge).skip(first_new) {
                 passed_to[parameter].push(argument);
             }
         }

@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
-use crate::ir::{Block, BlockData, Dominators, Function, Graph, Local, Op, Terminator};
+use crate::ir::{Block, Dominators, Function, Graph, Local, Op};
 
 /// A local may get this many parameters for each assignment before it is worth finding out where it is live.
 const UNPRUNED_FOR_EACH_ASSIGNMENT: usize = 16;
@@ -142,26 +142,11 @@ pub fn split_wide_joins(function: &mut Function, graph: &Graph) -> bool {
             sources.dedup();
             while sources.len() > EDGES_OF_A_SPLIT_JOIN {
                 sources =
-                    sources.chunks(EDGES_OF_A_SPLIT_JOIN).map(|group| merge_edges(function, group, join)).collect();
+                    sources.chunks(EDGES_OF_A_SPLIT_JOIN).map(|group| function.merge_edges(group, join)).collect();
             }
         }
     }
     !wide.is_empty()
-}
-
-/// A new block, through which the sources now reach the join.
-fn merge_edges(function: &mut Function, sources: &[Block], join: Block) -> Block {
-    let wanted = function.blocks[join].parameters.clone();
-    let parameters: Vec<_> = wanted.into_iter().map(|it| function.values.push(function.values[it])).collect();
-    let mut terminator = Terminator::Jump(join.into());
-    terminator.edges_mut()[0].arguments.extend(&parameters);
-    let BlockData { handler, is_cold, .. } = function.blocks[join];
-    let merged = function.blocks.push(BlockData { parameters, terminator, handler, is_cold, ..Default::default() });
-    for &source in sources {
-        let edges = function.blocks[source].terminator.edges_mut().iter_mut();
-        edges.filter(|edge| edge.block == join).for_each(|edge| edge.block = merged);
-    }
-    merged
 }
 
 /// The blocks that use a local.

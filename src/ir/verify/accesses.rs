@@ -4,8 +4,8 @@ use vidi_runtime::native::WordKind;
 
 use super::{Typed, require};
 use crate::ir::{
-    Callee, FieldRef, Function, Instruction, Listing, Op, Reference, Referent, Shape, Storage, Subject, Terminator,
-    Type, Value,
+    Callee, FieldRef, Function, Instruction, Listing, Memory, Op, Reference, Referent, Shape, Storage, Subject,
+    Terminator, Type, Value,
 };
 
 impl Typed<'_> {
@@ -13,16 +13,26 @@ impl Typed<'_> {
         let (program, arguments) = (self.program, &instruction.arguments[..]);
         self.subject(instruction)?;
         match instruction.op {
-            Op::SetField(field) => self.expect(arguments[1], program.held_in_field(field)),
-            Op::SetGlobal(global) => self.expect(arguments[0], program.held_in(program.globals[global].class)),
-            Op::SetElement(_) | Op::Push(_) => match program.element_of(self.references[arguments[0]]) {
-                Some(element) => self.expect(arguments[arguments.len() - 1], program.held_in(element)),
-                None => Ok(()),
-            },
             Op::Box(class) => self.expect(arguments[0], program.held_in(class)),
             Op::Call(callee) => self.call(callee, instruction),
-            _ => Ok(()),
+            op => self.stored(op.properties().writes, arguments),
         }
+    }
+
+    /// Checks that the value that a store writes, which is its last operand, has the type of its destination.
+    fn stored(&self, destination: Memory, arguments: &[Value]) -> Result<(), String> {
+        let program = self.program;
+        let wanted = match destination {
+            Memory::Field(field) => Some(program.held_in_field(field)),
+            Memory::Global(global) => Some(program.held_in(program.globals[global].class)),
+            // A resize that takes only the array stores no value.
+            Memory::ArrayShapes if arguments.len() < 2 => None,
+            Memory::Elements(_) | Memory::ArrayShapes => {
+                program.element_of(self.references[arguments[0]]).map(|element| program.held_in(element))
+            }
+            Memory::None | Memory::Locals | Memory::AllElements | Memory::OfCallee(_) | Memory::Everything => None,
+        };
+        arguments.last().zip(wanted).map_or(Ok(()), |(&value, wanted)| self.expect(value, wanted))
     }
 
     pub(super) fn result(&self, terminator: &Terminator) -> Result<(), String> {

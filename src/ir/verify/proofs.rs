@@ -116,9 +116,7 @@ impl Typed<'_> {
         let parameters = &self.function.blocks[join].parameters;
         let position = |value| parameters.iter().position(|&it| it == value || it == self.definitions.origin(value));
         let places = [a, b].map(|value| (value, position(value)));
-        let sources = self.graph.predecessors(join).iter();
-        let edges = sources.flat_map(|&from| self.function.blocks[from].terminator.edges());
-        edges.filter(move |edge| edge.block == join).map(move |Edge { arguments, .. }| {
+        self.graph.edges_into(self.function, join).map(move |Edge { arguments, .. }| {
             places.map(|(value, position)| position.map_or(value, |at| arguments[at])).into()
         })
     }

@@ -60,7 +60,7 @@ impl Verifier<'_> {
     }
 
     fn is_handler(&self, block: Block) -> bool {
-        self.function.blocks[block].instructions.first().is_some_and(|first| first.op == Op::Catch)
+        self.function.blocks[block].is_handler()
     }
 
     fn region(&self, block: Block) -> Result<(), String> {
@@ -157,7 +157,7 @@ impl Verifier<'_> {
             Op::Vector(VectorOp::Load, _) => gives(&[Address, Integer], Vector),
             Op::Vector(VectorOp::Store, _) => takes(&[Address, Integer, Vector]),
             Op::Vector(VectorOp::Unary(_), _) => gives(&[Vector], Vector),
-            Op::Vector(..) => gives(&[Vector; 2], Vector),
+            Op::Vector(VectorOp::Wrapping(_) | VectorOp::Arithmetic(_), _) => gives(&[Vector; 2], Vector),
             Op::TextAt => gives(&[Reference, Integer], Integer),
             Op::Box(class) => gives(&[self.program.type_of(class)], Reference),
             Op::Unbox(class) => gives(&[Reference], self.program.type_of(class)),

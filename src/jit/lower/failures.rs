@@ -10,8 +10,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::{Lowering, TRUSTED};
-use crate::execution::FailurePoint;
-use crate::ir::{Block, Callee, Graph, Op, Site, Value};
+use crate::execution::FailureSite;
+use crate::ir::{Block, Graph, Op, Site};
 use crate::jit::Jit;
 use crate::jit::bridge::{self, Cause, Exit};
 
@@ -42,7 +42,7 @@ impl Failures {
     }
 
     fn add_exit(&mut self, cause: Cause) -> usize {
-        self.exits.push(Exit { origin: self.origin, point: FailurePoint::new(self.site), cause });
+        self.exits.push(Exit { origin: self.origin, failure: FailureSite::new(self.site), cause });
         self.first_exit + self.exits.len() - 1
     }
 }
@@ -107,18 +107,15 @@ impl Lowering<'_, '_> {
         self.raise_if(is_nil, Op::CheckNil, &[]);
     }
 
-    pub(super) fn check_index(&mut self, operands: &[Value]) {
-        let [offset, length, first] = [0, 1, 2].map(|index| self.value(operands[index]));
+    pub(super) fn check_index(&mut self, [offset, length, first]: [clif::Value; 3]) {
         let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, offset, length);
         self.raise_if(is_outside, Op::CheckIndex, &[offset, length, first]);
     }
 
     /// A function that calls no other of the script's can neither recurse nor take more stack than is kept spare.
     pub(super) fn check_entry(&mut self, graph: &Graph) {
-        let mut instructions = graph.order().iter().flat_map(|&block| &self.function.blocks[block].instructions);
-        if !instructions
-            .any(|call| matches!(call.op, Op::Call(Callee::Direct(_) | Callee::Method(_) | Callee::Indirect)))
-        {
+        let mut instructions = self.function.instructions_in(graph.order());
+        if !instructions.any(|call| matches!(call.op, Op::Call(callee) if callee.is_in_program())) {
             return;
         }
         self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, FRAME_PADDING, 3));

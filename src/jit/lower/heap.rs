@@ -105,17 +105,17 @@ impl Lowering<'_, '_> {
 
     pub(super) fn derives_from(&mut self, ancestor: ClassId, class: clif::Value) -> clif::Value {
         let hierarchy = self.context.hierarchy();
-        let family = hierarchy.family(ancestor);
-        if family.size == 1 {
+        let subtree = hierarchy.subtree(ancestor);
+        if subtree.size == 1 {
             return self.builder.ins().icmp_imm_s(IntCC::Equal, class, i64::from(ancestor.0));
         }
-        let (number, first) = if family.is_contiguous() {
-            (class, *family.numbers().start())
+        let (number, first) = if subtree.is_contiguous() {
+            (class, *subtree.numbers().start())
         } else {
             let ranks = self.address_of(hierarchy.ranks().as_ptr());
-            (self.load_element(Storage::U32, ranks, class, 0), family.rank)
+            (self.load_element(Storage::U32, ranks, class, 0), subtree.rank)
         };
         let offset = self.builder.ins().iadd_imm_s(number, -i64::from(first));
-        self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, offset, i64::from(family.size))
+        self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, offset, i64::from(subtree.size))
     }
 }

@@ -109,8 +109,7 @@ impl<'a> Lowering<'a, '_> {
     fn create_blocks(&mut self, graph: &Graph) {
         for &block in graph.order() {
             let data = &self.function.blocks[block];
-            let is_handler = data.instructions.first().is_some_and(|first| first.op == Op::Catch);
-            let is_cold = data.is_cold || is_handler || data.terminator == Terminator::Unreachable;
+            let is_cold = data.is_cold || data.is_handler() || data.terminator == Terminator::Unreachable;
             let created =
                 if is_cold && block != self.function.entry { self.cold_block() } else { self.builder.create_block() };
             self.blocks[block] = created.into();
@@ -144,72 +143,78 @@ impl<'a> Lowering<'a, '_> {
     /// None if it yields nothing, or if [`Self::value`] works it out at each use.
     fn instruction(&mut self, instruction: &Instruction) -> Option<clif::Value> {
         let (op, operands) = (instruction.op, &instruction.arguments[..]);
-        let ty = instruction.result.map(|value| self.function.values[value]);
-        if matches!(op, Op::Not | Op::IsBox(_)) || self.context.constant(op).is_some() {
-            return None;
-        }
+        let result_type = instruction.result.map(|value| self.function.values[value]);
+        let ty = || result_type.expect("a load has a result");
         match op {
-            Op::Wrapping(op) => return Some(self.wrapping(op, operands)),
-            Op::Checked(op) => return Some(self.checked(op, operands)),
-            Op::Compare(comparison) => return Some(self.compare(comparison, operands)),
-            Op::Select => return Some(self.select(operands)),
-            Op::CheckIndex => self.check_index(operands),
-            Op::GetElement(storage) => return Some(self.get_element(storage, operands)),
-            Op::SetElement(storage) => self.set_element(storage, operands),
-            Op::Vector(op, lanes) => return self.vector(op, lanes, operands),
-            Op::Call(callee) => return self.call(callee, operands, ty),
-            _ => {
-                let values: SmallVec<[_; 2]> = operands.iter().map(|&operand| self.value(operand)).collect();
-                match ty {
-                    Some(ty) => return Some(self.compute(op, &values, ty)),
-                    None => self.perform(op, &values),
-                }
+            Op::Integer(_) | Op::Float(_) | Op::Boolean(_) | Op::Nil | Op::Text(_) | Op::Function(_) => None,
+            Op::Not | Op::IsBox(_) => None,
+            Op::Wrapping(op) => Some(self.wrapping(op, operands)),
+            Op::Checked(op) => Some(self.checked(op, operands)),
+            Op::Arithmetic(op) => self.compute(operands, |this, [a, b]| this.arithmetic(op, a, b)),
+            Op::Unary(op) => self.compute(operands, |this, [value]| this.unary(op, value)),
+            Op::Compare(comparison) => Some(self.compare(comparison, operands)),
+            Op::Select => Some(self.select(operands)),
+            Op::IntegerToFloat => self.compute(operands, |this, [value]| this.integer_to_float(value)),
+            Op::FloatToInteger => self.compute(operands, |this, [value]| this.float_to_integer(value)),
+            Op::CheckRange(class) => self.perform(operands, |this, [value]| this.check_range(class, value)),
+            Op::CheckIndex => self.perform(operands, Self::check_index),
+            Op::CheckNil => self.perform(operands, |this, [reference]| this.check_nil(reference)),
+            Op::CheckDivisor => self.perform(operands, |this, [value]| this.check_divisor(value)),
+            Op::Narrow(..) | Op::InBounds(_) => unreachable!("proofs are erased before a function is compiled"),
+            Op::GetLocal(local) => Some(self.builder.use_var(self.locals[local.as_u32() as usize])),
+            Op::SetLocal(local) => self
+                .perform(operands, |this, [value]| this.builder.def_var(this.locals[local.as_u32() as usize], value)),
+            Op::GetGlobal(global) => Some(self.get_global(global, ty())),
+            Op::SetGlobal(global) => self.perform(operands, |this, [value]| this.set_global(global, value)),
+            Op::New(class) => Some(self.new_object(class)),
+            Op::GetField(field) => self.compute(operands, |this, [object]| this.get_field(field, object, ty())),
+            Op::SetField(field) => self.perform(operands, |this, [object, value]| this.set_field(field, object, value)),
+            Op::ClassOf => self.compute(operands, |this, [object]| this.class_of(object)),
+            Op::DerivesFrom(ancestor) => self.compute(operands, |this, [class]| this.derives_from(ancestor, class)),
+            Op::NewArray(array) => Some(self.new_array(array)),
+            Op::Length => self.compute(operands, |this, [array]| this.length(array)),
+            Op::Elements => self.compute(operands, |this, [array]| this.elements(array)),
+            Op::GetElement(storage) => Some(self.get_element(storage, operands)),
+            Op::SetElement(storage) => {
+                self.set_element(storage, operands);
+                None
             }
+            Op::Push(storage) => self.perform(operands, |this, [array, value]| this.push(storage, array, value)),
+            Op::Pop(storage) => self.perform(operands, |this, [array]| this.pop(storage, array)),
+            Op::Vector(op, lanes) => self.vector(op, lanes, operands),
+            Op::TextLength => self.compute(operands, |this, [text]| this.text_length(text)),
+            Op::TextAt => self.compute(operands, |this, [text, offset]| this.text_at(text, offset)),
+            Op::TextIsWide => self.compute(operands, |this, [text]| this.text_is_wide(text)),
+            Op::TextStart => self.compute(operands, |this, [text]| this.text_start(text)),
+            Op::Seal => self.perform(operands, |this, [text]| this.seal(text)),
+            Op::Box(class) => self.compute(operands, |this, [value]| this.make_box(class, value)),
+            Op::Unbox(class) => self.compute(operands, |this, [word]| this.unbox(class, word, ty())),
+            Op::IsHeap => self.compute(operands, |this, [word]| this.is_heap(word)),
+            Op::Call(callee) => self.call(callee, operands, result_type),
+            Op::Catch => Some(self.catch()),
+            Op::Reraise => self.perform(operands, |this, [exception]| this.reraise(exception)),
         }
+    }
+
+    /// Lowers the first `N` operands in order, and then an operation that yields a value from them.
+    fn compute<const N: usize>(
+        &mut self,
+        operands: &[Value],
+        lower: impl FnOnce(&mut Self, [clif::Value; N]) -> clif::Value,
+    ) -> Option<clif::Value> {
+        let values = std::array::from_fn(|index| self.value(operands[index]));
+        Some(lower(self, values))
+    }
+
+    /// Lowers the first `N` operands in order, and then an operation that yields nothing.
+    fn perform<const N: usize>(
+        &mut self,
+        operands: &[Value],
+        lower: impl FnOnce(&mut Self, [clif::Value; N]),
+    ) -> Option<clif::Value> {
+        let values = std::array::from_fn(|index| self.value(operands[index]));
+        lower(self, values);
         None
-    }
-
-    fn compute(&mut self, op: Op, operands: &[clif::Value], ty: Type) -> clif::Value {
-        match (op, operands) {
-            (Op::Arithmetic(op), &[a, b]) => self.arithmetic(op, a, b),
-            (Op::Unary(op), &[value]) => self.unary(op, value),
-            (Op::IntegerToFloat, &[value]) => self.integer_to_float(value),
-            (Op::FloatToInteger, &[value]) => self.float_to_integer(value),
-            (Op::GetLocal(local), []) => self.builder.use_var(self.locals[local.as_u32() as usize]),
-            (Op::GetGlobal(global), []) => self.get_global(global, ty),
-            (Op::New(class), []) => self.new_object(class),
-            (Op::GetField(field), &[object]) => self.get_field(field, object, ty),
-            (Op::ClassOf, &[object]) => self.class_of(object),
-            (Op::DerivesFrom(ancestor), &[class]) => self.derives_from(ancestor, class),
-            (Op::NewArray(array), []) => self.new_array(array),
-            (Op::Length, &[array]) => self.length(array),
-            (Op::Elements, &[array]) => self.elements(array),
-            (Op::TextLength, &[text]) => self.text_length(text),
-            (Op::TextAt, &[text, offset]) => self.text_at(text, offset),
-            (Op::TextIsWide, &[text]) => self.text_is_wide(text),
-            (Op::TextStart, &[text]) => self.text_start(text),
-            (Op::Box(class), &[value]) => self.make_box(class, value),
-            (Op::Unbox(class), &[word]) => self.unbox(class, word, ty),
-            (Op::IsHeap, &[word]) => self.is_heap(word),
-            (Op::Catch, []) => self.catch(),
-            _ => unreachable!("{op:?} does not yield a value from {} operands", operands.len()),
-        }
-    }
-
-    fn perform(&mut self, op: Op, operands: &[clif::Value]) {
-        match (op, operands) {
-            (Op::CheckRange(class), &[value]) => self.check_range(class, value),
-            (Op::CheckNil, &[reference]) => self.check_nil(reference),
-            (Op::CheckDivisor, &[value]) => self.check_divisor(value),
-            (Op::SetLocal(local), &[value]) => self.builder.def_var(self.locals[local.as_u32() as usize], value),
-            (Op::SetGlobal(global), &[value]) => self.set_global(global, value),
-            (Op::SetField(field), &[object, value]) => self.set_field(field, object, value),
-            (Op::Push(storage), &[array, value]) => self.push(storage, array, value),
-            (Op::Pop(storage), &[array]) => self.pop(storage, array),
-            (Op::Seal, &[text]) => self.seal(text),
-            (Op::Reraise, &[exception]) => self.reraise(exception),
-            _ => unreachable!("{op:?} is not an effect on {} operands", operands.len()),
-        }
     }
 
     /// Constants are made where they are used, so that none holds a register for long. So are the conditions that a

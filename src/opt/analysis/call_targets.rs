@@ -34,8 +34,7 @@ impl CallTargets {
         }
         let mut addressed = FxHashMap::<_, Vec<_>>::default();
         let mut seen = FxHashSet::default();
-        let blocks = program.functions.iter().flat_map(|function| function.blocks.values());
-        for instruction in blocks.flat_map(|data| &data.instructions) {
+        for instruction in program.functions.iter().flat_map(Function::instructions) {
             if let Op::Function(target) = instruction.op
                 && seen.insert(target)
                 && !program[target].blocks.is_empty()
@@ -90,13 +89,15 @@ fn instantiated(program: &Program) -> Vec<bool> {
     let is_made_freely = |id: ClassId, shape| id.0 < ClassId::BUILT_IN_COUNT || !matches!(shape, &Shape::Object { .. });
     let mut is_made: Vec<_> = program.classes.iter().map(|(id, class)| is_made_freely(id, &class.shape)).collect();
     let is_known = program.functions.iter().try_for_each(|function| {
-        let instructions = || function.blocks.values().flat_map(|data| &data.instructions);
+        let instructions = || function.instructions();
         let constant =
             |it: &Instruction| if let Op::Integer(value) = it.op { it.result.zip(Some(value)) } else { None };
         let constants = OnceCell::<FxHashMap<_, _>>::new();
         for instruction in instructions() {
             match instruction.op {
                 Op::New(class) => is_made[class.0 as usize] = true,
+                Op::NewArray(_) => {}
+                op if op.is_creation() => return None,
                 Op::Call(Callee::Native(native)) => match native.makes {
                     Makes::Nothing => {}
                     Makes::AnyClass => return None,

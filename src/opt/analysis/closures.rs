@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{
-    Callee, Definitions, FieldRef, FunctionId, Global, Graph, Instruction, Op, Program, Terminator, Type, Value,
+    Callee, Definitions, FieldRef, FunctionId, Global, Graph, Instruction, Memory, Op, Program, Terminator, Type, Value,
 };
 use crate::source::Span;
 
@@ -119,7 +119,14 @@ impl Closures {
                 }
                 _ => self.flow(Node::Unknown, Node::Call(instruction.site.span)),
             },
-            _ => {}
+            (op, _) => match op.properties().writes {
+                Memory::Global(global) => self.flow(Node::Unknown, Node::Global(global)),
+                Memory::Field(field) => {
+                    self.unknown_fields.insert(field);
+                    self.flow(Node::Unknown, Node::Field(field));
+                }
+                _ => {}
+            },
         }
         let Some(result) = instruction.result.filter(|&result| program[id].values[result] == Type::Reference) else {
             return;

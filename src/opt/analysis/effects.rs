@@ -32,6 +32,10 @@ impl Regions {
         self.0 >> region & 1 == 1
     }
 
+    pub fn overlaps(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
     pub fn iter(self) -> impl Iterator<Item = usize> {
         let remaining = std::iter::successors(Some(self.0), |bits| Some(bits & bits.wrapping_sub(1)));
         remaining.take_while(|&bits| bits != 0).map(|bits| bits.trailing_zeros() as usize)
@@ -88,7 +92,7 @@ impl Effects {
         let mut callers = vec![Vec::new(); summaries.len()];
         for (caller, function) in program.functions.iter().enumerate() {
             summaries[caller] = self.own_summary(function);
-            for instruction in function.blocks.values().flat_map(|data| &data.instructions) {
+            for instruction in function.instructions() {
                 match instruction.op {
                     Op::Function(target) => callers[target.0 as usize].push(summaries.len() - 1),
                     Op::Call(callee) => self.node(callee).into_iter().for_each(|node| callers[node].push(caller)),
@@ -121,7 +125,9 @@ impl Effects {
                 Op::Call(Callee::Native(native)) => native.effect != Effect::Pure,
                 // A caught exception is a new object each time.
                 Op::Call(Callee::Host(_)) | Op::Catch => true,
-                op => op.is_creation() || self.region(op).is_some(),
+                // The summary of a callee is added to its callers' afterwards.
+                Op::Call(Callee::Direct(_) | Callee::Method(_) | Callee::Indirect) => false,
+                op => op.is_creation() || (self.reads(op) | self.writes(op)) != Regions::default(),
             });
         }
         summary
@@ -156,8 +162,24 @@ impl Effects {
         }
     }
 
+    /// The regions that the operation may read. A call is taken to read all of them.
+    pub fn reads(&self, op: Op) -> Regions {
+        match op.properties().reads {
+            Memory::OfCallee(_) => Regions::ALL,
+            memory => self.regions_of(memory),
+        }
+    }
+
+    /// The regions that the operation may write.
+    #[inline]
     pub fn writes(&self, op: Op) -> Regions {
-        match op.properties().writes {
+        self.regions_of(op.properties().writes)
+    }
+
+    /// The memory of a callee stands for the regions that the callee writes.
+    #[inline]
+    fn regions_of(&self, memory: Memory) -> Regions {
+        match memory {
             Memory::None | Memory::Locals => Regions::default(),
             one @ (Memory::ArrayShapes | Memory::Elements(_) | Memory::Global(_) | Memory::Field(_)) => {
                 self.region_of(one).map_or(Regions::ALL, Regions::only)

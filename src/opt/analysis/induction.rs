@@ -74,11 +74,11 @@ impl Counter {
         let (Op::Compare(comparison), [a, b, _]) = definitions.get(*condition)? else { return None };
         let comparison = match edges.each_ref().map(|edge| loops.contains(of, edge.block)) {
             [true, false] => comparison,
-            [false, true] => negated(comparison),
+            [false, true] => comparison.negated(),
             _ => return None,
         };
         let (tested, comparison, limit) =
-            if is_invariant(b) { (a, comparison, b) } else { (b, mirrored(comparison), a) };
+            if is_invariant(b) { (a, comparison, b) } else { (b, comparison.swapped(), a) };
         let mut induction_variables = induction_variables(function, definitions, of, is_invariant).into_iter();
         let induction =
             induction_variables.find(|it| it.value == tested || it.next == tested).filter(|_| is_invariant(limit))?;
@@ -100,7 +100,7 @@ impl Counter {
 
     /// Which way the counter moves (1 or -1), and what to add to the limit to get the furthest value that it takes
     /// at the header, provided that it does not start beyond that.
-    pub fn reach(&self) -> Option<(i64, i64)> {
+    pub fn extent(&self) -> Option<(i64, i64)> {
         let (direction, is_strict) = match (self.comparison, self.induction.step) {
             (Comparison::Less, _) => (1, true),
             (Comparison::LessOrEqual, _) => (1, false),
@@ -115,28 +115,5 @@ impl Counter {
             Step::Constant(1 | -1) if is_strict => Some((direction, 0)),
             _ => None,
         }
-    }
-}
-
-/// The comparison that holds exactly when this one does not, unless the operands are Floats.
-pub fn negated(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Equal => Comparison::NotEqual,
-        Comparison::NotEqual => Comparison::Equal,
-        Comparison::Less => Comparison::GreaterOrEqual,
-        Comparison::LessOrEqual => Comparison::Greater,
-        Comparison::Greater => Comparison::LessOrEqual,
-        Comparison::GreaterOrEqual => Comparison::Less,
-    }
-}
-
-/// The comparison that says the same with its operands swapped.
-pub fn mirrored(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Equal | Comparison::NotEqual => comparison,
-        Comparison::Less => Comparison::Greater,
-        Comparison::LessOrEqual => Comparison::GreaterOrEqual,
-        Comparison::Greater => Comparison::Less,
-        Comparison::GreaterOrEqual => Comparison::LessOrEqual,
     }
 }

@@ -136,7 +136,7 @@ impl Loop {
     }
 
     pub fn ops<'a>(&'a self, function: &'a Function) -> impl Iterator<Item = Op> + 'a {
-        self.blocks.iter().flat_map(|&block| &function.blocks[block].instructions).map(|instruction| instruction.op)
+        function.instructions_in(&self.blocks).map(|instruction| instruction.op)
     }
 
     /// A handler has one `Try`, so a block that ends in one cannot be copied.

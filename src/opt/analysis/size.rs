@@ -6,9 +6,8 @@ use crate::ir::{Block, Function, Graph, Value};
 
 pub fn count_uses(function: &Function, graph: &Graph) -> SecondaryMap<Value, u32> {
     let mut uses = SecondaryMap::with_capacity(function.values.len());
-    for data in graph.order().iter().map(|&block| &function.blocks[block]) {
-        let arguments = data.instructions.iter().flat_map(|instruction| instruction.arguments.iter().copied());
-        arguments.chain(data.terminator.uses()).for_each(|value| uses[value] += 1);
+    for value in graph.order().iter().flat_map(|&block| function.blocks[block].uses()) {
+        uses[value] += 1;
     }
     uses
 }

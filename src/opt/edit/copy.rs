@@ -6,7 +6,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::emit::{Emitter, defined_values, map_values, value_like};
+use super::emit::{Emitter, value_like};
 use crate::ir::{Block, Definitions, Function, Graph, Instruction, Local, Op, Site, Type, Value, construct_ssa};
 use crate::opt::analysis::loops::Loops;
 
@@ -30,7 +30,7 @@ impl Copier {
         for &block in blocks {
             self.block_groups[block] = Some(blocks[0]);
             let data = function.blocks[block].clone();
-            for value in defined_values(&data) {
+            for value in data.defined_values() {
                 let copy = value_like(function, value);
                 self.value_groups[value] = Some(blocks[0]);
                 self.originals[copy] = Some(value);
@@ -40,7 +40,7 @@ impl Copier {
         }
         let inner: FxHashMap<Block, Block> = blocks.iter().copied().zip(copies.iter().copied()).skip(1).collect();
         for &copy in &copies {
-            map_values(&mut function.blocks[copy], |value| values.get(&value).copied().unwrap_or(value));
+            function.blocks[copy].map_values(|value| values.get(&value).copied().unwrap_or(value));
             for edge in function.blocks[copy].terminator.edges_mut() {
                 edge.block = inner.get(&edge.block).copied().unwrap_or(edge.block);
             }
@@ -57,9 +57,7 @@ impl Copier {
         self.reload_addresses(function, &graph);
         let mut locals = SecondaryMap::<Value, Option<Local>>::new();
         for &block in graph.order() {
-            let data = &function.blocks[block];
-            let arguments = data.instructions.iter().flat_map(|instruction| instruction.arguments.iter().copied());
-            for value in arguments.chain(data.terminator.uses()).filter(|&value| self.is_foreign(value, block)) {
+            for value in function.blocks[block].uses().filter(|&value| self.is_foreign(value, block)) {
                 locals[value].get_or_insert_with(|| function.locals.push(function.values[value]));
             }
         }
@@ -103,7 +101,7 @@ impl Copier {
     fn addresses_by_loop(&self, function: &Function) -> (Loops, FxHashSet<(Block, Value)>) {
         let (loops, mut loaded) = (Loops::new(function), FxHashSet::default());
         for found in loops.iter() {
-            let instructions = found.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
+            let instructions = function.instructions_in(&found.blocks);
             let addresses =
                 instructions.filter(|it| matches!(it.op, Op::Elements | Op::TextStart)).filter_map(|it| it.result);
             loaded.extend(addresses.map(|address| (found.header, self.originals[address].unwrap_or(address))));

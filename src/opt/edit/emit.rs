@@ -79,35 +79,6 @@ pub fn edge(block: Block, arguments: &[Value]) -> Edge {
     Edge { block, arguments: arguments.to_vec() }
 }
 
-/// Makes the edges from `from` to `old` lead to `new`.
-pub fn redirect(function: &mut Function, from: Block, old: Block, new: Block) {
-    function.blocks[from]
-        .terminator
-        .edges_mut()
-        .iter_mut()
-        .filter(|edge| edge.block == old)
-        .for_each(|edge| edge.block = new);
-}
-
-/// Rewrites every value that a block uses.
-pub fn map_uses(data: &mut BlockData, mut replace: impl FnMut(Value) -> Value) {
-    for argument in data.instructions.iter_mut().flat_map(|instruction| &mut instruction.arguments) {
-        *argument = replace(*argument);
-    }
-    data.terminator.map_uses(replace);
-}
-
-/// Rewrites every value that a block defines or uses.
-pub fn map_values(data: &mut BlockData, mut replace: impl FnMut(Value) -> Value) {
-    let results = data.instructions.iter_mut().filter_map(|instruction| instruction.result.as_mut());
-    data.parameters.iter_mut().chain(results).for_each(|value| *value = replace(*value));
-    map_uses(data, replace);
-}
-
-pub fn defined_values(data: &BlockData) -> impl Iterator<Item = Value> {
-    data.parameters.iter().copied().chain(data.instructions.iter().filter_map(|instruction| instruction.result))
-}
-
 /// A new value with the type and the bounds of `like`, and whatever else is declared about it.
 pub fn value_like(function: &mut Function, like: Value) -> Value {
     let value = function.values.push(function.values[like]);

@@ -1,6 +1,6 @@
 //! Gives each loop one preheader, which only leads to it, and one latch.
 
-use super::emit::{block_like, edge, parameters_like, redirect};
+use super::emit::block_like;
 use crate::ir::{Block, Function, Terminator};
 use crate::opt::analysis::loops::Loops;
 
@@ -12,26 +12,24 @@ pub fn normalised_loops(function: &mut Function) -> Loops {
         let (latches, entries): (Vec<Block>, _) =
             predecessors.partition(|&&from| loops.dominators.dominates(header, from));
         if !matches!(*entries, [only] if matches!(function.blocks[only].terminator, Terminator::Jump(_))) {
-            merge_edges(function, &entries, header);
+            insert_block_before(function, &entries, header);
         }
         if !matches!(*latches, [only] if loops.innermost(only).is_some_and(|found| found.header == header)) {
-            merge_edges(function, &latches, header);
+            insert_block_before(function, &latches, header);
         }
     }
     if function.blocks.len() == block_count { loops } else { Loops::new(function) }
 }
 
 /// Leads the edges from `sources` to `target` through one new block.
-fn merge_edges(function: &mut Function, sources: &[Block], target: Block) {
-    let block = block_like(function, target);
-    if let [source] = *sources {
-        // Without parameters, the values that the loop receives stay in plain sight.
-        if let Some(only) = function.blocks[source].terminator.edges_mut().iter_mut().find(|it| it.block == target) {
-            function.blocks[block].terminator = Terminator::Jump(std::mem::replace(only, block.into()));
-        }
+fn insert_block_before(function: &mut Function, sources: &[Block], target: Block) {
+    let [source] = *sources else {
+        function.merge_edges(sources, target);
         return;
+    };
+    // The new block needs no parameters, so the arguments stay on its edge to the header, where analyses look for them.
+    let block = block_like(function, target);
+    if let Some(only) = function.blocks[source].terminator.edges_mut().iter_mut().find(|it| it.block == target) {
+        function.blocks[block].terminator = Terminator::Jump(std::mem::replace(only, block.into()));
     }
-    let parameters = parameters_like(function, block, target);
-    function.blocks[block].terminator = Terminator::Jump(edge(target, &parameters));
-    sources.iter().for_each(|&source| redirect(function, source, target, block));
 }

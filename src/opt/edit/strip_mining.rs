@@ -38,9 +38,8 @@ impl SimpleLoop {
         }
         let counter = Counter::of(function, loops, definitions, found).filter(|it| it.test == found.header)?;
         let (direction, _) =
-            counter.reach().filter(|&(direction, _)| counter.induction.step == Step::Constant(direction))?;
-        let mut before =
-            loops.graph.predecessors(found.preheader).iter().flat_map(|&block| &function.blocks[block].instructions);
+            counter.extent().filter(|&(direction, _)| counter.induction.step == Step::Constant(direction))?;
+        let mut before = function.instructions_in(loops.graph.predecessors(found.preheader));
         Some(Self {
             is_remainder: before.any(|instruction| matches!(instruction.op, Op::Vector(..))),
             header: found.header,

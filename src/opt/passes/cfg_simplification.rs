@@ -12,7 +12,6 @@ use super::dead_code::retain_parameters;
 use crate::ir::{Block, Edge, Function, Graph, Ground, Op, Terminator, Value};
 use crate::opt::Context;
 use crate::opt::analysis::size::count_uses;
-use crate::opt::edit::emit::map_uses;
 
 /// Each round sees through one more level of nested loops.
 const PARAMETER_ROUNDS: usize = 6;
@@ -58,7 +57,7 @@ fn remove_redundant_parameters(function: &mut Function, graph: &Graph) -> bool {
     let rounds = (0..PARAMETER_ROUNDS).take_while(|_| find_aliases(function, graph, &incoming, &mut aliases)).count();
     if rounds > 0 {
         retain_parameters(function, graph, |parameter| aliases[parameter].is_none());
-        graph.order().iter().for_each(|&block| map_uses(&mut function.blocks[block], |value| resolve(&aliases, value)));
+        graph.order().iter().for_each(|&block| function.blocks[block].map_uses(|value| resolve(&aliases, value)));
     }
     rounds > 0
 }

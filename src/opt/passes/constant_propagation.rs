@@ -87,7 +87,7 @@ impl Propagation<'_> {
         let taken = self.edge_taken(&data.terminator);
         for (_, edge) in data.terminator.edges().iter().enumerate().filter(|(at, _)| taken.is_none_or(|it| it == *at)) {
             self.changed |= self.reached.insert(edge.block);
-            for (&parameter, &argument) in function.blocks[edge.block].parameters.iter().zip(&edge.arguments) {
+            for (parameter, argument) in function.bindings(edge) {
                 self.learn(parameter, self.values[argument]);
             }
         }

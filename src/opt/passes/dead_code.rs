@@ -9,7 +9,7 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use smallvec::SmallVec;
 use vidi_runtime::native::Effect;
 
-use crate::ir::{Block, Callee, Function, Graph, Op, Program, Value};
+use crate::ir::{Block, Callee, Function, Graph, Memory, Op, Program, Value};
 use crate::opt::Context;
 
 pub fn run(function: &mut Function, context: &Context) -> bool {
@@ -32,7 +32,7 @@ fn is_optional(program: &Program, op: Op) -> bool {
         Op::New(class) | Op::Box(class) => program.classes[class].finalizer.is_none(),
         Op::NewArray(_) => true,
         Op::Call(Callee::Native(native)) => !native.can_fail && native.effect <= Effect::Reads,
-        _ => !op.can_fail(),
+        _ => !op.can_fail() && op.properties().writes == Memory::None,
     }
 }
 
@@ -50,8 +50,7 @@ fn live_values(function: &Function, graph: &Graph, program: &Program) -> EntityS
         }
         pending.extend(data.terminator.operand());
         for edge in data.terminator.edges() {
-            let parameters = function.blocks[edge.block].parameters.iter();
-            parameters.zip(&edge.arguments).for_each(|(&parameter, &argument)| inputs[parameter].push(argument));
+            function.bindings(edge).for_each(|(parameter, argument)| inputs[parameter].push(argument));
         }
     }
     let mut live = EntitySet::with_capacity(function.values.len());

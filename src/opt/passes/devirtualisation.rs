@@ -28,8 +28,8 @@ struct Choice {
 }
 
 pub fn run(function: &mut Function, context: &Context) -> bool {
-    let is_dispatched = |it: &Instruction| matches!(it.op, Op::Call(Callee::Method(_) | Callee::Indirect));
-    if !function.blocks.values().flat_map(|data| &data.instructions).any(is_dispatched) {
+    let is_dispatched = |it: &Instruction| matches!(it.op, Op::Call(callee) if callee.is_dispatched());
+    if !function.instructions().any(is_dispatched) {
         return false;
     }
     let loops = Loops::new(function);

@@ -14,7 +14,6 @@ use crate::opt::analysis::induction::{Step, induction_variables};
 use crate::opt::analysis::loops::{Loop, Loops, is_rare};
 use crate::opt::analysis::size::size;
 use crate::opt::edit::copy::Copier;
-use crate::opt::edit::emit::redirect;
 use crate::opt::edit::normalise::normalised_loops;
 
 const LARGEST_TRIP_COUNT: usize = 8;
@@ -76,7 +75,7 @@ fn peel(function: &mut Function, copier: &mut Copier, found: &Loop, times: usize
     let mut before = found.preheader;
     for _ in 0..times {
         let copies = copier.copy(function, &found.blocks);
-        redirect(function, before, found.header, copies[0]);
+        function.redirect(before, found.header, copies[0]);
         before = copies[latch];
     }
 }

@@ -8,7 +8,9 @@
 
 use indexmap::IndexSet;
 
-use crate::ir::{Block, Definitions, Edge, Function, Global, Instruction, Local, Op, Terminator, construct_ssa};
+use crate::ir::{
+    Block, Definitions, Edge, Function, Global, Instruction, Local, Memory, Op, Terminator, construct_ssa,
+};
 use crate::opt::Context;
 use crate::opt::analysis::effects::Regions;
 use crate::opt::analysis::loops::{Loop, Loops};
@@ -22,7 +24,7 @@ const MOST_IN_ONE_LOOP: usize = 12;
 const LONGEST_ARM: usize = 4;
 
 pub fn run(function: &mut Function, context: &Context) -> bool {
-    if !function.blocks.values().flat_map(|data| &data.instructions).any(|it| matches!(it.op, Op::SetGlobal(_))) {
+    if !function.instructions().any(|it| matches!(it.op, Op::SetGlobal(_))) {
         return false;
     }
     let loops = normalised_loops(function);
@@ -73,8 +75,17 @@ fn candidates(function: &Function, context: &Context, found: &Loop) -> Vec<Globa
         match op {
             Op::GetGlobal(global) => _ = loaded.insert(global),
             Op::SetGlobal(global) => _ = stored.insert(global),
-            Op::Call(_) | Op::Catch => written_unseen |= context.effects.writes(op),
-            _ => {}
+            _ => match op.properties().writes {
+                Memory::Global(_) | Memory::OfCallee(_) | Memory::Everything => {
+                    written_unseen |= context.effects.writes(op)
+                }
+                Memory::None
+                | Memory::Locals
+                | Memory::Field(_)
+                | Memory::Elements(_)
+                | Memory::AllElements
+                | Memory::ArrayShapes => {}
+            },
         }
     }
     let is_private =

@@ -49,7 +49,7 @@ fn is_candidate(function: &Function, graph: &Graph, block: Block) -> bool {
         && !data.parameters.is_empty()
         && data.work().count() <= LARGEST_JOIN
         && graph.predecessors(block).len() > 1
-        && graph.predecessors(block).iter().all(|&from| graph.position(from) < graph.position(block))
+        && !graph.is_loop_header(block)
 }
 
 fn decides_branch(context: &Context, definitions: &Definitions, join: &BlockData, arguments: &[Value]) -> bool {

@@ -11,7 +11,6 @@ use crate::ir::{Block, Function, Terminator};
 use crate::opt::Context;
 use crate::opt::analysis::loops::{Loop, Loops, is_rare};
 use crate::opt::edit::copy::Copier;
-use crate::opt::edit::emit::redirect;
 use crate::opt::edit::normalise::normalised_loops;
 
 const LARGEST_TEST: usize = 24;
@@ -22,7 +21,7 @@ pub fn run(function: &mut Function, _: &Context) -> bool {
     let mut copier = Copier::default();
     for found in top_tested {
         let copy = copier.copy(function, &[found.header])[0];
-        redirect(function, found.preheader, found.header, copy);
+        function.redirect(found.preheader, found.header, copy);
     }
     copier.finish(function) || !loops.is_empty()
 }

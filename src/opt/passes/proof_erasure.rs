@@ -11,7 +11,6 @@
 use super::{cfg_simplification, dead_code, renumbering};
 use crate::ir::{Definitions, Function, Graph, Op};
 use crate::opt::Context;
-use crate::opt::edit::emit::map_uses;
 
 pub(in crate::opt) fn run(function: &mut Function, context: &Context) {
     if erase_proofs(function) {
@@ -32,9 +31,12 @@ pub fn erase_proofs(function: &mut Function) -> bool {
         data.instructions.retain(|instruction| !instruction.op.is_proof());
         for check in data.instructions.iter_mut().filter(|instruction| instruction.op.is_refinement()) {
             check.result = None;
-            check.arguments.truncate(if check.op == Op::CheckIndex { 3 } else { 1 });
+            if check.op == Op::CheckIndex {
+                // The last operand only names the sequence that the proof is about.
+                check.arguments.truncate(3);
+            }
         }
-        map_uses(data, |value| definitions.origin(value));
+        data.map_uses(|value| definitions.origin(value));
     }
     found
 }

@@ -9,7 +9,6 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use crate::ir::{Block, Function, Graph, Value};
 use crate::opt::Context;
-use crate::opt::edit::emit::map_values;
 
 pub fn run(function: &mut Function, _: &Context) -> bool {
     let graph = Graph::new(function);
@@ -19,7 +18,7 @@ pub fn run(function: &mut Function, _: &Context) -> bool {
     let mut values = SecondaryMap::<Value, Option<Value>>::with_capacity(old_types.len());
     for &block in graph.order() {
         let mut data = std::mem::take(&mut old_blocks[block]);
-        map_values(&mut data, |value| *values[value].get_or_insert_with(|| function.values.push(old_types[value])));
+        data.map_values(|value| *values[value].get_or_insert_with(|| function.values.push(old_types[value])));
         data.terminator.edges_mut().iter_mut().for_each(|edge| edge.block = renumber(edge.block));
         data.handler = data.handler.map(renumber);
         function.blocks.push(data);

@@ -12,7 +12,6 @@ use cranelift_entity::SecondaryMap;
 
 use crate::ir::{Comparison, Function, Graph, Instruction, Op, Program, Reference, References, Referent, Type, Value};
 use crate::opt::Context;
-use crate::opt::edit::emit::map_uses;
 
 pub fn run(function: &mut Function, Context { program, .. }: &Context) -> bool {
     let graph = Graph::new(function);
@@ -42,7 +41,7 @@ pub fn run(function: &mut Function, Context { program, .. }: &Context) -> bool {
             }
             true
         });
-        map_uses(data, |value| replacements[value].unwrap_or(value));
+        data.map_uses(|value| replacements[value].unwrap_or(value));
     }
     changed
 }

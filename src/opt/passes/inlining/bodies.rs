@@ -59,7 +59,7 @@ fn prepare(context: &Context, id: FunctionId) -> Option<Body> {
 }
 
 fn calls_of(function: &Function, callee: FunctionId) -> usize {
-    let instructions = function.blocks.values().flat_map(|data| &data.instructions);
+    let instructions = function.instructions();
     instructions.filter(|instruction| instruction.op == Op::Call(Callee::Direct(callee))).count()
 }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::ir::{Block, Callee, Function, InlinedCall, Instruction, Op, Terminator, Value};
-use crate::opt::edit::emit::{block_like, edge, map_values};
+use crate::opt::edit::emit::{block_like, edge};
 
 /// The body to put in place of each call, by the call's block and position.
 pub type Chosen<'a> = FxHashMap<(Block, usize), &'a Function>;
@@ -49,7 +49,7 @@ fn splice(
     for data in body.blocks.values() {
         let mut data = data.clone();
         data.handler = function.blocks[before].handler;
-        map_values(&mut data, new_value);
+        data.map_values(new_value);
         data.terminator.edges_mut().iter_mut().for_each(|edge| edge.block = new_block(edge.block));
         if let Terminator::Return(result) = data.terminator {
             data.terminator = Terminator::Jump(edge(after, result.as_slice()));

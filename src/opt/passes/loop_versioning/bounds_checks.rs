@@ -105,7 +105,7 @@ impl Plan<'_> {
         induction_variables: &[InductionVariable],
     ) -> Option<Vec<Progression>> {
         self.choose_direction(&mut counter);
-        let (direction, beyond) = counter.reach()?;
+        let (direction, beyond) = counter.extent()?;
         let InductionVariable { value, first, step, .. } = counter.induction;
         [first, counter.limit].into_iter().for_each(|end| self.require_small(end, BOUNDS[0]));
         let furthest = self.guards.emitter.with_constant(IntegerOp::Add, counter.limit, beyond);
@@ -145,9 +145,8 @@ impl Plan<'_> {
     /// The course of an induction that keeps pace with the counter, if it is used as an offset.
     fn follow(&mut self, induction: &InductionVariable, steps: Value) -> Option<Progression> {
         let Step::Constant(step @ -1024..=1024) = induction.step else { return None };
-        let mut instructions =
-            self.subject.blocks.iter().flat_map(|&block| &self.function().blocks[block].instructions);
-        instructions
+        self.function()
+            .instructions_in(&self.subject.blocks)
             .find(|it| it.op == Op::CheckIndex && [induction.value, induction.next].contains(&it.arguments[0]))?;
         self.require_small(induction.first, BOUNDS[0]);
         self.ranges.insert(induction.value, Interval::new(-(1 << 52), 1 << 52));

@@ -100,7 +100,7 @@ impl Plan<'_> {
     }
 
     fn is_written(&self, load: Op, written: Regions) -> bool {
-        self.analyses.context.effects.region(load).is_some_and(|region| written.contains(region))
+        self.analyses.context.effects.reads(load).overlaps(written)
     }
 
     /// Whether the value is invariant, or is an invariant under proofs that are worth a guard each.
@@ -163,13 +163,13 @@ impl Plan<'_> {
     fn promote_place(&mut self, load: &Instruction) -> Option<()> {
         let (effects, definitions) = (self.analyses.context.effects, &self.analyses.definitions);
         let (place, region) = (Place::loaded(load, definitions)?, effects.region(load.op)?);
-        let mut instructions =
-            self.subject.blocks.iter().flat_map(|&block| &self.function().blocks[block].instructions);
+
         let may_overwrite = |it: &Instruction| match Place::stored(it, definitions) {
             Some(stored) => stored.load == place.load && stored != place,
             None => effects.writes(it.op).contains(region),
         };
-        if instructions.any(may_overwrite) || self.promoted.iter().any(|(promoted, _)| *promoted == place) {
+        let is_overwritten = self.function().instructions_in(&self.subject.blocks).any(may_overwrite);
+        if is_overwritten || self.promoted.iter().any(|(promoted, _)| *promoted == place) {
             return None;
         }
         self.prove_operands(load)?;

@@ -28,7 +28,7 @@ use crate::opt::analysis::interval::Interval;
 use crate::opt::analysis::loops::{Loop, Loops};
 use crate::opt::analysis::size::size;
 use crate::opt::edit::copy::Copier;
-use crate::opt::edit::emit::{edge, map_uses, redirect};
+use crate::opt::edit::emit::edge;
 use crate::opt::edit::normalise::normalised_loops;
 use crate::opt::edit::register_promotion::{Place, keep_in_local};
 
@@ -178,7 +178,7 @@ impl<'a> Plan<'a> {
             let copies = copier.copy(function, &subject.blocks);
             for &copy in &copies {
                 function.blocks[copy].is_cold = true;
-                redirect(function, copy, subject.header, copies[0]);
+                function.redirect(copy, subject.header, copies[0]);
             }
             function.blocks[fallback].terminator = Terminator::Jump(edge(copies[0], &initial));
         }
@@ -192,7 +192,7 @@ impl<'a> Plan<'a> {
             let data = &mut function.blocks[block];
             data.instructions.retain(|_| positions.next().is_none_or(|index| !self.dropped.contains(&(block, index))));
             if let Some((step, constant)) = self.step {
-                map_uses(data, |value| if value == step { constant } else { value });
+                data.map_uses(|value| if value == step { constant } else { value });
             }
         }
         for (block, taken) in self.decided {

@@ -130,7 +130,7 @@ impl Hypotheses {
 /// The test at the bottom keeps a counter within its limit on every turn but the first.
 fn bound_counter(counter: &Counter, definitions: &Definitions, relations: &mut Relations) {
     let (value, first, limit) = (counter.induction.value, counter.induction.first, counter.limit);
-    match counter.reach() {
+    match counter.extent() {
         Some((1, beyond)) if relations.is_at_most(first, limit, beyond.into()) => {
             relations.assume_at_most(value, limit, beyond.into());
         }

@@ -2,7 +2,6 @@
 
 use super::{Goal, division};
 use crate::ir::{Comparison, Definitions, Ground, Instruction, IntegerOp, Op, Program, Type, Value};
-use crate::opt::analysis::induction::negated;
 use crate::opt::analysis::interval::Interval;
 use crate::opt::analysis::relations::Relations;
 use crate::opt::edit::emit::Emitter;
@@ -95,7 +94,7 @@ impl Rewriter<'_> {
             };
             if let Some(differs) = below {
                 return Some((
-                    Op::Compare(if comparison == Comparison::Equal { negated(differs) } else { differs }),
+                    Op::Compare(if comparison == Comparison::Equal { differs.negated() } else { differs }),
                     vec![a, b],
                 ));
             }

@@ -8,7 +8,6 @@ use super::rewrite::Rewriter;
 use crate::ir::{
     Block, Comparison, Definitions, Edge, Function, Instruction, IntegerOp, Op, Program, Terminator, Type, Value, Visit,
 };
-use crate::opt::analysis::induction::negated;
 use crate::opt::analysis::interval::Interval;
 use crate::opt::analysis::loops::Loops;
 use crate::opt::analysis::relations::Relations;
@@ -127,7 +126,7 @@ impl<'a> Walk<'a> {
     }
 
     fn pass_arguments(&mut self, function: &Function, edge: &Edge) {
-        for (&parameter, &argument) in function.blocks[edge.block].parameters.iter().zip(&edge.arguments) {
+        for (parameter, argument) in function.bindings(edge) {
             let passed = self.relations.interval(argument);
             self.received[parameter] = Some(self.received[parameter].map_or(passed, |so_far| so_far.union(passed)));
         }
@@ -142,7 +141,7 @@ impl<'a> Walk<'a> {
     fn assume(&mut self, function: &Function, condition: Value, holds: bool, depth: u32) {
         match self.definitions.get(condition) {
             Some((Op::Compare(comparison), [a, b, _])) if function.values[a] == Type::Integer => {
-                self.relations.assume(if holds { comparison } else { negated(comparison) }, a, b);
+                self.relations.assume(if holds { comparison } else { comparison.negated() }, a, b);
             }
             Some((Op::Wrapping(op), [a, b, _]))
                 if depth > 0 && op == if holds { IntegerOp::And } else { IntegerOp::Or } =>

@@ -50,8 +50,13 @@ pub fn non_escaping(
 }
 
 fn can_replace(program: &Program, creation: Op) -> bool {
-    let Op::New(class) = creation else { return true };
-    program.classes[class].finalizer.is_none() && program.classes.fields(class).len() <= MOST_FIELDS
+    match creation {
+        Op::New(class) => {
+            program.classes[class].finalizer.is_none() && program.classes.fields(class).len() <= MOST_FIELDS
+        }
+        Op::NewArray(_) => true,
+        _ => false,
+    }
 }
 
 struct Uses<'a> {
@@ -88,7 +93,7 @@ impl Uses<'_> {
         }
         data.terminator.operand().into_iter().for_each(|value| self.escape(value));
         for edge in data.terminator.edges() {
-            for (&parameter, &argument) in function.blocks[edge.block].parameters.iter().zip(&edge.arguments) {
+            for (parameter, argument) in function.bindings(edge) {
                 if function.values[parameter] == Type::Reference {
                     self.links[parameter].push(argument);
                     self.links[argument].push(parameter);

@@ -23,7 +23,7 @@ use crate::opt::analysis::constants::constant_result;
 use crate::opt::edit::emit::Emitter;
 
 pub fn run(function: &mut Function, Context { program, .. }: &Context) -> bool {
-    if !function.blocks.values().flat_map(|data| &data.instructions).any(|it| it.op.is_creation()) {
+    if !function.instructions().any(|it| it.op.is_creation()) {
         return false;
     }
     let graph = Graph::new(function);

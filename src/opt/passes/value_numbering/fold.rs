@@ -8,7 +8,6 @@ use crate::ir::{
     Site, Terminator, Type, Value,
 };
 use crate::opt::analysis::constants::constant_result;
-use crate::opt::analysis::induction::{mirrored, negated};
 
 pub enum Folded {
     Value(Value),
@@ -183,7 +182,7 @@ impl<'a> Folder<'a> {
 
     fn compare(&mut self, function: &mut Function, comparison: Comparison, a: Value, b: Value) -> Option<Folded> {
         match (self.definitions.constant(a), self.definitions.constant(b)) {
-            (Some(_), None) => instruction(Op::Compare(mirrored(comparison)), &[b, a]),
+            (Some(_), None) => instruction(Op::Compare(comparison.swapped()), &[b, a]),
             (_, Some(Op::Boolean(known))) if known == (comparison == Comparison::Equal) => Some(Folded::Value(a)),
             (_, Some(Op::Boolean(_))) => instruction(Op::Not, &[a]),
             _ if a == b && function.values[a] != Type::Float => {
@@ -196,7 +195,7 @@ impl<'a> Folder<'a> {
     fn not(&self, function: &Function, value: Value) -> Option<Folded> {
         match self.definitions.get(value)? {
             (Op::Compare(comparison), [a, b, _]) if function.values[a] != Type::Float => {
-                instruction(Op::Compare(negated(comparison)), &[a, b])
+                instruction(Op::Compare(comparison.negated()), &[a, b])
             }
             _ => self.undo(Op::Not, value),
         }

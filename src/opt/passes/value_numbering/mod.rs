@@ -24,7 +24,6 @@ use crate::ir::{
 };
 use crate::opt::Context;
 use crate::opt::analysis::effects::FreshObjects;
-use crate::opt::analysis::induction::negated;
 use crate::opt::edit::register_promotion::Place;
 
 /// An operation, its operands, the version of the memory that it reads, and the class that its operand is seen as.
@@ -160,8 +159,8 @@ impl Numbering<'_> {
         match self.folder.definitions.get(condition) {
             Some((Op::Compare(comparison), [a, b, _])) if function.values[a] != Type::Float => {
                 let opposite = self.folder.constant(function, Op::Boolean(!holds));
-                self.remember(Op::Compare(negated(comparison)), &[a, b], Some(opposite));
-                match (if holds { comparison } else { negated(comparison) }, self.folder.definitions.constant(b)) {
+                self.remember(Op::Compare(comparison.negated()), &[a, b], Some(opposite));
+                match (if holds { comparison } else { comparison.negated() }, self.folder.definitions.constant(b)) {
                     (Comparison::NotEqual, Some(Op::Nil)) => self.note_non_nil(a, NonNil::Tested(block)),
                     // A reference keeps its own name, because its type may say what the constant's does not.
                     (Comparison::Equal, Some(_)) if function.values[a] != Type::Reference => {
