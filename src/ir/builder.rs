@@ -11,9 +11,9 @@ use crate::source::Span;
 
 pub struct Builder {
     function: Function,
-    /// None after a terminator. What is emitted then goes to a block that nothing reaches.
+    /// None after a terminator. Instructions that are emitted then go to a block that nothing reaches.
     current: Option<Block>,
-    /// The place that new instructions are blamed on.
+    /// The place in the source that new instructions get as their site.
     pub span: Span,
     /// The handler that new blocks get.
     pub handler: Option<Block>,

@@ -1,4 +1,12 @@
-//! Finds the instruction that gives a value, and the value that lies under its checks and proofs.
+//! Use-def chains: finds the instruction that defines a value, and the value's *origin*, which is the same value
+//! without the checks and proofs around it.
+//!
+//! ```text
+//! v1 = check_nil v0; v2 = narrow Circle by test v1     the origin of v2 is v0
+//! ```
+//!
+//! Two values with one origin are the same word at run time, so passes compare origins to tell whether two operands are
+//! equal.
 
 use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::{PackedOption, ReservedValue};
@@ -52,7 +60,7 @@ impl Definitions {
         }
     }
 
-    /// The blocks that lead to this one must have been recorded, apart from those that close a loop.
+    /// Records the block's parameters. Its predecessors must have been recorded, apart from the latches of a loop.
     pub fn record_parameters(&mut self, function: &Function, graph: &Graph, block: Block) {
         let parameters = &function.blocks[block].parameters;
         parameters.iter().for_each(|&parameter| self.blocks[parameter] = block);
@@ -69,13 +77,13 @@ impl Definitions {
         }
     }
 
-    /// The value itself, without its checks and proofs. A parameter that gets one value on every edge, under whatever
-    /// proofs, is that value too.
+    /// The value without its checks and proofs. If all the arguments for a parameter have one origin, that is the
+    /// parameter's too, unless its block is a loop header.
     pub fn origin(&self, value: Value) -> Value {
         self.origins[value].expand().unwrap_or(value)
     }
 
-    /// The operation that made the value, whatever has been proved about it since.
+    /// The operation that defines the value's origin.
     pub fn maker(&self, value: Value) -> Option<Op> {
         self.op(self.origin(value))
     }
@@ -85,7 +93,7 @@ impl Definitions {
         self.sequences[offset].expand()
     }
 
-    /// None for a parameter.
+    /// The operation and the operands that define the value. None for a parameter.
     pub fn get(&self, value: Value) -> Option<(Op, Operands)> {
         self.instructions[value]
     }
@@ -109,7 +117,8 @@ impl Definitions {
         }
     }
 
-    /// The operation behind an integer, checked or not: the two agree whenever there is a result.
+    /// The integer operation that defines the value, with its operands. A checked operation counts as the wrapping one,
+    /// since the two agree whenever there is a result.
     pub fn arithmetic(&self, value: Value) -> Option<(IntegerOp, Value, Value)> {
         match self.get(value)? {
             (Op::Wrapping(op), [a, b, _]) => Some((op, a, b)),

@@ -23,7 +23,7 @@ entity_impl!(Value, "v");
 pub struct Block(u32);
 entity_impl!(Block, "block");
 
-/// A mutable variable of one call, starting as all zero bits. Promotion turns nearly all of them into values.
+/// A mutable variable of one call, which starts as all zero bits. SSA construction turns nearly all locals into values.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Local(u32);
 entity_impl!(Local, "local");
@@ -60,10 +60,10 @@ impl Type {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
 pub enum Role {
-    /// Compiled on its first call.
+    /// An ordinary routine, which is compiled on its first call.
     #[default]
     Routine,
-    /// Runs once, so it is interpreted until a loop in it turns hot.
+    /// The top level of a module. It runs once, so it is interpreted until a loop in it becomes hot.
     TopLevel,
     /// A routine that the user did not write. Call stacks leave it out and blame its caller.
     Library,
@@ -71,20 +71,21 @@ pub enum Role {
 
 #[derive(Clone, Debug, Default)]
 pub struct Function {
-    /// As call stacks show it.
+    /// The name that call stacks show.
     pub name: String,
     pub span: Span,
     pub role: Role,
     pub result: Option<Type>,
     /// The type of the result, if that is a reference.
     pub result_reference: Reference,
-    /// Its parameters are the function's. No edge leads to it.
+    /// The first block. Its parameters are the function's, and no edge leads to it.
     pub entry: Block,
-    /// In no particular order. Some may be unreachable; those mean nothing and need not be valid.
+    /// The blocks, in no particular order. An unreachable block means nothing, and need not be valid.
     pub blocks: PrimaryMap<Block, BlockData>,
     pub values: PrimaryMap<Value, Type>,
     pub locals: PrimaryMap<Local, Type>,
-    /// What range types promise about parameters, loads and results: the least and the greatest value.
+    /// The least and the greatest value of some integers, from range types or from range analysis. A bound holds where
+    /// the value is defined, so a pass that moves a definition to where it may not hold must remove it.
     pub bounds: FxHashMap<Value, (i64, i64)>,
     /// The types of the references that come from elsewhere: its parameters, and the results of natives, methods and
     /// indirect calls. [`References`](super::References) works out all others from these.
@@ -140,7 +141,7 @@ impl Function {
 }
 
 impl BlockData {
-    /// Its instructions, without the proofs, which cost nothing to run.
+    /// The block's instructions without the proofs, which cost nothing to run.
     pub fn work(&self) -> impl DoubleEndedIterator<Item = &Instruction> {
         self.instructions.iter().filter(|instruction| !instruction.op.is_proof())
     }
@@ -198,7 +199,7 @@ pub struct BlockData {
     pub terminator: Terminator,
     /// Where an exception raised in this block goes. That block starts with [`Op::Catch`].
     pub handler: Option<Block>,
-    /// Seldom run, so not worth optimising and best laid out apart.
+    /// The block seldom runs, so it is not worth optimising and is best laid out apart.
     pub is_cold: bool,
 }
 
@@ -206,7 +207,8 @@ pub struct BlockData {
 pub struct Instruction {
     pub op: Op,
     pub arguments: SmallVec<[Value; 4]>,
-    /// Present whenever the operation yields a value, used or not. Only a check may go without its proof.
+    /// Present whenever the operation yields a value, used or not. Only a check may lack its result, if no access needs
+    /// it.
     pub result: Option<Value>,
     pub site: Site,
 }

@@ -1,4 +1,5 @@
-//! The control-flow graph of a function, and its dominator tree.
+//! The control-flow graph of a function, and its dominator tree. A block *dominates* another if every path from the
+//! entry to the other passes through it.
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
@@ -7,7 +8,7 @@ use super::{Block, Edge, Function};
 
 const UNREACHED: u32 = u32::MAX;
 
-/// The reachable blocks and the edges between them, as they were when it was made.
+/// The reachable blocks and the edges between them. It does not follow later changes to the function.
 pub struct Graph {
     order: Vec<Block>,
     position: SecondaryMap<Block, u32>,
@@ -38,7 +39,8 @@ impl Graph {
         self.position[block]
     }
 
-    /// One entry for each edge, in the order of [`Self::order`].
+    /// The source of each edge into the block, in the order of [`Self::order`]. A block with two such edges is listed
+    /// twice.
     pub fn predecessors(&self, block: Block) -> &[Block] {
         &self.predecessors[block]
     }
@@ -122,7 +124,7 @@ impl Dominators {
         self.parent[block]
     }
 
-    /// For reachable blocks. A block dominates itself.
+    /// Whether `above` dominates `below`. Both must be reachable. A block dominates itself.
     pub fn dominates(&self, above: Block, below: Block) -> bool {
         let (outer, inner) = (self.interval[above], self.interval[below]);
         outer.0 <= inner.0 && inner.1 <= outer.1
@@ -134,8 +136,8 @@ impl Dominators {
     }
 }
 
-/// The iteration of Cooper, Harvey and Kennedy. It meets the latest predecessor first, which keeps the join after
-/// a long `else if` chain linear: the candidate then climbs the chain once, not once for each arm.
+/// The iterative algorithm of Cooper, Harvey and Kennedy. It starts with a block's latest predecessor, which keeps the
+/// join after a long `else if` chain linear: the candidate then climbs the chain once, not once for each arm.
 fn immediate_dominators(graph: &Graph) -> SecondaryMap<Block, Option<Block>> {
     let order = graph.order();
     let mut parent = vec![UNREACHED; order.len()];

@@ -1,8 +1,18 @@
-//! Works out the type of every reference in a function.
+//! Type inference for references: a forward data-flow analysis that gives every reference in a function its type.
+//!
+//! ```text
+//! block0(v0: Circle?): v1 = check_nil v0; jump block2(v1)     v1 is Circle
+//! block1: v2 = new Square; jump block2(v2)                    v2 is Square
+//! block2(v3):                                                 v3 is Shape, the join of the two
+//! ```
 //!
 //! Only the parameters and the results of calls have their types stated. A load has the type of its field, a check
 //! narrows its operand, and a block parameter joins what it is passed. So a pass never has to keep types up to date,
 //! and cannot state a wrong one.
+//!
+//! Every type starts as [`Reference::NEVER`] and only grows, along a worklist, until each covers all that flows into
+//! its value. The lattice has a finite height, so that ends. An operation without a rule here gives [`Reference::ANY`],
+//! which allows no access.
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
@@ -43,13 +53,13 @@ struct Inference<'a> {
     rules: SecondaryMap<Value, Rule>,
     /// The values whose types follow from each value's.
     dependants: SecondaryMap<Value, SmallVec<[Value; 2]>>,
-    /// The values whose dependants have yet to hear of their types.
+    /// The worklist: the values whose types have grown since their dependants were last updated.
     pending: Vec<Value>,
     locals: SecondaryMap<Local, Accesses>,
 }
 
 impl References {
-    /// The operands must have the right coarse types.
+    /// Each instruction must have operands of the right [`Type`], which the verifier checks first.
     pub fn new(program: &Program, function: &Function, graph: &Graph) -> Self {
         let (rules, dependants, pending, locals) = Default::default();
         let types = SecondaryMap::with_default(Reference::NEVER);
@@ -71,6 +81,7 @@ impl Inference<'_> {
         matches!(self.function.values[value], Type::Reference | Type::Address)
     }
 
+    /// Makes the value's type cover `to` as well.
     fn join_into(&mut self, value: Value, to: Reference) {
         let joined = self.program.join(self.types[value], to);
         if std::mem::replace(&mut self.types[value], joined) != joined {

@@ -103,7 +103,7 @@ pub enum Op {
     TextIsWide,
     /// `(text)`: the address of its characters.
     TextStart,
-    /// `(text)`. If it is a text builder, which a stub may change in place, it is one no longer.
+    /// `(text)`. If it is a text builder, which a stub may change in place, this makes it an ordinary, immutable text.
     Seal,
 
     /// `(value)` of this class, as a reference. Integers of 48 bits, Floats, Booleans, characters, enumeration
@@ -125,20 +125,20 @@ pub enum Op {
     Reraise,
 }
 
-/// The fact that a proof rests on. Whoever leaves a check out, or takes one away, has to name it.
+/// Why the fact that a proof states is true. A front end that leaves a check out, or a pass that removes one, must say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Ground {
-    /// The branch that leads to its block, which the verifier checks.
+    /// The branch that leads to the proof's block has tested it. The verifier checks that.
     Test,
-    /// A test or a check that has passed on every path to it. A pass may since have folded or merged that.
+    /// A test or a check has passed on every path to the proof. A pass may since have folded or merged that test.
     Earlier,
-    /// The ranges of the integers, as constants, comparisons and range analysis give them.
+    /// It follows from the ranges of integers, as constants, comparisons and range analysis give them.
     Range,
-    /// The guards in front of a versioned loop.
+    /// The guards in front of a versioned loop ensure it.
     Guard,
     /// No other class or function of the program can arrive at this call.
     Dispatch,
-    /// The types of the source language, which its front end has checked.
+    /// It follows from the types of the source language, which the front end has checked.
     Typing,
 }
 
@@ -161,7 +161,7 @@ pub struct FieldRef {
     pub index: u32,
 }
 
-/// An array that has its elements in its own cell.
+/// An array whose elements lie in the same allocation as its header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ShortArray {
     pub class: ClassId,
@@ -172,6 +172,8 @@ pub struct ShortArray {
 }
 
 impl ShortArray {
+    /// A longer array is made by a call. This weighs that call against the registers that scalar replacement would need
+    /// for the elements.
     pub const MOST_ELEMENTS: u8 = 16;
 }
 
@@ -285,7 +287,7 @@ impl Callee {
 }
 
 impl IntegerOp {
-    /// What both executors and every constant folder compute. None for a division that must not be reached.
+    /// The result, as the interpreter and constant folding compute it. None for a division that valid IR never reaches.
     pub fn apply(self, a: i64, b: i64) -> Option<i64> {
         Some(match self {
             Self::Add => a.wrapping_add(b),

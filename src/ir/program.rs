@@ -16,7 +16,7 @@ entity_impl!(Global, "global");
 pub struct TextId(u32);
 entity_impl!(TextId, "text");
 
-/// A method, apart from the class that implements it.
+/// The identity of a method that all its implementations share.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Selector(u32);
 entity_impl!(Selector, "selector");
@@ -32,7 +32,8 @@ entity_impl!(HostId, "host");
 pub struct Program {
     pub functions: Vec<Function>,
     pub classes: Classes,
-    /// The classes whose variables hold more than their own descendants, such as an interface that other classes fit.
+    /// The classes whose variables can hold more than instances of the class and its descendants, with what they can
+    /// hold. An interface that unrelated classes fit is one.
     pub widened: FxHashMap<ClassId, Referent>,
     /// The classes of arrays that always have this many elements.
     pub fixed_counts: FxHashMap<ClassId, i64>,
@@ -62,8 +63,8 @@ pub struct GlobalData {
 #[derive(Clone, Debug, Default)]
 pub struct SelectorData {
     pub name: String,
-    /// The classes that implement it themselves. Any other uses its nearest ancestor's function. A front end calls
-    /// a selector only on a class that has one.
+    /// The classes that implement the method themselves. Any other class uses its nearest ancestor's function. A front
+    /// end calls a selector only on a class that has or inherits one.
     pub targets: Vec<(ClassId, FunctionId)>,
 }
 

@@ -1,13 +1,14 @@
 //! One table of what each operation needs, reads, writes and may do.
 //!
-//! It has no wildcard, so a new operation does not compile until it has a row here. The verifier and the passes ask
-//! this table, and keep no lists of their own.
+//! It has no wildcard, so a new operation does not compile until it has a row here. Whatever must hold for every
+//! operation is asked of this table: whether it may be removed, reused or moved, and what the verifier demands of it. A
+//! pass that matches on particular operations leaves all others alone.
 
 use super::{Callee, ClassId, FieldRef, Global, IntegerOp, Op, Storage, VectorOp};
 
 #[derive(Clone, Copy)]
 pub struct Properties {
-    /// None for a call, which takes what its callee does.
+    /// The number of operands. None for a call, which takes what its callee does.
     pub operands: Option<u8>,
     /// What the type of its first operand must prove.
     pub subject: Subject,
@@ -24,6 +25,7 @@ pub struct Properties {
     pub refines: bool,
 }
 
+/// What the first operand of an access must be known to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject {
     Unconstrained,
@@ -39,7 +41,8 @@ pub enum Subject {
     Character,
 }
 
-/// A part of what can change. What is fixed once a value exists, such as its class or a text's characters, is none.
+/// The mutable memory that an operation reads or writes. What is fixed once a value exists, such as its class or a
+/// text's characters, counts as `None`. A store takes the value that it writes as its last operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Memory {
     None,
@@ -56,6 +59,7 @@ pub enum Memory {
     Everything,
 }
 
+/// Where an instruction may be moved to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Motion {
     /// It is a constant.
@@ -171,7 +175,8 @@ impl Op {
             Self::Length | Self::Elements => loads(1, Subject::Array(None)).reading(Memory::ArrayShapes),
             Self::GetElement(storage) => loads(2, Subject::Element(storage)).reading(Memory::Elements(storage)),
             Self::SetElement(storage) => pinned(3).on(Subject::Element(storage)).writing(Memory::Elements(storage)),
-            // The element that these two write is reached only through an address that is loaded afterwards.
+            // These two also write an element. No load can see that without loading the address again, so `ArrayShapes`
+            // covers it.
             Self::Push(storage) => pinned(2).on(Subject::Array(Some(storage))).writing(Memory::ArrayShapes).failing(),
             Self::Pop(storage) => pinned(1).on(Subject::Array(Some(storage))).writing(Memory::ArrayShapes).failing(),
 
@@ -194,7 +199,7 @@ impl Op {
                 can_fail: if let Callee::Native(native) = callee { native.can_fail } else { true },
                 ..pinned(0).reading(Memory::OfCallee(callee)).writing(Memory::OfCallee(callee))
             },
-            // A handler stands for whatever its region did before it raised.
+            // The protected region may have written anything before it raised, and the graph has no edge to show that.
             Self::Catch => pinned(0).writing(Memory::Everything).failing(),
             Self::Reraise => pinned(1).failing().unrepeatable(),
         }

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::{ClassId, FieldRef, Program, Shape, Storage};
 
-/// Collections that are nested deeper than this are alike only if they have the same class.
+/// Collections that are nested deeper than this are alike only if they have the same class. It bounds the recursion,
+/// and is far beyond the nesting of real types.
 const DEEPEST_COMPARISON: u32 = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -121,7 +122,8 @@ impl Program {
         }
     }
 
-    /// Collections can be written to, so their contents must have the same type, and not merely a derived one.
+    /// Whether the two collections have the same type of contents. A derived type will not do, since collections can be
+    /// written to.
     fn hold_the_same(&self, a: ClassId, b: ClassId, depth: u32) -> bool {
         let are_alike = |a: ClassId, b: ClassId| {
             let (left, right) = (&self.classes[a].shape, &self.classes[b].shape);
@@ -147,7 +149,7 @@ impl Program {
         }
     }
 
-    /// The narrowest type that both fit.
+    /// The narrowest type that both fit: their least upper bound.
     pub fn join(&self, a: Reference, b: Reference) -> Reference {
         let is_within = |own, wanted| self.is_within(own, wanted, DEEPEST_COMPARISON);
         let referent = match (a.referent, b.referent) {

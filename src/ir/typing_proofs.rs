@@ -1,13 +1,13 @@
-//! Gives each access its proof on the word of the front end.
+//! Gives each access a proof with the ground `Typing`, for a front end that emits neither checks nor proofs itself.
 //!
 //! ```text
 //! v1 = elements v0              =>   v3 = narrow SomeThing[] by typing v0; v1 = elements v3
 //! v2 = get_element v1, 1             v4 = in_bounds by typing 1, v0; v2 = get_element v1, v4
 //! ```
 //!
-//! This is for a language whose checker has proved its types, but which keeps all its values in untyped containers.
-//! The proofs tie each access to its place, so that no pass moves it without a test. The verifier cannot tell whether
-//! they are true. The checking interpreter can.
+//! This is for a language whose checker has proved its types, but which keeps all its values in untyped containers. The
+//! proofs tie each access to its place, so that no pass moves it without a test. The verifier cannot tell whether they
+//! are true. The checking interpreter can.
 
 use vidi_runtime::native::WordKind;
 

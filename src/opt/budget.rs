@@ -6,15 +6,18 @@ use std::cell::Cell;
 
 use crate::ir::Function;
 
-/// Beyond this, the copies that loop versioning makes keep Cranelift busy for seconds.
+/// The most instructions in a routine that gets all passes. Beyond it, the copies that loop versioning makes would keep
+/// Cranelift busy for seconds.
 const LARGEST_FULLY_OPTIMISED: usize = 8_000;
 
-/// What the passes may spend on any routine. Running a pass costs one for each value and block of the routine.
+/// What the passes may spend on any routine. Running a pass costs one for each value and block of the routine. This is
+/// enough for all passes on a routine of ordinary size, and bounds the delay that an unusual one can cause.
 const FUEL: usize = 1_000_000;
-/// Enough for a few rounds of cleaning up, however large the routine.
+/// The further fuel for each instruction. It pays for a few rounds of cleaning up, however large the routine, and keeps
+/// the time linear.
 const FUEL_FOR_EACH_INSTRUCTION: usize = 30;
 
-/// Whether the function gets only the passes that copy no loops, and each of those once.
+/// Whether the function gets only a short, fixed list of passes, none of which copies a loop.
 pub fn is_very_large(function: &Function) -> bool {
     function.instruction_count() > LARGEST_FULLY_OPTIMISED
 }

@@ -1,7 +1,13 @@
-//! The optimiser: rewrites one function at a time, when it is about to be compiled.
+//! The optimiser: rewrites one function at a time, when it is about to be compiled or has become warm in the
+//! interpreter.
 //!
-//! Its own time is part of every run, so each pass is near-linear and all growth has a budget. Behaviour never
-//! changes: an exception is raised at the same step, with the same memory and call stack.
+//! [`passes`] has the passes and their order, [`analysis`] what they need to know, and [`edit`] the changes that
+//! several of them make. The optimiser's own time is part of every run, so each pass is near-linear, and [`budget`]
+//! limits the total. Behaviour never changes: an exception is raised at the same step, with the same memory and call
+//! stack.
+//!
+//! The comments use the usual terms for loops, which [`analysis::loops`] and [`analysis::induction`] define. The IR in
+//! them is shortened: constants and small expressions stand where their values would.
 
 mod analysis;
 mod budget;
@@ -27,7 +33,7 @@ pub struct Optimiser {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Executor {
     Processor,
-    /// Every instruction costs it about the same, and it has no vectors.
+    /// In the interpreter every instruction costs about the same, and there are no vectors.
     Interpreter,
 }
 
@@ -40,11 +46,11 @@ struct Context<'a> {
     bodies: &'a Bodies,
     /// The function being optimised, if it is one of the program's.
     own: Option<FunctionId>,
-    /// How large inlining may make it.
+    /// The size to which passes that copy code may grow the function.
     size_limit: usize,
     /// Whether the verifier runs after every pass, as it always does in a debug build.
     verifies: bool,
-    /// Asked before each pass.
+    /// It is asked before each pass, and says no once the budget is spent or the script has to stop.
     may_run: &'a dyn Fn(&Function) -> bool,
 }
 
@@ -58,7 +64,8 @@ impl Optimiser {
         }
     }
 
-    /// `own` is the function's number, if it is one of the program's. Once `must_stop` says so, no further pass starts.
+    /// Runs the passes on the function. `own` is its number, if it is one of the program's functions. Once `must_stop`
+    /// returns true, no further pass starts.
     pub fn optimise(
         &self,
         program: &Program,

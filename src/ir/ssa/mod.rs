@@ -1,4 +1,4 @@
-//! Turns locals into SSA values.
+//! SSA construction, after Cytron and others: turns locals into values and block parameters. LLVM calls it mem2reg.
 //!
 //! ```text
 //! block0: set_local local0 v0; jump block1         block0: jump block1(v0)
@@ -6,9 +6,13 @@
 //!         set_local local0 v2; jump block1                 jump block1(v2)
 //! ```
 //!
-//! Parameters go on the dominance frontiers of the assignments (Cytron and others), and the unused ones are dropped
-//! afterwards. A handler cannot take arguments, so it reloads the locals that its region assigns, and the stores to
-//! those locals stay. Reads inside the region still come from registers.
+//! There are three steps. [`placement`] gives a local a parameter in each block where different assignments can meet,
+//! the iterated dominance frontier of its assignments. Every read then has just one assignment or parameter that
+//! reaches it, the nearest above it in the dominator tree. The [`Renamer`] walks that tree and replaces each read by
+//! that value. Last, [`sweep`] drops the parameters that nothing uses.
+//!
+//! A handler is reached from the middle of blocks, and so cannot take arguments. It reloads the locals that its region
+//! assigns, and the stores to those locals stay. Reads inside the region still become values.
 
 mod placement;
 
@@ -17,7 +21,8 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use self::placement::{Placement, split_wide_joins};
 use super::{Block, Dominators, Function, Graph, Instruction, Local, Op, Site, Type, Value, Visit};
 
-/// Safe to repeat, so a pass may introduce locals of its own and call this to restore SSA form.
+/// Replaces the function's locals by values. It may be called again, so a pass can introduce locals of its own and call
+/// this to restore SSA form.
 pub fn construct_ssa(function: &mut Function) {
     if function.locals.is_empty() {
         return;
@@ -35,6 +40,7 @@ pub fn construct_ssa(function: &mut Function) {
 
 struct Renamer<'a> {
     placement: &'a Placement,
+    /// The value that each local holds at this point of the walk.
     current: SecondaryMap<Local, Option<Value>>,
     /// What `current` held before each assignment on the path from the entry.
     undo: Vec<(Local, Option<Value>)>,

@@ -1,14 +1,22 @@
-//! Finds the blocks that need a parameter or a reload for each local, in time that stays near linear.
+//! Phi placement: finds the blocks that need a parameter or a reload for each local, in time that stays near linear.
+//!
+//! The *dominance frontier* of a block is the joins that it reaches but does not strictly dominate. Those are where an
+//! assignment in the block meets other values of the local. A new parameter is an assignment too, so the search is
+//! iterated. Liveness is computed only for a local that would get many parameters (pruned SSA).
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
 use crate::ir::{Block, Dominators, Function, Graph, Local, Op};
 
-/// A local may get this many parameters for each assignment before it is worth finding out where it is live.
+/// A local may get this many parameters for each assignment before its liveness is computed. That weighs a walk over
+/// the blocks for this local against parameters that are made only to be swept away.
 const UNPRUNED_FOR_EACH_ASSIGNMENT: usize = 16;
-/// A join is split if it could come to pass more arguments than this.
+/// A join is split if its edges times the function's locals exceed this. Below it, the quadratic number of arguments
+/// costs less than the extra blocks would.
 const MOST_ARGUMENTS: usize = 50_000;
+/// The edges into each block of the tree that replaces a wide join. Fewer mean fewer arguments, but a deeper tree of
+/// jumps.
 const EDGES_OF_A_SPLIT_JOIN: usize = 8;
 
 /// The blocks at which a local takes a new value that no instruction gave it.
@@ -49,7 +57,7 @@ impl Marks {
 struct Liveness {
     live: Marks,
     assigned: Marks,
-    /// The position of the first block that is live or assigns it.
+    /// The position of the first block in which the local is live or is assigned.
     earliest: u32,
 }
 
@@ -82,7 +90,8 @@ impl Search<'_> {
     fn merges(&mut self, assignments: &[Block], liveness: Option<&Liveness>) -> Option<Vec<Merge>> {
         let (function, graph) = (self.function, self.graph);
         let is_live = |block| liveness.is_none_or(|it| it.live.contains(block));
-        // A handler has no use for a local that comes to life after its region was opened, nor have those around it.
+        // A handler does not need a local that first becomes live after its region was opened, and neither do outer
+        // handlers.
         let earliest = liveness.map_or(0, |it| it.earliest);
         let may_need = |handler| graph.predecessors(handler).iter().all(|&it| graph.position(it) >= earliest);
         let most = if liveness.is_some() { usize::MAX } else { UNPRUNED_FOR_EACH_ASSIGNMENT * assignments.len() };
@@ -125,8 +134,9 @@ impl Placement {
     }
 }
 
-/// Where each of many edges changes another local, their join would pass every local on every edge. A tree of small
-/// joins passes each only along its own branch. Returns whether it made any.
+/// Replaces each join with very many edges by a tree of small joins, and returns whether there was one. If each edge
+/// changes another local, one join would pass every local on every edge. The tree passes a local only along its own
+/// branch.
 pub fn split_wide_joins(function: &mut Function, graph: &Graph) -> bool {
     let locals = function.locals.len();
     let is_wide = |&join: &Block| {
@@ -153,7 +163,7 @@ pub fn split_wide_joins(function: &mut Function, graph: &Graph) -> bool {
 #[derive(Clone, Default)]
 struct Accesses {
     assignments: Vec<Block>,
-    /// Those that read it before they assign it.
+    /// The blocks that read the local before they assign it.
     exposed_reads: Vec<Block>,
 }
 

@@ -40,7 +40,8 @@ impl Typed<'_> {
         self.expect(result, self.function.result_reference).map_err(|rule| format!("the return {rule}"))
     }
 
-    /// Passes a value that is not a reference, since its coarse type says all there is to say.
+    /// Checks that a reference fits the wanted type. Any other value passes, since its [`Type`] has been checked
+    /// already.
     fn expect(&self, value: Value, wanted: Reference) -> Result<(), String> {
         if self.function.values[value] != Type::Reference || self.program.fits(self.references[value], wanted) {
             return Ok(());
@@ -85,12 +86,13 @@ impl Typed<'_> {
         let is_load = access.result.is_some();
         let sequence = match self.definitions.get(address) {
             Some((Op::Elements, [array, ..])) if matches!(access.op, Op::Vector(..)) => {
-                // Lanes are named by their width alone.
+                // The storage of a vector's lanes gives only their width, not their sign.
                 self.array(array, |own| own.size() == storage.size()).map(|()| array)?
             }
             Some((Op::Elements, [array, ..])) => self.array(array, |own| own == storage).map(|()| array)?,
             Some((Op::TextStart, [text, ..])) if is_load && storage.size() == 1 => text,
-            // A hot loop gets the interpreter's frame, and names its registers by constants.
+            // An outlined loop takes the address of the interpreter's frame, and accesses its registers at constant
+            // offsets.
             None if self.function.parameters().contains(&address) && self.definitions.integer(offset).is_some() => {
                 return Ok(());
             }
@@ -132,7 +134,8 @@ impl Typed<'_> {
         }
     }
 
-    /// A pass may know the class by other means, and then leaves a constant or a block parameter.
+    /// Whether `class` may be the receiver's class. A pass may have replaced `class_of` by a constant, a selection or a
+    /// block parameter, and those are taken on trust.
     fn is_class_of(&self, class: Value, receiver: Value) -> bool {
         match self.definitions.get(class) {
             Some((Op::ClassOf, [asked, ..])) => self.are_same(asked, receiver),
@@ -170,7 +173,9 @@ impl Typed<'_> {
         }
     }
 
-    /// The rules that hold until a pass reuses a length, or moves code in between an object and its first stores.
+    /// Checks two rules that only a front end's output must keep: an index is checked against the length of its own
+    /// sequence, and a field that is never nil is set before its object is used. Passes may hide both, by reusing a
+    /// length or moving code.
     pub(super) fn as_lowered(&self, instruction: &Instruction, following: &[Instruction]) -> Result<(), String> {
         match (instruction.op, &instruction.arguments[..], instruction.result) {
             (Op::CheckIndex, &[_, length, _, sequence], _) => {

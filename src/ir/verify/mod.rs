@@ -1,9 +1,9 @@
-//! Checks the rules of the IR.
+//! The verifier: checks the rules of the IR.
 //!
-//! [`structure`] checks that definitions dominate uses, that coarse types agree and that protected regions are well
-//! formed. [`accesses`] checks that every load, store and call has its proof, and [`proofs`] that the proofs follow
-//! from what they cite. Each function is verified as a front end wrote it before it first runs, in every build. Tests
-//! and fuzzers also verify it after every pass.
+//! [`structure`] checks that definitions dominate uses, that each operand has the right [`Type`](super::Type) and that
+//! protected regions are well formed. [`accesses`] checks that every load, store and call has its proof, and [`proofs`]
+//! that the proofs follow from what they cite. Each function is verified as a front end wrote it before it first runs,
+//! in every build. Debug builds and `--verify` also verify it after each pass that changes it.
 
 mod accesses;
 mod proofs;

@@ -107,6 +107,7 @@ impl Typed<'_> {
         })
     }
 
+    /// Whether the value is a parameter of a block other than the entry.
     fn is_joined(&self, value: Value) -> bool {
         self.definitions.op(value).is_none() && self.definitions.block(value) != self.function.entry
     }

@@ -1,4 +1,5 @@
-//! Checks that definitions dominate uses, that coarse types agree, and that protected regions are well formed.
+//! Checks that definitions dominate uses, that operands and results have the right [`Type`], and that protected regions
+//! are well formed.
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
@@ -115,7 +116,7 @@ impl Verifier<'_> {
         let last = arguments.last().copied().unwrap_or(Integer);
         let global = |global| self.program.type_of(self.program.globals[global].class);
         match instruction.op {
-            // The zero of an address is that of a local that was never assigned.
+            // An address is the constant 0 only as the first value of a local that was never assigned.
             Op::Integer(value) => gives(&[], Integer) || (value == 0 && gives(&[], Address)),
             Op::Function(_) => gives(&[], Integer),
             Op::Float(_) => gives(&[], Float),
@@ -176,7 +177,7 @@ impl Verifier<'_> {
         match (callee, arguments) {
             (Callee::Direct(target), _) => fits(target, arguments),
             (Callee::Method(selector), [Type::Integer, passed @ ..]) => {
-                // One target speaks for all, since checking each at every call would be quadratic.
+                // Only one target is checked, since checking each at every call would take quadratic time.
                 self.program.selectors[selector].targets.last().is_none_or(|&(_, target)| fits(target, passed))
             }
             (Callee::Indirect, [Type::Integer, ..]) => true,

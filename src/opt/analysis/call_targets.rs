@@ -1,5 +1,15 @@
-//! Which functions a method call or an indirect call can reach, given the classes that the program instantiates and
-//! the functions whose address it takes.
+//! Call target analysis: which functions a method call or an indirect call can reach.
+//!
+//! A method call is resolved by class hierarchy analysis, narrowed by rapid type analysis: only a class that the
+//! program instantiates somewhere can be a receiver's. An indirect call can reach only a function whose address is
+//! taken and whose signature fits. If there are several, [`Closures`] may narrow them further.
+//!
+//! ```text
+//! call method Area     reaches Circle.Area and Square.Area, but not Shape.Area if nothing has `new Shape`
+//! ```
+//!
+//! Both are right because the whole program is known. Objects come from `New` or from natives, and each native declares
+//! which classes it makes. If one can make any class, every class counts as instantiated.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -21,6 +31,7 @@ pub type Implementation = (FunctionId, Vec<ClassId>);
 pub struct CallTargets {
     children: Vec<Vec<ClassId>>,
     has_instances: Vec<bool>,
+    /// The functions whose address the program takes, by signature.
     addressed: FxHashMap<Signature, Vec<FunctionId>>,
     implementations: Vec<OnceCell<Vec<Implementation>>>,
     closures: OnceCell<Closures>,
@@ -61,7 +72,7 @@ impl CallTargets {
         }
     }
 
-    /// Every function that the selector reaches on an instance, the one with the most classes last.
+    /// Every function that the selector reaches on an instance. The function that most classes use comes last.
     pub fn implementations(&self, program: &Program, selector: Selector) -> &[Implementation] {
         self.implementations[selector.index()].get_or_init(|| {
             let targets = &program.selectors[selector].targets;

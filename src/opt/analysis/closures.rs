@@ -1,5 +1,17 @@
-//! Which closures can arrive at an indirect call, found by following references back through parameters, results,
-//! globals and fields. It gives up at anything else, such as an element.
+//! Control-flow analysis of closures, in the manner of 0-CFA: finds which closures can arrive at an indirect call.
+//!
+//! ```text
+//! v1 = new Closure; set_field Closure.code v1, (function Twice); call Apply v1
+//! in Apply(v0): call indirect (get_field Closure.code v0), ...        calls Twice, if Apply has no other caller
+//! ```
+//!
+//! One scan of the whole program builds a graph of where references flow: through block parameters, arguments, results,
+//! globals and fields. It ignores the order of instructions, and has one [`Node`] for a field of all objects. A query
+//! searches back from a call to the closures that are made.
+//!
+//! The answer is complete because every flow that the graph does not model starts at [`Node::Unknown`], and a search
+//! that meets that node gives up. Such flows are elements, the results of natives and dispatched calls, and the
+//! parameters of any function that can be called other than directly.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,7 +21,7 @@ use crate::ir::{
 };
 use crate::source::Span;
 
-/// How many holders one search may visit.
+/// How many nodes one search may visit. It weighs the closures that are passed a long way against time for each call.
 const SEARCH_BUDGET: usize = 300;
 
 /// Something that a reference passes through.
@@ -19,7 +31,7 @@ enum Node {
     Result(FunctionId),
     Global(Global),
     Field(FieldRef),
-    /// The indirect calls at this place in the source, which inlining and specialising may have multiplied.
+    /// The indirect calls at this place in the source. Inlining and specialising may have made several of one.
     Call(Span),
     Closure(FunctionId),
     Unknown,
@@ -27,8 +39,10 @@ enum Node {
 
 #[derive(Default)]
 pub struct Closures {
+    /// The nodes from which references flow into each node.
     sources: FxHashMap<Node, Vec<Node>>,
-    /// The fields that are given something other than a known function, or that belong to an object made elsewhere.
+    /// The fields with a store other than that of a constant function into a new object. A call through such a field
+    /// may reach any function.
     unknown_fields: FxHashSet<FieldRef>,
     /// The field that each call takes its function from.
     called_fields: Vec<(Span, FieldRef)>,
@@ -55,6 +69,7 @@ impl Closures {
         self.sources.entry(to).or_default().push(from);
     }
 
+    /// Records that the function's parameters may receive anything.
     fn open_to_any_caller(&mut self, program: &Program, id: FunctionId) {
         for &parameter in program[id].blocks.get(program[id].entry).map_or(&[][..], |entry| &entry.parameters) {
             self.flow(Node::Unknown, Node::Value(id, parameter));

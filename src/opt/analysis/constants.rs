@@ -1,4 +1,7 @@
-//! Works out at compile time what an operation gives.
+//! Constant evaluation: works out at compile time what an operation gives. The passes that fold constants all use it.
+//!
+//! Arithmetic goes through the same `apply` functions as in the interpreter, so the results agree. An operation that
+//! would raise is not folded. An operand need not be a constant: the class of a new object or of a box is known too.
 
 use crate::ir::{ClassId, Comparison, Op, Program};
 
@@ -7,7 +10,8 @@ pub fn class_id(program: &Program, number: i64) -> Option<ClassId> {
     u32::try_from(number).ok().filter(|&number| (number as usize) < program.classes.iter().len()).map(ClassId)
 }
 
-/// The constant that an operation gives, judging by the operations that made its first two operands.
+/// The constant that an operation gives, if the operations that made its first two operands decide that. The length of
+/// a literal is folded only below 256 bytes, because its characters are counted anew at each use.
 pub fn constant_result(program: &Program, op: Op, first: Op, second: Option<Op>) -> Option<Op> {
     let float = |value: f64| Op::Float(value.to_bits());
     Some(match (op, first, second) {

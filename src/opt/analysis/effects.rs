@@ -1,8 +1,18 @@
-//! What an instruction, a block or a whole call may write.
+//! Type-based alias analysis and mod/ref summaries: what an instruction, a block or a whole call may write.
 //!
-//! Memory is divided by type: each field, each global and each kind of element is a region of its own, and the
-//! lengths and addresses of arrays are one more. A set of regions is 128 bits, so in a large program some fields
-//! share a bit, which costs only precision.
+//! ```text
+//! v1 = get_field P.x v0; set_field P.y v2, v3; call F; v4 = get_field P.x v0     v4 is v1, unless F may write P.x
+//! ```
+//!
+//! Memory is divided into *regions*: one for each field, each global and each kind of element, and one for the lengths
+//! and addresses of all arrays. The IR is typed and has no pointers into objects, so accesses to different regions
+//! never overlap. A set of regions is 128 bits. In a large program some fields and globals share a bit, which only
+//! makes more accesses seem to overlap.
+//!
+//! The summary of a function is the union of its own writes and its callees', taken to a fixed point over the call
+//! graph. A method call may reach any implementation, and an indirect call any function whose address is taken. A
+//! native declares what it writes, and a host function may write anything. A store into an object that the same block
+//! has just made is left out, since no earlier load can have read it: see [`FreshObjects`].
 
 use std::ops::{BitOr, BitOrAssign};
 
@@ -12,9 +22,12 @@ use vidi_runtime::native::Effect;
 
 use crate::ir::{BlockData, Callee, Function, Instruction, Memory, Op, Program, Value};
 
+/// The bits of a set of regions. More would tell more fields apart, and make every set slower than two words.
 pub const REGION_COUNT: usize = 128;
 const ARRAY_SHAPES: usize = 0;
+/// Each `Storage` has a region, from this one on.
 const FIRST_ELEMENTS: usize = 1;
+/// The globals and fields share the regions from this one on.
 const FIRST_VARIABLE: usize = 11;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -59,12 +72,12 @@ impl BitOrAssign for Regions {
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Summary {
     writes: Regions,
-    /// It touches memory or the world outside, so two equal calls may differ.
+    /// The function reads or writes memory, allocates, or reaches the world outside, so two equal calls may differ.
     is_impure: bool,
 }
 
 pub struct Effects {
-    /// The number of each class's first field, when the globals and then all fields are counted through.
+    /// The number of each class's first field, in a numbering of the globals and then all fields.
     first_field: Vec<usize>,
     /// One for each function, then each selector, then one for all indirect calls.
     summaries: Vec<Summary>,
@@ -133,6 +146,7 @@ impl Effects {
         summary
     }
 
+    /// The position of the callee's summary. None for a native or a host function.
     fn node(&self, callee: Callee) -> Option<usize> {
         match callee {
             Callee::Direct(function) => Some(function.0 as usize),
@@ -207,7 +221,7 @@ impl Effects {
         writers.fold(Regions::default(), |regions, instruction| regions | self.writes(instruction.op))
     }
 
-    /// Whether an equal call that has returned already gives this one's result.
+    /// Whether the callee is pure, so that a call may reuse the result of an earlier one with the same arguments.
     pub fn is_repeatable(&self, callee: Callee) -> bool {
         match callee {
             Callee::Native(native) => native.effect == Effect::Pure,
@@ -216,16 +230,17 @@ impl Effects {
     }
 }
 
-/// The objects made in this block that nothing else can refer to yet. Each value that is one of them, perhaps under a
-/// proof, stands with the value that its `New` gave.
+/// The objects made in the current block that nothing else can refer to yet. Each entry pairs a value that names such
+/// an object, perhaps under a proof, with the result of the object's `New`.
 #[derive(Default)]
 pub struct FreshObjects(SmallVec<[(Value, Value); 8]>);
 
 impl FreshObjects {
-    /// How many of the latest values are followed.
+    /// How many of the latest values are tracked. Each operand is searched for among them, which weighs against objects
+    /// whose construction is deeply nested.
     const MOST_VALUES: usize = 8;
 
-    /// Takes each instruction of a block in turn, and says whether it stores into a fresh object.
+    /// Whether the instruction stores into a fresh object. It must be given every instruction of the block, in order.
     pub fn is_initialised_by(&mut self, instruction: &Instruction) -> bool {
         let is_access = matches!(instruction.op, Op::SetField(_) | Op::GetField(_) | Op::CheckNil | Op::Narrow(..));
         for &argument in instruction.arguments[usize::from(is_access)..].iter() {
@@ -239,7 +254,8 @@ impl FreshObjects {
             _ => None,
         };
         if let Some(entry) = instruction.result.zip(named) {
-            // An object is forgotten under all its names at once, lest it escape under one that is no longer followed.
+            // The oldest object is dropped under all its names at once. Otherwise it could escape unnoticed under a
+            // name that is no longer tracked.
             if let Some(&(_, oldest)) = self.0.first().filter(|_| self.0.len() == Self::MOST_VALUES) {
                 self.0.push(entry);
                 self.0.retain(|&mut (_, object)| object != oldest);

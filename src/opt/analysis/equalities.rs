@@ -1,11 +1,20 @@
-//! Chains of branches that compare one value with constants, as `when` and `in` give.
+//! Finds chains of branches that compare one value with integer constants, as `when` and `in` give. Bit tests and
+//! switch formation replace them.
+//!
+//! ```text
+//! block0: branch (equal v0, 1), block5, block1
+//! block1: branch (equal v0, 2), block6, block2
+//! ```
+//!
+//! Each block after the first holds only its comparison, whose one use is the branch, and is reached only when the
+//! previous comparison fails. So a pass may drop those blocks once the first branch does their work.
 
 use cranelift_entity::SecondaryMap;
 
 use super::size::count_uses;
 use crate::ir::{Block, Comparison, Definitions, Edge, Function, Graph, Op, Terminator, Value};
 
-/// The branch that ends `block`.
+/// A branch on whether `subject` equals `constant`, which ends `block`.
 pub struct Equality {
     pub block: Block,
     pub subject: Value,
@@ -26,7 +35,7 @@ impl Equalities {
         Self { definitions: Definitions::new(function, &graph), uses: count_uses(function, &graph), graph }
     }
 
-    /// The branch of `block`, and those that follow when it fails. They do nothing else, and nothing else leads to them.
+    /// The chain that starts with the branch of `block`. It is empty if that is no comparison with a constant.
     pub fn chain<'a>(&'a self, function: &'a Function, block: Block) -> impl Iterator<Item = Equality> + 'a {
         std::iter::successors(self.branch_of(function, block), |last| {
             let data = &function.blocks[last.other.block];

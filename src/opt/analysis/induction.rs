@@ -1,4 +1,17 @@
-//! Recognises the counter of a normalised loop whose test is at the bottom.
+//! Induction variable analysis, for a normalised loop whose test is at the bottom.
+//!
+//! ```text
+//! block1(i, j): ...; v1 = add i, 1; v2 = add j, 4         i and j are induction variables
+//!     branch (less v1, n), block1(v1, v2), block2         i is the counter, and n its limit
+//! ```
+//!
+//! A (basic) *induction variable* is a parameter of the header to which each iteration adds the same step. The
+//! *counter* is the induction variable that the loop's last test compares with an invariant *limit*. The *trip count*
+//! is the number of iterations.
+//!
+//! A normalised loop has one edge into it and one back edge, so the arguments of those two edges are all the values
+//! that a parameter gets. The analysis claims only this form. The addition may wrap, and the loop may have other exits,
+//! so a pass that needs bounds must establish them itself.
 
 use super::loops::{Loop, Loops};
 use crate::ir::{Block, Comparison, Definitions, Function, IntegerOp, Op, Terminator, Value};
@@ -6,11 +19,12 @@ use crate::ir::{Block, Comparison, Definitions, Function, IntegerOp, Op, Termina
 #[derive(Clone, Copy, PartialEq)]
 pub enum Step {
     Constant(i64),
-    /// A value from outside the loop that is added on each turn.
+    /// A value from outside the loop that is added in each iteration.
     Invariant(Value),
 }
 
-/// A parameter of the header that changes by the same amount on each turn.
+/// A parameter of the header that changes by the same amount in each iteration. It gets `first` from the preheader, and
+/// `next` from the latch.
 #[derive(Clone, Copy)]
 pub struct InductionVariable {
     pub value: Value,
@@ -19,7 +33,7 @@ pub struct InductionVariable {
     pub step: Step,
 }
 
-/// The induction that ends its loop.
+/// The induction variable whose test ends the loop.
 #[derive(Clone, Copy)]
 pub struct Counter {
     pub induction: InductionVariable,
@@ -58,7 +72,7 @@ impl Counter {
         Self::given(function, loops, definitions, of, &|value| !loops.contains(of, definitions.block(value)))
     }
 
-    /// For a pass that is about to move values out of the loop.
+    /// Like [`Self::of`], but the caller says which values are invariant, as a pass must that is about to hoist some.
     pub fn given(
         function: &Function,
         loops: &Loops,
@@ -98,8 +112,9 @@ impl Counter {
         (orders_ends && is_unit && self.comparison == Comparison::NotEqual && !self.tests_next).then_some(condition)
     }
 
-    /// Which way the counter moves (1 or -1), and what to add to the limit to get the furthest value that it takes
-    /// at the header, provided that it does not start beyond that.
+    /// The direction in which the counter moves (1 or -1), and what to add to the limit to get the furthest value that
+    /// the counter has at the header. That holds only if the counter does not start beyond that value. With an
+    /// invariant step, the direction is the one that the test implies, and the step's sign is not known.
     pub fn extent(&self) -> Option<(i64, i64)> {
         let (direction, is_strict) = match (self.comparison, self.induction.step) {
             (Comparison::Less, _) => (1, true),

@@ -1,4 +1,12 @@
-//! Arithmetic on the least and greatest values that an integer can take.
+//! Interval arithmetic: the least and the greatest value that an integer operation can give, from those of its
+//! operands.
+//!
+//! ```text
+//! a within 0..255, b within -1..1     a * b is within -255..255, and cannot overflow
+//! ```
+//!
+//! An interval may be too wide, but never too narrow. Bounds are computed in 128 bits, so they are exact before it is
+//! asked whether they fit in 64.
 
 use crate::ir::{IntegerOp, Op, Program, Storage};
 
@@ -77,7 +85,7 @@ impl Interval {
         Self::new(self.min.min(other.min), self.max.max(other.max))
     }
 
-    /// Two intervals that share nothing describe code that never runs, of which anything may be said.
+    /// If the two share nothing, the code never runs, and any answer is right. It then gives `self`.
     pub fn intersect(self, other: Self) -> Self {
         let common = Self::new(self.min.max(other.min), self.max.min(other.max));
         if common.min <= common.max { common } else { self }
@@ -87,7 +95,8 @@ impl Interval {
         Self::clamped(i128::from(self.min) + by, i128::from(self.max) + by)
     }
 
-    /// The results that fit in 64 bits, and whether all of them do.
+    /// The interval of the results that fit in 64 bits, and whether all results do. If not all do, the interval is
+    /// right for a checked operation, but not for one that wraps.
     pub fn apply(op: IntegerOp, a: Self, b: Self) -> (Self, bool) {
         let (min, max) = Self::exact(op, a, b).unwrap_or((i64::MIN.into(), i64::MAX.into()));
         (Self::clamped(min, max), i64::try_from(min).is_ok() && i64::try_from(max).is_ok())

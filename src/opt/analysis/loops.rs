@@ -1,4 +1,18 @@
-//! The natural loops of a function, and how they nest.
+//! Loop analysis: the natural loops of a function, and how they nest.
+//!
+//! ```text
+//! block0: jump block1                       the preheader
+//! block1: branch v0, block2, block3         the header
+//! block2: jump block1                       the latch, whose edge is the back edge
+//! ```
+//!
+//! A *back edge* leads to a block that dominates its source. That block is the loop's *header*, and the source is a
+//! *latch*. The loop is the header and every block that reaches a latch without passing the header, so it is entered
+//! only at the header. The *preheader* is the block before the header, outside the loop. A cycle with several entries
+//! has no back edge, and so is not treated as a loop.
+//!
+//! Most passes want one preheader and one latch, which
+//! [`normalised_loops`](crate::opt::edit::normalise::normalised_loops) ensures.
 
 use cranelift_entity::SecondaryMap;
 
@@ -10,9 +24,9 @@ pub struct Loop {
     pub preheader: Block,
     /// The last block with an edge back to the header: the only one, once loops are normalised.
     pub latch: Block,
-    /// In reverse postorder, with those of the loops inside it.
+    /// Its blocks in reverse postorder, the header first, with the blocks of the loops inside it.
     pub blocks: Vec<Block>,
-    /// How many levels of loops it holds.
+    /// How many levels of loops it has inside it. It is 0 for an innermost loop.
     pub height: u32,
     depth: u32,
     parent: Option<usize>,
@@ -48,7 +62,8 @@ impl Loops {
         loops
     }
 
-    /// Walks back from the latches, stepping over the inner loops, which are known by now.
+    /// Adds the loop that the block heads, if there is one. It walks back from the latches, and steps over inner loops,
+    /// which have been found already.
     fn discover(&mut self, header: Block) {
         let is_latch = |from: &Block| self.dominators.dominates(header, *from);
         let predecessors = self.graph.predecessors(header);
@@ -113,7 +128,7 @@ impl Loops {
         self.around(block).any(|found| found.header == outer.header)
     }
 
-    /// Whether every turn that is completed passes through the block.
+    /// Whether every iteration that reaches the latch passes through the block.
     pub fn is_on_every_iteration(&self, of: &Loop, block: Block) -> bool {
         self.dominators.dominates(block, of.latch)
     }
@@ -125,7 +140,7 @@ impl Loop {
         self.passed_from(function, self.preheader)
     }
 
-    /// What the header's parameters are on the next turn, in a normalised loop.
+    /// The values of the header's parameters for the next iteration, in a normalised loop.
     pub fn next_values<'a>(&self, function: &'a Function) -> &'a [Value] {
         self.passed_from(function, self.latch)
     }
@@ -139,7 +154,7 @@ impl Loop {
         function.instructions_in(&self.blocks).map(|instruction| instruction.op)
     }
 
-    /// A handler has one `Try`, so a block that ends in one cannot be copied.
+    /// False if the loop opens a protected region: a handler has exactly one `Try`, so that block cannot be copied.
     pub fn can_be_copied(&self, function: &Function) -> bool {
         self.blocks.iter().all(|&block| !matches!(function.blocks[block].terminator, Terminator::Try(_)))
     }

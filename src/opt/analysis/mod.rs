@@ -1,4 +1,6 @@
-//! What the passes need to know. Nothing here changes a function.
+//! The analyses: what the passes need to know about a function or the whole program. Nothing here changes a function.
+//!
+//! An analysis of a function describes it as it was when the analysis was made, so each pass makes its own.
 
 pub mod call_targets;
 pub mod closures;

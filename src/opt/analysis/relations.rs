@@ -1,16 +1,27 @@
-//! What is known about integers at one point of a walk over the dominator tree: an interval for each, and facts
-//! of the form `a <= b + k` that a short search chains together.
+//! What range analysis knows at one point of its walk: an interval for each integer, and difference constraints of the
+//! form `a <= b + k` between them.
+//!
+//! ```text
+//! i <= n - 1, n <= length     together give i <= length - 1, whatever the intervals are
+//! ```
+//!
+//! A question is answered by a short search along the constraints, as in the ABCD algorithm for bounds checks.
+//! Constraints are over the mathematical integers, so chaining them is just transitivity. A value is recorded as
+//! another plus a constant only if that addition cannot have wrapped. A search that runs out of budget answers "not
+//! known", which only keeps a check.
 
 use cranelift_entity::SecondaryMap;
 
 use super::interval::Interval;
 use crate::ir::{Comparison, Value};
 
-/// How many facts one question may look at.
+/// How many constraints one question may visit. Every check and comparison asks, so this weighs compile time against
+/// the checks in code with many comparisons of one value.
 const SEARCH_BUDGET: u32 = 24;
+/// The longest chain of constraints that is tried. It keeps a cycle, as an equality makes, from using up the budget.
 const SEARCH_DEPTH: u32 = 4;
 
-/// Some value is at most `limit + slack`.
+/// A constraint that some value is at most `limit + slack`. The facts about each value form a linked list.
 #[derive(Clone, Copy)]
 struct Fact {
     limit: Value,
@@ -27,7 +38,8 @@ enum Change {
 #[derive(Default)]
 pub struct Relations {
     intervals: SecondaryMap<Value, Interval>,
-    /// Values that are another plus a constant, without wrapping. Facts are kept about that other one.
+    /// For a value that is a base plus a constant, without wrapping: that base and constant. Facts are kept about the
+    /// base.
     offsets: SecondaryMap<Value, Option<(Value, i64)>>,
     latest: SecondaryMap<Value, Option<u32>>,
     facts: Vec<Fact>,

@@ -1,7 +1,13 @@
-//! Copies blocks, and restores SSA form afterwards.
+//! Block duplication with SSA repair, for the passes that copy code.
 //!
-//! Once a group of blocks has a copy, code after it can be reached from either. Each value that such code uses
-//! becomes a local that the original and its copies all assign, and promotion turns those into block parameters.
+//! ```text
+//! block1: v1 = ...; jump block2     =>   block1: v1 = ...; jump block2(v1)      block3: v3 = ...; jump block2(v3)
+//! block2: use v1                         block2(v4): use v4
+//! ```
+//!
+//! Once a group of blocks has a copy, the code after it can be reached from either, so a definition in the group no
+//! longer dominates its uses there. Each such value becomes a local that the original and its copies all assign, and
+//! SSA construction turns those locals into block parameters.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,12 +16,14 @@ use super::emit::{Emitter, value_like};
 use crate::ir::{Block, Definitions, Function, Graph, Instruction, Local, Op, Site, Type, Value, construct_ssa};
 use crate::opt::analysis::loops::Loops;
 
-/// One round of copying. Its groups must not overlap, though one may be copied many times.
+/// One round of copying, which must end with [`Self::finish`]. Its groups of blocks must not overlap, though one group
+/// may be copied many times.
 #[derive(Default)]
 pub struct Copier {
     /// The first block of the group that an original block or value is in.
     block_groups: SecondaryMap<Block, Option<Block>>,
     value_groups: SecondaryMap<Value, Option<Block>>,
+    /// The value that each copied value is a copy of.
     originals: SecondaryMap<Value, Option<Value>>,
     has_copied: bool,
 }
@@ -48,7 +56,7 @@ impl Copier {
         copies
     }
 
-    /// Returns whether anything was copied.
+    /// Restores SSA form, once the caller has led edges to the copies. Returns whether anything was copied.
     pub fn finish(self, function: &mut Function) -> bool {
         if !self.has_copied {
             return false;
@@ -66,7 +74,8 @@ impl Copier {
         true
     }
 
-    /// An address that came through a parameter would no longer show which array it belongs to.
+    /// Loads an address again where it is used outside its group. Passed as a block parameter, it would no longer show
+    /// which array it belongs to, and the verifier needs to see that.
     fn reload_addresses(&self, function: &mut Function, graph: &Graph) {
         // An original is unreachable if every edge to it now leads to a copy, and yet later code names its values.
         let mut definitions = Definitions::sized_for(function);
@@ -97,7 +106,7 @@ impl Copier {
         }
     }
 
-    /// Each loop's header, with every address that the loop loads itself or has a copy of the load of.
+    /// The loops, and for each header the addresses that its loop loads, named by their originals.
     fn addresses_by_loop(&self, function: &Function) -> (Loops, FxHashSet<(Block, Value)>) {
         let (loops, mut loaded) = (Loops::new(function), FxHashSet::default());
         for found in loops.iter() {
@@ -141,7 +150,8 @@ impl Copier {
     }
 }
 
-/// The only way into the outermost loop round `block` that gets an address from outside. It is as good there.
+/// Where to reload an address that `block` uses, so that no loop repeats the load: the one block before the outermost
+/// loop around `block` that does not load the address itself. None if there is no such block.
 fn reload_place(loops: &Loops, block: Block, is_loaded_in: impl Fn(Block) -> bool) -> Option<Block> {
     let found = loops.around(block).take_while(|found| !is_loaded_in(found.header)).last()?;
     let mut entries = loops.graph.predecessors(found.header).iter().filter(|&&from| !loops.contains(found, from));

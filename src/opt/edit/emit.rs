@@ -20,7 +20,7 @@ impl<'a> Emitter<'a> {
         self.function.blocks[self.block].instructions.push(instruction);
     }
 
-    /// For operations that cannot fail, and so need no place in the source.
+    /// Emits an operation that cannot fail, and so needs no site in the source.
     pub fn value(&mut self, op: Op, arguments: &[Value], ty: Type) -> Value {
         let result = self.function.values.push(ty);
         self.push(Instruction::new(op, arguments, Some(result), Site::default()));
@@ -61,7 +61,7 @@ impl<'a> Emitter<'a> {
     }
 }
 
-/// An empty block with the same handler as `like`, and as cold.
+/// A new, empty block with the handler of `like`, which is cold if `like` is.
 pub fn block_like(function: &mut Function, like: Block) -> Block {
     let BlockData { handler, is_cold, .. } = function.blocks[like];
     function.blocks.push(BlockData { handler, is_cold, ..BlockData::default() })

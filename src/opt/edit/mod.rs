@@ -1,4 +1,4 @@
-//! Changes to a function that several passes make.
+//! The changes to a function that several passes make: emitting instructions, copying blocks, and reshaping loops.
 
 pub mod copy;
 pub mod emit;

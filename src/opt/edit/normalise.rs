@@ -1,9 +1,15 @@
-//! Gives each loop one preheader, which only leads to it, and one latch.
+//! Loop normalisation, to what LLVM calls loop-simplify form: gives each loop one preheader, which leads only to the
+//! header, and one latch, which is in no inner loop.
+//!
+//! A pass then has one place for code that must run before the loop, and each parameter of the header has one first
+//! value and one next value. The new blocks only pass their arguments on, and the clean-up removes those that stay
+//! empty.
 
 use super::emit::block_like;
 use crate::ir::{Block, Function, Terminator};
 use crate::opt::analysis::loops::Loops;
 
+/// Normalises the function's loops, and returns the analysis of the result.
 pub fn normalised_loops(function: &mut Function) -> Loops {
     let loops = Loops::new(function);
     let block_count = function.blocks.len();

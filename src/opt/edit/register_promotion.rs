@@ -1,7 +1,13 @@
-//! Keeps a place in memory in a local while a loop runs.
+//! Register promotion: keeps a place in memory in a local while a loop runs. Global promotion and loop versioning use
+//! it.
 //!
-//! The stores stay, so memory is right wherever a call or a handler looks at it. What goes is the load, and with it
-//! the wait for the store of the turn before.
+//! ```text
+//! v1 = get_field P.x v0; v2 = add v1, 1     =>   v1 = get_local local0; v2 = add v1, 1
+//! set_field P.x v0, v2                           set_local local0 v2; set_field P.x v0, v2
+//! ```
+//!
+//! The stores stay, so memory is up to date wherever a call or a handler reads it. Only the loads go, and with them the
+//! wait for the previous iteration's store.
 
 use smallvec::SmallVec;
 
@@ -33,7 +39,9 @@ impl Place {
     }
 }
 
-/// `local` must hold the place's value on entry, and only stores to this very place may change it.
+/// Makes the blocks read `local` in place of loading the place, and assign it at each store. The local must hold the
+/// place's value on entry, and only stores to this very place may change the place. The caller constructs SSA
+/// afterwards.
 pub fn keep_in_local(
     function: &mut Function,
     definitions: &Definitions,

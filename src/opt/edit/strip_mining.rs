@@ -1,6 +1,14 @@
-//! Puts a loop that does several turns at once in front of a simple counted loop.
+//! Strip mining: puts a *wide loop*, which does `factor` iterations at once, in front of a simple counted loop.
+//! Unrolling and vectorisation fill in its body.
 //!
-//! The old loop always gets at least the last turn. So it alone leads out, and the code after it needs no change.
+//! ```text
+//! preheader: branch (n - first > factor and first < n), wide(first), original(first)
+//! wide(i): ...; branch (less i + factor, n - factor), wide(i + factor), original(i + factor)
+//! ```
+//!
+//! The wide loop runs only while more than `factor` iterations remain, so it needs no exit test in between. The
+//! original loop is the remainder loop, and always gets at least the last iteration. So it alone leads out, and the
+//! code after it needs no change. The tests in the preheader also ensure that `n - factor` does not wrap.
 
 use super::emit::{Emitter, block_like, edge, parameters_like};
 use crate::ir::{Block, Comparison, Definitions, Function, Instruction, IntegerOp, Op, Terminator, Value};
@@ -18,7 +26,7 @@ pub struct SimpleLoop {
     pub initial: Vec<Value>,
     pub next: Vec<Value>,
     pub body: Vec<Instruction>,
-    /// It only does the turns that a loop on vectors leaves over.
+    /// The loop only does the iterations that a vector loop leaves over.
     pub is_remainder: bool,
 }
 
@@ -65,6 +73,7 @@ pub struct WideLoop<'a> {
 }
 
 impl<'a> WideLoop<'a> {
+    /// Starts a wide loop with an empty body, behind the tests that enough iterations remain.
     pub fn new(function: &mut Function, original: &'a SimpleLoop, factor: i64) -> Self {
         let body = block_like(function, original.header);
         let parameters = parameters_like(function, body, original.header);
@@ -78,7 +87,7 @@ impl<'a> WideLoop<'a> {
         wide
     }
 
-    /// Leaves all turns to the old loop unless the comparison holds.
+    /// Adds a test that leaves all iterations to the original loop unless the comparison holds.
     pub fn require(&mut self, function: &mut Function, comparison: Comparison, a: Value, b: Value) {
         let holds = Emitter::new(function, self.before).compare(comparison, a, b);
         let next = block_like(function, self.original.header);
@@ -86,7 +95,7 @@ impl<'a> WideLoop<'a> {
         function.blocks[std::mem::replace(&mut self.before, next)].terminator = Terminator::Branch(holds, edges);
     }
 
-    /// Takes the values that the parameters have after one wide turn.
+    /// Ends the wide loop. `next` has the values of the header's parameters after one of its iterations.
     pub fn close(self, function: &mut Function, next: &[Value]) {
         let original = self.original;
         let end = Emitter::new(function, self.before).with_constant(

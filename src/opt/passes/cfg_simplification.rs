@@ -1,10 +1,19 @@
-//! Removes parameters that always get the same value, skips empty blocks and joins straight lines.
+//! Control-flow graph simplification: removes the blocks and block parameters that other passes have made needless.
 //!
 //! ```text
 //! block0: jump block1(v0)
 //! block1(v1): v2 = add v1, v1; jump block2     =>   block0: v2 = add v0, v0; return v2
 //! block2: return v2
 //! ```
+//!
+//! There are three rewrites:
+//! - A parameter that receives one value on every edge, not counting edges that pass the parameter itself, is replaced
+//!   by that value (trivial phi elimination). The value is defined on every path into the block, so it dominates every
+//!   use of the parameter.
+//! - A block is merged into its only predecessor, if that jumps straight to it. The two must have the same handler, so
+//!   that each instruction still raises to the same place.
+//! - An edge to an empty block is led to where that block jumps. The empty block's parameters must have no use but that
+//!   jump, since the edge no longer defines them.
 
 use cranelift_entity::SecondaryMap;
 
@@ -13,9 +22,10 @@ use crate::ir::{Block, Edge, Function, Graph, Ground, Op, Terminator, Value};
 use crate::opt::Context;
 use crate::opt::analysis::size::count_uses;
 
-/// Each round sees through one more level of nested loops.
+/// Each round finds the redundant parameters of one more level of nested loops, and costs a walk over all parameters.
 const PARAMETER_ROUNDS: usize = 6;
-/// Each edge that skips an empty block gets a copy of the arguments that the block passes on.
+/// Each edge that skips an empty block gets a copy of the arguments that the block passes on. This weighs one saved
+/// jump against code that grows with the product of edges and arguments.
 const MOST_COPIED_ARGUMENTS: usize = 64;
 
 pub fn run(function: &mut Function, _: &Context) -> bool {
@@ -27,7 +37,8 @@ pub fn run(function: &mut Function, _: &Context) -> bool {
     skip_empty_blocks(function, &graph) | changed
 }
 
-/// The verifier has seen each new proof behind its test. From here on, that branch may be folded or moved away.
+/// Changes the ground of each proof from `Test` to `Earlier`. The verifier accepts `Test` only directly behind the
+/// branch, and has seen the proof there. From here on, a pass may fold that branch or merge the block.
 fn detach_proofs(function: &mut Function, graph: &Graph) {
     for &block in graph.order() {
         for instruction in &mut function.blocks[block].instructions {
@@ -38,6 +49,7 @@ fn detach_proofs(function: &mut Function, graph: &Graph) {
     }
 }
 
+/// The distinct values that the edges pass to one parameter.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Received {
     #[default]
@@ -66,6 +78,7 @@ fn resolve(aliases: &SecondaryMap<Value, Option<Value>>, value: Value) -> Value 
     std::iter::successors(Some(value), |&value| aliases[value]).last().unwrap_or(value)
 }
 
+/// Records each parameter that receives only one value as an alias of that value. Returns whether it found a new one.
 fn find_aliases(
     function: &Function,
     graph: &Graph,
@@ -111,7 +124,7 @@ fn merge_blocks(function: &mut Function, graph: &Graph) -> bool {
     changed
 }
 
-/// Later blocks go first, so that an edge crosses a whole chain of empty blocks in one step.
+/// Visits later blocks first, so that an edge crosses a whole chain of empty blocks in one step.
 fn skip_empty_blocks(function: &mut Function, graph: &Graph) -> bool {
     let uses = count_uses(function, graph);
     let mut skippable = SecondaryMap::<Block, bool>::new();

@@ -1,5 +1,7 @@
-//! Follows constants, classes and boxes through block parameters, assuming the best of a loop until it is shown
-//! wrong (Wegman and Zadeck). A parameter that is always the same kind of box carries the bare value instead.
+//! Conditional constant propagation, after Wegman and Zadeck (SCCP): finds the values that are the same on every path
+//! that can be taken, even round a loop. Beside constants, it tracks values that are always a new object or a box of
+//! one class, which decides tests of their class. A block parameter that always receives a box of one primitive class
+//! then takes the bare value instead (unboxing).
 //!
 //! ```text
 //! block0: jump block1(box Integer v0)                   block0: jump block1(v0)
@@ -7,6 +9,15 @@
 //! block2: v2 = add (unbox v1), 1                            jump block1(v2)
 //!     jump block1(box Integer v2)
 //! ```
+//!
+//! The analysis is optimistic. It starts with only the entry reached and no value computed, follows just the edges that
+//! a branch can take, and moves each value down the [`Lattice`] as it sees more inputs. It is right only at the fixed
+//! point, where each value's state covers everything that a reached edge or instruction gives it. So if [`ROUNDS`]
+//! rounds do not get there, the pass changes nothing. Value numbering cannot find these facts, since it has to give up
+//! on a parameter whose back edge it has not seen.
+//!
+//! An unboxed parameter is boxed again at the top of its block, so its users need no change. Value numbering then
+//! cancels each `unbox` of a `box`, and dead code elimination drops the box.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
@@ -15,8 +26,11 @@ use crate::opt::Context;
 use crate::opt::analysis::constants::constant_result;
 use crate::opt::edit::emit::Emitter;
 
+/// A round carries facts over one more back edge, and costs a walk over the function. Deeper nests of loops are given
+/// up.
 const ROUNDS: usize = 10;
 
+/// What is known about a value. It only ever moves from an earlier variant to a later one.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Lattice {
     #[default]
@@ -106,12 +120,14 @@ impl Propagation<'_> {
         }
     }
 
-    /// What is known about a value stays known under a check or a proof, unless it contradicts that.
+    /// The state of `value` after a check or a proof that it has the type `stated`. If the two contradict each other,
+    /// the code cannot run, and nothing is claimed.
     fn refined(&self, value: Value, stated: Reference) -> Lattice {
         let agrees = |op| self.program.made_by(op).is_some_and(|made| self.program.fits(made, stated));
         if self.values[value].maker().is_none_or(agrees) { self.values[value] } else { Lattice::Anything }
     }
 
+    /// The position of the only edge that the terminator can take, if its condition is a constant.
     fn edge_taken(&self, terminator: &Terminator) -> Option<usize> {
         match (terminator, self.values[terminator.operand()?].maker()?) {
             (Terminator::Branch(..), Op::Boolean(holds)) => Some(usize::from(!holds)),
@@ -123,7 +139,8 @@ impl Propagation<'_> {
         self.values[value].maker().filter(|&op| op.is_constant())
     }
 
-    /// Other boxes are objects on the heap, which would be made again at each use.
+    /// The class of the box that the value always is, if a box of that class normally fits in a tag. A box of another
+    /// class would have to be allocated again in each block that takes it.
     fn boxed_class(&self, value: Value) -> Option<ClassId> {
         match self.values[value].maker()? {
             Op::Box(class @ (ClassId::INTEGER | ClassId::FLOAT | ClassId::BOOLEAN | ClassId::CHARACTER)) => Some(class),
@@ -131,6 +148,8 @@ impl Propagation<'_> {
         }
     }
 
+    /// Puts constants in place of the instructions that give them, folds the branch, and unboxes the arguments of
+    /// edges.
     fn rewrite_body(&mut self, function: &mut Function, block: Block) {
         for instruction in &mut function.blocks[block].instructions {
             if let Some(constant) =
@@ -159,6 +178,8 @@ impl Propagation<'_> {
         function.blocks[block].terminator = terminator;
     }
 
+    /// Replaces each parameter that is a constant or a box by a new one, and defines the old value at the top of the
+    /// block.
     fn rewrite_parameters(&mut self, function: &mut Function, block: Block) {
         let mut definitions = Vec::new();
         for parameter in &mut function.blocks[block].parameters {

@@ -1,9 +1,17 @@
-//! Removes the instructions and block parameters that nothing needs, including those that only feed each other.
+//! Dead code elimination, by mark and sweep: removes the instructions and block parameters that nothing needs.
 //!
 //! ```text
 //! block1(v1, v2): v3 = add v1, 1; v4 = add v2, v1     =>   block1(v1): v3 = add v1, 1
 //!     branch v5, block1(v3, v4), block2                        branch v5, block1(v3), block2
 //! ```
+//!
+//! The roots are the operands of branches and returns, and of every instruction that must run because it can raise or
+//! has an effect. A value is live if a root or a live value is computed from it. An argument of an edge is live only if
+//! its parameter is. Marking from the roots, unlike counting uses, also finds values that only feed each other round a
+//! loop, as `v2` and `v4` do above.
+//!
+//! Whatever is not marked can change neither the control flow, nor memory, nor the result. An unused allocation is
+//! removed too, although it could have hit the memory limit, unless its class has a finalizer that would show it.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use smallvec::SmallVec;
@@ -26,7 +34,7 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
     changed
 }
 
-/// Whether an operation with a result can go when nothing uses that.
+/// Whether an instruction may be removed when nothing uses its result.
 fn is_optional(program: &Program, op: Op) -> bool {
     match op {
         Op::New(class) | Op::Box(class) => program.classes[class].finalizer.is_none(),
@@ -62,7 +70,8 @@ fn live_values(function: &Function, graph: &Graph, program: &Program) -> EntityS
     live
 }
 
-/// Drops block parameters, and the arguments for them. The function's own stay.
+/// Drops the block parameters that are not kept, and the arguments for them. The parameters of the function stay.
+/// Returns whether it dropped any.
 pub fn retain_parameters(function: &mut Function, graph: &Graph, is_kept: impl Fn(Value) -> bool) -> bool {
     let mut before = SecondaryMap::<Block, Vec<Value>>::new();
     let mut changed = false;

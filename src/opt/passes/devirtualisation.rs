@@ -1,4 +1,5 @@
-//! Turns a method call or an indirect call into direct calls, when the program leaves it only a few targets.
+//! Devirtualisation: turns a method call or an indirect call into direct calls, when it has only a few possible
+//! targets. A direct call can then be inlined, and has a more exact summary of its effects.
 //!
 //! ```text
 //! v2 = call method Area v1, v0     =>       branch (equal v1, Circle), block1, block2
@@ -6,6 +7,15 @@
 //!                                       block2: v4 = call Square.Area (narrow Square v0); jump block3(v4)
 //!                                       block3(v2):
 //! ```
+//!
+//! If the class or the function is a constant, the call has one target. Otherwise
+//! [`CallTargets`](crate::opt::analysis::call_targets::CallTargets) lists the targets, and the pass tests for each but
+//! the last.
+//!
+//! The last target needs no test and there is no fallback to a dispatch, because the program is closed: the list holds
+//! every function that can arrive here. When an interactive session adds code, everything is optimised again. Each
+//! direct call narrows its arguments to the types of the callee's parameters, on the ground `Dispatch`: the dispatch
+//! would have reached that callee with the same values.
 
 use crate::ir::{
     Block, Callee, Comparison, Definitions, Function, FunctionId, Ground, Instruction, Op, Program, Reference,
@@ -17,7 +27,8 @@ use crate::opt::analysis::constants::class_id;
 use crate::opt::analysis::loops::{Loops, is_rare};
 use crate::opt::edit::emit::{Emitter, block_like, edge, value_like};
 
-/// How many comparisons may stand in for one dispatch.
+/// How many comparisons may stand in for one dispatch. Each adds a branch and about four instructions, which weighs
+/// against the cost of one indirect call and the chance to inline.
 const MOST_TESTS: usize = 4;
 
 /// The direct calls that stand for one that is dispatched.
@@ -57,6 +68,7 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
     changed
 }
 
+/// None if the instruction is no dispatched call, or has too many targets.
 fn choose(function: &Function, context: &Context, definitions: &Definitions, call: &Instruction) -> Option<Choice> {
     let signature_of_call = || {
         let parameters = call.arguments[1..].iter().map(|&argument| function.values[argument]).collect();
@@ -73,7 +85,7 @@ fn choose(function: &Function, context: &Context, definitions: &Definitions, cal
             certainly(resolve(context.program, selector, class_id(context.program, class)?)?)
         }
         (Callee::Indirect, Some(Op::Function(target))) => certainly(target),
-        // A call on a type, rather than on an instance, can name any class.
+        // Only the class of an instance is known to be instantiated. A call on a type can name any class.
         (Callee::Method(selector), Some(Op::ClassOf)) => {
             let ((otherwise, _), others) = context.targets.implementations(context.program, selector).split_last()?;
             let tests = others
@@ -97,7 +109,7 @@ impl Choice {
     }
 }
 
-/// Returns the block in which the code after the call goes on.
+/// Emits the tests and the direct calls at the end of `block`. Returns the block for the code after the call.
 fn dispatch(
     function: &mut Function,
     program: &Program,
@@ -131,7 +143,7 @@ fn dispatch(
     after
 }
 
-/// A dispatch reaches a function only with the values that it was written for.
+/// Adds the proof that the value has the type, which the dispatch ensured.
 fn narrowed(emitter: &mut Emitter, value: Value, to: Reference) -> Value {
     if to == Reference::ANY { value } else { emitter.narrow(value, to, Ground::Dispatch) }
 }

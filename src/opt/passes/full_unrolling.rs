@@ -1,12 +1,16 @@
-//! Writes out every turn of a loop that has only a few, so that its counter becomes a constant in each.
+//! Full loop unrolling, by peeling: writes out every iteration of an innermost loop with a small, constant trip count.
+//! The counter becomes a constant in each copy, which folds index checks and lets scalar replacement take short arrays
+//! apart.
 //!
 //! ```text
 //! block1(i): branch (less i, 2), block2, block3     =>   v1 = get_element a, 0; v2 = get_element a, 1
 //! block2: v1 = get_element a, i; jump block1(i + 1)
 //! ```
 //!
-//! The copies keep their tests, and the last leads back into the loop. Cleaning up folds those away, so a wrong count
-//! of the turns could cost only speed.
+//! The pass only peels: it puts copies of the whole loop body in front of the loop, one more than the trip count, so
+//! that the last copy holds the test that fails. Each copy keeps its exit test, and the last leads into the original
+//! loop. Peeling is right for any number of copies, so a wrong trip count could cost only speed. The clean-up then
+//! folds the tests, and the original loop becomes unreachable.
 
 use crate::ir::{Block, Definitions, Function, Op, Terminator};
 use crate::opt::Context;
@@ -16,8 +20,9 @@ use crate::opt::analysis::size::size;
 use crate::opt::edit::copy::Copier;
 use crate::opt::edit::normalise::normalised_loops;
 
+/// The saving for each iteration is the same in a longer loop, while the code and its compile time keep growing.
 const LARGEST_TRIP_COUNT: usize = 8;
-/// Of all turns together.
+/// The most instructions in all copies together. It weighs the saved tests against code size and compile time.
 const LARGEST_RESULT: usize = 200;
 
 pub fn run(function: &mut Function, context: &Context) -> bool {
@@ -42,7 +47,8 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
     copier.finish(function)
 }
 
-/// Beside a call, the loop's own steps cost little.
+/// Whether the loop is hot, can be copied and usually makes no call. Beside a call, the saved tests would count for
+/// little.
 fn is_plain(function: &Function, found: &Loop) -> bool {
     let usual = found.blocks.iter().filter(|&&block| !is_rare(function, block));
     let mut instructions = usual.flat_map(|&block| &function.blocks[block].instructions);
@@ -51,7 +57,7 @@ fn is_plain(function: &Function, found: &Loop) -> bool {
         && !instructions.any(|it| matches!(it.op, Op::Call(_)))
 }
 
-/// How often the test that ends `block` lets the loop go on, if that is known and few.
+/// How many times the test that ends `block` lets the loop go on, if that is a constant within the limit.
 fn trip_count(
     function: &Function,
     loops: &Loops,
@@ -70,6 +76,7 @@ fn trip_count(
     values.take(LARGEST_TRIP_COUNT + 1).position(leaves)
 }
 
+/// Puts copies of the loop's blocks between the preheader and the header, each leading to the next.
 fn peel(function: &mut Function, copier: &mut Copier, found: &Loop, times: usize) {
     let latch = found.blocks.iter().position(|&block| block == found.latch).expect("a loop contains its latch");
     let mut before = found.preheader;

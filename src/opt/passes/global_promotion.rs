@@ -1,10 +1,19 @@
-//! Keeps the module variables that a loop assigns in registers, unless something that it calls assigns them too.
+//! Register promotion of globals: keeps a module variable that a loop both reads and assigns in a register, so that an
+//! iteration does not wait to load what the one before has stored.
 //!
 //! ```text
 //! block1: v1 = get_global N; v2 = add v1, 1     =>       v0 = get_global N; jump block1(v0)
 //!     set_global N v2; jump block1                   block1(v1): v2 = add v1, 1
 //!                                                        set_global N v2; jump block1(v2)
 //! ```
+//!
+//! The variable is loaded into a new local in the preheader. Each load in the loop reads the local, and each store
+//! writes the local as well as memory. SSA construction then turns the local into block parameters.
+//!
+//! The local always equals the variable, because the pass takes only variables that nothing else in the loop can write:
+//! no callee, by its summary of effects, and no protected region that ends in a handler there. Memory is always up to
+//! date, because the stores stay, so a callee, a handler or the code after the loop may read it at any time. The load
+//! in the preheader is harmless, since a global can always be read.
 
 use indexmap::IndexSet;
 
@@ -18,9 +27,10 @@ use crate::opt::edit::emit::Emitter;
 use crate::opt::edit::normalise::normalised_loops;
 use crate::opt::edit::register_promotion::{Place, keep_in_local};
 
-/// More would not fit in registers.
+/// More variables than this would not fit in the processor's registers, and spilling them would cost what was saved.
 const MOST_IN_ONE_LOOP: usize = 12;
-/// A read, a step, and the stores to the local and to memory.
+/// The instructions of `if c { N += 1 }`: a read, an addition, and the stores to the local and to memory. If-conversion
+/// would not take a longer arm, so moving its store would only make the store run more often.
 const LONGEST_ARM: usize = 4;
 
 pub fn run(function: &mut Function, context: &Context) -> bool {
@@ -45,8 +55,8 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
     !loops.is_empty()
 }
 
-/// Moves the store that ends a short arm to where the arms meet, so that the branch can become a selection. On the
-/// other way there, the store writes what the variable holds already.
+/// Moves the store that ends a short arm to the block where the arms meet, so that if-conversion can remove the branch.
+/// On the other paths to that block, the store writes the value that the variable holds already.
 fn store_at_join(
     function: &mut Function,
     (loops, found): (&Loops, &Loop),
@@ -69,6 +79,7 @@ fn store_at_join(
     Some(())
 }
 
+/// The globals that the loop loads and stores, and that only its own stores can change.
 fn candidates(function: &Function, context: &Context, found: &Loop) -> Vec<Global> {
     let (mut loaded, mut stored, mut written_unseen) = (IndexSet::new(), IndexSet::new(), Regions::default());
     for op in found.ops(function) {

@@ -1,16 +1,26 @@
-//! Replaces a branch between two cheap values by a selection, which cannot be mispredicted.
+//! If-conversion: replaces a branch between two cheap arms by straight code that computes both and selects one result.
+//! The selection becomes a conditional move, which cannot be mispredicted.
 //!
 //! ```text
 //!     branch v0, block1, block2(v1)     =>   v2 = add v1, 1
 //! block1: v2 = add v1, 1                     v3 = select v0, v2, v1
 //!     jump block2(v2)                        jump block2(v3)
 //! ```
+//!
+//! Both edges must reach the same block, directly or through an arm that nothing else leads to. The arms now run
+//! whatever the condition is, so they may hold only operations that cannot raise and touch no memory: wrapping
+//! arithmetic without division, comparisons and selections. Each argument that differs between the two edges becomes a
+//! `select`, so the join receives what it did before. The known bounds of the arms' results are dropped, since they may
+//! have held only under the condition.
+//!
+//! One arm that can raise is converted too, a lone checked addition or subtraction: see [`convert_checked_step`].
 
 use crate::ir::{Block, CheckedOp, Edge, Function, Graph, IntegerOp, Op, Terminator, Type};
 use crate::opt::Context;
 use crate::opt::edit::emit::Emitter;
 
-/// How many instructions the two arms and the selections may come to.
+/// The most instructions in both arms and the selections together. They run every time, which weighs against the cost
+/// of a branch that is only sometimes mispredicted.
 const BUDGET: usize = 5;
 
 pub fn run(function: &mut Function, _: &Context) -> bool {
@@ -20,6 +30,7 @@ pub fn run(function: &mut Function, _: &Context) -> bool {
     })
 }
 
+/// Converts the branch that ends `block`. None if it does not qualify.
 fn convert(function: &mut Function, graph: &Graph, block: Block) -> Option<()> {
     let Terminator::Branch(condition, edges) = &function.blocks[block].terminator else { return None };
     let [(first_arm, if_true), (second_arm, if_false)] =
@@ -35,7 +46,7 @@ fn convert(function: &mut Function, graph: &Graph, block: Block) -> Option<()> {
     let (condition, join, pairs) = (*condition, if_true.block, pairs().collect::<Vec<_>>());
     for arm in arms {
         let instructions = std::mem::take(&mut function.blocks[arm]).instructions;
-        // What a range type promised may have held only in the arm.
+        // The bounds of a result may have held only under the arm's condition.
         instructions.iter().filter_map(|it| it.result).for_each(|result| _ = function.bounds.remove(&result));
         function.blocks[block].instructions.extend(instructions);
     }
@@ -47,7 +58,7 @@ fn convert(function: &mut Function, graph: &Graph, block: Block) -> Option<()> {
     Some(())
 }
 
-/// The cheap block that the edge leads through, if there is one, and the edge that goes on from there.
+/// The cheap arm that the edge leads to, if there is one, and the edge that then reaches the join.
 fn through_arm<'a>(function: &'a Function, graph: &Graph, edge: &'a Edge) -> (Option<Block>, &'a Edge) {
     let data = &function.blocks[edge.block];
     let is_cheap = |op| match op {
@@ -66,7 +77,7 @@ fn through_arm<'a>(function: &'a Function, graph: &Graph, edge: &'a Edge) -> (Op
     }
 }
 
-/// `if c { x += k }` becomes `x += c ? k : 0`, which overflows in just the same cases.
+/// Turns `if c { x += k }` into `x += c ? k : 0`. Adding zero cannot overflow, so it raises in just the same cases.
 fn convert_checked_step(function: &mut Function, graph: &Graph, block: Block) -> Option<()> {
     let Terminator::Branch(condition, edges) = &function.blocks[block].terminator else { return None };
     let (taken, step, onward) = (0..2).find_map(|taken| {

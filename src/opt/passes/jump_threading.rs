@@ -1,4 +1,6 @@
-//! Sends an edge straight to where a join would branch, when the edge's arguments settle that branch.
+//! Jump threading: when the arguments of an edge decide the branch that ends the block it leads to, sends that edge
+//! straight to the branch's target. This removes the Booleans that `and`, `or` and inlined tests compute only to branch
+//! on.
 //!
 //! ```text
 //! block1: jump block3(false)                       block1: jump block5
@@ -6,7 +8,10 @@
 //! block3(v2): branch v2, block4, block5
 //! ```
 //!
-//! The edge gets its own copy of the join, and simplifying does the rest.
+//! The pass only duplicates: such an edge gets a copy of the join, with all its instructions and its branch. A copy
+//! does just what the original did, so this is right whatever the branch turns out to do. The copy has one predecessor,
+//! so the clean-up replaces its parameters by the arguments and folds the branch. [`Copier`] restores SSA form for the
+//! values of the join that later code uses.
 
 use rustc_hash::FxHashMap;
 
@@ -15,6 +20,7 @@ use crate::opt::Context;
 use crate::opt::analysis::constants::constant_result;
 use crate::opt::edit::copy::Copier;
 
+/// The most instructions in a join. Each threaded edge copies them all, to save one branch.
 const LARGEST_JOIN: usize = 6;
 
 pub fn run(function: &mut Function, context: &Context) -> bool {
@@ -42,7 +48,8 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
     copier.finish(function)
 }
 
-/// A loop's header is left alone, since a second way in would make it no loop at all.
+/// Whether the block is a small join that ends in a branch. A loop header is left alone, since threading through it
+/// would give the loop a second entry and make it irreducible.
 fn is_candidate(function: &Function, graph: &Graph, block: Block) -> bool {
     let data = &function.blocks[block];
     matches!(data.terminator, Terminator::Branch(..))
@@ -52,6 +59,7 @@ fn is_candidate(function: &Function, graph: &Graph, block: Block) -> bool {
         && !graph.is_loop_header(block)
 }
 
+/// Whether the join's condition folds to a constant when it is given these arguments.
 fn decides_branch(context: &Context, definitions: &Definitions, join: &BlockData, arguments: &[Value]) -> bool {
     let passed = join.parameters.iter().zip(arguments);
     let mut known: FxHashMap<Value, Op> =

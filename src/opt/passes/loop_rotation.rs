@@ -1,11 +1,17 @@
-//! Moves a loop's test from the top to the bottom, leaving a copy in front. A turn then takes one branch, and what
-//! is hoisted runs only if the loop does.
+//! Loop rotation, or loop inversion: turns a `while` loop into an `if` around a `do … while` loop. An iteration then
+//! takes one branch instead of a branch and a jump. The new preheader runs only if the body does, and the analysis of
+//! counters needs the test at the bottom.
 //!
 //! ```text
 //! block1(v1): branch (less v1, n), block2, block3     =>       branch (less v0, n), block2(v0), block3
 //! block2: ...; jump block1(v2)                             block2(v1): ...
 //!                                                              branch (less v2, n), block2(v2), block3
 //! ```
+//!
+//! The preheader is led to a copy of the header, which makes the first test. The old header is then reached only from
+//! the latch, so it has become the bottom of the loop, and the first block of the body is the new header. Every path
+//! runs the same instructions in the same order as before, some of them in the copy. [`Copier`] restores SSA form for
+//! the values that the header defines.
 
 use crate::ir::{Block, Function, Terminator};
 use crate::opt::Context;
@@ -13,6 +19,7 @@ use crate::opt::analysis::loops::{Loop, Loops, is_rare};
 use crate::opt::edit::copy::Copier;
 use crate::opt::edit::normalise::normalised_loops;
 
+/// The most instructions in a header. All of them are copied, to save one jump in each iteration.
 const LARGEST_TEST: usize = 24;
 
 pub fn run(function: &mut Function, _: &Context) -> bool {
@@ -26,6 +33,8 @@ pub fn run(function: &mut Function, _: &Context) -> bool {
     copier.finish(function) || !loops.is_empty()
 }
 
+/// Whether the header is small and can leave the loop, while the bottom of the loop cannot. An exit that only raises or
+/// is cold does not count.
 fn is_top_tested(function: &Function, loops: &Loops, found: &Loop) -> bool {
     let ends_loop = |block: Block| match &function.blocks[block].terminator {
         Terminator::Branch(_, edges) => {

@@ -1,4 +1,5 @@
-//! Does the turns of an element-wise loop side by side, sixteen bytes at a time.
+//! Loop vectorisation: does several iterations of an element-wise loop at once, with SIMD instructions on sixteen
+//! bytes.
 //!
 //! ```text
 //! v1 = get_element Float a, i                    v1 = vector_load Float a, i
@@ -6,8 +7,18 @@
 //! set_element Float b, i, v2                     vector_store Float b, i, v2
 //! ```
 //!
-//! The loop must have no checks left and carry nothing but its counter, so no sum is ever reordered. Integers are
-//! computed in the width of their elements: the operations allowed get the low bits right, and the result fits.
+//! The vector loop is put in front of the original, by [strip mining](crate::opt::edit::strip_mining), and the original
+//! does the remaining iterations. Doing iterations side by side is right if none depends on another:
+//! - The loop counts up by one, and its counter is its only parameter. So it has no accumulator, and no Float sum is
+//!   reordered.
+//! - It has only loads and stores of elements of one size, at the counter plus an invariant, and arithmetic on them. It
+//!   has no checks left, so nothing can raise half way through a vector.
+//! - A store and another access at the same offset touch the same element only within one iteration, where their order
+//!   is kept. At different offsets they must be in different arrays, which a test before the loop ensures. Two arrays
+//!   never share elements.
+//!
+//! Integers are computed in the width of their elements. The low bits of a sum, a product or a logical operation depend
+//! only on the low bits of its operands, and the IR promises that a stored value fits its element.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -20,26 +31,31 @@ use crate::opt::edit::emit::Emitter;
 use crate::opt::edit::normalise::normalised_loops;
 use crate::opt::edit::strip_mining::{SimpleLoop, WideLoop};
 
+/// In bytes. It is the only size of vector that Cranelift has on every processor.
 const VECTOR_SIZE: usize = 16;
+/// How many vectors one iteration handles. A second halves the loop's tests; more would mainly lengthen the remainder.
 const INTERLEAVE_FACTOR: usize = 2;
+/// The most instructions in a body. It bounds the compile time for the copies, and the vectors that compete for
+/// registers.
 const LARGEST_BODY: usize = 40;
 
-/// How a value of the loop varies from turn to turn.
+/// How a value of the loop varies from one iteration to the next.
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Invariant,
     /// The counter plus an invariant.
     Offset,
-    /// It comes from elements, and has a lane for each turn.
+    /// It is computed from elements, and becomes a vector with a lane for each iteration.
     Lanes,
 }
 
+/// What has been found about a loop that can be vectorised.
 struct VectorPlan {
     kinds: FxHashMap<Value, Kind>,
     element_size: usize,
     /// The array or the text that each address points into.
     sequences: FxHashMap<Value, Value>,
-    /// Pairs of addresses that must differ, lest one turn read or overwrite what another writes.
+    /// The pairs of addresses that must differ, so that no iteration reads or overwrites what another writes.
     distinct: IndexSet<(Value, Value)>,
 }
 
@@ -95,6 +111,7 @@ impl VectorPlan {
         self.kinds.get(&value).copied().unwrap_or(Kind::Invariant)
     }
 
+    /// The kind of the instruction's result. None if the instruction has no vector form.
     fn classify(&self, instruction: &Instruction) -> Option<Kind> {
         use Kind::{Invariant, Lanes, Offset};
         let kinds: Vec<Kind> = instruction.arguments.iter().map(|&argument| self.kind(argument)).collect();
@@ -108,6 +125,7 @@ impl VectorPlan {
         }
     }
 
+    /// The vector form of an arithmetic operation, if the processor has one for this size of element.
     fn lane_op(&self, op: Op) -> Option<VectorOp> {
         use IntegerOp::{Add, And, Multiply, Or, Subtract, Xor};
         match op {
@@ -119,7 +137,7 @@ impl VectorPlan {
         }
     }
 
-    /// What the lanes of a value of this type are.
+    /// The storage of each lane, in the vector that stands for a value of this type.
     fn lanes(&self, ty: Type) -> Storage {
         match (ty, self.element_size) {
             (Type::Float, _) => Storage::Float,

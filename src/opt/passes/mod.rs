@@ -1,4 +1,11 @@
 //! The passes, and the order in which they run.
+//!
+//! A pass is a function of the type [`Pass`]. It takes valid IR and leaves valid IR with the same behaviour, so any
+//! pass may be skipped. It may leave unreachable blocks, unused values and constants that are not folded: the passes of
+//! [`CLEAN_UP`] follow it and remove them.
+//!
+//! The stages are [`EXPAND`], [`REFINE`], then [`FOR_PROCESSOR`] or [`FOR_INTERPRETER`], and [`FINISH`]. A new pass
+//! that pays in both executors belongs in [`REFINE`]. `docs/optimiser.md` has the recipe.
 
 mod bit_test;
 mod cfg_simplification;
@@ -32,18 +39,22 @@ mod tests;
 use super::{Context, Executor, budget};
 use crate::ir::{Function, verify};
 
-/// Returns whether it changed anything that [`CLEAN_UP`] should look at.
+/// Rewrites the function, and returns whether it changed anything. On `true`, the verifier and [`CLEAN_UP`] run next. A
+/// pass that calls `normalised_loops` may have added empty blocks, so it usually returns `true` if there is any loop.
 type Pass = fn(&mut Function, &Context) -> bool;
 
-/// Repeated until they find nothing more, after every other pass that changes something.
+/// These run at the start, and again after each pass that changes something, until they find nothing more.
 const CLEAN_UP: &[Pass] = &[cfg_simplification::run, value_numbering::run, dead_code::run, jump_threading::run];
+/// Each round takes compile time and finds less than the last. What is left waits for the next clean-up.
 const CLEAN_UP_ROUNDS: usize = 4;
 
-/// Repeated, since each call that is inlined shows more calls and more objects.
+/// These expose the code behind calls and objects. They are repeated, since an inlined body brings more of both.
 const EXPAND: &[Pass] =
     &[devirtualisation::run, inlining::run, type_folding::run, full_unrolling::run, scalar_replacement::run];
+/// A round inlines one level of calls, so this weighs the depth of inlining against compile time.
 const EXPAND_ROUNDS: usize = 8;
 
+/// These run once, when the code has its final calls. Most of them remove checks and loads from loops.
 const REFINE: &[Pass] = &[
     inlining::base_cases,
     global_promotion::run,
@@ -58,6 +69,7 @@ const REFINE: &[Pass] = &[
     type_folding::run,
 ];
 
+/// These choose forms that are quick as machine code. Most would be slower in the interpreter.
 const FOR_PROCESSOR: &[Pass] = &[
     range_analysis::run_and_lower,
     predictive_commoning::run,
@@ -69,9 +81,10 @@ const FOR_PROCESSOR: &[Pass] = &[
     loop_unrolling::run,
     slp_vectorisation::run,
 ];
+/// These lower the number of steps that the interpreter takes.
 const FOR_INTERPRETER: &[Pass] = &[range_analysis::run, loop_unrolling::run];
 
-/// All that a very large routine gets.
+/// A very large routine gets only these, once each and with no clean-up in between.
 const QUICK: &[Pass] = &[
     cfg_simplification::run,
     devirtualisation::run,
@@ -87,7 +100,7 @@ const QUICK: &[Pass] = &[
     renumbering::run,
 ];
 
-/// These leave shapes that suit the machine, which cleaning up would undo.
+/// These come last and have no clean-up after them, which would undo the shapes that they leave.
 const FINISH: &[Pass] = &[test_replacement::run, renumbering::run];
 
 pub(super) fn run_all(function: &mut Function, context: &Context, executor: Executor) {
@@ -106,6 +119,7 @@ fn clean_up(function: &mut Function, context: &Context) {
     repeat(CLEAN_UP_ROUNDS, || CLEAN_UP.iter().fold(false, |changed, &pass| run(pass, function, context) | changed));
 }
 
+/// Runs each pass, and cleans up after each that changes something. Returns whether any did.
 fn run_and_clean_up(passes: &[Pass], function: &mut Function, context: &Context) -> bool {
     let mut changed = false;
     for &pass in passes {
@@ -117,10 +131,12 @@ fn run_and_clean_up(passes: &[Pass], function: &mut Function, context: &Context)
     changed
 }
 
+/// Runs `round` until it returns `false`, but at most `limit` times.
 fn repeat(limit: usize, mut round: impl FnMut() -> bool) {
     (0..limit).all(|_| round());
 }
 
+/// Runs one pass if the budget allows it, and verifies what the pass has changed.
 fn run(pass: Pass, function: &mut Function, context: &Context) -> bool {
     let changed = (context.may_run)(function) && pass(function, context);
     if (cfg!(debug_assertions) || context.verifies)

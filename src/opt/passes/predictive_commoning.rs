@@ -1,11 +1,21 @@
-//! Hands an element that one turn stores to the next turn in a register, so that a recurrence does not wait for
-//! memory.
+//! Predictive commoning: when an iteration loads the element that the one before has stored, passes that value on in a
+//! register. A recurrence such as `a[i] := a[i - 1] + 1` then does not wait for memory.
 //!
 //! ```text
 //! block1(i): v1 = get_element a, i - 1      =>   block1(i, v1): v2 = add v1, 1
 //!     v2 = add v1, 1; set_element a, i, v2           set_element a, i, v2
 //!     jump block1(i + 1)                             jump block1(i + 1, v2)
 //! ```
+//!
+//! The stored value goes into a new local at the latch, and the load becomes a read of the local. The store stays. The
+//! local holds what the load would have found, because:
+//! - the load and the store use the same invariant address, and their offsets from the counter differ by exactly its
+//!   step, which is 1 or -1;
+//! - the store runs in every iteration that reaches the latch;
+//! - nothing else in the loop, callees included, can write elements of this kind.
+//!
+//! For the first iteration, the element is loaded in the preheader: see [`load_first`]. Arrays of references are left
+//! alone, and each loop has at most one load replaced.
 
 use crate::ir::{
     Block, Comparison, Definitions, Function, Ground, Instruction, IntegerOp, Local, Op, Terminator, Type, Value,
@@ -17,14 +27,15 @@ use crate::opt::analysis::loops::{Loop, Loops};
 use crate::opt::edit::emit::{Emitter, block_like};
 use crate::opt::edit::normalise::normalised_loops;
 
+/// The search is quadratic in the size of the loop, and in a longer loop the wait for one load hardly counts.
 const MOST_BLOCKS: usize = 16;
 
-/// A load of what the turn before has stored.
+/// A load of the element that the previous iteration has stored.
 struct Recurrence {
     load: Instruction,
     array: Value,
     stored: Value,
-    /// The load's offset on the first turn is this value plus this constant.
+    /// The load's offset in the first iteration is this value plus this constant.
     first_offset: (Value, i64),
 }
 
@@ -91,7 +102,9 @@ fn recurrence(
     })
 }
 
-/// The first turn may not do the load at all, so its offset may be outside the array.
+/// Gives the local its value for the first iteration. That iteration may skip the load or fail its index check, so the
+/// offset may be outside the array. The element is therefore loaded behind a test of its own. If the test fails, the
+/// local gets a zero that is never read.
 fn load_first(function: &mut Function, preheader: Block, recurrence: &Recurrence, local: Local) {
     let [inside, after] = [(); 2].map(|()| block_like(function, preheader));
     let mut emitter = Emitter::new(function, preheader);

@@ -1,4 +1,5 @@
-//! Takes the proofs out, once nothing is going to move any more. The executors have no use for them.
+//! Proof erasure: takes the proofs out once the last pass has run. They exist only to keep accesses below their checks
+//! while code moves, and the executors have no use for them.
 //!
 //! ```text
 //! v1 = check_nil v0                          check_nil v0
@@ -6,12 +7,15 @@
 //! v3 = get_field Circle.Radius v2
 //! ```
 //!
-//! What comes out is no longer valid IR, so no pass that moves or removes an access may run on it.
+//! The result of a proof or a check is the same word as its first operand, so each use can take that operand instead.
+//! The checks themselves stay where they are. The verifier would reject the outcome, so no pass that moves or reuses an
+//! access may run on it.
 
 use super::{cfg_simplification, dead_code, renumbering};
 use crate::ir::{Definitions, Function, Graph, Op};
 use crate::opt::Context;
 
+/// Erases the proofs, and removes the parameters and blocks that only they needed.
 pub(in crate::opt) fn run(function: &mut Function, context: &Context) {
     if erase_proofs(function) {
         cfg_simplification::run(function, context);
@@ -20,7 +24,7 @@ pub(in crate::opt) fn run(function: &mut Function, context: &Context) {
     }
 }
 
-/// Returns whether there were any.
+/// Returns whether the function had any proofs, or checks that give one.
 pub fn erase_proofs(function: &mut Function) -> bool {
     let graph = Graph::new(function);
     let definitions = Definitions::new(function, &graph);

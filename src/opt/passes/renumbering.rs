@@ -1,9 +1,12 @@
-//! Drops unreachable blocks, and numbers blocks and values afresh in reverse postorder.
+//! Renumbering: drops the unreachable blocks, and numbers the blocks and values afresh in reverse postorder. Tables
+//! that are indexed by block or value shrink, and listings read from top to bottom.
 //!
 //! ```text
 //! block0(v0): jump block9                 =>   block0(v0): jump block1
 //! block9: v41 = add v0, v0; return v41         block1: v1 = add v0, v0; return v1
 //! ```
+//!
+//! Only names change, each in all its uses and in the tables of bounds and types. So the pass reports no change.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 

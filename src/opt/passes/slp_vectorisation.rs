@@ -1,11 +1,16 @@
-//! Does two Float divisions, or two square roots, with one instruction, since the processor has only one divider.
+//! SLP (superword-level parallelism) vectorisation of Float divisions: does two independent divisions, or two square
+//! roots, of one block with one vector instruction. The processor's divider is slow, and takes about as long for two
+//! lanes as for one. Other operations are too cheap to pay for packing their operands.
 //!
 //! ```text
 //! v3 = float_divide v0, v1; v4 = float_add v3, s     =>   v6 = vector divide (pair v0, v0), (pair v1, v2)
 //! v5 = float_divide v0, v2                                v3 = lane 0 v6; v5 = lane 1 v6; v4 = float_add v3, s
 //! ```
 //!
-//! The second moves up to the first, with the arithmetic that it needs. Its check for zero stays where it was.
+//! The second operation moves up to the first, together with the instructions between them that compute its operands.
+//! Those must be speculable, and must not need the first one's result. Each lane rounds as the scalar operation does. A
+//! Float division never traps, so it may run before its check for zero, which stays where it was and raises at the same
+//! step.
 
 use smallvec::SmallVec;
 
@@ -13,7 +18,8 @@ use crate::ir::{Block, FloatOp, FloatUnaryOp, Function, Graph, Instruction, Op, 
 use crate::opt::Context;
 use crate::opt::edit::emit::Emitter;
 
-/// How many instructions may lie between the two.
+/// How far ahead the second operation is looked for. A longer move keeps values in registers for longer, and a longer
+/// search takes compile time.
 const FURTHEST: usize = 32;
 
 pub fn run(function: &mut Function, _: &Context) -> bool {
@@ -21,7 +27,7 @@ pub fn run(function: &mut Function, _: &Context) -> bool {
     graph.order().iter().fold(false, |changed, &block| pair_in(function, block) | changed)
 }
 
-/// The form for vectors of an operation that waits for the divider.
+/// The vector form of the operation, if it is one that uses the divider.
 pub fn on_both_lanes(op: Op) -> Option<VectorOp> {
     match op {
         Op::Arithmetic(op @ FloatOp::Divide) => Some(VectorOp::Arithmetic(op)),
@@ -52,7 +58,8 @@ fn pair_in(function: &mut Function, block: Block) -> bool {
     changed
 }
 
-/// Takes out the next operation like `first` and what it needs, in order, if all of that can come before `first`.
+/// Takes the next instruction with the operation of `first` out of `later`, with the instructions that it needs, in
+/// order. None, and nothing is taken, unless all of them can run before `first`.
 fn take_partner(first: &Instruction, later: &mut [Option<Instruction>]) -> Option<(Vec<Instruction>, Instruction)> {
     let partner = later.iter().position(|it| it.as_ref().is_some_and(|it| it.op == first.op))?;
     let mut wanted: Vec<Value> = later[partner].as_ref()?.arguments.to_vec();

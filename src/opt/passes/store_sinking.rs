@@ -1,10 +1,16 @@
-//! Moves a store that ends both arms of a branch to where they meet, so that the arms may become a selection.
+//! Store sinking, a form of tail merging: when both predecessors of a join end with a store to the same place, replaces
+//! the two by one store at the top of the join. Arms without stores can then be if-converted.
 //!
 //! ```text
 //! block1: set_global N v1; jump block3         block1: jump block3(v1)
 //! block2: set_global N v2; jump block3    =>   block2: jump block3(v2)
 //! block3:                                      block3(v3): set_global N v3
 //! ```
+//!
+//! The join has just these two predecessors, each jumps only there, and the store is the last instruction of each. So
+//! on either path the same store happens at the same moment as before, with the value passed as a new parameter. Both
+//! stores name the place by the same values, whose definitions therefore dominate the join. Only their proofs may
+//! differ, and [`prove_again`] makes one for the join.
 
 use crate::ir::{Block, Definitions, Function, Graph, Ground, Instruction, Op, Reference, Referent, Terminator};
 use crate::opt::Context;
@@ -26,6 +32,7 @@ pub fn run(function: &mut Function, _: &Context) -> bool {
     changed
 }
 
+/// The store that ends the arm, if a plain jump follows it.
 fn last_store(function: &Function, arm: Block) -> Option<&Instruction> {
     let data = &function.blocks[arm];
     data.instructions
@@ -53,7 +60,7 @@ fn merge_stores(function: &mut Function, definitions: &Definitions, arms: [Block
     Some(())
 }
 
-/// Where each arm has a proof of its own, what they both proved holds at the join.
+/// Gives the merged store a new proof, if each arm had made its own. What both arms have proved holds at the join.
 fn prove_again(emitter: &mut Emitter, definitions: &Definitions, store: &mut Instruction, other: &Instruction) {
     match (store.op, &mut store.arguments[..]) {
         (Op::SetField(field), [object, _]) if *object != other.arguments[0] => {

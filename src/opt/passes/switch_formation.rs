@@ -1,10 +1,15 @@
-//! Replaces a long chain of comparisons of one value with constants by a jump through a table.
+//! Switch formation, or if-to-switch conversion: replaces a long chain of comparisons of one value with constants by a
+//! `switch`, which Cranelift compiles to a jump table or a binary search.
 //!
 //! ```text
 //!     branch (equal v0, 1), block5, block1
 //! block1: branch (equal v0, 2), block6, block2     =>   switch v0 [1, 2, ...], block5, block6, ...
 //! block2: ...
 //! ```
+//!
+//! The blocks of the chain do nothing but compare, and nothing else leads to them (see [`Equalities::chain`]), so they
+//! can be dropped. The chain is cut where a constant repeats. At most one case can then match, so the order of the
+//! tests does not matter.
 
 use rustc_hash::FxHashSet;
 
@@ -12,7 +17,7 @@ use crate::ir::{Function, Terminator};
 use crate::opt::Context;
 use crate::opt::analysis::equalities::Equalities;
 
-/// Fewer branches are quicker than one indirect jump.
+/// Fewer branches than this are quicker than one indirect jump, which is harder to predict.
 const SHORTEST_CHAIN: usize = 8;
 
 pub fn run(function: &mut Function, _: &Context) -> bool {

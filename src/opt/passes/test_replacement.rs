@@ -1,9 +1,16 @@
-//! Steps a counter before the test that ends its loop instead of after it, so that a turn ends in one branch.
+//! Linear-function test replacement: rewrites a loop's exit test in terms of the counter's next value, so that the step
+//! can come before the test. The latch is then empty, and an iteration ends in one branch instead of a branch and a
+//! jump.
 //!
 //! ```text
 //!     branch (equal v1, n), block3, block2     =>   v2 = add v1, 1
 //! block2: v2 = add v1, 1; jump block1(v2)           branch (not_equal v2, n + 1), block1(v2), block3
 //! ```
+//!
+//! The latch must hold nothing but a wrapping addition, which is harmless in the last iteration too. Adding the same
+//! step to both sides keeps `!=` true or false, even if the sums wrap. An ordered test changes from `i < n` to
+//! `i + 1 <= n`, or from `i > n` to `i - 1 >= n`, which is the same only if the step cannot wrap: the counter's bounds
+//! from range analysis must show that. The next value loses its own bounds, since it now goes one step further.
 
 use crate::ir::{Comparison, Definitions, Function, IntegerOp, Op, Terminator};
 use crate::opt::Context;

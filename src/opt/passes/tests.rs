@@ -1,11 +1,14 @@
 //! Each pass on a small routine, with a snapshot of the IR before and after it.
+//!
+//! A new snapshot is written by `INSTA_UPDATE=always cargo test --lib opt::passes`. Read it before you commit it.
 
 use super::*;
 use crate::Engine;
 use crate::ir::Listing;
 use crate::opt::Optimiser;
 
-/// Lists the routine `Subject` once the `earlier` passes have run, and again after `pass`.
+/// Lists the routine `Subject` once the `earlier` passes have run, and again after `pass`, as the snapshot `name`. The
+/// clean-up follows each pass that reports a change. The two listings must differ.
 fn check(name: &str, earlier: &[Pass], pass: Pass, source: &str) {
     let script = Engine::builder().build().unwrap().compile("test.vidi", source).unwrap();
     let program = script.program();
@@ -27,6 +30,7 @@ fn check(name: &str, earlier: &[Pass], pass: Pass, source: &str) {
 /// Changes nothing, but asks for the function to be cleaned up.
 const CLEAN: Pass = |_, _| true;
 
+/// The passes that bring a `for` loop into the form without checks that the later loop passes need.
 const COUNTED: &[Pass] =
     &[CLEAN, loop_rotation::run, range_analysis::run, loop_versioning::run::<0>, range_analysis::run];
 

@@ -1,4 +1,5 @@
-//! Removes the nil checks, the proofs and the tests that a reference's type already settles.
+//! Type-based check elimination: removes the nil checks and proofs that a reference's inferred type makes redundant,
+//! and folds the tests for nil, for a heap value and for a box that the type decides.
 //!
 //! ```text
 //! block0(v0: Circle):                        block0(v0: Circle):
@@ -6,7 +7,10 @@
 //!     v2 = get_field Circle.Radius v1
 //! ```
 //!
-//! The fact that replaces each is the type itself, which the verifier works out again for the accesses that remain.
+//! [`References`] infers a type for each reference that holds on every path, through loads, calls and block parameters.
+//! If the operand of a check already has the type that the check would give, the check cannot fail, and its users can
+//! take the operand itself. No proof is left in its place: the verifier infers the same type, and so accepts the
+//! accesses that remain.
 
 use cranelift_entity::SecondaryMap;
 
@@ -46,7 +50,7 @@ pub fn run(function: &mut Function, Context { program, .. }: &Context) -> bool {
     changed
 }
 
-/// What a test of a reference is certain to give.
+/// The result of a test of a reference, if its type decides that.
 fn outcome(program: &Program, references: &References, test: &Instruction) -> Option<bool> {
     let known = references[test.arguments[0]];
     match (test.op, known.referent) {

@@ -1,4 +1,5 @@
-//! The simplified bodies of callees, each prepared when it is first asked for.
+//! Prepares the body of each callee for inlining, once, when it is first asked for. A body is cleaned up first, so that
+//! its size is that of the code that would really be added.
 
 use std::cell::OnceCell;
 
@@ -10,17 +11,21 @@ use crate::opt::analysis::size::size;
 use crate::opt::edit::emit::block_like;
 use crate::opt::passes::{clean_up, full_unrolling, renumbering, run_and_clean_up, type_folding};
 
-/// A function larger than this is not even simplified to see whether it might be inlined.
+/// A larger function is not even cleaned up. That takes time, and would hardly shrink it to a size that is inlined.
 const LARGEST_CONSIDERED: usize = 900;
+/// A base case is copied to each recursive call, so it must cost little more room than the call that it may save.
 const LARGEST_BASE_CASE: usize = 16;
 
 pub struct Body {
     pub function: Function,
+    /// The size of the blocks that usually run, but at least a third of the whole, since rare blocks take compile time
+    /// too.
     pub size: usize,
     /// How deeply its loops nest.
     pub loop_depth: u32,
     pub is_recursive: bool,
-    /// The function cut down to its first test and the arm that does not recurse. The other arm calls the whole.
+    /// For a recursive function: its first test and the arm that does not recurse. The other arm calls the whole
+    /// function.
     pub base_case: Option<Function>,
 }
 
@@ -43,7 +48,7 @@ fn prepare(context: &Context, id: FunctionId) -> Option<Body> {
     if original.role == Role::TopLevel || original.instruction_count() > LARGEST_CONSIDERED || has_handlers {
         return None;
     }
-    // The fault is reported if the function comes to be called.
+    // A callee that fails the verifier is left as a call, which reports the fault if it ever runs.
     verify_lowered(context.program, original).ok()?;
     let mut function = original.clone();
     clean_up(&mut function, context);
@@ -63,7 +68,8 @@ fn calls_of(function: &Function, callee: FunctionId) -> usize {
     instructions.filter(|instruction| instruction.op == Op::Call(Callee::Direct(callee))).count()
 }
 
-/// The entry block runs twice when the test fails, so it must leave no trace.
+/// Cuts the function down to its base case, taking the edge `recursive_arm` of its first branch for the one that
+/// recurses. The entry block runs twice when that edge is taken, so it must have no effect.
 fn base_case(context: &Context, id: FunctionId, whole: &Function, recursive_arm: usize) -> Option<Function> {
     let entry = &whole.blocks[whole.entry];
     let leaves_trace = |it: &Instruction| {

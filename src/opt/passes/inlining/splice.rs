@@ -8,8 +8,8 @@ use crate::opt::edit::emit::{block_like, edge};
 /// The body to put in place of each call, by the call's block and position.
 pub type Chosen<'a> = FxHashMap<(Block, usize), &'a Function>;
 
-/// In a base case, the callee's call of itself is the call that was replaced, and keeps that one's place in call
-/// stacks.
+/// Replaces each chosen call, and returns whether there was any. In a base case, the remaining recursive call stands
+/// for the call that was replaced, and takes its site, so that call stacks gain no frame.
 pub fn splice_all(function: &mut Function, blocks: &[Block], chosen: &Chosen, are_base_cases: bool) -> bool {
     for &block in blocks.iter().filter(|_| !chosen.is_empty()) {
         let instructions = std::mem::take(&mut function.blocks[block].instructions);
@@ -29,7 +29,8 @@ pub fn splice_all(function: &mut Function, blocks: &[Block], chosen: &Chosen, ar
     !chosen.is_empty()
 }
 
-/// The body has no handlers, locals or inlined calls of its own. Returns the block that follows it.
+/// Appends a copy of the body to `before`, and returns the block for the code after the call. The body must have no
+/// handlers, locals or inlined calls of its own.
 fn splice(
     function: &mut Function,
     before: Block,

@@ -1,6 +1,14 @@
-//! Settles the checks on a loop's counter by looking at its first and its last turn.
+//! Bounds-check elimination by loop predication: replaces an index check in every iteration by guards on the offsets of
+//! the first and the last iteration.
 //!
-//! An offset that is linear in the counter, and is computed without overflow, lies between its values at those two.
+//! ```text
+//! for i in 1..n: check_index i - 1, length     =>   guards: 1 <= n, n is small, 1 - 1 >= 0, n - 1 < length
+//! ```
+//!
+//! The offset must be a linear function of the loop's induction variables, and the length invariant. Guards ensure that
+//! the counter runs from its first value towards its limit, and that no step in computing the offset overflows. The
+//! offset is then monotonic, so it lies between its values at the two ends. If the loop leaves early, or skips the
+//! access, it uses only some of those offsets, and the guards were merely too strict.
 
 use super::Plan;
 use super::overflow_checks::BOUNDS;
@@ -8,9 +16,11 @@ use crate::ir::{Block, Comparison, Instruction, IntegerOp, Op, Terminator, Value
 use crate::opt::analysis::induction::{Counter, InductionVariable, Step, induction_variables};
 use crate::opt::analysis::interval::Interval;
 
+/// How many levels of arithmetic an offset may have. It weighs rare, deep offsets against a search that doubles with
+/// each level.
 const DEEPEST_EXPRESSION: u32 = 5;
 
-/// How a value changes from turn to turn.
+/// How a value that is linear in the iteration's number changes from one iteration to the next.
 #[derive(Clone, Copy, PartialEq)]
 enum Slope {
     Flat,
@@ -42,23 +52,27 @@ impl Slope {
     }
 }
 
-/// An induction with its values on the first and the last turn.
+/// An induction variable, with its values in the first and the last iteration.
 struct Progression {
     value: Value,
     slope: Slope,
     ends: [Value; 2],
-    /// False if the last turn may fall short of its end, so that only the induction itself can be judged by it.
+    /// False if the step is not a constant. The second end is then only a bound that the variable may stop short of,
+    /// and it is used only for an offset that is the variable itself.
     is_exact: bool,
 }
 
 impl Plan<'_> {
+    /// Adds the guards for each index check and each checked operation that depends on the counter. The index checks
+    /// are removed here. The checked operations stay until range analysis, which learns from the guards, removes them.
     pub(super) fn remove_counter_checks(&mut self) {
         let (analyses, subject) = (self.analyses, self.subject);
         let is_invariant = |value| self.is_invariant(value);
         let counter = Counter::given(self.function(), analyses.loops, &analyses.definitions, subject, &is_invariant);
         let others = induction_variables(self.function(), &analyses.definitions, subject, &is_invariant);
         let progressions = counter.and_then(|counter| self.guard_counter(counter, &others)).unwrap_or_default();
-        // A loop that compares its counter may do so to avoid the very offsets that the guards would reject.
+        // A loop that branches on its counter may do so to avoid the very offsets that a guard would reject. The fast
+        // version would then never run, so the checks behind such a branch are kept.
         let (mut compares_counter, mut may_leave_early) = (false, false);
         for &block in &subject.blocks {
             for (index, instruction) in self.function().blocks[block].instructions.clone().into_iter().enumerate() {
@@ -91,6 +105,7 @@ impl Plan<'_> {
         }
     }
 
+    /// Whether the block ends in a branch on a comparison of a value that varies with an induction variable.
     fn branches_on(&self, block: Block, progressions: &[Progression]) -> bool {
         let Terminator::Branch(condition, _) = self.function().blocks[block].terminator else { return false };
         let varies =
@@ -98,7 +113,8 @@ impl Plan<'_> {
         matches!(self.analyses.definitions.get(condition), Some((Op::Compare(_), [a, b, _])) if varies(a) || varies(b))
     }
 
-    /// Guards that the counter runs from its first value towards its limit, and gives the course of each induction.
+    /// Adds guards that the counter's ends are small and in order. Returns the progression of the counter, followed by
+    /// those of the other induction variables that are used as offsets.
     fn guard_counter(
         &mut self,
         mut counter: Counter,
@@ -142,7 +158,8 @@ impl Plan<'_> {
         self.guards.emitter.wrapping(IntegerOp::Add, first, travelled)
     }
 
-    /// The course of an induction that keeps pace with the counter, if it is used as an offset.
+    /// The progression of an induction variable beside the counter, if it is used as an offset. The counter takes at
+    /// most 2⁴¹ `steps`, so with a step of at most 2¹⁰ and a first value within ±2⁴⁰, the variable stays within ±2⁵².
     fn follow(&mut self, induction: &InductionVariable, steps: Value) -> Option<Progression> {
         let Step::Constant(step @ -1024..=1024) = induction.step else { return None };
         self.function()
@@ -154,8 +171,9 @@ impl Plan<'_> {
         Some(Progression { value: induction.value, slope: Slope::of_step(step), ends, is_exact: true })
     }
 
-    /// A loop from `a` to `b` counts down when `a > b`. The fast version goes the way that its bounds suggest,
-    /// which the guard on the order of the ends then ensures. With equal ends, the step is never taken.
+    /// Fixes the step of a loop from `a` to `b`, which counts down if `a > b`. The direction is predicted from the form
+    /// of the ends: `n..0` and `n - 1..k` probably count down. The guard on the order of the ends then ensures it, so a
+    /// wrong prediction costs only speed. With equal ends, the step is never taken.
     fn choose_direction(&mut self, counter: &mut Counter) {
         let definitions = &self.analyses.definitions;
         let (Some(_), Step::Invariant(step)) = (counter.counts_up_if(definitions), counter.induction.step) else {
@@ -178,6 +196,7 @@ impl Plan<'_> {
         counter.induction.step = Step::Constant(direction);
     }
 
+    /// Adds guards under which the index check passes in every iteration. None if the check has to stay.
     fn guard_index(&mut self, check: &Instruction, progressions: &[Progression]) -> Option<()> {
         let (Op::CheckIndex, &[offset, length, ..]) = (check.op, &check.arguments[..]) else { return None };
         let slope = self.slope(offset, progressions, DEEPEST_EXPRESSION).filter(|&slope| slope != Slope::Flat)?;
@@ -198,7 +217,7 @@ impl Plan<'_> {
         Some(())
     }
 
-    /// None unless the value is linear in the number of the turn.
+    /// None unless the value is linear in the iteration's number.
     fn slope(&self, value: Value, progressions: &[Progression], depth: u32) -> Option<Slope> {
         if self.is_invariant(value) {
             return Some(Slope::Flat);
@@ -218,7 +237,7 @@ impl Plan<'_> {
         }
     }
 
-    /// Computes a linear value as it is on the first or the last turn.
+    /// Emits, among the guards, a linear value as it is in the first iteration (`end` is 0) or the last (1).
     fn value_at(&mut self, value: Value, progressions: &[Progression], end: usize) -> Value {
         if let Some(progression) = progressions.iter().find(|progression| progression.value == value) {
             return progression.ends[end];

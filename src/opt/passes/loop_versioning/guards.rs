@@ -1,10 +1,11 @@
-//! The chain of blocks that runs before a versioned loop. Any test that fails leaves it for the fallback.
+//! Builds the guards of a versioned loop: a chain of blocks that each end in one test. A test that fails leads to the
+//! fallback, the unchanged copy of the loop.
 
 use crate::ir::{Block, ClassId, Comparison, Function, Ground, Op, Reference, Referent, Terminator, Type, Value};
 use crate::opt::edit::emit::{Emitter, block_like};
 
 pub struct Guards<'a> {
-    /// At the end of the chain.
+    /// It appends to the last block of the chain, which runs once all guards so far have passed.
     pub emitter: Emitter<'a>,
     pub first: Block,
     pub fallback: Block,
@@ -19,6 +20,7 @@ impl<'a> Guards<'a> {
         Self { emitter: Emitter::new(function, first), first, fallback, is_tested: false }
     }
 
+    /// Adds a guard that the condition is `holds`.
     pub fn require(&mut self, condition: Value, holds: bool) {
         let next = block_like(self.emitter.function, self.first);
         let edges = if holds { [next, self.fallback] } else { [self.fallback, next] };
@@ -38,13 +40,13 @@ impl<'a> Guards<'a> {
         self.compare(a, comparison, constant);
     }
 
-    /// That the value is not nil, nor any kind of zero.
+    /// Adds a guard that the value is neither nil nor a zero of its type.
     pub fn not_zero(&mut self, value: Value, ty: Type) {
         let zero = self.emitter.value(Op::zero(ty), &[], ty);
         self.compare(value, Comparison::NotEqual, zero);
     }
 
-    /// That the value is not nil, and refers to such a thing. None if there is no test for that.
+    /// Adds guards that the reference is not nil and has this referent. None if there is no test for that.
     pub fn has_type(&mut self, value: Value, referent: Referent) -> Option<()> {
         match referent {
             Referent::Nothing => return None,

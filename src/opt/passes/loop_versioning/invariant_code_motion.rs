@@ -1,9 +1,20 @@
-//! Loop-invariant code motion: moves what is the same on every iteration into the guards. That is computations,
-//! checks, loads, and branches that only lead to an error. A place that the loop itself writes is kept in a register
-//! instead.
+//! Loop-invariant code motion: moves what is the same in every iteration out of the loop, to run once among the guards.
 //!
-//! A load may move wherever its operands are defined, since they carry its proof. If a proof is made inside the loop,
-//! it has to move first, and it does so only behind a guard that tests what it states.
+//! ```text
+//! block1: v1 = check_nil a            =>       guard a != nil; v1 = narrow by test a; v2 = get_field P.x v1
+//!     v2 = get_field P.x v1; ...           block1: ...
+//! ```
+//!
+//! An instruction is invariant if its operands are defined outside the loop or have been hoisted. It will now run even
+//! if the loop would not have reached it, so each kind has its own condition:
+//! - A speculable computation is harmless anywhere.
+//! - A check, or checked arithmetic, becomes a guard that it would not raise.
+//! - A load moves if nothing in the loop may write its region of memory. It is safe wherever its operands are defined,
+//!   since they carry its proof. A proof that is made inside the loop has to move first, and does so only behind a
+//!   guard that tests what it states.
+//! - A load of a place that the loop writes, but only by stores to that very place, is replaced by [register
+//!   promotion](crate::opt::edit::register_promotion).
+//! - A branch on an invariant, with one arm that is rare, becomes a guard too (loop unswitching).
 
 use super::{Plan, Position};
 use crate::ir::{
@@ -14,6 +25,7 @@ use crate::opt::analysis::loops::is_rare;
 use crate::opt::edit::register_promotion::Place;
 
 impl Plan<'_> {
+    /// Visits the blocks in reverse postorder, so that operands are hoisted before their users.
     pub(super) fn hoist_invariants(&mut self) {
         let effects = self.analyses.context.effects;
         let blocks = self.subject.blocks.iter().map(|&block| &self.function().blocks[block]);
@@ -36,13 +48,14 @@ impl Plan<'_> {
         }
     }
 
-    /// Whether a check in this block may be expected to pass before the loop too. If it does not, the slow version
+    /// Whether a check in this block may be expected to pass before the loop too. If its guard fails, the fallback
     /// runs, so a wrong answer costs only speed.
     fn is_likely_to_pass(&self, block: Block) -> bool {
         self.subject.height == 0 || self.analyses.loops.is_on_every_iteration(self.subject, block)
     }
 
-    /// The test moves even if the array differs between iterations, so the proof stays until a load needs it.
+    /// Turns an index check with an invariant offset and length into guards. The array itself may still differ between
+    /// iterations, so the proof stays in the loop until a hoisted load needs it.
     fn hoist_index_check(&mut self, position: Position, check: &Instruction) {
         let (offset, length) = (check.arguments[0], check.arguments[1]);
         if self.is_likely_to_pass(position.0) && self.is_invariant(offset) && self.is_invariant(length) {
@@ -52,7 +65,8 @@ impl Plan<'_> {
         }
     }
 
-    /// Gives None, and may have added guards, if the instruction has to stay.
+    /// Emits the instruction, or guards that replace it, before the loop. None if it has to stay, in which case some
+    /// guards may have been added all the same.
     fn hoist(&mut self, block: Block, instruction: &Instruction, written: Regions) -> Option<()> {
         let (motion, is_likely) = (instruction.op.properties().motion, self.is_likely_to_pass(block));
         let arguments = &instruction.arguments[..];
@@ -103,7 +117,7 @@ impl Plan<'_> {
         self.analyses.context.effects.reads(load).overlaps(written)
     }
 
-    /// Whether the value is invariant, or is an invariant under proofs that are worth a guard each.
+    /// Whether the value is invariant, or is an invariant under proofs that are each worth a guard.
     pub(super) fn can_prove(&self, value: Value) -> bool {
         if self.is_invariant(value) {
             return true;
@@ -112,7 +126,7 @@ impl Plan<'_> {
         let is_worthwhile = match proof.op {
             Op::Narrow(stated, _) if stated.may_be_nil => false,
             Op::Narrow(_, Ground::Typing) => true,
-            // What a branch in the loop has found is presumably not always so.
+            // A proof behind a branch in the loop is probably false at times, or the program would not test it.
             Op::Narrow(..) => self.analyses.loops.is_on_every_iteration(self.subject, *block),
             _ => self.is_likely_to_pass(*block),
         };
@@ -138,6 +152,7 @@ impl Plan<'_> {
         self.guards.emitter.push(proof);
     }
 
+    /// Hoists the proofs that an invariant load needs, each behind a guard.
     fn prove_operands(&mut self, load: &Instruction) -> Option<()> {
         let (sequence, length) = match (load.op.properties().subject, &load.arguments[..]) {
             (Subject::Element(_), &[address, _]) => match self.analyses.definitions.get(address)? {
@@ -159,7 +174,7 @@ impl Plan<'_> {
         Some(())
     }
 
-    /// Keeps a place in a register if all that may write it are stores to that very place.
+    /// Keeps the place that the load reads in a local, if only stores to that very place can write it in the loop.
     fn promote_place(&mut self, load: &Instruction) -> Option<()> {
         let (effects, definitions) = (self.analyses.context.effects, &self.analyses.definitions);
         let (place, region) = (Place::loaded(load, definitions)?, effects.region(load.op)?);
@@ -182,7 +197,7 @@ impl Plan<'_> {
         Some(())
     }
 
-    /// Tests an invariant condition once, if one of its two outcomes is rare.
+    /// Turns a branch on an invariant into a guard, if every iteration reaches it and one of its arms is rare.
     fn unswitch_branch(&mut self, block: Block) -> Option<()> {
         let function = self.function();
         let &Terminator::Branch(condition, ref edges) = &function.blocks[block].terminator else { return None };

@@ -1,4 +1,5 @@
-//! Splits a loop into a fast version, entered when a few tests before it pass, and the loop as it was.
+//! Loop versioning: makes a fast version of a loop, without most of its checks, and puts tests in front of it that show
+//! those checks would pass. The tests are called *guards*. If one fails, an unchanged copy of the loop runs instead.
 //!
 //! ```text
 //! block1(i):                                  branch (a != nil and n <= length a), block1(0), block9(0)
@@ -7,8 +8,18 @@
 //!     v3 = get_element (elements v0), v1
 //! ```
 //!
-//! The tests let invariant loads and checks move out, and settle the index checks on a counter at both its ends.
-//! Nothing that is moved can raise: where a check might fail, the old loop runs and raises at the very same step.
+//! A check may raise, so it cannot simply be hoisted: the exception would come too early, or from an iteration that
+//! never happens. A guard does not raise, and nothing among the guards has an effect. So if a guard fails, the copy
+//! starts from the same state and raises at the very step where the loop always did. If all pass, the removed checks
+//! could not have failed. A guard that is stricter than it need be costs only speed.
+//!
+//! A [`Plan`] collects the guards and the changes for one loop, and is applied only if it saves enough:
+//! - [`invariant_code_motion`] hoists invariant computations, loads and checks.
+//! - [`bounds_checks`] replaces the index checks on a counter by guards on its first and last values.
+//! - [`overflow_checks`] rules out overflow by guards that invariants are not huge.
+//! - [`texts`] reads the characters of a text as bytes.
+//!
+//! A plan that needs no guard makes no copy, and is plain loop-invariant code motion.
 
 mod bounds_checks;
 mod guards;
@@ -32,8 +43,10 @@ use crate::opt::edit::emit::edge;
 use crate::opt::edit::normalise::normalised_loops;
 use crate::opt::edit::register_promotion::{Place, keep_in_local};
 
+/// The most instructions in a versioned loop. The copy doubles the time to compile the loop.
 const LARGEST_LOOP: usize = 400;
-/// A copy takes time to compile, so a long loop must gain more than a short one.
+/// A loop is copied only if it loses a check or a load for each so many of its instructions. This weighs the share of
+/// an iteration that is saved against the time to compile the copy.
 const SIZE_FOR_EACH_GAIN: usize = 25;
 
 /// A block, and the place of an instruction in it.
@@ -48,34 +61,36 @@ struct Analyses<'a> {
     counter_ends: FxHashMap<Value, [Value; 2]>,
 }
 
-/// How one loop's fast version differs from it. Nothing is changed until the plan is carried out.
+/// How the fast version of one loop differs from the loop. The guards are emitted into blocks that nothing leads to
+/// yet, so a plan that is never applied changes nothing.
 struct Plan<'a> {
     analyses: &'a Analyses<'a>,
     subject: &'a Loop,
     guards: Guards<'a>,
-    /// Values of the loop that the guards now define.
+    /// The values of the loop that are now defined among the guards.
     hoisted: FxHashSet<Value>,
-    /// The proofs that the loop makes, by the values that they give.
+    /// The proofs inside the loop, by their results. One is hoisted only when a hoisted load or check needs it.
     proofs: FxHashMap<Value, (Position, Instruction)>,
     /// Instructions that the fast version lacks.
     dropped: FxHashSet<Position>,
     /// Instructions that the fast version has in place of others.
     replaced: Vec<(Position, Instruction)>,
-    /// Branches that always take this edge in the fast version.
+    /// The blocks whose branch becomes a jump in the fast version, each with the position of the edge that it takes.
     decided: Vec<(Block, usize)>,
-    /// A step that the guards have settled, and the constant that it is.
+    /// The counter's step, if the guards fix its direction, and the constant that replaces it.
     step: Option<(Value, Value)>,
+    /// The places in memory that the fast version keeps in locals.
     promoted: Vec<(Place, Local)>,
-    /// The intervals of the loop's own inductions, and the bounds that the guards put on invariants.
+    /// The intervals that the guards ensure, for invariants and for induction variables other than the counter.
     ranges: FxHashMap<Value, Interval>,
-    /// Those of the loop's own counter, once the guards keep it between them.
+    /// The first value and the limit of this loop's counter, entered once guards ensure that it stays between the two.
     counter_ends: FxHashMap<Value, [Value; 2]>,
-    /// How many checks and loads a turn is spared.
+    /// How many checks, loads and branches each iteration saves.
     gain: usize,
 }
 
-/// Versions the loops that hold `HEIGHT` levels of loops. Outer loops go first, so that a nest is copied once for
-/// each level, and what an outer guard has settled needs no inner one.
+/// Versions the loops that have `HEIGHT` levels of loops inside them. The pass list takes outer loops first, so that a
+/// nest is copied once for each level, and a check that an outer guard has removed needs no inner guard.
 pub fn run<const HEIGHT: u32>(function: &mut Function, context: &Context) -> bool {
     let loops = normalised_loops(function);
     let mut subjects: Vec<&Loop> =
@@ -104,7 +119,9 @@ pub fn run<const HEIGHT: u32>(function: &mut Function, context: &Context) -> boo
     true
 }
 
-/// Beside a call on every turn, checks cost little, and what is hoisted would only be spilled.
+/// Whether the loop is hot and small, can be copied, and is not dominated by calls. Beside a call, checks cost little,
+/// and hoisted values would only be spilled. An innermost loop may call natives, and routines in some iterations. An
+/// outer loop may make no call.
 fn is_suitable(function: &Function, loops: &Loops, subject: &Loop) -> bool {
     let is_costly = |op| match op {
         Op::Call(Callee::Native(_)) => subject.height > 0,
@@ -157,7 +174,7 @@ impl<'a> Plan<'a> {
             || !self.analyses.loops.contains(self.subject, self.analyses.definitions.block(value))
     }
 
-    /// Leaves only the proof of a check that the guards have settled, and returns that.
+    /// Replaces an index check that the guards make redundant by its proof, and returns that proof.
     fn replace_index_check(&mut self, position: Position, check: &Instruction) -> Option<Instruction> {
         self.gain += 1;
         if check.result.is_none() {
@@ -170,6 +187,7 @@ impl<'a> Plan<'a> {
         Some(proof)
     }
 
+    /// Copies the loop as the fallback, links the guards in, and turns the original blocks into the fast version.
     fn apply(self, copier: &mut Copier) {
         let Guards { emitter, first, fallback, is_tested } = self.guards;
         let (function, subject) = (emitter.function, self.subject);

@@ -1,13 +1,25 @@
-//! Rules out overflow by requiring that the invariants an expression is made of are not huge.
+//! Rules out overflow in a versioned loop, by guards that the invariants of an expression are not huge.
+//!
+//! ```text
+//! v1 = checked_multiply row, width     =>   guards: row and width are within ±2^30, so v1 is within ±2^60
+//! ```
+//!
+//! The expression is evaluated on intervals, with each invariant taken to be within a bound and each counter between
+//! its ends. If every step fits in 64 bits, guards are added for the invariants that were used. Real programs nearly
+//! always pass them, and one that does not runs the fallback.
 
 use super::Plan;
 use crate::ir::{CheckedOp, Comparison, Instruction, IntegerOp, Op, Value};
 use crate::opt::analysis::interval::Interval;
 
-/// Tried in turn: sums can take the first, products need the second.
+/// The bounds to try for invariants, in order. A wider bound lets more runs take the fast version, and a narrower one
+/// rules out more overflows: sums fit under the first, and a product of two invariants needs the second.
 pub const BOUNDS: [i64; 2] = [1 << 40, 1 << 30];
-/// For where a total starts, and for how far it goes. It leaves room for several steps in a turn.
+/// The bound on an accumulator's first value, and on the total of what one operation adds to it. It is an eighth of the
+/// greatest integer, which leaves room for several such operations in an iteration.
 const ACCUMULATOR_BOUND: i64 = 1 << 60;
+/// How many levels of arithmetic are followed. It weighs rare, deep expressions against a search that doubles with each
+/// level.
 const DEEPEST_EXPRESSION: u32 = 7;
 
 /// The invariants that an estimate relies on, each within plus or minus `bound`.
@@ -17,7 +29,7 @@ pub struct Assumptions {
 }
 
 impl Plan<'_> {
-    /// Adds the guards under which no step in computing the value overflows, if there are such.
+    /// Adds guards under which no step in computing the value overflows. None if no such guards are found.
     pub(super) fn rule_out_overflow(&mut self, value: Value) -> Option<()> {
         let assumptions = BOUNDS.into_iter().find_map(|bound| {
             let mut assumptions = Assumptions { bound, invariants: Vec::new() };
@@ -27,8 +39,8 @@ impl Plan<'_> {
         Some(())
     }
 
-    /// Adds the guards under which range analysis can show that a running total does not overflow in this step: that
-    /// it starts far from the limits, and that all turns together cannot take it there.
+    /// Adds guards under which range analysis can show that `step`, an addition to an accumulator, does not overflow:
+    /// the accumulator starts far from the limits, and all iterations together cannot take it there.
     pub(super) fn bound_accumulator(&mut self, step: &Instruction, counter: Value) -> Option<()> {
         let (Op::Checked(CheckedOp::Add | CheckedOp::Subtract), &[total, amount]) = (step.op, &step.arguments[..])
         else {
@@ -47,6 +59,7 @@ impl Plan<'_> {
         Some(())
     }
 
+    /// Adds guards that the invariant is within plus or minus `bound`, as far as that is not known already.
     pub(super) fn require_small(&mut self, invariant: Value, bound: i64) {
         let known = self.known_range(invariant);
         if known.min < -bound {
@@ -68,8 +81,10 @@ impl Plan<'_> {
             .fold(Interval::ANY, Interval::intersect)
     }
 
-    /// Exact for invariants and for the loop's own inductions. For the counters of inner loops it is only a
-    /// forecast, so that range analysis finds their bounds already guarded.
+    /// The interval of the value under the assumptions, to which it adds each invariant that it meets. None if a step
+    /// may overflow. The interval is certain for invariants and for this loop's guarded induction variables. For the
+    /// counter of an inner loop it is only a prediction. No check is removed on that: it just adds the guards that
+    /// range analysis will need.
     fn estimate(&self, value: Value, assumptions: &mut Assumptions, depth: u32) -> Option<Interval> {
         let (definitions, known) = (&self.analyses.definitions, self.known_range(value));
         let mut inner = |value| self.estimate(value, assumptions, depth.checked_sub(1)?);

@@ -1,4 +1,12 @@
-//! Reads the characters of an invariant text as plain bytes, once a guard has seen that none is wider.
+//! Specialises a versioned loop for texts with one byte for each character.
+//!
+//! ```text
+//! v1 = text_at t, i     =>   guard not (text_is_wide t); v0 = text_start t       before the loop
+//!                            v1 = get_element U8 v0, i                           in the loop
+//! ```
+//!
+//! `text_at` tests the width of the text each time. An invariant text keeps its width and its address, so one guard is
+//! enough. The offset keeps the proof that it had.
 
 use super::{Plan, Position};
 use crate::ir::{Instruction, Op, Storage, Type};

@@ -1,10 +1,18 @@
-//! Divides a number that is not negative by a constant, with a shift or one multiplication.
+//! Strength reduction of division by a constant: divides a number that is not negative with a shift, or with a
+//! multiplication by a "magic number" and a shift (Granlund and Montgomery).
+//!
+//! ```text
+//! v1 = divide v0, 10     =>   v1 = shift_right_unsigned (multiply v0, 205), 11      if v0 is within 0..255
+//! ```
+//!
+//! The known range of the dividend lets the product fit in 64 bits. Where it does not, the division is left to
+//! Cranelift.
 
 use crate::ir::{IntegerOp, Value};
 use crate::opt::analysis::interval::Interval;
 use crate::opt::edit::emit::Emitter;
 
-/// Emits all but the last operation, and returns that one.
+/// Emits all but the last operation of the quotient or the remainder, and returns that last one with its operands.
 pub fn by_constant(
     emitter: &mut Emitter,
     op: IntegerOp,
@@ -33,7 +41,8 @@ pub fn by_constant(
 }
 
 /// A factor and a shift that give the quotient of every dividend up to `greatest`, within 64 bits. The factor is
-/// rounded up, and that error must not add up to a whole step.
+/// `2^shift / divisor` rounded up. The quotient is exact while the rounding error times the dividend is below
+/// `2^shift`.
 fn reciprocal(greatest: i64, divisor: i64) -> Option<(u64, u32)> {
     let (greatest, divisor) = (greatest as u128, divisor as u128);
     (0..64).find_map(|shift| {

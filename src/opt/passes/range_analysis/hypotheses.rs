@@ -1,4 +1,9 @@
-//! What is assumed about the parameters of loop headers, to be proved by induction.
+//! Induction hypotheses about the integer parameters of loop headers.
+//!
+//! Each [`Hypothesis`] is true in the first iteration, by its form. A walk assumes all of them at the header, and tests
+//! them for the values on the back edge. If a whole walk refutes none, they hold in every iteration, by induction. A
+//! refuted hypothesis is dropped, and the walk is repeated, since others may have rested on it. This way of finding
+//! invariants is known as the Houdini algorithm.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
@@ -10,11 +15,12 @@ use crate::opt::analysis::interval::Interval;
 use crate::opt::analysis::loops::{Loop, Loops};
 use crate::opt::analysis::relations::Relations;
 
+/// What is assumed about one parameter in every iteration.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Hypothesis {
     never_below_first: bool,
     never_above_first: bool,
-    /// Provided that it does not start so.
+    /// It is used only if the first value is known not to be negative.
     never_negative: bool,
 }
 
@@ -22,10 +28,11 @@ struct Hypothesis {
 pub struct Hypotheses {
     hypotheses: SecondaryMap<Value, Hypothesis>,
     counters: FxHashMap<Block, Counter>,
-    /// What came back to each parameter in the latest walk. It can be trusted once all guesses have held.
+    /// The interval that the back edge passed to each parameter in the latest walk. It is valid only if `are_proved`.
     returned: SecondaryMap<Value, Interval>,
-    /// How far each parameter can get from its first value, on the same terms.
+    /// How far each parameter can get from its first value. It too is valid only if `are_proved`.
     total_changes: SecondaryMap<Value, Option<Interval>>,
+    /// A whole walk has refuted no hypothesis.
     are_proved: bool,
     has_failed: bool,
 }
@@ -51,16 +58,17 @@ impl Hypotheses {
         all
     }
 
-    /// Forgets the results of an earlier walk, since they rest on guesses that have failed.
+    /// Forgets the results of the previous walk, which rested on hypotheses that have been refuted.
     pub fn start_test(&mut self) {
         self.total_changes.clear();
     }
 
-    /// Whether no guess has failed since this was last asked.
+    /// Whether no hypothesis has been refuted since this was last asked.
     pub fn have_held(&mut self) -> bool {
         !std::mem::take(&mut self.has_failed)
     }
 
+    /// Ends the testing. Unless the last walk upheld all the remaining hypotheses, none is proved, and all are dropped.
     pub fn conclude(&mut self, have_held: bool) {
         self.are_proved = have_held;
         if !have_held {
@@ -96,7 +104,7 @@ impl Hypotheses {
         }
     }
 
-    /// Tests the guesses, with what is known on the edge back to the header.
+    /// Drops the hypotheses that do not follow from what is known on the back edge.
     pub fn test(
         &mut self,
         function: &Function,
@@ -127,7 +135,8 @@ impl Hypotheses {
     }
 }
 
-/// The test at the bottom keeps a counter within its limit on every turn but the first.
+/// Bounds a counter by its limit. The test at the bottom ensures that for every iteration but the first, so the first
+/// value must be known to be within the limit too.
 fn bound_counter(counter: &Counter, definitions: &Definitions, relations: &mut Relations) {
     let (value, first, limit) = (counter.induction.value, counter.induction.first, counter.limit);
     match counter.extent() {

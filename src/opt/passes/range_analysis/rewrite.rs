@@ -1,4 +1,6 @@
-//! Emits the cheapest form of an instruction that the ranges of its operands allow.
+//! Emits the cheapest form of an instruction that the ranges of its operands allow: a proof or nothing for a check that
+//! always passes, wrapping arithmetic for checked arithmetic that cannot raise, and a constant for a decided
+//! comparison.
 
 use super::{Goal, division};
 use crate::ir::{Comparison, Definitions, Ground, Instruction, IntegerOp, Op, Program, Type, Value};
@@ -15,7 +17,7 @@ pub struct Rewriter<'a> {
 }
 
 impl Rewriter<'_> {
-    /// Returns whether what it emitted differs from the instruction.
+    /// Emits the instruction or its replacement, and returns whether it was replaced.
     pub fn emit(&mut self, instruction: &Instruction) -> bool {
         if self.always_passes(instruction.op, &instruction.arguments) {
             if let (&[offset, _, _, sequence], Some(proved)) = (&instruction.arguments[..], instruction.result) {
@@ -65,6 +67,8 @@ impl Rewriter<'_> {
         }
     }
 
+    /// A cheaper form of an operation that cannot raise. One that changes nothing becomes `a + 0`, for the clean-up to
+    /// fold.
     fn arithmetic(&mut self, op: IntegerOp, a: Value, b: Value) -> Option<(Op, Vec<Value>)> {
         let (left, right) = (self.relations.interval(a), self.relations.interval(b));
         let changes_nothing = match (op, right.constant()) {
@@ -84,7 +88,7 @@ impl Rewriter<'_> {
         if let Some(outcome) = self.relations.decide(comparison, a, b) {
             return Some((Op::Boolean(outcome), vec![]));
         }
-        // The end of a count is tested by order where that says the same, since order survives a change of step.
+        // Where `i <= n` is known, `i != n` becomes `i < n`. Later passes can bound a counter by an ordered test.
         let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
         if is_equality && self.goal == Goal::RemoveChecksAndLower && self.definitions.op(a).is_none() {
             let below = if self.relations.is_at_most(a, b, 0) {

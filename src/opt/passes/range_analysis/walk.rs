@@ -1,4 +1,8 @@
-//! One walk over the dominator tree, learning what each instruction and branch says about integers.
+//! One walk of range analysis over the dominator tree. It learns what each instruction and branch says about integers,
+//! and forgets that again when it leaves the blocks that they dominate.
+//!
+//! The parameter of a join gets the union of the intervals that its edges pass, if all of those edges have been seen.
+//! The parameter of a loop header gets what the [`Hypotheses`] say.
 
 use cranelift_entity::SecondaryMap;
 
@@ -19,8 +23,9 @@ pub struct Walk<'a> {
     definitions: Definitions,
     relations: Relations,
     pub hypotheses: Hypotheses,
-    /// What the edges seen so far pass to each parameter of a join, and how many they are.
+    /// The union of the intervals that the edges seen so far pass to each parameter of a join.
     received: SecondaryMap<Value, Option<Interval>>,
+    /// How many edges into each block the walk has seen.
     edges_seen: SecondaryMap<Block, usize>,
 }
 
@@ -74,7 +79,7 @@ impl<'a> Walk<'a> {
                 self.relations.narrow(parameter, bounds.into());
             }
         }
-        // Later walks could not find a header's bounds again: the checks that imply them are about to go.
+        // A header's bounds are recorded now, because the checks that imply them are about to be removed.
         if goal == Goal::RemoveChecksAndLower || (goal == Goal::RemoveChecks && header.is_some()) {
             function.blocks[block].parameters.clone().into_iter().for_each(|it| self.record_bounds(function, it));
         }
@@ -106,6 +111,7 @@ impl<'a> Walk<'a> {
         changed
     }
 
+    /// Passes the intervals of each edge's arguments on to a join, or tests the hypotheses if it is a back edge.
     fn leave(&mut self, function: &Function, block: Block, goal: Goal) {
         for (index, edge) in function.blocks[block].terminator.edges().iter().enumerate() {
             self.edges_seen[edge.block] += 1;
@@ -138,6 +144,8 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// Learns what follows from the condition being `holds`. `depth` limits how many levels of `and` and `or` are taken
+    /// apart, which weighs further facts against time.
     fn assume(&mut self, function: &Function, condition: Value, holds: bool, depth: u32) {
         match self.definitions.get(condition) {
             Some((Op::Compare(comparison), [a, b, _])) if function.values[a] == Type::Integer => {
@@ -153,6 +161,7 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// Learns the interval of the instruction's result, and what must be true once it has run without raising.
     fn learn(&mut self, function: &Function, instruction: &Instruction) {
         let result = instruction.result.filter(|&result| function.values[result] == Type::Integer);
         match (instruction.op, &instruction.arguments[..], result) {
@@ -184,6 +193,8 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// Learns the result's interval and its order relative to the operands. A result that may have wrapped tells
+    /// nothing, whereas a checked operation that has a result did not overflow.
     fn arithmetic(&mut self, op: IntegerOp, [a, b, result]: [Value; 3], is_checked: bool) {
         let relations = &mut self.relations;
         let (left, right) = (relations.interval(a), relations.interval(b));

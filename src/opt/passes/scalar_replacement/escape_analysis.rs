@@ -1,12 +1,22 @@
-//! Finds the objects and short arrays that nothing but this function's own loads and stores can see.
+//! Escape analysis: finds the objects and short arrays that only this function's own loads and stores can see.
+//!
+//! The analysis is flow-insensitive and stays within the function, so it depends on inlining. An object escapes if it
+//! has any use but the accesses that [`accessed`] lists and being passed along an edge. So it escapes if it is stored,
+//! compared, returned or passed to a call, and by any operation that this file does not know.
+//!
+//! Values that are linked by edges, as argument and parameter, form a *web* (a phi web). Any member may be the same
+//! object as another, so a web is replaced as a whole or not at all. Each member must be a block parameter or come from
+//! the same allocating operation, and none may escape. In a web of several values, each store must also be in the block
+//! that allocated its object, and thus before any edge copies the fields.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use crate::ir::{Block, Definitions, Function, Graph, Instruction, Op, Program, Type, Value};
 
+/// An object with more fields would not fit in registers, and passing them all would cost more than the allocation.
 const MOST_FIELDS: usize = 24;
 
-/// The object or array that the instruction only looks into or stores into.
+/// The object or array that the instruction only reads or stores into. An element counts only at a constant offset.
 pub fn accessed(definitions: &Definitions, instruction: &Instruction) -> Option<Value> {
     match (instruction.op, &instruction.arguments[..]) {
         (Op::GetField(_) | Op::SetField(_) | Op::ClassOf | Op::Length | Op::Elements, &[subject, ..]) => Some(subject),
@@ -23,7 +33,7 @@ fn array_behind(definitions: &Definitions, address: Value) -> Option<Value> {
     definitions.get(address).filter(|(op, _)| *op == Op::Elements).map(|(_, [array, ..])| array)
 }
 
-/// The values that can be dissolved, each with the operation that makes it.
+/// The values that can be replaced by their fields, each with the operation that allocates its object.
 pub fn non_escaping(
     function: &Function,
     graph: &Graph,
@@ -49,6 +59,7 @@ pub fn non_escaping(
     non_escaping
 }
 
+/// An object with a finalizer must exist, so that the finalizer can run on it.
 fn can_replace(program: &Program, creation: Op) -> bool {
     match creation {
         Op::New(class) => {
@@ -62,7 +73,7 @@ fn can_replace(program: &Program, creation: Op) -> bool {
 struct Uses<'a> {
     definitions: &'a Definitions,
     escaped: EntitySet<Value>,
-    /// Stored into outside the block that made it.
+    /// The values that are stored into outside the block that allocated them.
     changed_later: EntitySet<Value>,
     /// The parameters that each value is passed to, and the values that each parameter is passed.
     links: SecondaryMap<Value, Vec<Value>>,
@@ -70,7 +81,7 @@ struct Uses<'a> {
 }
 
 impl Uses<'_> {
-    /// An address gives its array away.
+    /// Marks the value as escaping. If it is the address of an array's elements, the array escapes.
     fn escape(&mut self, value: Value) {
         self.escaped.insert(array_behind(self.definitions, value).unwrap_or(value));
     }
@@ -105,7 +116,7 @@ impl Uses<'_> {
     }
 }
 
-/// Empty if the object is in a family that has been seen.
+/// The values that are linked to the object, with the object itself. Empty if this web has been seen already.
 fn web(object: Value, links: &SecondaryMap<Value, Vec<Value>>, seen: &mut EntitySet<Value>) -> Vec<Value> {
     let (mut members, mut pending) = (Vec::new(), vec![object]);
     while let Some(member) = pending.pop() {

@@ -1,4 +1,5 @@
-//! Keeps the fields of an object in values, when nothing but this function's own loads and stores can see it.
+//! Scalar replacement of aggregates: keeps the fields of an object that does not escape in SSA values, and never
+//! allocates the object.
 //!
 //! ```text
 //! v1 = new Point; set_field Point.x v1, v0     =>   v3 = add v0, v0
@@ -6,8 +7,13 @@
 //! ```
 //!
 //! This covers temporary objects, closures, the cells of captured variables, and short arrays whose offsets are all
-//! constants. Objects that meet in a block parameter form a family, and are passed field by field. That makes copies,
-//! so it is done only when every store comes before its object is first passed on.
+//! constants. [`escape_analysis`] finds them. Each field gets a local: the allocation sets the locals to zero, a store
+//! assigns one and a load reads one. The class and the length are constants. SSA construction then turns the locals
+//! into values.
+//!
+//! The object is used for nothing but those accesses, so no other code can see that it is missing, and no other
+//! reference can change its fields. An object that is passed to a block parameter is passed field by field. That copies
+//! it, which is right only because the analysis has found that no store comes after the copy.
 
 mod escape_analysis;
 
@@ -51,7 +57,7 @@ fn field_types(program: &Program, creation: Op) -> Vec<Type> {
     }
 }
 
-/// The fields of an array are its elements.
+/// A value that is being replaced, with a local for each of its fields. The fields of an array are its elements.
 struct Object {
     creation: Op,
     fields: Vec<Local>,
@@ -64,7 +70,7 @@ struct Replacer<'a> {
 }
 
 impl Replacer<'_> {
-    /// Gives each edge the fields of the objects that it passes, in their place.
+    /// Makes each edge pass the fields of a replaced object in place of the object.
     fn pass_fields(&self, function: &mut Function, block: Block) {
         let mut terminator = std::mem::take(&mut function.blocks[block].terminator);
         let mut emitter = Emitter::new(function, block);
@@ -79,6 +85,7 @@ impl Replacer<'_> {
         function.blocks[block].terminator = terminator;
     }
 
+    /// Gives the block a parameter for each field of a replaced parameter, and rewrites its instructions.
     fn rewrite(&self, function: &mut Function, block: Block) {
         let instructions = std::mem::take(&mut function.blocks[block].instructions);
         let parameters = std::mem::take(&mut function.blocks[block].parameters);
@@ -130,6 +137,7 @@ impl Replacer<'_> {
         }
     }
 
+    /// The type of the references that a field of the object may hold.
     fn held_in(&self, creation: Op, index: usize) -> Reference {
         match creation {
             Op::New(class) => self.program.held_in_field(FieldRef { class, index: index as u32 }),
@@ -141,7 +149,8 @@ impl Replacer<'_> {
         }
     }
 
-    /// An access to a field that the object lacks is behind a test that fails, and has yet to be folded.
+    /// The local that the access reads or writes. None also if the object lacks that field: such an access is behind a
+    /// test that always fails and has yet to be folded, so it may give anything.
     fn field(&self, object: &Object, access: &Instruction) -> Option<Local> {
         let index = match (access.op, object.creation) {
             (Op::GetField(field) | Op::SetField(field), Op::New(class)) => {

@@ -1,4 +1,6 @@
-//! Replaces a check by the proof that an earlier check, or an earlier test, has given.
+//! Redundant check elimination: replaces a nil check or an index check that an earlier check or branch has made
+//! certain. The accesses behind the check still need a proof, so they get the earlier check's, or the check becomes
+//! one.
 
 use super::{Found, Numbering};
 use crate::ir::{Block, Function, Ground, Instruction, Op, Reference, Site, Type, Value};
@@ -17,7 +19,7 @@ impl Numbering<'_> {
         self.non_nil[self.folder.definitions.origin(reference)].is_some()
     }
 
-    /// The first reason is kept, since its proof is the one that the most code can use.
+    /// Keeps the first reason, since its proof dominates the most code.
     pub(super) fn note_non_nil(&mut self, reference: Value, non_nil: NonNil) {
         let origin = self.folder.definitions.origin(reference);
         if self.non_nil[origin].is_none() {
@@ -26,11 +28,12 @@ impl Numbering<'_> {
         }
     }
 
-    /// Gives what stands for a nil check that cannot fail, or turns it into a proof where it is.
+    /// Returns Some if an earlier proof can replace the check. If the check cannot fail but no proof fits, turns the
+    /// check itself into a proof and returns None.
     pub(super) fn look_up_nil_check(&mut self, function: &mut Function, check: &mut Instruction) -> Option<Found> {
         let subject = check.arguments[0];
         let origin = self.folder.definitions.origin(subject);
-        // A proof about the same value may know less about its class, and then cannot stand in.
+        // An earlier proof about the same value may state a wider class than `subject` has, and then cannot replace it.
         match self.non_nil[origin]? {
             _ if check.result.is_none() => return Some(None),
             NonNil::Checked { checked, proved: Some(proved) } if subject == checked || subject == origin => {
@@ -52,7 +55,8 @@ impl Numbering<'_> {
         None
     }
 
-    /// The same test may have passed for another array of the same length, so the proof is made anew for this one.
+    /// Turns a check into a proof if the same offset has passed against the same length. The earlier check may have
+    /// been for another array of that length, so its proof is reused only if it names this array.
     pub(super) fn look_up_index_check(&mut self, check: &mut Instruction) -> Option<Found> {
         self.available.get(&self.key(check.op, &check.arguments))?;
         if check.result.is_none() {

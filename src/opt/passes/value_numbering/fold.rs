@@ -1,4 +1,15 @@
-//! The rewrites that need only an instruction and the definitions of its operands.
+//! Constant folding and algebraic simplification: the peephole rewrites that need only an instruction and the
+//! definitions of its operands.
+//!
+//! ```text
+//! v2 = add v0, 1; v3 = add v2, 2     =>   v3 = add v0, 3
+//! v5 = unbox (box v4)                =>   v4
+//! ```
+//!
+//! Each rewrite is an identity for all operands: modulo 2⁶⁴ for wrapping arithmetic, with the same exceptions for
+//! checked arithmetic, and with the same rounding and NaNs for Floats. The rewrites also choose one canonical form,
+//! with a constant on the right, so that value numbering finds more equal instructions. [`Folder::fold`] is applied
+//! until it finds nothing, so no rewrite may undo another.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -9,6 +20,7 @@ use crate::ir::{
 };
 use crate::opt::analysis::constants::constant_result;
 
+/// What an instruction simplifies to.
 pub enum Folded {
     Value(Value),
     Instruction(Op, SmallVec<[Value; 4]>),
@@ -33,7 +45,7 @@ impl<'a> Folder<'a> {
         Self { program, definitions: Definitions::sized_for(function), constants: FxHashMap::default(), pooled: vec![] }
     }
 
-    /// The value that stands for this instruction, if it is a constant.
+    /// For a constant instruction: the one value that stands for that constant throughout the function.
     pub fn pool(&mut self, function: &mut Function, instruction: &Instruction) -> Option<Value> {
         let result = instruction.result.filter(|_| instruction.op.is_constant())?;
         Some(self.intern(function, instruction.op, function.values[result], Some(result)))
@@ -89,11 +101,13 @@ impl<'a> Folder<'a> {
         }
     }
 
+    /// The operand of `value`'s instruction, if that has the operation `inverse`.
     fn undo(&self, inverse: Op, value: Value) -> Option<Folded> {
         self.definitions.get(value).filter(|(op, _)| *op == inverse).map(|(_, [inner, ..])| Folded::Value(inner))
     }
 
-    /// Judges by the value's own instruction. The `type_folding` pass sees further.
+    /// Folds a check or a proof to its operand, if the operand's own instruction gives the wanted type. The
+    /// `type_folding` pass also sees through loads and block parameters.
     fn already_has(&self, value: Value, wanted: Reference) -> Option<Folded> {
         let known = match self.definitions.op(value)? {
             Op::CheckNil => Reference::NOT_NIL,
@@ -103,6 +117,7 @@ impl<'a> Folder<'a> {
         self.program.fits(known, wanted).then_some(Folded::Value(value))
     }
 
+    /// Whether the operation is a check of a constant that passes it.
     fn is_passed(&self, check: Op, arguments: &[Value]) -> bool {
         let integer = |index: usize| self.definitions.integer(arguments[index]);
         match check {
@@ -150,7 +165,7 @@ impl<'a> Folder<'a> {
         instruction(Op::Wrapping(op), &[a, self.constant(function, Op::Integer(right))])
     }
 
-    /// Operands keep their order, which the message of an overflow shows.
+    /// Never swaps the operands, since the message of an overflow shows them in order.
     fn checked(&self, op: CheckedOp, a: Value, b: Value) -> Option<Folded> {
         match (op, self.definitions.integer(a), self.definitions.integer(b)) {
             (CheckedOp::Add | CheckedOp::Subtract, _, Some(0))
@@ -165,12 +180,14 @@ impl<'a> Folder<'a> {
         }
     }
 
+    /// Turns a multiplication by 2.0 into an addition, which is exact too and needs no constant.
     fn double(&self, value: Value, factor: Value) -> Option<Folded> {
         let is_two = self.definitions.op(factor) == Some(Op::Float(2f64.to_bits()));
         instruction(Op::Arithmetic(FloatOp::Add), &[value, value]).filter(|_| is_two)
     }
 
-    /// Only the reciprocal of a power of two is exact, so only then does multiplying round the same.
+    /// Turns a division by a power of two into a multiplication. No other reciprocal is exact, so no other rounds the
+    /// same.
     fn divide_float(&mut self, function: &mut Function, a: Value, b: Value) -> Option<Folded> {
         let Op::Float(bits) = self.definitions.op(b)? else { return None };
         let reciprocal = f64::from_bits(bits).recip();
@@ -212,6 +229,7 @@ impl<'a> Folder<'a> {
         }
     }
 
+    /// Turns a branch or a switch with a known outcome into a jump, and a branch on `not` into one with swapped edges.
     pub fn fold_terminator(&self, terminator: &mut Terminator) -> bool {
         let taken = match (terminator.operand().and_then(|value| self.definitions.get(value)), &mut *terminator) {
             (Some((Op::Not, [inner, ..])), Terminator::Branch(condition, edges)) => {

@@ -1,12 +1,17 @@
-//! Gives each region of memory a version that changes whenever it may be written. Two loads of one place under
-//! the same version give the same value.
+//! Memory versions, a light form of memory SSA: each region of memory has a number that changes whenever the region may
+//! be written. Two loads of one place under the same version give the same value.
+//!
+//! The walk of value numbering goes from a block's immediate dominator straight to the block, and so skips the blocks
+//! on the paths between them. [`MemoryVersions::enter`] therefore renews every region that those blocks may write. For
+//! a loop header they are the whole loop.
 
 use cranelift_entity::SecondaryMap;
 
 use crate::ir::{Block, Dominators, Function, Graph, Op};
 use crate::opt::analysis::effects::{Effects, REGION_COUNT, Regions};
 
-/// How many blocks are searched for writes on the way to a join, before assuming the worst.
+/// How many edges are followed back from a join before all memory is taken as written. It weighs the loads that could
+/// still be reused against time that would be quadratic in the size of the function.
 const SEARCH_BUDGET: usize = 200;
 
 pub struct MemoryVersions<'a> {
@@ -14,9 +19,9 @@ pub struct MemoryVersions<'a> {
     graph: &'a Graph,
     dominators: &'a Dominators,
     block_writes: SecondaryMap<Block, Regions>,
-    /// The join whose search last came by each block.
+    /// For each block, the last join whose search visited it.
     searched_for: SecondaryMap<Block, Option<Block>>,
-    /// When each region was last written and, in the last place, when all were.
+    /// The time of the last write to each region. The extra entry is the time of the last write to all of them.
     versions: [u32; REGION_COUNT + 1],
     clock: u32,
     changes: Vec<(usize, u32)>,
@@ -38,7 +43,7 @@ impl<'a> MemoryVersions<'a> {
         self.changes.drain(mark..).rev().for_each(|(region, version)| self.versions[region] = version);
     }
 
-    /// Zero for an operation that reads no memory.
+    /// The version of the region that the operation reads. It is zero for an operation that reads none.
     pub fn version(&self, op: Op) -> u32 {
         self.effects.region(op).map_or(0, |region| self.versions[region].max(self.versions[REGION_COUNT]))
     }
@@ -50,7 +55,7 @@ impl<'a> MemoryVersions<'a> {
         if regions == Regions::ALL { renew(REGION_COUNT) } else { regions.iter().for_each(renew) }
     }
 
-    /// Accounts for every path from the block's immediate dominator, where the walk comes from, to the block.
+    /// Renews the regions that may be written on any path from the block's immediate dominator to the block.
     pub fn enter(&mut self, block: Block) {
         if self.graph.predecessors(block).len() < 2 {
             return;

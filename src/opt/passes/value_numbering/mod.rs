@@ -1,11 +1,24 @@
-//! Folds constants, reuses what a dominating instruction has computed, loaded, stored or checked, and follows the
-//! branches whose outcome is known.
+//! Dominator-based value numbering: removes an instruction when an equal one has run on every path to it. The same walk
+//! does constant folding, redundant load and check elimination, and store-to-load forwarding.
 //!
 //! ```text
 //! v2 = check_nil v0; set_field P.x v2, v1          v2 = check_nil v0; set_field P.x v2, v1
 //! v3 = check_nil v0; v4 = get_field P.x v3    =>   v5 = add v1, 3
 //! v5 = add v4, (add 1, 2)
 //! ```
+//!
+//! The pass walks the dominator tree with a scoped hash table of the available [`Expression`]s. Each instruction is
+//! first simplified by [`fold`], and then looked up. On a hit, its users take the earlier result. On leaving a block,
+//! all that was learnt there is undone, so the table holds only instructions that dominate the current one. A block
+//! with one predecessor also learns the outcome of the branch that leads to it.
+//!
+//! An SSA value never changes, so an operation that only computes gives the same result on the same operands. The other
+//! kinds of instruction need more:
+//! - A load is keyed by the version of the memory that it reads, which [`memory`] changes at each possible write. A
+//!   store enters the load that would read its value back.
+//! - A check that has passed would pass again, since it would have left the block otherwise. [`checks`] keeps its
+//!   proof.
+//! - A call is reused only if the callee touches no memory, and an allocation of an object never is.
 
 mod checks;
 mod fold;
@@ -26,12 +39,14 @@ use crate::opt::Context;
 use crate::opt::analysis::effects::FreshObjects;
 use crate::opt::edit::register_promotion::Place;
 
-/// An operation, its operands, the version of the memory that it reads, and the class that its operand is seen as.
+/// The key under which an instruction is available: its operation, its operands, the version of the memory that it
+/// reads, and, for an address, the class that its array was proved to have.
 type Expression = (Op, SmallVec<[Value; 4]>, u32, Option<Referent>);
 
-/// What stands for the result of an instruction that is not needed, if it has a result.
+/// The value that replaces the result of a redundant instruction. None if the instruction has no result.
 type Found = Option<Value>;
 
+/// An entry of the undo log, which restores the tables when the walk leaves a block.
 enum Change {
     Available(Expression, Option<Option<Value>>),
     Replacement(Value),
@@ -42,12 +57,13 @@ struct Numbering<'a> {
     context: &'a Context<'a>,
     folder: Folder<'a>,
     memory: MemoryVersions<'a>,
-    /// What has been done on the way here, with its result if it has one.
+    /// The instructions that dominate the current one, each with its result if it has one.
     available: FxHashMap<Expression, Option<Value>>,
+    /// The value to use in place of a removed result, or of a value that a branch has shown to equal a constant.
     replacements: SecondaryMap<Value, Option<Value>>,
-    /// By origin: the references that are known not to be nil.
+    /// The references that are known not to be nil, each under its value without proofs.
     non_nil: SecondaryMap<Value, Option<NonNil>>,
-    /// The proofs that go at the start of a block, once the walk is over.
+    /// The proofs to insert at the start of their blocks once the walk is over.
     edge_proofs: Vec<(Block, Instruction)>,
     changes: Vec<Change>,
     changed: bool,
@@ -102,6 +118,7 @@ impl Numbering<'_> {
         }
     }
 
+    /// Takes two steps, since a removed result may stand for a value that a branch has since shown to be a constant.
     fn resolve(&self, value: Value) -> Value {
         let value = self.replacements[value].unwrap_or(value);
         self.replacements[value].unwrap_or(value)
@@ -110,18 +127,19 @@ impl Numbering<'_> {
     fn key(&self, op: Op, arguments: &[Value]) -> Expression {
         let origins = |values: &[Value]| values.iter().map(|&value| self.folder.definitions.origin(value)).collect();
         let (op, operands) = match op {
-            // The type of the result follows from those of the operands, so their proofs count.
+            // The result's type follows from the types of the operands, so operands under different proofs differ here.
             Op::Select => (op, arguments.into()),
             Op::Narrow(stated, _) => (Op::Narrow(stated, Ground::Earlier), arguments.into()),
             Op::InBounds(_) => (Op::InBounds(Ground::Earlier), origins(arguments)),
             Op::CheckIndex => (op, origins(&arguments[..3])),
             _ => (op, origins(arguments)),
         };
-        // An address has the type of its array, so it cannot stand for one that was reached under another test.
+        // An address has the type of its array, so it cannot replace an address whose array passed another class test.
         let seen_as = if op == Op::Elements { self.proved_class(arguments[0]) } else { None };
         (op, operands, self.memory.version(op), seen_as)
     }
 
+    /// The class that the nearest proof around the reference states.
     fn proved_class(&self, mut reference: Value) -> Option<Referent> {
         loop {
             match self.folder.definitions.get(reference)? {
@@ -140,6 +158,7 @@ impl Numbering<'_> {
         self.changes.push(Change::Available(key, before));
     }
 
+    /// Makes the code that the current block dominates use the constant in place of the value.
     fn replace_from_here(&mut self, value: Value, constant: Value) {
         if self.replacements[value].is_none() && self.folder.definitions.constant(value).is_none() {
             self.replacements[value] = Some(constant);
@@ -153,6 +172,8 @@ impl Numbering<'_> {
         }
     }
 
+    /// Learns what follows in `block` from the condition being `holds`. `depth` limits how many levels of `and` and
+    /// `or` are taken apart, which weighs further facts against time.
     fn assume(&mut self, function: &mut Function, block: Block, condition: Value, holds: bool, depth: u32) {
         let outcome = self.folder.constant(function, Op::Boolean(holds));
         self.replace_from_here(condition, outcome);
@@ -162,7 +183,7 @@ impl Numbering<'_> {
                 self.remember(Op::Compare(comparison.negated()), &[a, b], Some(opposite));
                 match (if holds { comparison } else { comparison.negated() }, self.folder.definitions.constant(b)) {
                     (Comparison::NotEqual, Some(Op::Nil)) => self.note_non_nil(a, NonNil::Tested(block)),
-                    // A reference keeps its own name, because its type may say what the constant's does not.
+                    // A reference is not replaced by the constant, whose type may prove less than its own.
                     (Comparison::Equal, Some(_)) if function.values[a] != Type::Reference => {
                         self.replace_from_here(a, b)
                     }
@@ -203,7 +224,8 @@ impl Numbering<'_> {
         function.blocks[block].terminator = terminator;
     }
 
-    /// An instruction that needs no proof of an operand should not wait for one.
+    /// Makes an instruction take the unproved value where it needs no proof. It then no longer depends on the check,
+    /// and can be hoisted without it.
     fn drop_needless_proofs(&self, instruction: &mut Instruction) {
         let unproved = match instruction.op {
             Op::Select => return,
@@ -214,7 +236,7 @@ impl Numbering<'_> {
         instruction.arguments[unproved..].iter_mut().for_each(|it| *it = self.folder.definitions.origin(*it));
     }
 
-    /// Simplifies the instruction in place. If it is not needed at all, gives what stands for its result.
+    /// Simplifies the instruction in place. Returns Some if the instruction is redundant.
     fn find_equal(&mut self, function: &mut Function, instruction: &mut Instruction) -> Option<Found> {
         if let Some(pooled) = self.folder.pool(function, instruction) {
             return Some(Some(pooled));
@@ -233,6 +255,7 @@ impl Numbering<'_> {
         found
     }
 
+    /// Returns Some if what is known on the way here makes the instruction redundant.
     fn look_up(&mut self, function: &mut Function, instruction: &mut Instruction) -> Option<Found> {
         match (instruction.op, &instruction.arguments[..]) {
             (Op::Compare(comparison), &[a, b])
@@ -255,6 +278,7 @@ impl Numbering<'_> {
         }
     }
 
+    /// Enters an instruction that stays, and the other expressions whose results it implies.
     fn record(&mut self, function: &mut Function, block: Block, instruction: &Instruction) {
         self.folder.definitions.record(block, instruction);
         let (op, arguments, result) = (instruction.op, &instruction.arguments[..], instruction.result);
