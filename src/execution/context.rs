@@ -1,4 +1,5 @@
-//! A program that is ready to run, with all that is worked out about it on first need.
+//! The state that both executors share: the program, and what is computed about it when first needed, such as the class
+//! hierarchy and the optimiser's summaries. It also takes a function through the verifier and the optimiser.
 
 use std::cell::{OnceCell, RefCell};
 use std::sync::atomic::Ordering;
@@ -14,6 +15,7 @@ use super::{Catcher, FailureSite, Origin, Settings};
 use crate::ir::{self, Function, FunctionId, Op, Program, TextId};
 use crate::opt::{Executor, Optimiser, erase_proofs};
 
+/// The figures that `--stats` reports.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counts {
     pub compiled: usize,
@@ -65,7 +67,7 @@ impl Context {
         Ok(&self.program[id])
     }
 
-    /// The function as an executor takes it.
+    /// The function, optimised and ready for the executor.
     pub fn optimise(&self, runtime: &mut Runtime, id: FunctionId, executor: Executor) -> Result<Function, Raised> {
         self.optimise_with_proofs(runtime, id, executor).map(|function| self.ready_to_run(function))
     }
@@ -100,7 +102,7 @@ impl Context {
         self.verify(runtime, &function).map(|()| function)
     }
 
-    /// Only the checking interpreter has a use for proofs.
+    /// Erases the proofs, unless the checking interpreter is going to test them.
     fn ready_to_run(&self, mut function: Function) -> Function {
         if self.settings.checks_accesses {
             return function;
@@ -120,7 +122,7 @@ impl Context {
         result
     }
 
-    /// None if the settings leave the optimiser out.
+    /// Runs and times `work`. None, without running it, if the settings leave the optimiser out.
     fn with_optimiser(&self, work: impl FnOnce(&Optimiser)) -> Option<()> {
         (!self.settings.skips_optimiser).then(|| {
             let started = Instant::now();
@@ -177,7 +179,7 @@ impl Context {
         Ok(exception)
     }
 
-    /// The call that caught the exception is in its trace already, so it is not recorded again.
+    /// Raises a caught exception again. The call that caught it is in its trace already, so it is not recorded twice.
     ///
     /// # Safety
     /// `exception` must be a live tagged value.

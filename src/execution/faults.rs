@@ -4,7 +4,7 @@ use vidi_runtime::{Raised, Runtime, stubs};
 
 use crate::ir::{CheckedOp, Op};
 
-/// `operands` are those of the instruction, as words, padded with anything.
+/// `[a, b, c]` are the operands of the instruction, as words. The words beyond its operands are ignored.
 #[cold]
 #[inline(never)]
 pub fn raise(runtime: &mut Runtime, check: Op, [a, b, c]: [u64; 3]) -> Raised {

@@ -1,4 +1,7 @@
-//! The class tree, numbered so that "derives from" is one comparison, and the methods that each class inherits.
+//! The class tree, numbered for quick subtype tests, and the methods that each class inherits.
+//!
+//! A class's *rank* is its position in a preorder walk of the tree. The descendants of a class have the ranks right
+//! after its own, so "derives from" is one test of a range.
 
 use std::cell::RefCell;
 use std::ops::RangeInclusive;
@@ -10,7 +13,7 @@ use crate::ir::{ClassId, FunctionId, Program, Selector};
 /// A class together with all that derive from it.
 #[derive(Clone, Copy)]
 pub struct Subtree {
-    /// The ranks of its members are `size` numbers in a row from this one.
+    /// The rank of the class itself. Its members have the `size` ranks from this one on.
     pub rank: u32,
     pub size: u32,
     lowest: u32,
@@ -36,7 +39,8 @@ pub struct Hierarchy {
     methods: RefCell<Methods>,
 }
 
-/// Filled as calls are made, since a full table of classes by selectors would be quadratic.
+/// A cache of method lookups. It is filled as calls are made, since a full table of classes by selectors would be
+/// quadratic.
 #[derive(Default)]
 struct Methods {
     known: FxHashMap<(Selector, ClassId), Option<FunctionId>>,

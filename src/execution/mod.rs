@@ -1,5 +1,8 @@
-//! What the two executors share: the program and its settings, how failures are raised and traced, and the border
-//! across which each calls the other.
+//! What the two executors share: the program and its settings, how failures are raised and traced, and the trait
+//! through which each calls the other.
+//!
+//! A *failure* is an exception, or a stop that scripts cannot catch, such as a timeout. A *word* is the 64 bits in
+//! which any value is passed.
 
 #![allow(unsafe_code)]
 #![allow(unsafe_op_in_unsafe_fn, reason = "the `# Safety` section of such a function is the argument for its body")]
@@ -43,9 +46,9 @@ impl Source<'_> {
 /// How one call of a function is to run.
 #[derive(Clone, Copy)]
 pub enum Choice {
-    /// Interpreted as it was written, until a loop in it turns hot. The next call asks again.
+    /// It is interpreted without optimising, until a loop in it becomes hot. The next call asks again.
     Cold,
-    /// Optimised and interpreted, now and from now on.
+    /// It is optimised and interpreted, now and from now on.
     Interpreted,
     Compiled(MachineCode),
 }
@@ -55,7 +58,8 @@ pub enum Choice {
 pub trait Executors {
     fn context(&self) -> &Context;
 
-    /// Counts a call, and compiles the function if its time has come. `arguments` are kept alive meanwhile.
+    /// Counts a call, and compiles the function if it has been called often enough. `arguments` are kept alive
+    /// meanwhile.
     fn choose(&self, runtime: &mut Runtime, function: FunctionId, arguments: &[u64]) -> Result<Choice, Raised>;
 
     /// # Safety
@@ -77,7 +81,7 @@ pub trait Executors {
     unsafe fn call_host(&self, runtime: &mut Runtime, host: HostId, arguments: &[u64]) -> Result<u64, Raised>;
 }
 
-/// The place to blame for a stop at the start of a block.
+/// The site to report for a stop at the start of a block.
 pub fn site_of(function: &Function, block: Block) -> Site {
     let mut sites = function.blocks[block].instructions.iter().map(|instruction| instruction.site);
     sites.find(|site| site.span.end > 0).unwrap_or(Site { span: function.span, within: None })

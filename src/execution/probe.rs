@@ -18,7 +18,8 @@ use vidi_runtime::{Runtime, stack};
 use super::{Frame, Origin};
 use crate::ir::Site;
 
-/// Waiting calls beyond this many leave no mark.
+/// How many waiting calls leave a mark. It weighs the fixed size of a probe against the frames that a profile of deep
+/// recursion loses.
 const DEEPEST: usize = 256;
 
 pub struct Probe {
@@ -32,7 +33,7 @@ pub struct Probe {
     pub map: Mutex<CodeMap>,
 }
 
-/// Where a call has come to.
+/// The point that a call has reached.
 #[derive(Default)]
 pub struct Mark {
     /// The address of a step of bytecode, which is even, or else [`Mark::of_place`], or 0 for nowhere.
@@ -48,11 +49,13 @@ pub struct CodeMap {
     pub addresses: BTreeMap<usize, Option<usize>>,
 }
 
+/// A place in the source, as a profile shows it.
 #[derive(PartialEq, Eq, Hash)]
 pub struct Place {
     /// With the calls that were inlined to get there, innermost first.
     pub frames: Vec<Frame>,
-    /// It is in a compiled loop, which goes on with the interpreted call that waits for it.
+    /// The place is in a loop that was entered by on-stack replacement, so its outermost frame replaces that of the
+    /// interpreted call.
     pub continues_call: bool,
 }
 
@@ -90,8 +93,8 @@ impl Probe {
         (site.span.end > 0).then(|| self.map().places.insert_full(place()).0)
     }
 
-    /// Notes where each place starts in a piece of code, in the order of the addresses. Those before the first belong
-    /// to it too.
+    /// Notes where each place starts in a piece of code. `starts` is in the order of the addresses. The code before the
+    /// first start belongs to the first place.
     pub fn add_code(&self, code: std::ops::Range<usize>, starts: Vec<(usize, usize)>) {
         let addresses = &mut self.map().addresses;
         let first = starts.first().map(|&(_, place)| (code.start, place));
@@ -119,7 +122,8 @@ impl Probe {
     }
 }
 
-/// What the interpreter tells as it runs. It is compiled once for a probe and once for `()`, which costs nothing.
+/// Receives the interpreter's steps, calls and returns. The interpreter is compiled once for a probe and once for `()`,
+/// which costs nothing.
 pub trait Tracker: Copy {
     fn reach(self, _step: usize) {}
     fn enter(self) {}

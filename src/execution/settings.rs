@@ -24,7 +24,8 @@ pub struct Settings {
     /// Whether code tests for a timeout or an interrupt as it runs.
     pub is_interruptible: bool,
     pub skips_optimiser: bool,
-    /// Runs the IR's verifier and Cranelift's on all code. Loops also turn hot early, so that small tests reach that path.
+    /// Runs the IR's verifier and Cranelift's on all code. Loops also become hot early, so that small tests reach
+    /// on-stack replacement.
     pub verifies: bool,
     /// Interprets what would be compiled, and tests every access against the heap.
     pub checks_accesses: bool,
@@ -41,8 +42,10 @@ impl Settings {
     }
 }
 
-/// How often code of this many instructions must have run before it is worth optimising and compiling. None if it
-/// never is, since compiling cannot be interrupted. Its hot loops are still compiled, one by one.
+/// How many calls or iterations code of this many instructions must have run before it is optimised and compiled. Small
+/// code compiles too quickly to be worth a wait, and large code must first show that it will repay the time. None for
+/// code so large that compiling it, which cannot be interrupted, would hold up a timeout. Its hot loops are still
+/// compiled, one by one.
 pub fn warm_up_count(instructions: usize) -> Option<u32> {
     match instructions {
         0..=8_000 => Some(0),

@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 use crate::ir::{Function, FunctionId, Inlined, InlinedCall, Program, Role, Site};
 use crate::source::Span;
 
-/// How many frames a trace keeps at each of its ends.
+/// How many frames a trace keeps at each of its ends. It weighs what a reader can use against the memory for a stack
+/// overflow's millions of frames.
 const KEPT: usize = 20;
 
 /// A call as the user wrote it, whether or not it was inlined.
@@ -19,7 +20,7 @@ pub struct Frame {
     pub span: Span,
 }
 
-/// What it takes to turn the sites of one piece of code into frames, once its IR is gone.
+/// What is needed to turn the sites of one piece of code into frames, once its IR has been dropped.
 pub struct Origin {
     pub function: FunctionId,
     inlined: PrimaryMap<Inlined, InlinedCall>,
@@ -31,7 +32,7 @@ impl Origin {
         Self { function, inlined: body.inlined.clone() }
     }
 
-    /// Innermost first.
+    /// The frame of the site, and then one for each inlined call around it.
     pub fn frames(&self, site: Site) -> impl Iterator<Item = Frame> {
         std::iter::successors(Some(site), |site| site.within.map(|call| self.inlined[call].site)).map(|site| Frame {
             function: site.within.map_or(self.function, |call| self.inlined[call].callee),
@@ -40,7 +41,8 @@ impl Origin {
     }
 }
 
-/// A place where code can fail. Endless recursion fails at one place millions of times, so its frames are kept.
+/// A site where code can fail. Its frames are cached, since endless recursion unwinds through one site millions of
+/// times.
 pub struct FailureSite {
     pub site: Site,
     frames: OnceCell<Box<[Frame]>>,
@@ -52,7 +54,7 @@ impl FailureSite {
     }
 }
 
-/// A call stack, innermost first, of which only the two ends are kept for sure.
+/// A call stack, innermost first. The middle of a long one is dropped.
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
     frames: Vec<Frame>,
@@ -90,14 +92,14 @@ pub struct Catcher {
 pub struct Traces {
     /// Empty unless a failure is pending.
     pending: Trace,
-    /// By exception, for those that may yet be raised again.
+    /// The trace of each caught exception that may yet be raised again.
     caught: FxHashMap<u64, (Catcher, Trace)>,
     /// What each handler caught last. Its next catch frees that trace, so a loop of catches does not pile them up.
     held: FxHashMap<Catcher, u64>,
 }
 
 impl Traces {
-    /// The pending failure is passing through `failure`.
+    /// Adds the frames of a site that the pending failure is passing through.
     pub fn record(&mut self, program: &Program, origin: &Origin, failure: &FailureSite) {
         let is_shown = |frame: &Frame| program[frame.function].role != Role::Library;
         self.pending.extend(failure.frames.get_or_init(|| origin.frames(failure.site).filter(is_shown).collect()));
@@ -123,7 +125,7 @@ impl Traces {
         self.caught.insert(exception, (catcher, trace));
     }
 
-    /// Returns whether the exception's trace was still there to go on with.
+    /// Makes the trace of a caught exception pending again. Returns false if that trace is no longer kept.
     pub fn reraise(&mut self, exception: u64) -> bool {
         let Some((catcher, trace)) = self.caught.remove(&exception) else { return false };
         self.held.remove(&catcher);

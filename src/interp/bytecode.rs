@@ -24,16 +24,17 @@ pub struct Bytecode {
     pub arguments: Vec<Register>,
     pub switches: Vec<Switch>,
     pub parameter_count: u32,
+    /// The first contents of the locals and constants, in pairs so that a call copies sixteen bytes at a time.
     pub template: Vec<[u64; 2]>,
     pub frame_size: u32,
     pub origin: Origin,
-    /// Present where loops are counted, to be taken out when they turn hot.
+    /// Present in cold code with loops, whose iterations are counted for on-stack replacement.
     pub loops: Option<Loops>,
-    /// Present in the checking interpreter, with the infos where it makes its tests.
+    /// Present in the checking interpreter, with the points at which it makes its tests.
     pub checker: Option<Box<(AccessChecker, Vec<TestPoint>)>>,
 }
 
-/// What is only needed when a step fails.
+/// What is needed about a step only when it fails, and so is kept out of the dispatch loop's way.
 pub struct StepInfo {
     pub failure: FailureSite,
     /// The position of the step that handles a failure.
@@ -82,8 +83,8 @@ pub struct Call {
     pub count: u32,
 }
 
-/// Each step does what the IR operation of its name does. The common ones have a variant of their own, since
-/// choosing again inside a step costs as much as another step.
+/// One instruction of bytecode. Each does what the IR operation of its name does. The common cases have a variant of
+/// their own, since a second dispatch inside a step costs as much as another step.
 #[derive(Clone, Copy)]
 #[repr(u8)]
 pub enum Step {

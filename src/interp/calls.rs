@@ -1,4 +1,5 @@
-//! Calls, returns and failures. Calls between interpreted functions do not nest on the machine's stack.
+//! Calls, returns and unwinding in the interpreter. Calls between interpreted functions do not nest on the machine's
+//! stack.
 
 use smallvec::SmallVec;
 use vidi_runtime::native::Native;
@@ -47,7 +48,7 @@ impl<'a> Activation<'a> {
     }
 }
 
-/// One run of the interpreter, from a call made outside it until that call ends.
+/// One run of the interpreter, from a call that is made from outside it until that call ends.
 pub struct Invocation<'a, T> {
     pub tracker: T,
     interpreter: &'a Interpreter,
@@ -171,7 +172,8 @@ impl<'a, T: Tracker> Invocation<'a, T> {
         call.finish_loop(self.runtime, number)
     }
 
-    /// Leaves `running` as the callee if that is interpreted, and else as it is, with the result.
+    /// Makes a call. If the callee is interpreted, it becomes the `running` call. Otherwise the whole call is made
+    /// here, and its result is stored.
     ///
     /// # Safety
     /// `running` must be at the step `call`, whose callee is `function`.
@@ -203,7 +205,8 @@ impl<'a, T: Tracker> Invocation<'a, T> {
         Ok(())
     }
 
-    /// Gives the bytecode to run, or makes the whole call if the function is compiled.
+    /// Asks which executor is to run the call. Returns the bytecode to run, or None once compiled code has made the
+    /// call.
     ///
     /// # Safety
     /// `caller` must be running, and be at the step that makes this call.

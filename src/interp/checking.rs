@@ -1,8 +1,9 @@
-//! The checking interpreter: runs code as it was optimised for the JIT, and tests all that the code takes on trust.
+//! The checking interpreter, a sanitiser for the optimiser: runs code as it was optimised for the JIT, and tests all
+//! that the code takes on trust.
 //!
 //! Before each load or store it looks at the heap, for the class, the field, the bounds and the kind of element. After
-//! each definition it tests the value against its type and its range, and so it tests every proof. A bad move by a
-//! pass is then caught when it is made, and not only when it happens to hit an unmapped page.
+//! each definition it tests the value against its type and its range, and so it tests every proof. A wrong rewrite is
+//! then caught the first time that it matters, and not only when it happens to hit an unmapped page.
 //!
 //! Each value has a register to itself here, so that the array behind an address can still be found.
 

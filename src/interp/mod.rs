@@ -1,8 +1,8 @@
-//! The interpreter: runs cold code, and any program by itself.
+//! The interpreter: a register-based bytecode machine. It runs cold code, and can run any program without the JIT.
 //!
-//! A function is translated on its first use into [`bytecode`] over [`registers`]. [`steps`] runs it, [`calls`]
-//! makes its calls and unwinds its failures, and [`on_stack_replacement`] leaves it for faster code when that pays.
-//! [`checking`] is the mode in which it tests the optimiser.
+//! On a function's first use, [`mod@translate`] turns it into [`bytecode`] over [`registers`]. [`steps`] is the
+//! dispatch loop, and [`calls`] makes calls and unwinds failures. [`on_stack_replacement`] moves a running loop to
+//! faster code once it is hot. [`checking`] is the mode that tests the optimiser.
 
 #![allow(unsafe_code)]
 #![allow(unsafe_op_in_unsafe_fn, reason = "the `# Safety` section of such a function is the argument for its body")]
@@ -37,8 +37,10 @@ pub struct Interpreter {
 
 #[derive(Default)]
 struct Routine {
+    /// The bytecode of the function as its front end wrote it, which counts the iterations of its loops.
     cold: OnceCell<Box<Bytecode>>,
-    /// Once this exists, calls need not ask which executor to use.
+    /// The bytecode for a function that stays in the interpreter for good. Once this exists, a call need not ask which
+    /// executor to use.
     warm: OnceCell<Box<Bytecode>>,
 }
 
@@ -52,7 +54,7 @@ impl Interpreter {
         self.routines = std::iter::repeat_with(Routine::default).take(functions).collect();
     }
 
-    /// `choice` is one of the two interpreted ones.
+    /// Interprets one call. `choice` must be `Cold` or `Interpreted`.
     ///
     /// # Safety
     /// The executors must own this interpreter and be connected to the runtime, and the arguments must suit the
@@ -70,7 +72,7 @@ impl Interpreter {
         self.execute(executors, runtime, code, arguments)
     }
 
-    /// Shows `words` to the collector while `work` runs.
+    /// Keeps `words` where the collector sees them while `work` runs.
     pub fn keeping<R>(
         &self,
         runtime: &mut Runtime,

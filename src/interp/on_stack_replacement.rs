@@ -1,6 +1,13 @@
-//! Counts the turns of each loop in cold code, and goes on with a hot one in optimised code.
+//! On-stack replacement (OSR): moves a call that is running in the interpreter to optimised code, in the middle of a
+//! loop. Without it, a function that is called once and loops for long would never leave the interpreter.
 //!
-//! An inner loop turns hot first. The loop round it keeps counting, and takes it in when it turns hot itself.
+//! Cold code counts the iterations at each loop header. When a loop becomes hot, [`outlining`](super::outlining) makes
+//! a function of it, which is optimised and compiled. The interpreter calls that function with the present values of
+//! the header's parameters, so it runs the remaining iterations. The interpreter then resumes at the exit that was
+//! taken. The interpreter's frame stays in place throughout, so nothing ever has to be deoptimised.
+//!
+//! An inner loop becomes hot first. The loop around it keeps counting, and is outlined with the inner loop in it once
+//! it is hot itself.
 
 use std::cell::{Cell, OnceCell};
 
@@ -17,12 +24,15 @@ use super::translate::translate;
 use crate::execution::{Choice, Executors, MachineCode, Source, warm_up_count};
 use crate::ir::{Block, FunctionId, Graph, Type};
 
-/// By then a loop has been interpreted for a good part of the time that compiling it takes.
+/// The iterations after which a loop is hot. By then, interpreting it has taken a good part of the time that compiling
+/// it will, so this weighs compiling a loop that is about to end against staying slow.
 const HOT: u32 = 1_000;
+/// It is low so that small test programs reach on-stack replacement.
 const HOT_WHEN_VERIFYING: u32 = 3;
 
-/// The optimiser cannot see where a loop's counter started. So integers that are within these bounds when the loop
-/// turns hot are assumed to be so at each entry, which is tested there.
+/// The optimiser cannot see where an outlined loop's counter started. So an integer input that is within this range
+/// when the loop becomes hot is assumed to be so at every entry, which is tested there. The range is wide enough for
+/// most counters, and narrow enough that the product of two inputs cannot overflow.
 const SPECULATED_RANGE: (i64, i64) = (0, i32::MAX as i64);
 
 pub struct Loops {
@@ -37,10 +47,13 @@ pub struct Loops {
 
 struct Loop {
     header: Block,
-    /// Until it is next looked at.
+    /// The iterations until the loop is next considered for replacement.
     iterations_left: Cell<u32>,
+    /// The loop is large, and has been given its longer warm-up.
     has_waited: Cell<bool>,
+    /// The version that assumes some inputs to be within [`SPECULATED_RANGE`].
     speculative: OnceCell<Version>,
+    /// The version that assumes nothing. It is made when an entry breaks the assumption.
     general: OnceCell<Version>,
 }
 
@@ -83,7 +96,7 @@ impl Loops {
         Self { loops: headers.iter().map(new).collect(), graph, uses, registers, starts, analyses: OnceCell::new() }
     }
 
-    /// Counts a turn, and tells whether the loop is hot.
+    /// Counts an iteration, and returns whether the loop is hot.
     #[inline]
     pub fn count_iteration(&self, number: u32) -> bool {
         let iterations = &self.loops[number as usize].iterations_left;
@@ -101,7 +114,7 @@ pub struct HotCall<'a> {
 }
 
 impl<'a> HotCall<'a> {
-    /// Runs the rest of a hot loop, if it can.
+    /// Runs the remaining iterations of a hot loop in optimised code, if the loop can be outlined.
     ///
     /// # Safety
     /// The frame must be that of a running call of the function, which is at the start of this loop.
@@ -125,6 +138,8 @@ impl<'a> HotCall<'a> {
         (SPECULATED_RANGE.0..=SPECULATED_RANGE.1).contains(&(self.frame.get(register) as i64))
     }
 
+    /// The version of the loop that suits the values in the frame, which is made if it does not exist yet.
+    ///
     /// # Safety
     /// The frame must be that of a running call of the function.
     unsafe fn version(&self, runtime: &mut Runtime, hot: &'a Loop) -> Result<Option<&'a Version>, Raised> {
@@ -140,7 +155,7 @@ impl<'a> HotCall<'a> {
         Ok(Some(cell.get_or_init(|| version)))
     }
 
-    /// Where it declines, it also sets when to ask again.
+    /// None if the loop cannot be outlined, or is large and must run for longer first. It also sets when to try again.
     fn outline(&self, hot: &Loop) -> Option<Outlined> {
         let (function, Loops { graph, uses, registers, analyses, .. }) =
             (&self.executors.context().program[self.function], self.loops);
@@ -153,7 +168,7 @@ impl<'a> HotCall<'a> {
             hot.iterations_left.set(wait);
             return None;
         }
-        // Each exit stores its own results, so many of both make it far larger than the loop.
+        // Each exit stores its own results, so with many exits and results the function is far larger than the loop.
         let outlined = outline(enclosing, &region)
             .filter(|outlined| warm_up_count(outlined.function.instruction_count()).is_some())?;
         hot.iterations_left.set(0);

@@ -1,8 +1,16 @@
-//! Takes a loop out of a function that is being interpreted, as a function of its own.
+//! Loop outlining: copies a loop out of a function that is being interpreted, into a function of its own, for on-stack
+//! replacement.
 //!
-//! Its parameters are the interpreter's frame and the values that the loop reads. On each way out it stores in that
-//! frame what the rest of the function needs, and returns the number of the exit. Locals stay in the frame
-//! throughout, because a handler outside the loop may read them.
+//! ```text
+//! block1(i): ...; branch v2, block1(v1), block2     =>   block0(frame, i0, ...): jump block1(i0)
+//! block2: return v1                                      block1(i): ...; branch v2, block1(v1), block2
+//!                                                        block2: set_element frame, (register of v1), v1; return 0
+//! ```
+//!
+//! The new function takes the address of the interpreter's frame and the values that are live into the loop. At each
+//! exit it stores the values that are live out into their registers, and returns the number of the exit. The frame is
+//! then as if the interpreter had run the loop itself. Locals stay in the frame throughout, because a handler outside
+//! the loop may read them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,7 +21,7 @@ use crate::ir::{
     Reference, References, Role, Site, Storage, Terminator, Type, Value,
 };
 
-/// What is worked out once for all the loops of a function, so that each costs only its own size.
+/// What is computed once for all the loops of a function, so that outlining a loop takes time only for its own size.
 pub struct Analyses {
     dominators: Dominators,
     definitions: Definitions,
@@ -51,7 +59,7 @@ pub struct Enclosing<'a> {
     pub analyses: &'a Analyses,
 }
 
-/// None if the loop would have to hand back an address.
+/// Outlines the blocks that [`region`] gave. None if an address or a vector would have to pass through the frame.
 pub fn outline(enclosing: Enclosing, region: &[Block]) -> Option<Outlined> {
     let original = enclosing.function;
     let mut function = Function {
@@ -73,8 +81,8 @@ pub fn outline(enclosing: Enclosing, region: &[Block]) -> Option<Outlined> {
     Some(outliner.out)
 }
 
-/// The natural loop, with the whole of each protected region that opens in it, in reverse postorder. None if it
-/// has several entrances.
+/// The blocks to outline, in reverse postorder: the natural loop, with the whole of each protected region that opens in
+/// it. None if they can be entered elsewhere than at the header, or raise to several handlers outside.
 pub fn region(Enclosing { function, graph, analyses, .. }: Enclosing, header: Block) -> Option<Vec<Block>> {
     let is_latch = |&from: &Block| analyses.dominators.dominates(header, from);
     let mut pending: Vec<_> = graph.predecessors(header).iter().copied().filter(is_latch).collect();
@@ -103,7 +111,7 @@ pub fn region(Enclosing { function, graph, analyses, .. }: Enclosing, header: Bl
         next += 1;
     }
     ordered.sort_unstable_by_key(|&block| graph.position(block));
-    // The interpreter knows one handler for a failure that leaves the loop, and one way into it.
+    // The interpreter enters the loop only at its header, and sends any failure that leaves it to the header's handler.
     let outer = function.blocks[header].handler;
     let is_closed = |&block: &Block| {
         let handler = function.blocks[block].handler;

@@ -1,7 +1,8 @@
-//! Gives each value of a function a register.
+//! Register allocation for the interpreter: gives each value of a function a register of the frame.
 //!
-//! Values that live within one block share a few registers, which keeps frames small. A value that is computed for
-//! a block parameter goes straight into that parameter's register where it can, which saves the move.
+//! Values that live within one block share a few registers, which keeps frames small. A value that is computed for a
+//! block parameter goes straight into that parameter's register, if the parameter's old value is no longer needed. That
+//! saves the move, and is known as coalescing.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
@@ -49,8 +50,8 @@ impl Uses {
 }
 
 impl Registers {
-    /// `word_of` gives the bits of the operations that are constants. Unless it `shares` them, no two values get the
-    /// same register.
+    /// `word_of` gives the word of each operation that is a constant. If `shares` is false, no register is reused, and
+    /// only equal constants have the same one.
     pub fn new(
         program: &Program,
         function: &Function,
@@ -69,7 +70,7 @@ impl Registers {
         };
         registers.place_constants(program, function, graph, word_of);
         registers.count = registers.first_local + registers.template.len() as u32;
-        // It follows the template, so it is also what pads that to whole pairs.
+        // The scratch register follows the template, so it also takes the word that pads the template to whole pairs.
         registers.scratch = registers.fresh();
         for (register, &parameter) in (0..).zip(function.parameters()) {
             registers.assigned[parameter] = register;
@@ -100,7 +101,7 @@ impl Registers {
         self.first_local + local.index() as u32
     }
 
-    /// For a bound of a range that the function checks.
+    /// The register that holds a bound of a range that the function checks.
     pub fn of_bound(&self, bound: i64) -> Register {
         self.constants[&(bound as u64)]
     }
@@ -165,8 +166,8 @@ impl Registers {
     }
 }
 
-/// For the values that `block` passes on: the parameter whose register may be written early, and from which
-/// instruction on.
+/// For each value that `block` passes on and that may be coalesced: its parameter, and the position of the instruction
+/// from which on the parameter's register is free.
 fn destinations(function: &Function, graph: &Graph, uses: &Uses, block: Block) -> FxHashMap<Value, (Value, u32)> {
     let (data, position) = (&function.blocks[block], graph.position(block));
     let (edge, is_jump) = match &data.terminator {
@@ -204,7 +205,8 @@ fn closes_loop(graph: &Graph, latch: Block, back: &Edge, exit: &Edge) -> bool {
             .all(|&block| from(block).all(|from| (start..=end).contains(&from)))
 }
 
-/// Orders moves that are meant to happen at once, as `(to, from)`, so that none overwrites what another reads.
+/// Orders moves that are meant to happen at once, each as `(to, from)`, so that none overwrites what a later one reads.
+/// A cycle is broken through `scratch`.
 pub fn sequence_parallel_moves(
     moves: impl Iterator<Item = (Register, Register)>,
     scratch: Register,

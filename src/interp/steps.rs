@@ -1,4 +1,5 @@
-//! What each step of bytecode does. It is one function, because the time between two steps is what counts here.
+//! The dispatch loop: what each step of bytecode does. It is one function, so that going from one step to the next
+//! takes no call.
 
 use vidi_runtime::raw::{Cursor, Frame};
 use vidi_runtime::{Array, Elements, Object, Raised, Runtime, Text, Value};
@@ -13,7 +14,7 @@ pub enum Event {
     Return(u64),
     /// The loop of this number is hot.
     Hot(u32),
-    /// A failure goes on whose trace has this call in it already.
+    /// A failure continues, and its trace has this call in it already.
     Unwind,
 }
 
@@ -203,7 +204,8 @@ fn find_case(switch: &Switch, value: i64) -> Offset {
 /// A frame, read and written by type.
 ///
 /// # Safety
-/// Each method must be given operands of the running step, which [`Invocation::advance`] vouches for.
+/// Each method must be given operands of the running step, whose registers [`Invocation::advance`] requires to be
+/// valid.
 #[derive(Clone, Copy)]
 struct Registers<'a>(Frame<'a>);
 

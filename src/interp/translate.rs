@@ -14,7 +14,8 @@ use crate::ir::{
     Storage, Terminator, Type, Value,
 };
 
-/// Room for registers is all that limits the depth of calls, so that each must take some.
+/// Each call takes at least this many registers, so that endless recursion fills the register stack before there are
+/// too many calls to unwind. A larger size would lower the depth that real programs can reach.
 const LEAST_FRAME_SIZE: u32 = 16;
 
 pub fn translate(

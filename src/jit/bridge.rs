@@ -17,7 +17,7 @@ use super::slots::Slot;
 use crate::execution::{Catcher, Choice, Executors, FailureSite, MachineCode, raise};
 use crate::ir::{ClassId, FunctionId, HostId, Op, Selector};
 
-/// How many arguments follow the slot in registers.
+/// How many arguments follow the slot in registers. With the slot, they fill the six argument registers of x86-64.
 pub const REGISTER_ARGUMENTS: usize = 5;
 
 type Entry = unsafe extern "C" fn(*const Slot, u64, u64, u64, u64, u64) -> Outcome;
@@ -39,13 +39,13 @@ pub struct Exit {
 
 #[derive(Clone, Copy)]
 pub enum Cause {
-    /// Its operands are in the scratch words.
+    /// A check failed. Its operands are in the scratch words.
     Check(Op),
     /// A callee failed.
     Call,
     Reraise,
     Interrupt,
-    /// On entry, which is blamed on the call.
+    /// The stack is full, or a stop was requested, on entry to a function. The failure is reported at the call.
     Entry,
 }
 
@@ -118,7 +118,7 @@ unsafe fn call_script(
     executors.run(runtime, function, choice, arguments)
 }
 
-/// Where a slot leads until its function is compiled.
+/// The lazy-compilation stub, to which a slot leads until its function is compiled.
 ///
 /// # Safety
 /// Only generated code may call it, with arguments that suit the slot's function.
@@ -138,7 +138,7 @@ pub unsafe extern "C" fn stub(slot: &Slot, a: u64, b: u64, c: u64, d: u64, e: u6
     })
 }
 
-/// Raises what an exit calls for, and adds its place to the trace.
+/// Raises the failure of the exit with this number, and adds the exit's site to the trace.
 ///
 /// # Safety
 /// Only code that this JIT generated may call it.

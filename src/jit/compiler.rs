@@ -59,7 +59,7 @@ impl From<CompileError<'_>> for Failure {
 
 pub struct Compiler {
     pub module: ManuallyDrop<JITModule>,
-    /// Kept for their buffers.
+    /// This and `frontend` are kept between functions, so that their buffers are reused.
     pub cranelift: cranelift_codegen::Context,
     frontend: FunctionBuilderContext,
     /// The address of the code that [`lower::preserving_call`] emits.
@@ -140,7 +140,7 @@ impl Compiler {
         Ok(addresses)
     }
 
-    /// Leaves the function in `cranelift`.
+    /// Lowers the function to Cranelift's IR, which it leaves in `self.cranelift`.
     pub fn lower(
         &mut self,
         jit: &Jit,

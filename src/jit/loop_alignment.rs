@@ -1,8 +1,8 @@
-//! Chooses where in a cache line a function starts.
+//! Loop alignment: chooses where in a cache line a function starts.
 //!
-//! A short loop that straddles two lines takes two fetches for each turn, which can cost a third of its speed.
-//! Cranelift does not align loops, so the whole function is shifted to suit them. That takes reading its jumps, which
-//! is done only for x86-64. On other processors a function starts at the start of a line.
+//! A short loop that straddles two lines needs two instruction fetches for each iteration. Cranelift does not align
+//! loops, so the whole function is shifted to suit them. That takes reading its jumps, which is done only for x86-64.
+//! On other processors a function starts at the start of a line.
 
 use std::ops::Range;
 
@@ -13,10 +13,11 @@ use rustc_hash::FxHashSet;
 use crate::ir::{Function, Graph};
 
 pub const LINE_SIZE: u32 = 64;
-/// What a function's constants need, and what its entry is best aligned to.
+/// A function is shifted by multiples of this, which is the alignment that its constants need.
 const LEAST_STEP: u32 = 16;
+/// In bytes. In a longer loop, one more line is too small a share to count.
 const LONGEST_LOOP: u32 = 4 * LINE_SIZE;
-/// As Cranelift names its back end.
+/// Cranelift's name for its back end for x86-64.
 const X86_64: &str = "x64";
 
 /// How many loops the function has outside its cold blocks.
@@ -47,7 +48,8 @@ fn short_loops(isa: &str, code: &[u8], starts: &[u32], hot_loops: usize) -> Vec<
     hot.filter(|body| body.len() <= LONGEST_LOOP as usize).collect()
 }
 
-/// From the target to the end of each. A block may end in a conditional jump, in a plain one, or in both.
+/// For each jump at the end of a block, the range from its target to its own end. A block may end in a conditional
+/// jump, in a plain one, or in both.
 fn jumps_ending_block(code: &[u8], end: u32) -> impl Iterator<Item = Range<u32>> {
     const PLAIN_SIZE: u32 = 5;
     let jump = |end: u32, opcode: fn(&[u8]) -> bool| {
@@ -59,7 +61,7 @@ fn jumps_ending_block(code: &[u8], end: u32) -> impl Iterator<Item = Range<u32>>
     jump(earlier_end, |before| matches!(before, [.., 0x0F, 0x80..=0x8F])).into_iter().chain(plain)
 }
 
-/// A line more matters the more, the shorter the loop is.
+/// The shift with which the loops cross the fewest line boundaries. A crossing weighs more in a shorter loop.
 fn best_offset(loops: &[Range<u32>], step: u32) -> u32 {
     let cost = |offset: u32, body: &Range<u32>| {
         let lines = (offset + body.end - 1) / LINE_SIZE - (offset + body.start) / LINE_SIZE;

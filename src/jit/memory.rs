@@ -15,6 +15,7 @@ use wasmtime_internal_jit_icache_coherence::pipeline_flush_mt;
 
 use super::loop_alignment::LINE_SIZE;
 
+/// Pages are mapped this many bytes at a time, which weighs system calls against address space that stays unused.
 const CHUNK_SIZE: usize = 256 << 10;
 
 #[derive(Default)]

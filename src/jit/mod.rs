@@ -1,8 +1,8 @@
-//! The JIT: compiles a function with Cranelift when it is first called.
+//! The JIT: compiles a function or an outlined loop to machine code, with Cranelift.
 //!
-//! Machine code belongs to one script, so the addresses of its runtime, its globals and its [`slots`] are constants
-//! in it. [`lower`] emits the code, [`compiler`] places it in [`memory`], and [`bridge`] is how it and Rust call each
-//! other.
+//! Machine code belongs to one script, so the addresses of its runtime, its globals and its [`slots`] are constants in
+//! it. [`lower`] emits Cranelift's IR, [`compiler`] compiles that and places it in [`memory`], and [`bridge`] is how
+//! the code and Rust call each other.
 
 #![allow(unsafe_code)]
 #![allow(unsafe_op_in_unsafe_fn, reason = "the `# Safety` section of such a function is the argument for its body")]

@@ -1,17 +1,21 @@
-//! Chooses the loops that must test for an interrupt on each turn. The test is costly in a tight loop, so an inner
-//! loop goes without it if it is sure to end soon: it counts up to a small bound or to the length of something.
+//! Safepoint placement: chooses the loops that must poll for an interrupt in each iteration.
+//!
+//! A poll is costly in a tight loop. So an innermost loop without calls goes without one if it is sure to end soon: it
+//! counts up to a small bound, or to the length of an array or a text. Any loop around it still polls, so a timeout is
+//! delayed by at most one run of such a loop.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use crate::ir::{Block, CheckedOp, Comparison, Function, Graph, Instruction, IntegerOp, Op, Terminator, Value};
 
-/// The most turns that count as few.
+/// The largest bound, step or negative start of a loop that does not poll. It weighs the delay of a timeout against the
+/// loops that are spared the poll.
 const FEW: i64 = 1 << 20;
 
-/// A longer body hardly notices the test.
+/// A loop of more blocks always polls: the poll is a small share of its time, and analysing it would be quadratic.
 const TIGHT_BLOCKS: u32 = 16;
 
-/// The first blocks of the loops that poll.
+/// The headers of the loops that poll.
 pub fn polling_blocks(function: &Function, graph: &Graph) -> EntitySet<Block> {
     let mut definitions = SecondaryMap::new();
     for instruction in function.instructions_in(graph.order()) {
@@ -48,7 +52,7 @@ impl Loops<'_> {
         let passed =
             |from: Block| self.function.blocks[from].terminator.edges().iter().find(|edge| edge.block == header);
         let (first, next) = (&passed(before)?.arguments, &passed(latch)?.arguments);
-        // Only the first and the last block are sure to be passed on every turn.
+        // Only the header and the latch are sure to run in every iteration.
         let tests = [header, latch].map(|block| self.continues_below(block, body));
         let is_fixed = |limit| {
             instructions().all(|instruction| instruction.result != Some(limit))

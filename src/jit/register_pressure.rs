@@ -1,14 +1,17 @@
-//! Foresees the functions on which register allocation would take too long.
+//! Predicts whether register allocation would take too long for a function, which is then left to the interpreter.
 //!
-//! Cranelift spends time and memory on every value in every block where it is live. With many values that are all
-//! live for long, that grows with the square of a function's size. So the total is counted first, up to a limit.
+//! Cranelift spends time and memory on every value in every block where it is live. With many values that are all live
+//! for long, that grows with the square of a function's size. So this liveness analysis counts those pairs of a value
+//! and a block first, and stops at a limit.
 
 use cranelift_entity::SecondaryMap;
 
 use crate::ir::{Block, Function, Graph, Value};
 
-/// Each unit costs the allocator about a microsecond and 200 bytes.
+/// The pairs that any function may have. Each costs the allocator about a microsecond and 200 bytes, so this weighs a
+/// pause that cannot be interrupted against interpreting the function.
 const ALLOWANCE: usize = 300_000;
+/// The further pairs for each instruction, so that a long function with few live values is still compiled.
 const ALLOWANCE_FOR_EACH_INSTRUCTION: usize = 8;
 
 pub fn is_too_high(function: &Function) -> bool {

@@ -10,11 +10,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::execution::{CodeMap, Frame, Mark, Probe};
 
-/// A deeper stack loses its outer calls.
+/// A deeper stack loses its outer calls. It bounds the time in the signal handler, and the buffer that is allocated for
+/// it beforehand.
 const MOST_FRAMES: usize = 1024;
 const WORD: usize = size_of::<usize>();
 
-/// A signal has no other way to find its work, so a process profiles one script at a time.
+/// The script that is being profiled. A signal handler can find it only through a static, so a process profiles one
+/// script at a time.
 static SUBJECT: Mutex<Option<Subject>> = Mutex::new(None);
 
 struct Subject {
@@ -110,7 +112,8 @@ impl Registers {
         Self { instruction: instruction as usize, frame: frame as usize, stack: stack as usize }
     }
 
-    /// Where the return address is, if machine code is at one of its ends and the frame pointer is still the caller's.
+    /// Where the return address is, if machine code is in its prologue or at its return, and the frame pointer is still
+    /// the caller's.
     fn loose_return_address(&self) -> Option<usize> {
         // SAFETY: the thread is in machine code, and no byte is read beyond the instruction that it is at.
         let byte = |offset: usize| unsafe { std::ptr::with_exposed_provenance::<u8>(self.instruction + offset).read() };

@@ -12,12 +12,13 @@ use super::bridge::{REGISTER_ARGUMENTS, stub};
 use crate::execution::Context;
 use crate::ir::{ClassId, FunctionId, Program, Selector};
 
-/// Method tables may have this many slots for each class and function, together. A table has a slot for each class
-/// between the first and the last that has the method, so without a limit they could grow quadratically.
+/// All method tables together may have this many slots for each class and function of the program. A table has a slot
+/// for each class between the first and the last that has the method, so without a limit they could grow quadratically.
+/// This weighs their memory against the hash lookup that a method without a table needs.
 const TABLE_ALLOWANCE: usize = 64;
 
-/// Leaves room for the inputs of a hot loop. A loop with more is interpreted, since allocating registers for so many
-/// values would take longer than it saves.
+/// Calls have room for at least this many arguments, for the inputs of an outlined loop. A loop with more is
+/// interpreted, since allocating registers for so many values would take longer than it saves.
 const LEAST_ARGUMENT_CAPACITY: usize = 256;
 
 #[repr(C)]
@@ -37,7 +38,7 @@ impl Slot {
 }
 
 pub struct Slots {
-    /// By function.
+    /// The slot of each function.
     pub functions: Box<[Slot]>,
     /// Carries the arguments of a call that do not fit in registers. The callee takes them before anything else.
     pub further_arguments: Box<[Cell<u64>]>,

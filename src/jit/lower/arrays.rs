@@ -9,7 +9,8 @@ use super::{Lowering, TRUSTED};
 use crate::ir::{Instruction, IntegerOp, Op, ShortArray, Storage, Type, Value};
 
 impl Lowering<'_, '_> {
-    /// Every word is stored on both paths, since the slow one makes only growable arrays.
+    /// The array's fields are stored after the fast and the slow path have joined, since the slow path makes only
+    /// growable arrays.
     pub(super) fn new_array(&mut self, ShortArray { class, storage, count, is_sized }: ShortArray) -> clif::Value {
         let room = layout::array_capacity(count.into());
         let (flags, capacity) = if is_sized { (layout::SIZED_FLAG, 0) } else { (0, room) };
@@ -47,8 +48,8 @@ impl Lowering<'_, '_> {
         self.store_element(storage, elements, offset, further, value);
     }
 
-    /// Splits `i + 1` into `i` and 1, which an address mode adds for nothing. Neighbours such as `row + (i + 1)`
-    /// then share one sum.
+    /// Splits `i + 1` into `i` and 1, since an addressing mode adds the constant for free. Neighbouring offsets such as
+    /// `row + (i + 1)` then share one sum.
     pub(super) fn split_offset(&mut self, offset: Value) -> (clif::Value, i16) {
         if let Some(Instruction { op: Op::Wrapping(IntegerOp::Add), arguments, .. }) = self.definitions[offset]
             && let Some((inner, further)) = self.without_small_constant(arguments[1])
@@ -138,7 +139,7 @@ impl Lowering<'_, '_> {
         self.builder.switch_to_block(join);
     }
 
-    /// Of the arrays that have an element, only a sized one has no capacity.
+    /// The array is not empty, so a capacity of zero means that it is sized. The stub raises for that.
     pub(super) fn pop(&mut self, storage: Storage, array: clif::Value) {
         let capacity = self.load(Type::Integer, array, layout::ARRAY_CAPACITY);
         let is_sized = self.builder.ins().icmp_imm_s(IntCC::Equal, capacity, 0);

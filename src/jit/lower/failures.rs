@@ -15,11 +15,13 @@ use crate::ir::{Block, Graph, Op, Site};
 use crate::jit::Jit;
 use crate::jit::bridge::{self, Cause, Exit};
 
-/// Without it, endless recursion could pile up sixteen million calls, each of which then has to be unwound.
+/// The bytes that are added to the frame of a function that calls others. With the smallest frames, endless recursion
+/// could pile up sixteen million calls, each of which has to be unwound. More padding would lower the depth that real
+/// programs reach.
 const FRAME_PADDING: u32 = 64;
 
 pub struct Failures {
-    /// Of the instruction being lowered.
+    /// The site and the handler of the instruction that is being lowered.
     pub site: Site,
     pub handler: Option<Block>,
     origin: usize,
@@ -68,7 +70,7 @@ impl Lowering<'_, '_> {
         next
     }
 
-    /// Ends the current block.
+    /// Ends the current block with a jump to the code that raises, under a new exit.
     fn fail(&mut self, cause: Cause, operands: &[clif::Value]) {
         for (index, &operand) in operands.iter().enumerate() {
             let scratch = self.address_of(self.around.jit.scratch.operands.as_ptr());
@@ -91,7 +93,7 @@ impl Lowering<'_, '_> {
         self.builder.switch_to_block(next);
     }
 
-    /// Ends the current block.
+    /// Ends the current block by raising the exception of a failed check.
     pub(super) fn raise(&mut self, check: Op, operands: &[clif::Value]) {
         self.fail(Cause::Check(check), operands);
     }
@@ -112,7 +114,8 @@ impl Lowering<'_, '_> {
         self.raise_if(is_outside, Op::CheckIndex, &[offset, length, first]);
     }
 
-    /// A function that calls no other of the script's can neither recurse nor take more stack than is kept spare.
+    /// Tests for a full stack and for an interrupt. A function that calls no other of the program's is spared that: it
+    /// cannot recurse, and its frame fits in the stack that is kept spare.
     pub(super) fn check_entry(&mut self, graph: &Graph) {
         let mut instructions = self.function.instructions_in(graph.order());
         if !instructions.any(|call| matches!(call.op, Op::Call(callee) if callee.is_in_program())) {
@@ -134,7 +137,7 @@ impl Lowering<'_, '_> {
         self.fail_if(is_requested, Cause::Interrupt);
     }
 
-    /// The load is atomic because Cranelift would merge a plain one with the last.
+    /// Loads the interrupt flag. The load is atomic, because Cranelift would reuse the result of an earlier plain one.
     fn stop_request(&mut self) -> clif::Value {
         let flag = self.address_of(self.around.runtime.interrupt().word().as_ptr());
         self.builder.ins().atomic_load(I8, TRUSTED, flag)

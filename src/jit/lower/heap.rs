@@ -46,7 +46,7 @@ impl Lowering<'_, '_> {
         self.allocate(size, number, &stubs::NEW_OBJECT, &[number])
     }
 
-    /// Takes the next cell of its size. When there is none, `stub` makes the value.
+    /// Bump allocation: takes the next free cell of this size. When there is none, `stub` makes the value.
     pub(super) fn allocate(
         &mut self,
         size: usize,

@@ -16,7 +16,8 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// Comes before a call that may lead into Rust.
+    /// Stores the current position and frame pointer for the profiler. It must come before any call that may lead into
+    /// Rust.
     pub(super) fn leave_mark(&mut self) {
         let Some((probe, _)) = self.probe else { return };
         let location = self.builder.srcloc();

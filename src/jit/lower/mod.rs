@@ -1,4 +1,5 @@
-//! Lowers a function from the IR to Cranelift's: its blocks here, and its instructions by subject in the files beside.
+//! Lowers a function from the IR to Cranelift's IR. This file handles blocks and values, and its submodules the
+//! instructions, by subject.
 
 mod arrays;
 mod calls;
@@ -29,10 +30,10 @@ use super::polls::polling_blocks;
 use crate::execution::{Context, Origin, Probe, Source, site_of};
 use crate::ir::{Block, Edge, Function, Graph, Instruction, Op, Site, Terminator, Type, Value};
 
-/// Every access is to memory that is there and aligned. None may move, since a check may be guarding it.
+/// Every access is to memory that is mapped and aligned. Cranelift may not move one, since a check may be guarding it.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
-/// What the code will run among.
+/// The parts of the script that generated code refers to.
 pub struct Surroundings<'a> {
     pub jit: &'a Jit,
     pub context: &'a Context,
@@ -42,7 +43,7 @@ pub struct Surroundings<'a> {
     pub preserving_call: usize,
 }
 
-/// Returns its exits, which are numbered on from the JIT's present ones.
+/// Lowers `source` into `out`. Returns its exits, whose numbers follow those that the JIT has already.
 pub fn function(
     out: &mut clif::Function,
     buffers: &mut FunctionBuilderContext,
@@ -98,7 +99,7 @@ struct Lowering<'a, 'b> {
     values: SecondaryMap<Value, PackedOption<clif::Value>>,
     definitions: SecondaryMap<Value, Option<&'a Instruction>>,
     locals: Vec<Variable>,
-    /// By the number of words that they take.
+    /// The imported signatures, by the number of words that they take.
     signatures: FxHashMap<usize, clif::SigRef>,
     failures: Failures,
     /// Present while the script is profiled.
@@ -140,7 +141,7 @@ impl<'a> Lowering<'a, '_> {
         self.terminator(&data.terminator);
     }
 
-    /// None if it yields nothing, or if [`Self::value`] works it out at each use.
+    /// Lowers one instruction. None if it yields nothing, or if [`Self::value`] makes its result at each use.
     fn instruction(&mut self, instruction: &Instruction) -> Option<clif::Value> {
         let (op, operands) = (instruction.op, &instruction.arguments[..]);
         let result_type = instruction.result.map(|value| self.function.values[value]);
@@ -217,8 +218,8 @@ impl<'a> Lowering<'a, '_> {
         None
     }
 
-    /// Constants are made where they are used, so that none holds a register for long. So are the conditions that a
-    /// branch can test without making a Boolean.
+    /// Cranelift's value for one of the IR's. A constant is made again at each use (rematerialised), so that it does
+    /// not hold a register for long. So are `not` and `is_box`, which a branch can test without making a Boolean.
     fn value(&mut self, value: Value) -> clif::Value {
         if let Some(known) = self.values[value].expand() {
             return known;
@@ -281,7 +282,7 @@ impl<'a> Lowering<'a, '_> {
         self.integer(place.expose_provenance())
     }
 
-    /// A value as fields, globals and calls hold it.
+    /// Converts a value to the 64 bits in which fields, globals and calls hold it.
     fn word(&mut self, value: clif::Value) -> clif::Value {
         match self.builder.func.dfg.value_type(value) {
             F64 => self.builder.ins().bitcast(I64, MemFlagsData::new(), value),
@@ -290,6 +291,7 @@ impl<'a> Lowering<'a, '_> {
         }
     }
 
+    /// Converts a word back to a value of the type.
     fn typed(&mut self, word: clif::Value, ty: Type) -> clif::Value {
         match ty {
             Type::Float => self.builder.ins().bitcast(F64, MemFlagsData::new(), word),

@@ -1,4 +1,7 @@
-//! Putting values into the tagged word of a `SomeThing`, testing what one holds, and taking it out.
+//! NaN boxing: puts a value into the one word of a `SomeThing`, tests what such a word holds, and takes the value out.
+//!
+//! A Float is stored as its bits plus an offset. Only NaNs that arithmetic never yields would wrap round, so the words
+//! below the offset are free for nil, addresses and tagged small values. [`layout`] has the encoding.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I8;
@@ -77,7 +80,7 @@ impl Lowering<'_, '_> {
         self.builder.ins().icmp_imm_s(IntCC::Equal, top, (tag >> shift) as i64)
     }
 
-    /// For the classes that are never on the heap.
+    /// Whether the word is a box of the class. None for a class whose boxes may be on the heap.
     fn has_tag_of(&mut self, class: ClassId, word: clif::Value) -> Option<clif::Value> {
         Some(match Boxing::of(&self.context.program.classes, class) {
             _ if class == ClassId::NIL => self.builder.ins().icmp_imm_s(IntCC::Equal, word, 0),
@@ -101,7 +104,7 @@ impl Lowering<'_, '_> {
         })
     }
 
-    /// Ends the current block.
+    /// Ends the current block with a branch on whether the reference is a box of the class.
     pub(super) fn branch_on_box(&mut self, class: ClassId, reference: Value, yes: Destination, no: Destination) {
         let word = self.value(reference);
         let matches = self.has_tag_of(class, word).unwrap_or_else(|| {

@@ -95,7 +95,7 @@ impl Lowering<'_, '_> {
         self.wrapping(IntegerOp::Divide, operands)
     }
 
-    /// Cranelift would build a Float constant anew in each turn of a loop, but it hoists a constant vector.
+    /// Cranelift would build a Float constant anew in each iteration of a loop, but it hoists a constant vector.
     pub(super) fn float_constant(&mut self, bits: u64) -> clif::Value {
         if bits == 0 {
             return self.builder.ins().f64const(0.0);

@@ -11,7 +11,8 @@ use super::{Lowering, TRUSTED};
 use crate::ir::{ClassId, Storage, Type};
 use crate::jit::bridge::Cause;
 
-/// Takes a stub's operands, of which the last is a Latin-1 character, and the block that calls the stub after all.
+/// The inline fast path of a stub. It takes the stub's operands, of which the last is a Latin-1 character, and the
+/// block to go to if the stub must be called after all.
 type Shortcut<Lowering> = fn(&mut Lowering, &[clif::Value], clif::Block) -> clif::Value;
 
 impl Lowering<'_, '_> {

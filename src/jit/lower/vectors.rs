@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
 use super::Lowering;
 use crate::ir::{Storage, Value, VectorOp};
 
-/// Elements are there, but a vector may start at any of them.
+/// The memory is mapped, but a vector may start at any element.
 const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 
 fn vector_type(lanes: Storage) -> clif::Type {
