@@ -59,7 +59,7 @@ pub struct Enclosing<'a> {
     pub analyses: &'a Analyses,
 }
 
-/// Outlines the blocks that [`region`] gave. None if an address or a vector would have to pass through the frame.
+/// Outlines the blocks that [`region()`] gave. None if an address or a vector would have to pass through the frame.
 pub fn outline(enclosing: Enclosing, region: &[Block]) -> Option<Outlined> {
     let original = enclosing.function;
     let mut function = Function {

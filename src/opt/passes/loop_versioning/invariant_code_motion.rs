@@ -178,7 +178,6 @@ impl Plan<'_> {
     fn promote_place(&mut self, load: &Instruction) -> Option<()> {
         let (effects, definitions) = (self.analyses.context.effects, &self.analyses.definitions);
         let (place, region) = (Place::loaded(load, definitions)?, effects.region(load.op)?);
-
         let may_overwrite = |it: &Instruction| match Place::stored(it, definitions) {
             Some(stored) => stored.load == place.load && stored != place,
             None => effects.writes(it.op).contains(region),
