@@ -58,7 +58,8 @@ impl Interrupt {
         self.0.fetch_or(Self::INTERRUPTED, Ordering::Relaxed);
     }
 
-    pub fn time_out(&self) {
+    #[cfg(test)]
+    pub(crate) fn time_out(&self) {
         self.0.fetch_or(Self::TIMED_OUT, Ordering::Relaxed);
     }
 
@@ -78,10 +79,5 @@ impl Interrupt {
     #[inline]
     pub fn word(&self) -> &AtomicU64 {
         &self.0
-    }
-
-    /// The address of the word that compiled code polls.
-    pub fn address(&self) -> usize {
-        self.0.as_ptr() as usize
     }
 }

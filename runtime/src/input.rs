@@ -57,7 +57,7 @@ impl Input {
 
 impl Runtime {
     /// The next line without its line end, or the empty text at the end of the input.
-    pub fn read_line(&mut self) -> Result<Text, Raised> {
+    pub(crate) fn read_line(&mut self) -> Result<Text, Raised> {
         let (mut line, mut is_complete) = (Vec::new(), false);
         while !is_complete {
             self.reserve_memory(2 * line.len())?;
@@ -72,7 +72,7 @@ impl Runtime {
         self.new_text(&decode(line.strip_suffix(b"\r").unwrap_or(&line)))
     }
 
-    pub fn is_at_end_of_input(&mut self) -> Result<bool, Raised> {
+    pub(crate) fn is_at_end_of_input(&mut self) -> Result<bool, Raised> {
         let mut is_at_end = false;
         self.read_input(&mut |bytes| {
             is_at_end = bytes.is_empty();

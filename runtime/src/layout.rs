@@ -21,8 +21,8 @@ pub const TAG_SHIFT: u32 = 48;
 /// A word is a heap value if it is not zero and is below this.
 pub const HEAP_LIMIT: u64 = 1 << TAG_SHIFT;
 pub const INTEGER_TAG: u64 = 1 << TAG_SHIFT;
-pub const INTEGER_MASK: u64 = (1 << TAG_SHIFT) - 1;
-pub const IMMEDIATE_TAG: u64 = 2 << TAG_SHIFT;
+pub(crate) const INTEGER_MASK: u64 = (1 << TAG_SHIFT) - 1;
+pub(crate) const IMMEDIATE_TAG: u64 = 2 << TAG_SHIFT;
 pub const PAYLOAD_BITS: u32 = 24;
 pub const PAYLOAD_MASK: u64 = (1 << PAYLOAD_BITS) - 1;
 /// A word is a Float if it is at least this. Adding it does not overflow for any NaN that arithmetic yields.
@@ -69,9 +69,9 @@ pub const CLASS: usize = 0;
 /// A byte of flags.
 pub const FLAGS: usize = 4;
 /// A byte whose meaning depends on the class.
-pub const FORM: usize = 5;
-pub const HEADER_SIZE: usize = 8;
-pub const WORD_SIZE: usize = 8;
+pub(crate) const FORM: usize = 5;
+pub(crate) const HEADER_SIZE: usize = 8;
+pub(crate) const WORD_SIZE: usize = 8;
 
 /// The first word of a heap value.
 pub const fn header(class: ClassId, flags: u8, form: u8) -> u64 {
@@ -79,7 +79,7 @@ pub const fn header(class: ClassId, flags: u8, form: u8) -> u64 {
 }
 
 /// In the [`FLAGS`] of an object: it has outlived, or may outlive, the scope that made it.
-pub const ESCAPED_FLAG: u8 = 1 << 2;
+pub(crate) const ESCAPED_FLAG: u8 = 1 << 2;
 /// In the [`FLAGS`] of an array: its length is fixed.
 pub const SIZED_FLAG: u8 = 1 << 4;
 /// In the [`FLAGS`] of a text builder: no other text is a prefix of the same characters.
@@ -136,12 +136,6 @@ pub const BUFFER_LONGEST: usize = 16;
 pub const BUFFER_CONTENT: usize = 32;
 
 pub const MAP_COUNT: usize = 8;
-
-/// The offset in the [`Runtime`] of the stack limit. A stack pointer below that word is a stack overflow.
-pub const RUNTIME_STACK_LIMIT: usize = offset_of!(Runtime, stack_limit);
-/// The offset in the [`Runtime`] of the address of an atomic word, in which a bit of [`crate::Interrupt::MASK`] is set
-/// when the script must stop.
-pub const RUNTIME_INTERRUPT: usize = offset_of!(Runtime, interrupt_address);
 
 /// What generated code needs for bump allocation. If `cursor + size <= limit`, it takes the zeroed cell at `cursor`,
 /// advances `cursor` and stores the class. Otherwise it calls a stub.

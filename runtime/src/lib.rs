@@ -72,11 +72,13 @@ pub mod sys;
 mod testing;
 mod value;
 
-pub use data::{Array, Elements, Foreign, KeyKind, Map, Object, Text, Units, View};
+pub use data::{Array, Elements, Foreign, Map, Object, Text};
+pub(crate) use data::{KeyKind, Units, View};
 pub use encoding::decode;
 pub use failure::{Interrupt, Pending, Raised, Stop};
 pub use heap::{Inspection, Statistics};
-pub use print::{Alignment, Format, Notation, float_text, parse_format};
+pub(crate) use print::float_text;
+pub use print::parse_format;
 pub use roots::Handle;
 pub use runtime::{Runtime, ScriptCaller};
 pub use streams::Streams;

@@ -86,8 +86,8 @@ impl Runtime {
         Ok(text)
     }
 
-    #[inline]
-    pub fn text_constants(&self) -> &[Text] {
+    #[cfg(test)]
+    pub(crate) fn text_constants(&self) -> &[Text] {
         &self.roots.texts
     }
 
@@ -98,10 +98,6 @@ impl Runtime {
         });
         self.roots.held[index] = value;
         Handle(index)
-    }
-
-    pub fn held(&self, handle: &Handle) -> Value {
-        self.roots.held[handle.0]
     }
 
     pub fn release(&mut self, handle: Handle) -> Value {
@@ -115,7 +111,7 @@ impl Runtime {
     /// # Safety
     /// The words must stay readable until the next call.
     #[inline]
-    pub unsafe fn set_extra_roots(&mut self, start: *const u64, count: usize) {
+    pub(crate) unsafe fn set_extra_roots(&mut self, start: *const u64, count: usize) {
         self.roots.extra = (start as usize, count);
     }
 }

@@ -15,8 +15,7 @@ pub type ScriptCaller = unsafe fn(usize, &mut Runtime, FunctionId, &[u64]) -> Re
 /// script.
 #[repr(C)]
 pub struct Runtime {
-    pub(crate) stack_limit: usize,
-    pub(crate) interrupt_address: usize,
+    stack_limit: usize,
     pub(crate) heap: Heap,
     pub(crate) roots: Roots,
     pub(crate) stack: Arc<stack::Memory>,
@@ -45,7 +44,6 @@ impl Runtime {
         let (stack, interrupt, classes) = (stack.memory(), Interrupt::default(), classes.into());
         Self {
             stack_limit: stack.limit(),
-            interrupt_address: interrupt.address(),
             heap: Heap::new(&classes),
             roots: Roots::default(),
             stack,
@@ -86,7 +84,7 @@ impl Runtime {
     ///
     /// # Safety
     /// The arguments must suit the function's parameters.
-    pub unsafe fn call_script(&mut self, function: FunctionId, arguments: &[u64]) -> Result<u64, Raised> {
+    pub(crate) unsafe fn call_script(&mut self, function: FunctionId, arguments: &[u64]) -> Result<u64, Raised> {
         self.check_stack()?;
         let (caller, context) = self.caller.expect("an executor installs itself before it runs a script");
         caller(context, self, function, arguments)
@@ -104,13 +102,6 @@ impl Runtime {
 
     pub fn interrupt(&self) -> &Interrupt {
         &self.interrupt
-    }
-
-    /// Adopts an interrupt flag that was made before the script. Code that is already compiled may go on polling the
-    /// old flag.
-    pub fn set_interrupt(&mut self, interrupt: Interrupt) {
-        self.interrupt_address = interrupt.address();
-        self.interrupt = interrupt;
     }
 
     /// Stops the script if a timeout or an interrupt is pending. Any native that may take long calls this as it goes.
@@ -161,10 +152,6 @@ impl Runtime {
     pub fn stop(&mut self, stop: Stop) -> Raised {
         self.pending = Some(Pending::Stop(stop));
         Raised
-    }
-
-    pub fn pending(&self) -> Option<&Pending> {
-        self.pending.as_ref()
     }
 
     pub fn take_pending(&mut self) -> Option<Pending> {

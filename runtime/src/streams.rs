@@ -51,11 +51,11 @@ impl Streams {
         self.input = Input::Supplied(input);
     }
 
-    pub fn is_terminal(&mut self) -> bool {
+    pub(crate) fn is_terminal(&mut self) -> bool {
         *self.is_terminal.get_or_insert_with(|| io::stdout().is_terminal())
     }
 
-    pub fn write(&mut self, text: &str) -> Result<(), Stop> {
+    pub(crate) fn write(&mut self, text: &str) -> Result<(), Stop> {
         if self.is_terminal() && !text.is_empty() {
             self.is_line_open = !text.ends_with('\n') && text != CLEAR_SCREEN;
         }
@@ -80,7 +80,7 @@ impl Streams {
     }
 
     #[inline]
-    pub fn flush(&mut self) -> Result<(), Stop> {
+    pub(crate) fn flush(&mut self) -> Result<(), Stop> {
         if self.buffer.is_empty() {
             return Ok(());
         }
@@ -90,7 +90,7 @@ impl Streams {
     }
 
     /// Writes to the error output. It flushes the ordinary output first, so that the two appear in order.
-    pub fn write_error(&mut self, text: &str) -> Result<(), Stop> {
+    pub(crate) fn write_error(&mut self, text: &str) -> Result<(), Stop> {
         self.flush()?;
         self.is_line_open = self.is_line_open && !(text.ends_with('\n') && io::stderr().is_terminal());
         send(&mut self.errors, text.as_bytes())

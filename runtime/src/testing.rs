@@ -17,7 +17,7 @@ pub fn with_runtime(test: impl FnOnce(&mut Runtime) -> Result<(), Raised>) {
     // SAFETY: the tests keep their values in locals on this stack.
     let mut runtime = unsafe { Runtime::new(Classes::default(), &stack) };
     let result = stack.run(|| test(&mut runtime));
-    assert_eq!(result, Ok(()), "{:?}", runtime.pending());
+    assert_eq!(result, Ok(()), "{:?}", runtime.take_pending());
 }
 
 pub fn add_class(runtime: &mut Runtime, name: &str, shape: Shape) -> ClassId {

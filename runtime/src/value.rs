@@ -31,13 +31,13 @@ impl Value {
 
     /// Tags an integer. None if it takes more than 48 bits; [`crate::Runtime::box_integer`] takes any integer.
     #[inline]
-    pub const fn small_integer(integer: i64) -> Option<Self> {
+    pub(crate) const fn small_integer(integer: i64) -> Option<Self> {
         let word = INTEGER_TAG | (integer as u64 & INTEGER_MASK);
         if sign_extend(word) == integer { Some(Self(word)) } else { None }
     }
 
     #[inline]
-    pub const fn float(float: f64) -> Self {
+    pub(crate) const fn float(float: f64) -> Self {
         // Only a NaN with a payload, which a host could pass, is large enough to wrap.
         match float.to_bits().checked_add(FLOAT_OFFSET) {
             Some(word) => Self(word),
@@ -46,12 +46,12 @@ impl Value {
     }
 
     #[inline]
-    pub const fn boolean(boolean: bool) -> Self {
+    pub(crate) const fn boolean(boolean: bool) -> Self {
         Self(immediate(ClassId::BOOLEAN) | boolean as u64)
     }
 
-    #[inline]
-    pub const fn character(character: char) -> Self {
+    #[cfg(test)]
+    pub(crate) const fn character(character: char) -> Self {
         Self(immediate(ClassId::CHARACTER) | character as u64)
     }
 
@@ -60,12 +60,12 @@ impl Value {
     /// # Safety
     /// The class must be boxed as [`crate::layout::Boxing::Immediate`], and the payload be one of its values.
     #[inline]
-    pub const unsafe fn immediate(class: ClassId, payload: u32) -> Self {
+    pub(crate) const unsafe fn immediate(class: ClassId, payload: u32) -> Self {
         Self(immediate(class) | payload as u64)
     }
 
     #[inline]
-    pub const fn is_nil(self) -> bool {
+    pub(crate) const fn is_nil(self) -> bool {
         self.0 == 0
     }
 
@@ -75,7 +75,7 @@ impl Value {
     }
 
     #[inline]
-    pub const fn as_small_integer(self) -> Option<i64> {
+    pub(crate) const fn as_small_integer(self) -> Option<i64> {
         if self.0 & !INTEGER_MASK == INTEGER_TAG { Some(sign_extend(self.0)) } else { None }
     }
 
@@ -86,12 +86,12 @@ impl Value {
     }
 
     #[inline]
-    pub const fn as_float(self) -> Option<f64> {
+    pub(crate) const fn as_float(self) -> Option<f64> {
         if self.0 >= FLOAT_OFFSET { Some(f64::from_bits(self.0 - FLOAT_OFFSET)) } else { None }
     }
 
     #[inline]
-    pub const fn as_boolean(self) -> Option<bool> {
+    pub(crate) const fn as_boolean(self) -> Option<bool> {
         if self.0 & !1 == Self::FALSE.0 { Some(self.0 & 1 == 1) } else { None }
     }
 

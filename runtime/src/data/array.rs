@@ -71,12 +71,12 @@ impl Array {
     }
 
     #[inline]
-    pub fn first_index(self) -> i64 {
+    pub(crate) fn first_index(self) -> i64 {
         if self.is_sized() { self.origin() } else { 0 }
     }
 
     #[inline]
-    pub fn is_sized(self) -> bool {
+    pub(crate) fn is_sized(self) -> bool {
         self.0.has(SIZED_FLAG)
     }
 
@@ -90,7 +90,7 @@ impl Array {
     }
 
     #[inline]
-    pub fn get(self, offset: usize) -> u64 {
+    pub(crate) fn get(self, offset: usize) -> u64 {
         assert!(offset < self.length());
         // SAFETY: these are the array's own elements and storage, and the offset was just checked.
         unsafe { self.elements().get(self.storage(), offset) }
@@ -106,7 +106,7 @@ impl Array {
 
     /// The element of an array of references. Panics for any other array.
     #[inline]
-    pub fn value(self, offset: usize) -> Value {
+    pub(crate) fn value(self, offset: usize) -> Value {
         assert!(self.storage() == Storage::Reference);
         // SAFETY: the array holds tagged values, and keeps them alive.
         unsafe { Value::from_bits(self.get(offset)) }
@@ -114,7 +114,7 @@ impl Array {
 
     /// Like [`Self::words`], for an array of references.
     #[inline]
-    pub fn values(self) -> impl Iterator<Item = Value> + Clone {
+    pub(crate) fn values(self) -> impl Iterator<Item = Value> + Clone {
         (0..self.length()).map_while(move |offset| (offset < self.length()).then(|| self.value(offset)))
     }
 
@@ -127,7 +127,7 @@ impl Array {
 
     /// # Safety
     /// The word must suit the class of the elements.
-    pub unsafe fn fill(self, range: Range<usize>, word: u64) {
+    pub(crate) unsafe fn fill(self, range: Range<usize>, word: u64) {
         assert!(range.end <= self.length());
         let elements = self.elements();
         match self.storage().size() {
@@ -142,7 +142,7 @@ impl Array {
     ///
     /// # Safety
     /// The elements of `source` must suit the class of this array's.
-    pub unsafe fn copy_from(self, offset: usize, source: Array, range: Range<usize>) {
+    pub(crate) unsafe fn copy_from(self, offset: usize, source: Array, range: Range<usize>) {
         assert!(range.end <= source.length() && offset + range.len() <= self.length());
         if self.storage() == source.storage() {
             copy_bytes(source.address_of(range.start), self.address_of(offset), range.len() * self.storage().size());
@@ -217,7 +217,12 @@ impl Runtime {
     ///
     /// # Safety
     /// `class` must be a class of arrays whose elements those of `source` suit.
-    pub unsafe fn copy_array(&mut self, class: ClassId, source: Array, range: Range<usize>) -> Result<Array, Raised> {
+    pub(crate) unsafe fn copy_array(
+        &mut self,
+        class: ClassId,
+        source: Array,
+        range: Range<usize>,
+    ) -> Result<Array, Raised> {
         let copy = self.new_array(class, range.len())?;
         copy.copy_from(0, source, range);
         Ok(copy)
@@ -253,7 +258,7 @@ impl Runtime {
     ///
     /// # Safety
     /// Unless zero suits the class of the elements, new ones must be set before the array is used.
-    pub unsafe fn resize(&mut self, array: Array, length: usize) -> Result<(), Raised> {
+    pub(crate) unsafe fn resize(&mut self, array: Array, length: usize) -> Result<(), Raised> {
         match array.length().checked_sub(length) {
             Some(0) => return Ok(()),
             Some(removed) => {
@@ -271,7 +276,7 @@ impl Runtime {
     ///
     /// # Safety
     /// The elements of `added` must suit the class of the array's elements.
-    pub unsafe fn append_all(&mut self, array: Array, added: Array) -> Result<(), Raised> {
+    pub(crate) unsafe fn append_all(&mut self, array: Array, added: Array) -> Result<(), Raised> {
         let (length, count) = (array.length(), added.length());
         self.resize(array, length + count)?;
         array.copy_from(length, added, 0..count);
@@ -282,7 +287,7 @@ impl Runtime {
     ///
     /// # Safety
     /// The word must suit the class of the elements.
-    pub unsafe fn insert(&mut self, array: Array, offset: usize, word: u64) -> Result<(), Raised> {
+    pub(crate) unsafe fn insert(&mut self, array: Array, offset: usize, word: u64) -> Result<(), Raised> {
         let (length, size) = (array.length(), array.storage().size());
         if let Some(mut buffer) = array.buffer_to_change_at_front(offset) {
             if array.front_room() == 0 {
@@ -300,7 +305,7 @@ impl Runtime {
     }
 
     /// Removes and returns the element at `offset`, which must be below the length.
-    pub fn remove(&mut self, array: Array, offset: usize) -> Result<u64, Raised> {
+    pub(crate) fn remove(&mut self, array: Array, offset: usize) -> Result<u64, Raised> {
         self.check_growable(array)?;
         let (length, removed) = (array.length(), array.get(offset));
         // SAFETY: the array only gets shorter, and its own elements close the gap.

@@ -20,12 +20,12 @@ impl Runtime {
     /// Numbers compare by value, a Character equals its text, arrays compare by elements, dates and their like by
     /// fields, and the rest by identity.
     #[inline]
-    pub fn equal(&mut self, a: Value, b: Value) -> Result<bool, Raised> {
+    pub(crate) fn equal(&mut self, a: Value, b: Value) -> Result<bool, Raised> {
         self.equal_views(self.view(a), self.view(b))
     }
 
     #[inline]
-    pub fn equal_views(&mut self, a: View, b: View) -> Result<bool, Raised> {
+    pub(crate) fn equal_views(&mut self, a: View, b: View) -> Result<bool, Raised> {
         match (a, b) {
             (View::Array(a), View::Array(b)) => self.equal_arrays(a, b),
             _ => Ok(self.equal_flat(a, b)),
@@ -112,7 +112,7 @@ impl Runtime {
     }
 
     /// Hashes a value so that equal values have equal hashes. The bits are not evenly mixed.
-    pub fn hash(&self, value: Value) -> u64 {
+    pub(crate) fn hash(&self, value: Value) -> u64 {
         self.hash_view(self.view(value), HASH_DEPTH)
     }
 

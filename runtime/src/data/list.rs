@@ -6,28 +6,28 @@ use crate::{Array, Raised, Runtime, Value};
 
 impl Runtime {
     /// Makes a growable array of nils. Like every method in this module, it panics unless the class is that of a list.
-    pub fn new_list(&mut self, class: ClassId, length: usize) -> Result<Array, Raised> {
+    pub(crate) fn new_list(&mut self, class: ClassId, length: usize) -> Result<Array, Raised> {
         self.expect_list(class);
         // SAFETY: the class is one of arrays, and zero is nil.
         unsafe { self.new_array(class, length) }
     }
 
     #[inline]
-    pub fn list_set(&self, list: Array, offset: usize, value: Value) {
+    pub(crate) fn list_set(&self, list: Array, offset: usize, value: Value) {
         self.expect_list(list.class());
         // SAFETY: a list takes any value.
         unsafe { list.set(offset, value.bits()) }
     }
 
     #[inline]
-    pub fn list_push(&mut self, list: Array, value: Value) -> Result<(), Raised> {
+    pub(crate) fn list_push(&mut self, list: Array, value: Value) -> Result<(), Raised> {
         self.expect_list(list.class());
         // SAFETY: a list takes any value.
         unsafe { self.push(list, value.bits()) }
     }
 
     /// Changes the length, and sets any new elements to `filler`.
-    pub fn list_resize(&mut self, list: Array, length: usize, filler: Value) -> Result<(), Raised> {
+    pub(crate) fn list_resize(&mut self, list: Array, length: usize, filler: Value) -> Result<(), Raised> {
         self.expect_list(list.class());
         let before = list.length();
         // SAFETY: a list takes any value, and zero is nil.

@@ -53,7 +53,7 @@ pub enum KeyKind {
 }
 
 impl KeyKind {
-    pub fn of(key: &Class) -> Self {
+    pub(crate) fn of(key: &Class) -> Self {
         match key.shape {
             Shape::Float => Self::Float,
             Shape::Text => Self::Text,
@@ -121,14 +121,14 @@ impl Map {
     }
 
     #[inline]
-    pub fn has_reference_keys(self) -> bool {
+    pub(crate) fn has_reference_keys(self) -> bool {
         self.0.has(flag::REFERENCE_KEYS)
     }
 
     /// The first key and value at `position` or later, and the position to go on from. Adding and removing entries
     /// may change positions.
     #[inline]
-    pub fn next_entry(self, position: usize) -> Option<(u64, u64, usize)> {
+    pub(crate) fn next_entry(self, position: usize) -> Option<(u64, u64, usize)> {
         // SAFETY: the table is the map's own, and the positions are among those that it has used.
         unsafe {
             let position = self.table().first_present(position..self.used(), self.time())?;
@@ -165,7 +165,7 @@ impl Map {
         (self.used() - self.count()) as u32
     }
 
-    pub fn clear(self) {
+    pub(crate) fn clear(self) {
         self.adopt(Table { content: 0, capacity: 0 }, 0, 0);
     }
 
@@ -220,7 +220,7 @@ impl Runtime {
     /// # Safety
     /// The key must suit the class of the map's keys.
     #[inline]
-    pub unsafe fn map_get(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
+    pub(crate) unsafe fn map_get(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
         // Each kind of key gets its own copy of the lookup. The fewer instructions a lookup takes, the more lookups the
         // processor overlaps while it waits for memory.
         match map.key_kind() {
@@ -260,7 +260,7 @@ impl Runtime {
     ///
     /// # Safety
     /// The key must suit the class of the map's keys.
-    pub unsafe fn map_remove(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
+    pub(crate) unsafe fn map_remove(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
         let kind = map.key_kind();
         let Some(found) = self.find(kind, map, key, kind.hash(self, map.multiplier(), key))? else { return Ok(None) };
         let [_, value] = map.table().entry(found.position);

@@ -59,7 +59,7 @@ impl Runtime {
     }
 
     /// Makes an instance of `Exception`, or of another class of objects, without running its class bodies.
-    pub fn new_exception(&mut self, class: ClassId, message: Text) -> Result<Object, Raised> {
+    pub(crate) fn new_exception(&mut self, class: ClassId, message: Text) -> Result<Object, Raised> {
         assert!(matches!(self.classes()[class].shape, Shape::Object { .. }));
         let empty = self.empty_text()?;
         // SAFETY: the class is one of objects, and each field that zero does not suit gets a word that does.
@@ -85,7 +85,7 @@ impl Runtime {
     }
 
     #[inline]
-    pub fn box_integer(&mut self, integer: i64) -> Result<Value, Raised> {
+    pub(crate) fn box_integer(&mut self, integer: i64) -> Result<Value, Raised> {
         // SAFETY: any word is an Integer.
         Value::small_integer(integer).map_or_else(|| unsafe { self.box_on_heap(ClassId::INTEGER, integer as u64) }, Ok)
     }

@@ -54,7 +54,7 @@ impl Text {
     }
 
     #[inline]
-    pub fn units(&self) -> Units<'_> {
+    pub(crate) fn units(&self) -> Units<'_> {
         // SAFETY: a text points at that many valid characters, which nothing changes while the runtime
         // looks at them, and the slice keeps them alive.
         unsafe {
@@ -84,7 +84,7 @@ impl Text {
 
     /// The hash of the characters, which is computed once and then cached.
     #[inline]
-    pub fn hash(self) -> u64 {
+    pub(crate) fn hash(self) -> u64 {
         if self.known_hash() < HASHED {
             self.set_known_hash(self.packed().map_or_else(|| Self::hash_of(self.units()), hash_packed));
         }
@@ -151,7 +151,7 @@ impl std::fmt::Display for Text {
 impl Value {
     /// The value as a text. None for any other value, even one of a class derived from `Text`.
     #[inline]
-    pub fn as_text(self) -> Option<Text> {
+    pub(crate) fn as_text(self) -> Option<Text> {
         self.cell().filter(|cell| cell.class() == ClassId::TEXT).map(Text)
     }
 }
@@ -165,13 +165,16 @@ impl Runtime {
     }
 
     /// A text as UTF-8, after making sure that there is memory for a copy.
-    pub fn text_string<'a>(&mut self, text: &'a Text) -> Result<Cow<'a, str>, Raised> {
+    pub(crate) fn text_string<'a>(&mut self, text: &'a Text) -> Result<Cow<'a, str>, Raised> {
         self.reserve_memory(text.byte_length())?;
         Ok(text.units().to_str())
     }
 
     /// Makes a text of the characters. It iterates twice, the first time to find the length and the width.
-    pub fn text_from_characters(&mut self, characters: impl Iterator<Item = char> + Clone) -> Result<Text, Raised> {
+    pub(crate) fn text_from_characters(
+        &mut self,
+        characters: impl Iterator<Item = char> + Clone,
+    ) -> Result<Text, Raised> {
         let (length, bits) = characters.clone().fold((0, 0), |(length, bits), next| (length + 1, bits | next as u32));
         let text = self.blank_text(length, bits > 0xff)?;
         // SAFETY: the text is new.
@@ -180,7 +183,7 @@ impl Runtime {
     }
 
     #[inline]
-    pub fn text_from_units(&mut self, units: Units) -> Result<Text, Raised> {
+    pub(crate) fn text_from_units(&mut self, units: Units) -> Result<Text, Raised> {
         match units.length() {
             0 => self.empty_text(),
             1 => self.character_text(units.at(0)),
@@ -190,7 +193,10 @@ impl Runtime {
     }
 
     /// Joins the pieces into one text. It iterates twice, the first time to find the length and the width.
-    pub fn concatenate<'a>(&mut self, pieces: impl IntoIterator<Item = Units<'a>> + Clone) -> Result<Text, Raised> {
+    pub(crate) fn concatenate<'a>(
+        &mut self,
+        pieces: impl IntoIterator<Item = Units<'a>> + Clone,
+    ) -> Result<Text, Raised> {
         let (mut length, mut is_wide) = (0usize, false);
         for piece in pieces.clone() {
             self.poll()?;
@@ -224,7 +230,7 @@ impl Runtime {
     }
 
     #[inline]
-    pub fn empty_text(&mut self) -> Result<Text, Raised> {
+    pub(crate) fn empty_text(&mut self) -> Result<Text, Raised> {
         if self.roots.empty_text.is_nil() {
             self.roots.empty_text = self.blank_text(0, false)?.into();
         }
@@ -233,7 +239,7 @@ impl Runtime {
     }
 
     #[inline]
-    pub fn character_text(&mut self, character: char) -> Result<Text, Raised> {
+    pub(crate) fn character_text(&mut self, character: char) -> Result<Text, Raised> {
         if let Some(cell) = self.roots.characters.get(character as usize).and_then(|cached| cached.cell()) {
             return Ok(Text(cell));
         }
@@ -255,7 +261,7 @@ impl Runtime {
     }
 
     #[inline]
-    pub fn join_character(&mut self, text: Text, character: char) -> Result<Text, Raised> {
+    pub(crate) fn join_character(&mut self, text: Text, character: char) -> Result<Text, Raised> {
         match u8::try_from(character) {
             _ if text.length() == 0 => self.character_text(character),
             Ok(byte) => {
@@ -274,7 +280,7 @@ impl Runtime {
 
     /// Returns `text` followed by `added`, in amortised time proportional to the length of `added`.
     #[inline(always)]
-    pub fn append_units(&mut self, text: Text, added: Units) -> Result<Text, Raised> {
+    pub(crate) fn append_units(&mut self, text: Text, added: Units) -> Result<Text, Raised> {
         match (text.buffer(), added) {
             (Some(buffer), Units::Narrow(bytes))
                 if !text.is_wide()
@@ -331,7 +337,7 @@ impl Runtime {
     }
 
     /// A copy with another character at `index`, which must be within the text.
-    pub fn with_character(&mut self, text: Text, index: usize, character: char) -> Result<Text, Raised> {
+    pub(crate) fn with_character(&mut self, text: Text, index: usize, character: char) -> Result<Text, Raised> {
         let (units, replacement) = (text.units(), [character]);
         self.concatenate([units.slice(0..index), Units::Wide(&replacement), units.slice(index + 1..text.length())])
     }

@@ -74,7 +74,7 @@ impl Runtime {
     /// # Safety
     /// If `text` is a text builder, nothing may use it or its characters afterwards, except through the result.
     #[inline]
-    pub unsafe fn builder_append(&mut self, text: Text, added: Text) -> Result<Text, Raised> {
+    pub(crate) unsafe fn builder_append(&mut self, text: Text, added: Text) -> Result<Text, Raised> {
         match added.packed() {
             // The copy is always 16 bytes. The bytes beyond the piece are zero, and land in the builder's own spare
             // room.
@@ -92,7 +92,7 @@ impl Runtime {
     /// # Safety
     /// If `text` is a text builder, nothing may use it or its characters afterwards, except through the result.
     #[inline]
-    pub unsafe fn builder_append_character(&mut self, text: Text, character: char) -> Result<Text, Raised> {
+    pub(crate) unsafe fn builder_append_character(&mut self, text: Text, character: char) -> Result<Text, Raised> {
         let Ok(byte) = u8::try_from(character) else {
             return self.builder_append_units(text, Units::Wide(&[character]));
         };
@@ -107,7 +107,7 @@ impl Runtime {
     ///
     /// # Safety
     /// If `text` is a text builder, nothing may use it or its characters afterwards, except through the result.
-    pub unsafe fn builder_set(&mut self, text: Text, index: usize, character: char) -> Result<Text, Raised> {
+    pub(crate) unsafe fn builder_set(&mut self, text: Text, index: usize, character: char) -> Result<Text, Raised> {
         if text.is_builder() && text.cell().has(OWN_CHARACTERS_FLAG) && text.keeps_width(index, character) {
             text.write(index, Units::Wide(&[character]));
             return Ok(text);

@@ -15,7 +15,7 @@ pub enum Units<'a> {
 
 impl<'a> Units<'a> {
     #[inline]
-    pub fn length(self) -> usize {
+    pub(crate) fn length(self) -> usize {
         match self {
             Self::Narrow(bytes) => bytes.len(),
             Self::Wide(characters) => characters.len(),
@@ -23,7 +23,7 @@ impl<'a> Units<'a> {
     }
 
     #[inline]
-    pub fn at(self, index: usize) -> char {
+    pub(crate) fn at(self, index: usize) -> char {
         match self {
             Self::Narrow(bytes) => bytes[index].into(),
             Self::Wide(characters) => characters[index],
@@ -31,12 +31,12 @@ impl<'a> Units<'a> {
     }
 
     #[inline]
-    pub fn characters(self) -> impl DoubleEndedIterator<Item = char> + ExactSizeIterator + Clone + 'a {
+    pub(crate) fn characters(self) -> impl DoubleEndedIterator<Item = char> + ExactSizeIterator + Clone + 'a {
         (0..self.length()).map(move |index| self.at(index))
     }
 
     #[inline]
-    pub fn slice(self, range: Range<usize>) -> Self {
+    pub(crate) fn slice(self, range: Range<usize>) -> Self {
         match self {
             Self::Narrow(bytes) => Self::Narrow(&bytes[range]),
             Self::Wide(characters) => Self::Wide(&characters[range]),
@@ -45,7 +45,7 @@ impl<'a> Units<'a> {
 
     /// Whether some character is beyond Latin-1, so that a text of these characters must be wide.
     #[inline]
-    pub fn needs_width(self) -> bool {
+    pub(crate) fn needs_width(self) -> bool {
         matches!(self, Self::Wide(characters) if characters.iter().any(|&character| character > '\u{ff}'))
     }
 
@@ -60,7 +60,7 @@ impl<'a> Units<'a> {
 
     /// The characters as UTF-8. ASCII is borrowed rather than copied.
     #[inline]
-    pub fn to_str(self) -> Cow<'a, str> {
+    pub(crate) fn to_str(self) -> Cow<'a, str> {
         match self {
             Self::Narrow(bytes) => encoding_rs::mem::decode_latin1(bytes),
             Self::Wide(characters) => characters.iter().copied().collect(),
@@ -69,7 +69,7 @@ impl<'a> Units<'a> {
 
     /// Orders by character code.
     #[inline]
-    pub fn compare(self, other: Units) -> Ordering {
+    pub(crate) fn compare(self, other: Units) -> Ordering {
         match (self, other) {
             (Self::Narrow(a), Units::Narrow(b)) => a.cmp(b),
             _ => self.characters().cmp(other.characters()),
@@ -77,7 +77,7 @@ impl<'a> Units<'a> {
     }
 
     /// Where `part` first occurs.
-    pub fn find(self, part: Units) -> Option<usize> {
+    pub(crate) fn find(self, part: Units) -> Option<usize> {
         match (self, part) {
             _ if part.length() > self.length() => None,
             (Self::Narrow(bytes), Units::Narrow(&[byte])) => memchr::memchr(byte, bytes),
@@ -87,7 +87,7 @@ impl<'a> Units<'a> {
     }
 
     /// The pieces between the occurrences of `separator`, which must not be empty.
-    pub fn split(self, separator: Units<'a>) -> impl Iterator<Item = Units<'a>> + Clone {
+    pub(crate) fn split(self, separator: Units<'a>) -> impl Iterator<Item = Units<'a>> + Clone {
         let mut rest = Some(self);
         std::iter::from_fn(move || {
             let units = rest?;

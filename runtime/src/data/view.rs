@@ -26,7 +26,7 @@ pub enum View {
 
 impl Runtime {
     #[inline]
-    pub fn view(&self, value: Value) -> View {
+    pub(crate) fn view(&self, value: Value) -> View {
         let (class, word) = (value.class(), value.bits());
         // SAFETY: the value is live, and its own class says what kind it is.
         unsafe {
@@ -53,7 +53,7 @@ impl Runtime {
     /// # Safety
     /// The word must suit the class.
     #[inline]
-    pub unsafe fn view_word(&self, class: ClassId, word: u64) -> View {
+    pub(crate) unsafe fn view_word(&self, class: ClassId, word: u64) -> View {
         match self.classes()[class].shape {
             Shape::Integer { .. } => View::Integer(word as i64),
             Shape::Float => View::Float(f64::from_bits(word)),

@@ -81,7 +81,7 @@ impl Runtime {
     /// Stops the script unless `bytes` more fit under the memory limit. A native calls this before it makes a
     /// temporary whose size the script controls. It may collect.
     #[inline]
-    pub fn reserve_memory(&mut self, bytes: usize) -> Result<(), Raised> {
+    pub(crate) fn reserve_memory(&mut self, bytes: usize) -> Result<(), Raised> {
         if self.heap.has_room(bytes) {
             return Ok(());
         }

@@ -19,7 +19,7 @@ impl Runtime {
     /// Collects garbage. It does nothing unless it is called on the script's stack, since references on any other stack
     /// could not be found.
     #[inline(never)]
-    pub fn collect(&mut self) {
+    pub(crate) fn collect(&mut self) {
         let (registers, top) = stack::capture_registers();
         let stack = self.stack.addresses();
         if !stack.contains(&top) {

@@ -30,7 +30,7 @@ impl Finalizers {
 impl Runtime {
     /// Records a new object that has a finalizer, after running the finalizers of collected objects. A collection
     /// cannot run those itself, because compiled code assumes that an allocation changes nothing.
-    pub fn register_finalizer(&mut self, object: Object) -> Result<(), Raised> {
+    pub(crate) fn register_finalizer(&mut self, object: Object) -> Result<(), Raised> {
         let mut result = Ok(());
         if !std::mem::replace(&mut self.heap.finalizers.is_running_due, true) {
             while let (Ok(()), Some(&cell)) = (result, self.heap.finalizers.due.front()) {
@@ -45,7 +45,7 @@ impl Runtime {
 
     /// Exempts an object from being finalized at the end of its scope, together with the instances that it is nested
     /// in. It has no effect on other values.
-    pub fn mark_escaped(&mut self, value: Value) {
+    pub(crate) fn mark_escaped(&mut self, value: Value) {
         let Some(cell) = value.cell().filter(|cell| !cell.has(ESCAPED_FLAG)) else { return };
         cell.set(ESCAPED_FLAG);
         let View::Object(object) = self.view(value) else { return };
@@ -59,7 +59,7 @@ impl Runtime {
     }
 
     /// Finalizes an object at the end of the scope that declared it, unless it has escaped or is nil.
-    pub fn finalize_unless_escaped(&mut self, object: Value) -> Result<(), Raised> {
+    pub(crate) fn finalize_unless_escaped(&mut self, object: Value) -> Result<(), Raised> {
         let Some(cell) = object.cell().filter(|cell| !cell.has(ESCAPED_FLAG)) else { return Ok(()) };
         self.heap.finalizers.registered.pop_if(|last| *last == cell);
         self.finalize(cell)

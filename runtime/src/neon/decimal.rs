@@ -57,7 +57,7 @@ impl Decimal {
         finite(digits.chars().try_fold(Decimal128::ZERO, shifted)?).ok()
     }
 
-    pub fn from_words([low, high]: [u64; 2]) -> Self {
+    pub(crate) fn from_words([low, high]: [u64; 2]) -> Self {
         Self(Decimal128::from_ne_bytes((u128::from(high) << 64 | u128::from(low)).to_ne_bytes()))
     }
 
@@ -81,7 +81,7 @@ impl Decimal {
     }
 
     /// The number as an integer. None unless it is whole and fits.
-    pub fn to_integer(self) -> Option<i128> {
+    pub(crate) fn to_integer(self) -> Option<i128> {
         let (coefficient, exponent) = (self.0.coefficient(), self.0.exponent());
         if coefficient == 0 || exponent == 0 {
             return Some(coefficient);

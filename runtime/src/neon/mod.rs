@@ -25,10 +25,10 @@ const fn added(position: u32) -> ClassId {
     ClassId(ClassId::BUILT_IN_COUNT + position)
 }
 
-pub const DECIMAL: ClassId = added(0);
+pub(crate) const DECIMAL: ClassId = added(0);
 pub const ARRAY: ClassId = added(1);
 pub const RECORD: ClassId = added(2);
-pub const DICTIONARY: ClassId = added(3);
+pub(crate) const DICTIONARY: ClassId = added(3);
 pub const TEST_CASE_FAILED: ClassId = added(4);
 const STRING_INDEX: ClassId = added(5);
 const NUMBER_EXCEPTION: ClassId = added(6);

@@ -6,21 +6,21 @@ use crate::{Raised, Runtime, Text, Value, View};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Format {
-    pub fill: char,
+    fill: char,
     /// Without an alignment, numbers go right and everything else goes left.
-    pub alignment: Option<Alignment>,
-    pub shows_plus: bool,
+    alignment: Option<Alignment>,
+    shows_plus: bool,
     /// Whether `0x`, `0b` or `0c` stands before the digits.
-    pub shows_base: bool,
-    pub pads_with_zeros: bool,
-    pub width: u16,
+    shows_base: bool,
+    pads_with_zeros: bool,
+    width: u16,
     /// The decimals of a number, or the most characters of anything else.
     pub precision: Option<u16>,
     pub notation: Option<Notation>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Alignment {
+enum Alignment {
     Left,
     Centre,
     Right,
@@ -101,7 +101,7 @@ fn take_number(rest: &mut &str) -> Result<Option<u16>, String> {
 
 impl Format {
     /// Formats an integer. In a base other than ten, a negative number shows its 64 bits.
-    pub fn integer(&self, integer: i64) -> String {
+    pub(crate) fn integer(&self, integer: i64) -> String {
         let (base, digits) = match (self.notation, self.precision) {
             (Some(Notation::Hexadecimal), _) => ("0x", format!("{integer:x}")),
             (Some(Notation::UpperHexadecimal), _) => ("0x", format!("{integer:X}")),
@@ -114,7 +114,7 @@ impl Format {
         self.number(if self.shows_base { base } else { "" }, &digits)
     }
 
-    pub fn float(&self, float: f64) -> String {
+    pub(crate) fn float(&self, float: f64) -> String {
         let digits = match (self.notation, self.precision.map(usize::from)) {
             _ if !float.is_finite() => float_text(float),
             (None, None) => float_text(float),
@@ -126,7 +126,7 @@ impl Format {
         self.number("", &if is_upper { digits.replace('e', "E") } else { digits })
     }
 
-    pub fn text(&self, text: &str) -> String {
+    pub(crate) fn text(&self, text: &str) -> String {
         let end = self.precision.and_then(|most| text.char_indices().nth(most.into())).map_or(text.len(), |(at, _)| at);
         self.pad(&text[..end], Alignment::Left)
     }
@@ -155,7 +155,7 @@ impl Format {
 
 impl Runtime {
     /// Raises `ConversionError` if the format's letter does not suit the value.
-    pub fn format(&mut self, value: Value, format: &Format) -> Result<Text, Raised> {
+    pub(crate) fn format(&mut self, value: Value, format: &Format) -> Result<Text, Raised> {
         let is_number =
             format.notation.is_some() || format.precision.is_some() || self.as_text(value.class()).is_none();
         let formatted = match self.view(value) {

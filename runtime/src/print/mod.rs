@@ -5,4 +5,4 @@ mod format;
 mod printer;
 
 pub use float::float_text;
-pub use format::{Alignment, Format, Notation, parse_format};
+pub use format::parse_format;

@@ -31,13 +31,13 @@ impl Runtime {
     ///
     /// # Safety
     /// The word must suit the class.
-    pub unsafe fn print_word(&mut self, output: String, class: ClassId, word: u64) -> Result<String, Raised> {
+    pub(crate) unsafe fn print_word(&mut self, output: String, class: ClassId, word: u64) -> Result<String, Raised> {
         let mut printer = Printer { output, ..Printer::new(self, false) };
         printer.word(class, word)?;
         Ok(printer.output)
     }
 
-    pub fn to_text(&mut self, value: Value) -> Result<Text, Raised> {
+    pub(crate) fn to_text(&mut self, value: Value) -> Result<Text, Raised> {
         match (value.as_text(), value.as_small_integer()) {
             (Some(text), _) => Ok(text),
             (_, Some(integer)) => self.integer_text(integer),
@@ -46,7 +46,7 @@ impl Runtime {
     }
 
     /// What the value would print as if its class had no `AsText`. Its parts still use theirs.
-    pub fn plain_text(&mut self, value: Value) -> Result<Text, Raised> {
+    pub(crate) fn plain_text(&mut self, value: Value) -> Result<Text, Raised> {
         let view = self.view(value);
         let mut printer = Printer::new(self, false);
         printer.view(view)?;
@@ -54,12 +54,12 @@ impl Runtime {
         self.new_text(&printed)
     }
 
-    pub fn integer_text(&mut self, integer: i64) -> Result<Text, Raised> {
+    pub(crate) fn integer_text(&mut self, integer: i64) -> Result<Text, Raised> {
         self.text_from_units(Units::Narrow(itoa::Buffer::new().format(integer).as_bytes()))
     }
 
     /// A value as an error message shows it: short, and in quotes if it is a text. It runs no script code.
-    pub fn describe(&mut self, view: View) -> Result<String, Raised> {
+    pub(crate) fn describe(&mut self, view: View) -> Result<String, Raised> {
         let mut printer = Printer::new(self, true);
         printer.view(view)?;
         let mut output = printer.output;

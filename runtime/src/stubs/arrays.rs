@@ -43,7 +43,7 @@ pub static ARRAY_POP: Native = Native::new("array_pop", Effect::ResizesArrays, R
 pub static ARRAY_JOIN: Native = Native::new("array_join", Effect::Reads, trusting!(join(a, b)));
 
 /// `(a, b)`: appends the elements of `b`, which may be `a`.
-pub static ARRAY_APPEND_ALL: Native =
+pub(crate) static ARRAY_APPEND_ALL: Native =
     Native::new("array_append_all", Effect::ResizesArrays, trusting!(Runtime::append_all(a, b)));
 
 /// `(array, first, last, first index of the array's static type)`: a growable copy, both ends included.

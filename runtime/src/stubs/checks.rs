@@ -1,4 +1,4 @@
-//! The stubs that raise the exception of a failed check, and those for `raise` and `catch`.
+//! The stubs that raise the exception of a failed check, and the stubs behind the `raise` statement.
 
 use std::ops::Range;
 
@@ -24,9 +24,6 @@ pub static RAISE_NIL: Native = Native::new("raise_nil", Effect::Reads, Runtime::
 pub static RAISE_FLOAT_TO_INTEGER: Native =
     Native::new("raise_float_to_integer", Effect::Reads, Runtime::raise_float_to_integer);
 
-pub static RAISE_STACK_OVERFLOW: Native =
-    Native::new("raise_stack_overflow", Effect::Reads, Runtime::raise_stack_overflow);
-
 /// `(name)`
 pub static RAISE_ABSTRACT_CALL: Native =
     Native::new("raise_abstract_call", Effect::Reads, |runtime: &mut Runtime, name: Text| {
@@ -49,12 +46,6 @@ pub static RAISE: Native = Native::new("raise", Effect::External, raise).making(
 /// [`RAISE`] for a value that is certain not to be a class.
 pub static RAISE_VALUE: Native = Native::new("raise_value", Effect::External, raise);
 
-/// Takes the pending exception, and fails if a stop is pending instead.
-pub static CATCH: Native = Native::new("catch", Effect::External, Runtime::catch);
-
-/// Fails if the script has been asked to stop.
-pub static POLL: Native = Native::new("poll", Effect::External, Runtime::poll);
-
 fn raise(runtime: &mut Runtime, value: Value) -> Result<(), Raised> {
     let exception = match runtime.view(value) {
         View::Nil => return Err(runtime.raise(ClassId::NIL_REFERENCE, "Cannot raise nil")),
@@ -72,14 +63,14 @@ fn raise(runtime: &mut Runtime, value: Value) -> Result<(), Raised> {
 
 impl Runtime {
     #[cold]
-    pub fn raise_invalid_cast(&mut self, value: Value, class: ClassId) -> Raised {
+    pub(crate) fn raise_invalid_cast(&mut self, value: Value, class: ClassId) -> Raised {
         let classes = self.classes();
         let message = format!("Cannot cast {} to {}", classes[value.class()].name, classes[class].name);
         self.raise(ClassId::INVALID_CAST, message)
     }
 
     #[cold]
-    pub fn raise_overflow(&mut self, operator: char, a: i64, b: i64) -> Raised {
+    pub(crate) fn raise_overflow(&mut self, operator: char, a: i64, b: i64) -> Raised {
         self.raise(ClassId::OVERFLOW, format!("{a} {operator} {b} does not fit in Integer"))
     }
 
@@ -93,7 +84,7 @@ impl Runtime {
     }
 
     #[cold]
-    pub fn raise_index(&mut self, offset: i64, length: i64, first: i64) -> Raised {
+    pub(crate) fn raise_index(&mut self, offset: i64, length: i64, first: i64) -> Raised {
         let index = offset.wrapping_add(first);
         let message = if index < first {
             format!("Array index {index} lower than minimum {first}")
@@ -104,12 +95,12 @@ impl Runtime {
     }
 
     #[cold]
-    pub fn raise_divide_by_zero(&mut self) -> Raised {
+    pub(crate) fn raise_divide_by_zero(&mut self) -> Raised {
         self.raise(ClassId::DIVIDE_BY_ZERO, "Division by zero")
     }
 
     #[cold]
-    pub fn raise_float_to_integer(&mut self, float: f64) -> Raised {
+    pub(crate) fn raise_float_to_integer(&mut self, float: f64) -> Raised {
         self.raise(ClassId::OVERFLOW, format!("{} does not fit in Integer", float_text(float)))
     }
 

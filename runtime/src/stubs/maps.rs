@@ -29,13 +29,15 @@ pub static MAP_COUNT: Native = Native::new("Map.Count", Effect::Reads, |map: Map
 
 /// `(map, key)`: the value, or raises `KeyNotFound`. This stub, [`MAP_SET`] and [`MAP_CONTAINS`] take any map;
 /// [`map_stubs`] has quicker ones for each kind of key.
-pub static MAP_GET: Native = Native::new("map_get", Effect::Reads, |runtime: &mut Runtime, map: Map, key: u64| {
-    // SAFETY: the caller gives a key of the map's class.
-    unsafe { get(runtime, map.key_kind(), map, key) }
-});
+pub(crate) static MAP_GET: Native =
+    Native::new("map_get", Effect::Reads, |runtime: &mut Runtime, map: Map, key: u64| {
+        // SAFETY: the caller gives a key of the map's class.
+        unsafe { get(runtime, map.key_kind(), map, key) }
+    });
 
 /// `(map, key, value)`. For a set the value is 0.
-pub static MAP_SET: Native = Native::new("map_set", Effect::External, trusting!(Runtime::map_set(map, key, value)));
+pub(crate) static MAP_SET: Native =
+    Native::new("map_set", Effect::External, trusting!(Runtime::map_set(map, key, value)));
 
 /// `(map, key)`
 pub static MAP_CONTAINS: Native =
@@ -107,7 +109,7 @@ impl Runtime {
     ///
     /// # Safety
     /// `class` must be a class of arrays whose elements the picked words suit.
-    pub unsafe fn map_column(
+    pub(crate) unsafe fn map_column(
         &mut self,
         map: Map,
         class: ClassId,

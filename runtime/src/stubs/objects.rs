@@ -10,9 +10,6 @@ pub static NEW_OBJECT: Native = Native::new("new_object", Effect::Reads, trustin
 /// `(class, word)`: the raw word of a value of any class, as a tagged value.
 pub static BOX: Native = Native::new("box", Effect::Reads, trusting!(Runtime::box_word(class, word)));
 
-/// `(integer)`, of any width.
-pub static BOX_INTEGER: Native = Native::new("box_integer", Effect::Reads, Runtime::box_integer);
-
 /// `(value, class)`: changes the class of a new array, map or set to one that is derived from its own.
 pub static SET_CLASS: Native = Native::new("set_class", Effect::External, |value: Value, class: ClassId| {
     // SAFETY: the caller gives a new value, and a class that is derived from its own.
@@ -37,7 +34,7 @@ fn unbox_as(runtime: &mut Runtime, value: Value, class: ClassId) -> Result<u64, 
 }
 
 /// `(value)`. Nil has the class [`ClassId::NIL`].
-pub static CLASS_OF_ANY: Native = Native::new("class_of_any", Effect::Pure, Value::class);
+pub(crate) static CLASS_OF_ANY: Native = Native::new("class_of_any", Effect::Pure, Value::class);
 
 /// `(value, class)`. Nil is an instance of no class but its own.
 pub static IS_INSTANCE: Native =
