@@ -40,7 +40,7 @@ impl Allowance {
     }
 }
 
-/// The size of a stack: [`DEFAULT_SIZE`], or a quarter of a limited address space if that is less.
+/// The size of a stack: 256 MiB, or a quarter of a limited address space if that is less.
 pub fn default_size() -> usize {
     crate::heap::address_space_limit().map_or(DEFAULT_SIZE, |limit| DEFAULT_SIZE.min(limit / 4))
 }

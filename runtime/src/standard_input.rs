@@ -1,7 +1,7 @@
 //! Finds out whether reading standard input would wait.
 //!
 //! A non-blocking read would tell, but `O_NONBLOCK` belongs to the open file, which other processes share. So the flags
-//! are never changed. Instead [`is_readable`] asks the descriptor, and [`may_be_buffered`] asks the standard library's
+//! are never changed. Instead [`is_readable`] asks the descriptor, and `may_be_buffered` asks the standard library's
 //! buffer.
 
 use std::io::{self, BufRead, IsTerminal};

@@ -7,7 +7,7 @@ use crate::layout::{
     immediate,
 };
 
-/// A tagged value of any class. `==` compares the bits; [`crate::Runtime::equal`] compares as scripts do.
+/// A tagged value of any class. `==` compares the bits; `Runtime::equal` compares as scripts do.
 #[repr(transparent)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Value(u64);

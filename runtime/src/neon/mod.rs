@@ -1,6 +1,6 @@
 //! The natives that Neon programs are lowered to, and the classes that they share with the lowering.
 //!
-//! A Number is a tagged integer if it is whole and fits one, and otherwise a [`DECIMAL`]. Arrays, records and
+//! A Number is a tagged integer if it is whole and fits one, and otherwise a `DECIMAL` object. Arrays, records and
 //! dictionaries are *containers*, which have value semantics through copy-on-write. A container is an array of tagged
 //! values. The value at [`SHARES`] counts the container's other holders, and the contents start at [`CONTENTS`]: the
 //! elements, the fields, or one map.

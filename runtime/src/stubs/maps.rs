@@ -46,7 +46,7 @@ pub static MAP_CONTAINS: Native =
         unsafe { runtime.map_get(map, key) }.map(|value| value.is_some())
     });
 
-/// [`MAP_GET`], [`MAP_SET`] and [`MAP_CONTAINS`], for one kind of key.
+/// The stubs that get, set and look for a key, specialised for one kind of key.
 #[derive(Clone, Copy)]
 pub struct MapStubs {
     pub get: &'static Native,
