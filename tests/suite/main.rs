@@ -13,7 +13,6 @@ mod fmt;
 mod footprint;
 mod generated;
 mod generator;
-mod library;
 mod limits;
 mod lsp;
 mod messages;

@@ -94,7 +94,7 @@ mod tests {
     fn each_declaration_matches_its_function() {
         for Declaration { native, parameters, result } in all() {
             assert_eq!(native.entry.arity(), parameters.len(), "{native:?}");
-            assert_eq!(native.has_result, *result != Sort::Nil, "{native:?}");
+            assert_eq!(native.result.is_some(), *result != Sort::Nil, "{native:?}");
         }
     }
 }

@@ -69,14 +69,14 @@ impl<T: Word> Argument for T {}
 
 /// What a native may return.
 pub trait Returned {
-    const HAS_RESULT: bool;
+    const RESULT: Option<WordKind>;
     const CAN_FAIL: bool;
 
     fn into_result(self) -> Result<u64, Raised>;
 }
 
 impl<T: Word> Returned for T {
-    const HAS_RESULT: bool = true;
+    const RESULT: Option<WordKind> = Some(T::KIND);
     const CAN_FAIL: bool = false;
 
     #[inline]
@@ -86,7 +86,7 @@ impl<T: Word> Returned for T {
 }
 
 impl Returned for () {
-    const HAS_RESULT: bool = false;
+    const RESULT: Option<WordKind> = None;
     const CAN_FAIL: bool = false;
 
     #[inline]
@@ -96,7 +96,7 @@ impl Returned for () {
 }
 
 impl Returned for Raised {
-    const HAS_RESULT: bool = false;
+    const RESULT: Option<WordKind> = None;
     const CAN_FAIL: bool = true;
 
     #[inline]
@@ -106,7 +106,7 @@ impl Returned for Raised {
 }
 
 impl<T: Returned> Returned for Result<T, Raised> {
-    const HAS_RESULT: bool = T::HAS_RESULT;
+    const RESULT: Option<WordKind> = T::RESULT;
     const CAN_FAIL: bool = true;
 
     #[inline]
@@ -119,7 +119,7 @@ impl<T: Returned> Returned for Result<T, Raised> {
 pub trait Function<Signature>: Copy {
     const ENTRY: Entry;
     const PARAMETERS: &'static [WordKind];
-    const HAS_RESULT: bool;
+    const RESULT: Option<WordKind>;
     const CAN_FAIL: bool;
 }
 
@@ -147,7 +147,7 @@ macro_rules! function {
             F: Copy + Fn($(&mut $context,)? $($type),*) -> R,
         {
             const PARAMETERS: &'static [WordKind] = &[$($type::KIND),*];
-            const HAS_RESULT: bool = R::HAS_RESULT;
+            const RESULT: Option<WordKind> = R::RESULT;
             const CAN_FAIL: bool = R::CAN_FAIL $(|| $type::EXCLUDES_NIL)*;
             const ENTRY: Entry = {
                 /// # Safety

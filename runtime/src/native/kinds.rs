@@ -9,6 +9,7 @@ pub enum WordKind {
     /// An element, a key or a value, whose type is a parameter.
     Raw,
     Integer,
+    Character,
     Float,
     Boolean,
     Class,
@@ -37,7 +38,7 @@ macro_rules! kinds {
 kinds! {
     u64 => Raw,
     i64 => Integer,
-    char => Integer,
+    char => Character,
     f64 => Float,
     bool => Boolean,
     ClassId => Class,

@@ -28,7 +28,7 @@ pub struct Native {
     pub name: &'static str,
     pub entry: Entry,
     pub parameters: &'static [WordKind],
-    pub has_result: bool,
+    pub result: Option<WordKind>,
     /// False promises that [`Outcome::failed`] is never set. Whatever allocates can fail, at the memory limit.
     pub can_fail: bool,
     pub effect: Effect,
@@ -53,7 +53,7 @@ impl Native {
             name,
             entry: F::ENTRY,
             parameters: F::PARAMETERS,
-            has_result: F::HAS_RESULT,
+            result: F::RESULT,
             can_fail: F::CAN_FAIL,
             effect,
             makes: Makes::judging_by(F::PARAMETERS, matches!(effect, Effect::Pure)),

@@ -1,31 +1,18 @@
-//! `Clock`: measuring time and waiting.
+//! The natives of `Clock`, which measure time and wait.
 
 use std::time::{Duration, Instant};
 
-use super::{Body, Group, Member};
 use crate::native::{Effect, Native};
 use crate::{Raised, Runtime};
 
-/// The longest that a sleep goes without looking for a timeout or an interrupt.
+/// The longest that a sleep goes without looking for a timeout or an interrupt. A shorter time answers sooner and
+/// wakes the process more often.
 const NAP: Duration = Duration::from_millis(10);
 
-pub static CLOCK: Group = Group {
-    name: "Clock",
-    head: "",
-    doc: "Measures time and waits.",
-    members: &[
-        Member::new(
-            "shared Nanoseconds : Integer",
-            "A count that never goes back. Only the difference between two readings has meaning.",
-            Body::Native(&Native::new("Clock.Nanoseconds", Effect::External, nanoseconds)),
-        ),
-        Member::new(
-            "shared Sleep(Milliseconds : Integer)",
-            "Shows what has been printed, and waits. A negative time is none.",
-            Body::Native(&Native::new("Clock.Sleep", Effect::External, sleep)),
-        ),
-    ],
-};
+pub static NATIVES: &[&Native] = &[
+    &Native::new("Clock.Nanoseconds", Effect::External, nanoseconds),
+    &Native::new("Clock.Sleep", Effect::External, sleep),
+];
 
 fn nanoseconds() -> i64 {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };

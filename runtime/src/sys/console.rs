@@ -1,49 +1,20 @@
-//! `Console`: the script's input and output.
+//! The natives of `Console`, the script's input and output.
 
-use super::{Body, Group, Member};
 use crate::class::ClassId;
 use crate::native::{Effect, Native};
 use crate::{Raised, Runtime, Value, View};
 
-pub static CONSOLE: Group = Group {
-    name: "Console",
-    head: "",
-    doc: "Standard input, output and error.",
-    members: &[
-        Member::new(
-            "shared Put(Values : SomeThing...)",
-            "Prints the values, with nothing between them.",
-            Body::Native(&Native::new("Console.Put", Effect::Anything, put)),
-        ),
-        Member::new(
-            "shared PutLine(Values : SomeThing...)",
-            "Prints the values and ends the line.",
-            Body::Native(&Native::new("Console.PutLine", Effect::Anything, put_line)),
-        ),
-        Member::new(
-            "shared PutError(Values : SomeThing...)",
-            "Prints the values as a line on standard error.",
-            Body::Native(&Native::new("Console.PutError", Effect::Anything, put_error)),
-        ),
-        Member::new(
-            "shared Get : Text",
-            "Reads a line, without its line end. Empty at the end of the input.",
-            Body::Native(&Native::new("Console.Get", Effect::External, Runtime::read_line)),
-        ),
-        Member::new(
-            "shared AtEnd : Boolean",
-            "Whether all input has been read.",
-            Body::Native(&Native::new("Console.AtEnd", Effect::External, Runtime::is_at_end_of_input)),
-        ),
-        Member::new(
-            "shared Clear()",
-            "Clears the screen, if the output is a terminal.",
-            Body::Native(&Native::new("Console.Clear", Effect::External, clear)),
-        ),
-    ],
-};
+pub static NATIVES: &[&Native] = &[
+    &Native::new("Console.Put", Effect::Anything, put),
+    &Native::new("Console.PutLine", Effect::Anything, put_line),
+    &Native::new("Console.PutError", Effect::Anything, put_error),
+    &Native::new("Console.Get", Effect::External, Runtime::read_line),
+    &Native::new("Console.AtEnd", Effect::External, Runtime::is_at_end_of_input),
+    &Native::new("Console.Clear", Effect::External, clear),
+];
 
-/// An array that is spread over the parameter may be nil.
+/// Passes the printed form of each value to `write`. `values` is an array, or nil if the caller passed a nil array
+/// in place of the list of values.
 fn each_printed(
     runtime: &mut Runtime,
     values: Value,

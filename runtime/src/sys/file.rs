@@ -1,63 +1,29 @@
-//! `File`: whole text files and folder listings.
+//! The natives of `File`, which read and write whole text files and list folders.
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Write};
 
-use super::{Body, Group, Member};
 use crate::class::ClassId;
 use crate::native::{Effect, Native};
 use crate::{Array, Raised, Runtime, Text, decode};
 
-/// How much is read between two looks at the limits. A device may have no end.
+/// How many bytes are read between two checks of the timeout and the memory limit, since a device may have no end.
 const CHUNK_SIZE: u64 = 1 << 20;
-/// More than any system allows.
+/// A path of more characters than this is refused without being copied or quoted. No system allows one so long.
 const LONGEST_PATH: usize = 1 << 15;
 
-pub static FILE: Group = Group {
-    name: "File",
-    head: "",
-    doc: "Text files, read in any encoding that a source file may have and written as UTF-8. A failure \
-             raises `FileError`, as does every member in a sandbox.",
-    members: &[
-        Member::new(
-            "shared Read(Path : Text) : Text",
-            "The whole file, with each line end as a line feed.",
-            Body::Native(&Native::new("File.Read", Effect::External, read)),
-        ),
-        Member::new(
-            "shared Lines(Path : Text) : Text[]",
-            "The lines, without their line ends.",
-            Body::Native(&Native::new("File.Lines", Effect::External, lines)),
-        ),
-        Member::new(
-            "shared Write(Path, Content : Text)",
-            "Creates the file, or replaces its content.",
-            Body::Native(&Native::new("File.Write", Effect::External, write)),
-        ),
-        Member::new(
-            "shared Append(Path, Content : Text)",
-            "Adds to the end of the file, creating it if need be.",
-            Body::Native(&Native::new("File.Append", Effect::External, append)),
-        ),
-        Member::new(
-            "shared Exists(Path : Text) : Boolean",
-            "Whether there is such a file or folder.",
-            Body::Native(&Native::new("File.Exists", Effect::External, exists)),
-        ),
-        Member::new(
-            "shared Delete(Path : Text)",
-            "Removes a file.",
-            Body::Native(&Native::new("File.Delete", Effect::External, delete)),
-        ),
-        Member::new(
-            "shared List(Folder : Text) : Text[]",
-            "The names of the files and folders in a folder, sorted.",
-            Body::Native(&Native::new("File.List", Effect::External, list)),
-        ),
-    ],
-};
+pub static NATIVES: &[&Native] = &[
+    &Native::new("File.Read", Effect::External, read),
+    &Native::new("File.Lines", Effect::External, lines),
+    &Native::new("File.Write", Effect::External, write),
+    &Native::new("File.Append", Effect::External, append),
+    &Native::new("File.Exists", Effect::External, exists),
+    &Native::new("File.Delete", Effect::External, delete),
+    &Native::new("File.List", Effect::External, list),
+];
 
-/// Every use of the file system goes through here, for the sandbox's sake.
+/// Runs an operation on a path, and turns its failure into a `FileError`. Every use of the file system goes through
+/// here, so that the sandbox can refuse it.
 fn attempt<T>(
     runtime: &mut Runtime,
     verb: &str,

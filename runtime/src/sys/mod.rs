@@ -1,11 +1,16 @@
-//! The `sys` library. Each member is declared once, with its signature, doc line and body.
+//! The standard library `sys`: its source files, and the Rust functions behind its native members.
+//!
+//! Each class is declared in Vidi, in the folder `sys` of this crate. The files are embedded here as text, which only
+//! the front end parses. A member with the comment `// @native Text.Trim` above it is implemented by the [`Native`] of
+//! that name in the table that [`CLASSES`] gives its file. The native receives the instance, unless the member is
+//! `shared`, and then the arguments. If it has one more parameter, it receives the class of the result there, so that
+//! it can make an array, a map or an object of that class.
 
 mod array;
 mod calendar;
 mod character;
 pub(crate) mod clock;
 mod console;
-mod declaration;
 mod exceptions;
 mod file;
 mod json;
@@ -14,58 +19,77 @@ mod math;
 mod numbers;
 mod program;
 mod random;
-mod reference;
 mod reflection;
 #[cfg(test)]
 mod tests;
 mod text;
 mod zone;
 
-pub use declaration::{Body, Group, Member, Primitive};
-pub use reference::reference_markdown;
+use crate::native::Native;
 
-/// The classes whose instances are equal, and hash alike, when their fields are equal.
-pub static COMPARED_BY_FIELDS: &[&Group] =
-    &[&calendar::DATE, &calendar::TIME, &calendar::DATE_TIME, &numbers::RANGE, &reflection::METHOD, &reflection::FIELD];
+/// One source file of `sys`.
+pub struct SysFile {
+    /// The file's name without `.vidi`, which is also the name of the class that the file declares.
+    pub name: &'static str,
+    pub text: &'static str,
+    /// The natives that the file's `@native` markers may name. Related classes share one table.
+    pub natives: &'static [&'static Native],
+}
 
-/// Every class of `sys`.
-pub static GROUPS: &[&Group] = &[
-    &exceptions::ROUTINES,
-    &console::CONSOLE,
-    &reflection::SOMETHING,
-    &numbers::INTEGER,
-    &numbers::FLOAT,
-    &numbers::BOOLEAN,
-    &character::CHARACTER,
-    &text::TEXT,
-    &array::ARRAY,
-    &map::MAP,
-    &map::SET,
-    &numbers::RANGE,
-    &math::MATH,
-    &math::BINARY_SHIFT,
-    &random::RANDOM,
-    &reflection::TYPE,
-    &reflection::METHOD,
-    &reflection::FIELD,
-    &calendar::DATE,
-    &calendar::TIME,
-    &calendar::DATE_TIME,
-    &clock::CLOCK,
-    &file::FILE,
-    &json::JSON,
-    &program::PROGRAM,
-    &exceptions::EXCEPTION,
-    &exceptions::DIVIDE_BY_ZERO,
-    &exceptions::OVERFLOW,
-    &exceptions::INDEX_OUT_OF_RANGE,
-    &exceptions::KEY_NOT_FOUND,
-    &exceptions::NIL_REFERENCE,
-    &exceptions::INVALID_CAST,
-    &exceptions::ABSTRACT_CALL,
-    &exceptions::CONVERSION_ERROR,
-    &exceptions::FILE_ERROR,
-    &exceptions::ASSERTION_FAILED,
-    &exceptions::STACK_OVERFLOW,
-    &exceptions::HOST_ERROR,
+macro_rules! sys_file {
+    ($name:literal) => {
+        sys_file!($name, &[])
+    };
+    ($name:literal, $natives:expr) => {
+        SysFile { name: $name, text: include_str!(concat!("../../sys/", $name, ".vidi")), natives: $natives }
+    };
+}
+
+/// The one file that declares no class, but routines such as `Assert`.
+pub static ROUTINES: SysFile = sys_file!("Routines", exceptions::NATIVES);
+
+/// The file of each class, in the order of the library reference.
+pub static CLASSES: &[SysFile] = &[
+    sys_file!("Console", console::NATIVES),
+    sys_file!("SomeThing", reflection::NATIVES),
+    sys_file!("Integer", numbers::NATIVES),
+    sys_file!("Float", numbers::NATIVES),
+    sys_file!("Boolean"),
+    sys_file!("Character", character::NATIVES),
+    sys_file!("Text", text::NATIVES),
+    sys_file!("Array", array::NATIVES),
+    sys_file!("Map", map::NATIVES),
+    sys_file!("Set", map::NATIVES),
+    sys_file!("Range"),
+    sys_file!("Math", math::NATIVES),
+    sys_file!("BinaryShift"),
+    sys_file!("Random", random::NATIVES),
+    sys_file!("Type", reflection::NATIVES),
+    sys_file!("Method"),
+    sys_file!("Field"),
+    sys_file!("Date", calendar::NATIVES),
+    sys_file!("Time", calendar::NATIVES),
+    sys_file!("DateTime", calendar::NATIVES),
+    sys_file!("Clock", clock::NATIVES),
+    sys_file!("File", file::NATIVES),
+    sys_file!("Json", json::NATIVES),
+    sys_file!("Program", program::NATIVES),
+    sys_file!("Exception", exceptions::NATIVES),
+    sys_file!("DivideByZero"),
+    sys_file!("Overflow"),
+    sys_file!("IndexOutOfRange"),
+    sys_file!("KeyNotFound"),
+    sys_file!("NilReference"),
+    sys_file!("InvalidCast"),
+    sys_file!("AbstractCall"),
+    sys_file!("ConversionError"),
+    sys_file!("FileError"),
+    sys_file!("AssertionFailed"),
+    sys_file!("StackOverflow"),
+    sys_file!("HostError"),
 ];
+
+/// Every source file of `sys`.
+pub fn files() -> impl Iterator<Item = &'static SysFile> {
+    std::iter::once(&ROUTINES).chain(CLASSES)
+}

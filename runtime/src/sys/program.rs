@@ -1,32 +1,14 @@
-//! `Program`: the arguments, the environment and the exit code.
+//! The natives of `Program`: the arguments, the environment and the exit code.
 
-use super::{Body, Group, Member};
 use crate::class::ClassId;
 use crate::native::{Effect, Native};
 use crate::{Array, Raised, Runtime, Stop, Text};
 
-pub static PROGRAM: Group = Group {
-    name: "Program",
-    head: "",
-    doc: "The running process.",
-    members: &[
-        Member::new(
-            "shared Arguments : Text[]",
-            "What follows the program's file on the command line.",
-            Body::Native(&Native::new("Program.Arguments", Effect::Reads, arguments)),
-        ),
-        Member::new(
-            "shared Environment(Name : Text) : Text",
-            "An environment variable; empty if it is not set. In a sandbox it raises an `Exception`.",
-            Body::Native(&Native::new("Program.Environment", Effect::External, environment)),
-        ),
-        Member::new(
-            "shared Exit(Code : Integer)",
-            "Ends the program at once, with a code in 0..255. No `catch` or `finally` runs.",
-            Body::Native(&Native::new("Program.Exit", Effect::External, exit)),
-        ),
-    ],
-};
+pub static NATIVES: &[&Native] = &[
+    &Native::new("Program.Arguments", Effect::Reads, arguments),
+    &Native::new("Program.Environment", Effect::External, environment),
+    &Native::new("Program.Exit", Effect::External, exit),
+];
 
 fn arguments(runtime: &mut Runtime) -> Result<Array, Raised> {
     runtime.string_array(runtime.arguments.clone())

@@ -1,36 +1,18 @@
-//! `Random`, a SplitMix64 generator.
+//! The natives of `Random`, and the SplitMix64 generator behind them.
 
 use std::hash::{BuildHasher, RandomState};
 
-use super::{Body, Group, Member};
 use crate::Runtime;
 use crate::native::{Effect, Native};
 
-pub static RANDOM: Group = Group {
-    name: "Random",
-    head: "",
-    doc: "Pseudo-random numbers, different in each run unless they are seeded. They are not fit for secrets.",
-    members: &[
-        Member::new(
-            "shared Seed(Start : Integer)",
-            "Starts a sequence that is the same on every run and machine.",
-            Body::Native(&Native::new("Random.Seed", Effect::External, seed)),
-        ),
-        Member::new(
-            "shared Next : Float",
-            "From 0 up to, but not including, 1.",
-            Body::Native(&Native::new("Random.Next", Effect::External, Runtime::random_float)),
-        ),
-        Member::new(
-            "shared Between(A, B : Integer) : Integer",
-            "From A to B, both included.",
-            Body::Native(&Native::new("Random.Between", Effect::External, between)),
-        ),
-    ],
-};
+pub static NATIVES: &[&Native] = &[
+    &Native::new("Random.Seed", Effect::External, seed),
+    &Native::new("Random.Next", Effect::External, Runtime::random_float),
+    &Native::new("Random.Between", Effect::External, between),
+];
 
 impl Runtime {
-    pub fn random_bits(&mut self) -> u64 {
+    pub(crate) fn random_bits(&mut self) -> u64 {
         let state = self.random_state.get_or_insert_with(|| RandomState::new().hash_one(()));
         *state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let bits = (*state ^ *state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -39,13 +21,13 @@ impl Runtime {
     }
 
     /// From 0 up to, but not including, 1.
-    pub fn random_float(&mut self) -> f64 {
+    fn random_float(&mut self) -> f64 {
         (self.random_bits() >> (u64::BITS - f64::MANTISSA_DIGITS)) as f64 / (1u64 << f64::MANTISSA_DIGITS) as f64
     }
 }
 
-fn seed(runtime: &mut Runtime, start: u64) {
-    runtime.random_state = Some(start);
+fn seed(runtime: &mut Runtime, start: i64) {
+    runtime.random_state = Some(start.cast_unsigned());
 }
 
 /// Scales 64 random bits to the range, and draws again in the rare case that would favour some numbers.

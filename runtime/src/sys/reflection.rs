@@ -1,55 +1,16 @@
-//! `SomeThing`, and what a program can find out about types.
+//! The natives of `SomeThing` and `Type`, by which a program finds out about its types.
 
-use super::{Body, Group, Member};
 use crate::class::ClassId;
 use crate::native::{Effect, Native, trusting};
 use crate::{Array, Raised, Runtime, Text, Value, View, stubs};
 
-pub static SOMETHING: Group = Group {
-    name: "SomeThing",
-    head: "",
-    doc: "The root of all classes. `Data` holds numbers, text, Booleans and arrays, `Number` holds numbers, \
-             and `SomeThings` is `SomeThing[]`.",
-    members: &[Member::new(
-        "AsText : Text",
-        "What the value prints as. A class may replace it.",
-        Body::Native(&stubs::TO_TEXT),
-    )],
-};
-
-pub static TYPE: Group = Group {
-    name: "Type",
-    head: "",
-    doc: "A type as a value. `Type.is(X, T)` is `X is T`.",
-    members: &[
-        Member::new("shared Of(X : SomeThing) : Type", "The class of a value.", Body::Native(&stubs::CLASS_OF_ANY)),
-        Member::new("Name : Text", "The type's name.", Body::Native(&Native::new("Type.Name", Effect::Pure, name))),
-        Member::new(
-            "shared Methods(X : SomeThing) : Method[]",
-            "The methods of a type or of an instance, inherited ones first.",
-            Body::Creates(&Native::new("Type.Methods", Effect::Reads, trusting!(methods(subject, class)))),
-        ),
-        Member::new(
-            "shared Fields(X : SomeThing) : Field[]",
-            "The fields of a type or of an instance, inherited ones first.",
-            Body::Creates(&Native::new("Type.Fields", Effect::Reads, trusting!(fields(subject, class)))),
-        ),
-    ],
-};
-
-pub static METHOD: Group = Group {
-    name: "Method",
-    head: "",
-    doc: "One of `Type.Methods`.",
-    members: &[Member::new("Name : Text", "The method's name.", Body::Field)],
-};
-
-pub static FIELD: Group = Group {
-    name: "Field",
-    head: "",
-    doc: "One of `Type.Fields`.",
-    members: &[Member::new("Name : Text", "The field's name.", Body::Field)],
-};
+pub static NATIVES: &[&Native] = &[
+    &stubs::TO_TEXT,
+    &stubs::CLASS_OF_ANY,
+    &Native::new("Type.Name", Effect::Pure, name),
+    &Native::new("Type.Methods", Effect::Reads, trusting!(methods(subject, class))),
+    &Native::new("Type.Fields", Effect::Reads, trusting!(fields(subject, class))),
+];
 
 fn name(runtime: &mut Runtime, class: ClassId) -> Result<Text, Raised> {
     let classes = runtime.classes().clone();
@@ -71,6 +32,7 @@ unsafe fn fields(runtime: &mut Runtime, subject: Value, result: ClassId) -> Resu
     named_objects(runtime, result, visible.map(|field| &field.name))
 }
 
+/// The class that `subject` stands for if it is a type, and otherwise the class of `subject`.
 fn reflected(runtime: &Runtime, subject: Value) -> ClassId {
     match runtime.view(subject) {
         View::Type(class) => class,
@@ -78,6 +40,8 @@ fn reflected(runtime: &Runtime, subject: Value) -> ClassId {
     }
 }
 
+/// An array with a `Method` or a `Field` for each name.
+///
 /// # Safety
 /// `class` must be that of an array of objects whose only field is a text.
 unsafe fn named_objects<'a>(

@@ -1,20 +1,27 @@
-//! What a test program cannot show: the sandbox, the limits, and files that are not UTF-8.
+//! What a test program cannot show: the list of files, the sandbox, the limits, and files that are not UTF-8.
 
-use super::{Body, GROUPS};
 use crate::class::ClassId;
 use crate::native::Native;
 use crate::testing::with_runtime;
 use crate::{Pending, Raised, Stop, Text};
 
 fn natives() -> impl Iterator<Item = &'static Native> {
-    GROUPS.iter().flat_map(|group| group.members).filter_map(|member| match member.body {
-        Body::Native(native) | Body::Creates(native) => Some(native),
-        _ => None,
-    })
+    super::files().flat_map(|file| file.natives).copied()
 }
 
 fn native(name: &str) -> &'static Native {
     natives().find(|native| native.name == name).unwrap()
+}
+
+#[test]
+fn every_file_in_the_folder_is_embedded() {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/sys")).unwrap();
+    let names = folder.map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let mut present: Vec<_> = names.filter_map(|name| Some(name.strip_suffix(".vidi")?.to_owned())).collect();
+    let mut embedded: Vec<_> = super::files().map(|file| file.name).collect();
+    present.sort();
+    embedded.sort();
+    assert_eq!(present, embedded, "each file needs one line in `CLASSES`");
 }
 
 #[test]

@@ -1,114 +1,31 @@
-//! The members of `Text`.
+//! The natives of `Text`.
 
 use std::num::IntErrorKind;
 
-use super::{Body, Group, Member, Primitive};
 use crate::class::ClassId;
 use crate::native::{Effect, Native, trusting};
 use crate::{Array, Raised, Runtime, Text, Units, View, stubs};
 
-pub static TEXT: Group = Group {
-    name: "Text",
-    head: "",
-    doc: "A sequence of Unicode characters, counted from 0. Only `Append` and `Clear` change a variable; the \
-             other members give a new value.",
-    members: &[
-        Member::new("Length : Integer", "How many characters it has.", Body::Primitive(Primitive::TextLength)),
-        Member::new("IsEmpty : Boolean", "Whether it has none.", Body::Vidi("Self.Length = 0")),
-        Member::new(
-            "Characters : Character[]",
-            "Its characters, as a new array.",
-            Body::Creates(&Native::new("Text.Characters", Effect::Reads, trusting!(characters(text, class)))),
-        ),
-        Member::new(
-            "Append(Added : Text) : Text",
-            "Adds to the end of a variable, like `+=`.",
-            Body::Native(&stubs::TEXT_JOIN),
-        ),
-        Member::new("Clear() : Text", "Empties a variable.", Body::Vidi("''")),
-        Member::new(
-            "Lowercase : Text",
-            "In small letters.",
-            Body::Native(&Native::new("Text.Lowercase", Effect::Pure, lowercase)),
-        ),
-        Member::new(
-            "Uppercase : Text",
-            "In capitals, which may be longer: `ß` becomes `SS`.",
-            Body::Native(&Native::new("Text.Uppercase", Effect::Pure, uppercase)),
-        ),
-        Member::new(
-            "Trim : Text",
-            "Without white space at either end.",
-            Body::Native(&Native::new("Text.Trim", Effect::Pure, trim)),
-        ),
-        Member::new(
-            "StartsWith(Part : Text) : Boolean",
-            "Whether it begins with the part.",
-            Body::Native(&Native::new("Text.StartsWith", Effect::Pure, starts_with)),
-        ),
-        Member::new(
-            "EndsWith(Part : Text) : Boolean",
-            "Whether it ends with the part.",
-            Body::Native(&Native::new("Text.EndsWith", Effect::Pure, ends_with)),
-        ),
-        Member::new(
-            "Contains(Part : Text) : Boolean",
-            "Whether the part occurs in it, like `Part in Self`.",
-            Body::Native(&stubs::TEXT_CONTAINS),
-        ),
-        Member::new(
-            "IndexOf(Part : Text) : Integer",
-            "Where the part first occurs, or -1.",
-            Body::Native(&Native::new("Text.IndexOf", Effect::Pure, index_of)),
-        ),
-        Member::new(
-            "IndexOf(Part : Text, Start : Integer) : Integer",
-            "Where the part first occurs from `Start` on, or -1.",
-            Body::Native(&Native::new("Text.IndexOfFrom", Effect::Pure, index_of_from)),
-        ),
-        Member::new(
-            "SameText(Other : Text) : Boolean",
-            "Whether the two are equal but for case.",
-            Body::Native(&Native::new("Text.SameText", Effect::Pure, same_text)),
-        ),
-        Member::new(
-            "SubString(Start : Integer) : Text",
-            "From `Start` to the end. Raises `IndexOutOfRange` unless `Start` is in `0..Length`.",
-            Body::Native(&Native::new("Text.SubStringFrom", Effect::Pure, rest)),
-        ),
-        Member::new(
-            "SubString(Start, Count : Integer) : Text",
-            "`Count` characters from `Start`. Raises `IndexOutOfRange` unless they are all there.",
-            Body::Native(&Native::new("Text.SubString", Effect::Pure, substring)),
-        ),
-        Member::new(
-            "Split(Separator : Text) : Text[]",
-            "The pieces between the separators, empty ones too. An empty separator gives each character.",
-            Body::Native(&Native::new("Text.Split", Effect::Reads, split)),
-        ),
-        Member::new(
-            "Split() : Text[]",
-            "The words between runs of white space.",
-            Body::Native(&Native::new("Text.SplitWords", Effect::Reads, words)),
-        ),
-        Member::new(
-            "Replace(Old, New : Text) : Text",
-            "With every `Old` replaced, from left to right. An empty `Old` changes nothing.",
-            Body::Native(&Native::new("Text.Replace", Effect::Pure, Runtime::replace_in_text)),
-        ),
-        Member::new(
-            "AsInteger : Integer",
-            "Reads `-42`, `0xFF`, `0b101` or `0c17`, ignoring white space around it. Raises `ConversionError`.",
-            Body::Native(&Native::new("Text.AsInteger", Effect::Pure, as_integer)),
-        ),
-        Member::new(
-            "AsFloat : Float",
-            "Reads `2`, `-0.5`, `1E-6`, `Infinity` or `NaN`, ignoring white space around it. Raises \
-             `ConversionError`.",
-            Body::Native(&Native::new("Text.AsFloat", Effect::Pure, as_float)),
-        ),
-    ],
-};
+pub static NATIVES: &[&Native] = &[
+    &Native::new("Text.Characters", Effect::Reads, trusting!(characters(text, class))),
+    &stubs::TEXT_JOIN,
+    &Native::new("Text.Lowercase", Effect::Pure, lowercase),
+    &Native::new("Text.Uppercase", Effect::Pure, uppercase),
+    &Native::new("Text.Trim", Effect::Pure, trim),
+    &Native::new("Text.StartsWith", Effect::Pure, starts_with),
+    &Native::new("Text.EndsWith", Effect::Pure, ends_with),
+    &stubs::TEXT_CONTAINS,
+    &Native::new("Text.IndexOf", Effect::Pure, index_of),
+    &Native::new("Text.IndexOfFrom", Effect::Pure, index_of_from),
+    &Native::new("Text.SameText", Effect::Pure, same_text),
+    &Native::new("Text.SubStringFrom", Effect::Pure, rest),
+    &Native::new("Text.SubString", Effect::Pure, substring),
+    &Native::new("Text.Split", Effect::Reads, split),
+    &Native::new("Text.SplitWords", Effect::Reads, words),
+    &Native::new("Text.Replace", Effect::Pure, Runtime::replace_in_text),
+    &Native::new("Text.AsInteger", Effect::Pure, as_integer),
+    &Native::new("Text.AsFloat", Effect::Pure, as_float),
+];
 
 /// # Safety
 /// The class must be that of an array of characters.
@@ -259,7 +176,7 @@ fn raise_conversion(runtime: &mut Runtime, text: Text, problem: &str) -> Raised 
 
 impl Runtime {
     /// A `Text[]` of the pieces.
-    pub fn text_array<'a>(&mut self, pieces: impl Iterator<Item = Units<'a>>) -> Result<Array, Raised> {
+    fn text_array<'a>(&mut self, pieces: impl Iterator<Item = Units<'a>>) -> Result<Array, Raised> {
         // SAFETY: the class is one of arrays, and there is no element to set.
         let array = unsafe { self.new_array(ClassId::TEXTS, 0) }?;
         for piece in pieces {
@@ -272,7 +189,7 @@ impl Runtime {
     }
 
     /// A `Text[]` of Rust strings.
-    pub fn string_array(&mut self, strings: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Array, Raised> {
+    pub(crate) fn string_array(&mut self, strings: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Array, Raised> {
         // SAFETY: the class is one of arrays, and there is no element to set.
         let array = unsafe { self.new_array(ClassId::TEXTS, 0) }?;
         for string in strings {
@@ -284,7 +201,7 @@ impl Runtime {
         Ok(array)
     }
 
-    pub fn replace_in_text(&mut self, text: Text, old: Text, new: Text) -> Result<Text, Raised> {
+    fn replace_in_text(&mut self, text: Text, old: Text, new: Text) -> Result<Text, Raised> {
         if old.length() == 0 {
             return Ok(text);
         }

@@ -1,8 +1,9 @@
 //! The Vidi front end: `syntax` parses, `check` resolves names and types into the `model`, `flow` follows the
-//! control through it, and `lower` emits the IR.
+//! control through it, and `lower` emits the IR. `library` reads the source of `sys` for the checker.
 
 pub mod check;
 mod flow;
+pub mod library;
 mod lower;
 pub mod model;
 pub mod syntax;

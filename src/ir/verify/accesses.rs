@@ -157,7 +157,7 @@ impl Typed<'_> {
         };
         let is_proved = match kind {
             WordKind::Raw => true,
-            WordKind::Integer | WordKind::Class => ty == Type::Integer,
+            WordKind::Integer | WordKind::Character | WordKind::Class => ty == Type::Integer,
             WordKind::Float => ty == Type::Float,
             WordKind::Boolean => ty == Type::Boolean,
             WordKind::Tagged => ty == Type::Reference,

@@ -183,7 +183,7 @@ impl Verifier<'_> {
             (Callee::Indirect, [Type::Integer, ..]) => true,
             (Callee::Method(_) | Callee::Indirect, _) => false,
             (Callee::Native(native), _) => {
-                native.entry.arity() == arguments.len() && native.has_result == result.is_some()
+                native.entry.arity() == arguments.len() && native.result.is_some() == result.is_some()
             }
             (Callee::Host(host), _) => {
                 let signature = &self.program.hosts[host];

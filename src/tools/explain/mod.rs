@@ -1,8 +1,9 @@
 //! What each diagnostic code means, with an example and a remedy.
 
-use vidi_runtime::sys::{GROUPS, Group};
+use vidi_runtime::sys;
 
 use crate::diagnostic::Code;
+use crate::front::vidi::library::documentation;
 
 /// For each code a line `== name`, then its explanation, in which the example is indented.
 const PAGES: &str = include_str!("codes.txt");
@@ -19,8 +20,9 @@ fn without_brackets(name: &str) -> &str {
 
 /// The page of an exception of the library, since an uncaught one is titled just as a diagnostic is.
 pub fn exception_page(name: &str) -> Option<String> {
-    let mut exceptions = GROUPS.iter().filter(|group| group.head == "is Exception");
-    let Group { name, doc, .. } = exceptions.find(|group| group.name.eq_ignore_ascii_case(without_brackets(name)))?;
+    let file = sys::CLASSES.iter().find(|file| file.name.eq_ignore_ascii_case(without_brackets(name)));
+    let file = file.filter(|file| documentation::is_exception(file))?;
+    let (name, doc) = (file.name, documentation::of_file(file));
     let handler = format!("try {{ ... }} catch problem : {name} {{ Console.PutLine(problem) }}");
     Some(format!(
         "error[{name}]\n\n{doc}\nThis exception is raised while a program runs, which can catch it:\n\n    {handler}\n"

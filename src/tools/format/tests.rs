@@ -224,3 +224,11 @@ fn generated_programs_keep_their_tree_and_comments() {
     }
     assert!(valid > 300, "only {valid} programs were valid");
 }
+
+#[test]
+fn the_library_is_formatted() {
+    for file in vidi_runtime::sys::files() {
+        let formatted = super::format_with(file.text, &Default::default(), |_| None);
+        assert!(formatted.is_ok_and(|text| text == file.text), "run `vidi fmt runtime/sys/{}.vidi`", file.name);
+    }
+}

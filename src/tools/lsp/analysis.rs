@@ -3,12 +3,15 @@
 use lsp_types::{Location, Range, TextDocumentPositionParams, Uri};
 use rustc_hash::FxHashMap;
 use typed_arena::Arena;
+use vidi_runtime::sys::SysFile;
 
 use super::documents::Documents;
+use super::library;
 use super::positions::{self, Ruler};
 use super::requests::Refusal;
 use crate::diagnostic::Diagnostic;
 use crate::front::vidi::check::{self, Environment, Occurrence, editor};
+use crate::front::vidi::library::documentation;
 use crate::front::vidi::syntax::tree::Module;
 use crate::front::{Goal, Request};
 use crate::source::{FileId, ModuleLoader, Sources, Span};
@@ -83,7 +86,12 @@ impl<'a> Analysis<'a> {
         self.rulers.entry(span.file).or_insert_with(|| Ruler::new(self.env.sources.file(span.file))).range(span)
     }
 
-    /// None in `sys`, which has no files.
+    /// The file of `sys` that the span lies in, if it does.
+    pub fn sys_file(&self, span: Span) -> Option<&'static SysFile> {
+        editor::is_in_library(&self.env, span).then(|| library::file_named(self.name(span.file)))?
+    }
+
+    /// None for a span in `sys`, which the workspace has no file for.
     pub fn location(&mut self, span: Span) -> Option<Location> {
         self.identities.get(&span.file)?;
         let name = &self.env.sources.file(span.file).name;
@@ -93,6 +101,9 @@ impl<'a> Analysis<'a> {
 
     /// The `//` lines right above a declaration that starts its line.
     pub fn documentation(&self, declared: Span) -> Option<String> {
+        if let Some(file) = self.sys_file(declared) {
+            return Some(documentation::of_line(file, self.env.sources.position(declared).line as usize - 1));
+        }
         let before = self.env.sources.file(declared.file).text.get(..declared.start as usize)?;
         let mut lines = before.rsplit('\n').map(str::trim);
         let lead = lines.next()?;

@@ -10,6 +10,7 @@ mod cursor;
 mod diagnostics;
 mod documents;
 mod formatting;
+mod library;
 mod navigation;
 mod positions;
 mod references;
@@ -39,7 +40,7 @@ use typed_arena::Arena;
 use self::analysis::Round;
 use self::diagnostics::Backlog;
 use self::documents::Documents;
-use self::navigation::LibraryFolder;
+use self::library::LibraryFolder;
 use self::requests::Refusal;
 use self::transport::Incoming;
 
@@ -193,8 +194,11 @@ impl<W: Write> Server<W> {
     }
 
     fn publish_next(&mut self, round: &mut Round) -> io::Result<()> {
-        let document = self.backlog.next(round.documents);
-        let Some(document) = document.filter(|document| !self.library.holds(&document.name)) else { return Ok(()) };
+        let Some(document) = self.backlog.next(round.documents) else { return Ok(()) };
+        if library::is_sys_source(&document.name, &document.raw) {
+            let none = PublishDiagnosticsParams::new(document.uri.clone(), Vec::new(), Some(document.version));
+            return self.notify::<PublishDiagnostics>(none);
+        }
         match guarded(round, |round| self.backlog.diagnose(document, round)) {
             Ok(diagnostics) => self.notify::<PublishDiagnostics>(diagnostics),
             Err(Refusal(_, cause)) => self.complain(format!("cannot check `{}`: {cause}", document.name)),

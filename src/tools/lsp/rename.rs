@@ -10,6 +10,7 @@ use typed_arena::Arena;
 
 use super::analysis::{Analysis, Round};
 use super::documents::Documents;
+use super::library;
 use super::references::{self, Place, Uses};
 use super::requests::Refusal;
 use crate::diagnostic::Diagnostic;
@@ -25,7 +26,11 @@ pub fn prepare(analysis: &mut Analysis, offset: usize) -> Result<PrepareRenameRe
     let env = &analysis.env;
     let name = env.sources.text(span);
     let obstacle = match entity {
-        _ if editor::is_in_library(env, declared) => "it belongs to `sys`",
+        _ if editor::is_in_library(env, declared)
+            || library::is_sys_source(analysis.name(analysis.main), analysis.text()) =>
+        {
+            "it belongs to `sys`"
+        }
         _ if declared == Span::default() => "it is built in, or the name of this file",
         Entity::Type(_) if declared.end == 0 => "a module is named by its file",
         _ if declared.start == declared.end => "a bare block takes this name from its function type",

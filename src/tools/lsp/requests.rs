@@ -13,7 +13,8 @@ use lsp_types::{
 use serde_json::Value;
 
 use super::analysis::Round;
-use super::navigation::{self, LibraryFolder};
+use super::library::LibraryFolder;
+use super::navigation;
 use super::{completion, formatting, references, rename, signatures, symbols};
 
 /// Why a request has no answer. Editors show the text to the user.

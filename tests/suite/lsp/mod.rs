@@ -2,6 +2,7 @@
 
 mod client;
 mod editing;
+mod library;
 mod navigation;
 mod protocol;
 mod typing;

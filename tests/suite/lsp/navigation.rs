@@ -20,8 +20,6 @@ fn hover_shows_the_type_and_the_comment_above_the_declaration() {
     assert_eq!(hover(client, "xs ::= [1.5]\nConsole.Put($'🙂{x‸s}')"), "xs : Float[]");
     assert_eq!(hover(client, "xs ::= [1.5]\nx‸s += 2"), "xs : Float[]");
     assert_eq!(hover(client, "x ::= 1 ‸+ 2"), "");
-    let library = hover(client, "x ::= Math.Square‸Root(2)");
-    assert!(library.starts_with("SquareRoot(") && library.contains("Float\n\n"), "{library}");
 }
 
 #[test]
@@ -33,17 +31,13 @@ fn generic_code_is_known_before_anything_uses_it() {
 }
 
 #[test]
-fn a_definition_may_be_in_another_module_or_in_sys() {
+fn a_definition_may_be_in_another_module() {
     let mut client = Client::new(&[("my café/Shapes.vidi", SHAPES)]);
     let mut definition = |text| {
         let location = client.edit("app/main.vidi", text).ask("definition", json!({})).unwrap();
         client.location(&location)
     };
     assert_eq!(definition("F(a : Text) { return }\nF(a : Float) { return }\n‸F(1.5)"), "app/main.vidi 1:0-1");
-    let library = definition("Console.Put‸Line()");
-    let (path, place) = library.strip_prefix("file://").unwrap().split_once(' ').unwrap();
-    let line = place.split(':').next().unwrap().parse().unwrap();
-    assert!(std::fs::read_to_string(path).unwrap().lines().nth(line).unwrap().contains("PutLine("));
 
     client.edit("main.vidi", "with 'my café/Shapes'\nF(s : Shape) : Float { s.‸Area }");
     let location = client.ask("definition", json!({})).unwrap();

@@ -93,7 +93,7 @@ fn check_routines(env: &mut Environment) {
     let first = std::mem::replace(&mut env.obligations.next_routine, env.model.routines.len());
     for routine in (first..env.model.routines.len()).map(RoutineId::new) {
         let data = &env.model.routines[routine];
-        if data.is_library {
+        if data.is_library && !env.library.is_linted(data.span) {
             continue;
         }
         if let (RoutineKind::Method(class), true) = (data.kind, env.declarations.routines[routine].modifiers.is_shared)

@@ -5,7 +5,7 @@ use super::constants::has_quotient;
 use super::operand::Bounds;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::state::report;
-use crate::front::vidi::model::{Callee, Constant, Model, Term, TermKind, TypeId};
+use crate::front::vidi::model::{Callee, Constant, Intrinsic, Model, Term, TermKind, TypeId};
 use crate::front::vidi::syntax::tree::Block;
 use crate::ir::{CheckedOp, Comparison};
 use crate::source::{Sources, Span};
@@ -104,22 +104,20 @@ impl Lints<'_> {
     /// Warns of `0..n-1`, `1..A.Count` and `A.Low..A.High` in a `for`. They are meant to be empty when there are no
     /// elements, but then they count down.
     pub fn counting_down(self, bounds: &Bounds, span: Span) -> Option<Diagnostic> {
-        let is_member = |term: &Term, names: &[&str]| match &term.kind {
+        let is_member = |term: &Term, intrinsic: Intrinsic| match &term.kind {
             TermKind::Call(Callee::Direct(routine), arguments) => {
                 let routine = &self.model.routines[*routine];
                 let has_fixed_count =
                     |ty: TypeId| self.model.array(ty).and_then(|it| it.1?.count).is_some_and(|count| count > 0);
-                routine.is_library
-                    && names.contains(&routine.name.as_str())
-                    && arguments.first().is_some_and(|it| !has_fixed_count(it.ty))
+                routine.intrinsic == Some(intrinsic) && arguments.first().is_some_and(|it| !has_fixed_count(it.ty))
             }
             _ => false,
         };
         let is_one_less = matches!(&bounds.high.kind, TermKind::Arithmetic(chain) if chain.folded.is_none()
             && chain.steps.last().is_some_and(|step| step.operator == CheckedOp::Subtract && step.operand.as_integer() == Some(1)));
-        let starts_at_first = bounds.low.as_integer() == Some(0) || is_member(&bounds.low, &["Low"]);
-        let may_count_down = (starts_at_first && (is_one_less || is_member(&bounds.high, &["High"])))
-            || (bounds.low.as_integer() == Some(1) && is_member(&bounds.high, &["Count", "Length"]));
+        let starts_at_first = bounds.low.as_integer() == Some(0) || is_member(&bounds.low, Intrinsic::Low);
+        let may_count_down = (starts_at_first && (is_one_less || is_member(&bounds.high, Intrinsic::High)))
+            || (bounds.low.as_integer() == Some(1) && is_member(&bounds.high, Intrinsic::Count));
         (may_count_down && !bounds.is_exclusive).then(|| {
             let message = "when there is nothing to go through, this counts down and runs twice";
             Diagnostic::new(Code::MayCountDown, span, message)

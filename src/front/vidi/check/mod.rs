@@ -38,6 +38,8 @@ pub mod editor;
 mod modules;
 
 #[cfg(test)]
+mod library_tests;
+#[cfg(test)]
 mod testing;
 
 pub use self::environment::Environment;

@@ -8,7 +8,7 @@ mod stores;
 
 use vidi_runtime::stubs;
 
-use super::model::{Callee, Implementation, Model, RoutineId, Term, TermKind};
+use super::model::{Callee, Intrinsic, Model, RoutineId, Term, TermKind};
 use crate::diagnostic::Diagnostic;
 
 pub fn check(model: &Model, routine: RoutineId) -> Vec<Diagnostic> {
@@ -27,7 +27,7 @@ fn never_returns(model: &Model, term: &Term) -> bool {
         TermKind::Sequence(_, last) => never_returns(model, last),
         TermKind::Call(Callee::Stub(stub), _) => *stub == &stubs::RAISE,
         &TermKind::Call(Callee::Direct(routine), _) => {
-            matches!(model.routines[routine].implementation, Implementation::Native { native, .. } if native.name == "Program.Exit")
+            model.routines[routine].intrinsic == Some(Intrinsic::NeverReturns)
         }
         _ => false,
     }

@@ -3,10 +3,11 @@
 
 use vidi_runtime::native::Native;
 use vidi_runtime::stubs;
-use vidi_runtime::sys::Primitive;
 
 use super::function::FunctionLowering;
-use crate::front::vidi::model::{Callee, ClassKind, Implementation, RoutineId, Term, TermKind, TypeId, TypeKind};
+use crate::front::vidi::model::{
+    Callee, ClassKind, Implementation, Primitive, RoutineId, Term, TermKind, TypeId, TypeKind,
+};
 use crate::ir::{self, CheckedOp, Comparison, FloatUnaryOp, Ground, IntegerOp, Op, Reference, Storage, Type, Value};
 
 impl FunctionLowering<'_, '_> {
@@ -118,8 +119,10 @@ impl FunctionLowering<'_, '_> {
     }
 
     fn call_native(&mut self, native: &'static Native, arguments: &[Value], result: TypeId) -> Option<Value> {
-        let ty =
-            native.has_result.then(|| if result == TypeId::VOID { Type::Integer } else { self.unit.held_as(result) });
+        let ty = native
+            .result
+            .is_some()
+            .then(|| if result == TypeId::VOID { Type::Integer } else { self.unit.held_as(result) });
         let value = self.code.emit(Op::Call(ir::Callee::Native(native)), arguments, ty);
         if native.is_rare {
             self.code.mark_cold();

@@ -1,11 +1,10 @@
 //! Decides which fields make up the state of an instance: those that `=` compares, and those that `Json` writes.
 
 use vidi_runtime::class::Equality;
-use vidi_runtime::sys::COMPARED_BY_FIELDS;
 
 use super::Unit;
 use super::classes::Slot;
-use crate::front::vidi::model::{ClassId, Model, VariableId};
+use crate::front::vidi::model::{ClassId, Intrinsic, Model, VariableId};
 
 /// Which of the `sys` classes that look at an instance's state the program has loaded. An open program counts as having
 /// them all, since a later input may load them.
@@ -17,10 +16,10 @@ pub struct LibraryUse {
 
 impl LibraryUse {
     pub fn new(model: &Model, is_open: bool) -> Self {
-        let names = || model.classes.keys().filter_map(|class| library_name(model, class));
+        let intrinsics = || model.classes.values().filter_map(|class| class.intrinsic);
         Self {
-            has_json: is_open || names().any(|name| name == "Json"),
-            has_compared_classes: is_open || names().any(is_compared_by_fields),
+            has_json: is_open || intrinsics().any(|it| it == Intrinsic::ReadsClassParameters),
+            has_compared_classes: is_open || intrinsics().any(is_compared_by_fields),
         }
     }
 }
@@ -37,7 +36,7 @@ impl Unit<'_> {
             !model.classes[class].fields.is_empty() || unread_parameters(model, class).next().is_some()
         };
         match model.lineage(class).find(adds_state) {
-            Some(base) if library_name(model, base).is_some_and(is_compared_by_fields) => {
+            Some(base) if model.classes[base].intrinsic.is_some_and(is_compared_by_fields) => {
                 Equality::Fields(self.class(model.classes[base].ty))
             }
             _ if model.is_interface(class) => Equality::Varies,
@@ -82,11 +81,6 @@ fn unread_parameters(model: &Model, class: ClassId) -> impl Iterator<Item = Vari
     pairs.filter(|&(_, &received)| !model.variables[received].is_named).map(|(&field, _)| field)
 }
 
-fn library_name(model: &Model, class: ClassId) -> Option<&str> {
-    let data = &model.classes[class];
-    model.routines[data.initialiser?].is_library.then_some(&data.name)
-}
-
-fn is_compared_by_fields(name: &str) -> bool {
-    COMPARED_BY_FIELDS.iter().any(|group| group.name == name)
+fn is_compared_by_fields(intrinsic: Intrinsic) -> bool {
+    matches!(intrinsic, Intrinsic::ComparedByFields | Intrinsic::Range)
 }

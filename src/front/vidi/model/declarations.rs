@@ -3,9 +3,8 @@
 use cranelift_entity::entity_impl;
 use smol_str::SmolStr;
 use vidi_runtime::native::Native;
-use vidi_runtime::sys::Primitive;
 
-use super::{Body, Constant, TypeId};
+use super::{Body, Constant, Intrinsic, Primitive, TypeId};
 use crate::ir;
 use crate::source::Span;
 
@@ -62,6 +61,8 @@ pub struct Class {
     pub conformers: Vec<ClassId>,
     /// The runtime's own number for the class, if it is an exception that the runtime raises.
     pub built_in: Option<ir::ClassId>,
+    /// What the `@intrinsic` marker of a declaration in `sys` names.
+    pub intrinsic: Option<Intrinsic>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -87,6 +88,8 @@ pub struct Routine {
     pub kind: RoutineKind,
     /// Whether the routine comes from `sys`, from the host or from the checker itself, and not from the program.
     pub is_library: bool,
+    /// What the `@intrinsic` marker of a declaration in `sys` names.
+    pub intrinsic: Option<Intrinsic>,
     /// The variable that holds `Self`.
     pub receiver: Option<VariableId>,
     pub parameters: Vec<VariableId>,
@@ -218,6 +221,7 @@ impl Class {
             as_text: None,
             conformers: Vec::new(),
             built_in: None,
+            intrinsic: None,
         }
     }
 }
@@ -230,6 +234,7 @@ impl Routine {
             span,
             kind,
             is_library,
+            intrinsic: None,
             receiver: None,
             parameters: Vec::new(),
             result: TypeId::VOID,

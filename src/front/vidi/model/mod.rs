@@ -5,6 +5,7 @@
 
 mod declarations;
 mod dispatch;
+mod intrinsics;
 mod naming;
 mod terms;
 mod tree;
@@ -17,6 +18,7 @@ pub use declarations::{
     Class, ClassId, ClassKind, Home, Implementation, InstanceUse, Routine, RoutineId, RoutineKind, Variable,
     VariableId, VariableRole,
 };
+pub use intrinsics::{Intrinsic, Primitive};
 pub use tree::{
     Action, ActionKind, Arithmetic, Body, Callee, Catch, Constant, Construction, Conversion, Counting, Creation,
     Generation, Logic, Step, Term, TermKind, Try,

@@ -14,7 +14,7 @@ use crate::front::vidi::check::resolve::instances::{self, Purpose};
 use crate::front::vidi::check::resolve::lookup::{self};
 use crate::front::vidi::check::state::scopes::ScopeKind;
 use crate::front::vidi::model::{
-    Action, ActionKind, Callee, Counting, Implementation, Routine, RoutineId, RoutineKind, Term, TermKind, TypeId,
+    Action, ActionKind, Callee, Counting, Implementation, Intrinsic, RoutineId, RoutineKind, Term, TermKind, TypeId,
     VariableId,
 };
 use crate::front::vidi::syntax::tree::{BinaryOperator, Name};
@@ -78,8 +78,10 @@ impl<'a> Checker<'_, 'a> {
         arguments: &mut Vec<Operand<'a>>,
         span: Span,
     ) -> Option<Term> {
-        let Routine { ref name, is_library: true, .. } = self.env.model.routines[member] else { return None };
-        let name = self.env.scopes.has_operators.then(|| name.clone())?;
+        let intrinsic = self.env.model.routines[member].intrinsic.filter(|_| self.env.scopes.has_operators)?;
+        if !matches!(intrinsic, Intrinsic::Sort | Intrinsic::Contains | Intrinsic::IndexOf) {
+            return None;
+        }
         let array = match *receiver {
             Receiver::Value(ref array) => array.clone(),
             Receiver::Own(scope) | Receiver::Ancestor(scope) => {
@@ -90,18 +92,21 @@ impl<'a> Checker<'_, 'a> {
             Receiver::Implied | Receiver::Type(..) | Receiver::TypeValue(..) => return None,
         };
         let (element, _) = self.env.model.array(array.ty)?;
-        match (name.as_str(), &arguments[..]) {
-            ("Sort", []) if self.is_declared_for(BinaryOperator::Less, element, span) => {
+        match (intrinsic, &arguments[..]) {
+            (Intrinsic::Sort, []) if self.is_declared_for(BinaryOperator::Less, element, span) => {
                 let order = self.declared_order(element, span);
                 Some(self.call_member(array.into(), "Sort", vec![order.into()], span))
             }
-            ("Contains" | "IndexOf", [item]) if self.is_sought_by_operator(item, element, span) => {
+            (Intrinsic::Contains | Intrinsic::IndexOf, [item]) if self.is_sought_by_operator(item, element, span) => {
                 let mut before = Vec::new();
                 let array = self.env.stable(array, &mut before);
                 let item = self.coerce(arguments.remove(0), element, Demand::PLAIN);
                 let item = self.env.stable(item, &mut before);
-                let found =
-                    if name == "Contains" { self.holds(array, item, span) } else { self.index_of(array, item, span) };
+                let found = if intrinsic == Intrinsic::Contains {
+                    self.holds(array, item, span)
+                } else {
+                    self.index_of(array, item, span)
+                };
                 Some(found.after(before))
             }
             _ => None,

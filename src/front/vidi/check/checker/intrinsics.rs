@@ -1,7 +1,9 @@
-//! The few members of `sys` whose calls the checker rewrites.
+//! Rewrites the calls of those members of `sys` that need more than their arguments' values.
+//!
+//! Such a member has an `@intrinsic` marker at its declaration. `Assert`, for one, quotes the source of its argument,
+//! and `Text.Append` assigns to the variable that it is called on. [`Intrinsic`] lists them all.
 
 use vidi_runtime::stubs;
-use vidi_runtime::sys::Primitive;
 
 use super::Checker;
 use super::conversions::Demand;
@@ -10,12 +12,13 @@ use crate::front::vidi::check::operand::{Bounds, Operand, OperandKind, Receiver}
 use crate::front::vidi::check::resolve::{costs, dimensions, lookup};
 use crate::front::vidi::check::state::blueprint::Blueprint;
 use crate::front::vidi::model::{
-    Action, ActionKind, Conversion, Creation, Implementation, RoutineId, RoutineKind, Term, TermKind, TypeId, TypeKind,
+    Action, ActionKind, Conversion, Creation, Implementation, Intrinsic, Primitive, RoutineId, Term, TermKind, TypeId,
+    TypeKind,
 };
 use crate::source::Span;
 
 impl<'a> Checker<'_, 'a> {
-    /// Hands the arguments back if the call is an ordinary one.
+    /// The term that replaces a call of an intrinsic. For an ordinary call, it hands the arguments back.
     pub(super) fn intrinsic(
         &mut self,
         routine: RoutineId,
@@ -24,24 +27,20 @@ impl<'a> Checker<'_, 'a> {
         span: Span,
     ) -> Result<Term, Vec<Operand<'a>>> {
         let data = &self.env.model.routines[routine];
-        let owner = match data.kind {
-            _ if !data.is_library => return Err(arguments),
-            RoutineKind::Method(class) => self.env.model.classes[class].name.clone(),
-            _ => Default::default(),
-        };
         if let Implementation::Primitive(Primitive::Default) = data.implementation {
             return Ok(self.new_member_value(&Blueprint::plain(data.result, span)));
         }
-        match (owner.as_str(), data.name.clone().as_str(), receiver, arguments.len()) {
-            ("Exception", "Raise", _, 1) => Ok(self.raise(arguments.remove(0), receiver, span)),
-            ("", "Assert", _, 1) if self.is_comparison(&arguments[0]) => {
+        let Some(intrinsic) = data.intrinsic else { return Err(arguments) };
+        match (intrinsic, receiver, arguments.len()) {
+            (Intrinsic::Raise, _, 1) => Ok(self.raise(arguments.remove(0), receiver, span)),
+            (Intrinsic::Assert, _, 1) if is_comparison(&arguments[0]) => {
                 Ok(self.assert_comparison(arguments.remove(0), span))
             }
-            ("Text", "Append" | "Clear", Receiver::Value(place), _) if !self.env.library.holds(span) => {
-                Ok(self.change_text(routine, place.clone(), arguments, span))
+            (Intrinsic::AssignsResult, Receiver::Value(place), _) if !self.env.library.holds(span) => {
+                Ok(self.assign_result(routine, place.clone(), arguments, span))
             }
-            ("Array", name @ ("Append" | "Insert" | "Delete" | "Clear" | "Count"), Receiver::Value(array), count)
-                if (name != "Count" || count > 0) && self.is_sized(array.ty) && !self.env.library.holds(span) =>
+            (Intrinsic::Resizes, Receiver::Value(array), _)
+                if self.is_sized(array.ty) && !self.env.library.holds(span) =>
             {
                 self.pass_arguments(routine, arguments, span);
                 let message = format!("{} is a sized array, so its Count cannot change", self.env.quote(array.span));
@@ -50,7 +49,7 @@ impl<'a> Checker<'_, 'a> {
                         .help("for one that grows, leave the brackets empty: `[]`"),
                 ))
             }
-            ("Array" | "Set" | "Map", "Contains" | "IndexOf", Receiver::Value(collection), 1)
+            (Intrinsic::Contains | Intrinsic::IndexOf, Receiver::Value(collection), 1)
                 if let Some(range) = self.sought_range(routine, &arguments[0], span) =>
             {
                 Ok(self.search_in_range(routine, collection.clone(), arguments.remove(0), range, span))
@@ -59,7 +58,7 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// The bounds of the elements, if an integer that is looked for may lie outside them.
+    /// The bounds of the elements' type, if the item that is searched for is an integer that may lie outside them.
     fn sought_range(&mut self, search: RoutineId, item: &Operand<'a>, span: Span) -> Option<Bounds> {
         let (element, own) = (self.env.signature(search)?.parameters.first()?.ty, item.as_value()?.ty);
         let may_differ = own != element && self.env.model.is_integer(own) && self.env.model.is_integer(element);
@@ -67,7 +66,7 @@ impl<'a> Checker<'_, 'a> {
             .filter(|_| may_differ && costs::cost(self.env, item, element).is_some())
     }
 
-    /// What cannot be an element is not found, as with `in`.
+    /// Searches only if the item is within the range. Any other item is not found, as with `in`, and raises nothing.
     fn search_in_range(
         &mut self,
         search: RoutineId,
@@ -94,7 +93,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// A text is a value, so changing one stores a new text in its place.
-    fn change_text(&mut self, routine: RoutineId, place: Term, arguments: Vec<Operand<'a>>, span: Span) -> Term {
+    fn assign_result(&mut self, routine: RoutineId, place: Term, arguments: Vec<Operand<'a>>, span: Span) -> Term {
         let mut actions = Vec::new();
         let place = self.stable_place(place, &mut actions);
         let passed = self.pass_arguments(routine, arguments, span);
@@ -140,13 +139,14 @@ impl<'a> Checker<'_, 'a> {
             .after(before)
     }
 
-    /// `class` names an exception of the library. `text` is evaluated only if it is raised.
+    /// Raises the exception of `sys` named `class` unless the condition holds. `text` is evaluated only for raising.
     pub(super) fn raise_unless(&mut self, condition: Term, class: &str, text: Term) -> Action {
         let (span, class) = (text.span, lookup::library_class(self.env, class));
         let otherwise = vec![Action::evaluate(self.raise_with_text(class, text))];
         Action::new(ActionKind::If(vec![(condition, Default::default())], Some(otherwise.into())), span)
     }
 
+    /// Raises a new instance of an exception class, with the text in its first field.
     pub(super) fn raise_with_text(&mut self, class: TypeId, text: Term) -> Term {
         let span = text.span;
         let arguments = self
@@ -168,11 +168,7 @@ impl<'a> Checker<'_, 'a> {
         Term::stub(&stubs::RAISE, vec![exception], TypeId::VOID, span).after(actions)
     }
 
-    fn is_comparison(&self, condition: &Operand<'a>) -> bool {
-        condition.as_value().is_some_and(|term| matches!(term.kind, TermKind::Compare(..)))
-    }
-
-    /// A failed comparison says what it compared.
+    /// Asserts a comparison, with a message that quotes its source and gives the value of each side.
     fn assert_comparison(&mut self, condition: Operand<'a>, span: Span) -> Term {
         let source = Term::text(format!("{} is False: the left side is ", self.env.sources.text(condition.span)), span);
         let TermKind::Compare(comparison, sides) = self.value_of(condition).kind else { return Term::error(span) };
@@ -188,4 +184,8 @@ impl<'a> Checker<'_, 'a> {
         actions.push(self.raise_unless(holds, "AssertionFailed", Term::new(TermKind::Join(parts), TypeId::TEXT, span)));
         self.env.model.blank_term(TypeId::VOID, span).after(actions)
     }
+}
+
+fn is_comparison(condition: &Operand) -> bool {
+    condition.as_value().is_some_and(|term| matches!(term.kind, TermKind::Compare(..)))
 }

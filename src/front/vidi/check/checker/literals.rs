@@ -10,7 +10,7 @@ use crate::front::vidi::check::constants::{self, has_quotient};
 use crate::front::vidi::check::operand::{Bounds, Operand, OperandKind};
 use crate::front::vidi::check::resolve::lookup;
 use crate::front::vidi::check::state::report::counted;
-use crate::front::vidi::model::{Action, ClassId, Term, TermKind, TypeId, TypeKind};
+use crate::front::vidi::model::{Action, ClassId, Intrinsic, Term, TermKind, TypeId, TypeKind};
 use crate::front::vidi::syntax::tree::{Name, TextPart};
 use crate::ir::{CheckedOp, Comparison};
 use crate::source::Span;
@@ -126,8 +126,7 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn range_fields(&mut self, range: &Term) -> Option<[Term; 3]> {
         let class = self.env.model.object_class(range.ty)?;
         let root = self.env.model.lineage(class).last()?;
-        let is_range =
-            self.env.model.classes[root].name == "Range" && self.env.library.holds(self.env.model.classes[root].span);
+        let is_range = self.env.model.classes[root].intrinsic == Some(Intrinsic::Range);
         let fields: [_; 3] = self.env.model.classes[root].fields.clone().try_into().ok().filter(|_| is_range)?;
         Some(fields.map(|field| {
             self.env.variable_type(field, range.span);

@@ -98,7 +98,7 @@ impl<'a> Checker<'_, 'a> {
         else {
             return;
         };
-        let Routine { ref name, span, is_library, .. } = self.env.model.routines[routine];
+        let Routine { ref name, span, .. } = self.env.model.routines[routine];
         match self.env.model.routines[routine].implementation {
             Implementation::Abstract if modifiers.is_final => {
                 let message = format!("final routine {name} is empty, and nothing can ever implement it");
@@ -108,7 +108,7 @@ impl<'a> Checker<'_, 'a> {
             }
             Implementation::Unchecked => {
                 self.within(scope, |checker| checker.define_body(body));
-                if !is_library {
+                if !self.env.library.is_trusted(span) {
                     self.watch_parameters(routine);
                 }
             }

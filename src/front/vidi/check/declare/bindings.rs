@@ -72,7 +72,7 @@ pub fn watch_for_use(env: &mut Environment, scope: ScopeId, name: &Name, noun: &
         ScopeKind::Block => Code::Unused,
         _ => return,
     };
-    if !env.library.holds(name.span) {
+    if !env.library.is_trusted(name.span) {
         env.usage.watch(name.span, noun, code);
     }
 }

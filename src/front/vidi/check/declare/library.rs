@@ -1,27 +1,25 @@
-//! Brings in `sys` and the host's functions.
+//! Declares `sys` and the host's functions, in scopes around the program.
 //!
-//! Both are declared in Vidi's own syntax, so they go through the same checker as a program. A group of `sys` is
-//! parsed only when a program first uses it, and a body is checked only when something calls it.
-
-use std::fmt::Write;
+//! Both are Vidi source, so they go through the same checker as a program. A file of `sys` is parsed only when a
+//! program first uses its class, and a body is checked only when something calls it. The members of a built-in type
+//! are declared again for each such type, so `Integer[]` and `Text[]` each get their own `Sort`.
 
 use cranelift_entity::EntityRef;
 use vidi_runtime::class::Classes;
-use vidi_runtime::sys;
-use vidi_runtime::sys::Group;
+use vidi_runtime::sys::{self, SysFile};
 
-use super::classes;
-use super::declare_all;
-use super::declare_member;
+use super::{classes, declare_all, declare_member, host};
 use crate::front::vidi::check::environment::Environment;
 use crate::front::vidi::check::state::declarations::{ClassSyntax, Declared};
 use crate::front::vidi::check::state::scopes::{Binding, Generic, ScopeId, ScopeKind, Symbol, TypeName};
+use crate::front::vidi::library::{self, Marked};
 use crate::front::vidi::model::{BUILT_IN_RANGES, ClassId, ClassKind, Constant, Implementation, TypeId, TypeKind};
-use crate::front::vidi::syntax::tree::{Statement, StatementKind};
+use crate::front::vidi::syntax::tree::Statement;
 use crate::front::vidi::syntax::{parse, tree};
 use crate::front::{HostFunction, Request};
 use crate::ir::HostId;
 
+/// Binds the built-in types, and notes which file declares each other name of `sys`.
 pub fn declare_system(env: &mut Environment, request: Request<'_>) {
     let module = classes::declare_namespace(env, "sys".into(), ScopeId::SYSTEM);
     env.library.module = Some(module);
@@ -29,13 +27,10 @@ pub fn declare_system(env: &mut Environment, request: Request<'_>) {
         let symbol = env.scopes.symbol(name);
         *env.scopes.binding(ScopeId::SYSTEM, symbol) = Binding::of_type(meaning, None);
     }
-    for &group in sys::GROUPS {
-        let members = group.members.iter().filter(|_| group.name.is_empty());
-        for name in members.map(|member| declared_name(member.declaration)).chain([group.name]) {
-            let symbol = env.scopes.symbol(name);
-            if !name.is_empty() && !env.scopes[ScopeId::SYSTEM].bindings.contains_key(&symbol) {
-                env.library.unloaded.insert(symbol, group);
-            }
+    for (name, file) in library::top_level_names() {
+        let symbol = env.scopes.symbol(name);
+        if !env.scopes[ScopeId::SYSTEM].bindings.contains_key(&symbol) {
+            env.library.unloaded.insert(symbol, file);
         }
     }
     if !(request.host_functions.is_empty() && request.host_types.is_empty()) {
@@ -43,6 +38,7 @@ pub fn declare_system(env: &mut Environment, request: Request<'_>) {
     }
 }
 
+/// The names of the types that the compiler itself defines.
 fn built_in_names(env: &mut Environment) -> Vec<(&'static str, TypeName)> {
     let types = &mut env.model.types;
     let mut aliases = vec![
@@ -64,41 +60,34 @@ fn built_in_names(env: &mut Environment) -> Vec<(&'static str, TypeName)> {
     aliases.chain(generics.map(|(name, generic)| (name, TypeName::Generic(generic)))).collect()
 }
 
-/// The names of `sys` that no program has needed yet.
-pub fn unloaded_names(env: &Environment) -> impl Iterator<Item = &'static Group> {
-    env.library.unloaded.values().copied()
-}
-
+/// Declares what the file of `sys` with this top-level name holds, unless that has been done.
 pub fn load_from_library(env: &mut Environment, symbol: Symbol) {
-    let Some(group) = env.library.unloaded.remove(&symbol) else { return };
-    if env.library.parsed.contains_key(group.name) {
-        return;
-    }
-    for statement in parse_group(env, group) {
+    let Some(&file) = env.library.unloaded.get(&symbol) else { return };
+    env.library.unloaded.retain(|_, other| !std::ptr::eq(*other, file));
+    for statement in parse_sys_file(env, file) {
         if let Declared::Class(class) = declare_member(env, ScopeId::SYSTEM, statement) {
-            let known = Classes::default().iter().find(|known| known.1.name == group.name).map(|known| known.0);
-            env.model.classes[class].built_in = known;
+            let class = &mut env.model.classes[class];
+            class.built_in = Classes::default().iter().find(|known| known.1.name == file.name).map(|known| known.0);
+            class.intrinsic = env.library.intrinsic(statement.span);
         }
     }
 }
 
-fn parse_group<'a>(env: &mut Environment<'a>, group: &'static Group) -> &'a [Statement] {
-    if let Some(statements) = env.library.parsed.get(group.name) {
+/// Parses a file of `sys` unless that has been done, and notes its markers.
+pub fn parse_sys_file<'a>(env: &mut Environment<'a>, file: &'static SysFile) -> &'a [Statement] {
+    if let Some(statements) = env.library.parsed.get(file.name) {
         return statements;
     }
-    let name = format!("sys/{}.vidi", if group.name.is_empty() { "sys" } else { group.name });
-    let statements = parse_library(env, name, group_source(group));
-    let declarations = class_in(statements).map_or(statements, |class| &class.body.statements);
-    for (statement, member) in declarations.iter().zip(group.members) {
-        let implementation = match member.body {
-            sys::Body::Field | sys::Body::Vidi(_) => continue,
-            sys::Body::Native(native) => Implementation::Native { native, takes_result_class: false },
-            sys::Body::Creates(native) => Implementation::Native { native, takes_result_class: true },
-            sys::Body::Primitive(primitive) => Implementation::Primitive(primitive),
+    let stripped = library::strip(file.text);
+    let statements = parse_library(env, library::source_name(file), stripped.text);
+    for (span, marked) in library::resolve_markers(file, &stripped.markers, statements) {
+        let is_repeated = match marked {
+            Marked::Implementation(body) => env.library.implementations.insert(span, body).is_some(),
+            Marked::Intrinsic(intrinsic) => env.library.intrinsics.insert(span, intrinsic).is_some(),
         };
-        env.library.implementations.insert(statement.span, implementation);
+        assert!(!is_repeated, "`{}` has two markers of one kind", env.sources.text(span));
     }
-    env.library.parsed.insert(group.name, statements);
+    env.library.parsed.insert(file.name, statements);
     statements
 }
 
@@ -124,18 +113,19 @@ pub fn class_with_members(env: &mut Environment, ty: TypeId) -> Option<ClassId> 
 }
 
 fn declare_built_in_members(env: &mut Environment, ty: TypeId) -> Option<ClassId> {
-    let (name, parameters) = match env.model.types.kind(ty) {
-        TypeKind::Array { element, .. } => ("Array".to_owned(), vec![("T", element)]),
-        TypeKind::Set { element } => ("Set".to_owned(), vec![("T", element)]),
-        TypeKind::Map { key, value } => ("Map".to_owned(), vec![("K", key), ("V", value)]),
+    let (name, arguments) = match env.model.types.kind(ty) {
+        TypeKind::Array { element, .. } => ("Array".to_owned(), vec![element]),
+        TypeKind::Set { element } => ("Set".to_owned(), vec![element]),
+        TypeKind::Map { key, value } => ("Map".to_owned(), vec![key, value]),
         TypeKind::Range { .. } | TypeKind::Function(_) => return None,
         _ => (env.type_name(ty), Vec::new()),
     };
-    let syntax = class_in(parse_group(env, sys::GROUPS.iter().find(|group| group.name == name)?))?;
+    let syntax = library::class_in(parse_sys_file(env, sys::CLASSES.iter().find(|file| file.name == name)?))?;
+    // The base that the file names is not read: `Model::parent` knows the parent of each built-in type.
     // The type parameters get a scope of their own, so that they are not members.
     let scope = env.scopes.open(ScopeId::SYSTEM, ScopeKind::Block, syntax.body.span);
-    for (name, argument) in parameters {
-        let symbol = env.scopes.symbol(name);
+    for (name, argument) in syntax.parameters.iter().flat_map(|group| &group.names).zip(arguments) {
+        let symbol = env.scopes.symbol(&name.text);
         *env.scopes.binding(scope, symbol) = Binding::of_type(TypeName::Alias(argument), None);
     }
     let class = classes::declare_class(
@@ -154,7 +144,7 @@ fn declare_built_in_members(env: &mut Environment, ty: TypeId) -> Option<ClassId
 }
 
 fn declare_host(env: &mut Environment, functions: &[HostFunction], types: &[String]) {
-    let statements = parse_library(env, "host".to_owned(), host_source(functions, types));
+    let statements = parse_library(env, "host".to_owned(), host::source(functions, types));
     for (position, statement) in statements.iter().skip(types.len()).enumerate() {
         env.library.implementations.insert(statement.span, Implementation::Host(HostId::new(position)));
     }
@@ -167,44 +157,4 @@ fn declare_host(env: &mut Environment, functions: &[HostFunction], types: &[Stri
     }
     env.library.host_scope = Some(scope);
     env.modules.outer = scope;
-}
-
-fn class_in(statements: &[Statement]) -> Option<&tree::Class> {
-    if let StatementKind::Class(class) = &statements.first()?.kind { Some(class) } else { None }
-}
-
-/// The name in a declaration, which follows the modifiers.
-pub fn declared_name(declaration: &str) -> &str {
-    declaration.split(['(', ':']).next().and_then(|head| head.split_whitespace().last()).unwrap_or(declaration)
-}
-
-/// A group as the Vidi source that declares it, with each doc line as a comment, where an editor finds it.
-fn group_source(group: &Group) -> String {
-    let mut members = String::new();
-    for member in group.members {
-        let _ = write!(members, "// {}\n{}", member.doc, member.declaration);
-        let _ = match member.body {
-            sys::Body::Field => writeln!(members, ";"),
-            sys::Body::Vidi(body) => writeln!(members, " {{\n{body}\n}}"),
-            _ => writeln!(members, " {{}}"),
-        };
-    }
-    if group.name.is_empty() {
-        members
-    } else {
-        format!("// {}\n{} {} {{\n{members}}}\n", group.doc, group.name, group.head)
-    }
-}
-
-/// One statement for each type, and then one for each function. Methods are written as extenders.
-fn host_source(functions: &[HostFunction], types: &[String]) -> String {
-    let mut source: String = types.iter().map(|name| format!("{name} {{}}\n")).collect();
-    for function in functions {
-        let owner = function.owner.iter().map(|owner| format!("{owner}.")).collect::<String>();
-        let parameters = function.parameters.iter().zip(1..).map(|(ty, position)| format!("Argument{position} : {ty}"));
-        let result = function.result.iter().map(|result| format!(" : {result}")).collect::<String>();
-        let _ =
-            writeln!(source, "{owner}{}({}){result} {{}}", function.name, parameters.collect::<Vec<_>>().join(", "));
-    }
-    source
 }

@@ -32,6 +32,7 @@ pub fn declare_routine<'a>(env: &mut Environment<'a>, scope: ScopeId, syntax: &'
     let source = &mut env.declarations.routines[routine];
     (source.syntax, source.body, source.home) = (Some(syntax), Some(&syntax.body), Some(scope));
     (source.modifiers, source.is_template) = (*modifiers, is_template);
+    env.model.routines[routine].intrinsic = env.library.intrinsic(span);
     match env.library.implementations.get(&span) {
         Some(implementation) => env.model.routines[routine].implementation = implementation.clone(),
         None if syntax.body.statements.is_empty() && syntax.body.braced => {
@@ -50,7 +51,7 @@ pub fn declare_routine<'a>(env: &mut Environment<'a>, scope: ScopeId, syntax: &'
     binding.routines.push(routine);
     let is_shared_name = binding.routines.len() == 2 || binding.variable.is_some();
     env.index.record(name.span, name.span, Entity::Routine(routine));
-    if env.library.holds(span) {
+    if env.library.is_trusted(span) {
         if matches!(env.model.routines[routine].implementation, Implementation::Host(_)) {
             require(env, routine, span);
         }

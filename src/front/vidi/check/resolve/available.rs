@@ -3,7 +3,7 @@
 use smol_str::SmolStr;
 
 use super::lookup;
-use crate::front::vidi::check::declare::library::{self, declared_name};
+use crate::front::vidi::check::declare::library;
 use crate::front::vidi::check::environment::Environment;
 use crate::front::vidi::check::state::scopes::{Binding, Entity, Generic, Query, ScopeId, Selection, Symbol, TypeName};
 use crate::front::vidi::model::TypeId;
@@ -91,12 +91,10 @@ fn scope_symbols(env: &mut Environment, at: Span) -> Vec<Symbol> {
     symbols
 }
 
-fn symbols_in(env: &mut Environment, scope: ScopeId) -> Vec<Symbol> {
+fn symbols_in(env: &Environment, scope: ScopeId) -> Vec<Symbol> {
     let mut symbols: Vec<_> = env.scopes[scope].bindings.keys().copied().collect();
-    for group in library::unloaded_names(env).filter(|_| scope == ScopeId::SYSTEM).collect::<Vec<_>>() {
-        let members =
-            group.members.iter().filter(|_| group.name.is_empty()).map(|member| declared_name(member.declaration));
-        symbols.extend(members.chain([group.name]).map(|name| env.scopes.symbol(name)));
+    if scope == ScopeId::SYSTEM {
+        symbols.extend(env.library.unloaded.keys());
     }
     symbols
 }

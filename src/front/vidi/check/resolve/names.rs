@@ -23,7 +23,7 @@ pub fn warn_if_counter_shadows(env: &mut Environment, name: &Name) {
     };
     let variable = hit.binding.variable.map(|variable| env.model.variables[variable].span);
     let routine = hit.binding.routines.first().map(|&routine| env.model.routines[routine].span);
-    if let Some(declared) = variable.or(routine).filter(|&span| !env.library.holds(span)) {
+    if let Some(declared) = variable.or(routine).filter(|&span| !env.library.is_trusted(span)) {
         let message = format!("the counter {} is a new variable, which hides the other {0}", name.text);
         let diagnostic =
             Diagnostic::new(Code::ShadowedCounter, name.span, message).help("give the counter a name of its own");

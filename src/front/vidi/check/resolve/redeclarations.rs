@@ -24,7 +24,7 @@ pub fn remove_redeclarations(env: &mut Environment, scope: ScopeId, symbol: Symb
         return;
     }
     let (routines, variable) = (binding.routines.clone(), binding.variable);
-    if routines.first().is_none_or(|&first| env.model.routines[first].is_library) {
+    if routines.first().is_none_or(|&first| env.library.is_trusted(env.model.routines[first].span)) {
         return;
     }
     let mut by_signature = FxHashMap::default();
