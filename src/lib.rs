@@ -44,7 +44,7 @@ mod tools;
 pub use cli::main as command_line;
 pub use engine::{
     Arguments, Builder, Caller, Diagnostic, Engine, Error, ErrorKind, FromScript, Function, HostFunction, HostMethod,
-    Interrupter, IntoScript, Location, Script, StackFrame, Statistics,
+    Interrupter, IntoScript, Location, Program, Script, StackFrame, Statistics,
 };
 pub use execution::Tier;
 

@@ -71,7 +71,7 @@ pub const FLAGS: usize = 4;
 /// A byte whose meaning depends on the class.
 pub(crate) const FORM: usize = 5;
 pub(crate) const HEADER_SIZE: usize = 8;
-pub(crate) const WORD_SIZE: usize = 8;
+pub const WORD_SIZE: usize = 8;
 
 /// The first word of a heap value.
 pub const fn header(class: ClassId, flags: u8, form: u8) -> u64 {
@@ -136,6 +136,15 @@ pub const BUFFER_LONGEST: usize = 16;
 pub const BUFFER_CONTENT: usize = 32;
 
 pub const MAP_COUNT: usize = 8;
+
+/// The offset in the [`Runtime`] of the stack limit. A stack pointer below that word is a stack overflow.
+pub const RUNTIME_STACK_LIMIT: usize = offset_of!(Runtime, stack_limit);
+/// The offset in the [`Runtime`] of the address of an atomic word, whose lowest byte is set when the script must stop.
+pub const RUNTIME_INTERRUPT: usize = offset_of!(Runtime, interrupt_address);
+/// The offset in the [`Runtime`] of the address of the first global. The others follow it, a word each.
+pub const RUNTIME_GLOBALS: usize = offset_of!(Runtime, roots.globals_address);
+/// The offset in the [`Runtime`] of its [`crate::Scratch`].
+pub const RUNTIME_SCRATCH: usize = offset_of!(Runtime, scratch);
 
 /// What generated code needs for bump allocation. If `cursor + size <= limit`, it takes the zeroed cell at `cursor`,
 /// advances `cursor` and stores the class. Otherwise it calls a stub.

@@ -41,8 +41,8 @@
 //! }
 //! ```
 //! ```compile_fail,E0133
-//! fn misuse(stack: &vidi_runtime::stack::Stack) {
-//!     vidi_runtime::Runtime::new(vidi_runtime::class::Classes::default(), stack);
+//! fn misuse(allowance: vidi_runtime::stack::Allowance) {
+//!     vidi_runtime::Runtime::new(Default::default(), Default::default(), allowance);
 //! }
 //! ```
 
@@ -57,6 +57,7 @@ pub mod fork;
 mod heap;
 mod input;
 pub mod layout;
+mod literals;
 pub mod native;
 pub mod neon;
 mod print;
@@ -64,6 +65,7 @@ pub mod raw;
 mod roots;
 mod runtime;
 pub mod stack;
+mod stack_pool;
 pub mod standard_input;
 mod streams;
 pub mod stubs;
@@ -77,9 +79,10 @@ pub(crate) use data::{KeyKind, Units, View};
 pub use encoding::decode;
 pub use failure::{Interrupt, Pending, Raised, Stop};
 pub use heap::{Inspection, Statistics};
+pub use literals::Literals;
 pub(crate) use print::float_text;
 pub use print::parse_format;
 pub use roots::Handle;
-pub use runtime::{Runtime, ScriptCaller};
+pub use runtime::{Runtime, Scratch, ScriptCaller};
 pub use streams::Streams;
 pub use value::Value;

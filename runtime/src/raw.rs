@@ -1,98 +1,60 @@
 //! Unchecked registers and instruction fetch for an interpreter. A bounds check on each would double its work.
 
-use std::cell::Cell;
-use std::io;
 use std::marker::PhantomData;
 
 use crate::Runtime;
-use crate::stack::Allowance;
+use crate::layout::WORD_SIZE;
 
-/// The least address space for registers, however little the process may use.
-const LEAST_BYTES: usize = 1 << 20;
 /// A script may always nest 100,000 calls, whatever its memory limit. The extra thousand are for the calls that lead to
 /// such a recursion.
 const PROMISED_DEPTH: usize = 101_000;
 
-/// The registers of all running calls, which the collector scans like the script's stack.
-pub struct RegisterStack {
-    start: *mut u64,
-    capacity: usize,
-    /// How many registers may be in use once calls nest deeper than [`PROMISED_DEPTH`].
-    allowed: usize,
-    used: Cell<usize>,
+/// The registers of all running calls, which the collector scans like the script's stack. While the script does not
+/// run, there is no room for any.
+#[derive(Default)]
+pub(crate) struct Registers {
+    pub start: usize,
+    pub used: usize,
+    pub capacity: usize,
 }
 
-// SAFETY: the mapping belongs to this value alone.
-unsafe impl Send for RegisterStack {}
-
-impl RegisterStack {
-    /// Reserves address space, of which a page costs memory only once it is touched. It takes at most an eighth of a
-    /// limited address space.
-    pub fn new(allowance: Allowance) -> io::Result<Self> {
-        let share = crate::heap::address_space_limit().map_or(usize::MAX, |limit| limit / 8);
-        let bytes = share.clamp(LEAST_BYTES, allowance.most_register_bytes);
-        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
-        // SAFETY: a new anonymous mapping overlaps nothing.
-        match unsafe { libc::mmap(std::ptr::null_mut(), bytes, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) } {
-            libc::MAP_FAILED => Err(io::Error::last_os_error()),
-            start => Ok(Self {
-                start: start.cast(),
-                capacity: bytes / size_of::<u64>(),
-                allowed: allowance.bytes / size_of::<u64>(),
-                used: Cell::new(0),
-            }),
-        }
-    }
-
-    /// Whether a call that is `depth` deep would go beyond the script's allowance.
+impl Runtime {
+    /// Whether an interpreted call that is `depth` deep would go beyond the script's allowance.
     #[inline(always)]
-    pub fn is_spent_at(&self, depth: usize) -> bool {
-        depth > PROMISED_DEPTH && self.used.get() > self.allowed
+    pub fn has_spent_registers_at(&self, depth: usize) -> bool {
+        depth > PROMISED_DEPTH && self.registers.used * WORD_SIZE > self.allowance.bytes
     }
 
     /// Adds a frame, whose registers hold whatever was there before. None if there is no room.
-    ///
-    /// # Safety
-    /// The frame must be popped before the stack is dropped, and the stack must serve only this runtime.
     #[inline(always)]
-    pub unsafe fn push(&self, runtime: &mut Runtime, size: usize) -> Option<Frame<'_>> {
-        let below = self.used.get();
-        (size <= self.capacity - below).then(|| {
-            self.resize(runtime, below + size);
-            Frame(self.start.wrapping_add(below), PhantomData)
+    pub fn push_frame(&mut self, size: usize) -> Option<Frame> {
+        let Registers { start, used, capacity } = self.registers;
+        (size <= capacity - used).then(|| {
+            self.registers.used = used + size;
+            Frame(std::ptr::with_exposed_provenance_mut(start + used * WORD_SIZE))
         })
     }
 
     /// Drops `frame` and all above it.
     ///
     /// # Safety
-    /// The frame must be one of this stack that has not been popped.
+    /// The frame must be one of this runtime that has not been popped.
     #[inline(always)]
-    pub unsafe fn pop(&self, runtime: &mut Runtime, frame: Frame<'_>) {
-        self.resize(runtime, (frame.0.addr() - self.start.addr()) / size_of::<u64>());
+    pub unsafe fn pop_frame(&mut self, frame: Frame) {
+        self.registers.used = (frame.0.addr() - self.registers.start) / WORD_SIZE;
     }
 
-    /// # Safety
-    /// `used` must be within the capacity, and go back to 0 before the stack is dropped.
-    #[inline(always)]
-    unsafe fn resize(&self, runtime: &mut Runtime, used: usize) {
-        self.used.set(used);
-        runtime.set_extra_roots(self.start, used);
+    /// The bytes that the running calls take, on the machine's stack and in registers together.
+    pub fn stack_in_use(&self) -> usize {
+        self.stack.end.saturating_sub(crate::stack::position()) + self.registers.used * WORD_SIZE
     }
 }
 
-impl Drop for RegisterStack {
-    fn drop(&mut self) {
-        // SAFETY: this is the mapping that `new` made, and no frame outlives the stack.
-        unsafe { libc::munmap(self.start.cast(), self.capacity * size_of::<u64>()) };
-    }
-}
-
-/// The registers of one call.
+/// The registers of one call. Once it has been popped, or the runtime has been left, its size counts as zero.
 #[derive(Clone, Copy)]
-pub struct Frame<'a>(*mut u64, PhantomData<&'a RegisterStack>);
+pub struct Frame(*mut u64);
 
-impl Frame<'_> {
+impl Frame {
     /// # Safety
     /// The register must be below the size of the frame.
     #[inline(always)]

@@ -1,12 +1,7 @@
-//! The precise roots, which stay alive without being on the stack: globals, text constants and the values that the host
-//! holds.
-
-use std::cell::Cell;
+//! The precise roots, which stay alive without being on the stack: globals and the values that the host holds.
 
 use crate::class::{ClassId, Shape, Storage};
-use crate::{Raised, Runtime, Text, Value};
-
-const GLOBALS_PER_PAGE: usize = 256;
+use crate::{Raised, Runtime, Value};
 
 /// Keeps a value alive until [`Runtime::release`].
 #[derive(Debug, PartialEq, Eq)]
@@ -14,31 +9,23 @@ pub struct Handle(usize);
 
 #[derive(Default)]
 pub(crate) struct Roots {
-    /// The globals are kept in pages, so that adding one moves no other. Compiled code embeds their addresses.
-    globals: Vec<Box<[Cell<u64>]>>,
-    global_count: usize,
+    globals: Vec<u64>,
+    /// The address of the first global, for compiled code.
+    pub globals_address: usize,
     reference_globals: Vec<usize>,
-    texts: Vec<Text>,
     held: Vec<Value>,
     free_handles: Vec<usize>,
     /// The texts of one Latin-1 character by its code, each nil until it is needed.
     pub characters: Vec<Value>,
     pub empty_text: Value,
-    /// The address and the number of the words that are scanned conservatively besides the stack.
-    pub extra: (usize, usize),
 }
 
 impl Roots {
-    #[inline]
-    fn global(&self, index: usize) -> &Cell<u64> {
-        &self.globals[index / GLOBALS_PER_PAGE][index % GLOBALS_PER_PAGE]
-    }
-
     pub fn values(&self) -> impl Iterator<Item = Value> {
         // SAFETY: these globals hold references, and keep them alive.
-        let globals = self.reference_globals.iter().map(|&index| unsafe { Value::from_bits(self.global(index).get()) });
+        let globals = self.reference_globals.iter().map(|&index| unsafe { Value::from_bits(self.globals[index]) });
         let others = self.held.iter().chain(&self.characters).chain([&self.empty_text]).copied();
-        globals.chain(self.texts.iter().map(|&text| text.into())).chain(others)
+        globals.chain(others)
     }
 }
 
@@ -46,44 +33,29 @@ impl Runtime {
     /// Adds the next global, as zero bits or the empty text, and gives its index.
     pub fn add_global(&mut self, class: ClassId) -> Result<usize, Raised> {
         let initial = if self.classes()[class].shape == Shape::Text { self.empty_text()?.bits() } else { 0 };
-        let index = self.roots.global_count;
-        if index.is_multiple_of(GLOBALS_PER_PAGE) {
-            self.roots.globals.push(vec![Cell::new(0); GLOBALS_PER_PAGE].into());
-        }
+        let index = self.roots.globals.len();
         if self.classes()[class].shape.storage() == Storage::Reference {
             self.roots.reference_globals.push(index);
         }
-        self.roots.global_count += 1;
-        self.roots.global(index).set(initial);
+        self.roots.globals.push(initial);
+        self.roots.globals_address = self.roots.globals.as_mut_ptr().expose_provenance();
         Ok(index)
     }
 
     pub fn global_count(&self) -> usize {
-        self.roots.global_count
+        self.roots.globals.len()
     }
 
     #[inline]
     pub fn global(&self, index: usize) -> u64 {
-        self.roots.global(index).get()
+        self.roots.globals[index]
     }
 
     /// # Safety
     /// The word must suit the global's class.
     #[inline]
     pub unsafe fn set_global(&mut self, index: usize, word: u64) {
-        self.roots.global(index).set(word);
-    }
-
-    /// The address of a global, which stays valid for as long as the runtime lives, even if the runtime moves.
-    pub fn global_address(&self, index: usize) -> *mut u64 {
-        self.roots.global(index).as_ptr()
-    }
-
-    /// Adds the next text constant. It is never collected, so code may embed its bits.
-    pub fn add_text_constant(&mut self, content: &str) -> Result<Text, Raised> {
-        let text = self.new_text(content)?;
-        self.roots.texts.push(text);
-        Ok(text)
+        self.roots.globals[index] = word;
     }
 
     #[cfg(test)]
@@ -103,15 +75,5 @@ impl Runtime {
     pub fn release(&mut self, handle: Handle) -> Value {
         self.roots.free_handles.push(handle.0);
         std::mem::take(&mut self.roots.held[handle.0])
-    }
-
-    /// Makes `count` words from `start` conservative roots, in place of the range from the previous call. It is cheap
-    /// enough for an interpreter to call for each frame.
-    ///
-    /// # Safety
-    /// The words must stay readable until the next call.
-    #[inline]
-    pub(crate) unsafe fn set_extra_roots(&mut self, start: *const u64, count: usize) {
-        self.roots.extra = (start as usize, count);
     }
 }

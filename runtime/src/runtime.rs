@@ -1,12 +1,14 @@
 //! The state of one loaded script, which every native receives.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::class::{ClassId, Classes, FunctionId};
 use crate::heap::Heap;
+use crate::raw::Registers;
 use crate::roots::Roots;
-use crate::stack::{self, Stack};
-use crate::{Interrupt, Pending, Raised, Stop, Streams, Value};
+use crate::stack::{self, Allowance};
+use crate::{Interrupt, Literals, Pending, Raised, Stop, Streams, Value};
 
 /// How natives call a function of the script. The first argument is the context given with it.
 pub type ScriptCaller = unsafe fn(usize, &mut Runtime, FunctionId, &[u64]) -> Result<u64, Raised>;
@@ -15,12 +17,20 @@ pub type ScriptCaller = unsafe fn(usize, &mut Runtime, FunctionId, &[u64]) -> Re
 /// script.
 #[repr(C)]
 pub struct Runtime {
-    stack_limit: usize,
+    pub(crate) stack_limit: usize,
+    /// The address of the word in `interrupt`, for compiled code.
+    pub(crate) interrupt_address: usize,
+    pub scratch: Scratch,
     pub(crate) heap: Heap,
     pub(crate) roots: Roots,
-    pub(crate) stack: Arc<stack::Memory>,
+    /// The addresses of the stack that the script has borrowed. Empty while it does not run.
+    pub(crate) stack: Range<usize>,
+    pub(crate) registers: Registers,
+    pub(crate) allowance: Allowance,
+    /// Keeps alive the literals that the script's values may refer to.
+    pub(crate) literals: Arc<Literals>,
     pub(crate) pending: Option<Pending>,
-    classes: Arc<Classes>,
+    pub(crate) classes: Arc<Classes>,
     interrupt: Interrupt,
     caller: Option<(ScriptCaller, usize)>,
     /// The state of the random generator. None until it is seeded or first used.
@@ -31,22 +41,42 @@ pub struct Runtime {
     pub arguments: Vec<String>,
 }
 
+/// Words through which compiled code passes what it has no register for. They mean nothing to the runtime, and the
+/// collector does not look at them.
+#[derive(Default)]
+#[repr(C)]
+pub struct Scratch {
+    /// The operands of a failed check, or a native and its arguments.
+    pub operands: [u64; 3],
+    /// The value and the status of a call that preserves all registers, and so has none to return them in.
+    pub outcome: [u64; 2],
+    /// The address of the slot that the latest call went through.
+    pub slot: usize,
+    /// The address of the words for the arguments of a call that do not fit in registers.
+    pub further_arguments: usize,
+}
+
 impl Runtime {
-    /// Makes a runtime that collects garbage only while it runs on `stack`. On any other stack the heap just grows.
+    /// Makes a runtime, which collects garbage only within [`Self::enter`]. Anywhere else the heap just grows.
     ///
     /// # Safety
     /// The classes must start with the built-in ones as they are, and each must keep the shape of its parent. For as
     /// long as a [`Value`] or a view of this runtime is still to be used, it must stay where the collector sees it: on
-    /// `stack`, in the heap, in a global or behind a [`crate::Handle`]. A `Vec` is no such place. It must not be given
+    /// its stack, in the heap, in a global or behind a [`crate::Handle`]. A `Vec` is no such place. It must not be given
     /// to another runtime, used by two threads at once, or used after this one is dropped. This binds all code that the
     /// runtime is lent to, natives included.
-    pub unsafe fn new(classes: impl Into<Arc<Classes>>, stack: &Stack) -> Self {
-        let (stack, interrupt, classes) = (stack.memory(), Interrupt::default(), classes.into());
+    pub unsafe fn new(classes: Arc<Classes>, literals: Arc<Literals>, allowance: Allowance) -> Self {
+        let interrupt = Interrupt::default();
         Self {
-            stack_limit: stack.limit(),
-            heap: Heap::new(&classes),
+            stack_limit: 0,
+            interrupt_address: interrupt.word().as_ptr().expose_provenance(),
+            scratch: Scratch::default(),
+            heap: Heap::new(),
             roots: Roots::default(),
-            stack,
+            stack: 0..0,
+            registers: Registers::default(),
+            allowance,
+            literals,
             pending: None,
             classes,
             interrupt,
@@ -69,7 +99,6 @@ impl Runtime {
     /// As for [`Self::new`], and the classes that have instances or globals must keep their shapes.
     pub unsafe fn set_classes(&mut self, classes: impl Into<Arc<Classes>>) {
         self.classes = classes.into();
-        self.heap.learn(&self.classes);
     }
 
     /// # Safety
@@ -100,6 +129,12 @@ impl Runtime {
         self.streams.flush().map_err(|stop| self.stop(stop))
     }
 
+    /// The context that [`Self::set_script_caller`] was last given.
+    #[inline]
+    pub fn caller_context(&self) -> Option<usize> {
+        self.caller.map(|(_, context)| context)
+    }
+
     pub fn interrupt(&self) -> &Interrupt {
         &self.interrupt
     }
@@ -119,7 +154,7 @@ impl Runtime {
     #[inline]
     pub fn check_stack(&mut self) -> Result<(), Raised> {
         let position = stack::position();
-        if position < self.stack_limit && self.stack.addresses().contains(&position) {
+        if position < self.stack_limit && self.stack.contains(&position) {
             return Err(self.raise_stack_overflow());
         }
         Ok(())
@@ -169,5 +204,4 @@ impl Runtime {
 const _: () = {
     const fn is_send<T: Send>() {}
     is_send::<Runtime>();
-    is_send::<Stack>();
 };

@@ -1,25 +1,22 @@
-//! The stack that a script is compiled and run on, so that no limit depends on the host's thread.
+//! How large the stacks of a script may be, and where the running code is on its own.
 
-use std::cell::Cell;
 use std::io;
-use std::ops::Range;
-use std::sync::Arc;
 
-use corosensei::stack::{DefaultStack, Stack as _, StackPointer};
+use corosensei::stack::DefaultStack;
 
 /// The largest stack. It is only address space: a page costs memory once it is touched.
 const DEFAULT_SIZE: usize = 256 << 20;
 /// The bytes kept below the stack limit for natives, host functions and the compiler, which do not test the limit.
-const RESERVE: usize = 4 << 20;
+pub(crate) const RESERVE: usize = 4 << 20;
 /// The least allowance, which is what 100,000 ordinary frames of machine code need.
-const LEAST_ALLOWANCE: usize = 40 << 20;
+pub(crate) const LEAST_ALLOWANCE: usize = 40 << 20;
 /// What 100,000 ordinary frames may need in the interpreter, where each value and each constant of a routine has a
 /// register.
-const ORDINARY_REGISTERS: usize = 96 << 20;
+pub(crate) const ORDINARY_REGISTERS: usize = 96 << 20;
 
 /// How much memory a script's calls may fill, on its stack and again in the interpreter's registers. Endless recursion
 /// touches all of it, and must raise `StackOverflow` before the system kills the process.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Allowance {
     pub(crate) bytes: usize,
     /// The interpreter's registers may grow to this many bytes, but only for the first 100,000 nested calls.
@@ -45,74 +42,9 @@ pub fn default_size() -> usize {
     crate::heap::address_space_limit().map_or(DEFAULT_SIZE, |limit| DEFAULT_SIZE.min(limit / 4))
 }
 
-pub struct Stack {
-    memory: Arc<Memory>,
-    is_in_use: Cell<bool>,
-}
-
-/// The mapping of a stack. The [`crate::Runtime`] shares it, so that it never scans a stack that has been unmapped.
-pub(crate) struct Memory(DefaultStack);
-
-impl Memory {
-    pub fn addresses(&self) -> Range<usize> {
-        self.0.limit().get()..self.0.base().get()
-    }
-
-    pub fn limit(&self) -> usize {
-        self.addresses().start + RESERVE
-    }
-}
-
-impl Stack {
-    pub fn new(allowance: Allowance) -> io::Result<Self> {
-        Self::with_size(default_size().min(allowance.bytes + RESERVE))
-    }
-
-    pub fn with_size(bytes: usize) -> io::Result<Self> {
-        let memory = Memory(DefaultStack::new(bytes.max(2 * RESERVE))?);
-        Ok(Self { memory: Arc::new(memory), is_in_use: Cell::new(false) })
-    }
-
-    /// Runs `work` on this stack, which the caller may be on already. What `work` captures stays behind on the
-    /// caller's stack, where the collector does not look: make heap values inside it, or hold them by a handle.
-    ///
-    /// # Panics
-    /// If code that runs on this stack has moved to another one and calls from there.
-    #[inline]
-    pub fn run<R>(&self, work: impl FnOnce() -> R) -> R {
-        if self.is_in_use.replace(true) {
-            assert!(self.memory.addresses().contains(&position()), "a script was re-entered from another stack");
-            return work();
-        }
-        corosensei::on_stack(Lease(self), work)
-    }
-
-    pub(crate) fn memory(&self) -> Arc<Memory> {
-        Arc::clone(&self.memory)
-    }
-}
-
-/// The sole right to run from the stack's base. Dropping it gives the right back, during a panic too.
-struct Lease<'a>(&'a Stack);
-
-impl Drop for Lease<'_> {
-    #[inline]
-    fn drop(&mut self) {
-        self.0.is_in_use.set(false);
-    }
-}
-
-// SAFETY: the bounds are those of a `DefaultStack` that outlives the lease, and only one lease exists at a time.
-unsafe impl corosensei::stack::Stack for Lease<'_> {
-    #[inline]
-    fn base(&self) -> StackPointer {
-        self.0.memory.0.base()
-    }
-
-    #[inline]
-    fn limit(&self) -> StackPointer {
-        self.0.memory.0.limit()
-    }
+/// Fails unless the system would give this much address space now.
+pub fn try_reserving(bytes: usize) -> io::Result<()> {
+    DefaultStack::new(bytes).map(drop)
 }
 
 /// An address in the caller's frame.
@@ -153,6 +85,11 @@ pub(crate) fn capture_registers() -> ([usize; 12], usize) {
 #[cfg(not(all(unix, any(target_arch = "x86_64", target_arch = "aarch64"))))]
 compile_error!("the Vidi runtime supports Unix on x86-64 and AArch64");
 
+/// Whether the process has a limit on its address space, of which each thread takes a good part.
+pub fn is_address_space_limited() -> bool {
+    crate::heap::address_space_limit().is_some()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -165,15 +102,5 @@ mod tests {
         assert_eq!([mebibytes(None, 512), mebibytes(Some(4000), 512), mebibytes(Some(128), 16_000)], [64, 64, 64]);
         assert_eq!([mebibytes(None, 128), mebibytes(Some(1), 16_000)], [LEAST_ALLOWANCE >> 20; 2]);
         assert_eq!(Allowance::within(None, 128 << 20).most_register_bytes, 64 << 20);
-    }
-
-    #[test]
-    fn runs_re_entrantly_and_survives_a_panic() {
-        let stack = Stack::new(Allowance::new(None)).unwrap();
-        let panicked = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| stack.run(|| panic!("on purpose"))));
-        assert!(panicked.is_err());
-        let inner = stack.run(|| stack.run(position));
-        assert!(stack.memory.addresses().contains(&inner));
-        assert!(!stack.memory.addresses().contains(&position()));
     }
 }

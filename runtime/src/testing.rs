@@ -1,7 +1,7 @@
 //! What the unit tests share.
 
 use crate::class::{Class, ClassId, Classes, Field, Shape};
-use crate::stack::Stack;
+use crate::stack::Allowance;
 use crate::{Raised, Runtime};
 
 /// Runs a test on a script's stack, with a collection at every allocation.
@@ -12,11 +12,14 @@ pub fn under_stress(test: impl FnOnce(&mut Runtime) -> Result<(), Raised>) {
     });
 }
 
+pub fn new_runtime() -> Runtime {
+    // SAFETY: the tests keep their values in locals on the runtime's stack.
+    unsafe { Runtime::new(Default::default(), Default::default(), Allowance::new(Some(0))) }
+}
+
 pub fn with_runtime(test: impl FnOnce(&mut Runtime) -> Result<(), Raised>) {
-    let stack = Stack::with_size(16 << 20).unwrap();
-    // SAFETY: the tests keep their values in locals on this stack.
-    let mut runtime = unsafe { Runtime::new(Classes::default(), &stack) };
-    let result = stack.run(|| test(&mut runtime));
+    let mut runtime = new_runtime();
+    let result = runtime.enter(test).unwrap();
     assert_eq!(result, Ok(()), "{:?}", runtime.take_pending());
 }
 

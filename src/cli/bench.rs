@@ -28,7 +28,8 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    let engine = arguments.options.builder().build()?;
+    // A measurement must not begin before the code is compiled.
+    let engine = arguments.options.builder().background_compilation(false).build()?;
     let cases = Cases::check(&engine, read(&arguments.file)?)?;
     let (chosen, others): (Vec<_>, Vec<_>) = cases.named("bench").partition(|it| arguments.filter.admits(&it.name));
     let Some(longest) = chosen.iter().map(|benchmark| benchmark.name.chars().count()).max() else {
@@ -50,7 +51,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
             }
         }
     }
-    report::output(&format!("\nchecking the program took {}\n", duration(cases.check_time.as_secs_f64())))?;
+    report::output(&format!("\nchecking the program took {}\n", duration(cases.check_time().as_secs_f64())))?;
     for benchmark in chosen.iter().filter(|benchmark| benchmark.signature.result.is_none()) {
         let name = &benchmark.name;
         report::note(&format!("note: {name} returns nothing, so work whose result it drops may be optimised away\n"));

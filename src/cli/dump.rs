@@ -3,16 +3,16 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use vidi_runtime::{Raised, Runtime};
+use vidi_runtime::Stop;
 
 use super::Outcome;
 use super::options::{RunOptions, read};
 use super::report::{self, Status};
 use crate::engine::Machine;
-use crate::execution::{Source, warm_up_count};
+use crate::execution::{Source, SourceKind, warm_up_count};
 use crate::ir::{self, FunctionId, Role};
 use crate::jit::Listing;
-use crate::opt::Executor;
+use crate::opt::{Executor, Guidance};
 use crate::source::fold_case;
 
 #[derive(Args)]
@@ -49,19 +49,21 @@ pub fn main(arguments: &Arguments) -> Outcome {
     for function in script.program().function_ids() {
         let ir::Function { name, role, .. } = &script.program()[function];
         if is_named(name) && (arguments.all || *role != Role::Library) {
-            report::output(&script.enter(|machine, runtime| list(machine, runtime, function, arguments.form))?)?;
+            report::output(&script.enter(|machine, runtime| {
+                list(machine, function, arguments.form).map_err(|stop| runtime.stop(stop))
+            })?)?;
         }
     }
     Ok(Status::SUCCESS)
 }
 
-fn list(machine: &Machine, runtime: &mut Runtime, function: FunctionId, form: Form) -> Result<String, Raised> {
-    let (context, program) = (&machine.context, &machine.context.program);
+fn list(machine: &Machine, function: FunctionId, form: Form) -> Result<String, Stop> {
+    let (context, program) = (&machine.code.context, &machine.ir());
     let is_oversized = warm_up_count(program[function].instruction_count()).is_none();
     let body = &match form {
-        _ if is_oversized => context.lowered(runtime, function)?.clone(),
-        Form::Ir => context.optimise_with_proofs(runtime, function, Executor::Processor)?,
-        Form::Clif | Form::Asm => context.optimise(runtime, function, Executor::Processor)?,
+        _ if is_oversized => context.lowered(function)?.clone(),
+        Form::Ir => context.optimise_with_proofs(function, Executor::Processor, Guidance::NONE)?,
+        Form::Clif | Form::Asm => context.optimise(function, Executor::Processor, Guidance::NONE)?,
     };
     let listing = match form {
         Form::Ir => return Ok(format!("{}\n", ir::Listing { program, function: body })),
@@ -69,6 +71,6 @@ fn list(machine: &Machine, runtime: &mut Runtime, function: FunctionId, form: Fo
         Form::Clif => Listing::Clif,
         Form::Asm => Listing::Assembly,
     };
-    let text = machine.jit.list(context, runtime, Source { function, body, is_loop: false }, listing)?;
+    let text = machine.code.jit.list(context, Source { function, body, kind: SourceKind::Function }, listing)?;
     Ok(format!("; {}\n{text}\n", body.name))
 }

@@ -44,9 +44,9 @@ pub struct RunOptions {
     /// Which executor runs the program
     #[arg(long, value_enum, default_value_t)]
     pub tier: Tier,
-    /// Interpret the first N calls of each routine
-    #[arg(long, value_name = "N", default_value_t, hide_default_value = true)]
-    pub jit_after: u32,
+    /// Interpret the first N calls of each routine, and then wait for its machine code
+    #[arg(long, value_name = "N")]
+    pub jit_after: Option<u32>,
     /// Stop the program after this time
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
     pub timeout: Option<Duration>,
@@ -68,13 +68,18 @@ pub struct RunOptions {
     /// Collect garbage at every allocation
     #[arg(long, hide = true)]
     pub heap_stress: bool,
+    /// Move from the interpreter to machine code at moments that follow from this seed
+    #[arg(long, hide = true, value_name = "SEED")]
+    pub hand_over_seed: Option<u64>,
 }
 
 impl RunOptions {
     pub fn builder(&self) -> Builder {
-        let builder = self.source.builder().tier(self.tier).jit_after(self.jit_after).sandbox(self.sandbox);
+        let builder = self.source.builder().tier(self.tier).sandbox(self.sandbox);
         let builder = builder.optimise(!self.no_optimise).verify(self.verify).stress_heap(self.heap_stress);
         let builder = builder.check_accesses(self.check_accesses);
+        let builder = self.jit_after.into_iter().fold(builder.background_compilation(true), Builder::jit_after);
+        let builder = self.hand_over_seed.into_iter().fold(builder, Builder::hand_over_seed);
         let builder = self.timeout.into_iter().fold(builder, Builder::timeout);
         self.max_memory.into_iter().fold(builder, Builder::max_memory)
     }

@@ -66,7 +66,7 @@ fn heading(script: &Script, profile: &Profile, elapsed: Duration) -> String {
 }
 
 fn tables(script: &Script, profile: &Profile, rows: usize) -> String {
-    let (program, sources) = (script.program(), &script.machine.sources);
+    let (program, sources) = (script.program(), script.machine.sources());
     let place = |span: Span| format!("{}:{}", sources.file(span.file).name, sources.position(span).line);
     let routines = profile
         .by_routine()
@@ -100,7 +100,7 @@ fn excerpt(line: &str) -> String {
 }
 
 fn draw(path: &Path, script: &Script, profile: &Profile) -> Result<(), Error> {
-    let title = &script.machine.sources.file(Default::default()).name;
+    let title = &script.machine.sources().file(Default::default()).name;
     let written = flame_graph(profile, script.program(), title).and_then(|document| std::fs::write(path, document));
     written.map_err(|cause| report::refusal("write", path, cause))
 }

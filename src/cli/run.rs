@@ -70,7 +70,7 @@ pub fn launch(arguments: &Arguments, run: impl FnOnce(&mut Script) -> Outcome) -
     let _running = deadline();
     script.set_arguments(words.iter().map(|word| word.to_string_lossy()));
     if arguments.perf_map {
-        script.machine.context.perf_map = Some(create_perf_map()?);
+        let _ = script.machine.code.context.perf_map.set(create_perf_map()?);
     }
     let started = Instant::now();
     let status = run(&mut script)?;

@@ -4,17 +4,18 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use vidi_runtime::stack::Allowance;
+use vidi_runtime::stack::{self, Allowance};
 
 use super::interrupt::Watchdog;
 use super::marshalling::{HostFunction, HostMethod, Hosts};
 use super::{Engine, Error, refused};
-use crate::execution::{Settings, Tier};
+use crate::execution::{Schedule, Settings, Tier};
 use crate::front::{self, Language};
 
 #[derive(Clone, Default)]
 pub struct Options {
     pub settings: Settings,
+    pub jit_after: Option<u32>,
     pub timeout: Option<Duration>,
     pub max_memory: Option<usize>,
     pub is_sandboxed: bool,
@@ -110,7 +111,22 @@ impl Builder {
 
     /// In [`Tier::Auto`], interprets the first calls of each routine.
     pub fn jit_after(mut self, calls: u32) -> Self {
-        self.options.settings.jit_after = calls;
+        self.options.jit_after = Some(calls);
+        self
+    }
+
+    /// With `true`, a routine's first call does not wait for its machine code: it is interpreted, while another thread
+    /// compiles. That suits programs of which most runs only once. It applies in [`Tier::Auto`], without
+    /// [`Self::jit_after`]. The default is `false`.
+    pub fn background_compilation(mut self, is_in_background: bool) -> Self {
+        self.options.settings.schedule = if is_in_background { Schedule::Background } else { Schedule::Synchronous };
+        self
+    }
+
+    /// For testing this crate: like background compilation, but code is handed over at moments that follow from the seed.
+    #[doc(hidden)]
+    pub fn hand_over_seed(mut self, seed: u64) -> Self {
+        self.options.settings.schedule = Schedule::Seeded(seed);
         self
     }
 
@@ -146,8 +162,20 @@ impl Builder {
     /// that keeps time.
     pub fn build(mut self) -> Result<Engine, Error> {
         (self.options.host_functions, self.options.host_types) = self.options.hosts.declarations()?;
+        let settings = &mut self.options.settings;
+        settings.jit_after = self.options.jit_after.unwrap_or(0);
+        let is_repeatable =
+            self.options.jit_after.is_some() || (settings.verifies && settings.schedule == Schedule::Background);
+        if is_repeatable || settings.tier != Tier::Auto || !settings.makes_machine_code() {
+            settings.schedule = Schedule::Synchronous;
+        }
         let watchdog =
             self.options.timeout.map(Watchdog::start).transpose().map_err(|cause| refused("a timer thread", &cause))?;
-        Ok(Engine { allowance: Allowance::new(self.options.max_memory), options: Arc::new(self.options), watchdog })
+        Ok(Engine {
+            allowance: Allowance::new(self.options.max_memory),
+            is_address_space_limited: stack::is_address_space_limited(),
+            options: Arc::new(self.options),
+            watchdog,
+        })
     }
 }

@@ -17,7 +17,7 @@ pub fn guarded<R>(runtime: &mut Runtime, work: impl FnOnce(&mut Runtime) -> Resu
 /// Takes the pending failure and its trace, and describes them.
 #[cold]
 pub fn take_error(machine: &Machine, runtime: &mut Runtime) -> (Pending, Trace, Error) {
-    let trace = machine.context.traces.borrow_mut().take();
+    let trace = machine.traces.borrow_mut().take();
     let pending = runtime.take_pending().expect("whatever fails leaves its failure pending");
     let error = match pending {
         Pending::Exception(exception) => {
@@ -26,7 +26,7 @@ pub fn take_error(machine: &Machine, runtime: &mut Runtime) -> (Pending, Trace, 
         }
         Pending::Stop(ref stop) => Error::stopped(stop.clone()),
     };
-    let error = error.with_trace(&trace, &machine.context.program, &machine.sources);
+    let error = error.with_trace(&trace, machine.ir(), machine.sources());
     (pending, trace, error)
 }
 
@@ -39,7 +39,7 @@ pub fn disregarding_failure<R>(
 ) -> Option<R> {
     let result = guarded(runtime, work).ok();
     runtime.take_pending();
-    machine.context.traces.borrow_mut().take();
+    machine.traces.borrow_mut().take();
     result
 }
 

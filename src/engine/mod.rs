@@ -1,14 +1,16 @@
-//! The public API: an [`Engine`] holds the options and loads a [`Script`], which owns all that it needs to run.
+//! The public API: an [`Engine`] holds the options and checks a [`Program`], of which each [`Script`] is an instance.
 
 #![allow(unsafe_code)]
 #![allow(unsafe_op_in_unsafe_fn, reason = "the `# Safety` section of such a function is the argument for its body")]
 
 mod builder;
+mod code;
 mod error;
 mod failure;
 mod interrupt;
 mod machine;
 mod marshalling;
+mod program;
 mod script;
 mod statistics;
 #[cfg(test)]
@@ -25,6 +27,7 @@ pub use interrupt::Interrupter;
 use interrupt::Watchdog;
 pub(crate) use machine::Machine;
 pub use marshalling::{Arguments, Caller, FromScript, Function, HostFunction, HostMethod, IntoScript};
+pub use program::Program;
 pub use script::Script;
 pub use statistics::Statistics;
 use vidi_runtime::stack::Allowance;
@@ -37,6 +40,7 @@ use crate::source::{self, FileId, FolderLoader, MemoryLoader, ModuleLoader, Sour
 pub struct Engine {
     options: Arc<Options>,
     allowance: Allowance,
+    is_address_space_limited: bool,
     watchdog: Option<Watchdog>,
 }
 
@@ -75,9 +79,17 @@ impl Engine {
 
     /// Checks a program and runs its top level. `name` is what errors call it, and its extension chooses the language.
     pub fn load(&self, name: &str, source: &str) -> Result<Script, Error> {
-        let mut script = self.compile(name, source)?;
-        script.run()?;
-        Ok(script)
+        self.program(name, source)?.instantiate()
+    }
+
+    /// Checks a program, from which any number of scripts can then be made. `name` is as for [`Self::load`].
+    pub fn program(&self, name: &str, source: &str) -> Result<Program, Error> {
+        self.program_from(Input::bytes(name, source.as_bytes())?)
+    }
+
+    /// Like [`Self::program`], for a file, as [`Self::compile_file`] reads it.
+    pub fn program_file(&self, path: impl AsRef<Path>) -> Result<Program, Error> {
+        self.program_from(Input::file(path.as_ref())?)
     }
 
     /// Checks a program but runs nothing yet, so that its input and output can be set before [`Script::run`].
@@ -97,9 +109,9 @@ impl Engine {
     #[doc(hidden)]
     pub fn copy(&self, original: &Script) -> Result<Script, Error> {
         assert!(original.machine.hosts.declarations()?.0.is_empty() && self.options.host_functions.is_empty());
-        let mut script = Script::new(self)?;
-        script.extend(original.program().clone(), original.machine.sources.clone())?;
-        Ok(script)
+        let original = &original.machine.program.0;
+        let (ir, sources) = (Arc::clone(&original.ir), original.sources.clone());
+        Program::new(self, ir, sources, original.check_time, Default::default())?.new_script()
     }
 
     /// The errors and warnings of a program, in source order.
@@ -118,14 +130,21 @@ impl Engine {
     }
 
     pub(crate) fn compile_input(&self, input: Input) -> Result<Script, Error> {
+        self.program_from(input)?.new_script()
+    }
+
+    /// A script without any code yet, for [`Script::extend`].
+    #[cfg(feature = "cli")]
+    pub(crate) fn empty_script(&self) -> Result<Script, Error> {
+        let (ir, sources, check_time, lasting) = Default::default();
+        Program::new(self, ir, sources, check_time, lasting)?.new_script()
+    }
+
+    pub(crate) fn program_from(&self, input: Input) -> Result<Program, Error> {
         let started = std::time::Instant::now();
         let (compiled, sources) = self.translate(input, Goal::Program)?;
         let Some(program) = compiled.program else { return Err(Error::compile(compiled.diagnostics, sources)) };
-        let check_time = started.elapsed();
-        let mut script = Script::new(self)?;
-        script.check_time = check_time;
-        script.extend(program, sources)?;
-        Ok(script)
+        Program::new(self, Arc::new(program), sources, started.elapsed(), Default::default())
     }
 
     /// Runs the front end.

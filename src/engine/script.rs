@@ -1,86 +1,92 @@
-//! A loaded script: its heap, code, streams and stack, and the one way in to run any of it.
+//! One running instance of a program: its heap, variables and streams, and the one way in to run any of its code.
 
 use std::io::{self, BufRead, Write};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
 
-use vidi_runtime::class::Classes;
-use vidi_runtime::stack::Stack;
-use vidi_runtime::{Raised, Runtime, Stop};
+use vidi_runtime::stack;
+use vidi_runtime::{Raised, Runtime};
 
 use super::failure::{disregarding_failure, guarded, take_error};
 use super::interrupt::{Signals, Watch};
 use super::machine::Machine;
-use super::{Engine, Error, ErrorKind, Interrupter, Statistics, refused};
-use crate::ir::{self, Program};
-use crate::source::Sources;
+use super::program::Shared;
+use super::{Error, ErrorKind, Interrupter, Program, Statistics, refused};
+use crate::execution::Executors;
+use crate::ir;
+use crate::jit::{self, ArgumentBuffer};
 
-/// A program with its own heap, variables and machine code, all freed when it is dropped.
+/// Under a limit on the address space, a new script is refused unless this much is left. Rust ends the process when one
+/// of its own allocations fails, so the last of the space must not go to scripts.
+const HEADROOM: usize = 64 << 20;
+
+/// An instance of a [`Program`], with its own heap and variables, which are freed when it is dropped.
 ///
 /// It can move to another thread, and nothing it does affects another script.
 pub struct Script {
-    // These two are boxed because generated code holds their addresses.
     pub(crate) runtime: Box<Runtime>,
     pub(crate) machine: Box<Machine>,
-    pub(crate) stack: Stack,
     pub(crate) signals: Arc<Signals>,
+    /// The runtime has its address.
+    arguments: ArgumentBuffer,
     captured: Option<Arc<Mutex<Vec<u8>>>>,
-    pub(super) check_time: Duration,
     /// Whether the top level has been started.
     has_run: bool,
-    /// Whether dropping the script runs its finalizers. It is false after [`Self::finish`], and if the last call ended
-    /// in anything but a result, an exception or an exit.
+    /// False once the script has ended, and while its last call ended at a limit.
     finalizes_on_drop: bool,
 }
 
 impl Script {
-    /// Makes a script that has no program until [`Self::extend`] is called.
-    pub(crate) fn new(engine: &Engine) -> Result<Self, Error> {
-        let stack = Stack::new(engine.allowance).map_err(|cause| refused("a stack", &cause))?;
-        let options = &engine.options;
-        // SAFETY: all work with values is done inside `enter`, on this stack, and none of them reaches the host.
-        let mut runtime = Box::new(unsafe { Runtime::new(Classes::default(), &stack) });
-        runtime.is_sandboxed = options.is_sandboxed;
-        runtime.set_heap_stress(options.stresses_heap);
-        if let Some(bytes) = options.max_memory {
+    pub(super) fn new(program: &Program) -> Result<Self, Error> {
+        let Shared { engine, classes, lasting, argument_capacity, .. } = &*program.0;
+        if engine.is_address_space_limited {
+            stack::try_reserving(HEADROOM).map_err(|cause| refused("memory", &cause))?;
+        }
+        // SAFETY: all work with values is done inside `enter`, and the host holds them only by handles.
+        let mut runtime =
+            Box::new(unsafe { Runtime::new(Arc::clone(classes), Arc::clone(&lasting.literals), engine.allowance) });
+        runtime.is_sandboxed = engine.options.is_sandboxed;
+        runtime.set_heap_stress(engine.options.stresses_heap);
+        if let Some(bytes) = engine.options.max_memory {
             runtime.set_max_memory(bytes);
         }
         let signals = Arc::new(Signals::new(runtime.interrupt()));
         let watch = engine.watchdog.as_ref().map(|watchdog| Watch::new(watchdog, &signals));
         let watch = watch.transpose().map_err(|cause| refused("a timer thread", &cause))?;
-        Ok(Self {
-            signals,
+        let mut script = Self {
+            arguments: ArgumentBuffer::new(&mut runtime, *argument_capacity),
             runtime,
-            machine: Box::new(
-                Machine::new(options.settings, Arc::clone(&options.hosts), engine.allowance, watch)
-                    .map_err(|cause| refused("registers", &cause))?,
-            ),
-            stack,
+            machine: Box::new(Machine::new(program, watch)),
+            signals,
             captured: None,
-            check_time: Duration::ZERO,
             has_run: false,
             finalizes_on_drop: true,
-        })
+        };
+        script.add_globals()?;
+        Ok(script)
     }
 
     /// Takes a program that extends the present one, keeping the heap and the globals. [`Self::run`] then runs its entry.
-    pub(crate) fn extend(&mut self, program: Program, sources: Sources) -> Result<(), Error> {
-        if self.machine.context.settings.verifies {
-            ir::verify_program(&program).map_err(|fault| Error::stopped(Stop::Panic(fault)))?;
-        }
+    #[cfg(feature = "cli")]
+    pub(crate) fn extend(&mut self, ir: ir::Program, sources: crate::source::Sources) -> Result<(), Error> {
+        let Shared { engine, check_time, lasting, .. } = &*self.machine.program.0;
+        let program = Program::new(engine, Arc::new(ir), sources, *check_time, lasting.clone())?;
         // SAFETY: the program extends the present one, so it only adds classes.
-        unsafe { self.runtime.set_classes(program.classes.clone()) };
-        self.machine.context.replace_program(program);
-        self.machine.forget_code();
-        (self.machine.sources, self.has_run) = (sources, false);
+        unsafe { self.runtime.set_classes(Arc::clone(&program.0.classes)) };
+        self.arguments = ArgumentBuffer::new(&mut self.runtime, program.0.argument_capacity);
+        self.machine.code = program.code(self.machine.code.context.settings.is_interruptible);
+        (self.machine.program, self.has_run) = (program, false);
+        self.add_globals()
+    }
+
+    fn add_globals(&mut self) -> Result<(), Error> {
         self.enter(|machine, runtime| {
-            let mut added = machine.context.program.globals.values().skip(runtime.global_count());
+            let mut added = machine.ir().globals.values().skip(runtime.global_count());
             added.try_for_each(|global| runtime.add_global(global.class).map(drop))
         })
     }
 
-    pub(crate) fn program(&self) -> &Program {
-        &self.machine.context.program
+    pub(crate) fn program(&self) -> &ir::Program {
+        self.machine.ir()
     }
 
     /// Runs the top level of a script from [`Engine::compile`]. Once that has been done, this does nothing.
@@ -113,11 +119,11 @@ impl Script {
             let mut first = None;
             while runtime.run_remaining_finalizers().is_err() {
                 let exception = runtime.catch()?;
-                let trace = machine.context.traces.borrow_mut().take();
+                let trace = machine.traces.borrow_mut().take();
                 first.get_or_insert_with(|| (runtime.hold(exception), trace));
             }
             let Some((exception, trace)) = first else { return Ok(()) };
-            machine.context.traces.borrow_mut().restore(trace);
+            machine.traces.borrow_mut().restore(trace);
             let exception = runtime.release(exception);
             Err(runtime.raise_value(exception))
         });
@@ -128,12 +134,12 @@ impl Script {
     /// Compiles every routine now, so that no call has to wait for that.
     pub fn compile_all(&mut self) -> Result<(), Error> {
         self.enter(|machine, runtime| {
-            let program = &machine.context.program;
+            let program = machine.ir();
             let is_callable =
                 |&function: &_| program[function].role != ir::Role::TopLevel && Some(function) != program.entry;
             program.function_ids().filter(is_callable).try_for_each(|function| {
                 runtime.poll()?;
-                machine.prepare(runtime, function)
+                machine.code.prepare(runtime, function)
             })
         })
     }
@@ -173,11 +179,11 @@ impl Script {
         self.runtime.arguments = arguments.into_iter().map(Into::into).collect();
     }
 
-    /// A handle with which another thread can stop this script. Machine code polls for an interrupt only if one is
-    /// possible, so in a script without a timeout the first call of this discards the machine code made so far.
+    /// A handle with which another thread can stop this script. Code tests for that only once it is possible, so
+    /// without a timeout the first call of this moves the script to code that has those tests, which is compiled anew.
     pub fn interrupter(&mut self) -> Interrupter {
-        if !std::mem::replace(&mut self.machine.context.settings.is_interruptible, true) {
-            self.machine.forget_code();
+        if !self.machine.code.context.settings.is_interruptible {
+            self.machine.code = self.machine.program.code(true);
         }
         Interrupter(Arc::clone(&self.signals))
     }
@@ -185,17 +191,19 @@ impl Script {
     /// Makes the script keep track of where it is, for a thread that takes samples.
     #[cfg(feature = "cli")]
     pub(crate) fn probe(&mut self) -> Arc<crate::execution::Probe> {
-        self.machine.forget_code();
-        Arc::clone(self.machine.context.probe.insert(Arc::default()))
+        let (probe, is_interruptible) = (Arc::default(), self.machine.code.context.settings.is_interruptible);
+        self.machine.code = self.machine.program.new_code(is_interruptible, Some(Arc::clone(&probe)));
+        probe
     }
 
     /// What the script has cost so far.
     pub fn statistics(&self) -> Statistics {
-        let (counts, heap) = (*self.machine.context.counts.borrow(), self.runtime.heap_statistics());
+        let (counts, heap) = (*self.machine.code.context.counts(), self.runtime.heap_statistics());
         Statistics {
-            compiled: counts.compiled,
+            compiled: counts.compiled + counts.waiting,
+            waiting: counts.waiting,
             interpreted: counts.interpreted,
-            check_time: self.check_time,
+            check_time: self.machine.program.0.check_time,
             optimise_time: counts.optimise_time,
             compile_time: counts.compile_time,
             code_size: counts.code_size,
@@ -213,13 +221,14 @@ impl Script {
         &mut self,
         work: impl FnOnce(&Machine, &mut Runtime) -> Result<R, Raised>,
     ) -> Result<R, Error> {
-        let (machine, runtime) = (&*self.machine, &mut *self.runtime);
-        // SAFETY: the script owns both in boxes, and runs code only from here.
-        unsafe { machine.jit.connect(machine, runtime) };
+        let machine = &*self.machine;
+        let executors: &dyn Executors = machine;
+        // SAFETY: the script runs code only from here, and has had its argument buffer since it was made.
+        unsafe { jit::connect(&executors, &mut self.runtime) };
         if machine.watch.is_some() {
             self.signals.start_call();
         }
-        let result = self.stack.run(|| {
+        let result = self.runtime.enter(|runtime| {
             let result = guarded(runtime, |runtime| {
                 machine.keep_watch(runtime)?;
                 runtime.poll()?;
@@ -228,6 +237,7 @@ impl Script {
             });
             result.map_err(|Raised| conclude(machine, runtime))
         });
+        let result = result.unwrap_or_else(|cause| Err(refused("a stack", &cause)));
         self.signals.end_call();
         self.finalizes_on_drop = result.as_ref().err().is_none_or(|error| self.note_failure(error));
         result

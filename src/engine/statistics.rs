@@ -11,6 +11,8 @@ pub struct Statistics {
     pub compiled: usize,
     /// The functions that the interpreter has run.
     pub interpreted: usize,
+    /// How many of the `compiled` are still waiting for the compiler, with background compilation.
+    pub waiting: usize,
     /// The time spent parsing and checking.
     pub check_time: Duration,
     /// The time spent in the optimiser.
@@ -39,6 +41,7 @@ impl fmt::Display for Statistics {
         writeln!(out, "compile time: {:.2} ms", milliseconds(self.compile_time))?;
         writeln!(out, "code size: {} bytes", self.code_size)?;
         writeln!(out, "heap: {} KiB, at most {} KiB", self.heap_size >> 10, self.peak_heap_size >> 10)?;
-        write!(out, "collections: {}, in {:.2} ms", self.collections, milliseconds(self.collection_time))
+        writeln!(out, "collections: {}, in {:.2} ms", self.collections, milliseconds(self.collection_time))?;
+        write!(out, "waiting: {}", self.waiting)
     }
 }

@@ -1,54 +1,56 @@
-//! The state that both executors share: the program, and what is computed about it when first needed, such as the class
-//! hierarchy and the optimiser's summaries. It also takes a function through the verifier and the optimiser.
+//! A program that is ready to run, with all that is worked out about it on first need. Any number of scripts and
+//! threads share it, and it refers to no heap.
 
-use std::cell::{OnceCell, RefCell};
-use std::sync::atomic::Ordering;
+use std::fs::File;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashSet;
-use vidi_runtime::{Raised, Runtime, Stop, Value};
+use vidi_runtime::{Literals, Stop};
 
 use super::hierarchy::Hierarchy;
-use super::trace::Traces;
-use super::{Catcher, FailureSite, Origin, Settings};
-use crate::ir::{self, Function, FunctionId, Op, Program, TextId};
-use crate::opt::{Executor, Optimiser, erase_proofs};
+use super::{Probe, Settings};
+use crate::ir::{self, Function, FunctionId, Op, Program};
+use crate::opt::{Executor, Guidance, Optimiser, erase_proofs};
 
-/// The figures that `--stats` reports.
+/// What compiling a program has cost so far.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counts {
     pub compiled: usize,
+    /// The functions and loops that have been queued for the compiler, and have no machine code yet.
+    pub waiting: usize,
     pub interpreted: usize,
     pub code_size: usize,
     pub optimise_time: Duration,
     pub compile_time: Duration,
 }
 
-#[derive(Default)]
+/// What outlives one set of generated code: it stays when a program is extended or is compiled with other settings.
+#[derive(Clone, Default)]
+pub struct Lasting {
+    pub literals: Arc<Literals>,
+    counts: Arc<Mutex<Counts>>,
+}
+
 pub struct Context {
-    pub program: Program,
+    pub program: Arc<Program>,
     pub settings: Settings,
-    pub traces: RefCell<Traces>,
-    pub counts: RefCell<Counts>,
-    /// Present while the script is profiled.
-    pub probe: Option<std::sync::Arc<super::Probe>>,
+    /// Present while a script is profiled, in which case no other shares this context.
+    pub probe: Option<Arc<Probe>>,
     /// Where the JIT lists the code that it makes, for Linux `perf`.
-    pub perf_map: Option<std::fs::File>,
-    hierarchy: OnceCell<Hierarchy>,
-    optimiser: OnceCell<Optimiser>,
-    /// The functions that have passed the verifier.
-    verified: RefCell<FxHashSet<FunctionId>>,
-    /// The word of each text literal, or 0 until code that uses it is about to run.
-    texts: RefCell<SecondaryMap<TextId, u64>>,
+    pub perf_map: OnceLock<File>,
+    lasting: Lasting,
+    hierarchy: OnceLock<Hierarchy>,
+    optimiser: OnceLock<Optimiser>,
+    /// Whether each function has passed the verifier.
+    verified: Box<[AtomicBool]>,
 }
 
 impl Context {
-    /// Takes a program that extends the present one.
-    pub fn replace_program(&mut self, program: Program) {
-        self.program = program;
-        self.hierarchy.take();
-        self.optimiser.take();
+    pub fn new(program: Arc<Program>, settings: Settings, lasting: Lasting, probe: Option<Arc<Probe>>) -> Self {
+        let verified = program.functions.iter().map(|_| AtomicBool::new(false)).collect();
+        let (perf_map, hierarchy, optimiser) = Default::default();
+        Self { program, settings, probe, perf_map, lasting, hierarchy, optimiser, verified }
     }
 
     #[inline]
@@ -56,53 +58,69 @@ impl Context {
         self.hierarchy.get_or_init(|| Hierarchy::new(&self.program))
     }
 
+    pub fn counts(&self) -> MutexGuard<'_, Counts> {
+        self.lasting.counts.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// The function as its front end wrote it. It is verified first, so that a fault in a checker is an internal error
     /// and never a wild pointer.
-    pub fn lowered(&self, runtime: &mut Runtime, id: FunctionId) -> Result<&Function, Raised> {
-        if !self.verified.borrow().contains(&id) {
-            self.compiling(|| ir::verify_lowered(&self.program, &self.program[id]))
-                .map_err(|fault| runtime.stop(Stop::Panic(fault)))?;
-            self.verified.borrow_mut().insert(id);
+    pub fn lowered(&self, id: FunctionId) -> Result<&Function, Stop> {
+        let is_verified = &self.verified[id.0 as usize];
+        if !is_verified.load(Ordering::Relaxed) {
+            self.compiling(|| ir::verify_lowered(&self.program, &self.program[id])).map_err(Stop::Panic)?;
+            is_verified.store(true, Ordering::Relaxed);
         }
         Ok(&self.program[id])
     }
 
-    /// The function, optimised and ready for the executor.
-    pub fn optimise(&self, runtime: &mut Runtime, id: FunctionId, executor: Executor) -> Result<Function, Raised> {
-        self.optimise_with_proofs(runtime, id, executor).map(|function| self.ready_to_run(function))
+    /// The function as an executor takes it.
+    pub fn optimise(&self, id: FunctionId, executor: Executor, guidance: Guidance) -> Result<Function, Stop> {
+        self.optimise_with_proofs(id, executor, guidance).map(|function| self.ready_to_run(function))
     }
 
     pub fn optimise_with_proofs(
         &self,
-        runtime: &mut Runtime,
         id: FunctionId,
         executor: Executor,
-    ) -> Result<Function, Raised> {
-        let function = self.lowered(runtime, id)?.clone();
-        self.run_passes(runtime, Some(id), function, executor)
+        guidance: Guidance,
+    ) -> Result<Function, Stop> {
+        self.run_passes(id, false, self.lowered(id)?.clone(), executor, guidance)
     }
 
-    /// Optimises code that is not one of the program's functions, such as a hot loop taken out of one.
-    pub fn optimise_loop(&self, runtime: &mut Runtime, body: Function, executor: Executor) -> Result<Function, Raised> {
-        self.verify(runtime, &body)?;
-        self.run_passes(runtime, None, body, executor).map(|function| self.ready_to_run(function))
+    /// Optimises a hot loop that was outlined from the function `id`.
+    pub fn optimise_loop(
+        &self,
+        id: FunctionId,
+        body: Function,
+        executor: Executor,
+        guidance: Guidance,
+    ) -> Result<Function, Stop> {
+        self.verify(&body)?;
+        self.run_passes(id, true, body, executor, guidance).map(|function| self.ready_to_run(function))
+    }
+
+    /// The function as the JIT takes it, without any optimisation.
+    pub fn unoptimised(&self, id: FunctionId) -> Result<Function, Stop> {
+        let mut function = self.lowered(id)?.clone();
+        erase_proofs(&mut function);
+        Ok(function)
     }
 
     fn run_passes(
         &self,
-        runtime: &mut Runtime,
-        own: Option<FunctionId>,
+        id: FunctionId,
+        is_loop: bool,
         mut function: Function,
         executor: Executor,
-    ) -> Result<Function, Raised> {
-        let interrupt = runtime.interrupt();
-        let must_stop = || interrupt.requested().is_some();
-        self.with_optimiser(|optimiser| optimiser.optimise(&self.program, own, &mut function, executor, &must_stop));
-        runtime.poll()?;
-        self.verify(runtime, &function).map(|()| function)
+        guidance: Guidance,
+    ) -> Result<Function, Stop> {
+        self.with_optimiser(|optimiser| {
+            optimiser.optimise(&self.program, id, is_loop, &mut function, executor, guidance)
+        });
+        (guidance.stop)().map_or_else(|| self.verify(&function).map(|()| function), Err)
     }
 
-    /// Erases the proofs, unless the checking interpreter is going to test them.
+    /// Erases the function's proofs, unless it is for the checking interpreter, which alone has a use for them.
     fn ready_to_run(&self, mut function: Function) -> Function {
         if self.settings.checks_accesses {
             return function;
@@ -122,34 +140,18 @@ impl Context {
         result
     }
 
-    /// Runs and times `work`. None, without running it, if the settings leave the optimiser out.
+    /// Runs `work` and counts its time. None if the settings leave the optimiser out.
     fn with_optimiser(&self, work: impl FnOnce(&Optimiser)) -> Option<()> {
         (!self.settings.skips_optimiser).then(|| {
             let started = Instant::now();
             let new = || Optimiser::new(&self.program, self.settings.verifies);
             self.compiling(|| work(self.optimiser.get_or_init(new)));
-            self.counts.borrow_mut().optimise_time += started.elapsed();
+            self.counts().optimise_time += started.elapsed();
         })
     }
 
-    fn verify(&self, runtime: &mut Runtime, function: &Function) -> Result<(), Raised> {
-        if self.settings.verifies {
-            ir::verify(&self.program, function).map_err(|fault| runtime.stop(Stop::Panic(fault)))?;
-        }
-        Ok(())
-    }
-
-    /// Puts the function's text literals on the heap, for [`Self::constant`], before either executor takes it.
-    pub fn create_texts(&self, runtime: &mut Runtime, function: &Function) -> Result<(), Raised> {
-        let mut texts = self.texts.borrow_mut();
-        for instruction in function.instructions() {
-            if let Op::Text(text) = instruction.op
-                && texts[text] == 0
-            {
-                texts[text] = runtime.add_text_constant(&self.program.texts[text])?.bits();
-            }
-        }
-        Ok(())
+    fn verify(&self, function: &Function) -> Result<(), Stop> {
+        if self.settings.verifies { ir::verify(&self.program, function).map_err(Stop::Panic) } else { Ok(()) }
     }
 
     /// The word that an operation yields, if it is a constant.
@@ -159,40 +161,12 @@ impl Context {
             Op::Float(bits) => bits,
             Op::Boolean(value) => value.into(),
             Op::Nil => 0,
-            Op::Text(text) => self.texts.borrow()[text],
+            Op::Text(text) => self.lasting.literals.word(text.as_u32() as usize, &self.program.texts[text]),
             Op::Function(function) => function.0.into(),
             _ => {
-                debug_assert!(!op.is_constant(), "{op:?} is a constant without a word");
+                assert!(!op.is_constant(), "{op:?} is a constant without a word");
                 return None;
             }
         })
-    }
-
-    /// Notes that the pending failure is passing through `failure`.
-    pub fn record(&self, origin: &Origin, failure: &FailureSite) {
-        self.traces.borrow_mut().record(&self.program, origin, failure);
-    }
-
-    pub fn catch(&self, runtime: &mut Runtime, catcher: Catcher) -> Result<u64, Raised> {
-        let exception = runtime.catch()?.bits();
-        self.traces.borrow_mut().catch(catcher, exception);
-        Ok(exception)
-    }
-
-    /// Raises a caught exception again. The call that caught it is in its trace already, so it is not recorded twice.
-    ///
-    /// # Safety
-    /// `exception` must be a live tagged value.
-    pub unsafe fn reraise(
-        &self,
-        runtime: &mut Runtime,
-        exception: u64,
-        origin: &Origin,
-        failure: &FailureSite,
-    ) -> Raised {
-        if !self.traces.borrow_mut().reraise(exception) {
-            self.record(origin, failure);
-        }
-        runtime.raise_value(Value::from_bits(exception))
     }
 }

@@ -3,10 +3,8 @@
 //! A class's *rank* is its position in a preorder walk of the tree. The descendants of a class have the ranks right
 //! after its own, so "derives from" is one test of a range.
 
-use std::cell::RefCell;
 use std::ops::RangeInclusive;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::OnceLock;
 
 use crate::ir::{ClassId, FunctionId, Program, Selector};
 
@@ -36,16 +34,12 @@ pub struct Hierarchy {
     /// Each class's place in a depth-first walk of the tree.
     ranks: Vec<u32>,
     subtrees: Vec<Subtree>,
-    methods: RefCell<Methods>,
+    /// For each selector, made at its first call, since a full table of classes by selectors would be quadratic.
+    methods: Box<[OnceLock<Vec<MethodRun>>]>,
 }
 
-/// A cache of method lookups. It is filled as calls are made, since a full table of classes by selectors would be
-/// quadratic.
-#[derive(Default)]
-struct Methods {
-    known: FxHashMap<(Selector, ClassId), Option<FunctionId>>,
-    entered: FxHashSet<Selector>,
-}
+/// The function that the classes from this rank on have for a selector, up to the rank of the next run.
+type MethodRun = (u32, Option<FunctionId>);
 
 impl Hierarchy {
     pub fn new(program: &Program) -> Self {
@@ -62,7 +56,11 @@ impl Hierarchy {
                 parent.highest = parent.highest.max(child.highest);
             }
         }
-        Self { ranks: subtrees.iter().map(|subtree| subtree.rank).collect(), subtrees, methods: RefCell::default() }
+        Self {
+            ranks: subtrees.iter().map(|subtree| subtree.rank).collect(),
+            subtrees,
+            methods: program.selectors.values().map(|_| OnceLock::new()).collect(),
+        }
     }
 
     pub fn ranks(&self) -> &[u32] {
@@ -81,21 +79,32 @@ impl Hierarchy {
     /// The class's own implementation, or else its nearest ancestor's.
     #[inline]
     pub fn method(&self, program: &Program, selector: Selector, class: ClassId) -> Option<FunctionId> {
-        let known = self.methods.borrow().known.get(&(selector, class)).copied();
-        known.unwrap_or_else(|| self.inherit(program, selector, class))
+        let runs = self.methods[selector.as_u32() as usize].get_or_init(|| self.method_runs(program, selector));
+        let rank = self.ranks[class.0 as usize];
+        runs[..runs.partition_point(|run| run.0 <= rank)].last()?.1
     }
 
+    /// Each implementation serves the ranks of its class's subtree, except for the subtrees within it that have their
+    /// own. Subtrees nest, so those that contain the current rank form a stack.
     #[cold]
-    fn inherit(&self, program: &Program, selector: Selector, class: ClassId) -> Option<FunctionId> {
-        let Methods { known, entered } = &mut *self.methods.borrow_mut();
-        if entered.insert(selector) {
-            let targets = program.selectors[selector].targets.iter();
-            known.extend(targets.map(|&(owner, function)| ((selector, owner), Some(function))));
+    fn method_runs(&self, program: &Program, selector: Selector) -> Vec<MethodRun> {
+        let mut targets: Vec<_> = program.selectors[selector]
+            .targets
+            .iter()
+            .map(|&(class, function)| (self.subtree(class), function))
+            .collect();
+        targets.sort_by_key(|(subtree, _)| subtree.rank);
+        let (mut runs, mut open) = (Vec::new(), Vec::<(u32, FunctionId)>::new());
+        for next in targets.into_iter().map(Some).chain([None]) {
+            while let Some((end, _)) = open.pop_if(|(end, _)| next.is_none_or(|(subtree, _)| *end <= subtree.rank)) {
+                runs.push((end, open.last().map(|outer| outer.1)));
+            }
+            if let Some((subtree, function)) = next {
+                runs.push((subtree.rank, Some(function)));
+                open.push((subtree.rank + subtree.size, function));
+            }
         }
-        let function =
-            program.classes.ancestry(class).find_map(|class| known.get(&(selector, class)).copied()).flatten();
-        known.insert((selector, class), function);
-        function
+        runs
     }
 }
 

@@ -14,13 +14,18 @@ mod probe;
 mod settings;
 mod trace;
 
-pub use context::Context;
+pub use context::{Context, Lasting};
 pub use faults::raise;
 #[cfg(feature = "cli")]
 pub use probe::CodeMap;
 pub use probe::{Mark, Probe, Tracker};
-pub use settings::{Settings, Tier, warm_up_count};
-pub use trace::{Catcher, FailureSite, Frame, Origin, Trace};
+pub use settings::{Schedule, Settings, Tier, warm_up_count};
+pub use trace::{Catcher, FailureSite, Frame, Origin, Trace, Traces};
+
+use std::cell::RefCell;
+use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::{Arc, OnceLock};
+
 use vidi_runtime::{Raised, Runtime};
 
 use crate::ir::{Block, Function, FunctionId, HostId, Site};
@@ -34,7 +39,16 @@ pub struct MachineCode(pub usize);
 pub struct Source<'a> {
     pub function: FunctionId,
     pub body: &'a Function,
-    pub is_loop: bool,
+    pub kind: SourceKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SourceKind {
+    /// The code that every call of the function runs from now on.
+    Function,
+    /// Code for the function that better code may replace.
+    Baseline,
+    Loop,
 }
 
 impl Source<'_> {
@@ -51,6 +65,22 @@ pub enum Choice {
     /// It is optimised and interpreted, now and from now on.
     Interpreted,
     Compiled(MachineCode),
+    /// Compiled without optimisation. The next call asks again, so that the function's heat is still counted.
+    Baseline(MachineCode),
+}
+
+/// A hot loop that has been outlined from its function, and what the compiler made of it.
+pub struct HotLoop {
+    pub function: FunctionId,
+    pub body: Function,
+    /// How many iterations have been interpreted since the loop turned hot.
+    pub heat: AtomicU32,
+    /// Whether a script has asked for it to be compiled.
+    pub is_requested: AtomicBool,
+    /// Whether the statistics count it as waiting for the compiler.
+    pub is_waiting: AtomicBool,
+    /// Set once the compiler is done with the loop. None if the loop is to be interpreted.
+    pub code: OnceLock<Option<MachineCode>>,
 }
 
 /// The owner of both executors, through which each reaches the other and the host. Arguments and results are words,
@@ -58,13 +88,15 @@ pub enum Choice {
 pub trait Executors {
     fn context(&self) -> &Context;
 
-    /// Counts a call, and compiles the function if it has been called often enough. `arguments` are kept alive
-    /// meanwhile.
-    fn choose(&self, runtime: &mut Runtime, function: FunctionId, arguments: &[u64]) -> Result<Choice, Raised>;
+    /// The call stacks of the running script's failures.
+    fn traces(&self) -> &RefCell<Traces>;
+
+    /// Counts a call, and decides how it is to run. It may compile the function, and never collects garbage.
+    fn choose(&self, runtime: &mut Runtime, function: FunctionId) -> Result<Choice, Raised>;
 
     /// # Safety
     /// The runtime must be the one that the executors were connected to, `choice` what [`Self::choose`] gave for the
-    /// function or [`Self::compile_loop`] for a loop of it, and the arguments must suit that code.
+    /// function or [`Self::request_loop`] for a loop of it, and the arguments must suit that code.
     unsafe fn run(
         &self,
         runtime: &mut Runtime,
@@ -73,8 +105,9 @@ pub trait Executors {
         arguments: &[u64],
     ) -> Result<u64, Raised>;
 
-    /// Optimises and compiles a hot loop. None if it is to be interpreted.
-    fn compile_loop(&self, runtime: &mut Runtime, source: Source) -> Result<Option<MachineCode>, Raised>;
+    /// Asks for machine code for a hot loop, which is in [`HotLoop::code`] now or later. It is called at each
+    /// iteration until then.
+    fn request_loop(&self, runtime: &mut Runtime, hot: &Arc<HotLoop>) -> Result<(), Raised>;
 
     /// # Safety
     /// The arguments must suit the host function's signature.

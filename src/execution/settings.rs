@@ -16,11 +16,25 @@ pub enum Tier {
     Interpret,
 }
 
+/// When the automatic tier compiles, and on which thread.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Schedule {
+    /// The call that needs the code waits for it.
+    #[default]
+    Synchronous,
+    /// Code is queued for another thread, and is interpreted meanwhile.
+    Background,
+    /// Like `Background`, but the script's own thread serves the queue, at moments that follow from this seed. That
+    /// makes each hand-over from the interpreter to machine code repeatable, for tests.
+    Seeded(u64),
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
     pub tier: Tier,
     /// How many calls of each routine are interpreted, in the automatic tier.
     pub jit_after: u32,
+    pub schedule: Schedule,
     /// Whether code tests for a timeout or an interrupt as it runs.
     pub is_interruptible: bool,
     pub skips_optimiser: bool,
@@ -32,6 +46,16 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Whether code turns hot after a few calls or iterations, so that small tests reach the paths that depend on it.
+    pub fn heats_early(&self) -> bool {
+        self.verifies || matches!(self.schedule, Schedule::Seeded(_))
+    }
+
+    /// Whether cold code records a [`Profile`](crate::ir::Profile) for the optimiser.
+    pub fn records_profiles(&self) -> bool {
+        self.tier == Tier::Auto && !self.skips_optimiser
+    }
+
     pub fn makes_machine_code(&self) -> bool {
         self.tier != Tier::Interpret && !self.checks_accesses
     }

@@ -1,10 +1,11 @@
 //! The call stack of an exception. Nothing is recorded until something fails; then each call adds itself as the
 //! failure passes through it.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
+use vidi_runtime::{Raised, Runtime, Value};
 
 use crate::ir::{Function, FunctionId, Inlined, InlinedCall, Program, Role, Site};
 use crate::source::Span;
@@ -45,12 +46,12 @@ impl Origin {
 /// times.
 pub struct FailureSite {
     pub site: Site,
-    frames: OnceCell<Box<[Frame]>>,
+    frames: OnceLock<Box<[Frame]>>,
 }
 
 impl FailureSite {
     pub fn new(site: Site) -> Self {
-        Self { site, frames: OnceCell::new() }
+        Self { site, frames: OnceLock::new() }
     }
 }
 
@@ -115,7 +116,9 @@ impl Traces {
         self.pending = trace;
     }
 
-    pub fn catch(&mut self, catcher: Catcher, exception: u64) {
+    /// Takes the pending exception for a handler, and keeps its trace in case it is raised again.
+    pub fn catch(&mut self, runtime: &mut Runtime, catcher: Catcher) -> Result<u64, Raised> {
+        let exception = runtime.catch()?.bits();
         if let Some(earlier) = self.held.insert(catcher, exception)
             && self.caught.get(&earlier).is_some_and(|(holder, _)| *holder == catcher)
         {
@@ -123,13 +126,26 @@ impl Traces {
         }
         let trace = self.take();
         self.caught.insert(exception, (catcher, trace));
+        Ok(exception)
     }
 
-    /// Makes the trace of a caught exception pending again. Returns false if that trace is no longer kept.
-    pub fn reraise(&mut self, exception: u64) -> bool {
-        let Some((catcher, trace)) = self.caught.remove(&exception) else { return false };
-        self.held.remove(&catcher);
-        self.pending = trace;
-        true
+    /// Raises a caught exception again. Its trace has the call that caught it already, so `point` is recorded only if
+    /// that trace is gone.
+    pub fn reraise(
+        &mut self,
+        runtime: &mut Runtime,
+        exception: Value,
+        program: &Program,
+        origin: &Origin,
+        point: &FailureSite,
+    ) -> Raised {
+        match self.caught.remove(&exception.bits()) {
+            Some((catcher, trace)) => {
+                self.held.remove(&catcher);
+                self.pending = trace;
+            }
+            None => self.record(program, origin, point),
+        }
+        runtime.raise_value(exception)
     }
 }

@@ -3,7 +3,7 @@
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use vidi_runtime::stack::{self, Stack};
+use vidi_runtime::stack;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Span};
@@ -27,7 +27,7 @@ pub fn on_deep_stack<R>(work: impl FnOnce() -> R) -> io::Result<R> {
     // `stacker` panics when it is refused, and the panic hook would print that. So the size is tried first, with
     // room for its guard pages.
     let size = stack::default_size();
-    drop(Stack::with_size(size + (64 << 10))?);
+    stack::try_reserving(size + (64 << 10))?;
     let mut has_started = false;
     let start = || {
         has_started = true;

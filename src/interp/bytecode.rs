@@ -3,11 +3,11 @@
 //! A frame holds the parameters, then the locals and constants, which every call copies from a template, and then
 //! all other values. So every operand is a register, and no step has to ask what kind of operand it has.
 
-use vidi_runtime::Elements;
 use vidi_runtime::native::Native;
 
 use super::checking::{AccessChecker, TestPoint};
 use super::on_stack_replacement::Loops;
+use super::recorder::Recorder;
 use crate::execution::{FailureSite, Origin};
 use crate::ir::{ClassId, Comparison, FloatUnaryOp, FunctionId, HostId, Selector, ShortArray, Storage};
 
@@ -28,6 +28,8 @@ pub struct Bytecode {
     pub template: Vec<[u64; 2]>,
     pub frame_size: u32,
     pub origin: Origin,
+    /// Has no counters unless the code is cold and may be compiled later.
+    pub recorder: Recorder,
     /// Present in cold code with loops, whose iterations are counted for on-stack replacement.
     pub loops: Option<Loops>,
     /// Present in the checking interpreter, with the points at which it makes its tests.
@@ -133,11 +135,11 @@ pub enum Step {
 
     GetGlobal {
         to: Register,
-        global: Elements,
+        global: u32,
     },
     SetGlobal {
         from: Register,
-        global: Elements,
+        global: u32,
     },
     New {
         to: Register,
@@ -211,6 +213,13 @@ pub enum Step {
     Poll,
     /// Makes a test, by its number in [`Bytecode::checker`].
     Check(u32),
+    /// Adds one to a counter of the [`Recorder`].
+    Count(u32),
+    /// Shows the [`Recorder`] the class that the next step calls a method on.
+    NoteReceiver {
+        call: u32,
+        class: Register,
+    },
     Unreachable,
 }
 

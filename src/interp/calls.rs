@@ -4,7 +4,7 @@
 use smallvec::SmallVec;
 use vidi_runtime::native::Native;
 use vidi_runtime::raw::{Cursor, Frame};
-use vidi_runtime::{Raised, Runtime};
+use vidi_runtime::{Raised, Runtime, Value};
 
 use super::Interpreter;
 use super::bytecode::{Bytecode, Call, Register, Step, StepInfo};
@@ -18,14 +18,14 @@ use crate::ir::{FunctionId, HostId};
 pub struct Activation<'a> {
     pub code: &'a Bytecode,
     pub cursor: Cursor<'a, Step>,
-    pub frame: Frame<'a>,
+    pub frame: Frame,
 }
 
 impl<'a> Activation<'a> {
     /// # Safety
     /// The frame must have the size that the code asks for.
     #[inline(always)]
-    unsafe fn start(code: &'a Bytecode, frame: Frame<'a>) -> Self {
+    unsafe fn start(code: &'a Bytecode, frame: Frame) -> Self {
         frame.set_blocks(code.parameter_count, &code.template);
         Self { code, cursor: Cursor::at(&code.steps, 0), frame }
     }
@@ -72,7 +72,7 @@ impl<'a, T: Tracker> Invocation<'a, T> {
     /// # Safety
     /// The code must have been translated for this runtime. The frame must be the topmost, have the size that the code
     /// asks for, and start with arguments that suit it.
-    pub unsafe fn run(&mut self, code: &'a Bytecode, frame: Frame<'a>) -> Result<u64, Raised> {
+    pub unsafe fn run(&mut self, code: &'a Bytecode, frame: Frame) -> Result<u64, Raised> {
         let mut running = Activation::start(code, frame);
         loop {
             let result = match self.advance(&mut running) {
@@ -107,10 +107,10 @@ impl<'a, T: Tracker> Invocation<'a, T> {
     /// # Safety
     /// The frame must be that of the running call.
     #[inline(always)]
-    unsafe fn leave(&mut self, frame: Frame<'a>) -> Option<(Activation<'a>, Register)> {
+    unsafe fn leave(&mut self, frame: Frame) -> Option<(Activation<'a>, Register)> {
         let caller = self.callers.pop()?;
         self.tracker.leave();
-        self.interpreter.stack.pop(self.runtime, frame);
+        self.runtime.pop_frame(frame);
         Some(caller)
     }
 
@@ -118,7 +118,7 @@ impl<'a, T: Tracker> Invocation<'a, T> {
     /// `failed` must be the running call.
     #[cold]
     unsafe fn fail(&mut self, failed: Activation<'a>) -> Result<Activation<'a>, Raised> {
-        self.context.record(&failed.code.origin, &failed.info().failure);
+        self.record(failed);
         self.unwind(failed)
     }
 
@@ -133,14 +133,24 @@ impl<'a, T: Tracker> Invocation<'a, T> {
                 return Ok(failed.at(handler));
             }
             failed = self.leave(failed.frame).ok_or(Raised)?.0;
-            self.context.record(&failed.code.origin, &failed.info().failure);
+            self.record(failed);
         }
+    }
+
+    fn record(&self, failed: Activation<'a>) {
+        self.executors.traces().borrow_mut().record(&self.context.program, &failed.code.origin, &failed.info().failure);
+    }
+
+    #[cold]
+    pub fn reraise(&mut self, running: Activation<'a>, exception: Value) {
+        let (program, point) = (&self.context.program, &running.info().failure);
+        self.executors.traces().borrow_mut().reraise(self.runtime, exception, program, &running.code.origin, point);
     }
 
     #[inline(never)]
     pub fn catch(&mut self, running: Activation<'a>) -> Result<u64, Raised> {
         let handler = running.cursor.position(&running.code.steps);
-        self.context.catch(self.runtime, Catcher { call: running.frame.address(), handler })
+        self.executors.traces().borrow_mut().catch(self.runtime, Catcher { call: running.frame.address(), handler })
     }
 
     /// # Safety
@@ -192,10 +202,10 @@ impl<'a, T: Tracker> Invocation<'a, T> {
                 None => return Ok(()),
             },
         };
-        if self.interpreter.stack.is_spent_at(self.callers.len()) {
+        if self.runtime.has_spent_registers_at(self.callers.len()) {
             return Err(self.runtime.raise_stack_overflow());
         }
-        let Some(frame) = self.interpreter.stack.push(self.runtime, code.frame_size as usize) else {
+        let Some(frame) = self.runtime.push_frame(code.frame_size as usize) else {
             return Err(self.runtime.raise_stack_overflow());
         };
         (0..).zip(running.arguments(call)).for_each(|(register, word)| frame.set(register, word));
@@ -217,8 +227,8 @@ impl<'a, T: Tracker> Invocation<'a, T> {
         function: FunctionId,
         call: Call,
     ) -> Result<Option<&'a Bytecode>, Raised> {
-        let choice = self.executors.choose(self.runtime, function, &[])?;
-        if !matches!(choice, Choice::Compiled(_)) {
+        let choice = self.executors.choose(self.runtime, function)?;
+        if matches!(choice, Choice::Cold | Choice::Interpreted) {
             return self.interpreter.bytecode(self.context, self.runtime, function, choice).map(Some);
         }
         let arguments: SmallVec<[u64; 8]> = caller.arguments(call).collect();

@@ -13,7 +13,7 @@ use vidi_runtime::{Inspection, Raised, Runtime, Stop};
 
 use super::bytecode::Register;
 use super::registers::Registers;
-use super::vectors::Vectors;
+use super::vectors;
 use crate::ir::{
     Block, ClassId, Definitions, Function, Graph, Instruction, Listing, Op, Program, Reference, References, Referent,
     Shape, Storage, Subject, Type, Value,
@@ -33,7 +33,6 @@ pub struct AccessChecker {
     definitions: Definitions,
     references: References,
     registers: SecondaryMap<Value, Register>,
-    vectors: Vectors,
 }
 
 /// One test, with the frame and the heap that it looks at.
@@ -41,7 +40,7 @@ struct Test<'a> {
     checker: &'a AccessChecker,
     program: &'a Program,
     runtime: &'a Runtime,
-    frame: Frame<'a>,
+    frame: Frame,
 }
 
 type Verdict = Result<(), String>;
@@ -59,7 +58,6 @@ impl AccessChecker {
             definitions: Definitions::new(function, graph),
             references: References::new(program, function, graph),
             registers,
-            vectors: Vectors::default(),
         }
     }
 
@@ -167,7 +165,7 @@ impl Test<'_> {
             Op::Vector(op, lanes) => {
                 let words: Vec<_> = arguments.iter().map(|&argument| self.word(argument)).collect();
                 // SAFETY: a load or a store has just been found to lie within its array.
-                let lane = unsafe { self.checker.vectors.perform(op, lanes, instruction, &words) };
+                let lane = unsafe { vectors::perform(op, lanes, instruction, &words) };
                 if let Some((result, word)) = instruction.result.zip(lane) {
                     // SAFETY: the frame has a register for each value of the function, and this one holds a Float.
                     unsafe { self.frame.set(self.checker.registers[result], word) };
@@ -195,7 +193,7 @@ impl Test<'_> {
             _ => self.array(sequence, |own| own == storage || (is_vector && own.size() == storage.size()))?,
         }
         require(found.elements == self.word(address), || format!("finds that the elements of {sequence} have moved"))?;
-        self.within(offset, if is_vector { Vectors::SIZE / storage.size() } else { 1 }, sequence)
+        self.within(offset, if is_vector { vectors::SIZE / storage.size() } else { 1 }, sequence)
     }
 
     fn within(&self, offset: Value, count: usize, sequence: Value) -> Verdict {

@@ -12,49 +12,43 @@ mod calls;
 mod checking;
 mod on_stack_replacement;
 mod outlining;
+mod recorder;
 mod registers;
 mod steps;
 mod translate;
 mod vectors;
 
-use std::cell::OnceCell;
-use std::io;
+use std::sync::OnceLock;
 
 use bytecode::Bytecode;
 use calls::Invocation;
 use translate::translate;
-use vidi_runtime::raw::{Frame, RegisterStack};
-use vidi_runtime::stack::Allowance;
+use vidi_runtime::raw::Frame;
 use vidi_runtime::{Raised, Runtime};
 
-use crate::execution::{Choice, Context, Executors, Source};
-use crate::ir::FunctionId;
+use crate::execution::{Choice, Context, Executors, Source, SourceKind};
+use crate::ir::{FunctionId, Profile, Program};
+use crate::opt::Guidance;
 
+/// The bytecode of one program, which all its scripts share.
 pub struct Interpreter {
-    routines: Vec<Routine>,
-    stack: RegisterStack,
+    routines: Box<[Routine]>,
 }
 
 #[derive(Default)]
 struct Routine {
-    /// The bytecode of the function as its front end wrote it, which counts the iterations of its loops.
-    cold: OnceCell<Box<Bytecode>>,
-    /// The bytecode for a function that stays in the interpreter for good. Once this exists, a call need not ask which
-    /// executor to use.
-    warm: OnceCell<Box<Bytecode>>,
+    /// The function as it was written.
+    cold: OnceLock<Box<Bytecode>>,
+    /// The optimised function. Once this exists, calls need not ask which executor to use.
+    warm: OnceLock<Box<Bytecode>>,
 }
 
 impl Interpreter {
-    pub fn new(allowance: Allowance) -> io::Result<Self> {
-        Ok(Self { routines: Vec::new(), stack: RegisterStack::new(allowance)? })
+    pub fn new(program: &Program) -> Self {
+        Self { routines: program.functions.iter().map(|_| Routine::default()).collect() }
     }
 
-    /// Forgets all bytecode, and makes room for a program of so many functions.
-    pub fn reset(&mut self, functions: usize) {
-        self.routines = std::iter::repeat_with(Routine::default).take(functions).collect();
-    }
-
-    /// Interprets one call. `choice` must be `Cold` or `Interpreted`.
+    /// Interprets one call. `choice` is one of the two interpreted ones.
     ///
     /// # Safety
     /// The executors must own this interpreter and be connected to the runtime, and the arguments must suit the
@@ -67,23 +61,17 @@ impl Interpreter {
         choice: Choice,
         arguments: &[u64],
     ) -> Result<u64, Raised> {
-        let code =
-            self.keeping(runtime, arguments, |runtime| self.bytecode(executors.context(), runtime, function, choice))?;
+        let code = self.bytecode(executors.context(), runtime, function, choice)?;
         self.execute(executors, runtime, code, arguments)
     }
 
-    /// Keeps `words` where the collector sees them while `work` runs.
-    pub fn keeping<R>(
-        &self,
-        runtime: &mut Runtime,
-        words: &[u64],
-        work: impl FnOnce(&mut Runtime) -> Result<R, Raised>,
-    ) -> Result<R, Raised> {
-        self.with_frame(runtime, words.len(), words, |runtime, _| work(runtime))
+    /// What has been seen of a function so far, if it has run as cold code.
+    pub fn profile(&self, program: &Program, function: FunctionId) -> Option<Profile> {
+        Some(self.routines[function.0 as usize].cold.get()?.recorder.profile(&program[function]))
     }
 
     /// # Safety
-    /// As for [`Self::call`], with code that was translated for this runtime.
+    /// As for [`Self::call`], with code that was translated for this program.
     unsafe fn execute(
         &self,
         executors: &dyn Executors,
@@ -93,31 +81,18 @@ impl Interpreter {
     ) -> Result<u64, Raised> {
         runtime.check_stack()?;
         runtime.poll()?;
-        self.with_frame(runtime, code.frame_size as usize, arguments, |runtime, frame| {
-            match &executors.context().probe {
-                None => Invocation::new(self, executors, runtime, ()).run(code, frame),
-                Some(probe) => Invocation::new(self, executors, runtime, &**probe).run(code, frame),
-            }
-        })
-    }
-
-    fn with_frame<'a, R>(
-        &'a self,
-        runtime: &mut Runtime,
-        size: usize,
-        first_words: &[u64],
-        work: impl FnOnce(&mut Runtime, Frame<'a>) -> Result<R, Raised>,
-    ) -> Result<R, Raised> {
-        // SAFETY: the frame is popped below. After a panic it stays until the script, which owns both, is dropped.
-        let frame = unsafe { self.stack.push(runtime, size) }.ok_or_else(|| runtime.raise_stack_overflow())?;
-        // SAFETY: the register is below the size.
-        (0..size as u32).zip(first_words).for_each(|(register, &word)| unsafe { frame.set(register, word) });
-        let result = work(runtime, frame);
-        // SAFETY: it is the frame that was pushed above.
-        unsafe { self.stack.pop(runtime, frame) };
+        let frame: Frame =
+            runtime.push_frame(code.frame_size as usize).ok_or_else(|| runtime.raise_stack_overflow())?;
+        (0..code.frame_size).zip(arguments).for_each(|(register, &word)| frame.set(register, word));
+        let result = match &executors.context().probe {
+            None => Invocation::new(self, executors, runtime, ()).run(code, frame),
+            Some(probe) => Invocation::new(self, executors, runtime, &**probe).run(code, frame),
+        };
+        runtime.pop_frame(frame);
         result
     }
 
+    /// Two threads may both translate a function. Both then run the translation that was finished first.
     fn bytecode(
         &self,
         context: &Context,
@@ -131,12 +106,19 @@ impl Interpreter {
         if let Some(code) = cell.get() {
             return Ok(code);
         }
-        let optimises = !is_cold && !context.settings.skips_optimiser;
-        let executor = context.settings.interpreted_as();
-        let optimised = optimises.then(|| context.optimise(runtime, function, executor)).transpose()?;
-        let body = optimised.as_ref().map_or_else(|| context.lowered(runtime, function), Ok)?;
-        let code = translate(context, runtime, Source { function, body, is_loop: false }, is_cold)?;
-        context.counts.borrow_mut().interpreted += usize::from(routine.cold.get().is_none());
-        Ok(cell.get_or_init(|| Box::new(code)))
+        let translated = |body: &_| translate(context, Source { function, body, kind: SourceKind::Function }, is_cold);
+        let code = if is_cold || context.settings.skips_optimiser {
+            context.lowered(function).map(translated)
+        } else {
+            let (stop, profile_of) = (&|| runtime.interrupt().requested(), &|id| self.profile(&context.program, id));
+            let optimised =
+                context.optimise(function, context.settings.interpreted_as(), Guidance { stop, profile_of });
+            optimised.map(|body| translated(&body))
+        };
+        let code = code.map_err(|stop| runtime.stop(stop))?;
+        Ok(cell.get_or_init(|| {
+            context.counts().interpreted += usize::from(is_cold || routine.cold.get().is_none());
+            Box::new(code)
+        }))
     }
 }

@@ -9,7 +9,9 @@
 //! An inner loop becomes hot first. The loop around it keeps counting, and is outlined with the inner loop in it once
 //! it is hot itself.
 
-use std::cell::{Cell, OnceCell};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::{Arc, OnceLock};
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
@@ -21,14 +23,15 @@ use super::bytecode::{Bytecode, Register};
 use super::outlining::{Analyses, Enclosing, Exit, Outlined, outline, region};
 use super::registers::{Registers, Uses};
 use super::translate::translate;
-use crate::execution::{Choice, Executors, MachineCode, Source, warm_up_count};
+use crate::execution::{Choice, Executors, HotLoop, Source, SourceKind, warm_up_count};
 use crate::ir::{Block, FunctionId, Graph, Type};
+use crate::opt::Guidance;
 
 /// The iterations after which a loop is hot. By then, interpreting it has taken a good part of the time that compiling
 /// it will, so this weighs compiling a loop that is about to end against staying slow.
 const HOT: u32 = 1_000;
 /// It is low so that small test programs reach on-stack replacement.
-const HOT_WHEN_VERIFYING: u32 = 3;
+const HOT_EARLY: u32 = 3;
 
 /// The optimiser cannot see where an outlined loop's counter started. So an integer input that is within this range
 /// when the loop becomes hot is assumed to be so at every entry, which is tested there. The range is wide enough for
@@ -42,31 +45,28 @@ pub struct Loops {
     registers: Registers,
     /// The position of each block's first step.
     starts: SecondaryMap<Block, u32>,
-    analyses: OnceCell<Analyses>,
+    analyses: OnceLock<Analyses>,
 }
 
 struct Loop {
     header: Block,
     /// The iterations until the loop is next considered for replacement.
-    iterations_left: Cell<u32>,
+    iterations_left: AtomicU32,
     /// The loop is large, and has been given its longer warm-up.
-    has_waited: Cell<bool>,
+    has_waited: AtomicBool,
     /// The version that assumes some inputs to be within [`SPECULATED_RANGE`].
-    speculative: OnceCell<Version>,
+    speculative: OnceLock<Version>,
     /// The version that assumes nothing. It is made when an entry breaks the assumption.
-    general: OnceCell<Version>,
+    general: OnceLock<Version>,
 }
 
 struct Version {
-    code: Code,
+    hot: Arc<HotLoop>,
+    /// The loop as optimised bytecode, if it gets no machine code.
+    bytecode: OnceLock<Box<Bytecode>>,
     inputs: Vec<Register>,
     speculated: Vec<Register>,
     exits: Vec<Exit>,
-}
-
-enum Code {
-    Compiled(MachineCode),
-    Interpreted(Box<Bytecode>),
 }
 
 /// Where the interpreter goes on.
@@ -79,28 +79,29 @@ pub enum Next {
 impl Loops {
     pub fn new(
         headers: &[Block],
-        verifies: bool,
+        heats_early: bool,
         graph: Graph,
         uses: Uses,
         registers: Registers,
         starts: SecondaryMap<Block, u32>,
     ) -> Self {
-        let iterations = if verifies { HOT_WHEN_VERIFYING } else { HOT };
+        let iterations = if heats_early { HOT_EARLY } else { HOT };
         let new = |&header| Loop {
             header,
-            iterations_left: Cell::new(iterations),
-            has_waited: Cell::new(false),
-            speculative: OnceCell::new(),
-            general: OnceCell::new(),
+            iterations_left: AtomicU32::new(iterations),
+            has_waited: AtomicBool::new(false),
+            speculative: OnceLock::new(),
+            general: OnceLock::new(),
         };
-        Self { loops: headers.iter().map(new).collect(), graph, uses, registers, starts, analyses: OnceCell::new() }
+        Self { loops: headers.iter().map(new).collect(), graph, uses, registers, starts, analyses: OnceLock::new() }
     }
 
     /// Counts an iteration, and returns whether the loop is hot.
     #[inline]
     pub fn count_iteration(&self, number: u32) -> bool {
         let iterations = &self.loops[number as usize].iterations_left;
-        iterations.replace(iterations.get().saturating_sub(1)) == 0
+        // Threads may lose counts here. Once the loop is hot, none writes to the counter any more.
+        iterations.load(Relaxed).checked_sub(1).map(|left| iterations.store(left, Relaxed)).is_none()
     }
 }
 
@@ -110,7 +111,7 @@ pub struct HotCall<'a> {
     pub executors: &'a dyn Executors,
     pub function: FunctionId,
     pub loops: &'a Loops,
-    pub frame: Frame<'a>,
+    pub frame: Frame,
 }
 
 impl<'a> HotCall<'a> {
@@ -119,12 +120,19 @@ impl<'a> HotCall<'a> {
     /// # Safety
     /// The frame must be that of a running call of the function, which is at the start of this loop.
     pub unsafe fn finish_loop(&self, runtime: &mut Runtime, number: u32) -> Result<Next, Raised> {
-        let Some(version) = self.version(runtime, &self.loops.loops[number as usize])? else { return Ok(Next::InLoop) };
+        let Some(version) = self.version(&self.loops.loops[number as usize]) else { return Ok(Next::InLoop) };
+        if version.hot.code.get().is_none() {
+            self.executors.request_loop(runtime, &version.hot)?;
+        }
+        let Some(&code) = version.hot.code.get() else { return Ok(Next::InLoop) };
         let inputs = version.inputs.iter().map(|&register| self.frame.get(register));
         let arguments: SmallVec<[u64; 16]> = std::iter::once(self.frame.address() as u64).chain(inputs).collect();
-        let exit = match &version.code {
-            Code::Compiled(code) => self.executors.run(runtime, self.function, Choice::Compiled(*code), &arguments)?,
-            Code::Interpreted(code) => self.interpreter.execute(self.executors, runtime, code, &arguments)?,
+        let exit = match code {
+            Some(code) => self.executors.run(runtime, self.function, Choice::Compiled(code), &arguments)?,
+            None => {
+                let bytecode = self.bytecode(runtime, version)?;
+                self.interpreter.execute(self.executors, runtime, bytecode, &arguments)?
+            }
         };
         Ok(match version.exits[exit as usize] {
             Exit::Resume(block) => Next::At(self.loops.starts[block]),
@@ -142,17 +150,17 @@ impl<'a> HotCall<'a> {
     ///
     /// # Safety
     /// The frame must be that of a running call of the function.
-    unsafe fn version(&self, runtime: &mut Runtime, hot: &'a Loop) -> Result<Option<&'a Version>, Raised> {
+    unsafe fn version(&self, hot: &'a Loop) -> Option<&'a Version> {
         let holds =
             |version: &Version| version.speculated.iter().all(|&register| self.is_in_speculated_range(register));
         let speculates = hot.speculative.get().is_none_or(holds);
         let cell = if speculates { &hot.speculative } else { &hot.general };
         if cell.get().is_some() {
-            return Ok(cell.get());
+            return cell.get().filter(|version| holds(version));
         }
-        let Some(outlined) = self.outline(hot) else { return Ok(None) };
-        let version = self.prepare(runtime, outlined, speculates)?;
-        Ok(Some(cell.get_or_init(|| version)))
+        let version = self.prepare(self.outline(hot)?, speculates);
+        // Another thread may have been first, with other values.
+        Some(cell.get_or_init(|| version)).filter(|version| holds(version))
     }
 
     /// None if the loop cannot be outlined, or is large and must run for longer first. It also sets when to try again.
@@ -161,23 +169,23 @@ impl<'a> HotCall<'a> {
             (&self.executors.context().program[self.function], self.loops);
         let analyses = analyses.get_or_init(|| Analyses::new(&self.executors.context().program, function, graph));
         let enclosing = Enclosing { function, graph, uses, registers, analyses };
-        hot.iterations_left.set(u32::MAX);
+        hot.iterations_left.store(u32::MAX, Relaxed);
         let region = region(enclosing, hot.header)?;
         let wait = warm_up_count(region.iter().map(|&block| function.blocks[block].instructions.len() + 1).sum())?;
-        if wait > 0 && !hot.has_waited.replace(true) {
-            hot.iterations_left.set(wait);
+        if wait > 0 && !hot.has_waited.swap(true, Relaxed) {
+            hot.iterations_left.store(wait, Relaxed);
             return None;
         }
         // Each exit stores its own results, so with many exits and results the function is far larger than the loop.
         let outlined = outline(enclosing, &region)
             .filter(|outlined| warm_up_count(outlined.function.instruction_count()).is_some())?;
-        hot.iterations_left.set(0);
+        hot.iterations_left.store(0, Relaxed);
         Some(outlined)
     }
 
     /// # Safety
     /// The frame must be that of a running call of the function.
-    unsafe fn prepare(&self, runtime: &mut Runtime, outlined: Outlined, speculates: bool) -> Result<Version, Raised> {
+    unsafe fn prepare(&self, outlined: Outlined, speculates: bool) -> Version {
         let Outlined { mut function, inputs, exits } = outlined;
         let mut speculated = Vec::new();
         for (&value, &register) in function.blocks[function.entry].parameters[1..].iter().zip(&inputs) {
@@ -187,15 +195,22 @@ impl<'a> HotCall<'a> {
                 speculated.push(register);
             }
         }
-        let (context, source) =
-            (self.executors.context(), Source { function: self.function, body: &function, is_loop: true });
-        let code = match self.executors.compile_loop(runtime, source)? {
-            Some(code) => Code::Compiled(code),
-            None => {
-                let body = &context.optimise_loop(runtime, function.clone(), context.settings.interpreted_as())?;
-                Code::Interpreted(Box::new(translate(context, runtime, Source { body, ..source }, false)?))
-            }
-        };
-        Ok(Version { code, inputs, speculated, exits })
+        let (heat, is_requested, is_waiting, code) = Default::default();
+        let hot = Arc::new(HotLoop { function: self.function, body: function, heat, is_requested, is_waiting, code });
+        Version { hot, bytecode: OnceLock::new(), inputs, speculated, exits }
+    }
+
+    fn bytecode(&self, runtime: &mut Runtime, version: &'a Version) -> Result<&'a Bytecode, Raised> {
+        if let Some(bytecode) = version.bytecode.get() {
+            return Ok(bytecode);
+        }
+        let (context, function) = (self.executors.context(), self.function);
+        let (stop, profile_of) =
+            (&|| runtime.interrupt().requested(), &|id| self.interpreter.profile(&context.program, id));
+        let (body, executor) = (version.hot.body.clone(), context.settings.interpreted_as());
+        let body = context.optimise_loop(function, body, executor, Guidance { stop, profile_of });
+        let body = &body.map_err(|stop| runtime.stop(stop))?;
+        let bytecode = translate(context, Source { function, body, kind: SourceKind::Loop }, false);
+        Ok(version.bytecode.get_or_init(|| Box::new(bytecode)))
     }
 }

@@ -86,8 +86,8 @@ impl<'a, T: Tracker> Invocation<'a, T> {
                     registers.check(self.runtime, registers.float(value) != 0.0, Op::CheckDivisor, [value; 3])?;
                 }
 
-                Step::GetGlobal { to, global } => frame.set(to, global.get(Storage::I64, 0)),
-                Step::SetGlobal { from, global } => global.set(Storage::I64, 0, frame.get(from)),
+                Step::GetGlobal { to, global } => frame.set(to, self.runtime.global(global as usize)),
+                Step::SetGlobal { from, global } => self.runtime.set_global(global as usize, frame.get(from)),
                 Step::New { to, class } => frame.set(to, self.runtime.new_object(class)?.bits()),
                 Step::GetField { to, object, index } => frame.set(to, registers.object(object).field(index as usize)),
                 Step::SetField { from, object, index } => {
@@ -151,12 +151,7 @@ impl<'a, T: Tracker> Invocation<'a, T> {
                     Err(Raised) => return Ok(Event::Unwind),
                 },
                 Step::Reraise(exception) => {
-                    self.context.reraise(
-                        self.runtime,
-                        frame.get(exception),
-                        &running.code.origin,
-                        &running.info().failure,
-                    );
+                    self.reraise(*running, Value::from_bits(frame.get(exception)));
                     return Ok(Event::Unwind);
                 }
 
@@ -179,6 +174,10 @@ impl<'a, T: Tracker> Invocation<'a, T> {
                     if running.code.loops.as_ref().is_some_and(|loops| loops.count_iteration(number)) {
                         return Ok(Event::Hot(number));
                     }
+                }
+                Step::Count(counter) => running.code.recorder.count(counter),
+                Step::NoteReceiver { call, class } => {
+                    running.code.recorder.note_receiver(call, ClassId(frame.get(class) as u32))
                 }
                 Step::Poll => self.runtime.poll()?,
                 Step::Check(number) => self.check(*running, number)?,
@@ -207,9 +206,9 @@ fn find_case(switch: &Switch, value: i64) -> Offset {
 /// Each method must be given operands of the running step, whose registers [`Invocation::advance`] requires to be
 /// valid.
 #[derive(Clone, Copy)]
-struct Registers<'a>(Frame<'a>);
+struct Registers(Frame);
 
-impl Registers<'_> {
+impl Registers {
     #[inline(always)]
     unsafe fn integer(self, register: Register) -> i64 {
         self.0.get(register) as i64

@@ -1,16 +1,16 @@
 //! Turns a function's IR into bytecode, in one pass over its blocks.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 use vidi_runtime::layout::Boxing;
-use vidi_runtime::{Elements, Raised, Runtime};
 
 use super::bytecode::{Binary, Bytecode, Call, Element, Offset, Register, Step, StepInfo, Switch, Test, Unary};
 use super::checking::{AccessChecker, TestPoint};
 use super::on_stack_replacement::Loops;
+use super::recorder::Recorder;
 use super::registers::{Registers, Uses, sequence_parallel_moves};
 use crate::execution::{Context, FailureSite, Source, site_of};
 use crate::ir::{
-    Block, Callee, CheckedOp, Comparison, Edge, FloatOp, Function, Global, Graph, Instruction, IntegerOp, Op, Site,
+    Block, Callee, CheckedOp, Comparison, Counted, Edge, FloatOp, Function, Graph, Instruction, IntegerOp, Op, Site,
     Storage, Terminator, Type, Value,
 };
 
@@ -18,22 +18,17 @@ use crate::ir::{
 /// too many calls to unwind. A larger size would lower the depth that real programs can reach.
 const LEAST_FRAME_SIZE: u32 = 16;
 
-pub fn translate(
-    context: &Context,
-    runtime: &mut Runtime,
-    source: Source,
-    counts_loops: bool,
-) -> Result<Bytecode, Raised> {
+pub fn translate(context: &Context, source: Source, counts_loops: bool) -> Bytecode {
     let function = source.body;
-    context.create_texts(runtime, function)?;
+
     let graph = Graph::new(function);
     let uses = Uses::new(function, &graph);
     let (program, is_checked) = (&context.program, context.settings.checks_accesses);
     let registers = Registers::new(program, function, &graph, &uses, !is_checked, |op| context.constant(op));
     let mut translator = Translator {
         context,
-        runtime,
         function,
+        records: counts_loops && context.settings.records_profiles(),
         graph: &graph,
         uses: &uses,
         registers: &registers,
@@ -53,7 +48,7 @@ pub fn translate(
         };
         probe.add_code(steps.start.addr()..steps.end.addr(), out.steps.iter().zip(&infos).filter_map(start).collect());
     }
-    Ok(Bytecode {
+    Bytecode {
         steps: out.steps,
         infos,
         arguments: out.arguments,
@@ -64,8 +59,9 @@ pub fn translate(
         origin: source.origin(),
         checker: is_checked.then(|| Box::new((AccessChecker::new(program, function, &graph, &registers), out.points))),
         loops: (!headers.is_empty())
-            .then(|| Loops::new(&headers, context.settings.verifies, graph, uses, registers, out.starts)),
-    })
+            .then(|| Loops::new(&headers, context.settings.heats_early(), graph, uses, registers, out.starts)),
+        recorder: out.recorder,
+    }
 }
 
 #[derive(Default)]
@@ -75,6 +71,7 @@ struct Output {
     arguments: Vec<Register>,
     switches: Vec<Switch>,
     points: Vec<TestPoint>,
+    recorder: Recorder,
     starts: SecondaryMap<Block, u32>,
     /// The jumps whose offsets wait for their blocks' positions.
     jumps: Vec<(usize, Block)>,
@@ -116,7 +113,8 @@ fn distance(jump: usize, target: usize) -> Offset {
 
 struct Translator<'a> {
     context: &'a Context,
-    runtime: &'a Runtime,
+    /// Whether the code counts for a profile.
+    records: bool,
     function: &'a Function,
     graph: &'a Graph,
     uses: &'a Uses,
@@ -129,12 +127,22 @@ impl<'a> Translator<'a> {
         self.out.starts[block] = self.out.steps.len() as u32;
         self.out.current = (site_of(self.function, block), block);
         if self.graph.is_loop_header(block) {
+            self.count(Counted::Block(block));
             if let Some(headers) = headers {
                 self.out.emit(Step::Loop(headers.len() as u32));
                 headers.push(block);
             } else if self.context.settings.is_interruptible {
                 self.out.emit(Step::Poll);
             }
+        } else if block == self.function.entry {
+            self.count(Counted::Block(block));
+        }
+    }
+
+    fn count(&mut self, counted: Counted) {
+        if self.records {
+            let counter = self.out.recorder.add_counter(counted);
+            self.out.emit(Step::Count(counter));
         }
     }
 
@@ -146,6 +154,10 @@ impl<'a> Translator<'a> {
         {
             self.out.current.0 = instruction.site;
             self.check(TestPoint::Before(block, at), AccessChecker::tests_before(instruction.op));
+            if self.records && matches!(instruction.op, Op::Call(Callee::Method(_))) {
+                let call = self.out.recorder.add_method_call(instruction.site.span);
+                self.out.emit(Step::NoteReceiver { call, class: self.registers.of(instruction.arguments[0]) });
+            }
             if let Some(step) = self.step(instruction) {
                 self.out.emit(step);
             }
@@ -211,11 +223,14 @@ impl<'a> Translator<'a> {
         let cost = |edge: &Edge| (!self.moves(edge).is_empty(), next == Some(edge.block));
         let (when, taken, other) = if cost(yes) <= cost(no) { (true, yes, no) } else { (false, no, yes) };
         let step = self.conditional_jump(condition, fused, when);
+        let not_taken = Counted::Edge(self.out.current.1, usize::from(when));
         if self.moves(taken).is_empty() {
             self.out.emit_jump(step, taken.block);
+            self.count(not_taken);
             return self.follow(other, next);
         }
         let jump = self.out.emit(step);
+        self.count(not_taken);
         self.follow(other, None);
         self.out.aim(jump, self.out.steps.len());
         self.follow(taken, next);
@@ -252,8 +267,9 @@ impl<'a> Translator<'a> {
         let table = self.out.switches.len() as u32;
         let jump = self.out.emit(Step::Switch { value: self.registers.of(value), table });
         let mut offsets = Vec::with_capacity(edges.len());
-        for edge in edges {
+        for (index, edge) in edges.iter().enumerate() {
             offsets.push(distance(jump, self.out.steps.len()));
+            self.count(Counted::Edge(self.out.current.1, index));
             self.follow(edge, None);
         }
         let otherwise = offsets[cases.len()];
@@ -293,8 +309,8 @@ impl<'a> Translator<'a> {
             Op::CheckDivisor => Step::CheckDivisor(a),
             Op::GetLocal(local) => Step::Move(Unary { to, from: registers.of_local(local) }),
             Op::SetLocal(local) => Step::Move(Unary { to: registers.of_local(local), from: a }),
-            Op::GetGlobal(global) => Step::GetGlobal { to, global: self.global(global) },
-            Op::SetGlobal(global) => Step::SetGlobal { from: a, global: self.global(global) },
+            Op::GetGlobal(global) => Step::GetGlobal { to, global: global.as_u32() },
+            Op::SetGlobal(global) => Step::SetGlobal { from: a, global: global.as_u32() },
             Op::New(class) => Step::New { to, class },
             Op::GetField(field) => Step::GetField { to, object: a, index: field.index },
             Op::SetField(field) => Step::SetField { from: b, object: a, index: field.index },
@@ -325,10 +341,6 @@ impl<'a> Translator<'a> {
             Op::Catch => Step::Catch(to),
             Op::Reraise => Step::Reraise(a),
         })
-    }
-
-    fn global(&self, global: Global) -> Elements {
-        Elements(self.runtime.global_address(global.index()).expose_provenance() as u64)
     }
 
     fn call(&mut self, callee: Callee, to: Register, operands: &[Value]) -> Step {

@@ -6,27 +6,22 @@ use cranelift_entity::SecondaryMap;
 
 use crate::ir::{Instruction, Storage, Value, VectorOp};
 
-type Bytes = [u8; Vectors::SIZE];
+type Bytes = [u8; SIZE];
 
-/// The vector values of one function. None is alive across a call, so all the calls of the function can share them.
-#[derive(Default)]
-pub struct Vectors(RefCell<SecondaryMap<Value, Bytes>>);
+pub const SIZE: usize = 16;
 
-impl Vectors {
-    pub const SIZE: usize = 16;
+thread_local! {
+    /// The vector values of the function that is running. None is alive across a call, so all functions can share them.
+    static VECTORS: RefCell<SecondaryMap<Value, Bytes>> = RefCell::default();
+}
 
-    /// `words` has a word for each operand that is not a vector. Returns the result, if that is not a vector.
-    ///
-    /// # Safety
-    /// For a load or a store, the address and the offset must name a whole vector of elements.
-    pub unsafe fn perform(
-        &self,
-        op: VectorOp,
-        lanes: Storage,
-        instruction: &Instruction,
-        words: &[u64],
-    ) -> Option<u64> {
-        let (vectors, size) = (&mut *self.0.borrow_mut(), lanes.size());
+/// `words` has a word for each operand that is not a vector. Returns the result, if that is not a vector.
+///
+/// # Safety
+/// For a load or a store, the address and the offset must name a whole vector of elements.
+pub unsafe fn perform(op: VectorOp, lanes: Storage, instruction: &Instruction, words: &[u64]) -> Option<u64> {
+    VECTORS.with_borrow_mut(|vectors| {
+        let size = lanes.size();
         let lane = |operand: usize, index: usize| {
             let mut word = [0; 8];
             word[..size].copy_from_slice(&vectors[instruction.arguments[operand]][index * size..][..size]);
@@ -53,7 +48,7 @@ impl Vectors {
         };
         vectors[instruction.result?] = result;
         None
-    }
+    })
 }
 
 /// Keeps the low `size` bytes of each lane's word.

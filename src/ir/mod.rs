@@ -23,6 +23,7 @@ mod graph;
 mod inference;
 mod op;
 mod print;
+mod profile;
 mod program;
 mod properties;
 mod reference;
@@ -41,6 +42,7 @@ pub use op::{
     Callee, CheckedOp, Comparison, FieldRef, FloatOp, FloatUnaryOp, Ground, IntegerOp, Op, ShortArray, VectorOp,
 };
 pub use print::Listing;
+pub use profile::{CallProfile, Counted, Profile};
 pub use program::{Export, Global, GlobalData, HostId, Program, Selector, SelectorData, Signature, TextId};
 pub use properties::{Memory, Motion, Subject};
 pub use reference::{Reference, Referent};

@@ -1,38 +1,56 @@
 //! The calls between Rust and generated code.
 //!
-//! Every compiled function has one C signature: the slot that it was called through, then its arguments as words.
-//! It returns an [`Outcome`], its result and its status in two registers. So Rust calls any of them without a
-//! trampoline, and one Rust function can stand in for all that are not compiled.
+//! Every compiled function has one C signature: the script's runtime, then its arguments as words. It returns an
+//! [`Outcome`], its result and its status in two registers. So Rust calls any of them without a trampoline, and one
+//! Rust function can stand in for all that are not compiled.
 
-use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::OnceLock;
 
 use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 use vidi_runtime::native::Outcome;
-use vidi_runtime::{Raised, Runtime, Stop};
+use vidi_runtime::{Raised, Runtime, Stop, Value};
 
-use super::Jit;
-use super::slots::Slot;
-use crate::execution::{Catcher, Choice, Executors, FailureSite, MachineCode, raise};
-use crate::ir::{ClassId, FunctionId, HostId, Op, Selector};
+use super::slots::{Slot, Slots};
+use crate::execution::{Catcher, Choice, Executors, FailureSite, MachineCode, Origin, raise};
+use crate::ir::{ClassId, FunctionId, HostId, Op, Program, Selector};
 
-/// How many arguments follow the slot in registers. With the slot, they fill the six argument registers of x86-64.
+/// How many arguments follow the runtime in registers. x86-64 has six such registers in all.
 pub const REGISTER_ARGUMENTS: usize = 5;
 
-type Entry = unsafe extern "C" fn(*const Slot, u64, u64, u64, u64, u64) -> Outcome;
+/// The fewest arguments that a call may have, which leaves room for the inputs of a hot loop. A loop with more is
+/// interpreted, since allocating registers for so many values would take longer than it saves.
+const LEAST_ARGUMENT_CAPACITY: usize = 256;
 
-/// Words that cold code passes through memory, which leaves the register allocator free in the hot code beside it.
-#[derive(Default)]
-pub struct Scratch {
-    pub operands: [Cell<u64>; 3],
-    /// The value and the status of a call that preserves all registers, and so has none to return them in.
-    pub outcome: [Cell<u64>; 2],
+type Entry = unsafe extern "C" fn(&mut Runtime, u64, u64, u64, u64, u64) -> Outcome;
+
+/// Carries the arguments of one script's calls that do not fit in registers. The callee takes them before anything else.
+pub struct ArgumentBuffer(Vec<u64>);
+
+impl ArgumentBuffer {
+    /// The most arguments that any call in the program has.
+    pub fn capacity_for(program: &Program) -> usize {
+        let built = program.functions.iter().filter(|function| !function.blocks.is_empty());
+        built.map(|function| function.parameters().len()).fold(LEAST_ARGUMENT_CAPACITY, usize::max)
+    }
+
+    /// Makes a buffer for calls with `capacity` arguments, and tells the runtime where it is.
+    pub fn new(runtime: &mut Runtime, capacity: usize) -> Self {
+        let mut buffer = Self(Vec::with_capacity(capacity));
+        runtime.scratch.further_arguments = buffer.0.as_mut_ptr().expose_provenance();
+        buffer
+    }
 }
 
-/// A place where compiled code fails.
+/// The places where one piece of compiled code fails. That code holds its address.
+pub struct Exits {
+    pub origin: Origin,
+    /// Filled in before the code first runs.
+    pub exits: OnceLock<Vec<Exit>>,
+}
+
 pub struct Exit {
-    pub origin: usize,
     pub failure: FailureSite,
     pub cause: Cause,
 }
@@ -45,144 +63,141 @@ pub enum Cause {
     Call,
     Reraise,
     Interrupt,
-    /// The stack is full, or a stop was requested, on entry to a function. The failure is reported at the call.
+    /// The test of the stack or for an interrupt failed on entry, which is blamed on the call.
     Entry,
 }
 
-impl Jit {
-    /// Tells generated code and natives whom to call back.
-    ///
-    /// # Safety
-    /// Neither may move or be dropped while a script runs, the runtime must be at the same address each time, and it
-    /// must run none of the script's code after this JIT is dropped or replaced, until it is connected again.
-    #[inline]
-    pub unsafe fn connect(&self, executors: &(dyn Executors + 'static), runtime: &mut Runtime) {
-        self.owner.set(Some((executors, runtime)));
-        runtime.set_script_caller(call_script, std::ptr::from_ref(self).expose_provenance());
-    }
-
-    /// # Safety
-    /// `code` must be what this JIT compiled, the runtime the one that it is connected to, and the arguments must suit
-    /// the code.
-    #[inline]
-    pub unsafe fn call(&self, runtime: &mut Runtime, code: MachineCode, arguments: &[u64]) -> Result<u64, Raised> {
-        if let Some(further) = arguments.get(REGISTER_ARGUMENTS..)
-            && let Some(slots) = self.slots.get()
-        {
-            slots.further_arguments.iter().zip(further).for_each(|(cell, &word)| cell.set(word));
-        }
-        // The code reaches the runtime by its address, which the Rust compiler must be told.
-        std::hint::black_box(std::ptr::from_mut(runtime).expose_provenance());
-        let word = |index: usize| arguments.get(index).copied().unwrap_or(0);
-        // SAFETY: all code that this JIT compiles has that signature.
-        // Compiled code ignores its slot, and the argument registers that it has no parameters for.
-        unsafe {
-            std::mem::transmute::<usize, Entry>(code.0)(std::ptr::null(), word(0), word(1), word(2), word(3), word(4))
-        }
-        .into()
-    }
-
-    /// # Safety
-    /// A script that this JIT is connected to must be running.
-    unsafe fn executors(&self) -> &dyn Executors {
-        let (executors, _) = self.owner.get().expect("a script is connected before it runs");
-        // SAFETY: this is only called while a script runs, and `connect` was given its owner for that time.
-        unsafe { &*executors }
-    }
-
-    /// Runs Rust code for generated code, through which a panic must not unwind.
-    ///
-    /// # Safety
-    /// The caller must have been called by code of this JIT.
-    #[inline(always)]
-    unsafe fn serve(&self, work: impl FnOnce(&dyn Executors, &mut Runtime) -> Result<u64, Raised>) -> Outcome {
-        let (_, runtime) = self.owner.get().expect("a script is connected before it runs");
-        // SAFETY: the Rust code that called the generated code lent it the runtime, and waits for it to return.
-        let runtime = unsafe { &mut *runtime };
-        let result = catch_unwind(AssertUnwindSafe(|| work(self.executors(), runtime)));
-        result.unwrap_or_else(|payload| Err(runtime.stop(Stop::from_panic(&*payload)))).into()
-    }
+/// Tells generated code and natives whom to call back.
+///
+/// # Safety
+/// The reference must stay where it is for as long as the runtime runs the script's code, and the runtime must have
+/// an [`ArgumentBuffer`] with the capacity for that program.
+#[inline]
+pub unsafe fn connect(executors: &&dyn Executors, runtime: &mut Runtime) {
+    runtime.set_script_caller(call_script, std::ptr::from_ref(executors).expose_provenance());
 }
 
 /// # Safety
-/// `jit` must be what [`Jit::connect`] gave, and the arguments must suit the function.
+/// The runtime must be connected to the executors whose JIT compiled `code`, and the arguments must suit the code.
+#[inline]
+pub unsafe fn call(runtime: &mut Runtime, code: MachineCode, arguments: &[u64]) -> Result<u64, Raised> {
+    if let Some(further @ [_, ..]) = arguments.get(REGISTER_ARGUMENTS..) {
+        further_arguments(runtime).copy_from_nonoverlapping(further.as_ptr(), further.len());
+    }
+    let word = |index: usize| arguments.get(index).copied().unwrap_or(0);
+    // Compiled code ignores the argument registers that it has no parameters for.
+    std::mem::transmute::<usize, Entry>(code.0)(runtime, word(0), word(1), word(2), word(3), word(4)).into()
+}
+
+fn further_arguments(runtime: &Runtime) -> *mut u64 {
+    std::ptr::with_exposed_provenance_mut(runtime.scratch.further_arguments)
+}
+
+/// # Safety
+/// `context` must be what [`connect`] gave to a runtime that is running.
+#[inline(always)]
+unsafe fn executors_at<'a>(context: usize) -> &'a dyn Executors {
+    *std::ptr::with_exposed_provenance::<&dyn Executors>(context)
+}
+
+/// Runs Rust code for generated code, through which a panic must not unwind.
+///
+/// # Safety
+/// The caller must have been called by generated code, with that code's runtime.
+#[inline(always)]
+unsafe fn serve(
+    runtime: &mut Runtime,
+    work: impl FnOnce(&dyn Executors, &mut Runtime) -> Result<u64, Raised>,
+) -> Outcome {
+    let result = catch_unwind(AssertUnwindSafe(|| {
+        work(executors_at(runtime.caller_context().expect("a script is connected before it runs")), runtime)
+    }));
+    result.unwrap_or_else(|payload| Err(runtime.stop(Stop::from_panic(&*payload)))).into()
+}
+
+/// # Safety
+/// `context` must be what [`connect`] gave, and the arguments must suit the function.
 unsafe fn call_script(
-    jit: usize,
+    context: usize,
     runtime: &mut Runtime,
     function: FunctionId,
     arguments: &[u64],
 ) -> Result<u64, Raised> {
-    // SAFETY: `connect` gave this address, and natives run only while that JIT's script does.
-    let executors = unsafe { &*std::ptr::with_exposed_provenance::<Jit>(jit) }.executors();
-    let choice = executors.choose(runtime, function, arguments)?;
+    let executors = executors_at(context);
+    let choice = executors.choose(runtime, function)?;
     executors.run(runtime, function, choice, arguments)
 }
 
-/// The lazy-compilation stub, to which a slot leads until its function is compiled.
+/// Where a slot leads until its function is compiled for good.
 ///
 /// # Safety
-/// Only generated code may call it, with arguments that suit the slot's function.
-pub unsafe extern "C" fn stub(slot: &Slot, a: u64, b: u64, c: u64, d: u64, e: u64) -> Outcome {
-    // SAFETY: a slot is owned by the JIT that it points to, which is boxed.
-    let jit = unsafe { &*slot.jit };
-    jit.serve(|executors, runtime| {
-        let context = executors.context();
-        let further = jit.slots(context).further_arguments.iter().map(Cell::get);
-        let count = context.program[slot.function].parameters().len();
+/// Only generated code may call it, through the slot that it has left in the scratch words, and with arguments that
+/// suit the slot's function.
+pub unsafe extern "C" fn stub(runtime: &mut Runtime, a: u64, b: u64, c: u64, d: u64, e: u64) -> Outcome {
+    serve(runtime, |executors, runtime| {
+        let slot = &*std::ptr::with_exposed_provenance::<Slot>(runtime.scratch.slot);
+        let count = executors.context().program[slot.function].parameters().len();
+        let further = (0..).map(|index| further_arguments(runtime).add(index).read());
         let arguments: SmallVec<[u64; 8]> = [a, b, c, d, e].into_iter().chain(further).take(count).collect();
-        let choice = executors.choose(runtime, slot.function, &arguments)?;
+        let choice = executors.choose(runtime, slot.function)?;
         if let Choice::Compiled(code) = choice {
-            slot.code.set(code.0);
+            slot.patch(code);
         }
         executors.run(runtime, slot.function, choice, &arguments)
     })
 }
 
-/// Raises the failure of the exit with this number, and adds the exit's site to the trace.
+/// Raises what an exit calls for, and adds its place to the trace.
 ///
 /// # Safety
-/// Only code that this JIT generated may call it.
-pub unsafe extern "C" fn fail(jit: &Jit, exit: usize) -> Outcome {
-    jit.serve(|executors, runtime| {
-        let Exit { origin, ref failure, cause } = jit.exits.borrow()[exit];
-        let (context, origin) = (executors.context(), &jit.origins.borrow()[origin]);
-        let operands = || jit.scratch.operands.each_ref().map(Cell::get);
-        let raised = match cause {
-            Cause::Check(check) => raise(runtime, check, operands()),
+/// Only generated code may call it, with its own exits.
+pub unsafe extern "C" fn fail(runtime: &mut Runtime, Exits { origin, exits }: &Exits, exit: usize) -> Outcome {
+    serve(runtime, |executors, runtime| {
+        let Exit { failure, cause } = &exits.get().expect("exits are filled in before their code runs")[exit];
+        let (program, traces, operands) = (&executors.context().program, executors.traces(), runtime.scratch.operands);
+        let raised = match *cause {
+            Cause::Check(check) => raise(runtime, check, operands),
             Cause::Call => Raised,
             Cause::Interrupt => runtime.poll().err().unwrap_or_else(|| runtime.stop(Stop::Interrupted)),
-            Cause::Reraise => return Err(context.reraise(runtime, operands()[0], origin, failure)),
+            Cause::Reraise => {
+                return Err(traces.borrow_mut().reraise(
+                    runtime,
+                    Value::from_bits(operands[0]),
+                    program,
+                    origin,
+                    failure,
+                ));
+            }
             Cause::Entry => return Err(runtime.poll().err().unwrap_or_else(|| runtime.raise_stack_overflow())),
         };
-        context.record(origin, failure);
+        traces.borrow_mut().record(program, origin, failure);
         Err(raised)
     })
 }
 
 /// # Safety
-/// Only code that this JIT generated may call it.
-pub unsafe extern "C" fn catch(jit: &Jit, call: usize, handler: usize) -> Outcome {
-    jit.serve(|executors, runtime| executors.context().catch(runtime, Catcher { call, handler }))
+/// Only generated code may call it.
+pub unsafe extern "C" fn catch(runtime: &mut Runtime, call: usize, handler: usize) -> Outcome {
+    serve(runtime, |executors, runtime| executors.traces().borrow_mut().catch(runtime, Catcher { call, handler }))
 }
 
 /// The address of the slot to call, for a selector that has no table.
 ///
 /// # Safety
-/// Only code that this JIT generated may call it.
-pub unsafe extern "C" fn find_method(jit: &Jit, selector: usize, class: usize) -> Outcome {
-    jit.serve(|executors, _| {
+/// Only generated code may call it, with the slots of its own program.
+pub unsafe extern "C" fn find_method(runtime: &mut Runtime, slots: &Slots, selector: usize, class: usize) -> Outcome {
+    serve(runtime, |executors, _| {
         let context = executors.context();
         let method = context.hierarchy().method(&context.program, Selector::new(selector), ClassId(class as u32));
-        let slot = jit.slots(context).of(method.expect("a method is called only on a class that has it"));
+        let slot = slots.of(method.expect("a method is called only on a class that has it"));
         Ok(std::ptr::from_ref(slot).expose_provenance() as u64)
     })
 }
 
 /// # Safety
-/// Only code that this JIT generated may call it. `arguments` must point to `count` words that suit the host function,
-/// and that stay as they are during the call.
-pub unsafe extern "C" fn call_host(jit: &Jit, host: usize, arguments: *const u64, count: usize) -> Outcome {
-    // SAFETY: the caller promises it.
-    let arguments = unsafe { std::slice::from_raw_parts(arguments, count) };
-    jit.serve(|executors, runtime| executors.call_host(runtime, HostId::new(host), arguments))
+/// Only generated code may call it. `arguments` must point to `count` words that suit the host function, and that stay
+/// as they are during the call.
+pub unsafe extern "C" fn call_host(runtime: &mut Runtime, host: usize, arguments: *const u64, count: usize) -> Outcome {
+    let arguments = std::slice::from_raw_parts(arguments, count);
+    serve(runtime, |executors, runtime| executors.call_host(runtime, HostId::new(host), arguments))
 }

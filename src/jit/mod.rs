@@ -1,8 +1,9 @@
-//! The JIT: compiles a function or an outlined loop to machine code, with Cranelift.
+//! The JIT: compiles a function or a hot loop with Cranelift.
 //!
-//! Machine code belongs to one script, so the addresses of its runtime, its globals and its [`slots`] are constants in
-//! it. [`lower`] emits Cranelift's IR, [`compiler`] compiles that and places it in [`memory`], and [`bridge`] is how
-//! the code and Rust call each other.
+//! Machine code belongs to a program, and any thread may compile or run it. It holds the addresses of the program's
+//! [`slots`] and literals as constants. All that belongs to one script it reaches through the address of that script's
+//! runtime, which is the first argument of every function. [`lower`] emits the code, [`compiler`] places it in
+//! [`memory`], and [`bridge`] is how it and Rust call each other.
 
 #![allow(unsafe_code)]
 #![allow(unsafe_op_in_unsafe_fn, reason = "the `# Safety` section of such a function is the argument for its body")]
@@ -20,75 +21,42 @@ pub mod register_pressure;
 pub mod sampling;
 mod slots;
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::sync::OnceLock;
 use std::time::Instant;
 
-use bridge::{Exit, Scratch};
+pub use bridge::{ArgumentBuffer, call, connect};
 use compiler::{Compiler, Failure};
 #[cfg(feature = "cli")]
 pub use listing::Listing;
-use slots::Slots;
-use vidi_runtime::{Raised, Runtime, Stop};
+use vidi_runtime::Stop;
 
-use crate::execution::{Context, Executors, MachineCode, Origin, Source};
+use crate::execution::{Context, MachineCode, Source};
 
-/// Generated code holds its address, so it is always boxed. Until something is compiled it costs nothing.
+/// The machine code of one program. Until something is compiled it costs nothing.
 #[derive(Default)]
 pub struct Jit {
-    /// Set by [`Self::connect`].
-    owner: Cell<Option<(*const dyn Executors, *mut Runtime)>>,
-    scratch: Scratch,
-    slots: OnceCell<Slots>,
-    compiler: RefCell<Option<Compiler>>,
-    /// One for each function or loop that was compiled.
-    origins: RefCell<Vec<Origin>>,
-    exits: RefCell<Vec<Exit>>,
+    compiler: OnceLock<Result<Box<Compiler>, Failure>>,
 }
 
-// SAFETY: every pointer in it leads to a part of the same script, which moves between threads as a whole.
-unsafe impl Send for Jit {}
-
 impl Jit {
-    /// None if Cranelift or the system refuses, which leaves the code to the interpreter.
-    pub fn compile(
-        &self,
-        context: &Context,
-        runtime: &mut Runtime,
-        source: Source,
-    ) -> Result<Option<MachineCode>, Raised> {
-        context.create_texts(runtime, source.body)?;
+    /// None if Cranelift or the system refuses, which leaves the code to the interpreter. `context` must be the same
+    /// at every call, and outlive the code.
+    pub fn compile(&self, context: &Context, source: Source) -> Result<Option<MachineCode>, Stop> {
         let started = Instant::now();
-        let compiled = context.compiling(|| {
-            self.with_compiler(context, runtime, |compiler, runtime| compiler.compile(self, context, runtime, source))
-        });
-        let mut counts = context.counts.borrow_mut();
+        let compiled = context.compiling(|| self.compiler(context)?.compile(context, source));
+        let mut counts = context.counts();
         counts.compile_time += started.elapsed();
         match compiled {
             Ok(addresses) => {
-                counts.compiled += 1;
                 counts.code_size += addresses.len();
                 Ok(Some(MachineCode(addresses.start)))
             }
-            Err(Failure::Fault(fault)) if context.settings.verifies => Err(runtime.stop(Stop::Panic(fault))),
+            Err(Failure::Fault(fault)) if context.settings.verifies => Err(Stop::Panic(fault)),
             Err(_) => Ok(None),
         }
     }
 
-    fn with_compiler<R>(
-        &self,
-        context: &Context,
-        runtime: &mut Runtime,
-        work: impl FnOnce(&mut Compiler, &mut Runtime) -> Result<R, Failure>,
-    ) -> Result<R, Failure> {
-        let mut cell = self.compiler.borrow_mut();
-        let compiler = match &mut *cell {
-            Some(compiler) => compiler,
-            None => cell.insert(Compiler::new(self, context, runtime)?),
-        };
-        work(compiler, runtime)
-    }
-
-    fn slots(&self, context: &Context) -> &Slots {
-        self.slots.get_or_init(|| Slots::new(self, &context.program))
+    fn compiler(&self, context: &Context) -> Result<&Compiler, Failure> {
+        self.compiler.get_or_init(|| Compiler::new(context).map(Box::new)).as_deref().map_err(Failure::clone)
     }
 }

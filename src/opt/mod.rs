@@ -12,11 +12,14 @@
 mod analysis;
 mod budget;
 mod edit;
+mod guidance;
 mod passes;
 
 use self::analysis::call_targets::CallTargets;
 use self::analysis::effects::Effects;
 use self::budget::Fuel;
+pub use self::guidance::Guidance;
+use self::guidance::Profiles;
 use self::passes::inlining::Bodies;
 pub use self::passes::proof_erasure::erase_proofs;
 use crate::ir::{Function, FunctionId, Program};
@@ -48,6 +51,8 @@ struct Context<'a> {
     own: Option<FunctionId>,
     /// The size to which passes that copy code may grow the function.
     size_limit: usize,
+    /// What the interpreter saw, if the function has been interpreted.
+    profiles: Option<&'a Profiles<'a>>,
     /// Whether the verifier runs after every pass, as it always does in a debug build.
     verifies: bool,
     /// It is asked before each pass, and says no once the budget is spent or the script has to stop.
@@ -64,19 +69,20 @@ impl Optimiser {
         }
     }
 
-    /// Runs the passes on the function. `own` is its number, if it is one of the program's functions. Once `must_stop`
-    /// returns true, no further pass starts.
+    /// `function` is the program's function `id`, or with `is_loop` a loop that was outlined from it.
     pub fn optimise(
         &self,
         program: &Program,
-        own: Option<FunctionId>,
+        id: FunctionId,
+        is_loop: bool,
         function: &mut Function,
         executor: Executor,
-        must_stop: &dyn Fn() -> bool,
+        guidance: Guidance,
     ) {
-        let fuel = Fuel::for_routine(function);
-        let may_run = &|function: &Function| !must_stop() && fuel.pay_for_pass(function);
-        let context = Context { may_run, ..self.context(program, own, function) };
+        let (fuel, profiles) = (Fuel::for_routine(function), Profiles::new(id, guidance));
+        let may_run = &|function: &Function| (guidance.stop)().is_none() && fuel.pay_for_pass(function);
+        let own = (!is_loop).then_some(id);
+        let context = Context { may_run, profiles: Some(&profiles), ..self.context(program, own, function) };
         passes::run_all(function, &context, executor);
     }
 
@@ -95,6 +101,7 @@ impl Optimiser {
             bodies,
             own,
             size_limit: passes::inlining::size_limit(function),
+            profiles: None,
             verifies,
             may_run: &|_| true,
         }

@@ -1,21 +1,14 @@
 //! Finds the tests or the benchmarks of a program, and gives each a script of its own.
 
 use std::io;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::engine::Input;
-use crate::front::Goal;
-use crate::ir::{Export, Program};
-use crate::source::Sources;
-use crate::{Engine, Error, Script};
+use crate::ir::Export;
+use crate::{Engine, Error, Program, Script};
 
 /// A checked program.
-pub struct Cases<'a> {
-    engine: &'a Engine,
-    program: Program,
-    sources: Sources,
-    pub check_time: Duration,
-}
+pub struct Cases(Program);
 
 pub struct Failure {
     pub error: Error,
@@ -23,17 +16,18 @@ pub struct Failure {
     pub output: String,
 }
 
-impl<'a> Cases<'a> {
-    pub fn check(engine: &'a Engine, input: Input) -> Result<Self, Error> {
-        let started = Instant::now();
-        let (compiled, sources) = engine.translate(input, Goal::Program)?;
-        let Some(program) = compiled.program else { return Err(Error::compile(compiled.diagnostics, sources)) };
-        Ok(Self { engine, program, sources, check_time: started.elapsed() })
+impl Cases {
+    pub fn check(engine: &Engine, input: Input) -> Result<Self, Error> {
+        engine.program_from(input).map(Self)
+    }
+
+    pub fn check_time(&self) -> Duration {
+        self.0.0.check_time
     }
 
     /// The parameterless routines whose names start with `prefix`, in any case and in source order.
     pub fn named(&self, prefix: &str) -> impl Iterator<Item = &Export> {
-        self.program.exports.iter().filter(move |export| {
+        self.0.0.ir.exports.iter().filter(move |export| {
             export.signature.parameters.is_empty()
                 && export.name.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
         })
@@ -41,8 +35,7 @@ impl<'a> Cases<'a> {
 
     /// A script with a new heap and no input, whose top level has not run yet.
     pub fn new_script(&self) -> Result<Script, Error> {
-        let mut script = Script::new(self.engine)?;
-        script.extend(self.program.clone(), self.sources.clone())?;
+        let mut script = self.0.new_script()?;
         script.set_input(io::empty());
         Ok(script)
     }

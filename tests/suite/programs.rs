@@ -23,7 +23,7 @@ use vidi::{Builder, Engine, Error, ErrorKind, StackFrame, Tier};
 type Mode = (&'static str, fn(Builder) -> Builder);
 
 /// The first is the simplest, and the others must agree with it on what the comments leave open.
-const MODES: [Mode; 10] = [
+const MODES: [Mode; 12] = [
     ("--tier interpret --no-optimise", |builder| builder.tier(Tier::Interpret).optimise(false)),
     ("--tier interpret", |builder| builder.tier(Tier::Interpret)),
     ("--tier auto", |builder| builder),
@@ -32,6 +32,8 @@ const MODES: [Mode; 10] = [
     ("--check-accesses", |builder| builder.check_accesses(true)),
     ("--tier jit --check-accesses", |builder| builder.tier(Tier::Jit).check_accesses(true)),
     ("--jit-after 2", |builder| builder.jit_after(2)),
+    ("--hand-over-seed 1", |builder| builder.hand_over_seed(1)),
+    ("--hand-over-seed 2 --heap-stress", |builder| builder.hand_over_seed(2).stress_heap(true)),
     ("--tier interpret --heap-stress", |builder| builder.tier(Tier::Interpret).stress_heap(true)),
     ("--tier jit --heap-stress", |builder| builder.tier(Tier::Jit).stress_heap(true)),
 ];

@@ -50,7 +50,14 @@ impl Runtime {
                 return Ok(());
             }
         }
-        if self.heap.has_room(BLOCK_SIZE) && self.heap.add_block(class) { Ok(()) } else { Err(self.out_of_memory()) }
+        match self.heap.has_room(BLOCK_SIZE).then(|| self.heap.add_block(class)) {
+            Some(true) => Ok(()),
+            // A heap this small is not what has used the memory up.
+            Some(false) if self.heap.pool.is_small() => {
+                Err(self.stop(Stop::Refused("the system refused memory for the script's heap".into())))
+            }
+            Some(false) | None => Err(self.out_of_memory()),
+        }
     }
 
     /// # Safety

@@ -21,23 +21,24 @@ impl Runtime {
     #[inline(never)]
     pub(crate) fn collect(&mut self) {
         let (registers, top) = stack::capture_registers();
-        let stack = self.stack.addresses();
+        let stack = self.stack.clone();
         if !stack.contains(&top) {
             return;
         }
         let started = Instant::now();
         let heap = &mut self.heap;
+        heap.marker.learn(&self.classes);
         heap.statistics = heap.statistics();
         heap.large.prepare();
 
         // Conservative scanning tells cells from garbage by the last collection's marks, so it comes before the marks
         // are cleared.
-        let (extra, extra_count) = self.roots.extra;
+
         registers.into_iter().for_each(|word| heap.reach_conservatively(word));
-        // SAFETY: these are the used part of the stack, and words that an executor promised to keep readable.
+        // SAFETY: these are the used parts of the two stacks that the script is running on.
         unsafe {
             heap.scan(top, (stack.end - top) / WORD_SIZE);
-            heap.scan(extra, extra_count);
+            heap.scan(self.registers.start, self.registers.used);
         }
         heap.blocks.iter().for_each(|block| block.clear_marks());
 

@@ -27,7 +27,7 @@ impl Runtime {
         let is_cell = || match heap.pool.contains(address) {
             // SAFETY: the pool has just said that the address is in one of its blocks.
             true => unsafe { Block::containing(address) }.find(address).is_some_and(|cell| cell.address() == address),
-            false => heap.large.has_cell_at(address),
+            false => self.literals.contains(word) || heap.large.has_cell_at(address),
         };
         if value.is_heap() && !is_cell() {
             return None;

@@ -4,7 +4,7 @@ use std::alloc::{Layout, alloc_zeroed, dealloc};
 
 use super::block::poison;
 use super::cell::{Cell, flag};
-use super::pool::advise_page_size;
+use super::pool::advise_huge_pages;
 
 /// Spare bytes after a cell, so that compiled code may read four bytes at the last character of a text.
 const SLACK: usize = 8;
@@ -24,7 +24,7 @@ impl LargeCells {
         let layout = Layout::from_size_align(bytes.checked_add(SLACK)?, 16).ok()?;
         // SAFETY: the size is not zero.
         let address = std::ptr::NonNull::new(unsafe { alloc_zeroed(layout) })?.as_ptr() as usize;
-        advise_page_size(address, bytes, true);
+        advise_huge_pages(address, bytes);
         // SAFETY: it was just allocated.
         let cell = unsafe { Cell::at(address) };
         self.cells.push((cell, layout));

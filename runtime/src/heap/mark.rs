@@ -39,8 +39,12 @@ pub struct Marker {
 }
 
 impl Marker {
-    /// Works out where the cells of each class hold references. It must be called whenever the classes change.
+    /// Works out where the cells of each class hold references. It must be called before each collection, and
+    /// does nothing unless classes were added.
     pub fn learn(&mut self, classes: &Classes) {
+        if self.traces.len() == classes.iter().len() {
+            return;
+        }
         let is_reference = |class: ClassId| classes[class].shape.storage() == Storage::Reference;
         let traces = classes.iter().map(|(id, class)| match &class.shape {
             _ if id == Buffer::CLASS => Trace::Buffer,
@@ -68,7 +72,7 @@ impl Marker {
         loop {
             while let Some(cell) = cells.pop() {
                 if mark(cell) {
-                    // SAFETY: the heap calls `learn` with each new table of classes.
+                    // SAFETY: each collection starts by calling `learn`.
                     unsafe { self.trace(cell, &mut cells) };
                 }
             }
@@ -138,7 +142,10 @@ unsafe fn follow(address: usize, cells: &mut Vec<Cell>) {
 fn mark(cell: Cell) -> bool {
     if cell.has(flag::LARGE) {
         let was_clear = !cell.has(flag::MARKED);
-        cell.set(flag::MARKED);
+        // A literal is always marked, and other threads may be reading it.
+        if was_clear {
+            cell.set(flag::MARKED);
+        }
         return was_clear;
     }
     // SAFETY: the cell is not a large one.

@@ -27,7 +27,6 @@ pub use inspection::Inspection;
 pub(crate) use limit::{address_space_limit, resident_limit};
 use rustc_hash::FxHashMap;
 
-use crate::class::Classes;
 use block::{BLOCK_SIZE, Block};
 
 /// The fewest bytes that are allocated between two collections. It spreads the fixed cost of a collection, at the price
@@ -76,8 +75,8 @@ pub(crate) struct Heap {
 }
 
 impl Heap {
-    pub fn new(classes: &Classes) -> Self {
-        let mut heap = Self {
+    pub fn new() -> Self {
+        Self {
             runs: [Run::default(); SizeClass::COUNT],
             unswept: std::array::from_fn(|_| Vec::new()),
             blocks: Vec::new(),
@@ -91,13 +90,7 @@ impl Heap {
             max_memory: None,
             stressed: None,
             statistics: Statistics::default(),
-        };
-        heap.learn(classes);
-        heap
-    }
-
-    pub fn learn(&mut self, classes: &Classes) {
-        self.marker.learn(classes);
+        }
     }
 
     fn size(&self) -> usize {

@@ -1,17 +1,19 @@
 //! Takes memory for blocks from the system, and keeps the blocks that are free.
 
+use std::ops::Range;
+
 use super::block::{BLOCK_SIZE, Block};
 
-/// Memory is mapped in chunks with the size and the alignment of a huge page.
+/// A large heap is mapped in chunks with the size and the alignment of a huge page, which save page faults.
 const CHUNK_SIZE: usize = 2 << 20;
-/// This many chunks use small pages, so that a short script touches only the memory that it needs. Later chunks use
-/// huge pages, which save page faults.
-const SMALL_HEAP_CHUNKS: usize = 1;
+/// A heap starts with chunks of this size, in small pages, until it has [`CHUNK_SIZE`]. So a small script takes little
+/// address space and touches only the memory that it needs, at the price of a few more system calls for a large one.
+const SMALL_CHUNK_SIZE: usize = 256 << 10;
 
 #[derive(Default)]
 pub struct Pool {
     /// The addresses of the chunks, sorted.
-    chunks: Vec<usize>,
+    chunks: Vec<Range<usize>>,
     /// The free blocks that are all zeros and cost no memory yet. The `dirty` ones have been used.
     clean: Vec<Block>,
     dirty: Vec<Block>,
@@ -47,25 +49,25 @@ impl Pool {
 
     #[inline]
     pub fn contains(&self, address: usize) -> bool {
-        self.chunks.binary_search(&(address & !(CHUNK_SIZE - 1))).is_ok()
+        let after = self.chunks.partition_point(|chunk| chunk.end <= address);
+        self.chunks.get(after).is_some_and(|chunk| chunk.contains(&address))
+    }
+
+    /// Whether the heap has not yet outgrown its small chunks.
+    pub fn is_small(&self) -> bool {
+        self.chunks.len() < CHUNK_SIZE / SMALL_CHUNK_SIZE
     }
 
     fn add_chunk(&mut self) -> Option<()> {
-        // Twice the size always holds an aligned chunk.
-        // SAFETY: the mapping is a new one.
-        let start = unsafe { map(0, 2 * CHUNK_SIZE, 0) }?;
-        let chunk = start.next_multiple_of(CHUNK_SIZE);
-        // SAFETY: these are the two ends of the new mapping, on either side of the chunk.
-        unsafe {
-            unmap(start, chunk - start);
-            unmap(chunk + CHUNK_SIZE, start + CHUNK_SIZE - chunk);
-        }
-        advise_page_size(chunk, CHUNK_SIZE, self.chunks.len() >= SMALL_HEAP_CHUNKS);
-        self.chunks.insert(self.chunks.partition_point(|&other| other < chunk), chunk);
+        let chunk = if self.is_small() {
+            map_aligned(SMALL_CHUNK_SIZE, BLOCK_SIZE)
+        } else {
+            map_aligned(CHUNK_SIZE, CHUNK_SIZE)
+        }?;
+        advise(chunk.clone(), !self.is_small());
+        self.chunks.insert(self.chunks.partition_point(|other| other.start < chunk.start), chunk.clone());
         // SAFETY: the chunk is mapped, and belongs to this pool.
-        self.clean.extend(
-            (chunk..chunk + CHUNK_SIZE).step_by(BLOCK_SIZE).rev().map(|start| unsafe { Block::containing(start) }),
-        );
+        self.clean.extend(chunk.step_by(BLOCK_SIZE).rev().map(|start| unsafe { Block::containing(start) }));
         Some(())
     }
 }
@@ -73,7 +75,7 @@ impl Pool {
 impl Drop for Pool {
     fn drop(&mut self) {
         // SAFETY: no value is used after its heap is dropped.
-        self.chunks.iter().for_each(|&chunk| unsafe { unmap(chunk, CHUNK_SIZE) });
+        self.chunks.iter().for_each(|chunk| unsafe { unmap(chunk.start, chunk.len()) });
     }
 }
 
@@ -105,17 +107,37 @@ unsafe fn discard(address: usize, bytes: usize) -> bool {
     }
 }
 
-/// Asks for huge pages, or for small ones, in the whole chunks within the range. Huge pages save most of the page
-/// faults of a growing heap.
-pub fn advise_page_size(address: usize, bytes: usize, huge: bool) {
-    let (start, end) = (address.next_multiple_of(CHUNK_SIZE), (address + bytes) & !(CHUNK_SIZE - 1));
-    if start < end {
-        #[cfg(target_os = "linux")]
+/// Asks for huge pages in the whole chunks within the range.
+pub fn advise_huge_pages(address: usize, bytes: usize) {
+    advise(address.next_multiple_of(CHUNK_SIZE)..(address + bytes) & !(CHUNK_SIZE - 1), true);
+}
+
+/// Asks for huge pages, which save most of the page faults of a growing heap, or for small ones.
+fn advise(pages: Range<usize>, huge: bool) {
+    #[cfg(target_os = "linux")]
+    if !pages.is_empty() {
+        let advice = if huge { libc::MADV_HUGEPAGE } else { libc::MADV_NOHUGEPAGE };
         // SAFETY: the advice changes no content.
-        unsafe {
-            libc::madvise(start as *mut _, end - start, if huge { libc::MADV_HUGEPAGE } else { libc::MADV_NOHUGEPAGE })
-        };
-        #[cfg(not(target_os = "linux"))]
-        let _ = huge;
+        unsafe { libc::madvise(pages.start as *mut _, pages.len(), advice) };
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = (pages, huge);
+}
+
+/// The exact size is tried first. That often lands next to an earlier chunk, and the system then counts the two as one
+/// mapping, of which a process may have only some 65,000.
+fn map_aligned(bytes: usize, alignment: usize) -> Option<Range<usize>> {
+    // SAFETY: each mapping is a new one, and only those parts of it are unmapped that are not handed out.
+    unsafe {
+        let exact = map(0, bytes, 0)?;
+        if exact.is_multiple_of(alignment) {
+            return Some(exact..exact + bytes);
+        }
+        unmap(exact, bytes);
+        let start = map(0, bytes + alignment, 0)?;
+        let chunk = start.next_multiple_of(alignment);
+        unmap(start, chunk - start);
+        unmap(chunk + bytes, start + alignment - chunk);
+        Some(chunk..chunk + bytes)
     }
 }

@@ -75,20 +75,18 @@ fn every_kind_of_root_is_kept() {
     // SAFETY: the test makes each value itself, and uses it as what its class says.
     under_stress(|runtime| unsafe {
         let global = runtime.add_global(ClassId::TEXT)?;
-        let (address, mut extra) = (runtime.global_address(global), vec![0]);
-        runtime.set_extra_roots(extra.as_ptr(), 1);
+        let frame = runtime.push_frame(1).unwrap();
         text(runtime, "global").map(|text| runtime.set_global(global, text.bits()))?;
-        text(runtime, "extra").map(|text| extra[0] = text.bits())?;
+        text(runtime, "register").map(|text| frame.set(0, text.bits()))?;
         let handle = text(runtime, "held").map(|text| runtime.hold(text))?;
-        runtime.add_text_constant("constant")?;
+
         runtime.raise(ClassId::OVERFLOW, "pending");
         (0..1000).try_for_each(|_| runtime.add_global(ClassId::INTEGER).map(drop))?;
         churn(runtime)?;
         let pending = runtime.catch().map(|exception| runtime.exception_text(exception).unwrap())?;
-        let words =
-            [runtime.global(global), extra[0], runtime.release(handle).bits(), runtime.text_constants()[0].bits()];
-        assert_eq!(words.map(|word| Text::from_bits(word).to_string()), ["global", "extra", "held", "constant"]);
-        assert_eq!((pending.to_string(), runtime.global_address(global)), ("pending".into(), address));
+        let words = [runtime.global(global), frame.get(0), runtime.release(handle).bits()];
+        assert_eq!(words.map(|word| Text::from_bits(word).to_string()), ["global", "register", "held"]);
+        assert_eq!(pending.to_string(), "pending");
         Ok(())
     });
 }
@@ -101,7 +99,8 @@ fn a_stale_pointer_does_not_revive_garbage() {
         let hidden: Vec<u64> = (0..50).map(|_| list(runtime, class, 2).map(Value::bits)).collect::<Result<_, _>>()?;
         churn(runtime)?;
         // These cells are poisoned by now, so tracing one would panic.
-        runtime.set_extra_roots(hidden.as_ptr(), hidden.len());
+        let frame = runtime.push_frame(hidden.len()).unwrap();
+        (0..).zip(hidden).for_each(|(register, word)| frame.set(register, word));
         churn(runtime)
     });
 }

@@ -96,7 +96,7 @@ pub struct Function<A, R> {
 
 impl<A: Arguments, R: FromScript> Function<A, R> {
     pub(super) fn find(machine: &Machine, name: &str) -> Result<Self, Error> {
-        let (program, types) = (&machine.context.program, &machine.hosts.types);
+        let (program, types) = (machine.ir(), &machine.hosts.types);
         let overloads = named(program.exports.iter(), name, |export| &export.name, "routine")?;
         let fits = |export: &&&ir::Export| {
             let ir::Signature { parameters, result } = &export.signature;

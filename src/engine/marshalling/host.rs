@@ -218,14 +218,14 @@ impl Hosts {
         host: HostId,
         words: &[u64],
     ) -> Result<u64, Raised> {
-        let (body, signature) = (&self.functions[host.index()].function.body, &machine.context.program.hosts[host]);
+        let (body, signature) = (&self.functions[host.index()].function.body, &machine.ir().hosts[host]);
         guarded(runtime, |runtime| {
             let mut caller = Caller { machine, runtime, failure: None };
             let result = body(&mut caller, signature, words);
             // A stop in a callback, such as a timeout, ends the script even if the host function ignored the error.
             match caller.failure {
                 Some((Pending::Stop(stop), trace, _)) => {
-                    machine.context.traces.borrow_mut().restore(trace);
+                    machine.traces.borrow_mut().restore(trace);
                     Err(runtime.stop(stop))
                 }
                 _ => result,
@@ -283,7 +283,7 @@ impl Caller<'_> {
         let returned = (error as &dyn Any).downcast_ref::<Error>();
         match &mut self.failure {
             Some((Pending::Exception(exception), trace, given)) if returned.is_some_and(|error| error.is(given)) => {
-                self.machine.context.traces.borrow_mut().restore(std::mem::take(trace));
+                self.machine.traces.borrow_mut().restore(std::mem::take(trace));
                 self.runtime.raise_value(*exception)
             }
             _ => self.runtime.raise(ClassId::HOST_ERROR, error.to_string()),

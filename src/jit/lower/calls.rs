@@ -1,19 +1,28 @@
 //! Function entry, and calls to the script's functions, to natives and to the host.
 
+use std::mem::offset_of;
+
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, StackSlotData, StackSlotKind};
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_entity::EntityRef;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use smallvec::SmallVec;
-use vidi_runtime::Runtime;
+use vidi_runtime::Scratch;
+use vidi_runtime::layout::RUNTIME_SCRATCH;
 use vidi_runtime::native::Native;
 
 use super::{Lowering, TRUSTED};
+use crate::execution::SourceKind;
 use crate::ir::{Callee, FunctionId, Graph, HostId, Selector, Type, Value};
-use crate::jit::Jit;
 use crate::jit::bridge::{self, Cause, REGISTER_ARGUMENTS};
 use crate::jit::slots::Slot;
+
+// The offsets of the scratch words in the runtime.
+pub const OPERANDS: usize = RUNTIME_SCRATCH + offset_of!(Scratch, operands);
+const OUTCOME: usize = RUNTIME_SCRATCH + offset_of!(Scratch, outcome);
+const SLOT: usize = RUNTIME_SCRATCH + offset_of!(Scratch, slot);
+const FURTHER_ARGUMENTS: usize = RUNTIME_SCRATCH + offset_of!(Scratch, further_arguments);
 
 type Words = SmallVec<[clif::Value; 8]>;
 
@@ -31,39 +40,32 @@ fn signature(call_conv: CallConv, words: usize, results: usize) -> clif::Signatu
 
 /// Emits the function through which slow paths call a native: an ordinary call that rejoined a hot loop would make
 /// the whole loop keep its values on the stack. The native's address and two arguments are in the scratch words.
-pub fn preserving_call(
-    out: &mut clif::Function,
-    buffers: &mut FunctionBuilderContext,
-    isa: &dyn TargetIsa,
-    jit: &Jit,
-    runtime: &mut Runtime,
-) {
-    out.signature = signature(CallConv::PreserveAll, 0, 0);
+pub fn preserving_call(out: &mut clif::Function, buffers: &mut FunctionBuilderContext, isa: &dyn TargetIsa) {
+    out.signature = signature(CallConv::PreserveAll, 1, 0);
     let mut builder = FunctionBuilder::new(out, buffers);
-    let block = builder.create_block();
-    builder.switch_to_block(block);
-    let addresses = [
-        std::ptr::from_mut(runtime).expose_provenance(),
-        jit.scratch.operands.as_ptr().expose_provenance(),
-        jit.scratch.outcome.as_ptr().expose_provenance(),
-    ];
-    let [runtime, operands, outcome] = addresses.map(|address| builder.ins().iconst(I64, address as i64));
-    let [native, a, b] = [0, 8, 16].map(|offset| builder.ins().load(I64, TRUSTED, operands, offset));
+    let runtime = begin(&mut builder);
+    let [native, a, b] = [0, 8, 16].map(|offset| builder.ins().load(I64, TRUSTED, runtime, OPERANDS as i32 + offset));
     let callee = builder.import_signature(signature(isa.default_call_conv(), 3, 2));
     let call = builder.ins().call_indirect(callee, native, &[runtime, a, b]);
     for (offset, word) in [0, 8].into_iter().zip(builder.inst_results(call).to_vec()) {
-        builder.ins().store(TRUSTED, word, outcome, offset);
+        builder.ins().store(TRUSTED, word, runtime, OUTCOME as i32 + offset);
     }
     builder.ins().return_(&[]);
     builder.seal_all_blocks();
     builder.finalize(isa.frontend_config());
 }
 
+/// Starts the first block of a function, and gives its first parameter, the runtime.
+pub fn begin(builder: &mut FunctionBuilder) -> clif::Value {
+    let block = builder.create_block();
+    builder.append_block_params_for_function_params(block);
+    builder.switch_to_block(block);
+    builder.block_params(block)[0]
+}
+
 impl Lowering<'_, '_> {
     pub(super) fn enter(&mut self, graph: &Graph) {
-        let block = self.builder.create_block();
-        self.builder.append_block_params_for_function_params(block);
-        self.builder.switch_to_block(block);
+        let block = self.builder.current_block().expect("the first block has been begun");
         let mut arguments = Vec::new();
         for (index, &parameter) in self.function.parameters().iter().enumerate() {
             let word = match index.checked_sub(REGISTER_ARGUMENTS) {
@@ -86,15 +88,15 @@ impl Lowering<'_, '_> {
     }
 
     fn further_arguments(&mut self) -> clif::Value {
-        self.address_of(self.around.jit.slots(self.context).further_arguments.as_ptr())
+        self.load(Type::Address, self.runtime, FURTHER_ARGUMENTS)
     }
 
     pub(super) fn call(&mut self, callee: Callee, operands: &[Value], ty: Option<Type>) -> Option<clif::Value> {
         let values: Words = operands.iter().map(|&operand| self.value(operand)).collect();
         let words: Words = values.into_iter().map(|value| self.word(value)).collect();
-        let slots = self.around.jit.slots(self.context);
+        let slots = self.around.slots;
         let ((result, status), can_fail) = match callee {
-            Callee::Direct(function) => (self.call_direct(function, &words), !slots.of(function).never_fails.get()),
+            Callee::Direct(function) => self.call_direct(function, &words),
             Callee::Method(selector) => {
                 let slot = self.method_slot(selector, words[0]);
                 (self.call_slot(slot, &words[1..]), true)
@@ -117,24 +119,27 @@ impl Lowering<'_, '_> {
         ty.map(|ty| self.typed(result, ty))
     }
 
-    fn call_direct(&mut self, function: FunctionId, words: &[clif::Value]) -> Outcome {
-        if function == self.source.function && !self.source.is_loop {
-            let unused = self.integer(0);
-            let arguments = self.pass(unused, words);
+    /// Also says whether the call can fail.
+    fn call_direct(&mut self, function: FunctionId, words: &[clif::Value]) -> (Outcome, bool) {
+        if function == self.source.function && self.source.kind == SourceKind::Function {
+            let arguments = self.pass(words);
             let call = self.builder.ins().call(self.around.itself, &arguments);
-            return self.outcome(call);
+            return (self.outcome(call), true);
         }
-        let slot = self.address_of(self.around.jit.slots(self.context).of(function));
-        self.call_slot(slot, words)
+        if let Some(finished) = self.around.slots.finished(function) {
+            let (arguments, code) = (self.pass(words), self.integer(finished.code.0));
+            return (self.call_address(code, &arguments), finished.can_fail);
+        }
+        let slot = self.address_of(self.around.slots.of(function));
+        (self.call_slot(slot, words), true)
     }
 
     fn method_slot(&mut self, selector: Selector, class: clif::Value) -> clif::Value {
-        let jit = self.around.jit;
-        if let Some(table) = jit.slots(self.context).method_table(jit, self.context, selector) {
+        if let Some(table) = self.around.slots.method_table(self.context, selector) {
             return self.slot_in(table, class);
         }
-        let (jit, selector) = (self.address_of(jit), self.integer(selector.index()));
-        let (slot, status) = self.call_rust(bridge::find_method as *const (), &[jit, selector, class]);
+        let (slots, selector) = (self.address_of(self.around.slots), self.integer(selector.index()));
+        let (slot, status) = self.call_rust(bridge::find_method as *const (), &[slots, selector, class]);
         self.fail_if(status, Cause::Call);
         slot
     }
@@ -144,24 +149,25 @@ impl Lowering<'_, '_> {
         self.builder.ins().iadd_imm_s(offset, table as i64)
     }
 
+    /// The slot may lead to the stub, which learns from the scratch words which function is meant.
     fn call_slot(&mut self, slot: clif::Value, words: &[clif::Value]) -> Outcome {
-        let arguments = self.pass(slot, words);
-        let code = self.builder.ins().load(I64, TRUSTED, slot, 0);
+        let arguments = self.pass(words);
+        self.store(slot, self.runtime, SLOT);
+        let code = self.builder.ins().atomic_load(I64, TRUSTED, slot);
         self.call_address(code, &arguments)
     }
 
     /// Stores the arguments that registers cannot take, and returns what goes in registers.
-    fn pass(&mut self, slot: clif::Value, words: &[clif::Value]) -> Words {
+    fn pass(&mut self, words: &[clif::Value]) -> Words {
         for (index, &word) in words.iter().skip(REGISTER_ARGUMENTS).enumerate() {
             let buffer = self.further_arguments();
             self.builder.ins().store(TRUSTED, word, buffer, 8 * index as i32);
         }
-        std::iter::once(slot).chain(words.iter().copied().take(REGISTER_ARGUMENTS)).collect()
+        std::iter::once(self.runtime).chain(words.iter().copied().take(REGISTER_ARGUMENTS)).collect()
     }
 
     pub(super) fn call_native(&mut self, native: &Native, words: &[clif::Value]) -> Outcome {
-        let arguments: Words = std::iter::once(self.runtime_address()).chain(words.iter().copied()).collect();
-        self.call_rust(native.entry.address() as *const (), &arguments)
+        self.call_rust(native.entry.address() as *const (), words)
     }
 
     fn call_host(&mut self, host: HostId, words: &[clif::Value]) -> Outcome {
@@ -171,39 +177,32 @@ impl Lowering<'_, '_> {
         for (index, &word) in words.iter().enumerate() {
             self.builder.ins().store(TRUSTED, word, arguments, 8 * index as i32);
         }
-        let (jit, host, count) =
-            (self.address_of(self.around.jit), self.integer(host.index()), self.integer(words.len()));
-        self.call_rust(bridge::call_host as *const (), &[jit, host, arguments, count])
+        let (host, count) = (self.integer(host.index()), self.integer(words.len()));
+        self.call_rust(bridge::call_host as *const (), &[host, arguments, count])
     }
 
     /// For a slow path that rejoins: calls a native of at most two arguments without disturbing any register.
     pub(super) fn call_preserving(&mut self, native: &Native, words: &[clif::Value]) -> clif::Value {
-        let (scratch, can_fail) = (&self.around.jit.scratch, native.can_fail);
-        let (operands, native) = (self.address_of(scratch.operands.as_ptr()), self.integer(native.entry.address()));
-        for (index, &word) in std::iter::once(&native).chain(words).enumerate() {
-            self.builder.ins().store(TRUSTED, word, operands, 8 * index as i32);
+        let address = self.integer(native.entry.address());
+        for (index, &word) in std::iter::once(&address).chain(words).enumerate() {
+            self.store(word, self.runtime, OPERANDS + 8 * index);
         }
-        let callee = self.builder.import_signature(signature(CallConv::PreserveAll, 0, 0));
+        let callee = self.builder.import_signature(signature(CallConv::PreserveAll, 1, 0));
         let code = self.integer(self.around.preserving_call);
         self.leave_mark();
-        self.builder.ins().call_indirect(callee, code, &[]);
-        let outcome = self.address_of(scratch.outcome.as_ptr());
-        if can_fail {
-            let status = self.builder.ins().load(I64, TRUSTED, outcome, 8);
+        self.builder.ins().call_indirect(callee, code, &[self.runtime]);
+        if native.can_fail {
+            let status = self.load(Type::Integer, self.runtime, OUTCOME + 8);
             self.fail_if(status, Cause::Call);
         }
-        self.builder.ins().load(I64, TRUSTED, outcome, 0)
+        self.load(Type::Integer, self.runtime, OUTCOME)
     }
 
-    pub(super) fn runtime_address(&mut self) -> clif::Value {
-        let runtime = std::ptr::from_mut(self.around.runtime);
-        self.address_of(runtime)
-    }
-
-    /// `function` takes words and returns an outcome, in the C convention.
+    /// Calls a function in the C convention, which takes the runtime and then the words, and returns an outcome.
     pub(super) fn call_rust(&mut self, function: *const (), words: &[clif::Value]) -> Outcome {
+        let arguments: Words = std::iter::once(self.runtime).chain(words.iter().copied()).collect();
         let code = self.address_of(function);
-        self.call_address(code, words)
+        self.call_address(code, &arguments)
     }
 
     fn call_address(&mut self, code: clif::Value, words: &[clif::Value]) -> Outcome {

@@ -8,11 +8,12 @@ use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlotData, StackSlotKind};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
+use vidi_runtime::layout;
 
+use super::calls::OPERANDS;
 use super::{Lowering, TRUSTED};
 use crate::execution::FailureSite;
-use crate::ir::{Block, Graph, Op, Site};
-use crate::jit::Jit;
+use crate::ir::{Block, Graph, Op, Site, Type};
 use crate::jit::bridge::{self, Cause, Exit};
 
 /// The bytes that are added to the frame of a function that calls others. With the smallest frames, endless recursion
@@ -20,32 +21,20 @@ use crate::jit::bridge::{self, Cause, Exit};
 /// programs reach.
 const FRAME_PADDING: u32 = 64;
 
+#[derive(Default)]
 pub struct Failures {
     /// The site and the handler of the instruction that is being lowered.
     pub site: Site,
     pub handler: Option<Block>,
-    origin: usize,
-    first_exit: usize,
     exits: Vec<Exit>,
     /// The block that raises, for each handler.
     raisers: IndexMap<Option<Block>, clif::Block, FxBuildHasher>,
 }
 
 impl Failures {
-    pub fn new(jit: &Jit) -> Self {
-        Self {
-            site: Site::default(),
-            handler: None,
-            origin: jit.origins.borrow().len(),
-            first_exit: jit.exits.borrow().len(),
-            exits: Vec::new(),
-            raisers: IndexMap::default(),
-        }
-    }
-
     fn add_exit(&mut self, cause: Cause) -> usize {
-        self.exits.push(Exit { origin: self.origin, failure: FailureSite::new(self.site), cause });
-        self.first_exit + self.exits.len() - 1
+        self.exits.push(Exit { failure: FailureSite::new(self.site), cause });
+        self.exits.len() - 1
     }
 }
 
@@ -73,8 +62,7 @@ impl Lowering<'_, '_> {
     /// Ends the current block with a jump to the code that raises, under a new exit.
     fn fail(&mut self, cause: Cause, operands: &[clif::Value]) {
         for (index, &operand) in operands.iter().enumerate() {
-            let scratch = self.address_of(self.around.jit.scratch.operands.as_ptr());
-            self.builder.ins().store(TRUSTED, operand, scratch, 8 * index as i32);
+            self.store(operand, self.runtime, OPERANDS + 8 * index);
         }
         let raiser = self.failures.raisers.get(&self.failures.handler).copied().unwrap_or_else(|| {
             let raiser = self.cold_block();
@@ -123,8 +111,8 @@ impl Lowering<'_, '_> {
         }
         self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, FRAME_PADDING, 3));
         let pointer = self.builder.ins().get_stack_pointer(I64);
-        let limit = self.around.runtime.stack_limit() as i64;
-        let is_exhausted = self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, pointer, limit);
+        let limit = self.load(Type::Address, self.runtime, layout::RUNTIME_STACK_LIMIT);
+        let is_exhausted = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
         self.fail_if(is_exhausted, Cause::Entry);
         if self.context.settings.is_interruptible {
             let is_requested = self.stop_request();
@@ -139,16 +127,16 @@ impl Lowering<'_, '_> {
 
     /// Loads the interrupt flag. The load is atomic, because Cranelift would reuse the result of an earlier plain one.
     fn stop_request(&mut self) -> clif::Value {
-        let flag = self.address_of(self.around.runtime.interrupt().word().as_ptr());
+        let flag = self.load(Type::Address, self.runtime, layout::RUNTIME_INTERRUPT);
         self.builder.ins().atomic_load(I8, TRUSTED, flag)
     }
 
     pub(super) fn catch(&mut self) -> clif::Value {
-        let (jit, call) = (self.address_of(self.around.jit), self.builder.ins().get_frame_pointer(I64));
+        let call = self.builder.ins().get_frame_pointer(I64);
         // Its exit is never taken: the number only has to be one that no other handler has.
         let handler = self.failures.add_exit(Cause::Call);
         let handler = self.integer(handler);
-        let (exception, is_stop) = self.call_rust(bridge::catch as *const (), &[jit, call, handler]);
+        let (exception, is_stop) = self.call_rust(bridge::catch as *const (), &[call, handler]);
         let next = self.leave_if(is_stop);
         self.builder.ins().return_(&[exception, is_stop]);
         self.builder.switch_to_block(next);
@@ -164,8 +152,8 @@ impl Lowering<'_, '_> {
     pub(super) fn finish_failures(&mut self) -> Vec<Exit> {
         for (handler, raiser) in std::mem::take(&mut self.failures.raisers) {
             self.builder.switch_to_block(raiser);
-            let (jit, exit) = (self.address_of(self.around.jit), self.builder.block_params(raiser)[0]);
-            let (nothing, failed) = self.call_rust(bridge::fail as *const (), &[jit, exit]);
+            let (exits, exit) = (self.address_of(self.around.exits), self.builder.block_params(raiser)[0]);
+            let (nothing, failed) = self.call_rust(bridge::fail as *const (), &[exits, exit]);
             match handler.map(|handler| self.target(handler)) {
                 Some(handler) => self.builder.ins().jump(handler, &[]),
                 None => self.builder.ins().return_(&[nothing, failed]),

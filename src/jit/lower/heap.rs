@@ -23,13 +23,13 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn get_global(&mut self, global: Global, ty: Type) -> clif::Value {
-        let address = self.address_of(self.around.runtime.global_address(global.index()));
-        self.load(ty, address, 0)
+        let globals = self.load(Type::Address, self.runtime, layout::RUNTIME_GLOBALS);
+        self.load(ty, globals, global.index() * layout::WORD_SIZE)
     }
 
     pub(super) fn set_global(&mut self, global: Global, value: clif::Value) {
-        let address = self.address_of(self.around.runtime.global_address(global.index()));
-        self.store(value, address, 0);
+        let globals = self.load(Type::Address, self.runtime, layout::RUNTIME_GLOBALS);
+        self.store(value, globals, global.index() * layout::WORD_SIZE);
     }
 
     pub(super) fn get_field(&mut self, field: FieldRef, object: clif::Value, ty: Type) -> clif::Value {
@@ -69,13 +69,13 @@ impl Lowering<'_, '_> {
 
     /// Where the next cell of a size starts and ends, and where the run of free cells ends.
     pub(super) fn next_cell(&mut self, inline: InlineAllocation) -> [clif::Value; 3] {
-        let runtime = self.runtime_address();
+        let runtime = self.runtime;
         let [cell, limit] = [inline.cursor, inline.limit].map(|offset| self.load(Type::Address, runtime, offset));
         [cell, self.builder.ins().iadd_imm_s(cell, inline.size as i64), limit]
     }
 
     pub(super) fn claim_cell(&mut self, inline: InlineAllocation, [cell, end]: [clif::Value; 2], header: clif::Value) {
-        let runtime = self.runtime_address();
+        let runtime = self.runtime;
         self.store(end, runtime, inline.cursor);
         self.store(header, cell, layout::CLASS);
     }

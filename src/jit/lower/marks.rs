@@ -4,14 +4,14 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, SourceLoc};
 
 use super::{Lowering, TRUSTED};
-use crate::execution::Mark;
+use crate::execution::{Mark, SourceKind};
 use crate::ir::Site;
 
 impl Lowering<'_, '_> {
     /// What is emitted from here on comes from `site`. Its source location is the position that a mark would have.
     pub(super) fn locate(&mut self, site: Site) {
         let Some((probe, origin)) = &self.probe else { return };
-        if let Some(place) = probe.place(origin, site, self.source.is_loop) {
+        if let Some(place) = probe.place(origin, site, self.source.kind == SourceKind::Loop) {
             self.builder.set_srcloc(SourceLoc::new(Mark::of_place(place) as u32));
         }
     }

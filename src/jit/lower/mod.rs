@@ -22,11 +22,10 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch, Variab
 use failures::Failures;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use vidi_runtime::Runtime;
 
-use super::Jit;
-use super::bridge::Exit;
+use super::bridge::{Exit, Exits};
 use super::polls::polling_blocks;
+use super::slots::Slots;
 use crate::execution::{Context, Origin, Probe, Source, site_of};
 use crate::ir::{Block, Edge, Function, Graph, Instruction, Op, Site, Terminator, Type, Value};
 
@@ -35,9 +34,11 @@ const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
 /// The parts of the script that generated code refers to.
 pub struct Surroundings<'a> {
-    pub jit: &'a Jit,
+    pub slots: &'a Slots,
+    /// The table that the code's exits will be put in.
+    pub exits: &'a Exits,
     pub context: &'a Context,
-    pub runtime: &'a mut Runtime,
+
     pub isa: &'a dyn TargetIsa,
     pub itself: clif::FuncRef,
     pub preserving_call: usize,
@@ -52,6 +53,7 @@ pub fn function(
 ) -> Vec<Exit> {
     let graph = Graph::new(source.body);
     let mut builder = FunctionBuilder::new(out, buffers);
+    let runtime = calls::begin(&mut builder);
     let mut lowering = Lowering {
         context: around.context,
         function: source.body,
@@ -63,7 +65,8 @@ pub fn function(
         definitions: SecondaryMap::new(),
         signatures: FxHashMap::default(),
         probe: around.context.probe.as_deref().map(|probe| (probe, source.origin())),
-        failures: Failures::new(around.jit),
+        failures: Failures::default(),
+        runtime,
         around,
     };
     lowering.locate(Site { span: source.body.span, within: None });
@@ -102,6 +105,8 @@ struct Lowering<'a, 'b> {
     /// The imported signatures, by the number of words that they take.
     signatures: FxHashMap<usize, clif::SigRef>,
     failures: Failures,
+    /// The address of the running script's runtime.
+    runtime: clif::Value,
     /// Present while the script is profiled.
     probe: Option<(&'a Probe, Origin)>,
 }

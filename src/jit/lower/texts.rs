@@ -38,10 +38,14 @@ impl Lowering<'_, '_> {
         )
     }
 
+    /// Only a text builder is written to, since any other text may be a literal that other threads are reading.
     pub(super) fn seal(&mut self, text: clif::Value) {
         let (room, none) = (self.load(Type::Integer, text, layout::TEXT_ROOM), self.integer(0));
-        let sealed = self.builder.ins().smin(room, none);
-        self.store(sealed, text, layout::TEXT_ROOM);
+        let sealed = self.following_block();
+        self.require(IntCC::SignedGreaterThan, [room, none], sealed);
+        self.store(none, text, layout::TEXT_ROOM);
+        self.builder.ins().jump(sealed, &[]);
+        self.builder.switch_to_block(sealed);
     }
 
     /// Does the usual work of a stub inline, and calls it for the rest. None if the stub has no such shortcut.

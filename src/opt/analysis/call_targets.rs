@@ -12,7 +12,7 @@
 //! which classes it makes. If one can make any class, every class counts as instantiated.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use cranelift_entity::EntityRef;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -33,8 +33,8 @@ pub struct CallTargets {
     has_instances: Vec<bool>,
     /// The functions whose address the program takes, by signature.
     addressed: FxHashMap<Signature, Vec<FunctionId>>,
-    implementations: Vec<OnceCell<Vec<Implementation>>>,
-    closures: OnceCell<Closures>,
+    implementations: Vec<OnceLock<Vec<Implementation>>>,
+    closures: OnceLock<Closures>,
 }
 
 impl CallTargets {
@@ -54,11 +54,11 @@ impl CallTargets {
             }
         }
         Self {
-            closures: OnceCell::new(),
+            closures: OnceLock::new(),
             children,
             has_instances: instantiated(program),
             addressed,
-            implementations: vec![OnceCell::new(); program.selectors.len()],
+            implementations: vec![OnceLock::new(); program.selectors.len()],
         }
     }
 
@@ -103,7 +103,7 @@ fn instantiated(program: &Program) -> Vec<bool> {
         let instructions = || function.instructions();
         let constant =
             |it: &Instruction| if let Op::Integer(value) = it.op { it.result.zip(Some(value)) } else { None };
-        let constants = OnceCell::<FxHashMap<_, _>>::new();
+        let constants = OnceLock::<FxHashMap<_, _>>::new();
         for instruction in instructions() {
             match instruction.op {
                 Op::New(class) => is_made[class.0 as usize] = true,

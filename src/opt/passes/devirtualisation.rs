@@ -30,12 +30,16 @@ use crate::opt::edit::emit::{Emitter, block_like, edge, value_like};
 /// How many comparisons may stand in for one dispatch. Each adds a branch and about four instructions, which weighs
 /// against the cost of one indirect call and the chance to inline.
 const MOST_TESTS: usize = 4;
+/// A call with more targets than that is tested for one class only, if the interpreter saw that class nine times in
+/// ten, and at least this often. Fewer calls would say little about those to come.
+const LEAST_RECEIVER_VOTES: u32 = 20;
 
 /// The direct calls that stand for one that is dispatched.
 struct Choice {
     /// Each function is called if the call's first operand equals the constant.
     tested: Vec<(Op, FunctionId)>,
-    otherwise: FunctionId,
+    /// The function for every other operand. None keeps the dispatch for those, in a cold block.
+    otherwise: Option<FunctionId>,
 }
 
 pub fn run(function: &mut Function, context: &Context) -> bool {
@@ -77,7 +81,7 @@ fn choose(function: &Function, context: &Context, definitions: &Definitions, cal
     // Code that can never run may be left with a callee of the wrong type.
     let certainly = |target: FunctionId| {
         let fits = signature(&context.program[target]) == signature_of_call();
-        fits.then_some(Choice { tested: Vec::new(), otherwise: target })
+        fits.then_some(Choice { tested: Vec::new(), otherwise: Some(target) })
     };
     let Op::Call(callee @ (Callee::Method(_) | Callee::Indirect)) = call.op else { return None };
     match (callee, definitions.op(call.arguments[0])) {
@@ -91,7 +95,13 @@ fn choose(function: &Function, context: &Context, definitions: &Definitions, cal
             let tests = others
                 .iter()
                 .flat_map(|(target, classes)| classes.iter().map(|it| (Op::Integer(it.0.into()), *target)));
-            Choice::among(tests, *otherwise)
+            Choice::among(tests, *otherwise).or_else(|| {
+                let seen = context.profiles?.call(function, call.site);
+                let (class, votes) = seen.receiver?;
+                let is_usual = votes >= LEAST_RECEIVER_VOTES && votes >= seen.count - seen.count / 5;
+                let target = certainly(resolve(context.program, selector, class).filter(|_| is_usual)?)?.otherwise?;
+                Some(Choice { tested: vec![(Op::Integer(class.0.into()), target)], otherwise: None })
+            })
         }
         (Callee::Indirect, _) => {
             let targets = context.targets.addressed(context.program, call.site.span, &signature_of_call());
@@ -105,7 +115,7 @@ fn choose(function: &Function, context: &Context, definitions: &Definitions, cal
 impl Choice {
     fn among(tests: impl Iterator<Item = (Op, FunctionId)>, otherwise: FunctionId) -> Option<Self> {
         let tested: Vec<_> = tests.take(MOST_TESTS + 1).collect();
-        (tested.len() <= MOST_TESTS).then_some(Self { tested, otherwise })
+        (tested.len() <= MOST_TESTS).then_some(Self { tested, otherwise: Some(otherwise) })
     }
 }
 
@@ -139,7 +149,15 @@ fn dispatch(
         call_in(function, chosen, target);
         block = next;
     }
-    call_in(function, block, choice.otherwise);
+    match choice.otherwise {
+        Some(target) => call_in(function, block, target),
+        None => {
+            let result = call.result.map(|result| value_like(function, result));
+            let data = &mut function.blocks[block];
+            data.instructions.push(Instruction { result, ..call.clone() });
+            (data.terminator, data.is_cold) = (Terminator::Jump(edge(after, result.as_slice())), true);
+        }
+    }
     after
 }
 

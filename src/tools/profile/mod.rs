@@ -49,7 +49,7 @@ impl Profile {
                 io::Result::Ok((result, sampler.join().unwrap_or_default()))
             })
         })??;
-        Ok((result, sampled.in_users_terms(script.program(), &script.machine.sources)))
+        Ok((result, sampled.in_users_terms(script.program(), script.machine.sources())))
     }
 
     fn gather(sampling: &Sampling, ended: &Receiver<()>) -> Self {

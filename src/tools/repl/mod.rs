@@ -45,7 +45,7 @@ impl<'a> Repl<'a> {
     pub fn new(engine: &'a Engine, loader: &'a dyn ModuleLoader, arena: &'a Arena<Module>) -> Result<Self, Error> {
         let session = on_deep_stack(|| Session::new(engine.request(FileId::default(), loader), arena))
             .map_err(Error::no_stack)?;
-        Ok(Self { session, script: Script::new(engine)?, canceller: Canceller::default() })
+        Ok(Self { session, script: engine.empty_script()?, canceller: Canceller::default() })
     }
 
     pub fn canceller(&self) -> Canceller {

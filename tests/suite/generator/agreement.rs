@@ -20,6 +20,7 @@ const MODES: &[Mode] = &[
     ("--check-accesses", |builder| builder.check_accesses(true)),
     ("--tier interpret", |builder| builder.tier(Tier::Interpret)),
     ("--tier auto", |builder| builder),
+    ("--hand-over-seed 1", |builder| builder.hand_over_seed(1)),
     ("--tier jit --heap-stress", |builder| builder.tier(Tier::Jit).stress_heap(true)),
 ];
 

@@ -1,7 +1,7 @@
 //! Prepares the body of each callee for inlining, once, when it is first asked for. A body is cleaned up first, so that
 //! its size is that of the code that would really be added.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use crate::ir::{Callee, Function, FunctionId, Instruction, Op, Program, Role, Site, Terminator, verify_lowered};
 use crate::opt::Context;
@@ -29,11 +29,11 @@ pub struct Body {
     pub base_case: Option<Function>,
 }
 
-pub struct Bodies(Vec<OnceCell<Option<Box<Body>>>>);
+pub struct Bodies(Vec<OnceLock<Option<Box<Body>>>>);
 
 impl Bodies {
     pub fn new(program: &Program) -> Self {
-        Self(program.functions.iter().map(|_| OnceCell::new()).collect())
+        Self(program.functions.iter().map(|_| OnceLock::new()).collect())
     }
 
     /// None for a function that is never inlined.

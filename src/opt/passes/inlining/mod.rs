@@ -75,7 +75,13 @@ pub(super) fn run(function: &mut Function, context: &Context) -> bool {
     let size_before = size(function, loops.graph.order());
     let mut grown = size_before;
     let mut chosen = Chosen::default();
-    for call in direct_calls(function, &loops) {
+    let mut calls = direct_calls(function, &loops);
+    if let Some(profiles) = context.profiles {
+        // The bits of a float that is not negative are ordered as the float is.
+        let frequency = |call: &Call| profiles.frequency(function, call.instruction.site).to_bits();
+        calls.sort_by_cached_key(|call| Reverse((loops.depth(call.block), frequency(call))));
+    }
+    for call in calls {
         let Some(body) = context.bodies.get(context, call.callee) else { continue };
         let is_wanted = if body.is_recursive {
             context.own == Some(call.callee)
