@@ -48,6 +48,13 @@ impl Runtime {
     pub fn stack_in_use(&self) -> usize {
         self.stack.end.saturating_sub(crate::stack::position()) + self.registers.used * WORD_SIZE
     }
+
+    /// Whether half of the machine's stack is in use. Each change of executor takes some kilobytes of it, while calls
+    /// within the interpreter take none, so from here on the interpreter should keep its calls to itself.
+    #[inline]
+    pub fn is_stack_half_spent(&self) -> bool {
+        crate::stack::position() < self.stack.start + self.stack.len() / 2
+    }
 }
 
 /// The registers of one call. Once it has been popped, or the runtime has been left, its size counts as zero.

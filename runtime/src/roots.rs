@@ -58,10 +58,6 @@ impl Runtime {
         self.roots.globals[index] = word;
     }
 
-    #[cfg(test)]
-    pub(crate) fn text_constants(&self) -> &[Text] {
-        &self.roots.texts
-    }
 
     pub fn hold(&mut self, value: Value) -> Handle {
         let index = self.roots.free_handles.pop().unwrap_or_else(|| {

@@ -41,9 +41,8 @@ impl Program {
         check_time: Duration,
         lasting: Lasting,
     ) -> Result<Self, Error> {
-        if engine.options.settings.verifies {
-            ir::verify_program(&ir).map_err(|fault| Error::stopped(Stop::Panic(fault)))?;
-        }
+        let verify_functions = |()| if engine.options.settings.verifies { ir::verify_program(&ir) } else { Ok(()) };
+        ir::verify_classes(&ir).and_then(verify_functions).map_err(|fault| Error::stopped(Stop::Panic(fault)))?;
         let (classes, argument_capacity) = (Arc::new(ir.classes.clone()), ArgumentBuffer::capacity_for(&ir));
         let (engine, code) = (engine.clone(), Default::default());
         Ok(Self(Arc::new(Shared { engine, ir, classes, sources, check_time, lasting, argument_capacity, code })))

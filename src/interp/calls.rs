@@ -171,7 +171,9 @@ impl<'a, T: Tracker> Invocation<'a, T> {
         Activation { code, frame, .. }: Activation<'a>,
         number: u32,
     ) -> Result<Next, Raised> {
-        let Some(loops) = &code.loops else { return Ok(Next::InLoop) };
+        let Some(loops) = code.loops.as_ref().filter(|_| !self.runtime.is_stack_half_spent()) else {
+            return Ok(Next::InLoop);
+        };
         let call = HotCall {
             interpreter: self.interpreter,
             executors: self.executors,
@@ -227,7 +229,10 @@ impl<'a, T: Tracker> Invocation<'a, T> {
         function: FunctionId,
         call: Call,
     ) -> Result<Option<&'a Bytecode>, Raised> {
-        let choice = self.executors.choose(self.runtime, function)?;
+        let choice = match self.executors.choose(self.runtime, function)? {
+            Choice::Compiled(_) | Choice::Baseline(_) if self.runtime.is_stack_half_spent() => Choice::Cold,
+            choice => choice,
+        };
         if matches!(choice, Choice::Cold | Choice::Interpreted) {
             return self.interpreter.bytecode(self.context, self.runtime, function, choice).map(Some);
         }

@@ -16,6 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bytecode::Register;
 use super::registers::{Registers, Uses};
+use crate::execution::warm_up_count;
 use crate::ir::{
     Block, BlockData, Comparison, Definitions, Dominators, Edge, Function, Graph, Ground, Instruction, Op, Program,
     Reference, References, Role, Site, Storage, Terminator, Type, Value,
@@ -232,6 +233,8 @@ impl Outliner<'_> {
     }
 
     fn exit(&mut self, from: Block, edge: &Edge) -> Option<Block> {
+        // Each exit stores its own results, so many of both would take quadratic room. Code that large is never compiled.
+        warm_up_count(self.out.function.values.len())?;
         let Enclosing { function, registers, analyses, .. } = self.enclosing;
         let block = self.out.function.blocks.push(BlockData::default());
         let available = self.outputs.iter().filter(|&&(_, home)| analyses.dominators.dominates(home, from));

@@ -48,5 +48,5 @@ pub use properties::{Memory, Motion, Subject};
 pub use reference::{Reference, Referent};
 pub use ssa::construct_ssa;
 pub use typing_proofs::add_typing_proofs;
-pub use verify::{verify, verify_lowered, verify_program};
+pub use verify::{verify, verify_classes, verify_lowered, verify_program};
 pub use vidi_runtime::class::{Class, ClassId, Field, FunctionId, Shape, Storage};

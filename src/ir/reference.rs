@@ -116,16 +116,17 @@ impl Program {
             (Object(own), Object(wanted)) => self.classes.derives_from(own, wanted),
             (Collection(own), Collection(wanted)) => {
                 let count = self.fixed_counts.get(&wanted);
-                (count.is_none() || count == self.fixed_counts.get(&own)) && self.hold_the_same(own, wanted, depth)
+                (count.is_none() || count == self.fixed_counts.get(&own))
+                    && self.hold_the_same(own, wanted, depth, &mut FxHashSet::default())
             }
             _ => false,
         }
     }
 
     /// Whether the two collections have the same type of contents. A derived type will not do, since collections can be
-    /// written to.
-    fn hold_the_same(&self, a: ClassId, b: ClassId, depth: u32) -> bool {
-        let are_alike = |a: ClassId, b: ClassId| {
+    /// written to. A pair that has been `seen` is not compared again: had it differed, the answer would be no already.
+    fn hold_the_same(&self, a: ClassId, b: ClassId, depth: u32, seen: &mut FxHashSet<(ClassId, ClassId)>) -> bool {
+        let mut are_alike = |a: ClassId, b: ClassId| {
             let (left, right) = (&self.classes[a].shape, &self.classes[b].shape);
             match (left.storage(), self.held_in(a).referent, self.held_in(b).referent) {
                 _ if a == b => true,
@@ -133,7 +134,7 @@ impl Program {
                 (Storage::Reference, Referent::Collection(a), Referent::Collection(b)) => {
                     depth > 0
                         && self.fixed_counts.get(&a) == self.fixed_counts.get(&b)
-                        && self.hold_the_same(a, b, depth - 1)
+                        && (!seen.insert((a, b)) || self.hold_the_same(a, b, depth - 1, seen))
                 }
                 (Storage::Reference, a, b) => a == b,
                 _ => left.bounds() == right.bounds(),

@@ -159,6 +159,18 @@ fn a_low_memory_limit_leaves_room_for_as_many_calls_with_many_constants() {
 }
 
 #[test]
+fn as_many_calls_may_nest_through_a_hot_loop_of_cold_code() {
+    let source = "
+        Walk(n : Integer) : Integer {
+          s ::= 0
+          for i in 0..<2 { if i = 1 and n < 100000 s += Walk(n + 1)  s += 1 }
+          s
+        }
+        Console.PutLine(Walk(1))";
+    assert_prints_with(Engine::builder().jit_after(1_000_000).max_memory(64 << 20), source, "200000\n");
+}
+
+#[test]
 fn endless_recursion_can_be_caught() {
     assert_raises("Deeper(n : Integer) : Integer { Deeper(n + 1) + 1 }", "Deeper(0)", "StackOverflow");
 }

@@ -6,12 +6,14 @@
 //! in every build. Debug builds and `--verify` also verify it after each pass that changes it.
 
 mod accesses;
+mod classes;
 mod proofs;
 mod structure;
 
 #[cfg(test)]
 mod tests;
 
+pub use self::classes::verify_classes;
 use super::{Block, Definitions, Function, Graph, Instruction, Listing, Program, References};
 
 /// A broken rule, and where it is.

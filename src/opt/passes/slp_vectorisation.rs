@@ -42,12 +42,13 @@ fn pair_in(function: &mut Function, block: Block) -> bool {
         return false;
     }
     let mut rest: Vec<_> = std::mem::take(&mut data.instructions).into_iter().map(Some).collect();
-    let (mut emitter, mut changed) = (Emitter::new(function, block), false);
+    let (mut emitter, mut changed, mut moved) = (Emitter::new(function, block), false, Vec::new());
     for index in 0..rest.len() {
         let Some(first) = rest[index].take() else { continue };
         let end = rest.len().min(index + FURTHEST);
         match on_both_lanes(first.op).and_then(|op| Some((op, take_partner(&first, &mut rest[index..end])?))) {
             Some((op, (needed, second))) => {
+                moved.extend(needed.iter().filter_map(|instruction| instruction.result));
                 needed.into_iter().for_each(|instruction| emitter.push(instruction));
                 emit_pair(&mut emitter, op, [first, second]);
                 changed = true;
@@ -55,6 +56,8 @@ fn pair_in(function: &mut Function, block: Block) -> bool {
             None => emitter.push(first),
         }
     }
+    // A value that has moved up may now stand before the check that its bounds came from.
+    moved.iter().for_each(|value| _ = function.bounds.remove(value));
     changed
 }
 

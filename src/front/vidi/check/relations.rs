@@ -1,5 +1,7 @@
 //! Relations between types: which convert to which and at what cost, and what two have in common.
 
+use rustc_hash::FxHashMap;
+
 use crate::front::vidi::model::{ClassId, Conversion, Extent, Model, TypeId, TypeKind};
 
 /// The cost of one conversion. The smaller amounts below are added to it, to rank one kind of conversion against
@@ -15,6 +17,13 @@ const TO_FLOAT: u32 = 25;
 /// choice.
 const TO_ROOT: u32 = 30;
 
+/// An unnamed class converts to another only if that copies no more fields than this, those of the classes inside it
+/// included. The code for the copy can double with each level of nesting.
+const MOST_FIELD_COPIES: u32 = 100_000;
+
+/// For an unnamed class and another class, how many fields converting the one to the other copies, if it can be done.
+pub type FieldCopies = FxHashMap<(ClassId, ClassId), Option<u32>>;
+
 /// The questions about classes that the model cannot answer alone, since their members are resolved on demand.
 pub trait ClassRelations {
     fn model(&self) -> &Model;
@@ -22,6 +31,7 @@ pub trait ClassRelations {
     fn fits_interface(&mut self, class: ClassId, interface: ClassId) -> bool;
     /// The types of the fields of a class that can be made without arguments.
     fn field_types(&mut self, class: ClassId) -> Option<Vec<TypeId>>;
+    fn field_copies(&mut self) -> &mut FieldCopies;
 }
 
 /// How a value of one type becomes a value of another.
@@ -114,19 +124,33 @@ fn plan_for_arrays(
     }
 }
 
-fn plan_for_classes<C: ClassRelations>(classes: &mut C, from: ClassId, to: ClassId) -> Option<Plan> {
+fn plan_for_classes(classes: &mut impl ClassRelations, from: ClassId, to: ClassId) -> Option<Plan> {
     if classes.fits_interface(from, to) {
         return Some(Plan::Adopt(from, to));
     }
     if !classes.model().classes[from].name.is_empty() {
         return None;
     }
+    if !classes.field_copies().contains_key(&(from, to)) {
+        // A pair that is met again on the way would have to be copied for ever, so it counts as unlike meanwhile.
+        classes.field_copies().insert((from, to), None);
+        let count = count_field_copies(classes, from, to).filter(|&count| count <= MOST_FIELD_COPIES);
+        classes.field_copies().insert((from, to), count);
+    }
+    classes.field_copies()[&(from, to)].map(|_| Plan::CopyFields(from, to))
+}
+
+fn count_field_copies(classes: &mut impl ClassRelations, from: ClassId, to: ClassId) -> Option<u32> {
     let (own, wanted) = (classes.field_types(from)?, classes.field_types(to)?);
-    let is_alike = |classes: &mut C, a: TypeId, b: TypeId| {
-        classes.model().types.same(a, b) || matches!(plan(classes, a, b), Some((Plan::CopyFields(..), _)))
-    };
-    (own.len() == wanted.len() && own.into_iter().zip(wanted).all(|(a, b)| is_alike(classes, a, b)))
-        .then_some(Plan::CopyFields(from, to))
+    (own.len() == wanted.len()).then_some(())?;
+    own.into_iter().zip(wanted).try_fold(0u32, |count, (a, b)| {
+        let inner = match plan(classes, a, b)?.0 {
+            _ if classes.model().types.same(a, b) => 0,
+            Plan::CopyFields(from, to) => classes.field_copies()[&(from, to)]?,
+            _ => return None,
+        };
+        Some(count.saturating_add(1 + inner))
+    })
 }
 
 /// Whether `Type(bound)` may hold the type.

@@ -7,7 +7,7 @@
 use super::never_returns;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::model::{
-    ActionKind, Body, Model, Node, RoutineId, Term, TermKind, Try, VariableId, VariableRole,
+    ActionKind, Body, Logic, Model, Node, RoutineId, Term, TermKind, Try, TypeId, VariableId, VariableRole,
 };
 use crate::source::Span;
 
@@ -78,7 +78,8 @@ impl Walk<'_> {
             &TermKind::Variable(variable) if variable == self.parameter && !self.is_assigned => {
                 _ = self.early_read.get_or_insert(term.span)
             }
-            TermKind::Logic(_, parts) => {
+            // Only `and` and `or` on Booleans stop early.
+            TermKind::Logic(Logic::And | Logic::Or, parts) if term.ty == TypeId::BOOLEAN => {
                 self.term(&parts[0]);
                 parts[1..].iter().for_each(|part| _ = self.branch(Node::Term(part)));
             }

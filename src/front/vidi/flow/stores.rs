@@ -103,9 +103,7 @@ impl Scan<'_> {
                 TermKind::Variable(variable) | TermKind::Field(_, variable) => self.note_read(variable),
                 TermKind::Call(Callee::Direct(callee), _)
                     if self.model.routines[callee].is_library && self.model.routines[callee].body().is_none() => {}
-                TermKind::Call(..) | TermKind::Construct(_) | TermKind::Create(..) => {
-                    self.unread[1] = Unread::default()
-                }
+                _ if term.is_call() => self.unread[1] = Unread::default(),
                 _ => {}
             },
             _ => {}

@@ -87,12 +87,13 @@ impl FunctionLowering<'_, '_> {
                 self.store_element(array, leading[0].ty, offset, value);
                 true
             }
-            _ => {
+            TermKind::Entry(_) => {
                 let set = self.map_stubs(leading[0].ty).set;
                 self.code.native_effect(set, &[operands[0], operands[1], value]);
                 self.escape(operands[1], leading[1].ty);
                 true
             }
+            _ => unreachable!("the checker assigns only to a variable, a field, an element or an entry"),
         };
         if is_escape {
             self.escape(value, term.core().ty);

@@ -230,6 +230,8 @@ fn holders_used(model: &Model, node: Node<'_>, visit: &mut dyn FnMut(Holder)) {
             visit(Holder::Routine(routine));
         }
         TermKind::Construct(construction) => model.lineage(construction.class).map(Holder::Class).for_each(visit),
-        _ => {}
+        // The others reach only routines that bring their own captures.
+        TermKind::Call(..) | TermKind::Create(..) => {}
+        _ => debug_assert!(!term.is_call(), "a new kind of call must say whose captures it needs"),
     }
 }

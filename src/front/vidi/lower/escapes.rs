@@ -46,7 +46,7 @@ impl Finalizable {
         match model.object_class(ty) {
             _ if self.classes.is_empty() && !self.is_open => false,
             Some(class) => {
-                self.is_open || self.classes.contains(class) || model.has_finalizer(class) || model.is_interface(class)
+                self.is_open || self.classes.contains(class) || model.has_finalizer(class) || model.may_be_fitted(class)
             }
             None => model.is_root(ty),
         }

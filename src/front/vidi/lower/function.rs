@@ -193,7 +193,7 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
             let variable = &this.model.variables[id];
             let initial = variable.initial.clone().filter(|_| this.starts_with_its_value(id));
             let start = initial.unwrap_or_else(|| this.model.blank(variable.ty));
-            if !is_zero_bits(&start) {
+            if !start.is_zero_bits() {
                 let (global, value) = (this.unit.global(Storage::Variable(id)), this.constant(&start));
                 this.unit.shared.program.globals[global].is_final &= variable.initial.is_some();
                 this.code.effect(Op::SetGlobal(global), &[value]);
@@ -249,9 +249,4 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
             Constant::Nil => self.code.nil(),
         }
     }
-}
-
-pub fn is_zero_bits(constant: &Constant) -> bool {
-    matches!(constant, Constant::Integer(0) | Constant::Boolean(false) | Constant::Nil)
-        || matches!(constant, Constant::Float(it) if it.to_bits() == 0)
 }

@@ -4,7 +4,7 @@ use vidi_runtime::stubs;
 
 use super::Job;
 use super::classes::Slot;
-use super::function::{FunctionLowering, is_zero_bits};
+use super::function::FunctionLowering;
 use crate::front::vidi::model::{Callee, ClassId, Construction, Conversion, RoutineKind, Term, TermKind, TypeId};
 use crate::ir::{FieldRef, Op, Type, Value};
 
@@ -80,7 +80,7 @@ impl FunctionLowering<'_, '_> {
         for class in model.lineage(class) {
             for &field in model.classes[class].fields.iter().chain(&model.classes[class].parameters) {
                 let blank = model.blank(model.variables[field].ty);
-                if !is_zero_bits(&blank) {
+                if !blank.is_zero_bits() {
                     let blank = self.constant(&blank);
                     self.store_slot(instance, Slot::Declared(field), blank);
                 }

@@ -27,7 +27,7 @@ impl FunctionLowering<'_, '_> {
                 actions.iter().for_each(|action| self.action(action));
                 self.evaluate(last)
             }
-            _ if term.ty == TypeId::VOID => None,
+            TermKind::Constant(_) | TermKind::Variable(_) if term.ty == TypeId::VOID => None,
             _ => Some(self.plain_value(term)),
         };
         self.code.span = outer;

@@ -172,7 +172,6 @@ fn may_run_script(model: &Model, node: Node<'_>) -> bool {
             }
             _ => true,
         },
-        TermKind::Call(..) | TermKind::Construct(_) | TermKind::Create(..) => true,
-        _ => false,
+        _ => term.is_call(),
     }
 }

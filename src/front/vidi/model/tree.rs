@@ -327,16 +327,23 @@ impl Term {
         matches!(self.kind, TermKind::Variable(_) | TermKind::Field(..) | TermKind::Element(_) | TermKind::Entry(_))
     }
 
-    /// Whether evaluating the term calls anything or makes an instance.
+    /// Whether evaluating the term runs any routine.
     pub fn makes_calls(&self) -> bool {
         let mut found = false;
-        Node::Term(self).walk(&mut |node| {
-            found |= matches!(
-                node,
-                Node::Term(Term { kind: TermKind::Call(..) | TermKind::Construct(_) | TermKind::Create(..), .. })
-            );
-        });
+        Node::Term(self).walk(&mut |node| found |= matches!(node, Node::Term(term) if term.is_call()));
         found
+    }
+
+    /// Whether the term itself, apart from its operands, runs a routine. Every analysis that must not overlook a call
+    /// asks this, so a new kind of term has to be classed here.
+    pub fn is_call(&self) -> bool {
+        use TermKind::*;
+        match self.kind {
+            Call(..) | Construct(_) | Create(..) => true,
+            Error | Constant(_) | Variable(_) | Reference(_) | Field(..) | Element(_) | Length(_) | Entry(_) => false,
+            Outer(..) | Arithmetic(_) | Negate(_) | Not(_) | Logic(..) | Compare(..) | Join(_) | Is(..) => false,
+            Conditional(..) | Convert(..) | Closure(..) | Array(_) | Generate(_) | Sequence(..) => false,
+        }
     }
 
     /// Whether both terms are certain to read the same value, when one is evaluated right after the other.

@@ -6,6 +6,7 @@ use super::Checker;
 use super::conversions::Demand;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::operand::{OperandKind, Overloads, Receiver};
+use crate::front::vidi::check::relations;
 use crate::front::vidi::check::resolve::{costs, lookup, members, stores};
 use crate::front::vidi::model::{
     Action, ActionKind, Conversion, Home, RoutineKind, Term, TermKind, TypeId, TypeKind, Variable, VariableId,
@@ -185,16 +186,18 @@ impl<'a> Checker<'_, 'a> {
     /// Stores what a call has worked out for a place, as `:=` would: converted, and through the setter if there is one.
     pub(super) fn write_back(&mut self, place: Term, value: Term) -> Action {
         let place = place.unnarrowed().clone();
-        let value = self.convert(value, place.ty, Demand::argument(Span::default()));
-        match self.setter_of(&place) {
+        match self.setter_of(&place, value.ty) {
             Some(setter) => Action::evaluate(self.call_overloads(setter, vec![value.into()], None, place.span)),
-            None => self.store(place, value),
+            None => {
+                let value = self.convert(value, place.ty, Demand::argument(Span::default()));
+                self.store(place, value)
+            }
         }
     }
 
     /// The setters of a field: the routines that share its name, take its new value and have no result. The class's own
     /// code does not use them here, since a setter may call that code.
-    fn setter_of(&mut self, place: &Term) -> Option<Overloads> {
+    fn setter_of(&mut self, place: &Term, value: TypeId) -> Option<Overloads> {
         let (TermKind::Field(_, field) | TermKind::Variable(field)) = place.kind else { return None };
         let name = Name { text: self.env.model.variables[field].name.clone(), span: place.span };
         let scope = self.env.declarations.groups[self.env.declarations.variables[field].group?].scope;
@@ -226,7 +229,7 @@ impl<'a> Checker<'_, 'a> {
         let is_used = found.variable.is_some_and(|(variable, _)| variable == field);
         found.candidates.retain(|candidate| {
             self.env.signature(candidate.routine).is_some_and(|it| {
-                matches!(&it.parameters[..], [only] if self.env.model.types.same(only.ty, place.ty))
+                matches!(&it.parameters[..], [only] if !only.is_out && relations::conversion_cost(self.env, value, only.ty).is_some())
                     && it.result == TypeId::VOID
             })
         });

@@ -79,7 +79,13 @@ impl<'a> Checker<'_, 'a> {
         let is_item_cast =
             is_counted(plain) && is_counted(to) && self.env.model.is_integer(plain) != self.env.model.is_integer(to);
         let operand = Operand::from(value);
-        let converts = costs::cost(self.env, &operand, to).is_some();
+        // What a `Type` variable is known to hold may fit the bound, but the variable still has to be cast.
+        let is_type_variable = operand.as_value().is_some_and(|it| it.as_constant().is_none())
+            && matches!(self.env.model.nature(plain), TypeKind::Meta(_));
+        let converts = match is_type_variable {
+            true => operand.as_value().and_then(|it| relations::conversion_cost(self.env, it.ty, to)).is_some(),
+            false => costs::cost(self.env, &operand, to).is_some(),
+        };
         let value = self.natural_term(operand);
         let cast = match () {
             () if converts => self.convert(value, to, Demand::PLAIN),
@@ -126,6 +132,10 @@ impl<'a> Checker<'_, 'a> {
         self.note_run_time_test(to);
         match self.env.model.array(to) {
             _ if value.ty == to => value,
+            // A closure has the class of its signature, whatever name that has been given.
+            _ if self.env.model.function(to).is_some() => {
+                value.converted(Conversion::Cast, self.env.model.underlying(to)).retyped(to)
+            }
             // The lowering trusts a constant count, so that is checked too.
             Some((element, Some(extent))) if extent.count.is_some() => {
                 let growable = self.env.model.types.array(element, None);
@@ -185,6 +195,7 @@ impl<'a> Checker<'_, 'a> {
                 Term::stub(&stubs::DERIVES_FROM, vec![value, Term::of_type(base, span)], TypeId::BOOLEAN, span)
             }
             _ if !self.env.model.is_value(value.ty) => {
+                let wanted = self.env.model.function(wanted).map_or(wanted, |_| self.env.model.underlying(wanted));
                 Term::new(TermKind::Is(Box::new(value), wanted), TypeId::BOOLEAN, span)
             }
             TypeKind::Range { min, max } if self.env.model.is_integer(value.ty) => {

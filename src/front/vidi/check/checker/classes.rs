@@ -9,11 +9,12 @@ use crate::front::vidi::check::resolve::lookup;
 use crate::front::vidi::check::state::blueprint::{Blueprint, Making};
 use crate::front::vidi::check::state::declarations::Declared;
 use crate::front::vidi::model::{
-    Action, ActionKind, Body, Callee, ClassId, ClassKind, Home, Implementation, Term, TermKind, TypeId, TypeKind,
-    Variable,
+    Action, ActionKind, Body, Callee, Class, ClassId, ClassKind, Home, Implementation, Term, TermKind, TypeId,
+    TypeKind, Variable,
 };
 use crate::front::vidi::syntax::tree;
 use crate::front::vidi::syntax::tree::{Expression, ExpressionKind, StatementKind};
+use crate::source::Span;
 
 impl<'a> Checker<'_, 'a> {
     /// Resolves the parameters and the base, which is all that must be known before the class is used as a type.
@@ -25,6 +26,7 @@ impl<'a> Checker<'_, 'a> {
             return;
         }
         self.within(scope, |checker| {
+            checker.env.declarations.classes[class].early_uses = syntax.base.map(|_| Box::default());
             checker.declare_class_parameters(class, syntax.parameters);
             if let Some(base) = syntax.base {
                 checker.resolve_base(class, base);
@@ -37,6 +39,47 @@ impl<'a> Checker<'_, 'a> {
                 checker.env.model.routines[initialiser].result = checker.env.model.classes[class].ty;
             }
         });
+        let base = self.env.model.base_class(class);
+        match base.and_then(|base| self.env.declarations.classes[base].early_uses.as_mut()) {
+            Some(uses) => uses.heirs.push(class),
+            None => self.confirm_early_uses(class),
+        }
+    }
+
+    /// The class's kind is certain now, and so is that of each class that was derived from it in the meantime.
+    fn confirm_early_uses(&mut self, class: ClassId) {
+        let mut pending = vec![class];
+        while let Some(class) = pending.pop() {
+            let Some(uses) = self.env.declarations.classes[class].early_uses.take() else { continue };
+            pending.extend(&uses.heirs);
+            let Class { kind: ClassKind::Derived(underlying), ty, .. } = self.env.model.classes[class] else {
+                continue;
+            };
+            if let Some(span) = uses.made.or(uses.given_nil.filter(|_| self.env.model.is_value(ty))) {
+                let message =
+                    format!("a value of {} is needed to work out what it derives from", self.env.type_name(ty));
+                let diagnostic = Diagnostic::new(Code::BadInheritance, span, message);
+                self.env.report(diagnostic.help("write the base without using the class itself"));
+            }
+            uses.heirs.into_iter().for_each(|heir| self.derive_late(heir, underlying));
+        }
+    }
+
+    /// Turns a class that was taken for one of objects into one that is derived from `underlying`.
+    fn derive_late(&mut self, class: ClassId, underlying: TypeId) {
+        let source = &self.env.declarations.classes[class];
+        let (Some(base), scope) = (source.base.clone(), source.scope) else { return };
+        if let Some(fault) = self.fault_in_base(class, &base) {
+            (self.env.model.classes[class].base, self.env.declarations.classes[class].base) = (None, None);
+            return self.reject_base(class, base.span, fault);
+        }
+        let data = &mut self.env.model.classes[class];
+        let (ty, initialiser, fields) = (data.ty, data.initialiser, std::mem::take(&mut data.parameters));
+        data.kind = ClassKind::Derived(underlying);
+        self.env.scopes[scope].bindings.retain(|_, binding| !binding.variable.is_some_and(|it| fields.contains(&it)));
+        if let Some(routine) = initialiser.map(|initialiser| &mut self.env.model.routines[initialiser]) {
+            (routine.receiver, routine.result) = (None, ty);
+        }
     }
 
     /// Lets methods see the parameters as read-only fields, unless the class declares a member of the same name.
@@ -57,22 +100,24 @@ impl<'a> Checker<'_, 'a> {
     fn resolve_base(&mut self, class: ClassId, syntax: &'a Expression) {
         let base = self.variable_as_base(syntax).unwrap_or_else(|| self.blueprint(syntax));
         if let Some(fault) = self.fault_in_base(class, &base) {
-            let message =
-                format!("{} cannot derive from {}", self.env.model.classes[class].name, self.env.quote(syntax.span));
-            self.env.report(Diagnostic::new(Code::BadInheritance, syntax.span, message).label(fault));
-        } else if !matches!(
-            self.env.model.types.kind(base.ty),
-            TypeKind::Error | TypeKind::Meta(_) | TypeKind::SomeThing
-        ) {
-            let is_object = self.env.model.object_class(base.ty).is_some() || self.env.model.is_root(base.ty);
-            let kind =
-                if is_object { ClassKind::Object } else { ClassKind::Derived(self.env.model.underlying(base.ty)) };
-            (self.env.model.classes[class].base, self.env.model.classes[class].kind) = (Some(base.ty), kind);
-            self.env.declarations.classes[class].base = Some(base);
-            return;
-        } else if base.ty != TypeId::ERROR {
-            return;
+            return self.reject_base(class, syntax.span, fault);
         }
+        let model = &mut self.env.model;
+        match model.types.kind(base.ty) {
+            TypeKind::Error => self.env.modules.broken.push(self.env.declarations.classes[class].scope),
+            TypeKind::Meta(_) | TypeKind::SomeThing => {}
+            _ => {
+                let is_object = model.object_class(base.ty).is_some() || model.is_root(base.ty);
+                let kind = if is_object { ClassKind::Object } else { ClassKind::Derived(model.underlying(base.ty)) };
+                (model.classes[class].base, model.classes[class].kind) = (Some(base.ty), kind);
+                self.env.declarations.classes[class].base = Some(base);
+            }
+        }
+    }
+
+    fn reject_base(&mut self, class: ClassId, base: Span, fault: &str) {
+        let message = format!("{} cannot derive from {}", self.env.model.classes[class].name, self.env.quote(base));
+        self.env.report(Diagnostic::new(Code::BadInheritance, base, message).label(fault));
         // The members that the base would have given are unknown, so their uses must not be reported.
         self.env.modules.broken.push(self.env.declarations.classes[class].scope);
     }

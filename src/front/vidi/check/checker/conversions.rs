@@ -110,6 +110,11 @@ impl<'a> Checker<'_, 'a> {
         if term.ty == to {
             return term;
         }
+        if let Some(class) = self.env.model.class_of(to).filter(|_| term.ty == TypeId::NIL)
+            && let Some(uses) = &mut self.env.declarations.classes[class].early_uses
+        {
+            uses.given_nil.get_or_insert(span);
+        }
         if let Some(code) = as_character(&term).filter(|_| self.env.model.nature(to) == TypeKind::Character) {
             return Term::constant(Constant::Integer(code), to, span);
         }

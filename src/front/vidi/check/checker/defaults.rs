@@ -115,6 +115,9 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn construct(&mut self, class: ClassId, mut outer: Option<Term>, arguments: Option<Vec<Term>>, span: Span) -> Term {
+        if let Some(uses) = &mut self.env.declarations.classes[class].early_uses {
+            uses.made.get_or_insert(span);
+        }
         let nested = self
             .env
             .model

@@ -9,7 +9,7 @@ use super::Checker;
 use super::conversions::Demand;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::operand::{Bounds, Operand, OperandKind, Receiver};
-use crate::front::vidi::check::resolve::{costs, dimensions, lookup};
+use crate::front::vidi::check::resolve::{costs, dimensions, instances, lookup};
 use crate::front::vidi::check::state::blueprint::Blueprint;
 use crate::front::vidi::model::{
     Action, ActionKind, Conversion, Creation, Implementation, Intrinsic, Primitive, RoutineId, Term, TermKind, TypeId,
@@ -49,10 +49,11 @@ impl<'a> Checker<'_, 'a> {
                         .help("for one that grows, leave the brackets empty: `[]`"),
                 ))
             }
-            (Intrinsic::Contains | Intrinsic::IndexOf, Receiver::Value(collection), 1)
-                if let Some(range) = self.sought_range(routine, &arguments[0], span) =>
+            (Intrinsic::Contains | Intrinsic::IndexOf, _, 1)
+                if let Some(range) = self.sought_range(routine, &arguments[0], span)
+                    && let Some(collection) = self.searched_collection(routine, receiver, span) =>
             {
-                Ok(self.search_in_range(routine, collection.clone(), arguments.remove(0), range, span))
+                Ok(self.search_in_range(routine, collection, arguments.remove(0), range, span))
             }
             _ => Err(arguments),
         }
@@ -86,6 +87,16 @@ impl<'a> Checker<'_, 'a> {
         let absent =
             if result == TypeId::BOOLEAN { Term::boolean(false, span) } else { self.missing_index(collection) };
         Term::new(TermKind::Conditional(vec![(fits, found)], Box::new(absent)), result, span).after(before)
+    }
+
+    fn searched_collection(&mut self, search: RoutineId, receiver: &Receiver, span: Span) -> Option<Term> {
+        match *receiver {
+            Receiver::Value(ref collection) => Some(collection.clone()),
+            Receiver::Own(scope) | Receiver::Ancestor(scope) => {
+                instances::implied_instance(self.env, scope, instances::Purpose::Call(search, false), span)
+            }
+            Receiver::Implied | Receiver::Type(..) | Receiver::TypeValue(..) => None,
+        }
     }
 
     fn is_sized(&self, ty: TypeId) -> bool {

@@ -7,6 +7,7 @@ use super::{Checker, Position};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::operand::{Operand, OperandKind};
 use crate::front::vidi::check::relations;
+use crate::front::vidi::check::resolve::lookup;
 use crate::front::vidi::check::state::facts::can_be_narrowed;
 use crate::front::vidi::model::{Action, ActionKind, Constant, Logic, Term, TermKind, TypeId};
 use crate::front::vidi::syntax::tree::{BinaryOperator, Pattern, When};
@@ -48,7 +49,14 @@ impl<'a> Checker<'_, 'a> {
         let mut otherwise = syntax.otherwise.as_ref().map(|body| self.block(body, position));
         // With every value listed, the last arm needs no test, and a function can end in such a `when`.
         if otherwise.is_none() && relations::value_count(&self.env.model, subject.ty) == Some(seen.constants) {
-            otherwise = arms.pop().map(|arm| arm.1);
+            if !self.has_declared_equality(subject.ty, subject.span) {
+                otherwise = arms.pop().map(|arm| arm.1);
+            } else if position == Position::Result {
+                // A declared `=` may say that the subject equals none of them.
+                let class = lookup::library_class(self.env, "InvalidCast");
+                let message = Term::text("No arm of this `when` fits, so there is no result", subject.span);
+                otherwise = Some(vec![Action::evaluate(self.raise_with_text(class, message))].into());
+            }
         }
         ActionKind::If(arms, otherwise)
     }

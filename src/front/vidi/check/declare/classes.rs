@@ -27,6 +27,7 @@ fn new_class(env: &mut Environment, name: SmolStr, span: Span, scope: ScopeId) -
         is_recursive: None,
         is_acyclic: false,
         is_resolved: false,
+        early_uses: None,
         declared: Vec::new(),
         base: None,
     });

@@ -90,6 +90,9 @@ fn adopt_specialised(env: &mut Environment, class: ClassId, method: RoutineId) {
             routines::require(env, own, env.model.routines[method].span);
             env.model.soft_methods.push(own);
         }
-        None => env.model.borrowed_methods.push((class, method)),
+        None => {
+            env.model.borrowed_methods.push((class, method));
+            env.model.soft_methods.push(method);
+        }
     }
 }

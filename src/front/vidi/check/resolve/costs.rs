@@ -304,4 +304,8 @@ impl ClassRelations for Environment<'_> {
     fn field_types(&mut self, class: ClassId) -> Option<Vec<TypeId>> {
         field_types(self, class)
     }
+
+    fn field_copies(&mut self) -> &mut relations::FieldCopies {
+        &mut self.declarations.field_copies
+    }
 }

@@ -5,7 +5,7 @@ use crate::front::vidi::check::constants;
 use crate::front::vidi::check::environment::Environment;
 use crate::front::vidi::check::operand::Bounds;
 use crate::front::vidi::model::{Constant, Model, Term, TypeId};
-use crate::ir::CheckedOp;
+use crate::ir::{CheckedOp, Comparison};
 use crate::source::Span;
 
 /// The index type, the first index and the count of the dimension `[n]`.
@@ -31,6 +31,13 @@ pub fn bounded_dimension(env: &mut Environment, bounds: Bounds, span: Span) -> (
     let mut count = constants::arithmetic(&env.model, CheckedOp::Subtract, high, low.clone());
     if !bounds.is_exclusive {
         count = constants::arithmetic(&env.model, CheckedOp::Add, count, Term::integer(1, span));
+    } else if count.as_integer().is_none() {
+        // `a..<b` is empty, and never counts down, where b is below a.
+        let mut held = Vec::new();
+        let difference = env.stable(count, &mut held);
+        let is_below = Term::compare(Comparison::Less, difference.clone(), Term::integer(0, span));
+        count = constants::conditional(vec![(is_below, Term::integer(0, span))], difference, TypeId::INTEGER, span)
+            .after(held);
     }
     (index, low.after(before), count)
 }

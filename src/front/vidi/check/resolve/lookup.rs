@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use crate::front::vidi::check::declare;
@@ -256,12 +257,30 @@ pub fn enclosing_type_scope(env: &Environment) -> Option<ScopeId> {
     env.scopes.outward(env.here.scope).find(is_typed)
 }
 
-/// A named function type is only a name for its signature, unless the signature mentions it.
+/// Whether a named function type is only a name for its signature. It is unless the signature mentions it.
 fn is_only_a_name_for(model: &Model, class: ClassId, function: TypeId) -> bool {
-    model.function(function).map(|it| model.types.signature(it)).is_some_and(|signature| {
-        let mut mentioned = signature.parameters.iter().map(|parameter| parameter.ty).chain([signature.result]);
-        mentioned.all(|ty| model.array(ty).map_or(ty, |array| array.0) != model.classes[class].ty)
-    })
+    if model.function(function).is_none() {
+        return false;
+    }
+    let (mut seen, mut pending) = (FxHashSet::default(), vec![function]);
+    while let Some(ty) = pending.pop() {
+        match model.types.kind(ty) {
+            _ if !seen.insert(ty) => {}
+            TypeKind::Class(mentioned) if mentioned == class => return false,
+            TypeKind::Class(mentioned) => {
+                pending.extend(&model.classes[mentioned].type_arguments);
+                pending.extend(model.array(ty).map(|array| array.0));
+            }
+            TypeKind::Array { element, .. } | TypeKind::Set { element } => pending.push(element),
+            TypeKind::Map { key, value } => pending.extend([key, value]),
+            TypeKind::Function(signature) => {
+                let signature = model.types.signature(signature);
+                pending.extend(signature.parameters.iter().map(|parameter| parameter.ty).chain([signature.result]));
+            }
+            _ => {}
+        }
+    }
+    true
 }
 
 /// Resolves the name of a type that is used at `span`. A class that is used above its declaration becomes lazily

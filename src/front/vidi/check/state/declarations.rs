@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::blueprint::Blueprint;
 use super::scopes::{self, Generic, GenericId, ScopeId, Scopes, Symbol};
+use crate::front::vidi::check::relations::FieldCopies;
 use crate::front::vidi::model::{ClassId, Model, RoutineId, Term, TypeId, TypeKind, VariableId};
 use crate::front::vidi::syntax::tree;
 use crate::front::vidi::syntax::tree::{
@@ -55,6 +56,8 @@ pub struct ClassSource<'a> {
     pub is_acyclic: bool,
     /// Whether resolving the parameters and the base has begun.
     pub is_resolved: bool,
+    /// Present while the base of this class, or of an ancestor, is still being resolved.
+    pub early_uses: Option<Box<EarlyUses>>,
     /// What each statement of the body declared.
     pub declared: Vec<Declared>,
     pub base: Option<Blueprint<'a>>,
@@ -74,6 +77,7 @@ pub struct Declarations<'a> {
     pub extended: FxHashSet<(ScopeId, Symbol)>,
     pub out_parameters: OutParameters,
     pub agenda: Vec<Job<'a>>,
+    pub field_copies: FieldCopies,
 }
 
 /// An entry of the agenda.
@@ -245,4 +249,16 @@ pub fn declares_something(statement: &Statement) -> bool {
 /// Each parameter with the group that it is in.
 pub fn each_parameter(groups: &[ParameterGroup]) -> impl Iterator<Item = (&Name, &ParameterGroup)> {
     groups.iter().flat_map(|group| group.names.iter().map(move |name| (name, group)))
+}
+
+/// What has been done with a class before it was known whether it derives from an array, a map or a value. Until then
+/// it counts as a class of objects, as it nearly always turns out to be.
+#[derive(Clone, Default)]
+pub struct EarlyUses {
+    /// The classes that were derived from it.
+    pub heirs: Vec<ClassId>,
+    /// Where an instance of it was made.
+    pub made: Option<Span>,
+    /// Where nil was converted to it.
+    pub given_nil: Option<Span>,
 }
