@@ -11,7 +11,7 @@ use pest::{Parser, Token};
 use crate::front::nesting::on_deep_stack;
 
 /// From this many bytes on, a second thread saves more than it costs.
-const LONG_TEXT: usize = 64 << 10;
+const LONG_TEXT: usize = 16 << 10;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar.pest"]

@@ -10,7 +10,7 @@ use super::tokens::is_word_part;
 /// Stands for the first character of a declared operator word in the text that the grammar sees.
 const MARK: u8 = 1;
 
-/// The reserved words, in alphabetical order, which [`is_keyword`] relies on.
+/// The reserved words, in alphabetical order, which [`is_keyword`] relies on. None is longer than eight bytes.
 #[rustfmt::skip]
 pub const KEYWORDS: [&str; 31] = [
     "ancestor", "and", "break", "catch", "continue", "else", "false", "final", "finally", "for", "hidden", "if", "in",
@@ -19,9 +19,26 @@ pub const KEYWORDS: [&str; 31] = [
 ];
 
 pub fn is_keyword(word: &str) -> bool {
-    let initial = word.bytes().next().unwrap_or(0).to_ascii_lowercase();
-    let alike = &KEYWORDS[KEYWORDS.partition_point(|keyword| keyword.as_bytes()[0] < initial)..];
-    alike.iter().take_while(|keyword| keyword.as_bytes()[0] == initial).any(|it| it.eq_ignore_ascii_case(word))
+    const KEYS: [u64; KEYWORDS.len()] = {
+        let (mut keys, mut index) = ([0; KEYWORDS.len()], 0);
+        while index < keys.len() {
+            keys[index] = sort_key(KEYWORDS[index].as_bytes());
+            index += 1;
+        }
+        keys
+    };
+    (2..=8).contains(&word.len())
+        && KEYS.binary_search(&sort_key(word.as_bytes())).is_ok_and(|found| KEYWORDS[found].len() == word.len())
+}
+
+/// Packs a word of at most eight bytes, in lower case, into a number that sorts as the word does.
+const fn sort_key(word: &[u8]) -> u64 {
+    let (mut key, mut index) = (0, 0);
+    while index < word.len() {
+        key |= (word[index].to_ascii_lowercase() as u64) << (56 - 8 * index);
+        index += 1;
+    }
+    key
 }
 
 /// Every name that the file declares, in any scope, in lower case.
@@ -85,32 +102,59 @@ impl Operators {
 
 /// The copy of `text` that the grammar reads, in which the first character of a word tells what it is: a keyword is
 /// in lower case, one of `operator_words` starts with [`MARK`], and no other word starts with a small ASCII letter.
+/// A space stays one only right before a token, and is otherwise a tab, as is a carriage return.
 /// Every offset stays the same, and the tree takes its names and texts from the original.
 pub fn mark(text: &str, operator_words: &[SmolStr]) -> String {
     let operator_words: FxHashSet<String> = operator_words.iter().map(|word| fold_case(word)).collect();
-    let mut marked = text.as_bytes().to_vec();
-    let mut characters = text.char_indices();
-    while let Some((start, first)) = characters.next() {
-        let mut after = Some((start, first));
-        if is_word_part(first) {
-            after = characters.find(|&(_, character)| !is_word_part(character));
-            let end = after.map_or(text.len(), |(end, _)| end);
-            let (word, copy) = (&text[start..end], &mut marked[start..end]);
-            let is_escape = || text[..start].ends_with('\\');
-            if is_keyword(word) {
-                copy.make_ascii_lowercase();
-            } else if !operator_words.is_empty() && operator_words.contains(&fold_case(word)) && !is_escape() {
-                copy[..first.len_utf8()].fill(b'_');
-                copy[0] = MARK;
-            } else {
-                copy[0].make_ascii_uppercase();
+    let (bytes, mut marked) = (text.as_bytes(), text.as_bytes().to_vec());
+    let mut start = 0;
+    while let Some(&byte) = bytes.get(start) {
+        let mut end = start + 1;
+        match byte {
+            b' ' if bytes.get(end).is_some_and(|&next| next.is_ascii_graphic() && next != b'/') => {}
+            b' ' | b'\r' => marked[start] = b'\t',
+            MARK => marked[start] = MARK + 1,
+            b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' | b'_' | 0x80.. => {
+                let word = leading_word(&text[start..]);
+                let copy = &mut marked[start..start + word.len()];
+                let is_escape = || text[..start].ends_with('\\');
+                if is_keyword(word) {
+                    copy.make_ascii_lowercase();
+                } else if !operator_words.is_empty() && operator_words.contains(&fold_case(word)) && !is_escape() {
+                    copy[..word.ceil_char_boundary(1)].fill(b'_');
+                    copy[0] = MARK;
+                } else {
+                    marked[start].make_ascii_uppercase();
+                }
+                end = text.ceil_char_boundary(end.max(start + word.len()));
             }
-        }
-        match after {
-            Some((offset, '\r')) => marked[offset] = b' ',
-            Some((offset, other)) if other == char::from(MARK) => marked[offset] = MARK + 1,
             _ => {}
         }
+        start = end;
     }
     String::from_utf8(marked).expect("whole characters were replaced by ASCII ones")
+}
+
+/// The word that the text starts with, which may be empty.
+fn leading_word(text: &str) -> &str {
+    let ascii = text.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count();
+    let others: usize = text[ascii..].chars().take_while(|&it| is_word_part(it)).map(char::len_utf8).sum();
+    &text[..ascii + others]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_keyword_is_a_whole_word_in_any_case() {
+        assert!(KEYWORDS.iter().all(|keyword| is_keyword(keyword) && is_keyword(&keyword.to_uppercase())));
+        assert!(!["", "i", "iffy", "if\0", "ancestors", "fina", "é"].into_iter().any(is_keyword));
+    }
+
+    #[test]
+    fn marking_keeps_offsets_and_only_the_spaces_before_tokens() {
+        let marked = mark("IF  x → éa plus é // if\r\n\u{1}", &["Plus".into(), "É".into()]);
+        assert_eq!(marked, "if\t X\t→\téa \u{1}lus\t\u{1}_\t// if\t\n\u{2}");
+    }
 }
