@@ -48,15 +48,25 @@ pub fn search<'a, T>(
     let mut next = Some(env.here.scope);
     let mut tier = 0;
     while let Some(scope) = next {
-        for hit in hits_in(env, scope, query) {
-            if let ControlFlow::Break(found) = visit(env, Hit { tier: tier + hit.tier, ..hit }) {
-                return Some(found);
-            }
+        let mut offer = |env: &mut _, hit: Hit<'a>| visit(env, Hit { tier: tier + hit.tier, ..hit }).break_value();
+        let found = if has_only_own_names(env, scope) {
+            own_hit(env, scope, query).and_then(|hit| offer(env, hit))
+        } else {
+            hits_in(env, scope, query).into_iter().find_map(|hit| offer(env, hit))
+        };
+        if found.is_some() {
+            return found;
         }
         tier += 2 + 2 * env.scopes[scope].imports.len() as u32;
         next = env.scopes[scope].parent;
     }
     element_type_hit(env, query).and_then(|hit| visit(env, Hit { tier, ..hit }).break_value())
+}
+
+/// Whether the scope has no inherited or imported names. Most have none, and so need no list of hits.
+fn has_only_own_names(env: &Environment, scope: ScopeId) -> bool {
+    let scope = &env.scopes[scope];
+    scope.imports.is_empty() && !matches!(scope.kind, ScopeKind::Class(_) | ScopeKind::Extension(_))
 }
 
 /// In an extender of `Array`, `Set` or `Map`, `T`, `K` and `V` are the type arguments, if they are nothing else.
@@ -177,12 +187,13 @@ pub fn members_seen_from<'a>(env: &mut Environment<'a>, from: ScopeId, ty: TypeI
     while let Some(level) = next {
         let class = library::class_with_members(env, level);
         let own = class.and_then(|class| own_hit(env, env.declarations.classes[class].scope, query));
-        let (declared, built_in) = match own {
-            Some(hit) if env.library.holds(env.scopes[hit.scope].span) => (None, Some(Hit { tier: 1, ..hit })),
-            _ => (own, None),
-        };
-        let extensions = extension_hits(env, from, level, query);
-        hits.extend(declared.into_iter().chain(extensions).chain(built_in).map(|hit| Hit { height, ..hit }));
+        if let Some(hit) = own {
+            let is_built_in = env.library.holds(env.scopes[hit.scope].span);
+            hits.push(Hit { tier: u32::from(is_built_in), height, ..hit });
+        }
+        if env.scopes.extended.contains(&query.symbol) {
+            hits.extend(extension_hits(env, from, level, query).into_iter().map(|hit| Hit { height, ..hit }));
+        }
         (next, height) = (env.model.parent(level), height + 1);
     }
     // A class parameter is often named after the inherited field that it fills.
@@ -205,13 +216,11 @@ pub fn extending_scopes(env: &Environment, from: ScopeId, at: Span) -> Vec<Scope
 
 fn extension_hits<'a>(env: &mut Environment<'a>, from: ScopeId, ty: TypeId, query: Query) -> Hits<'a> {
     let mut hits = Hits::new();
-    if env.scopes.extended.contains(&query.symbol) {
-        for scope in extending_scopes(env, from, query.at) {
-            if env.scopes[scope].extenders.contains_key(&query.symbol) {
-                let extension = extend(env, scope, ty, query.symbol);
-                if hits.iter().all(|hit| hit.scope != extension) {
-                    hits.extend(own_hit(env, extension, query));
-                }
+    for scope in extending_scopes(env, from, query.at) {
+        if env.scopes[scope].extenders.contains_key(&query.symbol) {
+            let extension = extend(env, scope, ty, query.symbol);
+            if hits.iter().all(|hit| hit.scope != extension) {
+                hits.extend(own_hit(env, extension, query));
             }
         }
     }

@@ -214,7 +214,7 @@ impl<'a> Scopes<'a> {
         if self.is_case_sensitive {
             return name.into();
         }
-        let lower = name.to_lowercase_smolstr();
+        let lower = if name.is_ascii() { name.to_ascii_lowercase_smolstr() } else { name.to_lowercase_smolstr() };
         if lower.is_ascii() || self.distinct_names.contains(&lower) { lower } else { fold_case(name).into() }
     }
 
