@@ -8,7 +8,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use super::bytecode::Register;
-use crate::ir::{Block, Edge, Function, Graph, Local, Op, Program, Terminator, Value};
+use crate::ir::{Block, Edge, Function, Graph, Local, Op, Program, Terminator, Value, table};
 
 const UNASSIGNED: Register = Register::MAX;
 
@@ -34,7 +34,7 @@ pub struct Uses {
 impl Uses {
     pub fn new(function: &Function, graph: &Graph) -> Self {
         let size = function.values.len();
-        let mut uses = Self { count: SecondaryMap::with_capacity(size), last: SecondaryMap::with_capacity(size) };
+        let mut uses = Self { count: table(size, 0), last: table(size, (0, 0)) };
         for (position, &block) in (0..).zip(graph.order()) {
             let data = &function.blocks[block];
             let operands =
@@ -61,7 +61,7 @@ impl Registers {
         word_of: impl FnMut(Op) -> Option<u64>,
     ) -> Self {
         let mut registers = Self {
-            assigned: SecondaryMap::with_default(UNASSIGNED),
+            assigned: table(function.values.len(), UNASSIGNED),
             first_local: function.parameters().len() as u32,
             constants: FxHashMap::default(),
             template: vec![0; function.locals.len()],
@@ -212,6 +212,9 @@ pub fn sequence_parallel_moves(
     scratch: Register,
 ) -> Vec<(Register, Register)> {
     let moves: Vec<_> = moves.filter(|(to, from)| to != from).collect();
+    if moves.len() < 2 {
+        return moves;
+    }
     let mut source: FxHashMap<_, _> = moves.iter().copied().collect();
     let mut readers = FxHashMap::<Register, u32>::default();
     moves.iter().for_each(|&(_, from)| *readers.entry(from).or_default() += 1);

@@ -32,7 +32,7 @@ pub fn translate(context: &Context, source: Source, counts_loops: bool) -> Bytec
         graph: &graph,
         uses: &uses,
         registers: &registers,
-        out: Output::default(),
+        out: Output::with_room_for(function),
     };
     let mut headers = Vec::new();
     for &block in graph.order() {
@@ -80,6 +80,17 @@ struct Output {
 }
 
 impl Output {
+    /// An instruction or a terminator mostly becomes one step, or none.
+    fn with_room_for(function: &Function) -> Self {
+        let steps = function.blocks.values().map(|block| block.instructions.len() + 1).sum();
+        Self {
+            steps: Vec::with_capacity(steps),
+            sites: Vec::with_capacity(steps),
+            starts: crate::ir::table(function.blocks.len(), 0),
+            ..Self::default()
+        }
+    }
+
     fn emit(&mut self, step: Step) -> usize {
         self.steps.push(step);
         self.sites.push(self.current);

@@ -44,6 +44,7 @@ impl Definitions {
         let mut definitions = Self::default();
         definitions.instructions.resize(function.values.len());
         definitions.blocks.resize(function.values.len());
+        definitions.origins.resize(function.values.len());
         definitions
     }
 

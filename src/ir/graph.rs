@@ -2,15 +2,17 @@
 //! entry to the other passes through it.
 
 use cranelift_entity::SecondaryMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
-use super::{Block, Edge, Function};
+use super::{Block, Edge, Function, table};
 
 const UNREACHED: u32 = u32::MAX;
 
 /// The reachable blocks and the edges between them. It does not follow later changes to the function.
 pub struct Graph {
     order: Vec<Block>,
+    /// How many blocks the function had, reachable or not.
+    block_count: usize,
     position: SecondaryMap<Block, u32>,
     predecessors: SecondaryMap<Block, SmallVec<[Block; 2]>>,
 }
@@ -18,15 +20,15 @@ pub struct Graph {
 impl Graph {
     pub fn new(function: &Function) -> Self {
         let order = reverse_postorder(function);
-        let mut position = SecondaryMap::with_default(UNREACHED);
-        let mut predecessors = SecondaryMap::<Block, SmallVec<_>>::with_capacity(function.blocks.len());
+        let mut position = table(function.blocks.len(), UNREACHED);
+        let mut predecessors = table(function.blocks.len(), SmallVec::new());
         for (index, &block) in order.iter().enumerate() {
             position[block] = index as u32;
             for edge in function.blocks[block].terminator.edges() {
                 predecessors[edge.block].push(block);
             }
         }
-        Self { order, position, predecessors }
+        Self { order, block_count: function.blocks.len(), position, predecessors }
     }
 
     /// Reverse postorder: a block comes after its dominators, and a branch's first edge before its second.
@@ -39,8 +41,6 @@ impl Graph {
         self.position[block]
     }
 
-    /// The source of each edge into the block, in the order of [`Self::order`]. A block with two such edges is listed
-    /// twice.
     /// Whether any edge leads back to an earlier block, or to its own.
     pub fn has_loop(&self) -> bool {
         let is_header =
@@ -48,6 +48,8 @@ impl Graph {
         self.order().iter().any(is_header)
     }
 
+    /// The source of each edge into the block, in the order of [`Self::order`]. A block with two such edges is listed
+    /// twice.
     pub fn predecessors(&self, block: Block) -> &[Block] {
         &self.predecessors[block]
     }
@@ -66,9 +68,9 @@ impl Graph {
 
 fn reverse_postorder(function: &Function) -> Vec<Block> {
     let edges = |block: Block| function.blocks[block].terminator.edges().iter().rev();
-    let mut seen = SecondaryMap::<Block, bool>::with_capacity(function.blocks.len());
-    let mut order = Vec::new();
-    let mut path = vec![(function.entry, edges(function.entry))];
+    let mut seen = table(function.blocks.len(), false);
+    let mut order = Vec::with_capacity(function.blocks.len());
+    let mut path: SmallVec<[_; 16]> = smallvec![(function.entry, edges(function.entry))];
     seen[function.entry] = true;
     while let Some((block, rest)) = path.last_mut() {
         match rest.find(|edge| !seen[edge.block]) {
@@ -103,21 +105,23 @@ pub struct Dominators {
 impl Dominators {
     pub fn new(graph: &Graph) -> Self {
         let parent = immediate_dominators(graph);
-        let mut children = SecondaryMap::<Block, SmallVec<[Block; 2]>>::new();
+        // The children of each block form a linked list, from the last in reverse postorder to the first.
+        let (mut last_child, mut earlier_sibling) = (table(graph.block_count, None), table(graph.block_count, None));
         for &block in graph.order() {
             if let Some(parent) = parent[block] {
-                children[parent].push(block);
+                earlier_sibling[block] = last_child[parent].replace(block);
             }
         }
         let mut walk = Vec::with_capacity(2 * graph.order().len());
-        let mut interval = SecondaryMap::with_default((UNREACHED, 0));
-        let mut pending = vec![Visit::Enter(graph.order()[0])];
+        let mut interval = table(graph.block_count, (UNREACHED, 0));
+        let mut pending: SmallVec<[_; 16]> = smallvec![Visit::Enter(graph.order()[0])];
         while let Some(visit) = pending.pop() {
             match visit {
                 Visit::Enter(block) => {
                     interval[block].0 = walk.len() as u32;
                     pending.push(Visit::Leave(block));
-                    pending.extend(children[block].iter().rev().copied().map(Visit::Enter));
+                    let children = std::iter::successors(last_child[block], |&child| earlier_sibling[child]);
+                    children.for_each(|child| pending.push(Visit::Enter(child)));
                 }
                 Visit::Leave(block) => interval[block].1 = walk.len() as u32,
             }
@@ -164,7 +168,7 @@ fn immediate_dominators(graph: &Graph) -> SecondaryMap<Block, Option<Block>> {
             changed |= std::mem::replace(&mut parent[position], common) != common;
         }
     }
-    let mut by_block = SecondaryMap::new();
+    let mut by_block = table(graph.block_count, None);
     for (&block, &above) in order.iter().zip(&parent).skip(1) {
         by_block[block] = Some(order[above as usize]);
     }

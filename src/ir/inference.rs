@@ -61,8 +61,9 @@ struct Inference<'a> {
 impl References {
     /// Each instruction must have operands of the right [`Type`], which the verifier checks first.
     pub fn new(program: &Program, function: &Function, graph: &Graph) -> Self {
-        let (rules, dependants, pending, locals) = Default::default();
-        let types = SecondaryMap::with_default(Reference::NEVER);
+        let (dependants, pending, locals) = Default::default();
+        let types = super::table(function.values.len(), Reference::NEVER);
+        let rules = super::table(function.values.len(), Rule::default());
         let mut inference = Inference { program, function, types, rules, dependants, pending, locals };
         function
             .parameters()

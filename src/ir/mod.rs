@@ -28,6 +28,7 @@ mod program;
 mod properties;
 mod reference;
 mod ssa;
+mod table;
 mod typing_proofs;
 mod verify;
 
@@ -47,6 +48,7 @@ pub use program::{Export, Global, GlobalData, HostId, Program, Selector, Selecto
 pub use properties::{Memory, Motion, Subject};
 pub use reference::{Reference, Referent};
 pub use ssa::construct_ssa;
+pub use table::table;
 pub use typing_proofs::add_typing_proofs;
 pub use verify::{verify, verify_classes, verify_lowered, verify_program};
 pub use vidi_runtime::class::{Class, ClassId, Field, FunctionId, Shape, Storage};

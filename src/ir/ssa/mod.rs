@@ -17,9 +17,11 @@
 mod placement;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use self::placement::{Placement, split_wide_joins};
-use super::{Block, Dominators, Function, Graph, Instruction, Local, Op, Site, Type, Value, Visit};
+use super::{Block, Dominators, Function, Graph, Instruction, Local, Op, Site, Type, Value, Visit, table};
 
 /// Replaces the function's locals by values. It may be called again, so a pass can introduce locals of its own and call
 /// this to restore SSA form.
@@ -33,7 +35,7 @@ pub fn construct_ssa(function: &mut Function) {
     }
     let dominators = Dominators::new(&graph);
     let placement = Placement::new(function, &graph, &dominators);
-    let mut renamer = Renamer::new(&placement);
+    let mut renamer = Renamer::new(function, &placement);
     renamer.rename(function, &dominators);
     sweep(function, &graph, &placement, &renamer.zeros);
 }
@@ -51,12 +53,13 @@ struct Renamer<'a> {
 }
 
 impl<'a> Renamer<'a> {
-    fn new(placement: &'a Placement) -> Self {
-        Self { placement, current: SecondaryMap::new(), undo: vec![], replacement: SecondaryMap::new(), zeros: vec![] }
+    fn new(function: &Function, placement: &'a Placement) -> Self {
+        let (current, replacement) = (table(function.locals.len(), None), table(function.values.len(), None));
+        Self { placement, current, undo: Vec::with_capacity(function.locals.len()), replacement, zeros: vec![] }
     }
 
     fn rename(&mut self, function: &mut Function, dominators: &Dominators) {
-        let mut marks = Vec::new();
+        let mut marks = Vec::with_capacity(function.blocks.len());
         for &visit in dominators.walk() {
             match visit {
                 Visit::Enter(block) => {
@@ -168,9 +171,9 @@ fn retain_marked(values: &mut Vec<Value>, marks: &[bool]) {
 
 /// The values in use, not counting uses that only feed an unused new parameter or a store that nothing reloads.
 fn liveness(function: &Function, graph: &Graph, placement: &Placement) -> (EntitySet<Value>, EntitySet<Local>) {
-    let mut pending = Vec::new();
-    let mut passed_to = SecondaryMap::<Value, Vec<Value>>::new();
-    let mut stored_in = SecondaryMap::<Local, Vec<Value>>::new();
+    let mut pending = Vec::with_capacity(2 * function.values.len());
+    let mut passed_to = FxHashMap::<Value, SmallVec<[Value; 4]>>::default();
+    let mut stored_in = table(function.locals.len(), SmallVec::<[Value; 4]>::new());
     let mut loaded_from = SecondaryMap::<Value, Option<Local>>::new();
     for data in graph.order().iter().map(|&block| &function.blocks[block]) {
         for instruction in &data.instructions {
@@ -185,14 +188,14 @@ fn liveness(function: &Function, graph: &Graph, placement: &Placement) -> (Entit
             let first_new = edge.arguments.len() - placement.parameters[edge.block].len();
             pending.extend(&edge.arguments[..first_new]);
             for (parameter, argument) in function.bindings(edge).skip(first_new) {
-                passed_to[parameter].push(argument);
+                passed_to.entry(parameter).or_default().push(argument);
             }
         }
     }
-    let (mut live, mut reloaded) = (EntitySet::new(), EntitySet::new());
+    let (mut live, mut reloaded) = (EntitySet::with_capacity(function.values.len()), EntitySet::new());
     while let Some(value) = pending.pop() {
         if live.insert(value) {
-            pending.extend(&passed_to[value]);
+            pending.extend(passed_to.get(&value).into_iter().flatten());
             if let Some(local) = loaded_from[value].filter(|&local| reloaded.insert(local)) {
                 pending.extend(&stored_in[local]);
             }

@@ -178,7 +178,7 @@ impl Accesses {
 }
 
 fn accesses(function: &Function, graph: &Graph) -> SecondaryMap<Local, Accesses> {
-    let mut accesses = SecondaryMap::<Local, Accesses>::new();
+    let mut accesses = crate::ir::table(function.locals.len(), Accesses::default());
     for &block in graph.order() {
         for instruction in &function.blocks[block].instructions {
             let (Op::SetLocal(local) | Op::GetLocal(local)) = instruction.op else { continue };

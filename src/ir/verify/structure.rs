@@ -7,12 +7,13 @@ use smallvec::SmallVec;
 use super::{Fault, require};
 use crate::ir::{
     Block, Callee, Comparison, Dominators, FieldRef, Function, FunctionId, Graph, Instruction, IntegerOp, Op, Program,
-    ShortArray, Terminator, Type, Value, VectorOp,
+    ShortArray, Terminator, Type, Value, VectorOp, table,
 };
 
 pub fn check(program: &Program, function: &Function, graph: &Graph) -> Result<(), Fault> {
     let dominators = Dominators::new(graph);
-    let mut verifier = Verifier { program, function, graph, dominators, defined_in: SecondaryMap::new() };
+    let defined_in = table(function.values.len(), None);
+    let mut verifier = Verifier { program, function, graph, dominators, defined_in };
     graph.order().iter().try_for_each(|&block| verifier.block(block))
 }
 
@@ -87,7 +88,11 @@ impl Verifier<'_> {
         for edge in terminator.edges() {
             let parameters = &self.function.blocks[edge.block].parameters;
             require(edge.block != self.function.entry, "an edge leads to the entry")?;
-            require(self.types(&edge.arguments) == self.types(parameters), "an edge has the wrong arguments")?;
+            let type_of = |&value: &Value| self.function.values[value];
+            require(
+                edge.arguments.iter().map(type_of).eq(parameters.iter().map(type_of)),
+                "an edge has the wrong arguments",
+            )?;
         }
         let operand = terminator.operand().map(|value| self.function.values[value]);
         match terminator {
