@@ -58,7 +58,6 @@ impl Runtime {
         self.roots.globals[index] = word;
     }
 
-
     pub fn hold(&mut self, value: Value) -> Handle {
         let index = self.roots.free_handles.pop().unwrap_or_else(|| {
             self.roots.held.push(Value::NIL);

@@ -3,7 +3,7 @@
 use vidi_runtime::native::{Effect, Native};
 use vidi_runtime::{Runtime, Value as Tagged};
 
-use super::{Engine, Error, ErrorKind, Script, Statistics};
+use super::{Engine, Error, ErrorKind, Statistics};
 use crate::execution::Tier;
 use crate::ir::{
     Builder, Callee, CheckedOp, Class, ClassId, Comparison, FloatOp, FunctionId, IntegerOp, Op, Program, Role,
@@ -63,8 +63,9 @@ fn with_top_level(mut program: Program, body: impl FnOnce(&mut Builder)) -> Prog
 fn run(engine: super::Builder, program: &Program) -> (String, Option<Error>, Statistics) {
     let mut sources = Sources::default();
     sources.add("test", "");
-    let mut script = Script::new(&engine.build().unwrap()).unwrap();
-    script.extend(program.clone(), sources).unwrap();
+    let (ir, (check_time, lasting)) = (program.clone().into(), Default::default());
+    let program = super::Program::new(&engine.build().unwrap(), ir, sources, check_time, lasting).unwrap();
+    let mut script = program.new_script().unwrap();
     script.capture_output();
     let error = script.run().err();
     (script.take_output(), error, script.statistics())

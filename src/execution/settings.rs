@@ -7,7 +7,7 @@ use crate::opt::Executor;
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Tier {
-    /// Compile each routine on its first call; interpret cold code until a loop in it turns hot
+    /// Start compiling each routine on its first call; interpret cold code until a loop in it turns hot
     #[default]
     Auto,
     /// Compile everything, the top level too

@@ -62,7 +62,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// Asks about a program as it would be with `text` in its main file.
-    pub fn of_draft<T>(name: &str, text: String, documents: &Documents, ask: impl FnOnce(&mut Analysis) -> T) -> T {
+    pub fn of_edited<T>(name: &str, text: String, documents: &Documents, ask: impl FnOnce(&mut Analysis) -> T) -> T {
         let arena = Arena::new();
         ask(&mut Analysis::new(name, text, documents, None, &arena))
     }

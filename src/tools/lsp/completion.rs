@@ -25,7 +25,7 @@ pub fn complete(round: &mut Round, document: &Document, position: Position) -> V
     };
     // Where nothing has been typed yet, checking the text as it stands would find no name.
     let found = if is_member || cursor.touches_word() { in_place(round.analysis(&document.name)) } else { None };
-    let in_mended = |text| Analysis::of_draft(&document.name, text, round.documents, in_place);
+    let in_mended = |text| Analysis::of_edited(&document.name, text, round.documents, in_place);
     let found = found.or_else(|| cursor.mended_texts().find_map(in_mended));
     if is_member {
         return found.unwrap_or_default();

@@ -17,7 +17,7 @@ pub fn help(analysis: &mut Analysis, offset: usize) -> Option<SignatureHelp> {
     let call = cursor.call()?;
     let in_place = |analysis: &mut Analysis| help_with(analysis, &call);
     let documents = analysis.documents;
-    let in_mended = |text| Analysis::of_draft(&source.name, text, documents, in_place);
+    let in_mended = |text| Analysis::of_edited(&source.name, text, documents, in_place);
     in_place(analysis).or_else(|| cursor.mended_texts().find_map(in_mended))
 }
 
