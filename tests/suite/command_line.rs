@@ -193,7 +193,7 @@ fn a_routine_that_is_too_large_for_every_pass_is_still_compiled_and_right() {
         for 1..10100 Run(0, [])
         Console.Put(Run(2, [1, 2]))"
     );
-    let done = vidi(&["--stats", "-"], &source);
+    let done = vidi(&["--stats", "--jit-after", "0", "-"], &source);
     assert_eq!(done.output, (3 * (0..400).sum::<i32>()).to_string());
     let code_size = done.errors.lines().find_map(|line| line.strip_prefix("code size: ")?.strip_suffix(" bytes"));
     assert!(code_size.unwrap().parse::<usize>().unwrap() > 400 * 16, "{}", done.errors);
@@ -207,8 +207,35 @@ fn a_routine_with_too_many_live_values_is_interpreted_and_its_hot_loop_compiled(
         "Run(start : Integer) : Integer {{ total ::= 0\n{declared}{used} for 1..5000 total += start\n total }}
         Console.Put(Run(1))"
     );
-    let done = vidi(&["--stats", "-"], &source);
+    let done = vidi(&["--stats", "--jit-after", "0", "-"], &source);
     assert_eq!(done.output, ((1..=600).sum::<i32>() + 5000).to_string());
     let code_size = done.errors.lines().find_map(|line| line.strip_prefix("code size: ")?.strip_suffix(" bytes"));
     assert!((1..600).contains(&code_size.unwrap().parse::<usize>().unwrap()), "{}", done.errors);
+}
+
+/// Makes 200 routines hot, which takes the compiler far longer than the script, and then goes on with `ending`.
+fn with_work_queued(ending: &str) -> String {
+    let routine = |n| format!("R{n}(x : Integer) : Text {{ t ::= '' for i in 0..<x t += $'{{i * {n}}}' t }}\n");
+    let calls: String = (0..200).map(|n| format!("for 1..150 total += R{n}(1).Length\n")).collect();
+    format!("{}total ::= 0\n{calls}Console.PutLine(total)\n{ending}", (0..200).map(routine).collect::<String>())
+}
+
+#[test]
+fn every_ending_keeps_its_code_and_the_output_while_work_is_queued() {
+    for (ending, code) in [("", 0), ("Program.Exit(9)", 9), ("Exception.Raise('no')", 1), ("while True {}", 4)] {
+        let timeout = if code == 4 { "3" } else { "60" };
+        let done = vidi(&["--timeout", timeout, "-"], &with_work_queued(ending));
+        assert_eq!((done.code, done.output.as_str()), (Some(code), "30000\n"), "{ending}: {}", done.errors);
+    }
+}
+
+#[test]
+fn ctrl_c_ends_the_process_while_work_is_queued() {
+    let mut child = spawn(&["-e", &with_work_queued("Console.Get  while True {}")]);
+    // Output is flushed before input is read.
+    let mut line = [0; 6];
+    child.stdout.as_mut().unwrap().read_exact(&mut line).unwrap();
+    child.stdin.take().unwrap().write_all(b"\n").unwrap();
+    assert!(Command::new("sh").args(["-c", "kill -INT $0", &child.id().to_string()]).status().unwrap().success());
+    assert_eq!((&line, std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap())), (b"30000\n", Some(2)));
 }
