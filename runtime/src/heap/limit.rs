@@ -1,5 +1,7 @@
 //! Finds out how much memory the process may use.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 /// The least of the machine's memory, the process's resource limits and its control groups' limits.
@@ -12,7 +14,7 @@ pub fn resident_limit() -> usize {
     // SAFETY: `sysconf` only reads.
     let (pages, page_size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
     let physical = usize::try_from(pages.saturating_mul(page_size)).ok();
-    let memberships = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let memberships = read_kernel_file(Path::new("/proc/self/cgroup")).unwrap_or_default();
     [physical, control_group_limit(&memberships, Path::new("/sys/fs/cgroup"))]
         .into_iter()
         .flatten()
@@ -38,10 +40,17 @@ fn control_group_limit(memberships: &str, mount: &Path) -> Option<usize> {
             "memory" => (mount.join("memory"), "memory.limit_in_bytes"),
             _ => return None,
         };
-        let read = |group| std::fs::read_to_string(root.join(group).join(file)).ok()?.trim().parse().ok();
+        let read = |group| read_kernel_file(&root.join(group).join(file))?.trim().parse().ok();
         Path::new(group).ancestors().filter_map(read).min()
     });
     limits.min()
+}
+
+/// Such a file states no size, so [`std::fs::read_to_string`] would ask for one in vain and then read it in small steps.
+fn read_kernel_file(path: &Path) -> Option<String> {
+    let mut text = String::with_capacity(1024);
+    File::open(path).ok()?.take(u64::MAX).read_to_string(&mut text).ok()?;
+    Some(text)
 }
 
 #[cfg(test)]
