@@ -78,7 +78,7 @@ pub use data::{Array, Elements, Foreign, Map, Object, Text};
 pub(crate) use data::{KeyKind, Units, View};
 pub use encoding::decode;
 pub use failure::{Interrupt, Pending, Raised, Stop};
-pub use heap::{Inspection, Statistics};
+pub use heap::{Inspection, Statistics, advise_huge_pages};
 pub use literals::Literals;
 pub(crate) use print::float_text;
 pub use print::parse_format;

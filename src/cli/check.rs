@@ -1,18 +1,19 @@
 //! `vidi check`: reports errors and warnings without running anything.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use super::Outcome;
 use super::folders::collect_files;
 use super::options::{SourceOptions, read};
 use super::report::{self, Status};
+use super::{Outcome, huge_pages};
 use crate::diagnostic::{Diagnostic, json_line, render_all};
 use crate::front::{Goal, Language};
 use crate::{Engine, ErrorKind};
 
-#[derive(Args)]
+#[derive(Args, Debug, Default, PartialEq)]
 pub struct Arguments {
     /// Fail on warnings too
     #[arg(long)]
@@ -27,7 +28,14 @@ pub struct Arguments {
     paths: Vec<PathBuf>,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+impl Arguments {
+    /// The paths to check, with no option set.
+    pub fn of_paths(paths: &[OsString]) -> Self {
+        Self { paths: paths.iter().map(PathBuf::from).collect(), ..Self::default() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
 enum Format {
     /// With the source lines, on standard error
     #[default]
@@ -62,6 +70,7 @@ fn check(arguments: &Arguments, engine: &Engine, file: &Path) -> Outcome {
         }
         input => input?,
     };
+    huge_pages::expect_source(input.text.len());
     let goal = if arguments.paths == [file] { Goal::LastDiagnostics } else { Goal::Diagnostics };
     let (compiled, sources) = engine.translate(input, goal)?;
     let mut diagnostics = compiled.diagnostics;

@@ -8,6 +8,7 @@ mod explain;
 mod fmt;
 mod folders;
 mod guesses;
+mod huge_pages;
 mod lsp;
 mod options;
 mod profile;
@@ -17,6 +18,7 @@ mod run;
 mod spellings;
 mod test;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -44,6 +46,24 @@ struct CommandLine {
     command: Option<Command>,
     #[command(flatten)]
     run: run::Arguments,
+}
+
+impl CommandLine {
+    /// Reads a line that only runs or checks files. Building clap's description of every option would take a tenth of
+    /// a short program's time.
+    fn without_options(words: &[OsString]) -> Option<Self> {
+        let [_, first, rest @ ..] = words else { return None };
+        if words[1..].iter().any(|word| matches!(word.as_encoded_bytes(), [] | [b'-', ..])) {
+            return None;
+        }
+        let command = match first.to_str() {
+            Some("run") => Command::Run(run::Arguments::of_words(rest)),
+            Some("check") if !rest.is_empty() => Command::Check(check::Arguments::of_paths(rest)),
+            Some(name) if name == "help" || Command::has_subcommand(name) => return None,
+            _ => return Some(Self { command: None, run: run::Arguments::of_words(&words[1..]) }),
+        };
+        Some(Self { command: Some(command), run: run::Arguments::default() })
+    }
 }
 
 #[derive(Subcommand)]
@@ -74,8 +94,9 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let words = spellings::modernise(std::env::args_os().collect(), CommandLine::command);
-    let CommandLine { command, run } = CommandLine::parse_from(words);
+    let words: Vec<OsString> = std::env::args_os().collect();
+    let CommandLine { command, run } = CommandLine::without_options(&words)
+        .unwrap_or_else(|| CommandLine::parse_from(spellings::modernise(words, CommandLine::command)));
     let status = match command {
         None => {
             run::run_or_converse(&run).map_err(|error| guesses::with_guess(error, run.file(), CommandLine::command))
@@ -97,3 +118,35 @@ pub fn main() -> ExitCode {
 
 /// What a subcommand returns. An error has not been reported yet.
 type Outcome = Result<Status, crate::Error>;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn words(line: &str) -> Vec<OsString> {
+        line.split(' ').map(OsString::from).collect()
+    }
+
+    #[test]
+    fn a_line_without_options_is_read_as_clap_reads_it() {
+        for line in ["vidi a", "vidi a check b", "vidi run", "vidi run help b", "vidi check a run", "vidi Run a"] {
+            let (own, clap) =
+                (CommandLine::without_options(&words(line)).unwrap(), CommandLine::parse_from(words(line)));
+            assert_eq!(own.run, clap.run, "{line}");
+            match (own.command, clap.command) {
+                (None, None) => {}
+                (Some(Command::Run(own)), Some(Command::Run(clap))) => assert_eq!(own, clap, "{line}"),
+                (Some(Command::Check(own)), Some(Command::Check(clap))) => assert_eq!(own, clap, "{line}"),
+                _ => panic!("`{line}` names another subcommand for clap"),
+            }
+        }
+    }
+
+    #[test]
+    fn every_other_line_is_left_to_clap() {
+        for line in ["vidi", "vidi help", "vidi fmt a", "vidi check", "vidi check ", "vidi -q a", "vidi run a --stats"]
+        {
+            assert!(CommandLine::without_options(&words(line)).is_none(), "{line}");
+        }
+    }
+}

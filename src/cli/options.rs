@@ -11,7 +11,7 @@ use crate::source::fold_case;
 use crate::{Builder, Engine, Error, ErrorKind, Tier, source};
 
 /// How source is found and read.
-#[derive(Args)]
+#[derive(Args, Debug, Default, PartialEq)]
 pub struct SourceOptions {
     /// Also look for modules in this folder
     #[arg(short, long, value_name = "FOLDER")]
@@ -37,7 +37,7 @@ impl SourceOptions {
 }
 
 /// How a program is run.
-#[derive(Args)]
+#[derive(Args, Debug, Default, PartialEq)]
 pub struct RunOptions {
     #[command(flatten)]
     pub source: SourceOptions,

@@ -11,7 +11,7 @@ use vidi_runtime::Stop;
 
 use super::options::{RunOptions, read};
 use super::report::{self, Status};
-use super::{Outcome, repl};
+use super::{Outcome, huge_pages, repl};
 use crate::engine::Input;
 use crate::{Error, ErrorKind, Script};
 
@@ -19,7 +19,7 @@ use crate::{Error, ErrorKind, Script};
 /// report its call stack.
 const GRACE: Duration = Duration::from_secs(1);
 
-#[derive(Args)]
+#[derive(Args, Debug, Default, PartialEq)]
 pub struct Arguments {
     /// Run this text in place of a file
     #[arg(short = 'e', long = "eval", value_name = "CODE", allow_hyphen_values = true)]
@@ -38,6 +38,11 @@ pub struct Arguments {
 }
 
 impl Arguments {
+    /// The program and its own arguments, with no option set.
+    pub fn of_words(words: &[OsString]) -> Self {
+        Self { words: words.to_vec(), ..Self::default() }
+    }
+
     pub fn file(&self) -> Option<&Path> {
         self.words.first().filter(|_| self.code.is_none()).map(Path::new)
     }
@@ -63,6 +68,7 @@ pub fn launch(arguments: &Arguments, run: impl FnOnce(&mut Script) -> Outcome) -
         (None, [file, words @ ..]) => (read(Path::new(file))?, words),
         (None, []) => return Err(Error::new(ErrorKind::Unreadable, "no program was given; try `vidi --help`")),
     };
+    huge_pages::expect_source(input.text.len());
     let deadline = || arguments.options.timeout.map(|timeout| abandon_after(timeout.saturating_add(GRACE)));
     let checking = deadline();
     let mut script = engine.compile_input(input)?;

@@ -25,6 +25,7 @@ pub(crate) use block::SizeClass;
 pub(crate) use cell::{Buffer, Cell, Header, copy_bytes, fields, fill_bytes, flag, load, store};
 pub use inspection::Inspection;
 pub(crate) use limit::{address_space_limit, resident_limit};
+pub use pool::advise_huge_pages;
 use rustc_hash::FxHashMap;
 
 use block::{BLOCK_SIZE, Block};
