@@ -1,5 +1,9 @@
 //! What the runtime knows about each type: enough to lay it out, trace it, compare it and print it.
 
+use std::sync::Arc;
+
+use crate::parts::Parts;
+
 /// Any type of the running program, value types and arrays included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ClassId(pub u32);
@@ -23,6 +27,17 @@ pub struct Class {
     pub equality: Equality,
     /// The positions of the fields that `Json` writes, in order. None means the visible fields.
     pub state: Option<Vec<usize>>,
+    /// How a class of objects is read and filled by name. A front end records that only if the program may need it.
+    pub parts: Option<Arc<Parts>>,
+    /// The indexes of a class of sized arrays.
+    pub extent: Option<Extent>,
+}
+
+/// The first index and the count of a sized array. Each is None if it differs from one array of the class to another.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    pub first: Option<i64>,
+    pub count: Option<i64>,
 }
 
 /// What `=` means for a class that has the shape of an object.
@@ -38,7 +53,8 @@ pub enum Equality {
 impl Class {
     pub fn new(name: impl Into<String>, parent: Option<ClassId>, shape: Shape) -> Self {
         let (name, equality) = (name.into(), Equality::Identity);
-        Self { name, parent, shape, as_text: None, finalizer: None, methods: Vec::new(), equality, state: None }
+        let (as_text, finalizer, methods, state, parts, extent) = Default::default();
+        Self { name, parent, shape, as_text, finalizer, methods, equality, state, parts, extent }
     }
 }
 

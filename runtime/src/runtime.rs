@@ -102,8 +102,8 @@ impl Runtime {
     }
 
     /// # Safety
-    /// Whenever the runtime prints a value or runs a finalizer, it must be sound to call `caller` with `context` and a
-    /// function that the classes name. That must take an instance, and an `AsText` must give a text.
+    /// Whenever the runtime prints a value, runs a finalizer or fills a class, it must be sound to call `caller` with
+    /// `context` and a function that the classes name. Each such function must be as its field in the class describes it.
     #[inline]
     pub unsafe fn set_script_caller(&mut self, caller: ScriptCaller, context: usize) {
         self.caller = Some((caller, context));

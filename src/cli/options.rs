@@ -31,7 +31,7 @@ impl SourceOptions {
     pub fn builder(&self) -> Builder {
         let builder = Engine::builder().sandbox(false).case_sensitive(self.case_sensitive);
         let mut builder = self.search.iter().fold(builder, Builder::search);
-        builder.options.language = self.language;
+        (builder.options.language, builder.options.is_standalone) = (self.language, true);
         builder
     }
 }

@@ -26,6 +26,8 @@ pub struct Options {
     /// The language to use whatever a file's extension is.
     pub language: Option<Language>,
     pub stresses_heap: bool,
+    /// Whether no host will make or hold the values of a program, as on the command line. The optimiser then knows more.
+    pub is_standalone: bool,
     pub hosts: Arc<Hosts>,
     /// The declarations of `hosts`, in the form that a front end takes.
     pub host_functions: Vec<front::HostFunction>,

@@ -142,7 +142,8 @@ impl Engine {
 
     pub(crate) fn program_from(&self, input: Input) -> Result<Program, Error> {
         let started = std::time::Instant::now();
-        let (compiled, sources) = self.translate(input, Goal::Program)?;
+        let goal = if self.options.is_standalone { Goal::Program } else { Goal::EmbeddedProgram };
+        let (compiled, sources) = self.translate(input, goal)?;
         let Some(program) = compiled.program else { return Err(Error::compile(compiled.diagnostics, sources)) };
         Program::new(self, Arc::new(program), sources, started.elapsed(), Default::default())
     }

@@ -26,13 +26,15 @@ impl<'a> Request<'a> {
     }
 
     pub fn wants_program(&self) -> bool {
-        self.goal == Goal::Program
+        matches!(self.goal, Goal::Program | Goal::EmbeddedProgram)
     }
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Goal {
     Program,
+    /// A program whose values a host can make, hold and call.
+    EmbeddedProgram,
     /// Only the errors and warnings are wanted, and no program.
     Diagnostics,
     /// Like `Diagnostics`, as the last work of the process. Freeing the trees would take a tenth of the time, so they

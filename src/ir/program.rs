@@ -47,6 +47,13 @@ pub struct Program {
     pub entry: Option<FunctionId>,
     /// The routines at the top level of the main file, in source order, for a host or a tool to call.
     pub exports: Vec<Export>,
+    /// Whether a host may hold the program's values, call their methods, and store them in fields and variables.
+    pub is_embedded: bool,
+    /// In an embedded program, the methods that each class declares. Their signatures leave out the receiver.
+    pub methods: FxHashMap<ClassId, Vec<Export>>,
+    /// In an embedded program, the signature of each class of closures that a host can call. A closure's first field
+    /// is its function, which takes the closure before the arguments.
+    pub closures: FxHashMap<ClassId, Signature>,
 }
 
 /// A global starts as all zero bits, or as the empty text if it holds a text.

@@ -71,7 +71,7 @@ impl Array {
     }
 
     #[inline]
-    pub(crate) fn first_index(self) -> i64 {
+    pub fn first_index(self) -> i64 {
         if self.is_sized() { self.origin() } else { 0 }
     }
 
@@ -90,7 +90,7 @@ impl Array {
     }
 
     #[inline]
-    pub(crate) fn get(self, offset: usize) -> u64 {
+    pub fn get(self, offset: usize) -> u64 {
         assert!(offset < self.length());
         // SAFETY: these are the array's own elements and storage, and the offset was just checked.
         unsafe { self.elements().get(self.storage(), offset) }

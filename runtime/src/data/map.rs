@@ -220,7 +220,7 @@ impl Runtime {
     /// # Safety
     /// The key must suit the class of the map's keys.
     #[inline]
-    pub(crate) unsafe fn map_get(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
+    pub unsafe fn map_get(&mut self, map: Map, key: u64) -> Result<Option<u64>, Raised> {
         // Each kind of key gets its own copy of the lookup. The fewer instructions a lookup takes, the more lookups the
         // processor overlaps while it waits for memory.
         match map.key_kind() {

@@ -53,7 +53,7 @@ impl Runtime {
     /// # Safety
     /// The word must suit the class.
     #[inline]
-    pub(crate) unsafe fn view_word(&self, class: ClassId, word: u64) -> View {
+    pub unsafe fn view_word(&self, class: ClassId, word: u64) -> View {
         match self.classes()[class].shape {
             Shape::Integer { .. } => View::Integer(word as i64),
             Shape::Float => View::Float(f64::from_bits(word)),

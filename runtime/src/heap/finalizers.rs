@@ -45,7 +45,7 @@ impl Runtime {
 
     /// Exempts an object from being finalized at the end of its scope, together with the instances that it is nested
     /// in. It has no effect on other values.
-    pub(crate) fn mark_escaped(&mut self, value: Value) {
+    pub fn mark_escaped(&mut self, value: Value) {
         let Some(cell) = value.cell().filter(|cell| !cell.has(ESCAPED_FLAG)) else { return };
         cell.set(ESCAPED_FLAG);
         let View::Object(object) = self.view(value) else { return };

@@ -106,7 +106,7 @@ impl Runtime {
 
     /// The offset of `index` among `length` elements that count from `first`.
     #[inline]
-    pub(crate) fn check_index(&mut self, index: i64, length: usize, first: i64) -> Result<usize, Raised> {
+    pub fn check_index(&mut self, index: i64, length: usize, first: i64) -> Result<usize, Raised> {
         let offset = index.checked_sub(first).and_then(|offset| usize::try_from(offset).ok());
         let valid = offset.filter(|&offset| offset < length);
         valid.ok_or_else(|| self.raise_index(index.wrapping_sub(first), length as i64, first))

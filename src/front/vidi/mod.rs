@@ -24,6 +24,7 @@ pub fn compile(request: &Request<'_>, sources: &mut Sources) -> Compiled {
     let is_wanted = request.wants_program() && !checked.diagnostics.iter().any(Diagnostic::is_error);
     let program = is_wanted.then(|| {
         let mut lowering = Lowering::default();
+        lowering.program.is_embedded = request.goal == Goal::EmbeddedProgram;
         lowering.lower(&env.model, &checked);
         lowering.program
     });

@@ -9,7 +9,8 @@
 //! ```
 //!
 //! Both are right because the whole program is known. Objects come from `New` or from natives, and each native declares
-//! which classes it makes. If one can make any class, every class counts as instantiated.
+//! which classes it makes. If one can make any class, every class counts as instantiated. A host and typed reading
+//! make objects only by calling a constructor, which is a function of the program with a `New` in it.
 
 use std::borrow::Cow;
 use std::sync::OnceLock;

@@ -10,8 +10,8 @@
 //! searches back from a call to the closures that are made.
 //!
 //! The answer is complete because every flow that the graph does not model starts at [`Node::Unknown`], and a search
-//! that meets that node gives up. Such flows are elements, the results of natives and dispatched calls, and the
-//! parameters of any function that can be called other than directly.
+//! that meets that node gives up. Such flows are elements, the results of natives and dispatched calls, what a
+//! host stores, and the parameters of any function that can be called other than directly.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -54,8 +54,13 @@ impl Closures {
         program.function_ids().filter(|&id| !program[id].blocks.is_empty()).for_each(|id| closures.scan(program, id));
         let methods = program.selectors.values().flat_map(|selector| selector.targets.iter().map(|target| target.1));
         let hooks = program.classes.iter().flat_map(|(_, class)| class.as_text.into_iter().chain(class.finalizer));
-        for id in methods.chain(hooks).chain(program.exports.iter().map(|export| export.function)) {
+        let constructors = program.classes.iter().filter_map(|(_, class)| class.parts.as_ref()?.constructor);
+        let exports = program.exports.iter().chain(program.methods.values().flatten()).map(|export| export.function);
+        for id in methods.chain(hooks).chain(constructors).chain(exports) {
             closures.open_to_any_caller(program, id);
+        }
+        if program.is_embedded {
+            closures.open_to_host(program);
         }
         for (span, field) in std::mem::take(&mut closures.called_fields) {
             if closures.unknown_fields.contains(&field) {
@@ -67,6 +72,18 @@ impl Closures {
 
     fn flow(&mut self, from: Node, to: Node) {
         self.sources.entry(to).or_default().push(from);
+    }
+
+    /// Records that a host may store any closure in an exported variable or in a visible field.
+    fn open_to_host(&mut self, program: &Program) {
+        for (global, _) in program.globals.iter().filter(|(_, data)| data.is_exported && !data.is_final) {
+            self.flow(Node::Unknown, Node::Global(global));
+        }
+        for (class, _) in program.classes.iter() {
+            for (_, index) in program.classes.fields(class).iter().zip(0..).filter(|(field, _)| field.is_visible) {
+                self.flow(Node::Unknown, Node::Field(FieldRef { class, index }));
+            }
+        }
     }
 
     /// Records that the function's parameters may receive anything.

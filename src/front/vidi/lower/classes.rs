@@ -2,7 +2,10 @@
 //!
 //! An object starts with the fields of its base, so an inherited field has the same index in every derived class.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
+use vidi_runtime::class::Extent;
 
 use super::{Job, Unit};
 use crate::front::vidi::model::{self, ClassKind, RoutineId, RoutineKind, TypeId, TypeKind, VariableId, VariableRole};
@@ -119,8 +122,9 @@ impl Unit<'_> {
         if let Some(class) = model.object_class(ty) {
             self.shared.program.classes[id].equality = self.equality(class);
         }
-        if let Some(count) = model.array(ty).and_then(|(_, extent)| extent?.count) {
-            self.shared.program.fixed_counts.insert(id, count);
+        if let Some((_, Some(model::Extent { first, count, .. }))) = model.array(ty) {
+            self.shared.program.classes[id].extent = Some(Extent { first, count });
+            self.shared.program.fixed_counts.extend(count.map(|count| (id, count)));
         }
         if model.object_class(ty).is_some_and(|class| model.may_be_fitted(class)) {
             self.shared.program.widened.insert(id, Referent::Heap);
@@ -137,7 +141,7 @@ impl Unit<'_> {
         self.class(growable)
     }
 
-    /// Gives each incomplete class its layout, its printer, its finalizer and the names of its methods.
+    /// Gives each incomplete class its layout, its parts, its printer, its finalizer and the names of its methods.
     pub(super) fn complete_classes(&mut self) {
         while let Some(class) = self.shared.classes.incomplete.pop() {
             let (model, id) = (self.model, self.class(self.model.classes[class].ty));
@@ -156,6 +160,10 @@ impl Unit<'_> {
             let methods = methods.filter(|method| method.overrides.is_none() && listed.insert(method.span));
             let methods = methods.map(|method| method.name.to_string()).collect();
             self.shared.program.classes[id].state = self.state(class);
+            self.shared.program.classes[id].parts = self.parts(class).map(Arc::new);
+            if self.shared.program.is_embedded {
+                self.export_methods(class);
+            }
             let data = &mut self.shared.program.classes[id];
             (data.as_text, data.finalizer, data.methods) = (as_text, finalizer, methods);
         }
@@ -192,7 +200,7 @@ impl Unit<'_> {
 
     fn own_fields(&mut self, class: model::ClassId) -> Vec<(Slot, Field)> {
         let (model, data, is_open) = (self.model, &self.model.classes[class], self.shared.is_open);
-        let written = self.written_parameters(class);
+        let written = [self.written_parameters(class), self.parameters_for_host(class)].concat();
         let kept = data.parameters.iter().filter(|&it| is_open || model.variables[*it].is_kept || written.contains(it));
         let mut fields = Vec::new();
         for (&id, is_visible) in data.fields.iter().map(|field| (field, true)).chain(kept.map(|field| (field, false))) {

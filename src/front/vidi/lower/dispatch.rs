@@ -132,6 +132,11 @@ impl Unit<'_> {
             (self.model.type_name(self.model.routines[routine].ty), self.class(self.model.routines[routine].ty));
         let class = self.shared.program.classes.push(Class::new(name, Some(parent), Shape::Object { fields }));
         self.shared.selectors.closures.insert(routine, class);
+        if self.shared.program.is_embedded && self.takes_only_values(routine) {
+            let mut signature = self.signature(routine);
+            signature.parameters.drain(..usize::from(receiver.is_some()));
+            self.shared.program.closures.insert(class, signature);
+        }
         for (variable, index) in self.closure_contents(routine).into_iter().zip(1..) {
             let held =
                 if Some(variable) == receiver { self.own_reference(variable) } else { self.passed_reference(variable) };

@@ -1,5 +1,5 @@
 //! The state for building one IR function, and an entry point for each kind of function: a routine, a thunk, a printer,
-//! the finalizers of a class, and the program's entry.
+//! the finalizers of a class, a constructor, and the program's entry.
 
 use rustc_hash::FxHashMap;
 use vidi_runtime::native::Native;
@@ -182,6 +182,22 @@ impl<'u, 'm> FunctionLowering<'u, 'm> {
             this.call_with(Callee::Direct(finalizer), vec![instance], TypeId::VOID);
         }
         this.code.terminate(Terminator::Return(None));
+        this.code.finish()
+    }
+
+    /// Builds the function that takes a class's arguments and returns a new instance.
+    pub fn constructor(unit: &'u mut Unit<'m>, class: ClassId) -> Function {
+        let (model, data) = (unit.model, &unit.model.classes[class]);
+        let mut this = Self::new(unit, format!("constructor of {}", data.name), data.span, Role::Library, data.ty);
+        let parameter = |&kept: &VariableId| {
+            let reference = this.unit.reference(model.variables[kept].ty);
+            this.parameter(kept, reference, false)
+        };
+        let arguments = data.parameters.iter().map(parameter).collect();
+        let instance = this.blank_instance(class);
+        this.initialise(instance, class, arguments);
+        this.escape(instance, data.ty);
+        this.code.terminate(Terminator::Return(Some(instance)));
         this.code.finish()
     }
 

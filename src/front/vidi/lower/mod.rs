@@ -15,6 +15,7 @@ mod escapes;
 mod exits;
 mod function;
 mod objects;
+mod parts;
 mod state;
 mod terms;
 mod text_builders;
@@ -59,6 +60,8 @@ enum Job {
     Printer(RoutineId),
     /// The function that runs the finalizer of a class, and then those of its bases.
     Finalizers(model::ClassId),
+    /// The function through which typed reading makes an instance of a class.
+    Constructor(model::ClassId),
 }
 
 /// What a global is for.
@@ -128,6 +131,7 @@ impl Unit<'_> {
                 Job::Thunk(routine, false) => FunctionLowering::thunk(self, Callee::Direct(routine), routine),
                 Job::Printer(routine) => FunctionLowering::printer(self, routine),
                 Job::Finalizers(class) => FunctionLowering::finalizers(self, class),
+                Job::Constructor(class) => FunctionLowering::constructor(self, class),
             };
         }
     }

@@ -62,14 +62,20 @@ impl FunctionLowering<'_, '_> {
         let arguments = construction.arguments.as_ref().map(|arguments| self.values(arguments));
         let instance = self.blank_instance(class);
         outers.into_iter().for_each(|(nested, outer)| _ = self.store_slot(instance, Slot::Outer(nested), outer));
-        if let Some((mut arguments, initialiser)) = arguments.zip(self.model.classes[class].initialiser) {
-            arguments.insert(0, instance);
-            self.call_with(Callee::Direct(initialiser), arguments, TypeId::VOID);
-            if self.model.has_finalizer(class) {
-                self.code.native_effect(&stubs::FINALIZER_REGISTER, &[instance]);
-            }
+        if let Some(arguments) = arguments {
+            self.initialise(instance, class, arguments);
         }
         instance
+    }
+
+    /// Runs the class body on a blank instance, and registers its finalizer.
+    pub(super) fn initialise(&mut self, instance: Value, class: ClassId, mut arguments: Vec<Value>) {
+        let Some(initialiser) = self.model.classes[class].initialiser else { return };
+        arguments.insert(0, instance);
+        self.call_with(Callee::Direct(initialiser), arguments, TypeId::VOID);
+        if self.model.has_finalizer(class) {
+            self.code.native_effect(&stubs::FINALIZER_REGISTER, &[instance]);
+        }
     }
 
     /// Allocates an instance as it is before its class body runs: with blank fields, and with its captured variables.

@@ -10,7 +10,7 @@ use crate::front::vidi::model::{ClassId, Intrinsic, Model, VariableId};
 /// them all, since a later input may load them.
 #[derive(Clone, Copy)]
 pub struct LibraryUse {
-    has_json: bool,
+    pub has_json: bool,
     has_compared_classes: bool,
 }
 
@@ -51,6 +51,19 @@ impl Unit<'_> {
     /// The class's own parameters that an instance must keep so that `Json` can write them.
     pub(super) fn written_parameters(&self, class: ClassId) -> Vec<VariableId> {
         unread_parameters(self.model, class).filter(|_| self.library_use.has_json).collect()
+    }
+
+    /// The class's own parameters that an instance must keep so that a host can read them. Keeping a reference must not
+    /// change when a finalizer runs, nor hold on to what only served to set the instance up.
+    pub(super) fn parameters_for_host(&self, class: ClassId) -> Vec<VariableId> {
+        let model = self.model;
+        let is_harmless = |&parameter: &VariableId| {
+            let ty = model.variables[parameter].ty;
+            model.is_value(ty)
+                || (!self.finalizable.includes(model, ty) && unread_parameters(model, class).any(|it| it == parameter))
+        };
+        let parameters = model.classes[class].parameters.iter().copied();
+        parameters.filter(|_| self.shared.program.is_embedded).filter(is_harmless).collect()
     }
 
     /// The indexes of the fields that `Json` writes, or None if no class parameter is among them. They go from the base

@@ -88,6 +88,7 @@ pub struct Routine {
     pub kind: RoutineKind,
     /// Whether the routine comes from `sys`, from the host or from the checker itself, and not from the program.
     pub is_library: bool,
+    pub is_hidden: bool,
     /// What the `@intrinsic` marker of a declaration in `sys` names.
     pub intrinsic: Option<Intrinsic>,
     /// The variable that holds `Self`.
@@ -157,6 +158,7 @@ pub struct Variable {
     pub home: Home,
     pub role: VariableRole,
     pub is_final: bool,
+    pub is_hidden: bool,
     /// The initial value of a `final` or `shared` variable, if that is a constant.
     pub initial: Option<Constant>,
     /// The nesting depth of the declaring block, which tells a store to an outer variable from one to an inner.
@@ -234,6 +236,7 @@ impl Routine {
             span,
             kind,
             is_library,
+            is_hidden: false,
             intrinsic: None,
             receiver: None,
             parameters: Vec::new(),
@@ -268,6 +271,7 @@ impl Variable {
             home,
             role,
             is_final: false,
+            is_hidden: false,
             initial: None,
             depth: 0,
             is_reassigned: false,

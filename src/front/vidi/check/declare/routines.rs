@@ -32,6 +32,7 @@ pub fn declare_routine<'a>(env: &mut Environment<'a>, scope: ScopeId, syntax: &'
     let source = &mut env.declarations.routines[routine];
     (source.syntax, source.body, source.home) = (Some(syntax), Some(&syntax.body), Some(scope));
     (source.modifiers, source.is_template) = (*modifiers, is_template);
+    env.model.routines[routine].is_hidden = modifiers.is_hidden;
     env.model.routines[routine].intrinsic = env.library.intrinsic(span);
     match env.library.implementations.get(&span) {
         Some(implementation) => env.model.routines[routine].implementation = implementation.clone(),

@@ -32,6 +32,7 @@ pub fn declare_variables<'a>(
         let variable = Variable::new(name.text.clone(), name.span, TypeId::ERROR, home, VariableRole::Declared);
         let variable = env.model.variables.push(Variable {
             is_final: modifiers.is_final,
+            is_hidden: modifiers.is_hidden,
             is_given_a_value: syntax.value.is_some(),
             depth: env.scopes[scope].depth,
             ..variable
