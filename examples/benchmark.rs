@@ -1,4 +1,5 @@
-//! Times a Vidi routine beside the same routine in Rust, and the calls between the two. Run it with `cargo bench`.
+//! Times a Vidi routine beside the same routine in Rust, the calls between the two, and the making of a script. Run it
+//! with `cargo bench`.
 
 use std::hint::black_box;
 use std::time::Duration;
@@ -74,5 +75,32 @@ fn calls(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, routine, calls);
+/// A program of 1,000 lines: a hundred rules, each with a variable, a class and a routine.
+fn rule_book() -> String {
+    let rule = |number| {
+        format!(
+            "Limit{number} ::= {number}
+            Claim{number} {{
+              Amount : Integer
+              Items : Text[]
+            }}
+            Judge{number}(claim : Claim{number}) : Text {{
+              for item in claim.Items
+                if item.Length > Limit{number} return $'{{item}} is too long'
+              claim.Amount > Limit{number} ? 'review' : 'accept'
+            }}\n"
+        )
+    };
+    (0..100).map(rule).collect()
+}
+
+fn making_a_script(criterion: &mut Criterion) {
+    let (engine, source) = (Engine::builder().build().expect("the options are valid"), rule_book());
+    let program = engine.program("rules.vidi", &source).expect("the script is valid");
+    let mut group = criterion.benchmark_group("a script of 1,000 lines");
+    group.bench_function("load", |bencher| bencher.iter(|| engine.load("rules.vidi", &source).expect("it runs")));
+    group.bench_function("instantiate", |bencher| bencher.iter(|| program.instantiate().expect("it runs")));
+}
+
+criterion_group!(benches, routine, calls, making_a_script);
 criterion_main!(benches);

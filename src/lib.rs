@@ -42,12 +42,14 @@ mod tools;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;
+#[cfg(feature = "serde")]
+pub use engine::Serde;
 pub use engine::{
-    Arguments, Builder, Caller, Diagnostic, Engine, Error, ErrorKind, FromScript, Function, HostFunction, HostMethod,
-    Interrupter, IntoScript, Location, Program, Script, StackFrame, Statistics,
+    Arguments, Builder, Caller, Context, Diagnostic, Engine, Error, ErrorKind, FromScript, Function, Handle,
+    HostFunction, HostMethod, Interrupter, IntoScript, Location, Program, Script, StackFrame, Statistics,
 };
 pub use execution::Tier;
 
-#[cfg(doctest)]
+#[cfg(all(doctest, feature = "serde"))]
 #[doc = include_str!("../docs/embedding.md")]
 struct EmbeddingGuide;

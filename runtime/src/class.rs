@@ -257,7 +257,7 @@ impl Classes {
     }
 
     /// The name of an enumeration's item, or the empty string if the class has no such item.
-    pub(crate) fn item_name(&self, class: ClassId, position: usize) -> &str {
+    pub fn item_name(&self, class: ClassId, position: usize) -> &str {
         match &self[class].shape {
             Shape::Enumeration { items } => items.get(position).map_or("", String::as_str),
             _ => "",

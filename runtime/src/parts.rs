@@ -21,6 +21,8 @@ pub struct Part {
     /// The index of the field from which the part is read. It is None for a parameter that instances do not keep.
     pub field: Option<usize>,
     pub role: Role,
+    /// Whether the field may be assigned after the instance has been made.
+    pub is_assignable: bool,
 }
 
 /// What becomes of a value that is given for a part.

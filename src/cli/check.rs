@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::folders::collect_files;
-use super::options::{SourceOptions, read};
+use super::options::{HostOption, SourceOptions, read};
 use super::report::{self, Status};
 use super::{Outcome, huge_pages};
 use crate::diagnostic::{Diagnostic, json_line, render_all};
@@ -23,6 +23,8 @@ pub struct Arguments {
     format: Format,
     #[command(flatten)]
     source: SourceOptions,
+    #[command(flatten)]
+    host: HostOption,
     /// Programs, folders to search for them, or `-` for standard input
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
@@ -45,7 +47,9 @@ enum Format {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    let engine = arguments.source.builder().build()?;
+    let (mut builder, host) = (arguments.source.builder(), arguments.host.read()?);
+    (builder.options.host_functions, builder.options.host_types) = (host.functions, host.types);
+    let engine = builder.build()?;
     let check = |file: &PathBuf| check(arguments, &engine, file).unwrap_or_else(|error| report::error(&error));
     let check_path = |path: &PathBuf| if path.is_dir() { check_folder(path, check) } else { check(path) };
     Ok(arguments.paths.iter().map(check_path).max().unwrap_or(Status::SUCCESS))

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::Outcome;
+use super::options::HostOption;
 use super::report::Status;
 use crate::front::on_deep_stack;
 use crate::tools::lsp::{Options, serve};
@@ -19,13 +20,19 @@ pub struct Arguments {
     /// Tell names apart by case
     #[arg(long)]
     case_sensitive: bool,
+    #[command(flatten)]
+    host: HostOption,
     /// Some editors pass this to every server
     #[arg(long = "stdio", hide = true)]
     _stdio: bool,
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    let options = Options { search: arguments.search.clone(), case_sensitive: arguments.case_sensitive };
+    let options = Options {
+        search: arguments.search.clone(),
+        case_sensitive: arguments.case_sensitive,
+        host: arguments.host.read()?,
+    };
     let session = || serve(BufReader::new(io::stdin()), io::stdout().lock(), options);
     match on_deep_stack(session).map_err(Error::no_stack)? {
         Ok(true) => Ok(Status::SUCCESS),

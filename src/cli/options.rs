@@ -8,6 +8,7 @@ use clap::Args;
 use crate::engine::Input;
 use crate::front::Language;
 use crate::source::fold_case;
+use crate::tools::host_file::HostFile;
 use crate::{Builder, Engine, Error, ErrorKind, Tier, source};
 
 /// How source is found and read.
@@ -82,6 +83,20 @@ impl RunOptions {
         let builder = self.hand_over_seed.into_iter().fold(builder, Builder::hand_over_seed);
         let builder = self.timeout.into_iter().fold(builder, Builder::timeout);
         self.max_memory.into_iter().fold(builder, Builder::max_memory)
+    }
+}
+
+/// What the program that embeds the scripts declares.
+#[derive(Args)]
+pub struct HostOption {
+    /// Know the functions and types in this file, which a host has written
+    #[arg(long, value_name = "FILE")]
+    host: Option<PathBuf>,
+}
+
+impl HostOption {
+    pub fn read(&self) -> Result<HostFile, Error> {
+        self.host.as_deref().map_or_else(|| Ok(HostFile::default()), HostFile::read)
     }
 }
 

@@ -29,7 +29,7 @@ pub struct Options {
     /// Whether no host will make or hold the values of a program, as on the command line. The optimiser then knows more.
     pub is_standalone: bool,
     pub hosts: Arc<Hosts>,
-    /// The declarations of `hosts`, in the form that a front end takes.
+    /// The declarations of `hosts`, in the form that a front end takes. `vidi check --host` has these without `hosts`.
     pub host_functions: Vec<front::HostFunction>,
     pub host_types: Vec<String>,
 }
@@ -163,7 +163,9 @@ impl Builder {
     /// Fails if a host function has a name or a type that scripts cannot use, or if the system refuses the thread
     /// that keeps time.
     pub fn build(mut self) -> Result<Engine, Error> {
-        (self.options.host_functions, self.options.host_types) = self.options.hosts.declarations()?;
+        let (functions, types) = self.options.hosts.declarations()?;
+        self.options.host_functions.extend(functions);
+        self.options.host_types.extend(types);
         let settings = &mut self.options.settings;
         settings.jit_after = self.options.jit_after.unwrap_or(0);
         let is_repeatable =

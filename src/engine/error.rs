@@ -35,8 +35,8 @@ pub enum ErrorKind {
     Exit(i32),
     /// Nothing reads the script's output any more.
     OutputClosed,
-    /// The host asked for a routine or variable that the script does not have with those types, or declared a
-    /// function that scripts cannot use.
+    /// The host asked for a routine or variable that the script does not have with those types, used a handle with
+    /// another script, or declared a function that scripts cannot use.
     Mismatch,
     /// A host function panicked, or this crate did.
     Panic,

@@ -7,6 +7,7 @@ use vidi_runtime::{Raised, Runtime};
 
 use super::Program;
 use super::code::{Code, Dice};
+use super::identity::Identity;
 use super::interrupt::Watch;
 use super::marshalling::Hosts;
 use crate::execution::{Choice, Context, Executors, HotLoop, Traces};
@@ -21,8 +22,7 @@ pub struct Machine {
     pub traces: RefCell<Traces>,
     /// How many calls from host functions back into the script are running.
     pub callbacks: Cell<u32>,
-    /// Shared with the handles to the script's routines, so that no other script can come to have its address.
-    pub identity: Arc<()>,
+    pub identity: Arc<Identity>,
     /// Absent without a timeout.
     pub(super) watch: Option<Watch>,
     dice: Dice,
@@ -37,7 +37,7 @@ impl Machine {
             hosts: Arc::clone(&options.hosts),
             traces: RefCell::default(),
             callbacks: Cell::new(0),
-            identity: Arc::new(()),
+            identity: Arc::default(),
             watch,
             dice: Dice::new(options.settings.schedule),
         }
@@ -119,6 +119,7 @@ impl Executors for Machine {
 
     unsafe fn call_host(&self, runtime: &mut Runtime, host: HostId, arguments: &[u64]) -> Result<u64, Raised> {
         let result = self.hosts.call(self, runtime, host, arguments);
+        self.identity.release_dropped(runtime);
         // The host function may have forked.
         self.keep_watch(runtime).and(result)
     }

@@ -7,6 +7,7 @@ mod builder;
 mod code;
 mod error;
 mod failure;
+mod identity;
 mod interrupt;
 mod machine;
 mod marshalling;
@@ -26,13 +27,15 @@ pub use error::{Diagnostic, Error, ErrorKind, Location, StackFrame};
 pub use interrupt::Interrupter;
 use interrupt::Watchdog;
 pub(crate) use machine::Machine;
-pub use marshalling::{Arguments, Caller, FromScript, Function, HostFunction, HostMethod, IntoScript};
+#[cfg(feature = "serde")]
+pub use marshalling::Serde;
+pub use marshalling::{Arguments, Caller, Context, FromScript, Function, Handle, HostFunction, HostMethod, IntoScript};
 pub use program::Program;
 pub use script::Script;
 pub use statistics::Statistics;
 use vidi_runtime::stack::Allowance;
 
-use crate::front::{Compiled, Goal, Language, Request};
+use crate::front::{Compiled, Goal, Language, Request, host_source};
 use crate::source::{self, FileId, FolderLoader, MemoryLoader, ModuleLoader, Sources};
 
 /// Loads scripts, all with the same host functions and limits. It is cheap to clone and can be shared by threads.
@@ -122,6 +125,12 @@ impl Engine {
     /// Like [`Self::check`], for a file.
     pub fn check_file(&self, path: impl AsRef<Path>) -> Result<Vec<Diagnostic>, Error> {
         self.diagnostics(Input::file(path.as_ref())?)
+    }
+
+    /// The host's types and functions as text. `vidi check --host` and `vidi lsp --host` read a file that holds it.
+    pub fn host_declarations(&self) -> String {
+        let declarations = host_source(&self.options.host_functions, &self.options.host_types);
+        format!("// What the host declares, for `vidi check --host` and `vidi lsp --host`.\n{declarations}")
     }
 
     fn diagnostics(&self, input: Input) -> Result<Vec<Diagnostic>, Error> {

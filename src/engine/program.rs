@@ -43,6 +43,7 @@ impl Program {
     ) -> Result<Self, Error> {
         let verify_functions = |()| if engine.options.settings.verifies { ir::verify_program(&ir) } else { Ok(()) };
         ir::verify_classes(&ir).and_then(verify_functions).map_err(|fault| Error::stopped(Stop::Panic(fault)))?;
+        engine.options.hosts.check_signatures(&ir, &engine.options.host_functions, &engine.options.host_types)?;
         let (classes, argument_capacity) = (Arc::new(ir.classes.clone()), ArgumentBuffer::capacity_for(&ir));
         let (engine, code) = (engine.clone(), Default::default());
         Ok(Self(Arc::new(Shared { engine, ir, classes, sources, check_time, lasting, argument_capacity, code })))

@@ -230,6 +230,7 @@ impl Script {
         }
         let result = self.runtime.enter(|runtime| {
             let result = guarded(runtime, |runtime| {
+                machine.identity.release_dropped(runtime);
                 machine.keep_watch(runtime)?;
                 runtime.poll()?;
                 let result = work(machine, runtime)?;

@@ -2,6 +2,7 @@
 
 pub mod berry;
 mod dynamic;
+mod host;
 mod language;
 pub mod neon;
 pub mod nesting;
@@ -10,6 +11,7 @@ pub mod vetryx;
 pub mod vidi;
 pub mod wording;
 
+pub use host::{HostFunction, host_source};
 pub use language::Language;
 pub use nesting::on_deep_stack;
-pub use request::{Compiled, Goal, HostFunction, Request};
+pub use request::{Compiled, Goal, Request};

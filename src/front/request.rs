@@ -1,5 +1,6 @@
 //! What every front end is given, and what it gives back.
 
+use super::HostFunction;
 use crate::diagnostic::Diagnostic;
 use crate::ir::Program;
 use crate::source::{FileId, ModuleLoader};
@@ -40,16 +41,6 @@ pub enum Goal {
     /// Like `Diagnostics`, as the last work of the process. Freeing the trees would take a tenth of the time, so they
     /// are leaked.
     LastDiagnostics,
-}
-
-/// A function of the host, with its types spelt as in Vidi: `Integer`, `Text[]`, `Map(Text, Float)`.
-#[derive(Clone, Debug)]
-pub struct HostFunction {
-    pub name: String,
-    /// The opaque type that it is a method of. The instance is passed before `parameters`.
-    pub owner: Option<String>,
-    pub parameters: Vec<String>,
-    pub result: Option<String>,
 }
 
 pub struct Compiled {

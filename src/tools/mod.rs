@@ -4,6 +4,7 @@ pub mod bench;
 pub mod cases;
 pub mod explain;
 pub mod format;
+pub mod host_file;
 pub mod lsp;
 pub mod profile;
 pub mod repl;

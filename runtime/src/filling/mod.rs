@@ -87,6 +87,11 @@ impl<'a> Filler<'a> {
         self.runtime
     }
 
+    /// Fails near the end of the script's stack. A reader that recurses calls this at each level.
+    pub fn check_stack(&mut self) -> Result<(), Raised> {
+        self.step(|this| this.runtime.check_stack())
+    }
+
     /// The class of the value that comes next. None if that value will be passed over, or if a name comes next.
     pub fn expected(&self) -> Option<ClassId> {
         let Some(open) = self.open.last() else { return self.result.is_none().then_some(self.class) };

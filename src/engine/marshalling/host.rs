@@ -9,13 +9,14 @@ use rustc_hash::FxHashSet;
 use vidi_runtime::class::ClassId;
 use vidi_runtime::{Pending, Raised, Runtime};
 
+use super::context::Entrance;
 use super::exports::mismatch;
-use super::{Arguments, Export, FromScript, Function, Import, Marshal, Marshaller, OpaqueTypes};
+use super::{Arguments, Export, Fits, FromScript, Function, Import, Marshal, Marshaller, OpaqueTypes};
 use crate::engine::failure::{guarded, take_error};
 use crate::engine::{Error, Machine};
 use crate::execution::Trace;
 use crate::front;
-use crate::ir::{HostId, Signature};
+use crate::ir::{HostId, Program, Signature};
 
 /// How deep calls between the host and the script may alternate. When such a recursion fails, each level builds an
 /// [`Error`] of its own, so the depth that the stack alone allows would take too long to unwind.
@@ -34,15 +35,30 @@ pub trait HostMethod<Types>: Method<Types> {}
 
 impl<Types, F: Method<Types>> HostMethod<Types> for F {}
 
-type Spelling = fn(&OpaqueTypes) -> Result<String, &'static str>;
+/// A parameter's or a result's Rust type.
+#[derive(Clone, Copy)]
+struct ErasedType {
+    spelling: fn(&OpaqueTypes) -> Result<String, &'static str>,
+    fits: Fits,
+}
+
+impl ErasedType {
+    fn parameter<T: Marshal>() -> Self {
+        Self { spelling: T::spelling, fits: T::fits }
+    }
+
+    fn result<T: Marshal>() -> Self {
+        Self { spelling: T::spelling, fits: T::can_become }
+    }
+}
 
 type Body = dyn Fn(&mut Caller, &Signature, &[u64]) -> Result<u64, Raised> + Send + Sync;
 
 /// A host function with its Rust types erased.
 #[derive(Clone)]
 pub struct Erased {
-    parameters: Vec<Spelling>,
-    result: Option<Spelling>,
+    parameters: Vec<ErasedType>,
+    result: Option<ErasedType>,
     body: Arc<Body>,
 }
 
@@ -82,7 +98,7 @@ impl<T: Export, E: Display + 'static> Reply for Result<T, E> {
 /// Erases the types of a host function. `reply` converts the arguments and calls the host, and the result is converted
 /// here.
 fn erase<R: Reply>(
-    parameters: Vec<Spelling>,
+    parameters: Vec<ErasedType>,
     reply: impl Fn(&mut Caller, &[ClassId], &[u64]) -> Result<R, Raised> + Send + Sync + 'static,
 ) -> Erased {
     let body = move |caller: &mut Caller, signature: &Signature, words: &[u64]| {
@@ -90,7 +106,7 @@ fn erase<R: Reply>(
         // SAFETY: the signature was spelt from the type of the result.
         unsafe { caller.marshaller().export(signature.result.unwrap_or(ClassId::NIL), value) }
     };
-    Erased { parameters, result: (!R::Value::IS_NOTHING).then_some(R::Value::spelling), body: Arc::new(body) }
+    Erased { parameters, result: (!R::Value::IS_NOTHING).then(ErasedType::result::<R::Value>), body: Arc::new(body) }
 }
 
 /// Marks the host functions that take a [`Caller`].
@@ -112,7 +128,7 @@ macro_rules! callables {
             Host: Fn(&mut Caller, $($type),*) -> R + Send + Sync + 'static,
         {
             fn erase(self) -> Erased {
-                erase(vec![$($type::spelling),*], move |caller, _classes, _words| {
+                erase(vec![$(ErasedType::parameter::<$type>()),*], move |caller, _classes, _words| {
                     let _marshaller = &mut caller.marshaller();
                     // SAFETY: the signature was spelt from these types, and `Hosts::call` is given words that suit it.
                     $(let $value = unsafe { _marshaller.import(_classes[$index], _words[$index]) }?;)*
@@ -126,7 +142,7 @@ macro_rules! callables {
             Host: Fn(&T, $($type),*) -> R + Send + Sync + 'static,
         {
             fn erase(self) -> Erased {
-                erase(vec![Arc::<T>::spelling, $($type::spelling),*], move |caller, classes, words| {
+                erase(vec![ErasedType::parameter::<Arc<T>>(), $(ErasedType::parameter::<$type>()),*], move |caller, classes, words| {
                     let marshaller = &mut caller.marshaller();
                     // SAFETY: the signature was spelt from these types, and `Hosts::call` is given words that suit it.
                     let instance: Arc<T> = unsafe { marshaller.import(classes[0], words[0]) }?;
@@ -192,7 +208,7 @@ impl Hosts {
     }
 
     fn declaration(&self, Declared { name, is_method, function }: &Declared) -> Result<front::HostFunction, Error> {
-        let spell = |spelling: &Spelling| {
+        let spell = |ErasedType { spelling, .. }: &ErasedType| {
             let unknown = |rust| {
                 mismatch(format!("the host function {name} uses {rust}, which was not declared as an opaque type"))
             };
@@ -206,6 +222,28 @@ impl Hosts {
             parameters,
             result: function.result.as_ref().map(spell).transpose()?,
         })
+    }
+
+    /// Checks the signatures that were resolved among the script's own names, since a script may give any name another
+    /// meaning. One that the script does not use has not been resolved, and has no classes to check.
+    pub fn check_signatures(
+        &self,
+        program: &Program,
+        declarations: &[front::HostFunction],
+        types: &[String],
+    ) -> Result<(), Error> {
+        for ((declared, declaration), signature) in self.functions.iter().zip(declarations).zip(program.hosts.values())
+        {
+            let Erased { parameters, result, .. } = &declared.function;
+            let mut pairs = parameters.iter().zip(&signature.parameters).chain(result.iter().zip(&signature.result));
+            if declaration.names_a_script_class(types)
+                && let Some((_, &class)) = pairs.find(|&(ty, &class)| !(ty.fits)(&program.classes, &self.types, class))
+            {
+                let class = &program.classes[class].name;
+                return Err(mismatch(format!("the script's {class} does not fit the host function {}", declared.name)));
+            }
+        }
+        Ok(())
     }
 
     /// # Safety
@@ -240,7 +278,7 @@ fn checked_name(name: &str) -> Result<String, Error> {
     if is_name { Ok(name.to_owned()) } else { Err(mismatch(format!("{name:?} cannot be a name in a script"))) }
 }
 
-/// Lets a host function call back into the script that called it.
+/// Lets a host function call back into the script that called it, and use [`Handle`](crate::Handle)s.
 pub struct Caller<'a> {
     machine: &'a Machine,
     runtime: &'a mut Runtime,
@@ -254,28 +292,19 @@ impl Caller<'_> {
     /// If the host function returns the error that this gives, the exception goes on as it was raised. A timeout
     /// or any other stop ends the script whatever the host function returns.
     pub fn call<A: Arguments, R: FromScript>(&mut self, name: &str, arguments: A) -> Result<R, Error> {
-        if let Some((Pending::Stop(_), _, error)) = &self.failure {
-            return Err(error.clone());
-        }
-        let (machine, function) = (self.machine, Function::find(self.machine, name)?);
-        let depth = machine.callbacks.replace(machine.callbacks.get() + 1);
-        let result = guarded(self.runtime, |runtime| {
-            if depth >= MOST_NESTED_CALLBACKS {
-                return Err(runtime.raise_stack_overflow());
-            }
-            runtime.check_stack()?;
-            machine.keep_watch(runtime)?;
-            runtime.poll()?;
-            // SAFETY: the function was just found in the machine that is running.
-            unsafe { function.invoke(machine, runtime, arguments) }
-        });
-        machine.callbacks.set(depth);
-        result.map_err(|Raised| self.failure.insert(take_error(machine, self.runtime)).2.clone())
+        self.check_not_stopped()?;
+        let function = Function::find(self.machine, name)?;
+        // SAFETY: the function was just found in the machine that is running.
+        self.run_inside(|machine, runtime| unsafe { function.invoke(machine, runtime, arguments) })
+    }
+
+    fn check_not_stopped(&self) -> Result<(), Error> {
+        if let Some((Pending::Stop(_), _, error)) = &self.failure { Err(error.clone()) } else { Ok(()) }
     }
 
     #[inline]
     fn marshaller(&mut self) -> Marshaller<'_> {
-        Marshaller::new(self.runtime, &self.machine.hosts.types)
+        Marshaller::new(self.runtime, self.machine)
     }
 
     #[cold]
@@ -288,5 +317,29 @@ impl Caller<'_> {
             }
             _ => self.runtime.raise(ClassId::HOST_ERROR, error.to_string()),
         }
+    }
+}
+
+impl Entrance for Caller<'_> {
+    fn machine(&self) -> &Machine {
+        self.machine
+    }
+
+    fn run_inside<R>(&mut self, work: impl FnOnce(&Machine, &mut Runtime) -> Result<R, Raised>) -> Result<R, Error> {
+        self.check_not_stopped()?;
+        let machine = self.machine;
+        let depth = machine.callbacks.replace(machine.callbacks.get() + 1);
+        let result = guarded(self.runtime, |runtime| {
+            if depth >= MOST_NESTED_CALLBACKS {
+                return Err(runtime.raise_stack_overflow());
+            }
+            runtime.check_stack()?;
+            machine.identity.release_dropped(runtime);
+            machine.keep_watch(runtime)?;
+            runtime.poll()?;
+            work(machine, runtime)
+        });
+        machine.callbacks.set(depth);
+        result.map_err(|Raised| self.failure.insert(take_error(machine, self.runtime)).2.clone())
     }
 }

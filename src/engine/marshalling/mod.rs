@@ -9,16 +9,27 @@
 //! - a word *suits* a class if it is a valid value of it, as [`vidi_runtime`] defines.
 
 mod collections;
+mod context;
 mod exports;
+mod handles;
 mod host;
 mod scalars;
+#[cfg(feature = "serde")]
+mod serde;
 
 use std::any::TypeId;
 
+pub use context::Context;
 pub use exports::{Arguments, Function};
+pub use handles::Handle;
 pub use host::{Caller, HostFunction, HostMethod, Hosts};
-use vidi_runtime::class::{ClassId, Classes, Storage};
+use rustc_hash::FxHashSet;
+use vidi_runtime::class::{ClassId, Classes, Shape, Storage};
 use vidi_runtime::{Raised, Runtime, Stop, Value};
+
+#[cfg(feature = "serde")]
+pub use self::serde::Serde;
+use super::Machine;
 
 /// A Rust type that can be handed to a script.
 ///
@@ -30,13 +41,15 @@ use vidi_runtime::{Raised, Runtime, Stop, Value};
 /// | `Vec<T>` | `T[]`, copied |
 /// | `HashMap<K, V>`, `BTreeMap<K, V>` | `Map(K, V)`, copied |
 /// | `Arc<T>` | the type that [`Builder::opaque`](crate::Builder::opaque) declared for `T`, shared |
+/// | `Serde<T>` | a class, an enumeration or any of the above, copied by name |
+/// | [`Handle`], `&Handle`, `Option<Handle>` | an object, a collection or a function of the script, shared |
 ///
-/// All but the last also fit `SomeThing`, maps only if their keys are texts.
+/// All but `Arc<T>` also fit `SomeThing`, maps only if their keys are texts.
 pub trait IntoScript: Export {}
 
 impl<T: Export> IntoScript for T {}
 
-/// A Rust type that can be taken from a script: any type of [`IntoScript`] except `&str`.
+/// A Rust type that can be taken from a script: any type of [`IntoScript`] except the references.
 pub trait FromScript: Import {}
 
 impl<T: Import> FromScript for T {}
@@ -51,10 +64,15 @@ impl OpaqueTypes {
     }
 }
 
+/// [`Marshal::fits`] or [`Marshal::can_become`] of some type.
+type Fits = fn(&Classes, &OpaqueTypes, ClassId) -> bool;
+
 /// How a Rust type corresponds to the classes of a script.
 pub trait Marshal {
     /// True only for `()`, which stands for no value.
     const IS_NOTHING: bool = false;
+    /// True for a type whose conversion examines each value, so that it handles `SomeThing` and sized arrays itself.
+    const IS_DYNAMIC: bool = false;
     /// The class that a value of the type has inside a `SomeThing`. None if it cannot be boxed.
     const BOXED_AS: Option<ClassId>;
 
@@ -65,17 +83,45 @@ pub trait Marshal {
 
     fn fits(classes: &Classes, types: &OpaqueTypes, class: ClassId) -> bool {
         match class {
-            ClassId::SOMETHING => Self::BOXED_AS.is_some_and(|class| Self::is_like(classes, types, class)),
+            ClassId::SOMETHING if !Self::IS_DYNAMIC => {
+                Self::BOXED_AS.is_some_and(|class| Self::is_like(classes, types, class))
+            }
             _ => Self::is_like(classes, types, class),
         }
     }
+
+    /// Whether the type fits the class on the way into the script.
+    fn can_become(classes: &Classes, types: &OpaqueTypes, class: ClassId) -> bool {
+        Self::fits(classes, types, class) && (Self::IS_DYNAMIC || !has_fixed_count(classes, class))
+    }
+
+    /// False if the type fits many classes and is not named like this one, so that another overload may be better.
+    fn prefers(_: &Classes, _: ClassId) -> bool {
+        true
+    }
+}
+
+/// Whether the class has a count in it that compiled code trusts, and that a host's vector need not have.
+/// A class that derives from a map may be its own key or value, so no class is looked at twice.
+fn has_fixed_count(classes: &Classes, class: ClassId) -> bool {
+    let (mut seen, mut pending, mut next) = (FxHashSet::default(), Vec::new(), Some(class));
+    while let Some(class) = next {
+        match classes[class].shape {
+            _ if classes[class].extent.is_some_and(|extent| extent.count.is_some()) => return true,
+            Shape::Array { element } if seen.insert(class) => pending.push(element),
+            Shape::Map { key, value } if seen.insert(class) => pending.extend([key, value]),
+            _ => {}
+        }
+        next = pending.pop();
+    }
+    false
 }
 
 pub trait Export: Marshal + Sized {
     /// Converts the value to a word that suits `class`.
     ///
     /// # Safety
-    /// The type must be like `class`.
+    /// The type must be like `class`, and [`Marshal::can_become`] must hold.
     unsafe fn into_word(self, marshaller: &mut Marshaller, class: ClassId) -> Result<u64, Raised>;
 }
 
@@ -88,19 +134,19 @@ pub trait Import: Marshal + Sized {
 /// Converts the values of one call.
 pub struct Marshaller<'a> {
     runtime: &'a mut Runtime,
-    types: &'a OpaqueTypes,
+    machine: &'a Machine,
     /// The bytes that have been copied out of the script.
     copied: usize,
 }
 
 impl<'a> Marshaller<'a> {
     #[inline]
-    fn new(runtime: &'a mut Runtime, types: &'a OpaqueTypes) -> Self {
-        Self { runtime, types, copied: 0 }
+    fn new(runtime: &'a mut Runtime, machine: &'a Machine) -> Self {
+        Self { runtime, machine, copied: 0 }
     }
 
     /// # Safety
-    /// The type must fit `class`.
+    /// [`Marshal::can_become`] must hold for the type and `class`.
     #[inline]
     unsafe fn export<T: Export>(&mut self, class: ClassId, value: T) -> Result<u64, Raised> {
         match T::BOXED_AS {
@@ -121,7 +167,7 @@ impl<'a> Marshaller<'a> {
     /// The type must fit `class`, and the word must suit that class.
     #[inline]
     unsafe fn import<T: Import>(&mut self, class: ClassId, word: u64) -> Result<T, Raised> {
-        if class == ClassId::SOMETHING && !T::IS_NOTHING {
+        if class == ClassId::SOMETHING && !T::IS_NOTHING && !T::IS_DYNAMIC {
             self.import_boxed(Value::from_bits(word))
         } else {
             T::from_word(self, class, word)
@@ -135,8 +181,8 @@ impl<'a> Marshaller<'a> {
             // SAFETY: the type is boxed as a Float, and any word is one.
             return unsafe { T::from_word(self, ClassId::FLOAT, (integer as f64).to_bits()) };
         }
-        if !T::is_like(classes, self.types, class) {
-            let wanted = T::spelling(self.types).unwrap_or_else(str::to_owned);
+        if !T::is_like(classes, &self.machine.hosts.types, class) {
+            let wanted = T::spelling(&self.machine.hosts.types).unwrap_or_else(str::to_owned);
             let message = format!("The host expected {wanted}, not {}", classes[class].name);
             return Err(self.runtime.raise(ClassId::INVALID_CAST, message));
         }

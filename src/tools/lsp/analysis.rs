@@ -45,8 +45,8 @@ impl<'a> Analysis<'a> {
             file: main,
             loader,
             case_sensitive,
-            host_functions: &[],
-            host_types: &[],
+            host_functions: &documents.options.host.functions,
+            host_types: &documents.options.host.types,
             goal: Goal::Diagnostics,
         };
         let mut env = check::new_environment(request, sources, arena);

@@ -43,6 +43,7 @@ use self::documents::Documents;
 use self::library::LibraryFolder;
 use self::requests::Refusal;
 use self::transport::Incoming;
+use super::host_file::HostFile;
 
 /// How long the client must be silent before diagnostics are worked out. A request that follows a change, as
 /// completion does, arrives well within it.
@@ -51,6 +52,7 @@ const PAUSE: Duration = Duration::from_millis(5);
 pub struct Options {
     pub search: Vec<PathBuf>,
     pub case_sensitive: bool,
+    pub host: HostFile,
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -2,6 +2,7 @@
 
 mod client;
 mod editing;
+mod host;
 mod library;
 mod navigation;
 mod protocol;

@@ -21,7 +21,7 @@ mod terms;
 mod text_builders;
 mod variables;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use self::captures::Captures;
@@ -31,7 +31,7 @@ use self::escapes::Finalizable;
 use self::function::FunctionLowering;
 use self::text_builders::TextBuilders;
 use super::check::Checked;
-use super::model::{self, Callee, Home, Implementation, Model, RoutineId, RoutineKind, TypeId, TypeKind, VariableId};
+use super::model::{self, Callee, Home, Implementation, Model, RoutineId, RoutineKind, TypeId, VariableId};
 use crate::ir::{ClassId, Export, FunctionId, Global, GlobalData, Program, Signature, TextId};
 
 /// The IR program so far, with the tables that map the model to it. An interactive session adds to it with each input.
@@ -195,11 +195,7 @@ impl Unit<'_> {
     fn export(&mut self, checked: &Checked) {
         let model = self.model;
         for &routine in &checked.routines {
-            let mut parameters =
-                model.routines[routine].parameters.iter().map(|&parameter| &model.variables[parameter]);
-            let is_callable =
-                parameters.all(|it| it.role != model::VariableRole::Out && !has_fixed_count(model, it.ty));
-            if is_callable && self.captures.of_routine(routine).is_empty() {
+            if self.takes_only_values(routine) && self.captures.of_routine(routine).is_empty() {
                 let (function, signature) = (self.function(Job::Routine(routine)), self.signature(routine));
                 self.shared.program.exports.push(Export {
                     name: model.routines[routine].name.to_string(),
@@ -208,24 +204,9 @@ impl Unit<'_> {
                 });
             }
         }
-        for &variable in checked.variables.iter().filter(|&&it| !has_fixed_count(model, model.variables[it].ty)) {
+        for &variable in &checked.variables {
             let global = self.global(Storage::Variable(variable));
             self.shared.program.globals[global].is_exported = true;
         }
     }
-}
-
-/// Whether the type has a count in it that compiled code trusts, and that a host's vector need not have.
-/// A class that derives from a map may be its own key or value, so no type is looked at twice.
-fn has_fixed_count(model: &Model, ty: TypeId) -> bool {
-    let (mut seen, mut pending) = (FxHashSet::default(), vec![ty]);
-    while let Some(ty) = pending.pop() {
-        match model.nature(ty) {
-            TypeKind::Array { extent: Some(extent), .. } if extent.count.is_some() => return true,
-            TypeKind::Array { element, .. } if seen.insert(ty) => pending.push(element),
-            TypeKind::Map { key, value } if seen.insert(ty) => pending.extend([key, value]),
-            _ => {}
-        }
-    }
-    false
 }

@@ -28,7 +28,7 @@ impl Unit<'_> {
         }
         for field in fields.into_iter().rev() {
             let role = match &model.variables[field] {
-                variable if variable.is_final => Role::ReadOnly,
+                variable if variable.is_final && variable.is_reassigned => Role::ReadOnly,
                 variable if variable.is_given_a_value => Role::Optional,
                 _ => Role::Required,
             };
@@ -36,7 +36,7 @@ impl Unit<'_> {
             // A field with the name of a parameter is read in its place, and gets its value from the class body.
             let mut arguments = list.iter_mut().take(data.parameters.len());
             match arguments.find(|argument| argument.name.to_lowercase() == part.name.to_lowercase()) {
-                Some(argument) => (argument.name, argument.field) = (part.name, part.field),
+                Some(argument) => *argument = Part { class: argument.class, role: Role::Argument, ..part },
                 None => list.push(part),
             }
         }
@@ -54,7 +54,8 @@ impl Unit<'_> {
     fn part(&mut self, variable: VariableId, role: Role) -> Part {
         let data = &self.model.variables[variable];
         let field = self.field(Slot::Declared(variable)).map(|field| field.index as usize);
-        Part { name: data.name.to_string(), class: self.class(data.ty), field, role }
+        let is_assignable = data.role == VariableRole::Declared && !data.is_final;
+        Part { name: data.name.to_string(), class: self.class(data.ty), field, role, is_assignable }
     }
 
     /// Whether the class's arguments are all that a whole instance needs. That is not so for an interface, for a base

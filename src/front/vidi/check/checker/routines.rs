@@ -30,6 +30,10 @@ impl<'a> Checker<'_, 'a> {
         };
         let (syntax, is_shared) = (source.syntax, source.modifiers.is_shared);
         let span = source.body.map_or(self.env.model.routines[routine].span, |body| body.span);
+        let home = match (&self.env.model.routines[routine].implementation, self.env.modules.scopes.last()) {
+            (Implementation::Host(host), Some(&module)) if self.env.library.late_hosts.contains(host) => module,
+            _ => home,
+        };
         let scope = self.env.scopes.open_for(routine, home, ScopeKind::Routine, span);
         self.env.declarations.routines[routine].scope = Some(scope);
         self.env.model.routines[routine].result = TypeId::ERROR;

@@ -8,7 +8,7 @@ use cranelift_entity::EntityRef;
 use vidi_runtime::class::Classes;
 use vidi_runtime::sys::{self, SysFile};
 
-use super::{classes, declare_all, declare_member, host};
+use super::{classes, declare_all, declare_member};
 use crate::front::vidi::check::environment::Environment;
 use crate::front::vidi::check::state::declarations::{ClassSyntax, Declared};
 use crate::front::vidi::check::state::scopes::{Binding, Generic, ScopeId, ScopeKind, Symbol, TypeName};
@@ -16,7 +16,7 @@ use crate::front::vidi::library::{self, Marked};
 use crate::front::vidi::model::{BUILT_IN_RANGES, ClassId, ClassKind, Constant, Implementation, TypeId, TypeKind};
 use crate::front::vidi::syntax::tree::Statement;
 use crate::front::vidi::syntax::{parse, tree};
-use crate::front::{HostFunction, Request};
+use crate::front::{HostFunction, Request, host_source};
 use crate::ir::HostId;
 
 /// Binds the built-in types, and notes which file declares each other name of `sys`.
@@ -144,9 +144,12 @@ fn declare_built_in_members(env: &mut Environment, ty: TypeId) -> Option<ClassId
 }
 
 fn declare_host(env: &mut Environment, functions: &[HostFunction], types: &[String]) {
-    let statements = parse_library(env, "host".to_owned(), host::source(functions, types));
+    let statements = parse_library(env, "host".to_owned(), host_source(functions, types));
     for (position, statement) in statements.iter().skip(types.len()).enumerate() {
         env.library.implementations.insert(statement.span, Implementation::Host(HostId::new(position)));
+        if functions.get(position).is_some_and(|function| function.names_a_script_class(types)) {
+            env.library.late_hosts.insert(HostId::new(position));
+        }
     }
     let span = statements.first().map(|statement| statement.span).unwrap_or_default();
     let scope = env.scopes.open(ScopeId::SYSTEM, ScopeKind::Module, span);

@@ -3,7 +3,6 @@
 pub mod bindings;
 pub mod classes;
 pub mod generics;
-mod host;
 pub mod library;
 pub mod routines;
 pub mod variables;

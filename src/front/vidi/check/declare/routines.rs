@@ -53,7 +53,8 @@ pub fn declare_routine<'a>(env: &mut Environment<'a>, scope: ScopeId, syntax: &'
     let is_shared_name = binding.routines.len() == 2 || binding.variable.is_some();
     env.index.record(name.span, name.span, Entity::Routine(routine));
     if env.library.is_trusted(span) {
-        if matches!(env.model.routines[routine].implementation, Implementation::Host(_)) {
+        if matches!(env.model.routines[routine].implementation, Implementation::Host(host) if !env.library.late_hosts.contains(&host))
+        {
             require(env, routine, span);
         }
         return;

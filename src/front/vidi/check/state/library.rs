@@ -6,6 +6,7 @@ use vidi_runtime::sys::SysFile;
 use super::scopes::{ScopeId, Symbol};
 use crate::front::vidi::model::{ClassId, Implementation, Intrinsic, TypeId};
 use crate::front::vidi::syntax::tree::Statement;
+use crate::ir::HostId;
 use crate::source::{FileId, Span};
 
 /// What has been loaded of `sys` and of the host's declarations.
@@ -15,6 +16,9 @@ pub struct Library<'a> {
     pub module: Option<ClassId>,
     /// The scope of the host's declarations, if it has any. It lies between `sys` and every module.
     pub host_scope: Option<ScopeId>,
+    /// The host functions whose signatures name a class of the script. Such a signature is resolved only when something
+    /// uses the function, in the module that is then being checked.
+    pub late_hosts: FxHashSet<HostId>,
     /// The file that declares each top-level name that nothing has looked up yet.
     pub unloaded: FxHashMap<Symbol, &'static SysFile>,
     /// The statements of each file that has been parsed, by the file's name.

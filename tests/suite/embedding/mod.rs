@@ -1,5 +1,10 @@
 //! The public API, as a host uses it.
 
+mod handles;
+mod host_file;
+mod sharing;
+mod structs;
+
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
