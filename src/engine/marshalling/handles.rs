@@ -48,12 +48,12 @@ impl Handle {
         let machine = self.machine(script)?;
         let signature =
             machine.ir().closures.get(&self.0.class).ok_or_else(|| self.lacks(machine, "way to be called"))?;
-        let target = Target::choose::<A, R>(machine, &[("a function", FunctionId(0), signature)])?;
+        let mut target = Target::choose::<A, R>(machine, &[("a function", FunctionId(0), signature)])?;
         // SAFETY: the value is a live closure of this script, so its first field is its function, which takes the
         // closure and then what the signature lists.
         script.run_inside(|machine, runtime| unsafe {
-            let function = FunctionId(Object::from_bits(self.0.word).field(0) as u32);
-            Target { function, ..target }.invoke_on(machine, runtime, self.0.word, arguments)
+            target.function = FunctionId(Object::from_bits(self.0.word).field(0) as u32);
+            target.invoke_on(machine, runtime, self.0.word, arguments)
         })
     }
 
