@@ -87,7 +87,7 @@ impl RunOptions {
 }
 
 /// What the program that embeds the scripts declares.
-#[derive(Args)]
+#[derive(Args, Debug, Default, PartialEq)]
 pub struct HostOption {
     /// Know the functions and types in this file, which a host has written
     #[arg(long, value_name = "FILE")]
