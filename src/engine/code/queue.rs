@@ -20,6 +20,11 @@ use crate::ir::FunctionId;
 /// How long a cold function waits before it gets baseline code. Compiling slows the script's own thread a little, by
 /// its changes to the page tables, and a short script is over before it would gain anything.
 const COLD_DELAY: Duration = Duration::from_millis(20);
+/// How long a hot job is put off once its heat stops rising, as it does when a caller that has inlined the function is
+/// compiled first. A short script then never pays for it, and a host that calls in bursts still gets its code.
+const COOLED_DELAY: Duration = Duration::from_millis(200);
+/// How often the thread looks whether such a job has heated up again. Its code is interpreted for that much longer.
+const COOLED_POLL: Duration = Duration::from_millis(1);
 /// How long the thread stays without a job. Starting another costs about 0.1 ms.
 const LINGER: Duration = Duration::from_millis(200);
 /// As much as the compiler has on a script's own stack, with room to spare.
@@ -43,10 +48,19 @@ pub struct Queue {
 
 #[derive(Default)]
 struct Waiting {
-    hot: Vec<Job>,
+    /// In the order in which they turned hot.
+    hot: Vec<HotJob>,
     /// Each with the time from which it may be done, oldest first.
     cold: VecDeque<(FunctionId, Instant)>,
     has_thread: bool,
+}
+
+struct HotJob {
+    job: Job,
+    /// The job's heat when the thread last looked.
+    heat: u32,
+    /// The time from which it is done even if its heat does not rise.
+    due: Instant,
 }
 
 impl Queue {
@@ -92,6 +106,7 @@ impl Queue {
             }
             drop(code);
             let wake = waiting.cold.front().map_or(idle_until, |&(_, due)| due);
+            let wake = if waiting.hot.is_empty() { wake } else { now + COOLED_POLL };
             if wake <= now {
                 waiting.has_thread = false;
                 return None;
@@ -102,14 +117,23 @@ impl Queue {
 }
 
 impl Waiting {
-    /// The hottest job, or else the oldest cold one if it is due. Heat goes on rising while a job waits.
+    /// The most urgent hot job that is due, or else the oldest cold one if that is.
+    ///
+    /// Running loops come first, and of those the last to turn hot, which is the outermost: its time includes that of
+    /// all that it calls, and its code may inline them. Functions go by how much their heat has risen since the last
+    /// look, and then by their heat.
     fn take(&mut self, code: &Code, now: Instant) -> Option<Job> {
-        let heat = |job: &Job| match job {
-            Job::Baseline(function) | Job::Optimise(function) => code.routine(*function).calls.load(Relaxed),
-            Job::Loop(hot) => hot.heat.load(Relaxed),
-        };
-        match (0..self.hot.len()).max_by_key(|&index| heat(&self.hot[index])) {
-            Some(hottest) => Some(self.hot.swap_remove(hottest)),
+        let ranks = self.hot.iter_mut().enumerate().filter_map(|(index, waiting)| {
+            let heat = match &waiting.job {
+                Job::Baseline(function) | Job::Optimise(function) => code.routine(*function).calls.load(Relaxed),
+                Job::Loop(hot) => hot.heat.load(Relaxed),
+            };
+            let rise = heat.saturating_sub(std::mem::replace(&mut waiting.heat, heat));
+            let running_loop = (rise > 0 && matches!(waiting.job, Job::Loop(_))).then_some(index);
+            (rise > 0 || waiting.due <= now).then_some((running_loop, rise, heat, index))
+        });
+        match ranks.max() {
+            Some((.., index)) => Some(self.hot.remove(index).job),
             None => self.cold.pop_front_if(|(_, due)| *due <= now).map(|(function, _)| Job::Baseline(function)),
         }
     }
@@ -134,7 +158,7 @@ impl Code {
         let wakes = !matches!(job, Job::Baseline(_)) || waiting.cold.is_empty();
         match job {
             Job::Baseline(function) => waiting.cold.push_back((function, Instant::now() + COLD_DELAY)),
-            hot => waiting.hot.push(hot),
+            job => waiting.hot.push(HotJob { job, heat: 0, due: Instant::now() + COOLED_DELAY }),
         }
         drop(waiting);
         if wakes {
@@ -145,6 +169,6 @@ impl Code {
 
     /// The next job, whether or not its time has come.
     pub(super) fn take_any_job(&self) -> Option<Job> {
-        self.queue.lock().take(self, Instant::now() + COLD_DELAY)
+        self.queue.lock().take(self, Instant::now() + COOLED_DELAY)
     }
 }
