@@ -46,6 +46,8 @@ pub enum Equality {
     Identity,
     /// Instances are equal if they agree in the fields of this class, such as `Date`, from which both derive.
     Fields(ClassId),
+    /// The class is a record. Two instances of it are equal if their visible fields are, and neither has an identity.
+    Parts,
     /// The class is an interface, and each instance compares as its own class says.
     Varies,
 }

@@ -83,7 +83,7 @@ pub use failure::{Interrupt, Pending, Raised, Stop};
 pub use heap::{Inspection, Statistics, advise_huge_pages};
 pub use literals::Literals;
 pub(crate) use print::float_text;
-pub use print::parse_format;
+pub use print::{parse_format, parse_format_around_sizes};
 pub use roots::Handle;
 pub use runtime::{Runtime, Scratch, ScriptCaller};
 pub use streams::Streams;

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use crate::class::{ClassId, Equality};
-use crate::{Array, Object, Raised, Runtime, Text, Units, Value, View};
+use crate::{Object, Raised, Runtime, Text, Units, Value, View};
 
-/// Cycle detection starts only after this many pairs of nested arrays, so that ordinary comparisons need no hash table.
+/// Cycle detection starts only after this many pairs of nested composites, so that ordinary comparisons need no hash table.
 /// A cyclic array costs that many extra visits.
 const UNREMEMBERED_PAIRS: usize = 256;
 /// What a remembered pair is counted as against the memory limit: its place in the table and in the work list, with
@@ -15,9 +15,12 @@ const BYTES_PER_PAIR: usize = 64;
 const HASH_DEPTH: u32 = 2;
 /// How many elements of a nested array a hash covers. More would mean fewer collisions and slower hashing.
 const HASHED_ELEMENTS: usize = 32;
+/// How many records, one within another, a hash covers. More would mean fewer collisions among large nested keys, and
+/// slower hashing of them.
+const HASHED_RECORDS: u32 = 32;
 
 impl Runtime {
-    /// Numbers compare by value, a Character equals its text, arrays compare by elements, dates and their like by
+    /// Numbers compare by value, a Character equals its text, arrays compare by elements, records, dates and their like by
     /// fields, and the rest by identity.
     #[inline]
     pub(crate) fn equal(&mut self, a: Value, b: Value) -> Result<bool, Raised> {
@@ -26,13 +29,48 @@ impl Runtime {
 
     #[inline]
     pub(crate) fn equal_views(&mut self, a: View, b: View) -> Result<bool, Raised> {
+        if self.are_composites(a, b) { self.equal_composites(a, b, false) } else { Ok(self.equal_flat(a, b)) }
+    }
+
+    /// Like [`Self::equal_views`], but a NaN in an array or a record equals another, so that such a key can be found.
+    #[inline]
+    pub(crate) fn equal_keys(&mut self, a: View, b: View) -> Result<bool, Raised> {
+        if self.are_composites(a, b) { self.equal_composites(a, b, true) } else { Ok(self.equal_flat(a, b)) }
+    }
+
+    /// Whether the two are *composites* that compare by what they hold: both arrays, or records of one class.
+    #[inline]
+    fn are_composites(&self, a: View, b: View) -> bool {
         match (a, b) {
-            (View::Array(a), View::Array(b)) => self.equal_arrays(a, b),
-            _ => Ok(self.equal_flat(a, b)),
+            (View::Array(_), View::Array(_)) => true,
+            (View::Object(a), View::Object(b)) => a.class() == b.class() && self.is_record(a),
+            _ => false,
         }
     }
 
-    /// Compares two values that are not both arrays.
+    #[inline]
+    pub(crate) fn is_record(&self, object: Object) -> bool {
+        self.classes()[object.class()].equality == Equality::Parts
+    }
+
+    /// The element of an array or the part of a record at this position, if there is one.
+    #[inline]
+    pub(super) fn component(&self, composite: View, position: usize) -> Option<View> {
+        let (class, word) = match composite {
+            View::Array(array) if position < array.length() => (self.element_class(array.class()), array.get(position)),
+            View::Object(object) => {
+                // The visible fields of a record come first.
+                let field = self.classes().fields(object.class()).get(position).filter(|field| field.is_visible)?;
+                // SAFETY: the object's class has this field.
+                (field.class, unsafe { object.field(position) })
+            }
+            _ => return None,
+        };
+        // SAFETY: the word is an element or a field that is declared as this class.
+        Some(unsafe { self.view_word(class, word) })
+    }
+
+    /// Compares two values that are not composites of one kind.
     #[inline]
     fn equal_flat(&self, a: View, b: View) -> bool {
         match (a, b) {
@@ -78,35 +116,39 @@ impl Runtime {
         self.classes().derives_from(a, b) || self.classes().derives_from(b, a)
     }
 
-    /// Compares arrays that may be nested and cyclic, with a work list. A pair that comes up again is taken as equal,
-    /// because its first visit finds any difference.
-    fn equal_arrays(&mut self, a: Array, b: Array) -> Result<bool, Raised> {
+    /// Compares composites that may be nested and cyclic, with a work list. A pair that comes up again is taken as
+    /// equal, because its first visit finds any difference.
+    fn equal_composites(&mut self, a: View, b: View, is_key: bool) -> Result<bool, Raised> {
         let (mut waiting, mut seen, mut pairs) = (Vec::new(), FxHashSet::default(), 0);
+        let address = |view| match view {
+            View::Array(array) => array.bits(),
+            View::Object(object) => object.bits(),
+            _ => 0,
+        };
         let mut next = Some((a, b));
         while let Some((left, right)) = next {
-            if left.length() != right.length() {
+            if matches!((left, right), (View::Array(x), View::Array(y)) if x.length() != y.length()) {
                 return Ok(false);
             }
-            let (left_class, right_class) = (self.element_class(left.class()), self.element_class(right.class()));
-            for (x, y) in left.words().zip(right.words()) {
+            for position in 0.. {
                 self.poll()?;
-                // SAFETY: each word is an element of an array of that class.
-                match unsafe { (self.view_word(left_class, x), self.view_word(right_class, y)) } {
-                    (View::Array(x), View::Array(y)) => {
+                match self.component(left, position).zip(self.component(right, position)) {
+                    None => break,
+                    Some((x, y)) if self.are_composites(x, y) => {
                         pairs += 1;
-                        if pairs <= UNREMEMBERED_PAIRS || seen.insert((x.bits(), y.bits())) {
+                        if pairs <= UNREMEMBERED_PAIRS || seen.insert((address(x), address(y))) {
                             self.reserve_memory(seen.len() * BYTES_PER_PAIR)?;
                             waiting.push((x, y));
                         }
                     }
-                    (x, y) if self.equal_flat(x, y) => {}
+                    Some((x, y)) if self.equal_flat(x, y) => {}
+                    Some((View::Float(x), View::Float(y))) if is_key && x.is_nan() && y.is_nan() => {}
                     _ => return Ok(false),
                 }
             }
             next = waiting.pop();
         }
-        // The collector does not see the work list, so these two arrays must stay on the stack to keep the nested ones
-        // alive.
+        // The collector does not see the work list, so these two must stay on the stack to keep the nested ones alive.
         std::hint::black_box((a, b));
         Ok(true)
     }
@@ -140,11 +182,26 @@ impl Runtime {
                 })
             }
             View::Map(map) | View::Set(map) => map.bits(),
+            View::Object(object) if self.is_record(object) => self.hash_record(view, depth, &mut { HASHED_RECORDS }),
             View::Object(object) => self.compared_as(object).map_or(object.bits(), |_| {
                 self.compared_fields(object).fold(0, |hash, field| mix(hash) ^ self.hash_view(field, 0))
             }),
             View::Foreign(foreign) => foreign.bits(),
         }
+    }
+
+    /// `budget` is the number of nested records that may still be hashed.
+    fn hash_record(&self, record: View, depth: u32, budget: &mut u32) -> u64 {
+        (0..).map_while(|position| self.component(record, position)).fold(0, |hash, part| {
+            mix(hash)
+                ^ match part {
+                    View::Object(inner) if self.is_record(inner) => budget.checked_sub(1).map_or(0, |left| {
+                        *budget = left;
+                        self.hash_record(part, depth, budget)
+                    }),
+                    _ => self.hash_view(part, depth),
+                }
+        })
     }
 }
 

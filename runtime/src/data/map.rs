@@ -86,7 +86,7 @@ impl KeyKind {
                 Self::Text => Text::from_bits(a) == Text::from_bits(b),
                 Self::Any => match [a, b].map(|key| runtime.view(Value::from_bits(key))) {
                     [View::Float(a), View::Float(b)] => canonical(a.to_bits()) == canonical(b.to_bits()),
-                    [a, b] => runtime.equal_views(a, b)?,
+                    [a, b] => runtime.equal_keys(a, b)?,
                 },
             })
     }
@@ -159,6 +159,14 @@ impl Map {
         self.table().entry(position)[0]
     }
 
+    /// The value of the entry that was last read. Panics if that entry is gone.
+    #[inline]
+    pub(crate) fn last_read_value(self) -> u64 {
+        assert!(self.last_read() < self.used());
+        // SAFETY: the position is among those that the table has used.
+        unsafe { self.table().entry(self.last_read())[1] }
+    }
+
     /// The table's time, which is the number of entries that have been removed from it.
     #[inline]
     fn time(self) -> u32 {
@@ -215,6 +223,21 @@ impl Runtime {
         // SAFETY: the table is the map's own.
         unsafe { map.table().keep_removed_keys() };
         Ok(snapshot)
+    }
+
+    /// Finds the key that was last taken from the snapshot, and makes its entry the one last read. While the entry is
+    /// where the snapshot saw it, that needs no lookup.
+    ///
+    /// # Safety
+    /// A key must have been taken from the snapshot, which must be one of this map.
+    #[inline]
+    pub(crate) unsafe fn map_seek(&mut self, map: Map, snapshot: Map) -> Result<bool, Raised> {
+        let position = snapshot.next() - 1;
+        if map.content() == snapshot.content() && !map.table().is_removed(position) {
+            map.set_last_read(position);
+            return Ok(true);
+        }
+        Ok(self.map_get(map, snapshot.table().entry(position)[0])?.is_some())
     }
 
     /// # Safety

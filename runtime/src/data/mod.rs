@@ -48,6 +48,7 @@ mod equality;
 mod list;
 mod map;
 mod object;
+mod order;
 mod packed;
 mod table;
 #[cfg(test)]

@@ -129,7 +129,7 @@ impl Table {
     }
 
     #[inline]
-    unsafe fn is_removed(self, position: usize) -> bool {
+    pub unsafe fn is_removed(self, position: usize) -> bool {
         load::<u8>(self.content + self.removal_byte(position)) >> (position % 8) & 1 != 0
     }
 

@@ -1,4 +1,6 @@
-//! The format after the colon in `$"{x:>8.3}"`, which is Rust's: `[[fill]align][+][#][0][width][.decimals][letter]`.
+//! The format after the colon in `$"{x:>8.3}"`, which is `[[fill]align][+][#][0][width][,][.decimals][letter]`.
+
+use std::borrow::Cow;
 
 use super::float_text;
 use crate::class::ClassId;
@@ -14,6 +16,8 @@ pub struct Format {
     shows_base: bool,
     pads_with_zeros: bool,
     width: u16,
+    /// Whether a comma stands between every three digits before the point.
+    pub groups_thousands: bool,
     /// The decimals of a number, or the most characters of anything else.
     pub precision: Option<u16>,
     pub notation: Option<Notation>,
@@ -60,6 +64,7 @@ pub fn parse_format(specification: &str) -> Result<Format, String> {
     };
     let [shows_plus, shows_base, pads_with_zeros] = ['+', '#', '0'].map(|flag| take(&mut rest, flag));
     let width = take_number(&mut rest)?.unwrap_or(0);
+    let groups_thousands = take(&mut rest, ',');
     let precision = match take(&mut rest, '.') {
         true => Some(take_number(&mut rest)?.ok_or("the point needs a number of decimals after it, as in `.2`")?),
         false => None,
@@ -68,7 +73,31 @@ pub fn parse_format(specification: &str) -> Result<Format, String> {
     if precision.is_some() && notation.is_some_and(Notation::needs_integer) {
         return Err(format!("`{rest}` shows whole numbers, so it takes no decimals"));
     }
-    Ok(Format { fill, alignment, shows_plus, shows_base, pads_with_zeros, width, precision, notation })
+    if groups_thousands && notation.is_some() {
+        return Err(format!("`,` groups decimal digits, so it does not go with `{rest}`"));
+    }
+    Ok(Format {
+        fill,
+        alignment,
+        shows_plus,
+        shows_base,
+        pads_with_zeros,
+        width,
+        groups_thousands,
+        precision,
+        notation,
+    })
+}
+
+/// Parses a format whose width or precision is known only at run time. Such a size stands between each two pieces.
+pub fn parse_format_around_sizes(pieces: &[impl AsRef<str>]) -> Result<Format, String> {
+    let parse_with = |size| parse_format(&pieces.iter().map(AsRef::as_ref).collect::<Vec<_>>().join(size));
+    let (low, high) = (parse_with("1")?, parse_with("2")?);
+    let is_size = |low, high| usize::from((low, high) == (Some(1), Some(2)));
+    match is_size(Some(low.width), Some(high.width)) + is_size(low.precision, high.precision) == pieces.len() - 1 {
+        true => Ok(low),
+        false => Err("a value in braces can only be the whole width or the whole precision".to_owned()),
+    }
 }
 
 fn parse_notation(letter: &str) -> Result<Option<Notation>, String> {
@@ -90,6 +119,9 @@ fn take(rest: &mut &str, wanted: char) -> bool {
 }
 
 fn take_number(rest: &mut &str) -> Result<Option<u16>, String> {
+    if rest.starts_with('-') {
+        return Err("a width or a precision cannot be negative".to_owned());
+    }
     let (digits, after) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
     *rest = after;
     match digits.parse::<i16>() {
@@ -136,6 +168,7 @@ impl Format {
             Some(digits) => ("-", digits),
             None => (if self.shows_plus { "+" } else { "" }, digits),
         };
+        let digits = if self.groups_thousands { grouped(digits).into() } else { Cow::Borrowed(digits) };
         let room = usize::from(self.width).saturating_sub(sign.len() + base.len());
         let width = if self.pads_with_zeros { room } else { 0 };
         self.pad(&format!("{sign}{base}{digits:0>width$}"), Alignment::Right)
@@ -153,11 +186,21 @@ impl Format {
     }
 }
 
+/// Puts a comma between every three of the digits that a number starts with.
+fn grouped(number: &str) -> String {
+    let mut grouped = number.to_owned();
+    let whole = number.bytes().take_while(u8::is_ascii_digit).count();
+    (3..whole).step_by(3).for_each(|behind| grouped.insert(whole - behind, ','));
+    grouped
+}
+
 impl Runtime {
     /// Raises `ConversionError` if the format's letter does not suit the value.
     pub(crate) fn format(&mut self, value: Value, format: &Format) -> Result<Text, Raised> {
-        let is_number =
-            format.notation.is_some() || format.precision.is_some() || self.as_text(value.class()).is_none();
+        let is_number = format.notation.is_some()
+            || format.precision.is_some()
+            || format.groups_thousands
+            || self.as_text(value.class()).is_none();
         let formatted = match self.view(value) {
             View::Integer(integer) if is_number => format.integer(integer),
             View::Float(float) if is_number && !format.notation.is_some_and(Notation::needs_integer) => {

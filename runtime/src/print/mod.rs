@@ -5,4 +5,4 @@ mod format;
 mod printer;
 
 pub use float::float_text;
-pub use format::parse_format;
+pub use format::{parse_format, parse_format_around_sizes};

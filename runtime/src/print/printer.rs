@@ -136,6 +136,9 @@ impl<'a> Printer<'a> {
             }
             View::Map(map) => self.container(map.into(), |this| this.entries(map, true))?,
             View::Set(set) => self.container(set.into(), |this| this.entries(set, false))?,
+            View::Object(record) if self.runtime.is_record(record) => {
+                self.container(record.into(), |this| this.parts(record))?
+            }
             View::Object(object) => self.container(object.into(), |this| this.fields(object))?,
         }
         Ok(())
@@ -189,6 +192,21 @@ impl<'a> Printer<'a> {
             Ok(())
         })?;
         self.output.push(']');
+        Ok(())
+    }
+
+    /// Prints a record as it is made, but without type arguments: `Point(1, 2)`.
+    fn parts(&mut self, record: Object) -> Result<(), Raised> {
+        let classes = self.runtime.classes().clone();
+        self.output.extend(classes[record.class()].name.split('(').next());
+        self.output.push('(');
+        let parts = classes.fields(record.class()).iter().take_while(|field| field.is_visible);
+        self.each(parts.enumerate(), |this, (index, field)| {
+            this.output.push_str(if index == 0 { "" } else { ", " });
+            // SAFETY: the field is one of the record's own class.
+            unsafe { this.word(field.class, record.field(index)) }
+        })?;
+        self.output.push(')');
         Ok(())
     }
 

@@ -24,6 +24,13 @@ pub static MAP_NEXT_KEY: Native = Native::new("map_next_key", Effect::External, 
     unsafe { snapshot.take_key() }
 });
 
+/// `(map, snapshot)`: whether the map still has the key that was last taken from its snapshot.
+pub static MAP_SEEK: Native = Native::new("map_seek", Effect::External, trusting!(Runtime::map_seek(map, snapshot)));
+
+/// `(map)`: the value for the key that [`MAP_SEEK`] has just found.
+pub static MAP_SOUGHT_VALUE: Native =
+    Native::new("map_sought_value", Effect::External, |map: Map| map.last_read_value());
+
 /// `(map)`
 pub static MAP_COUNT: Native = Native::new("Map.Count", Effect::Reads, |map: Map| map.count() as i64);
 

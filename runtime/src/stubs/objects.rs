@@ -51,6 +51,11 @@ pub static DERIVES_FROM: Native =
 /// `(a, b)`, two tagged values.
 pub static EQUAL: Native = Native::new("equal", Effect::Reads, Runtime::equal);
 
+/// `(a, b)`, two arrays or records of a type that has an order: -1, 0 or 1, or NaN if a NaN leaves them unordered.
+pub static ORDER: Native = Native::new("order", Effect::Reads, |runtime: &mut Runtime, a: Value, b: Value| {
+    Ok(runtime.order(runtime.view(a), runtime.view(b))?.map_or(f64::NAN, |order| f64::from(order as i8)))
+});
+
 /// `(object)` whose class has a finalizer. The finalizers of collected objects run here.
 pub static FINALIZER_REGISTER: Native =
     Native::new("finalizer_register", Effect::Anything, Runtime::register_finalizer);

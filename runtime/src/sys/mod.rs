@@ -61,6 +61,7 @@ pub static CLASSES: &[SysFile] = &[
     sys_file!("Map", map::NATIVES),
     sys_file!("Set", map::NATIVES),
     sys_file!("Range"),
+    sys_file!("Record"),
     sys_file!("Math", math::NATIVES),
     sys_file!("BinaryShift"),
     sys_file!("Random", random::NATIVES),

@@ -199,8 +199,17 @@ impl<'a> Environment<'a> {
         self.model.function(ty).map(|signature| self.model.types.signature(signature).clone())
     }
 
+    /// The signature that a call with `count` arguments must fit. It lacks the parameters that are left to their defaults.
+    pub fn signature_for(&mut self, routine: RoutineId, count: usize) -> Option<Signature> {
+        let mut signature = self.signature(routine)?;
+        if count + self.declarations.routines[routine].defaults.len() >= signature.parameters.len() {
+            signature.parameters.truncate(count);
+        }
+        Some(signature)
+    }
+
     pub fn takes_no_arguments(&mut self, routine: RoutineId) -> bool {
-        self.signature(routine)
+        self.signature_for(routine, 0)
             .is_some_and(|signature| signature.parameters.len() == usize::from(signature.is_variadic))
     }
 

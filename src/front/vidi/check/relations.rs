@@ -91,7 +91,7 @@ fn plan_by_nature(classes: &mut impl ClassRelations, from: TypeId, to: TypeId) -
     match (model.nature(from), model.nature(to)) {
         (TypeKind::Void, _) | (_, TypeKind::Void) => None,
         (TypeKind::Nil, TypeKind::Meta(_)) => Some(Plan::NoType),
-        (TypeKind::Nil, _) => (!model.is_value(to)).then_some(Plan::Retype),
+        (TypeKind::Nil, _) => model.can_be_nil(to).then_some(Plan::Retype),
         _ if model.is_integer(from) && model.is_integer(to) => {
             let ((low, high), (min, max)) = (model.bounds(from)?, model.bounds(to)?);
             Some(if min <= low && high <= max { Plan::Retype } else { Plan::Simple(Conversion::Range) })
@@ -164,8 +164,8 @@ pub fn common_type(model: &mut Model, a: TypeId, b: TypeId) -> Option<TypeId> {
         (TypeKind::Error, _) | (_, TypeKind::Error) => Some(TypeId::ERROR),
         _ if model.derives_from(b, a) => Some(a),
         _ if model.derives_from(a, b) => Some(b),
-        (TypeKind::Nil, _) => Some(b).filter(|&ty| !model.is_value(ty)),
-        (_, TypeKind::Nil) => Some(a).filter(|&ty| !model.is_value(ty)),
+        (TypeKind::Nil, _) => Some(b).filter(|&ty| model.can_be_nil(ty)),
+        (_, TypeKind::Nil) => Some(a).filter(|&ty| model.can_be_nil(ty)),
         _ if model.is_integer(a) && model.is_integer(b) => Some(TypeId::INTEGER),
         _ if model.is_number(a) && model.is_number(b) => Some(TypeId::FLOAT),
         _ if model.is_textual(a) && model.is_textual(b) => Some(TypeId::TEXT),

@@ -138,7 +138,7 @@ impl FunctionLowering<'_, '_> {
         self.code.native(&stubs::DERIVES_FROM, &[held, bound], Type::Boolean)
     }
 
-    /// Lowers a checked cast, which raises if the value is not of the type. Nil passes as any reference type.
+    /// Lowers a checked cast, which raises if the value is not of the type. Nil passes as any type that can be nil.
     pub(super) fn cast(&mut self, value: Value, from: TypeId, to: TypeId) -> Value {
         if self.model.is_value(to) {
             let unboxed = self.unboxed(value, to);
@@ -175,10 +175,14 @@ impl FunctionLowering<'_, '_> {
             });
         }
         self.code.switch_to(differs);
-        let is_nil = self.is_nil(value);
-        self.require(is_nil, refused);
-        let nil = self.code.narrow(value, Reference::NIL, Ground::Test);
-        self.code.jump(fits, &[nil]);
+        if self.model.can_be_nil(to) {
+            let is_nil = self.is_nil(value);
+            self.require(is_nil, refused);
+            let nil = self.code.narrow(value, Reference::NIL, Ground::Test);
+            self.code.jump(fits, &[nil]);
+        } else {
+            self.code.jump(refused, &[]);
+        }
         self.code.switch_to(refused);
         let class = self.unit.class(to);
         self.refuse_cast(value, class);

@@ -202,8 +202,12 @@ impl Unit<'_> {
         let (model, data, is_open) = (self.model, &self.model.classes[class], self.shared.is_open);
         let written = [self.written_parameters(class), self.parameters_for_host(class)].concat();
         let kept = data.parameters.iter().filter(|&it| is_open || model.variables[*it].is_kept || written.contains(it));
+        let declared: Vec<_> = match model.record(data.ty) {
+            Some(record) => model.parts(record).map(|part| (part, true)).collect(),
+            None => data.fields.iter().map(|&field| (field, true)).chain(kept.map(|&field| (field, false))).collect(),
+        };
         let mut fields = Vec::new();
-        for (&id, is_visible) in data.fields.iter().map(|field| (field, true)).chain(kept.map(|field| (field, false))) {
+        for (id, is_visible) in declared {
             let variable = &model.variables[id];
             fields.push((
                 Slot::Declared(id),

@@ -32,6 +32,9 @@ impl Unit<'_> {
         if !self.library_use.has_compared_classes {
             return Equality::Identity;
         }
+        if model.record(model.classes[class].ty).is_some() {
+            return Equality::Parts;
+        }
         let adds_state = |&class: &ClassId| {
             !model.classes[class].fields.is_empty() || unread_parameters(model, class).next().is_some()
         };
@@ -39,7 +42,9 @@ impl Unit<'_> {
             Some(base) if model.classes[base].intrinsic.is_some_and(is_compared_by_fields) => {
                 Equality::Fields(self.class(model.classes[base].ty))
             }
-            _ if model.is_interface(class) => Equality::Varies,
+            _ if model.is_interface(class) || model.classes[class].intrinsic == Some(Intrinsic::Record) => {
+                Equality::Varies
+            }
             _ => Equality::Identity,
         }
     }
@@ -71,6 +76,7 @@ impl Unit<'_> {
     /// has its name.
     pub(super) fn state(&mut self, class: ClassId) -> Option<Vec<usize>> {
         let model = self.model;
+        model.record(model.classes[class].ty).is_none().then_some(())?;
         model.lineage(class).find(|&class| !self.written_parameters(class).is_empty())?;
         let name = |variable: &VariableId| &model.variables[*variable].name;
         let fields = model.lineage(class).flat_map(|class| &model.classes[class].fields);
@@ -95,5 +101,5 @@ fn unread_parameters(model: &Model, class: ClassId) -> impl Iterator<Item = Vari
 }
 
 fn is_compared_by_fields(intrinsic: Intrinsic) -> bool {
-    matches!(intrinsic, Intrinsic::ComparedByFields | Intrinsic::Range)
+    matches!(intrinsic, Intrinsic::ComparedByFields | Intrinsic::Range | Intrinsic::Record)
 }

@@ -204,6 +204,13 @@ impl FunctionLowering<'_, '_> {
                     (self.code.native(&stubs::TEXT_COMPARE, &[a, b], Type::Integer), self.code.integer(0));
                 return self.code.compare(comparison, order, zero);
             }
+            TypeKind::Array { .. } | TypeKind::Class(_)
+                if !is_equality && self.unit.held_as(left.ty) == Type::Reference =>
+            {
+                let (order, zero) =
+                    (self.code.native(&stubs::ORDER, &[a, b], Type::Float), self.constant(&Constant::Float(0.0)));
+                return self.code.compare(comparison, order, zero);
+            }
             TypeKind::Text => &stubs::TEXT_EQUAL,
             TypeKind::Array { .. } | TypeKind::SomeThing | TypeKind::Data | TypeKind::Number if !has_nil => {
                 &stubs::EQUAL

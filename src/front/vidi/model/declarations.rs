@@ -117,6 +117,8 @@ pub enum RoutineKind {
     TypeInitialiser(ClassId),
     Finalizer(ClassId),
     Lambda,
+    /// A routine that gives the default value of a parameter, or the value that a record starts with.
+    DefaultValue,
     /// A module's statements, or one of its `{ }` blocks.
     TopLevel,
 }

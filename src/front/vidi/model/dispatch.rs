@@ -86,6 +86,7 @@ impl Model {
                 && self.classes[class].parameters.is_empty()
                 && self.plain_methods(class).all(Routine::is_abstract)
         };
-        self.object_class(self.classes[class].ty).is_some() && self.lineage(class).all(is_bare)
+        let ty = self.classes[class].ty;
+        self.object_class(ty).is_some() && self.record(ty).is_none() && self.lineage(class).all(is_bare)
     }
 }

@@ -53,6 +53,8 @@ named_enum! {
         /// The class of `a..b` as a value. Its fields are the two bounds and whether it is empty, in that order, and
         /// it is compared by them.
         Range,
+        /// A class that derives from this one is a record: a value that is equal, hashed and ordered by its parts.
+        Record,
         /// The class's natives read the class parameters of any object, so objects keep those in a program that
         /// uses the class.
         ReadsClassParameters,

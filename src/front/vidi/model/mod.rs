@@ -178,6 +178,31 @@ impl Model {
         lineage.into_iter().rev().flat_map(|class| self.classes[class].fields.iter().copied()).collect()
     }
 
+    /// The class, if the type is a record. A record is held as an object that never changes, and has no identity.
+    pub fn record(&self, ty: TypeId) -> Option<ClassId> {
+        let class = self.class_of(ty)?;
+        (self.classes[self.base_class(class)?].intrinsic == Some(Intrinsic::Record)).then_some(class)
+    }
+
+    /// The parts of a record: its parameters, and then its fields.
+    pub fn parts(&self, record: ClassId) -> impl Iterator<Item = VariableId> {
+        self.classes[record].parameters.iter().chain(&self.classes[record].fields).copied()
+    }
+
+    /// What the items of a list literal are given to: the fields of a class, or the parts of a record but for the `final`
+    /// ones that it works out itself.
+    pub fn listed_fields(&self, class: ClassId) -> Vec<VariableId> {
+        let is_listed = |&part: &VariableId| !(self.variables[part].is_final && self.variables[part].is_given_a_value);
+        match self.record(self.classes[class].ty) {
+            Some(record) => self.parts(record).filter(is_listed).collect(),
+            None => self.all_fields(class),
+        }
+    }
+
+    pub fn can_be_nil(&self, ty: TypeId) -> bool {
+        !self.is_value(ty) && self.record(ty).is_none()
+    }
+
     pub fn has_finalizer(&self, class: ClassId) -> bool {
         self.lineage(class).any(|class| self.classes[class].finalizer.is_some())
     }

@@ -20,7 +20,9 @@ impl Model {
             RoutineKind::Method(class) | RoutineKind::Finalizer(class) => format!("{}.{}", owner(class), routine.name),
             RoutineKind::Extender(ty) => format!("{}.{}", self.type_name(ty), routine.name),
             RoutineKind::Initialiser(class) | RoutineKind::TypeInitialiser(class) => owner(class),
-            RoutineKind::Free | RoutineKind::Lambda | RoutineKind::TopLevel => routine.name.to_string(),
+            RoutineKind::Free | RoutineKind::Lambda | RoutineKind::DefaultValue | RoutineKind::TopLevel => {
+                routine.name.to_string()
+            }
         }
     }
 

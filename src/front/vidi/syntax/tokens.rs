@@ -156,6 +156,8 @@ fn follows_closing_quote(after: &str, quote: char) -> bool {
 fn interpolation_length(rest: &str, within_line: bool) -> Option<usize> {
     enum Inside {
         Text(u8),
+        /// The format at the end of a hole.
+        Format,
         /// A bracket in a hole, or the hole itself, with the number of `?` that await their `:`.
         Code {
             choices: usize,
@@ -175,6 +177,12 @@ fn interpolation_length(rest: &str, within_line: bool) -> Option<usize> {
             (Inside::Text(_), b'{') => open.push(Inside::Code { choices: 0, is_hole: true }),
             (Inside::Text(quote), _) if *quote == byte => drop(open.pop()),
             (Inside::Text(_), _) => {}
+            (Inside::Format, b'{') if !matches!(next, Some(b'<' | b'^' | b'>')) => {
+                open.push(Inside::Code { choices: 0, is_hole: false })
+            }
+            (Inside::Format, b'}') => drop(open.pop()),
+            (Inside::Format, b'\n') => return None,
+            (Inside::Format, _) => {}
             (_, b'"' | b'\'') if bytes[at - 1] == b'$' => open.push(Inside::Text(byte)),
             (_, b'"' | b'\'') => at = find(at + 1, &rest[at..=at])?,
             (_, b'/') if next == Some(b'/') => at = find(at, "\n")? - 1,
@@ -182,7 +190,7 @@ fn interpolation_length(rest: &str, within_line: bool) -> Option<usize> {
             (_, b'(' | b'[' | b'{') => open.push(Inside::Code { choices: 0, is_hole: false }),
             (Inside::Code { is_hole: false, .. }, b')' | b']') | (_, b'}') => drop(open.pop()),
             (Inside::Code { choices, .. }, b'?') => *choices += 1,
-            (Inside::Code { choices: 0, is_hole: true }, b':') => at += rest[at..].find(['}', '\n'])? - 1,
+            (hole @ Inside::Code { choices: 0, is_hole: true }, b':') => *hole = Inside::Format,
             (Inside::Code { choices, .. }, b':') => *choices = choices.saturating_sub(1),
             _ => {}
         }

@@ -122,13 +122,15 @@ pub struct Signature {
     pub result: Option<Expression>,
 }
 
-/// `out A, B : Type`, or `Values : Type...`
+/// `out A, B : Type`, `Values : Type...`, or `A : Type := value`
 #[derive(Debug)]
 pub struct ParameterGroup {
     pub is_out: bool,
     pub names: Vec<Name>,
     pub ty: Expression,
     pub is_variadic: bool,
+    /// The default value, as the body of a routine that gives it.
+    pub default: Option<Box<Block>>,
 }
 
 /// `Name(parameters) is Base { ... }`. A function type is a class whose base is an [`ExpressionKind::FunctionType`].
@@ -165,6 +167,8 @@ pub struct Assignment {
 /// Every form of `for`. `a to b` is the range `a..b`.
 #[derive(Debug)]
 pub struct For {
+    /// The first of two names, for the key or the index.
+    pub key: Option<Name>,
     pub counter: Option<Name>,
     pub ty: Option<Expression>,
     pub source: Expression,
@@ -269,8 +273,20 @@ pub struct Lambda {
 pub enum TextPart {
     /// With escapes already replaced.
     Literal(SmolStr),
-    /// `format` is the text after the colon, unparsed.
-    Value { value: Expression, format: Option<Name> },
+    Value {
+        value: Expression,
+        format: Option<Box<Format>>,
+    },
+}
+
+/// What follows the colon in `{value:>{width}.2}`, unparsed.
+#[derive(Debug)]
+pub struct Format {
+    /// The text around the sizes, so there is one more piece than there are sizes.
+    pub pieces: Vec<SmolStr>,
+    /// The widths and precisions that are known only at run time.
+    pub sizes: Vec<Expression>,
+    pub span: Span,
 }
 
 #[derive(Debug)]

@@ -3,6 +3,7 @@
 
 #![deny(clippy::wildcard_enum_match_arm)]
 
+use super::tree::ParameterGroup;
 use super::tree::{Block, Expression, ExpressionKind, Signature, Statement, StatementKind, SuffixKind, TextPart};
 
 #[derive(Clone, Copy)]
@@ -68,8 +69,12 @@ impl<'a> Children<'a> {
     }
 
     fn signature(&mut self, signature: impl IntoIterator<Item = &'a Signature>) -> &mut Self {
-        let types = |it: &'a Signature| it.parameters.iter().map(|group| &group.ty).chain(&it.result);
-        self.expressions(signature.into_iter().flat_map(types))
+        signature.into_iter().fold(self, |children, it| children.parameters(&it.parameters).expressions(&it.result))
+    }
+
+    fn parameters(&mut self, groups: &'a [ParameterGroup]) -> &mut Self {
+        self.expressions(groups.iter().map(|group| &group.ty))
+            .blocks(groups.iter().filter_map(|it| it.default.as_deref()))
     }
 
     fn of_statement(&mut self, statement: &'a Statement) {
@@ -78,9 +83,7 @@ impl<'a> Children<'a> {
             Enumeration(_) | With(_) | Break | Continue | Error { .. } => self,
             Variables(group) => self.expressions(&group.ty).expressions(&group.value),
             Routine(routine) => self.signature([&routine.signature]).blocks([&routine.body]),
-            Class(class) => {
-                self.expressions(class.parameters.iter().map(|it| &it.ty).chain(&class.base)).blocks([&class.body])
-            }
+            Class(class) => self.parameters(&class.parameters).expressions(&class.base).blocks([&class.body]),
             Finalizer(body) | Block(body) => self.blocks([body]),
             Operator { routine, .. } => self.expressions([&**routine]),
             Assignment(assignment) => self.expressions([&assignment.target, &assignment.value]),
@@ -110,10 +113,12 @@ impl<'a> Children<'a> {
         use ExpressionKind::*;
         match &expression.kind {
             Integer(_) | Float { .. } | Text(_) | Boolean(_) | Nil | SelfValue | Ancestor | Name(_) | Error => self,
-            Interpolation(parts) => self.expressions(parts.iter().filter_map(|part| match part {
-                TextPart::Literal(_) => None,
-                TextPart::Value { value, .. } => Some(value),
-            })),
+            Interpolation(parts) => parts.iter().fold(self, |children, part| match part {
+                TextPart::Literal(_) => children,
+                TextPart::Value { value, format } => {
+                    children.expressions([value]).expressions(format.iter().flat_map(|it| &it.sizes))
+                }
+            }),
             Group(inner) | Unary(_, inner) => self.expressions([&**inner]),
             Array(items) => self.expressions(items),
             Map(pairs) => self.expressions(pairs.iter().flat_map(|(key, value)| [key, value])),

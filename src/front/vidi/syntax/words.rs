@@ -50,7 +50,16 @@ fn names_declared_by<'a>(node: Node<'a>) -> impl Iterator<Item = &'a str> {
     use Rule::*;
     let declares = matches!(
         node.rule(),
-        declaration | inferred | more_variables | parameter_group | enumeration | counter | catch | alias | import
+        declaration
+            | inferred
+            | more_variables
+            | parameter_group
+            | enumeration
+            | counter
+            | key
+            | catch
+            | alias
+            | import
     );
     let children = declares.then(|| node.children()).into_iter().flatten();
     children.filter(|child| matches!(child.rule(), name | word)).map(Node::text)

@@ -18,12 +18,14 @@ impl Generator<'_> {
             Self::short_arrays,
             Self::stack,
             Self::long_when,
+            Self::records,
+            Self::defaults_and_pairs,
         ];
         self.choices.pick(&idioms)(self);
     }
 
     /// Prints each result or error, and then what the call left in `shown`.
-    fn try_each(&mut self, calls: &[String], shown: &str) {
+    pub fn try_each(&mut self, calls: &[String], shown: &str) {
         for call in calls {
             self.line(format!("try Console.PutLine({call})"));
             self.catch_all();

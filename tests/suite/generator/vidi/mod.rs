@@ -12,6 +12,7 @@ mod prelude;
 mod scope;
 mod statements;
 mod types;
+mod values;
 
 use self::scope::{Routine, Scope};
 use self::types::Type;

@@ -30,8 +30,16 @@ impl<'a> Checker<'_, 'a> {
     }
 
     pub(super) fn pass_arguments(&mut self, routine: RoutineId, arguments: Vec<Operand<'a>>, span: Span) -> Passed {
-        match self.env.signature(routine) {
-            Some(signature) => self.pass_to(&signature, Some(routine), arguments, span),
+        match self.env.signature_for(routine, arguments.len()) {
+            Some(signature) => {
+                let (mut passed, copies) = self.pass_to(&signature, Some(routine), arguments, span);
+                if passed.len() == signature.parameters.len()
+                    && passed.len() < self.env.model.routines[routine].parameters.len()
+                {
+                    self.add_defaults(routine, &mut passed, span);
+                }
+                (passed, copies)
+            }
             None => {
                 let message = format!("{} is used in its own declaration", self.env.model.routines[routine].name);
                 self.env.report(Diagnostic::new(Code::BadDeclaration, span, message));
@@ -86,7 +94,11 @@ impl<'a> Checker<'_, 'a> {
 
     fn report_argument_count(&mut self, signature: &Signature, routine: Option<RoutineId>, given: usize, span: Span) {
         let wanted = signature.parameters.len() - usize::from(signature.is_variadic);
-        let wanted = format!("{}{}", if signature.is_variadic { "at least " } else { "" }, counted(wanted, "argument"));
+        let wanted = match routine.map_or(0, |routine| self.env.declarations.routines[routine].defaults.len()) {
+            _ if signature.is_variadic => format!("at least {}", counted(wanted, "argument")),
+            0 => counted(wanted, "argument"),
+            optional => format!("{} to {wanted} arguments", wanted - optional),
+        };
         let name = routine.map_or("this function", |routine| &self.env.model.routines[routine].name);
         let mut diagnostic =
             Diagnostic::new(Code::WrongArguments, span, format!("{name} takes {wanted}, but this gives {given}"));

@@ -172,6 +172,9 @@ impl<'a> Checker<'_, 'a> {
     /// Stores a value of the place's own type, if the place may be assigned.
     fn store(&mut self, place: Term, value: Term) -> Action {
         match place.kind {
+            TermKind::Field(ref record, part) if self.is_finished_record(record) => {
+                self.report_changed_part(record, part, place.span)
+            }
             TermKind::Variable(variable) | TermKind::Field(_, variable) => self.check_assignable(variable, place.span),
             TermKind::Element(ref parts) if self.env.model.array(parts[0].ty).is_none() => {
                 return self.store_character(place, value);

@@ -15,16 +15,29 @@ use crate::source::Span;
 impl<'a> Checker<'_, 'a> {
     pub(super) fn call_type(&mut self, named: NamedType, mut arguments: Vec<Operand<'a>>, span: Span) -> Term {
         let initialiser = self.env.model.initialiser_of(named.ty);
-        let signature = initialiser.and_then(|initialiser| self.env.signature(initialiser));
-        let fits = signature
-            .as_ref()
-            .is_some_and(|signature| costs::arguments_cost(self.env, signature, &arguments).is_some());
-        let has_parameters = signature.is_some_and(|signature| !signature.parameters.is_empty());
+        let fits = initialiser.is_some_and(|it| costs::call_cost(self.env, it, &arguments).is_some());
+        if let Some(record) = self.env.model.record(named.ty).filter(|_| !fits)
+            && self.gives_every_part(record, &arguments)
+        {
+            return self.filled_instance(
+                record,
+                named.outer.map(|outer| *outer),
+                arguments,
+                Demand::argument(Span::default()),
+                span,
+            );
+        }
+        let has_parameters = initialiser.is_some_and(|it| !self.env.model.routines[it].parameters.is_empty());
         let has_fields =
             self.env.model.object_class(named.ty).is_some_and(|class| !self.env.model.all_fields(class).is_empty());
         let are_values =
             arguments.iter().all(|argument| argument.as_value().is_some_and(|it| self.env.model.is_value(it.ty)));
-        if has_fields && !has_parameters && !arguments.is_empty() && (are_values || arguments.len() > 1) {
+        if has_fields
+            && !has_parameters
+            && self.env.model.record(named.ty).is_none()
+            && !arguments.is_empty()
+            && (are_values || arguments.len() > 1)
+        {
             return self.lacks_parameters(named.ty, arguments, span);
         }
         if arguments.len() == 1 && !fits && (!has_parameters || self.may_be_cast(&arguments[0], named.ty)) {
@@ -59,7 +72,7 @@ impl<'a> Checker<'_, 'a> {
         self.env.fail(Diagnostic::new(code, span, format!("{name} has no parameters{fault}")).help(help))
     }
 
-    fn may_be_cast(&mut self, operand: &Operand<'a>, to: TypeId) -> bool {
+    pub(super) fn may_be_cast(&mut self, operand: &Operand<'a>, to: TypeId) -> bool {
         let from = costs::natural_type(self.env, operand);
         self.env.model.derives_from(from, to) || relations::is_downcast(&self.env.model, from, to)
     }

@@ -158,6 +158,8 @@ impl<'a> Checker<'_, 'a> {
     /// Checks the body: the statements that make an instance, and the values of the type-level fields.
     pub fn check_class(&mut self, class: ClassId) {
         self.env.resolve_class(class);
+        self.env.model.classes[class].initialiser.into_iter().for_each(|it| self.require_defaults(it));
+        self.check_record_rules(class);
         let source = &mut self.env.declarations.classes[class];
         let Some(syntax) = source.syntax else { return };
         let (declared, base) = (std::mem::take(&mut source.declared), source.base.take());

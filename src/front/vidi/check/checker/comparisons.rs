@@ -1,5 +1,7 @@
 //! Checks `=`, `<>` and the four ordering operators.
 
+use rustc_hash::FxHashSet;
+
 use super::Checker;
 use super::conversions::Demand;
 use crate::diagnostic::{Code, Diagnostic};
@@ -35,13 +37,18 @@ impl<'a> Checker<'_, 'a> {
         {
             return error;
         }
-        let Some(ty) = costs::compared_type(self.env, &left, &right)
-            .filter(|&ty| is_equality || relations::is_ordered(&self.env.model, ty))
+        let Some(ty) =
+            costs::compared_type(self.env, &left, &right).filter(|&ty| is_equality || self.is_ordered(ty, at))
         else {
             return self.operator_mismatch(operator.symbol(), vec![left, right], at);
         };
         let [left, right] = [left, right].map(|side| self.coerce(side, ty, Demand::PLAIN));
         self.env.lint(|lints| lints.comparison(comparison, &left, &right));
+        if let Some(record) = self.env.model.record(ty)
+            && self.has_few_parts(record)
+        {
+            return self.compare_parts(record, comparison, left, right);
+        }
         let has_nil = [&left, &right].iter().any(|side| side.as_constant() == Some(Constant::Nil));
         let element = self.env.model.array(ty).map(|array| array.0).filter(|_| !has_nil);
         if !element.is_some_and(|element| self.has_declared_equality(element, at)) {
@@ -54,6 +61,23 @@ impl<'a> Checker<'_, 'a> {
         } else {
             Term::new(TermKind::Not(Box::new(equal)), TypeId::BOOLEAN, span)
         }
+    }
+
+    /// Whether `<` has a built-in meaning for the type. An array or a record has one if all that it holds has, and if no
+    /// declared `<` would be passed over.
+    fn is_ordered(&mut self, ty: TypeId, at: Span) -> bool {
+        let (mut seen, mut pending) = (FxHashSet::from_iter([ty]), vec![ty]);
+        while let Some(next) = pending.pop() {
+            let held = match (self.env.model.array(next), self.env.model.record(next)) {
+                _ if next != ty && self.is_declared_for(BinaryOperator::Less, next, at) => return false,
+                (Some((element, _)), _) => vec![element],
+                (_, Some(record)) => self.part_types(record),
+                _ if relations::is_ordered(&self.env.model, self.env.model.underlying(next)) => continue,
+                _ => return false,
+            };
+            pending.extend(held.into_iter().filter(|&ty| seen.insert(ty)));
+        }
+        true
     }
 
     fn instance_compared_with_class(&mut self, value: &Operand<'a>, class: &Operand<'a>) -> Option<Term> {

@@ -29,7 +29,7 @@ impl<'a> Checker<'_, 'a> {
             || inner.is_some_and(|element| self.has_declared_equality(element, span))
     }
 
-    fn is_declared_for(&mut self, operator: BinaryOperator, ty: TypeId, span: Span) -> bool {
+    pub(super) fn is_declared_for(&mut self, operator: BinaryOperator, ty: TypeId, span: Span) -> bool {
         if !self.env.scopes.has_operators {
             return false;
         }

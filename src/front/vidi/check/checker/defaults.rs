@@ -4,6 +4,7 @@ use vidi_runtime::stubs;
 
 use super::Checker;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::front::vidi::check::operand::{NamedType, Spelling};
 use crate::front::vidi::check::resolve::{instances, recursion};
 use crate::front::vidi::check::state::blueprint::{Blueprint, Making};
 use crate::front::vidi::model::{
@@ -23,6 +24,15 @@ impl<'a> Checker<'_, 'a> {
             Making::FromVariable(value) => {
                 let created = self.create(Creation::Initialised, (**value).clone());
                 self.checked_cast(created, ty)
+            }
+            Making::Plain if let Some(record) = self.env.model.record(ty) => self.default_record(record, blueprint),
+            Making::Arguments(given) if self.env.model.record(ty).is_some() => {
+                let arguments = self.arguments(given.iter().copied(), self.env.model.initialiser_of(ty));
+                self.call_type(
+                    NamedType { ty, outer: blueprint.outer.clone(), spelling: Spelling::Name },
+                    arguments,
+                    span,
+                )
             }
             Making::Plain | Making::Arguments(_) => match self.env.model.initialiser_of(ty) {
                 Some(initialiser) => {
@@ -52,7 +62,9 @@ impl<'a> Checker<'_, 'a> {
             .object_class(blueprint.ty)
             .is_some_and(|it| self.env.model.is_interface(it) || recursion::is_recursive(self.env, it));
         match blueprint.making {
-            Making::Plain if lacks_arguments || is_hollow => self.env.model.blank_term(blueprint.ty, blueprint.span),
+            Making::Plain if (lacks_arguments || is_hollow) && self.env.model.can_be_nil(blueprint.ty) => {
+                self.env.model.blank_term(blueprint.ty, blueprint.span)
+            }
             _ => self.new_variable_value(blueprint),
         }
     }

@@ -1,17 +1,15 @@
-//! Checks literals in square brackets, which take the shape that their context asks for, ranges as values, and text
-//! interpolation.
+//! Checks literals in square brackets, which take the shape that their context asks for, and ranges as values.
 
-use vidi_runtime::{parse_format, stubs};
+use vidi_runtime::stubs;
 
 use super::Checker;
 use super::conversions::Demand;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::check::constants::{self, has_quotient};
+use crate::front::vidi::check::constants::{self};
 use crate::front::vidi::check::operand::{Bounds, Operand, OperandKind};
 use crate::front::vidi::check::resolve::lookup;
 use crate::front::vidi::check::state::report::counted;
 use crate::front::vidi::model::{Action, ClassId, Intrinsic, Term, TermKind, TypeId, TypeKind};
-use crate::front::vidi::syntax::tree::{Name, TextPart};
 use crate::ir::{CheckedOp, Comparison};
 use crate::source::Span;
 
@@ -76,18 +74,27 @@ impl<'a> Checker<'_, 'a> {
         demand: Demand,
         span: Span,
     ) -> Term {
-        let (ty, fields) = (self.env.model.classes[class].ty, self.env.model.all_fields(class));
+        let (ty, fields) = (self.env.model.classes[class].ty, self.env.model.listed_fields(class));
+        let is_record = self.env.model.record(ty).is_some();
         if fields.len() != values.len() {
             let given = values.len();
             self.discard(values);
-            return self.wrong_item_count(ty, counted(fields.len(), "field"), given, span);
+            return self.wrong_item_count(
+                ty,
+                counted(fields.len(), if is_record { "part" } else { "field" }),
+                given,
+                span,
+            );
         }
+        let (mut values, parameters) =
+            (values.into_iter(), if is_record { self.env.model.classes[class].parameters.len() } else { 0 });
+        let arguments = values.by_ref().take(parameters).collect();
         let arguments =
-            self.env.model.initialiser_of(ty).map(|it| self.pass_arguments(it, Vec::new(), span).0).unwrap_or_default();
+            self.env.model.initialiser_of(ty).map(|it| self.pass_arguments(it, arguments, span).0).unwrap_or_default();
         let mut actions = Vec::new();
         let instance = self.instantiate(ty, outer, arguments, span);
         let instance = self.env.stable(instance, &mut actions);
-        for (field, value) in fields.into_iter().zip(values) {
+        for (field, value) in fields.into_iter().skip(parameters).zip(values) {
             let field_type = self.env.variable_type(field, span);
             let value = self.coerce(value, field_type, demand);
             actions.push(Action::assign(self.env.model.field_of(instance.clone(), field, span), value));
@@ -132,47 +139,5 @@ impl<'a> Checker<'_, 'a> {
             self.env.variable_type(field, range.span);
             self.env.model.field_of(range.clone(), field, range.span)
         }))
-    }
-
-    pub(super) fn interpolation(&mut self, parts: &'a [TextPart], span: Span) -> Term {
-        let parts = parts.iter().map(|part| match part {
-            TextPart::Literal(text) => Term::text(text.clone(), span),
-            TextPart::Value { value, format } => {
-                let value = self.value(value);
-                match format {
-                    Some(format) => self.formatted(value, format),
-                    None => self.env.model.text_of(value),
-                }
-            }
-        });
-        let parts = parts.collect();
-        constants::join(parts, span)
-    }
-
-    fn formatted(&mut self, value: Term, format: &Name) -> Term {
-        let parsed = parse_format(&format.text);
-        let fault = match &parsed {
-            Err(reason) => Some((Code::Syntax, reason.clone())),
-            Ok(_) if value.is_error() || self.env.model.is_root(value.ty) => None,
-            Ok(parsed) => match parsed.notation {
-                None => None,
-                Some(notation) if !notation.needs_integer() && self.env.model.is_number(value.ty) => None,
-                _ if self.env.model.is_integer(value.ty) => None,
-                _ => Some((Code::TypeMismatch, format!("this format does not suit {}", self.env.type_name(value.ty)))),
-            },
-        };
-        if let Some((code, message)) = fault {
-            return self.env.fail(
-                Diagnostic::new(code, format.span, message)
-                    .help("formats look like `.2`, `>8`, `*^10`, `08x`, `b` or `.3e`"),
-            );
-        }
-        let wants_float = parsed.is_ok_and(|it| it.notation.map_or(it.precision.is_some(), |it| !it.needs_integer()));
-        let value =
-            if wants_float && has_quotient(&value) { constants::floated(&self.env.model, value) } else { value };
-        let is_plain = self.env.model.is_value(value.ty) && self.env.model.class_of(value.ty).is_none();
-        let (span, value) = (value.span, self.env.model.upcast(value, TypeId::SOMETHING));
-        let stub = if is_plain { &stubs::FORMAT_PLAIN } else { &stubs::FORMAT };
-        Term::stub(stub, vec![value, Term::text(format.text.clone(), span)], TypeId::TEXT, span)
     }
 }

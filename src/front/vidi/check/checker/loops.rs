@@ -5,6 +5,7 @@ use vidi_runtime::stubs;
 use super::conversions::Demand;
 use super::{Checker, Position};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::front::vidi::check::constants;
 use crate::front::vidi::check::declare::bindings;
 use crate::front::vidi::check::operand::{Bounds, NamedType, OperandKind, Spelling};
 use crate::front::vidi::check::resolve::{dimensions, lookup, names, stores};
@@ -14,6 +15,7 @@ use crate::front::vidi::model::{
     VariableId, VariableRole,
 };
 use crate::front::vidi::syntax::tree::{Block, Expression, For, Name};
+use crate::ir::CheckedOp;
 use crate::source::Span;
 
 /// The codes in the middle of Unicode that no Character has.
@@ -60,7 +62,7 @@ impl<'a> Checker<'_, 'a> {
             }
             _ => {
                 let source = self.value_of(source);
-                let source = self.without_copy_of_keys(source);
+                let source = if syntax.key.is_some() { source } else { self.without_copy_of_keys(source) };
                 let source = self.env.stable(source, before);
                 self.for_each_of(source, syntax, before)
             }
@@ -77,6 +79,9 @@ impl<'a> Checker<'_, 'a> {
             return self.iterate(iterator, syntax, before);
         }
         let source = self.through_indexed(source);
+        let first = self.env.model.first_index(source.clone());
+        let index_type =
+            self.env.model.array(source.ty).and_then(|array| array.1).map_or(TypeId::INTEGER, |it| it.index);
         let sequence = match self.env.model.nature(source.ty) {
             TypeKind::Array { .. } | TypeKind::Text | TypeKind::Error => self.env.model.counted_from_zero(source),
             TypeKind::Map { key, .. } | TypeKind::Set { element: key } => {
@@ -92,7 +97,8 @@ impl<'a> Checker<'_, 'a> {
         } else {
             self.env.model.element_of(sequence.clone(), self.env.model.read(offset, span), span)
         };
-        let body = self.body_with_counter(syntax, element);
+        let index = constants::arithmetic(&self.env.model, CheckedOp::Add, first, self.env.model.read(offset, span));
+        let body = self.body_with_counter(syntax, Some(index.retyped(index_type)), element);
         let to = Term::new(TermKind::Length(Box::new(sequence)), TypeId::INTEGER, span);
         ActionKind::Count(Box::new(Counting {
             counter: offset,
@@ -119,10 +125,27 @@ impl<'a> Checker<'_, 'a> {
     /// removes.
     fn for_each_key(&mut self, map: Term, key: TypeId, syntax: &'a For, before: &mut Vec<Action>) -> ActionKind {
         let (ty, span) = (map.ty, map.span);
-        let keys = self.env.stable(Term::stub(&stubs::MAP_SNAPSHOT, vec![map], ty, span), before);
+        let keys = self.env.stable(Term::stub(&stubs::MAP_SNAPSHOT, vec![map.clone()], ty, span), before);
         let (from, counter) = (Term::integer(0, span), self.env.temporary(TypeId::INTEGER, span));
         let to = Term::stub(&stubs::MAP_COUNT, vec![keys.clone()], TypeId::INTEGER, span);
-        let body = self.body_with_counter(syntax, Term::stub(&stubs::MAP_NEXT_KEY, vec![keys], key, span));
+        let next = Term::stub(&stubs::MAP_NEXT_KEY, vec![keys.clone()], key, span);
+        let body = match self.env.model.nature(ty) {
+            TypeKind::Map { value, .. } if syntax.key.is_some() => {
+                let mut actions = Vec::new();
+                let next = self.env.stable(next, &mut actions);
+                let is_present = Term::stub(&stubs::MAP_SEEK, vec![map.clone(), keys], TypeId::BOOLEAN, span);
+                let skip = vec![Action::new(ActionKind::Continue, span)];
+                actions.push(Action::new(ActionKind::If(vec![(is_present, Body::default())], Some(skip.into())), span));
+                let mut body = self.body_with_counter(
+                    syntax,
+                    Some(next),
+                    Term::stub(&stubs::MAP_SOUGHT_VALUE, vec![map], value, span),
+                );
+                body.actions.splice(0..0, actions);
+                body
+            }
+            _ => self.body_with_counter(syntax, Some(self.env.model.read(counter, span)), next),
+        };
         ActionKind::Count(Box::new(Counting { counter, from, to, is_exclusive: true, body }))
     }
 
@@ -146,7 +169,7 @@ impl<'a> Checker<'_, 'a> {
             from = self.env.fail(diagnostic.help("use `.Round` or `.Truncate`, or step a variable in a `while` loop"));
         }
         let counter = self.env.temporary(from.ty, span);
-        let mut body = self.body_with_counter(syntax, self.env.model.read(counter, span));
+        let mut body = self.body_with_counter(syntax, None, self.env.model.read(counter, span));
         let is_below = |bound: &Term| bound.as_integer().is_some_and(|code| code < *SURROGATES.start());
         if self.env.model.nature(from.ty) == TypeKind::Character && !(is_below(&from) && is_below(&to)) {
             body.actions.insert(0, self.skip_surrogate(counter, span));
@@ -162,8 +185,25 @@ impl<'a> Checker<'_, 'a> {
         Action::new(ActionKind::If(vec![(is_surrogate, skip.into())], None), span)
     }
 
-    /// Checks the loop's body, which starts by giving the counter its value for the iteration.
-    fn body_with_counter(&mut self, syntax: &'a For, value: Term) -> Body {
+    /// Checks the loop's body, which starts by giving the loop's names their values for the iteration. `key` is the key
+    /// or the index, where the source has one.
+    fn body_with_counter(&mut self, syntax: &'a For, key: Option<Term>, value: Term) -> Body {
+        let Some(name) = &syntax.key else { return self.body_with_value(syntax, value) };
+        let key = key.unwrap_or_else(|| {
+            let diagnostic = Diagnostic::new(Code::TypeMismatch, name.span, "a loop over a range has only one name");
+            self.env.fail(diagnostic.help("two names are for a map's keys and values, or for indexes and items"))
+        });
+        if let Some(counter) = syntax.counter.as_ref().filter(|it| self.env.scopes.spells(&it.text, &name.text)) {
+            bindings::report_duplicate(self.env, &counter.text, counter.span, name.span);
+        }
+        names::warn_if_counter_shadows(self.env, name);
+        let (variable, mut body) =
+            self.with_bound_name(name, key.ty, VariableRole::Counter, |it| it.body_with_value(syntax, value));
+        body.actions.insert(0, Action::declare(variable, key));
+        body
+    }
+
+    fn body_with_value(&mut self, syntax: &'a For, value: Term) -> Body {
         let Some(name) = &syntax.counter else { return self.loop_body(&syntax.body) };
         let value = match &syntax.ty {
             Some(declared) => {
@@ -224,7 +264,20 @@ impl<'a> Checker<'_, 'a> {
         let start = start.after(vec![Action::assign(self.env.model.read(is_first, span), Term::boolean(false, span))]);
         let goes_on = TermKind::Conditional(vec![(self.env.model.read(is_first, span), start)], Box::new(next));
         let get = self.value_of(get.into());
-        ActionKind::While(Box::new(Term::new(goes_on, TypeId::BOOLEAN, span)), self.body_with_counter(syntax, get))
+        let position = syntax.key.as_ref().map(|_| self.next_position(before, span));
+        ActionKind::While(
+            Box::new(Term::new(goes_on, TypeId::BOOLEAN, span)),
+            self.body_with_counter(syntax, position, get),
+        )
+    }
+
+    /// A term that gives 0 when it is first evaluated, and then one more each time.
+    fn next_position(&mut self, before: &mut Vec<Action>, span: Span) -> Term {
+        let variable = self.env.temporary(TypeId::INTEGER, span);
+        before.push(Action::declare(variable, Term::integer(-1, span)));
+        let position = self.env.model.read(variable, span);
+        let next = constants::arithmetic(&self.env.model, CheckedOp::Add, position.clone(), Term::integer(1, span));
+        position.clone().after(vec![Action::assign(position, next)])
     }
 
     /// Calls a method of the iterator. An empty `Start() {}` has nothing to set up, so it is not called.

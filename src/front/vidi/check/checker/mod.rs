@@ -7,8 +7,10 @@
 
 // Declarations, and the types that they are written with.
 mod classes;
+mod default_arguments;
 mod defaults;
 mod generics;
+mod records;
 mod routines;
 mod types;
 mod variables;
@@ -21,6 +23,7 @@ mod comparisons;
 mod conversions;
 mod declared_operators;
 mod expressions;
+mod interpolation;
 mod intrinsics;
 mod literals;
 mod membership;

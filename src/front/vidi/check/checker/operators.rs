@@ -140,11 +140,7 @@ impl<'a> Checker<'_, 'a> {
             else {
                 continue;
             };
-            let cost = self
-                .env
-                .signature(routine)
-                .and_then(|it| costs::arguments_cost(self.env, &it, operands))
-                .unwrap_or(u32::MAX);
+            let cost = costs::call_cost(self.env, routine, operands).unwrap_or(u32::MAX);
             best = best.filter(|best| best.0 <= cost).or(Some((cost, overloads)));
         }
         best.map(|(_, overloads)| overloads)
@@ -236,6 +232,13 @@ impl<'a> Checker<'_, 'a> {
         let (left_type, right_type) = (costs::natural_type(self.env, &left), costs::natural_type(self.env, &right));
         if self.env.model.is_textual(left_type) && self.env.model.is_textual(right_type) {
             let parts = vec![self.value_of(left), self.value_of(right)];
+            return constants::join(parts, span);
+        }
+        if self.env.model.nature(left_type) == TypeKind::Text
+            && self.env.model.array(right_type).is_some()
+            && costs::cost(self.env, &right, TypeId::TEXT).is_some()
+        {
+            let parts = vec![self.value_of(left), self.coerce(right, TypeId::TEXT, Demand::PLAIN)];
             return constants::join(parts, span);
         }
         if self.env.model.array(left_type).is_none() || self.env.model.array(right_type).is_none() {

@@ -47,6 +47,7 @@ impl<'a> Checker<'_, 'a> {
         self.within(scope, |checker| {
             let groups = syntax.map_or(&[][..], |syntax| &syntax.signature.parameters);
             checker.declare_parameters(groups, true);
+            checker.declare_defaults(groups, home);
             let result = syntax.and_then(|syntax| syntax.signature.result.as_ref());
             let result = result.map_or(TypeId::VOID, |result| checker.resolve_type(result));
             routines::seal_signature(checker.env, groups.last().is_some_and(|group| group.is_variadic), result)
@@ -60,6 +61,7 @@ impl<'a> Checker<'_, 'a> {
             self.env.report(Diagnostic::new(Code::BadDeclaration, group.ty.span, message));
         }
         self.declare_parameters(groups, false);
+        self.declare_defaults(groups, self.env.declarations.classes[class].scope);
         routines::seal_signature(self.env, groups.last().is_some_and(|group| group.is_variadic), TypeId::VOID);
     }
 
@@ -97,12 +99,15 @@ impl<'a> Checker<'_, 'a> {
 
     pub fn check_routine(&mut self, routine: RoutineId) {
         self.env.signature_of(routine);
+        if !self.env.library.is_trusted(self.env.model.routines[routine].span) {
+            self.require_defaults(routine);
+        }
         let RoutineSource { body: Some(body), scope: Some(scope), modifiers, .. } =
             self.env.declarations.routines[routine]
         else {
             return;
         };
-        let Routine { ref name, span, .. } = self.env.model.routines[routine];
+        let Routine { ref name, span, kind, .. } = self.env.model.routines[routine];
         match self.env.model.routines[routine].implementation {
             Implementation::Abstract if modifiers.is_final => {
                 let message = format!("final routine {name} is empty, and nothing can ever implement it");
@@ -112,7 +117,7 @@ impl<'a> Checker<'_, 'a> {
             }
             Implementation::Unchecked => {
                 self.within(scope, |checker| checker.define_body(body));
-                if !self.env.library.is_trusted(span) {
+                if !self.env.library.is_trusted(span) && kind != RoutineKind::DefaultValue {
                     self.watch_parameters(routine);
                 }
             }

@@ -1,17 +1,21 @@
 //! Declares classes and enumerations.
 
+use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::declare_all;
 use super::{bindings, routines};
 use crate::front::vidi::check::environment::Environment;
 use crate::front::vidi::check::state::declarations::{ClassSource, ClassSyntax, Job};
+use crate::front::vidi::check::state::declarations::{each_parameter, head_of};
+use crate::front::vidi::check::state::scopes::{self, Symbol};
 use crate::front::vidi::check::state::scopes::{ScopeId, ScopeKind};
 use crate::front::vidi::model::{
     Class, ClassId, ClassKind, Constant, Home, RoutineKind, TypeId, TypeKind, Variable, VariableRole,
 };
 use crate::front::vidi::syntax::tree;
 use crate::front::vidi::syntax::tree::Name;
+use crate::front::vidi::syntax::tree::StatementKind;
 use crate::source::Span;
 
 fn new_class(env: &mut Environment, name: SmolStr, span: Span, scope: ScopeId) -> ClassId {
@@ -30,6 +34,9 @@ fn new_class(env: &mut Environment, name: SmolStr, span: Span, scope: ScopeId) -
         early_uses: None,
         declared: Vec::new(),
         base: None,
+        instance_names: Default::default(),
+        default_record: None,
+        is_finite_record: false,
     });
     env.model.classes.push(Class::new(name, span, ty, ClassKind::Object))
 }
@@ -93,6 +100,7 @@ pub fn declare_class<'a>(
         (data.ty, data.kind) = (ty, ClassKind::Members);
     }
     env.declarations.agenda.push(Job::Class(class));
+    env.declarations.classes[class].instance_names = visible_parameters(env, syntax);
     env.declarations.classes[class].declared = declare_all(env, scope, &syntax.body.statements);
     class
 }
@@ -105,4 +113,24 @@ fn enclosing_class(env: &Environment, scope: ScopeId) -> Option<ClassId> {
         ScopeKind::Extension(ty) => env.model.class_of(ty),
         _ => None,
     }
+}
+
+/// The names of the class's value parameters, apart from those that a type-level value would take for a member.
+fn visible_parameters(env: &mut Environment, syntax: ClassSyntax) -> FxHashSet<Symbol> {
+    let mut names = FxHashSet::default();
+    for (name, group) in each_parameter(syntax.parameters) {
+        if !scopes::is_type_parameter(&env.scopes, group) {
+            names.insert(env.scopes.symbol(&name.text));
+        }
+    }
+    for statement in syntax.body.statements.iter().filter(|_| !syntax.parameters.is_empty()) {
+        let members = match &statement.kind {
+            StatementKind::Variables(group) if group.modifiers.is_shared || group.modifiers.is_final => {
+                &group.names[..]
+            }
+            _ => head_of(statement).map_or(&[][..], |head| std::slice::from_ref(&head.name)),
+        };
+        members.iter().for_each(|name| _ = names.remove(&env.scopes.symbol(&name.text)));
+    }
+    names
 }

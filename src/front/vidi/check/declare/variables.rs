@@ -7,8 +7,11 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::environment::Environment;
 use crate::front::vidi::check::state::declarations::{Group, GroupId, Stage};
 use crate::front::vidi::check::state::scopes::{ScopeId, ScopeKind};
+use crate::front::vidi::model::ClassId;
 use crate::front::vidi::model::{Home, TypeId, Variable, VariableId, VariableRole};
 use crate::front::vidi::syntax::tree;
+use crate::front::vidi::syntax::tree::{Expression, ExpressionKind};
+use crate::front::vidi::syntax::walk::Syntax;
 use crate::source::Span;
 
 pub fn declare_variables<'a>(
@@ -18,8 +21,9 @@ pub fn declare_variables<'a>(
     span: Span,
 ) -> GroupId {
     let modifiers = syntax.modifiers;
-    let (home, code_scope) = match env.scopes[scope].kind {
-        ScopeKind::Class(class) if modifiers.is_shared || (modifiers.is_final && syntax.value.is_some()) => {
+    let kind = env.scopes[scope].kind;
+    let (home, code_scope) = match kind {
+        ScopeKind::Class(class) if is_type_level(env, class, syntax) => {
             (Home::Shared(class), env.declarations.classes[class].type_scope)
         }
         ScopeKind::Class(class) => (Home::Field(class), env.declarations.classes[class].instance_scope),
@@ -58,6 +62,24 @@ pub fn declare_variables<'a>(
         blueprint: None,
         value: None,
     })
+}
+
+/// Whether the type has these fields, and not each instance. That is so for a `final` one with a value, unless the value
+/// reads a parameter of the class, or an earlier `final` field that does.
+fn is_type_level(env: &mut Environment, class: ClassId, syntax: &tree::Variables) -> bool {
+    let Some(value) = syntax.value.as_ref().filter(|_| syntax.modifiers.is_final && !syntax.modifiers.is_shared) else {
+        return syntax.modifiers.is_shared;
+    };
+    let (names, mut reads_instance) = (&mut env.declarations.classes[class].instance_names, false);
+    Syntax::Expression(value).walk(false, &mut |node, is_deferred| {
+        if let (Syntax::Expression(Expression { kind: ExpressionKind::Name(name), .. }), false) = (node, is_deferred) {
+            reads_instance |= names.contains(&env.scopes.symbol(&name.text));
+        }
+    });
+    if reads_instance {
+        names.extend(syntax.names.iter().map(|name| env.scopes.symbol(&name.text)));
+    }
+    !reads_instance
 }
 
 fn declare_indexed(env: &mut Environment, variable: VariableId) {

@@ -9,6 +9,7 @@ use crate::front::vidi::check::environment::Environment;
 use crate::front::vidi::check::operand::{Candidate, Operand, OperandKind, Overloads, Spelling};
 use crate::front::vidi::check::relations::{self, ClassRelations, ONE};
 use crate::front::vidi::check::state::declarations::each_parameter;
+use crate::front::vidi::model::RoutineId;
 use crate::front::vidi::model::{ClassId, Model, Signature, SignatureId, TypeId, TypeKind};
 use crate::front::vidi::syntax::tree::Lambda;
 
@@ -67,16 +68,18 @@ pub fn compared_type<'a>(env: &mut Environment<'a>, left: &Operand<'a>, right: &
     // A literal may take the other side's type, except a class's: a new instance would equal nothing.
     let is_literal = |side: &Operand<'a>| matches!(side.kind, OperandKind::List(_));
     let (ty, ..) = [(b, left, right), (a, right, left)].into_iter().find(|&(ty, converted, kept)| {
-        let is_usable = !(is_literal(kept) || (is_literal(converted) && env.model.object_class(ty).is_some()));
+        let is_usable = !(is_literal(kept)
+            || (is_literal(converted) && env.model.object_class(ty).is_some() && env.model.record(ty).is_none()));
         is_usable && cost(env, converted, ty).is_some()
     })?;
     Some(if env.model.derives_from(ty, TypeId::TYPE) { TypeId::TYPE } else { env.model.underlying(ty) })
 }
 
-/// The types of the fields of a class that can be made without arguments.
+/// The types of the items of a list that fills the class, which must be a record or need no arguments.
 pub fn field_types(env: &mut Environment, class: ClassId) -> Option<Vec<TypeId>> {
     let initialiser = env.model.classes[class].initialiser?;
-    let fields = env.takes_no_arguments(initialiser).then(|| env.model.all_fields(class))?;
+    let is_record = env.model.record(env.model.classes[class].ty).is_some();
+    let fields = (is_record || env.takes_no_arguments(initialiser)).then(|| env.model.listed_fields(class))?;
     Some(fields.into_iter().map(|field| env.variable_type(field, env.model.variables[field].span)).collect())
 }
 
@@ -131,7 +134,7 @@ pub fn can_be_literal(model: &Model, literal: &OperandKind, to: TypeId) -> bool 
     match (literal, model.nature(to)) {
         (OperandKind::List(items), TypeKind::Map { .. }) => items.is_empty(),
         (OperandKind::List(_), TypeKind::Array { .. } | TypeKind::Set { .. } | TypeKind::Text) => true,
-        (OperandKind::List(_), _) => model.object_class(to).is_some_and(|it| !model.all_fields(it).is_empty()),
+        (OperandKind::List(_), _) => model.object_class(to).is_some_and(|it| !model.listed_fields(it).is_empty()),
         (_, nature) => matches!(nature, TypeKind::Map { .. }),
     }
 }
@@ -250,8 +253,15 @@ pub fn array_type_for_both<'a>(env: &mut Environment<'a>, left: &Operand<'a>, ri
     })
 }
 
-/// The total cost of passing the arguments to a routine with this signature, if they fit.
-pub fn arguments_cost<'a>(env: &mut Environment<'a>, signature: &Signature, arguments: &[Operand<'a>]) -> Option<u32> {
+/// The total cost of passing the arguments to the routine, if they fit. The use of defaults adds 1, so that a routine
+/// which needs none wins a tie.
+pub fn call_cost<'a>(env: &mut Environment<'a>, routine: RoutineId, arguments: &[Operand<'a>]) -> Option<u32> {
+    let signature = env.signature_for(routine, arguments.len())?;
+    let uses_defaults = signature.parameters.len() < env.model.routines[routine].parameters.len();
+    Some(arguments_cost(env, &signature, arguments)?.saturating_add(uses_defaults.into()))
+}
+
+fn arguments_cost<'a>(env: &mut Environment<'a>, signature: &Signature, arguments: &[Operand<'a>]) -> Option<u32> {
     let fixed = signature.parameters.len() - usize::from(signature.is_variadic);
     if arguments.len() < fixed || (arguments.len() > fixed && !signature.is_variadic) {
         return None;

@@ -203,6 +203,12 @@ fn is_type_level_value(env: &Environment) -> bool {
 fn needs_instance(env: &mut Environment, variable: VariableId, span: Span) -> Term {
     let Variable { ref name, span: declared, home, .. } = env.model.variables[variable];
     let diagnostic = match home {
+        Home::Field(_) if env.model.routines[env.routine()].kind == RoutineKind::DefaultValue => Diagnostic::new(
+            Code::NeedsInstance,
+            span,
+            format!("a default value cannot use {name}, which belongs to an instance"),
+        )
+        .help("it can use the parameters before it; for more, declare a second routine that leaves the parameter out"),
         Home::Field(class) if !is_type_level_value(env) => {
             let class = env.type_name(env.model.classes[class].ty);
             Diagnostic::new(

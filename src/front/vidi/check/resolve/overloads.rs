@@ -87,7 +87,7 @@ fn weigh<'a>(
     let (routine, is_inferred) =
         if is_template { specialise_for_call(env, routine, arguments, span)? } else { (routine, false) };
     let added = if is_inferred { add_type_arguments(env, routine, arguments, span) } else { Vec::new() };
-    let cost = env.signature(routine).and_then(|signature| costs::arguments_cost(env, &signature, arguments));
+    let cost = costs::call_cost(env, routine, arguments);
     added.into_iter().rev().for_each(|position| _ = arguments.remove(position));
     Some((routine, is_inferred, cost? + u32::from(is_inferred)))
 }

@@ -8,9 +8,11 @@ use crate::front::vidi::model::ClassId;
 /// The classes that the fields of an instance hold, directly or in sized arrays.
 fn held_classes(env: &mut Environment, class: ClassId) -> Vec<ClassId> {
     let mut held = Vec::new();
-    for field in env.model.all_fields(class) {
+    // A record that is given no arguments gets a new value for each of its parameters.
+    let parameters = env.model.record(env.model.classes[class].ty).map(|it| env.model.classes[it].parameters.clone());
+    for field in env.model.all_fields(class).into_iter().chain(parameters.unwrap_or_default()) {
         let group = env.declarations.variables[field].group;
-        if group.is_some_and(|group| env.declarations.groups[group].syntax.ty.is_some())
+        if group.is_none_or(|group| env.declarations.groups[group].syntax.ty.is_some())
             && !declarations::is_being_typed(&env.declarations, field)
         {
             let mut ty = env.variable_type(field, env.model.variables[field].span);

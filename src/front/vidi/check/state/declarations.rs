@@ -61,6 +61,12 @@ pub struct ClassSource<'a> {
     /// What each statement of the body declared.
     pub declared: Vec<Declared>,
     pub base: Option<Blueprint<'a>>,
+    /// The names that make a `final` field belong to the instance, if its value uses one.
+    pub instance_names: FxHashSet<Symbol>,
+    /// The routine that gives a record's default value, once something has needed it.
+    pub default_record: Option<RoutineId>,
+    /// Whether the class is a record that is known not to hold itself.
+    pub is_finite_record: bool,
 }
 
 /// The checker's tables about declarations, which share their ids with the model.
@@ -147,6 +153,8 @@ pub struct RoutineSource<'a> {
     pub is_template: bool,
     /// Whether the body has been put on the agenda.
     pub is_required: bool,
+    /// For each of the last parameters, the routine that gives its default value. They are declared with the signature.
+    pub defaults: Vec<RoutineId>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

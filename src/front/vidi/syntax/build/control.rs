@@ -87,9 +87,10 @@ impl Builder<'_> {
     }
 
     pub(super) fn for_statement(&mut self, mut parts: Siblings) -> StatementKind {
-        let (mut counter, mut ty) = (None, None);
+        let (mut key, mut counter, mut ty) = (None, None, None);
         if let Some(node) = parts.accept(Rule::counter) {
             let mut parts = node.children();
+            key = parts.accept(Rule::key).map(|key| self.name(key.children().required()));
             counter = Some(self.name(parts.required()));
             ty = parts.accept(Rule::type_expression).map(|ty| self.expression(ty, Place::Type));
             if let Some(equals) = parts.accept(Rule::foreign_equals) {
@@ -119,7 +120,7 @@ impl Builder<'_> {
                 ExpressionKind::Range { low: Some(Box::new(source)), high: Some(Box::new(high)), exclusive: false };
             source = Expression { kind, span };
         }
-        StatementKind::For(Box::new(For { counter, ty, source, body: self.body(parts) }))
+        StatementKind::For(Box::new(For { key, counter, ty, source, body: self.body(parts) }))
     }
 
     pub(super) fn when_statement(&mut self, mut parts: Siblings) -> StatementKind {

@@ -163,24 +163,47 @@ impl Builder<'_> {
     }
 
     pub(super) fn parameters(&mut self, node: Node) -> Vec<ParameterGroup> {
-        let is_default =
-            |part: &Node| part.rule() == Rule::unexpected_item && part.text().trim_start_matches(':').starts_with('=');
-        if let Some(default) = node.children().find(is_default) {
-            let error = self.error(default.range(), "a parameter cannot have a default value");
-            self.errors.add_first_on_line(error.help("declare a second routine of the same name that leaves it out"));
-        }
         let mut groups = Vec::new();
         self.list(node.children(), "a parameter", |builder, item| {
             if let Some(group) = item {
                 groups.push(builder.parameter_group(group));
             }
         });
+        self.check_defaults(&groups);
         groups
+    }
+
+    fn default_value(&mut self, node: Node) -> Block {
+        let mut parts = node.children();
+        if let Some(equals) = parts.accept(Rule::foreign_equals) {
+            self.foreign_equals(equals);
+        }
+        let value = self.value(parts.required());
+        let span = value.span;
+        Block { statements: vec![Statement { kind: StatementKind::Expression(value), span }], span, braced: false }
+    }
+
+    fn check_defaults(&mut self, groups: &[ParameterGroup]) {
+        for group in groups.iter().skip_while(|group| group.default.is_none()) {
+            let (span, message, help) = match &group.default {
+                Some(default) if group.is_out || group.is_variadic => {
+                    (default.span, "an `out` or `...` parameter cannot have a default value", "remove the value")
+                }
+                Some(_) => continue,
+                None => (
+                    group.names.first().map_or(group.ty.span, |name| name.span),
+                    "only the last parameters can have default values, and this one has none",
+                    "give it one too, or move it before those that have one",
+                ),
+            };
+            return self.errors.add_first_on_line(Diagnostic::new(Code::BadDeclaration, span, message).help(help));
+        }
     }
 
     fn parameter_group(&mut self, node: Node) -> ParameterGroup {
         let ty = Expression { kind: ExpressionKind::Error, span: self.span(node) };
-        let mut group = ParameterGroup { is_out: false, names: Vec::with_capacity(1), ty, is_variadic: false };
+        let mut group =
+            ParameterGroup { is_out: false, names: Vec::with_capacity(1), ty, is_variadic: false, default: None };
         let mut untyped = None;
         for part in node.children() {
             match part.rule() {
@@ -194,6 +217,7 @@ impl Builder<'_> {
                     group.names.push(self.name(part));
                 }
                 Rule::variadic => group.is_variadic = true,
+                Rule::default => group.default = Some(Box::new(self.default_value(part))),
                 _ => group.ty = self.expression(part, Place::Type),
             }
         }

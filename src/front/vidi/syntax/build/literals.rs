@@ -6,6 +6,7 @@ use std::num::IntErrorKind;
 use super::Builder;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::syntax::nodes::{Node, Rule};
+use crate::front::vidi::syntax::tree::Format;
 use crate::front::vidi::syntax::tree::{ExpressionKind, TextPart};
 use crate::front::wording::quoted;
 
@@ -42,6 +43,10 @@ fn number(written: &str, is_negative: bool) -> Result<ExpressionKind, NumberFaul
         help: "an Integer holds -9223372036854775808 to 9223372036854775807; a number with a point is a Float",
     };
     match u64::from_str_radix(digits, radix).map(i128::from) {
+        // Hexadecimal and binary digits can spell all 64 bits, the sign among them.
+        Ok(size) if matches!(radix, 2 | 16) => {
+            Ok(ExpressionKind::Integer(if is_negative { -size } else { size } as i64))
+        }
         Ok(size) => {
             i64::try_from(if is_negative { -size } else { size }).map(ExpressionKind::Integer).or(Err(too_large))
         }
@@ -112,11 +117,24 @@ impl Builder<'_> {
             self.missing(missing, "a value", HELP);
         }
         let value = self.value(parts.required());
-        let format = parts.accept(Rule::format).map(|format| self.name(format));
+        let format = parts.accept(Rule::format).map(|format| Box::new(self.format(format)));
         if let Some(extra) = parts.next() {
             self.missing(extra, "`}`", HELP);
         }
         TextPart::Value { value, format }
+    }
+
+    fn format(&mut self, node: Node) -> Format {
+        let mut format = Format { pieces: Vec::new(), sizes: Vec::new(), span: self.span(node) };
+        let mut parts = node.children();
+        loop {
+            format.pieces.push(parts.accept(Rule::format_text).map_or("", Node::text).into());
+            let Some(mut size) = parts.next().map(Node::children) else { return format };
+            format.sizes.push(self.value(size.required()));
+            if let Some(unclosed) = size.next() {
+                self.missing(unclosed, "`}`", "");
+            }
+        }
     }
 
     fn unescape(&mut self, node: Node) -> String {

@@ -2,6 +2,7 @@
 
 use super::Builder;
 use super::expressions::Place;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::syntax::nodes::{Node, Rule, Siblings};
 use crate::front::vidi::syntax::tree::*;
 use crate::front::wording::{token_at, token_before};
@@ -181,7 +182,12 @@ impl Builder<'_> {
 
     fn function(&mut self, node: Node) -> ExpressionKind {
         let mut parts = node.children();
-        let parameters = self.parameters(parts.required());
+        let mut parameters = self.parameters(parts.required());
+        for default in parameters.iter_mut().filter_map(|group| group.default.take()) {
+            let message = "a parameter of a lambda or a function type cannot have a default value";
+            let error = Diagnostic::new(Code::BadDeclaration, default.span, message);
+            self.errors.add_first_on_line(error.help("a call of a function value always gives every argument"));
+        }
         let result = parts.accept(Rule::type_expression).or_else(|| parts.accept(Rule::missing));
         let signature = Signature { parameters, result: result.map(|result| self.expression(result, Place::Type)) };
         match parts.next() {

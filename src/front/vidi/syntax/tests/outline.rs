@@ -87,7 +87,8 @@ fn control_statement(kind: &StatementKind) -> String {
         StatementKind::While { condition, body } => format!("while {} {}", expression(condition), block(body)),
         StatementKind::Repeat { body, until } => format!("repeat {} until {}", block(body), expression(until)),
         StatementKind::For(it) => {
-            let counter = optional(" ", &it.counter, name) + &optional(": ", &it.ty, expression);
+            let counter =
+                optional(" ", &it.key, name) + &optional(" ", &it.counter, name) + &optional(": ", &it.ty, expression);
             format!("for{counter} in {} {}", expression(&it.source), block(&it.body))
         }
         StatementKind::When(it) => {
@@ -144,7 +145,7 @@ fn expression(it: &Expression) -> String {
 fn text_part(part: &TextPart) -> String {
     match part {
         TextPart::Literal(text) => format!("{:?}", text.as_str()),
-        TextPart::Value { value, format } => expression(value) + &optional(":", format, name),
+        TextPart::Value { value, format } => expression(value) + &optional(":", format, |it| it.pieces.join("{}")),
     }
 }
 
