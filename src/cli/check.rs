@@ -1,4 +1,4 @@
-//! `vidi check`: reports errors and warnings without running anything.
+//! `vidi check`: reports errors, warnings and notes without running anything.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -9,13 +9,13 @@ use super::folders::collect_files;
 use super::options::{HostOption, SourceOptions, read};
 use super::report::{self, Status};
 use super::{Outcome, huge_pages};
-use crate::diagnostic::{Diagnostic, json_line, render_all};
+use crate::diagnostic::{Severity, json_line, render_all};
 use crate::front::{Goal, Language};
 use crate::{Engine, ErrorKind};
 
 #[derive(Args, Debug, Default, PartialEq)]
 pub struct Arguments {
-    /// Fail on warnings too
+    /// Fail on warnings too, though not on notes
     #[arg(long)]
     strict: bool,
     /// How to report
@@ -78,8 +78,9 @@ fn check(arguments: &Arguments, engine: &Engine, file: &Path) -> Outcome {
     let goal = if arguments.paths == [file] { Goal::LastDiagnostics } else { Goal::Diagnostics };
     let (compiled, sources) = engine.translate(input, goal)?;
     let mut diagnostics = compiled.diagnostics;
-    diagnostics.retain(|diagnostic| diagnostic.is_error() || arguments.strict || !arguments.source.quiet);
-    let fails = diagnostics.iter().any(Diagnostic::is_error) || (arguments.strict && !diagnostics.is_empty());
+    let least_failing = if arguments.strict { Severity::Warning } else { Severity::Error };
+    diagnostics.retain(|diagnostic| diagnostic.code.severity() <= least_failing || !arguments.source.quiet);
+    let fails = diagnostics.iter().any(|diagnostic| diagnostic.code.severity() <= least_failing);
     let status = if fails { Status::COMPILE_ERROR } else { Status::SUCCESS };
     if arguments.format == Format::Json {
         let lines: String = diagnostics.iter().map(|diagnostic| json_line(diagnostic, &sources) + "\n").collect();

@@ -16,6 +16,7 @@ mod repl;
 mod report;
 mod run;
 mod spellings;
+mod suspects;
 mod test;
 
 use std::ffi::OsString;
@@ -70,7 +71,7 @@ impl CommandLine {
 enum Command {
     /// Run a program (the word `run` may be left out)
     Run(run::Arguments),
-    /// Report errors and warnings without running
+    /// Report errors, warnings and notes without running
     Check(check::Arguments),
     /// Start an interactive session (so does `vidi` alone)
     Repl(repl::Arguments),

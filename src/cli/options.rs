@@ -23,7 +23,7 @@ pub struct SourceOptions {
     /// The language, if the file's extension does not give it
     #[arg(long, value_enum)]
     pub language: Option<Language>,
-    /// Show no warnings
+    /// Show no warnings or notes
     #[arg(short, long)]
     pub quiet: bool,
 }

@@ -34,7 +34,7 @@ pub fn main(arguments: &Arguments) -> Outcome {
     arguments.flamegraph.iter().try_for_each(|path| refuse_program(path))?;
     run::launch(&arguments.run, |script| {
         let started = Instant::now();
-        let (status, profile) = Profile::record(script, run::run_to_end)
+        let (status, profile) = Profile::record(script, |script| run::run_to_end(script, &arguments.run))
             .map_err(|cause| Error::new(ErrorKind::System, format!("cannot take samples: {cause}")))?;
         report::note(&heading(script, &profile, started.elapsed()));
         if profile.total().is_zero() {

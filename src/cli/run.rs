@@ -11,7 +11,7 @@ use vidi_runtime::Stop;
 
 use super::options::{RunOptions, read};
 use super::report::{self, Status};
-use super::{Outcome, huge_pages, repl};
+use super::{Outcome, huge_pages, repl, suspects};
 use crate::engine::Input;
 use crate::{Error, ErrorKind, Script};
 
@@ -49,7 +49,7 @@ impl Arguments {
 }
 
 pub fn main(arguments: &Arguments) -> Outcome {
-    launch(arguments, |script| Ok(run_to_end(script)))
+    launch(arguments, |script| Ok(run_to_end(script, arguments)))
 }
 
 /// What `vidi` does without a subcommand.
@@ -90,9 +90,14 @@ pub fn launch(arguments: &Arguments, run: impl FnOnce(&mut Script) -> Outcome) -
 }
 
 /// Runs the top level and then the remaining finalizers, and reports how that ended.
-pub fn run_to_end(script: &mut Script) -> Status {
+pub fn run_to_end(script: &mut Script, arguments: &Arguments) -> Status {
     let failure = script.run().err();
     let status = failure.as_ref().map_or(Status::SUCCESS, report::error);
+    if let Some(error) =
+        failure.as_ref().filter(|it| it.kind() == ErrorKind::Exception && !arguments.options.source.quiet)
+    {
+        suspects::show(&script.machine.program.0.engine, error, arguments.file().filter(|&file| file != "-"));
+    }
     if failure.is_some_and(|error| !matches!(error.kind(), ErrorKind::Exception | ErrorKind::Exit(_))) {
         return status;
     }

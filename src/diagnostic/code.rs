@@ -1,11 +1,14 @@
 //! The stable names of diagnostics.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The gravest comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     /// Stops the program from running.
     Error,
     /// Suspect code, shown by `vidi check`.
     Warning,
+    /// Code that is legal but probably not what was meant. `vidi check` shows it, and never fails on it.
+    Note,
 }
 
 #[cfg(feature = "cli")]
@@ -14,6 +17,7 @@ impl Severity {
         match self {
             Self::Error => "error",
             Self::Warning => "warning",
+            Self::Note => "note",
         }
     }
 }
@@ -84,4 +88,13 @@ codes! {
     UselessOverride "useless-override" Warning,
     ShadowedCounter "shadowed-counter" Warning,
     MayCountDown "may-count-down" Warning,
+    PlainLiteral "plain-literal" Note,
+    MisleadingIndentation "misleading-indentation" Note,
+    UnusedResult "unused-result" Note,
+    IdentityLookup "identity-lookup" Note,
+    ExactQuotient "exact-quotient" Note,
+    PhantomInstance "phantom-instance" Note,
+    HiddenByCase "hidden-by-case" Note,
+    SharedFinal "shared-final" Note,
+    MayBeBackwards "may-be-backwards" Note,
 }

@@ -1,4 +1,4 @@
-//! Errors and warnings about a program, and how they are shown.
+//! Errors, warnings and notes about a program, and how they are shown.
 
 mod code;
 mod excerpt;
@@ -18,7 +18,7 @@ pub use report::Report;
 
 use crate::source::Span;
 
-/// One error or warning. Each stage of the compiler words its own diagnostics, beside the rule that it enforces.
+/// One error, warning or note. Each stage of the compiler words its own diagnostics, beside the rule that it enforces.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {
     pub code: Code,

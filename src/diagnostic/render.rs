@@ -11,15 +11,13 @@ use crate::source::{Sources, Span};
 /// More diagnostics than this would scroll the first, which matters most, off the screen.
 const MOST_RENDERED: usize = 20;
 
-/// Up to 20 diagnostics in their order, errors taking precedence, and then how many were left out.
+/// Up to 20 diagnostics in their order, the gravest taking precedence, and then how many were left out.
 pub fn render_all(diagnostics: &[Diagnostic], sources: &Sources, colour: bool) -> String {
-    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
-    let mut room_for_warnings = MOST_RENDERED.saturating_sub(errors);
-    let has_room = |diagnostic: &&Diagnostic| {
-        diagnostic.is_error() || room_for_warnings.checked_sub(1).map(|less| room_for_warnings = less).is_some()
-    };
-    let shown = diagnostics.iter().filter(has_room).take(MOST_RENDERED);
-    let mut parts: Vec<String> = shown.map(|diagnostic| render(diagnostic, sources, colour)).collect();
+    let mut shown: Vec<_> = (0..diagnostics.len()).collect();
+    shown.sort_by_key(|&position| diagnostics[position].code.severity());
+    shown.truncate(MOST_RENDERED);
+    shown.sort();
+    let mut parts: Vec<_> = shown.into_iter().map(|it| render(&diagnostics[it], sources, colour)).collect();
     if diagnostics.len() > MOST_RENDERED {
         parts.push(format!(
             "... and {} more; `vidi check --format json` lists them all\n",
@@ -32,7 +30,11 @@ pub fn render_all(diagnostics: &[Diagnostic], sources: &Sources, colour: bool) -
 pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String {
     let styles = styles(colour);
     let severity = diagnostic.code.severity();
-    let style = if severity == Severity::Error { styles.error } else { styles.warning };
+    let style = match severity {
+        Severity::Error => styles.error,
+        Severity::Warning => styles.warning,
+        Severity::Note => styles.advice,
+    };
     let title = style.style(format!("{}[{}]", severity.name(), diagnostic.code.name()));
     let mut text = format!("{title}: {}\n", printable(&diagnostic.message));
     text += &frame::draw(&Excerpt::new(sources, diagnostic.labels()), &styles);
@@ -125,6 +127,16 @@ mod tests {
         let text = render_all(&diagnostics, &sources, false);
         assert_eq!((text.matches("warning[").count(), text.matches("error[").count()), (19, 1));
         assert!(text.contains("and 11 more"));
+    }
+
+    #[test]
+    fn warnings_are_never_crowded_out_by_notes() {
+        let mut sources = Sources::default();
+        let span = Span::new(sources.add("a.vidi", "x"), 0..1);
+        let mut diagnostics = vec![Diagnostic::new(Code::PlainLiteral, span, "a"); 30];
+        diagnostics.push(Diagnostic::new(Code::Unused, span, "b"));
+        let text = render_all(&diagnostics, &sources, false);
+        assert_eq!((text.matches("note[").count(), text.matches("warning[").count()), (19, 1));
     }
 
     #[test]

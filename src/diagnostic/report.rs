@@ -30,6 +30,7 @@ impl miette::Diagnostic for Report {
         Some(match self.diagnostic.code.severity() {
             Severity::Error => miette::Severity::Error,
             Severity::Warning => miette::Severity::Warning,
+            Severity::Note => miette::Severity::Advice,
         })
     }
 

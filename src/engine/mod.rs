@@ -133,8 +133,9 @@ impl Engine {
         format!("// What the host declares, for `vidi check --host` and `vidi lsp --host`.\n{declarations}")
     }
 
+    /// Notes are left out, since a host takes whatever is not an error for a warning, and may refuse a script for it.
     fn diagnostics(&self, input: Input) -> Result<Vec<Diagnostic>, Error> {
-        let (compiled, sources) = self.translate(input, Goal::Diagnostics)?;
+        let (compiled, sources) = self.translate(input, Goal::ErrorsAndWarnings)?;
         Ok(compiled.diagnostics.iter().map(|diagnostic| Diagnostic::new(diagnostic, &sources)).collect())
     }
 

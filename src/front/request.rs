@@ -29,6 +29,10 @@ impl<'a> Request<'a> {
     pub fn wants_program(&self) -> bool {
         matches!(self.goal, Goal::Program | Goal::EmbeddedProgram)
     }
+
+    pub fn wants_notes(&self) -> bool {
+        matches!(self.goal, Goal::Diagnostics | Goal::LastDiagnostics)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,6 +41,8 @@ pub enum Goal {
     /// A program whose values a host can make, hold and call.
     EmbeddedProgram,
     /// Only the errors and warnings are wanted, and no program.
+    ErrorsAndWarnings,
+    /// The errors, the warnings and the notes are wanted, and no program.
     Diagnostics,
     /// Like `Diagnostics`, as the last work of the process. Freeing the trees would take a tenth of the time, so they
     /// are leaked.
@@ -46,6 +52,6 @@ pub enum Goal {
 pub struct Compiled {
     /// None after an error, or when only checking.
     pub program: Option<Program>,
-    /// The errors and warnings, in source order.
+    /// The errors, the warnings and any notes, in source order.
     pub diagnostics: Vec<Diagnostic>,
 }

@@ -16,8 +16,10 @@ mod generator;
 mod limits;
 mod lsp;
 mod messages;
+mod notes;
 mod profile;
 mod programs;
+mod remedies;
 mod repl;
 mod runners;
 #[cfg(target_os = "linux")]

@@ -7,7 +7,8 @@ fn check(source: &str) -> String {
     std::fs::write(folder.path().join("main.vidi"), source).unwrap();
     let mut command = Command::new(env!("CARGO_BIN_EXE_vidi"));
     let output = command.args(["check", "--strict", "main.vidi"]).current_dir(folder.path()).output().unwrap();
-    assert_eq!(output.status.code(), Some(3), "the program was not refused");
+    let has_only_a_note = output.stderr.starts_with(b"note[");
+    assert_eq!(output.status.code(), Some(if has_only_a_note { 0 } else { 3 }), "only a note lets a program pass");
     String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
 }
 
@@ -47,5 +48,21 @@ messages! {
     catch_without_braces: "n ::= 0\ntry n := 1 / n catch Console.Put('No')\ntry n := 1 / n catch n := 1\n",
     two_variables_in_a_loop: "ages ::= ['Ada': 36]\nfor name, age in ages Console.PutLine(name, age)\n",
     array_hidden_by_case: "M : Float[3]\nPull(m : Float) : Float { M[1] * m }\n",
+    assignment_to_a_class_parameter: "Counter(count : Integer) is SomeThing {\n  Step() { count += 1 }\n}\n",
+    parameter_that_hides_a_field: "Pet {\n  Name : Text\n  Rename(name : Text) { Name := name.Trim }\n}\n",
+    variable_that_hides_a_class: "for file in ['a.txt'] Console.PutLine(File.Exists(file))\n",
+    float_added_to_an_integer: "total ::= 0\ntotal += 1.5\n",
+    shift_operator: "Console.PutLine(-8 >> 1)\n",
+    subscript_on_parsed_json: "config ::= Json.Parse('[]')\nConsole.PutLine(config['db'])\n",
+    variable_of_a_class_with_parameters: "Packet(size : Integer) is SomeThing {}\np : Packet\n",
+    plain_literal: "n ::= 1\nConsole.PutLine('n={n}')\n",
+    misleading_indentation: "n ::= 1\nif n > 1\n  n := 0\n  Console.PutLine(n)\n",
+    unused_result: "s ::= ' a '\ns.Trim\n",
+    identity_lookup: "Spot(X, Y : Integer) is SomeThing {}\nseen : Set(Spot)\nConsole.PutLine(Spot(1, 2) in seen)\n",
+    exact_quotient: "secs ::= 135.5\nwhole ::= secs.Truncate\nConsole.PutLine(secs - whole / 60 * 60)\n",
+    phantom_instance: "Node { Key : Integer }\nfound : Node\nConsole.PutLine(found = nil)\n",
+    hidden_by_case: "Size ::= 16\nRoom(size : Integer) : Integer { size + Size }\n",
+    shared_final: "Basket {\n  final Items : Text[] := []\n}\nBasket().Items.Append('egg')\n",
+    loop_that_may_be_backwards: "Show(n : Integer) {\n  for i in 2..n Console.PutLine(i)\n}\n",
     loop_that_may_count_down: "names : Text[]\nfor i in 0..names.Count - 1 Console.PutLine(names[i])\n",
 }

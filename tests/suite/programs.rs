@@ -7,7 +7,7 @@
 //! | `out: TEXT` | the next line of its output |
 //! | `in: TEXT` | the next line of its input |
 //! | `raises: Class` | it ends with this uncaught exception |
-//! | `error: code`, `warning: code` | checking reports this on the comment's line |
+//! | `error: code`, `warning: code`, `note: code` | checking reports this on the comment's line |
 //!
 //! `VIDI_PROGRAMS=text` runs only those whose path contains the text, and `VIDI_MODES=text` only the modes whose options
 //! do. `VIDI_VERBOSE=1` with `--nocapture` names each run as it starts, to find one that crashes or hangs.
@@ -69,7 +69,7 @@ impl Expectations {
                 expected.raises = Some(class.trim().to_owned());
             } else {
                 let comments = line.split(marker).skip(1).filter_map(|comment| comment.trim().split_once(": "));
-                let findings = comments.filter(|(severity, _)| ["error", "warning"].contains(severity));
+                let findings = comments.filter(|(severity, _)| ["error", "warning", "note"].contains(severity));
                 expected.diagnostics.extend(findings.map(|(severity, code)| finding(number, severity, code)));
             }
         }
@@ -97,7 +97,16 @@ fn is_selected(variable: &str, name: &str) -> bool {
     std::env::var(variable).ok().is_none_or(|filter| name.contains(&filter))
 }
 
-/// Returns whether the program compiles. Warnings count only in a program that expects some diagnostic.
+/// A host is given no notes, so they come from the command.
+fn notes(path: &Path) -> Vec<String> {
+    let printed = crate::command_line::vidi(&["check", "--format", "json", path.to_str().unwrap()], "").output;
+    let all = printed.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+    let notes = all.filter(|found| found["severity"] == "note");
+    notes.map(|note| finding(note["line"].as_u64().unwrap() as u32, "note", note["code"].as_str().unwrap())).collect()
+}
+
+/// Returns whether the program compiles. Warnings count only in a program that expects some diagnostic, and notes only
+/// in one that expects a note.
 fn check(path: &Path, expected: &Expectations) -> Result<bool, String> {
     let mut diagnostics =
         Engine::builder().sandbox(false).build().unwrap().check_file(path).map_err(|error| error.to_string())?;
@@ -106,10 +115,13 @@ fn check(path: &Path, expected: &Expectations) -> Result<bool, String> {
         finding(found.location.line, if found.is_error { "error" } else { "warning" }, found.code)
     };
     let mut found: Vec<_> = diagnostics.iter().map(line).collect();
+    if expected.diagnostics.iter().any(|finding| finding.contains(": note ")) {
+        found.extend(notes(path));
+    }
     found.sort();
     if found != expected.diagnostics {
         let messages: Vec<_> = diagnostics.iter().map(|found| format!("{}: {}", line(found), found.message)).collect();
-        return Err(format!("vidi check: expected {:#?}, found {messages:#?}", expected.diagnostics));
+        return Err(format!("vidi check: expected {:#?}, found {found:#?}: {messages:#?}", expected.diagnostics));
     }
     Ok(diagnostics.iter().all(|found| !found.is_error))
 }

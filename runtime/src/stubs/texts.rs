@@ -10,6 +10,9 @@ pub static TO_TEXT: Native = Native::new("to_text", Effect::Anything, Runtime::t
 /// Like [`TO_TEXT`], but without the `AsText` of the value's own class.
 pub static PLAIN_TEXT: Native = Native::new("plain_text", Effect::Anything, Runtime::plain_text);
 
+/// Like [`TO_TEXT`], but gives the value as a program would write it, cut short if it is large.
+pub static LITERAL_TEXT: Native = Native::new("literal_text", Effect::Anything, Runtime::literal_text);
+
 pub static INTEGER_TEXT: Native = Native::new("integer_text", Effect::Pure, Runtime::integer_text);
 
 pub static FLOAT_TEXT: Native =

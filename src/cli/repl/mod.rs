@@ -48,6 +48,7 @@ pub fn start(options: &RunOptions, file: Option<&Path>) -> Outcome {
     let has_prompts = io::stdin().is_terminal();
     let mut shell = Shell { repl: Repl::new(&engine, &loader, &arena)?, has_prompts, inputs: 0, ending: None };
     if has_prompts {
+        shell.repl.show_literals();
         terminal::converse(&mut shell, first)?;
     } else {
         pipe::converse(&mut shell, first)?;

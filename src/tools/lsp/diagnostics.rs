@@ -1,4 +1,4 @@
-//! Errors and warnings: which documents need them anew, and how an editor is told.
+//! Errors, warnings and notes: which documents need them anew, and how an editor is told.
 
 use indexmap::IndexSet;
 use lsp_types::{
@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::{Analysis, Round};
 use super::documents::{Document, Documents};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::front::vidi::check::Entity;
 use crate::source::{FileId, Span};
 
@@ -55,7 +55,7 @@ impl Backlog {
         let mut faulty_modules = FxHashSet::default();
         let shown = analysis.diagnostics.iter().filter_map(|it| in_main_file(analysis, it, &mut faulty_modules));
         let mut shown: Vec<_> = shown.collect();
-        shown.sort_by_key(|diagnostic| !diagnostic.is_error());
+        shown.sort_by_key(|diagnostic| diagnostic.code.severity());
         let diagnostics = shown.into_iter().take(MOST_DIAGNOSTICS).map(|it| translate(analysis, it)).collect();
         PublishDiagnosticsParams::new(document.uri.clone(), diagnostics, Some(document.version))
     }
@@ -84,7 +84,11 @@ fn import_of(analysis: &Analysis, file: FileId) -> Span {
 }
 
 fn translate(analysis: &mut Analysis, diagnostic: Diagnostic) -> lsp_types::Diagnostic {
-    let severity = if diagnostic.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING };
+    let severity = match diagnostic.code.severity() {
+        Severity::Error => DiagnosticSeverity::ERROR,
+        Severity::Warning => DiagnosticSeverity::WARNING,
+        Severity::Note => DiagnosticSeverity::INFORMATION,
+    };
     let Diagnostic { code, message, primary, related, help } = diagnostic;
     let lines = [message, primary.text].into_iter().chain(help.map(|help| format!("help: {help}")));
     let related = related.into_iter().filter_map(|label| {

@@ -48,6 +48,11 @@ impl<'a> Repl<'a> {
         Ok(Self { session, script: engine.empty_script()?, canceller: Canceller::default() })
     }
 
+    /// From now on, shows values as a program would write them: `[1, "a"]`, where `Console` prints `1a`.
+    pub fn show_literals(&mut self) {
+        self.session.env.shows_literals = true;
+    }
+
     pub fn canceller(&self) -> Canceller {
         self.canceller.clone()
     }
@@ -127,5 +132,25 @@ impl<'a> Repl<'a> {
             editor::completions(&mut env, Span::new(file, place)).into_iter().map(|found| found.name.into()).collect()
         };
         Error::catching_panic(|| on_deep_stack(names).unwrap_or_default()).unwrap_or_default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_is_shown_as_a_literal_only_on_request_and_never_by_the_console() {
+        let (engine, arena) = (Engine::builder().build().unwrap(), Arena::new());
+        let loader = engine.loader(None);
+        let mut repl = Repl::new(&engine, &loader, &arena).unwrap();
+        repl.script.capture_output();
+        repl.evaluate("plain", "[1, 'a']").unwrap();
+        repl.show_literals();
+        for input in ["[1, 'a']", "Console.PutLine([1, 'a'])", "P(X : Integer) is SomeThing {}", "P(1)", "7 / 2", "nil"]
+        {
+            repl.evaluate("literal", input).unwrap();
+        }
+        assert_eq!(repl.script.take_output(), "1a\n[1, \"a\"]\n1a\nP(X: 1)\n3\nnil\n");
     }
 }

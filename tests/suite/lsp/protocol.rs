@@ -75,6 +75,15 @@ fn diagnostics_follow_edits_in_utf_16_with_any_line_end() {
 }
 
 #[test]
+fn a_note_is_published_as_information() {
+    let mut client = Client::new(&[]);
+    client.edit("a.vidi", "s ::= ' a '\ns.Trim");
+    let published = client.receive(|it| it["method"] == "textDocument/publishDiagnostics");
+    let note = &published["params"]["diagnostics"][0];
+    assert_eq!((&note["code"], &note["severity"]), (&json!("unused-result"), &json!(3)));
+}
+
+#[test]
 fn an_imported_module_counts_as_it_is_in_the_editor_until_it_is_closed() {
     let mut client = Client::new(&[("Tools.vidi", "One : Integer { 1 }")]);
     client.edit("main.vidi", "with tools\nConsole.PutLine(Two)");

@@ -11,6 +11,7 @@ use crate::front::vidi::check::state::facts::{Facts, Subject};
 use crate::front::vidi::check::state::index::Index;
 use crate::front::vidi::check::state::library::Library;
 use crate::front::vidi::check::state::modules::Modules;
+use crate::front::vidi::check::state::note_sites::NoteSites;
 use crate::front::vidi::check::state::obligations::Obligations;
 use crate::front::vidi::check::state::report::{self, Report};
 use crate::front::vidi::check::state::scopes::{Entity, Query, ScopeId, Scopes, TypeMeaning, TypeName};
@@ -35,6 +36,8 @@ pub struct Environment<'a> {
     pub index: Index,
     /// Earlier parses, which let an editor skip parsing what it has not changed.
     pub recent: Option<&'a Recent>,
+    /// Whether a session shows a value as a program would write it, rather than as `Console` prints it.
+    pub shows_literals: bool,
     pub(super) scopes: Scopes<'a>,
     pub(super) declarations: Declarations<'a>,
     pub(super) modules: Modules<'a>,
@@ -42,6 +45,7 @@ pub struct Environment<'a> {
     pub(super) obligations: Obligations,
     pub(super) usage: Usage,
     pub(super) report: Report,
+    pub(super) note_sites: NoteSites,
     pub(super) here: ProgramPoint,
     providers: Providers<'a>,
 }
@@ -92,12 +96,14 @@ impl<'a> Environment<'a> {
             sources,
             index: Index::default(),
             recent: None,
+            shows_literals: false,
             declarations: Declarations::default(),
             modules: Modules::new(request.loader, arena),
             library: Library::default(),
             obligations: Obligations::default(),
             usage: Usage::default(),
             report: Report::default(),
+            note_sites: NoteSites { is_enabled: request.wants_notes(), ..NoteSites::default() },
             here: ProgramPoint::new(ScopeId::SYSTEM, 0),
             providers,
         }

@@ -50,7 +50,7 @@ fn check<T>(file: &'static SysFile, argument: TypeId, inspect: impl FnOnce(Check
         case_sensitive: true,
         host_functions: &[],
         host_types: &[],
-        goal: Goal::Diagnostics,
+        goal: Goal::ErrorsAndWarnings,
     };
     let mut env = new_environment(request, sources, &arena);
     let statements = parse_sys_file(&mut env, file);

@@ -1,11 +1,13 @@
 //! The warnings that one construct shows by itself. The warnings that depend on the flow of control are in `flow`, and
 //! the ones about unused names are in [`Usage`](super::state::usage::Usage).
 
+use vidi_runtime::native::Effect;
+
 use super::constants::has_quotient;
 use super::operand::Bounds;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::state::report;
-use crate::front::vidi::model::{Callee, Constant, Intrinsic, Model, Term, TermKind, TypeId};
+use crate::front::vidi::model::{Callee, Constant, Implementation, Intrinsic, Model, Node, Term, TermKind, TypeId};
 use crate::front::vidi::syntax::tree::Block;
 use crate::ir::{CheckedOp, Comparison};
 use crate::source::{Sources, Span};
@@ -85,6 +87,25 @@ impl Lints<'_> {
     pub fn empty_block(self, block: &Block, message: &str) -> Option<Diagnostic> {
         let is_empty = block.statements.is_empty() && block.braced;
         is_empty.then(|| Diagnostic::new(Code::EmptyBlock, block.span, message).help("fill it in, or remove it"))
+    }
+
+    /// Warns of an empty `while` or `repeat`, unless its condition calls something that may do the work.
+    pub fn empty_loop(self, body: &Block, condition: &Term) -> Option<Diagnostic> {
+        let warning = self.empty_block(body, "this loop does nothing")?;
+        let may_work = |term: &Term| match term.kind {
+            TermKind::Call(Callee::Direct(routine) | Callee::Virtual(routine), _) => {
+                match self.model.routines[routine].implementation {
+                    Implementation::Native { native, .. } => native.effect > Effect::Reads,
+                    Implementation::Primitive(_) => false,
+                    _ => true,
+                }
+            }
+            TermKind::Call(Callee::Stub(_), _) => false,
+            _ => term.is_call(),
+        };
+        let mut works = false;
+        Node::Term(condition).walk(&mut |node| works |= matches!(node, Node::Term(term) if may_work(term)));
+        (!works).then_some(warning)
     }
 
     pub fn else_block(self, last_arm: &Block, otherwise: &Block) -> Option<Diagnostic> {

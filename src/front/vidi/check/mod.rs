@@ -31,11 +31,12 @@ mod resolve;
 // 5. Turning expressions and statements into the typed tree.
 mod checker;
 
-// 6. The order of the work, and the questions that an editor asks afterwards.
+// 6. The order of the work, and what comes afterwards: the notes, and the questions that an editor asks.
 mod agenda;
 #[cfg(feature = "cli")]
 pub mod editor;
 mod modules;
+mod notes;
 
 #[cfg(test)]
 mod library_tests;
@@ -95,6 +96,7 @@ pub fn check(env: &mut Environment, file: FileId, shows_value: bool) -> Checked 
     env.report.start(file);
     let (scope, top_levels) = modules::check_main_module(env, file, shows_value);
     agenda::finish(env);
+    notes::report(env, file);
     let (routines, variables) = modules::exports(env, scope);
     Checked { top_levels, routines, variables, diagnostics: env.report.take() }
 }

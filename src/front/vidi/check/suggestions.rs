@@ -60,7 +60,7 @@ pub fn operator_advice(
     Some(match operator {
         "+" if model.is_textual(left.0) || model.is_textual(right.0) => {
             format!(
-                "turn it into a text with `.AsText`, or interpolate it: $\"... {{{}}}\"",
+                "turn it into a text with `.AsText`, or interpolate it: `$\"... {{{}}}\"`",
                 report::quote(sources, other.1)
             )
         }
@@ -83,6 +83,19 @@ pub fn operator_advice(
         }
         _ => return None,
     })
+}
+
+/// Advice for `base[index]`, where the base has no elements. A `SomeThing` that is indexed is most often parsed JSON.
+pub fn subscript_advice(sources: &Sources, base: &Term, index: Span) -> String {
+    if base.ty != TypeId::SOMETHING {
+        return "only arrays, texts, maps and classes with an `indexed` field take `[...]`".to_owned();
+    }
+    format!(
+        "for parsed JSON, give the type that you expect and the path: `Json.At(Text, {}, {})`\n\
+         or fill a class from the JSON with `Json.Read`; test any other value with `is` first",
+        report::quote(sources, base.span),
+        report::quote(sources, index)
+    )
 }
 
 /// Advice on how to turn the value into one of the type.

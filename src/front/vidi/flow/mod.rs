@@ -22,7 +22,7 @@ pub fn check(model: &Model, routine: RoutineId) -> Vec<Diagnostic> {
 }
 
 /// Whether the term raises or ends the program, and so never finishes.
-fn never_returns(model: &Model, term: &Term) -> bool {
+pub fn never_returns(model: &Model, term: &Term) -> bool {
     match &term.kind {
         TermKind::Sequence(_, last) => never_returns(model, last),
         TermKind::Call(Callee::Stub(stub), _) => *stub == &stubs::RAISE,

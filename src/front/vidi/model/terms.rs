@@ -41,6 +41,16 @@ impl Model {
         }
     }
 
+    /// A term for the text that shows the value as a program would write it.
+    pub fn literal_text_of(&mut self, value: Term) -> Term {
+        // An integer prints as its literal, by a stub that the optimiser knows to be pure.
+        if matches!(self.types.kind(value.ty), TypeKind::Integer | TypeKind::Range { .. }) {
+            return self.text_of(value);
+        }
+        let span = value.span;
+        Term::stub(&stubs::LITERAL_TEXT, vec![self.upcast(value, TypeId::SOMETHING)], TypeId::TEXT, span)
+    }
+
     pub fn element_of(&self, base: Term, index: Term, span: Span) -> Term {
         let ty = self.array(base.ty).map_or(TypeId::CHARACTER, |array| array.0);
         Term::new(TermKind::Element(Box::new([base, index])), ty, span)

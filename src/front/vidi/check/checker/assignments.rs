@@ -7,7 +7,7 @@ use super::conversions::Demand;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::operand::{OperandKind, Overloads, Receiver};
 use crate::front::vidi::check::relations;
-use crate::front::vidi::check::resolve::{costs, lookup, members, stores};
+use crate::front::vidi::check::resolve::{costs, lookup, members, read_only, stores, unknown};
 use crate::front::vidi::model::{
     Action, ActionKind, Conversion, Home, RoutineKind, Term, TermKind, TypeId, TypeKind, Variable, VariableId,
     VariableRole,
@@ -59,7 +59,12 @@ impl<'a> Checker<'_, 'a> {
         let current = self.stable_place(place, before);
         let place = current.unnarrowed().clone();
         let value = self.combined(current, operator, syntax);
+        let (count, found) = (self.env.report.count(), value.ty);
         let value = self.convert(value, place.ty, self.demand_of(&place));
+        if value.is_error() {
+            let advice = unknown::update_advice(self.env, &place, found, operator.symbol(), syntax.value.span);
+            self.env.report.change_help(count, |_| advice.clone());
+        }
         self.store(place, value)
     }
 
@@ -273,12 +278,10 @@ impl<'a> Checker<'_, 'a> {
 
     fn check_assignable(&mut self, variable: VariableId, span: Span) {
         self.env.model.variables[variable].is_reassigned = true;
-        let Variable { ref name, role, is_final, home, span: declared, .. } = self.env.model.variables[variable];
+        let Variable { name, role, is_final, home, span: declared, .. } = self.env.model.variables[variable].clone();
         let is_being_made = matches!(home, Home::Field(class) if self.env.model.routines[self.env.routine()].kind == RoutineKind::Initialiser(class));
         let (what, help) = match role {
-            VariableRole::Parameter => {
-                ("a parameter", format!("copy it to a variable (`Copy ::= {name}`), or declare it `out`"))
-            }
+            VariableRole::Parameter => ("a parameter", read_only::parameter_advice(self.env, variable, span)),
             VariableRole::Counter => ("a loop counter", "to step it yourself, use a variable and `while`".to_owned()),
             VariableRole::Receiver => ("the instance", "return the new value instead".to_owned()),
             _ if is_final && !is_being_made => {

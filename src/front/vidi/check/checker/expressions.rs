@@ -9,7 +9,7 @@ use crate::front::vidi::check::resolve::{instances, lookup, members, names};
 use crate::front::vidi::check::state::blueprint::{Blueprint, Making};
 use crate::front::vidi::model::{Action, Constant, Logic, Term, TermKind, TypeId, TypeKind};
 use crate::front::vidi::syntax::tree::{
-    BinaryOperator, Expression, ExpressionKind, Infix, Link, Name, Suffix, SuffixKind,
+    BinaryOperator, Expression, ExpressionKind, Infix, Link, Name, Suffix, SuffixKind, UnaryOperator,
 };
 use crate::source::Span;
 
@@ -28,7 +28,10 @@ impl<'a> Checker<'_, 'a> {
             &ExpressionKind::Float { value, pointless: true } => OperandKind::Whole(value),
             &ExpressionKind::Float { value, .. } => constant(Constant::Float(value), TypeId::FLOAT),
             &ExpressionKind::Boolean(value) => constant(Constant::Boolean(value), TypeId::BOOLEAN),
-            ExpressionKind::Text(text) => constant(Constant::Text(text.clone()), TypeId::TEXT),
+            ExpressionKind::Text(text) => {
+                self.env.note_sites.record_literal(text, span, self.env.here.scope);
+                constant(Constant::Text(text.clone()), TypeId::TEXT)
+            }
             ExpressionKind::Nil => constant(Constant::Nil, TypeId::NIL),
             ExpressionKind::Error => OperandKind::Value(Term::error(span)),
             ExpressionKind::Interpolation(parts) => OperandKind::Value(self.interpolation(parts, span)),
@@ -81,6 +84,13 @@ impl<'a> Checker<'_, 'a> {
             return condition.retyped(TypeId::BOOLEAN);
         }
         let text = self.env.quote(condition.span);
+        let is_loose = matches!(
+            syntax.kind,
+            ExpressionKind::Conditional { .. }
+                | ExpressionKind::Unary(UnaryOperator::Not, _)
+                | ExpressionKind::Chain(..)
+        );
+        let text = if is_loose { format!("({text})") } else { text.to_owned() };
         let help = match condition.ty {
             ty if self.env.model.is_number(ty) => format!("compare it: `{text} <> 0`"),
             ty if self.env.model.is_textual(ty) => format!("compare it: `{text} <> ''`"),

@@ -188,9 +188,9 @@ impl<'a> Checker<'_, 'a> {
         let holds = Term::compare(comparison, left.clone(), right.clone());
         let parts = vec![
             source,
-            self.env.model.text_of(left),
+            self.env.model.literal_text_of(left),
             Term::text(" and the right side is ", span),
-            self.env.model.text_of(right),
+            self.env.model.literal_text_of(right),
         ];
         actions.push(self.raise_unless(holds, "AssertionFailed", Term::new(TermKind::Join(parts), TypeId::TEXT, span)));
         self.env.model.blank_term(TypeId::VOID, span).after(actions)

@@ -24,6 +24,10 @@ const SURROGATES: std::ops::RangeInclusive<i64> = 0xD800..=0xDFFF;
 impl<'a> Checker<'_, 'a> {
     fn loop_body(&mut self, syntax: &'a Block) -> Body {
         self.env.lint(|lints| lints.empty_block(syntax, "this loop does nothing"));
+        self.loop_block(syntax)
+    }
+
+    fn loop_block(&mut self, syntax: &'a Block) -> Body {
         self.loops += 1;
         let body = self.block(syntax, Position::Inner);
         self.loops -= 1;
@@ -36,14 +40,16 @@ impl<'a> Checker<'_, 'a> {
         if condition.as_boolean() == Some(false) {
             self.env.lint(|lints| lints.constant_condition(&condition));
         }
-        let body = self.assuming(&condition, |checker| checker.loop_body(body));
+        self.env.lint(|lints| lints.empty_loop(body, &condition));
+        let body = self.assuming(&condition, |checker| checker.loop_block(body));
         ActionKind::While(Box::new(condition), body)
     }
 
     pub(super) fn repeat_loop(&mut self, body: &'a Block, until: &'a Expression) -> ActionKind {
         stores::forget_what_changes_in(self.env, body, Some(until));
-        let body = self.loop_body(body);
-        ActionKind::Repeat(body, Box::new(self.condition(until)))
+        let (checked, until) = (self.loop_block(body), self.condition(until));
+        self.env.lint(|lints| lints.empty_loop(body, &until));
+        ActionKind::Repeat(checked, Box::new(until))
     }
 
     pub(super) fn for_loop(&mut self, syntax: &'a For, before: &mut Vec<Action>) -> ActionKind {

@@ -260,6 +260,9 @@ impl<'a> Checker<'_, 'a> {
             return self.operator_mismatch(&symbol, vec![left.into(), right.into()], at);
         }
         self.env.lint(|lints| lints.arithmetic(operator, &left, &right));
+        if operator == CheckedOp::Divide && self.env.model.is_integer(left.ty) && self.env.model.is_integer(right.ty) {
+            self.env.note_sites.record_divisor(right.span);
+        }
         constants::arithmetic(&self.env.model, operator, left, right)
     }
 }

@@ -141,6 +141,7 @@ impl<'a> Checker<'_, 'a> {
         match position {
             Position::Result if !has_no_value => ActionKind::Return(Some(self.returned(operand))),
             Position::Shown if !has_no_value => {
+                let operand = if self.env.shows_literals { self.as_literal_text(operand) } else { operand };
                 let console = lookup::library_class(self.env, "Console");
                 ActionKind::Evaluate(self.call_member(
                     operand::for_type(console, syntax.span),
@@ -165,6 +166,11 @@ impl<'a> Checker<'_, 'a> {
                 ActionKind::Evaluate(term)
             }
         }
+    }
+
+    fn as_literal_text(&mut self, value: Operand<'a>) -> Operand<'a> {
+        let value = self.coerce(value, TypeId::SOMETHING, Demand::PLAIN);
+        self.env.model.literal_text_of(value).into()
     }
 
     /// A function variable that stands alone is called, unless it is wanted as a result.

@@ -5,10 +5,10 @@ use vidi_runtime::stubs;
 use super::Checker;
 use super::conversions::Demand;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::check::constants;
 use crate::front::vidi::check::operand::{Bounds, Operand, OperandKind};
 use crate::front::vidi::check::resolve::{costs, lookup};
 use crate::front::vidi::check::state::facts::Subject;
+use crate::front::vidi::check::{constants, suggestions};
 use crate::front::vidi::model::{Action, Extent, Term, TermKind, TypeId, TypeKind};
 use crate::front::vidi::syntax::tree::{Expression, ExpressionKind};
 use crate::ir::CheckedOp;
@@ -54,11 +54,8 @@ impl<'a> Checker<'_, 'a> {
                     base.span,
                     format!("{} has no elements", self.env.type_name(base.ty)),
                 );
-                let error = self.env.fail(
-                    self.env
-                        .citing_other_spelling(diagnostic, &base)
-                        .help("only arrays, texts, maps and classes with an `indexed` field take `[...]`"),
-                );
+                let help = suggestions::subscript_advice(&self.env.sources, &base, syntax.span);
+                let error = self.env.fail(self.env.citing_other_spelling(diagnostic, &base).help(help));
                 return self.subscript_once(error, syntax, span);
             }
         };

@@ -114,7 +114,7 @@ impl<'a> Checker<'_, 'a> {
             let value = match (given, &blueprint, home) {
                 (Some(given), ..) => given,
                 (None, Some(blueprint), Home::Field(_) | Home::Shared(_)) => self.new_member_value(blueprint),
-                (None, Some(blueprint), _) => self.new_variable_value(blueprint),
+                (None, Some(blueprint), _) => self.default_value(variable, blueprint),
                 (None, None, _) => Term::error(span),
             };
             let is_made = syntax.value.is_none()
@@ -126,6 +126,20 @@ impl<'a> Checker<'_, 'a> {
                 is_made || (matches!(value.kind, TermKind::Construct(_)) && value.ty == ty);
             actions.push(self.first_store(variable, value));
         }
+    }
+
+    /// What a variable without a value starts as. If its class needs arguments, no instance may be wanted at all.
+    fn default_value(&mut self, variable: VariableId, blueprint: &Blueprint<'a>) -> Term {
+        let (count, value) = (self.env.report.count(), self.new_variable_value(blueprint));
+        if self.env.report.count() > count
+            && matches!(blueprint.making, Making::Plain)
+            && !self.env.model.is_value(blueprint.ty)
+        {
+            let (name, class) = (&self.env.model.variables[variable].name, self.env.type_name(blueprint.ty));
+            let advice = format!("to start without an instance, write `{name} : {class} := nil`");
+            self.env.report.change_help(count, |help| help.map(|help| format!("{help}\n{advice}")));
+        }
+        value
     }
 
     /// A value for `T[n]` or `T[a..b]`, with sizes known only at run time, is checked against them.

@@ -40,6 +40,10 @@ pub fn member_of_type<'a>(env: &mut Environment<'a>, ty: TypeId, receiver: Recei
     }
     match receiver {
         Receiver::Value(value) if env.scopes.spells(&name.text, "Value") && env.model.is_number(ty) => value.into(),
+        Receiver::Value(value) if value.ty == ty => {
+            unknown::report_unknown_member_of(env, &value, name);
+            Term::error(name.span).into()
+        }
         _ => {
             unknown::report_unknown_member(env, ty, name);
             Term::error(name.span).into()

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::lookup::{self, Hits};
-use super::{instances, members, unknown};
+use super::{hiding, instances, members, unknown};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::constants;
 use crate::front::vidi::check::environment::Environment;
@@ -71,6 +71,7 @@ fn name_among<'a>(
     if hits.is_empty() {
         undeclared_name(env, name, hint)
     } else {
+        hiding::record_if_respelt(env, name, &hits[0]);
         members::operand_from(env, hits, Receiver::Implied, name)
     }
 }

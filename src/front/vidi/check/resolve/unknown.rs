@@ -1,14 +1,14 @@
 //! Reports a name that means nothing, or a value that does not fit, with the likeliest remedy.
 
 use super::lookup::{self, Hit};
-use super::{available, inheritance};
+use super::{available, hiding, inheritance};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::environment::Environment;
 use crate::front::vidi::check::state::scopes::{Entity, Query};
 use crate::front::vidi::check::suggestions;
-use crate::front::vidi::model::{Term, TypeId};
+use crate::front::vidi::model::{Term, TermKind, TypeId};
 use crate::front::vidi::syntax::tree::Name;
-use crate::source::fold_case;
+use crate::source::{Span, fold_case};
 
 /// Looking for a similar name reads every name in scope, so it stops once there are more errors than get shown.
 const ERRORS_WITH_SUGGESTIONS: usize = 25;
@@ -16,6 +16,9 @@ const ERRORS_WITH_SUGGESTIONS: usize = 25;
 pub fn report_unknown_name(env: &mut Environment, name: &Name) {
     let diagnostic = Diagnostic::new(Code::UnknownName, name.span, format!("{} is not declared", name.text));
     let after = &env.sources.file(name.span.file).text[name.span.end as usize..];
+    if name.text == "new" && after.strip_prefix(' ').is_some_and(|rest| rest.starts_with(char::is_alphabetic)) {
+        return env.report(diagnostic.help("leave it out: `P : Point` and `Point()` each make an instance"));
+    }
     let is_assigned = [":=", "="].iter().any(|operator| after.trim_start_matches(' ').starts_with(operator));
     let advice = is_assigned.then(|| format!("to declare it, write `{} ::= value`", name.text));
     report_unknown(env, diagnostic, None, name, advice);
@@ -38,6 +41,20 @@ pub fn report_unknown_type(env: &mut Environment, name: &Name) {
 
 pub fn report_unknown_member(env: &mut Environment, owner: TypeId, name: &Name) {
     report_unknown_member_as(env, Code::UnknownMember, owner, name);
+}
+
+/// Reports a member that a value lacks. If the value's name hides one that is spelt as it is written, that is the cause.
+pub fn report_unknown_member_of(env: &mut Environment, value: &Term, name: &Name) {
+    let written = Name { text: env.quote(value.span).into(), span: value.span };
+    let hidden = (!value.is_error() && !name.text.is_empty()).then(|| hiding::hidden_by_case(env, &written)).flatten();
+    let Some(hidden) = hidden.filter(|it| !it.is_reached_anyway) else {
+        return report_unknown_member(env, value.ty, name);
+    };
+    let nearer = env.sources.text(hidden.nearer);
+    let message =
+        format!("{nearer} hides {}, and {} has no member {}", written.text, env.type_name(value.ty), name.text);
+    let diagnostic = Diagnostic::new(Code::UnknownMember, name.span, message).help(hidden.advice(env));
+    env.report(env.citing(diagnostic, hidden.nearer, format!("names ignore case, so {} means this", written.text)));
 }
 
 pub fn report_unknown_member_as(env: &mut Environment, code: Code, owner: TypeId, name: &Name) {
@@ -129,6 +146,28 @@ fn similar_name(env: &mut Environment, owner: Option<TypeId>, name: &Name, only_
     available.retain(|candidate| !only_types || matches!(candidate.entity, Entity::Type(_)));
     let names: Vec<_> = available.iter().map(|candidate| candidate.name.as_str()).collect();
     suggestions::similar_name(&name.text, &names, owner.is_some())
+}
+
+/// Advice for `place += operand` and its like, where the result is of the type `found` and does not fit the place.
+pub fn update_advice(env: &Environment, place: &Term, found: TypeId, operator: &str, operand: Span) -> Option<String> {
+    let (target, operand) = (env.quote(place.span), env.quote(operand));
+    let result = match operand.contains(' ') {
+        true => format!("{target} {operator} ({operand})"),
+        false => format!("{target} {operator} {operand}"),
+    };
+    if found != TypeId::FLOAT || !env.model.is_integer(place.ty) {
+        let is_castable = env.model.derives_from(place.ty, found);
+        return is_castable.then(|| format!("cast the result: `{target} := {}({result})`", env.type_name(place.ty)));
+    }
+    let rounding = format!("round the result: `{target} := ({result}).Round`");
+    let (TermKind::Variable(variable) | TermKind::Field(_, variable)) = place.kind else {
+        return Some(format!("declare the elements as Floats, or {rounding}"));
+    };
+    let name = &env.model.variables[variable].name;
+    let value =
+        env.declarations.variables[variable].group.and_then(|it| env.declarations.groups[it].syntax.value.as_ref());
+    let value = value.map(|value| format!(" := {}", env.quote(value.span))).unwrap_or_default();
+    Some(format!("declare {name} as a Float, `{name} : Float{value}`, or {rounding}"))
 }
 
 pub fn conversion_advice(env: &mut Environment, value: &Term, to: TypeId) -> Option<String> {

@@ -7,6 +7,7 @@ pub mod facts;
 pub mod index;
 pub mod library;
 pub mod modules;
+pub mod note_sites;
 pub mod obligations;
 pub mod report;
 pub mod scopes;

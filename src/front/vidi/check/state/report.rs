@@ -7,7 +7,7 @@ use crate::source::{FileId, Sources, Span};
 
 #[derive(Clone, Default)]
 pub struct Report {
-    /// Only this file gets warnings.
+    /// Only this file gets warnings and notes.
     main: FileId,
     diagnostics: Vec<Diagnostic>,
     /// The diagnostics so far, by code and span. Generic code is checked for each specialisation, but is blamed only
@@ -46,6 +46,10 @@ impl Report {
         self.push(diagnostic);
     }
 
+    pub fn has(&self, code: Code, span: Span) -> bool {
+        self.seen.contains(&(code, span))
+    }
+
     pub fn count(&self) -> usize {
         self.diagnostics.len()
     }
@@ -66,6 +70,11 @@ impl Report {
         for diagnostic in self.diagnostics.iter_mut().skip(count).filter(|it| is_inside(it.primary.span)) {
             diagnostic.help.get_or_insert_with(|| help.to_owned());
         }
+    }
+
+    /// Rewrites the help of each diagnostic after the first `count`, for a caller that knows more about their cause.
+    pub fn change_help(&mut self, count: usize, change: impl Fn(Option<String>) -> Option<String>) {
+        self.diagnostics.iter_mut().skip(count).for_each(|it| it.help = change(it.help.take()));
     }
 
     pub fn take(&mut self) -> Vec<Diagnostic> {

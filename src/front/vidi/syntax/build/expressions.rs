@@ -168,7 +168,7 @@ impl Builder<'_> {
             "**" => (false, "write `Math.Power(a, b)`"),
             "^" => (false, "write `Math.Power(a, b)` for a power, or `xor`"),
             "<<" => (false, "write `BinaryShift.Left(a, b)`"),
-            ">>" => (false, "write `BinaryShift.Right(a, b)`"),
+            ">>" => (false, "write `BinaryShift.RightSigned(a, b)`, or `BinaryShift.Right(a, b)` to fill with zeros"),
             _ => (true, "write `not a in b`"),
         };
         self.errors.add(self.error(node.range(), format!("Vidi has no {} operator", quoted(node.text()))).help(help));

@@ -1,5 +1,7 @@
 //! Walks a value and writes what it prints as.
 
+mod literal;
+
 use rustc_hash::FxHashSet;
 
 use super::float_text;
@@ -17,6 +19,8 @@ struct Printer<'a> {
     /// The value is printed for an error message, so the printer runs none of the script's code and stops once it has
     /// enough.
     is_describing: bool,
+    /// The value is printed as a program would write it.
+    is_literal: bool,
 }
 
 impl Runtime {
@@ -77,7 +81,7 @@ impl Runtime {
 
 impl<'a> Printer<'a> {
     fn new(runtime: &'a mut Runtime, is_describing: bool) -> Self {
-        Self { runtime, output: String::new(), open: FxHashSet::default(), is_describing }
+        Self { runtime, output: String::new(), open: FxHashSet::default(), is_describing, is_literal: false }
     }
 
     fn value(&mut self, value: Value) -> Result<(), Raised> {
@@ -116,6 +120,9 @@ impl<'a> Printer<'a> {
     fn view(&mut self, view: View) -> Result<(), Raised> {
         // A `String` doubles its capacity as it grows.
         self.runtime.reserve_memory(2 * self.output.len())?;
+        if self.is_literal && self.literal(view)? {
+            return Ok(());
+        }
         let classes = self.runtime.classes();
         match view {
             View::Nil => self.output.push_str("nil"),
@@ -145,6 +152,10 @@ impl<'a> Printer<'a> {
     }
 
     fn text(&mut self, text: Text) -> Result<(), Raised> {
+        if self.is_literal {
+            self.shortened(text);
+            return Ok(());
+        }
         let length = if self.is_describing { text.length().min(DESCRIBED_LENGTH + 1) } else { text.length() };
         self.runtime.reserve_memory(self.output.len() + length)?;
         self.output.push_str(&text.units().slice(0..length).to_str());
