@@ -133,7 +133,7 @@ impl<'a> Checker<'_, 'a> {
         let (count, value) = (self.env.report.count(), self.new_variable_value(blueprint));
         if self.env.report.count() > count
             && matches!(blueprint.making, Making::Plain)
-            && !self.env.model.is_value(blueprint.ty)
+            && self.env.model.can_be_nil(blueprint.ty)
         {
             let (name, class) = (&self.env.model.variables[variable].name, self.env.type_name(blueprint.ty));
             let advice = format!("to start without an instance, write `{name} : {class} := nil`");

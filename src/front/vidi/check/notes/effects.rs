@@ -52,6 +52,8 @@ fn callees(main: &MainFile, routine: RoutineId) -> Option<Vec<RoutineId>> {
     let body = match &data.implementation {
         Implementation::Body(body) if !data.is_overridden => body,
         Implementation::Native { native, .. } if native.effect <= Effect::Reads => return Some(Vec::new()),
+        // These natives may call back into the script, but only for an `AsText`.
+        Implementation::Native { .. } if matches!(data.name.as_str(), "Join" | "AsText") => return Some(Vec::new()),
         Implementation::Primitive(Primitive::ArrayPush | Primitive::ArrayPop | Primitive::ArraySet) => return None,
         Implementation::Primitive(_) => return Some(Vec::new()),
         _ => return None,

@@ -70,7 +70,7 @@ fn is_rounded_up(dividend: &Term, divisor: &Term) -> bool {
 
 fn note(main: &MainFile, mut quotient: Span, sign: &str) -> Diagnostic {
     // The chain of `(a + b) / c` starts at `a`, inside the parentheses.
-    let (text, source) = (main.text(quotient), &main.env.sources.file(main.file).text);
+    let (text, source) = (main.text(quotient), &main.env.sources.file(quotient.file).text);
     for _ in text.matches('(').count()..text.matches(')').count() {
         let before = source[..quotient.start as usize].trim_end().strip_suffix('(');
         quotient.start = before.map_or(quotient.start, |before| before.len() as u32);

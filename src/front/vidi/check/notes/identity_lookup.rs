@@ -121,9 +121,15 @@ impl<'e> Finder<'_, 'e, '_> {
         let data = &self.main.model.classes[class];
         let name = self.main.model.type_name(data.ty);
         let message = format!("this new {name} {outcome}, whatever it holds");
+        // A record has no base class, and its parts cannot change.
+        let is_changed = data.fields.iter().any(|&field| self.main.model.variables[field].is_reassigned);
+        let help = match data.base.is_some() || is_changed {
+            true => format!("use a record of the parts that identify a {name} instead, or an array of them"),
+            false => format!("to compare them by their parts, declare {name} with `is Record`"),
+        };
         let note = Diagnostic::new(Code::IdentityLookup, term.span, message)
             .related(data.span, "instances of a class are compared by identity")
-            .help(format!("to compare them by their parts, declare {name} with `is Record`"));
+            .help(help);
         self.notes.push(note);
         true
     }
@@ -142,14 +148,11 @@ impl<'e> Finder<'_, 'e, '_> {
         }
     }
 
-    /// Whether the class has parts that a user may expect to be compared, and no ancestor that gives it another `=`.
+    /// Whether the class has parts that a user may expect to be compared, and no ancestor in `sys`, such as
+    /// `Record` or `Date`, that may give it another `=`.
     fn has_identity(&self, class: ClassId) -> bool {
         let (env, model) = (self.main.env, self.main.model);
-        let Some(root) = model.lineage(class).last() else { return false };
-        let base = env.declarations.classes[root].syntax.and_then(|syntax| syntax.base);
         let has_parts = |it: ClassId| !model.classes[it].fields.is_empty() || !model.classes[it].parameters.is_empty();
-        !env.library.holds(model.classes[root].span)
-            && base.is_none_or(|base| env.scopes.spells(self.main.text(base.span), "SomeThing"))
-            && model.lineage(class).any(has_parts)
+        model.lineage(class).all(|it| !env.library.holds(model.classes[it].span)) && model.lineage(class).any(has_parts)
     }
 }

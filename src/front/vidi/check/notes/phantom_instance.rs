@@ -143,7 +143,8 @@ impl Finder<'_, '_, '_> {
 
     fn store(&mut self, variable: VariableId, value: &Term, is_first: bool) {
         self.visit(Node::Term(value));
-        if is_first && matches!(value.kind, TermKind::Construct(_)) && self.is_bare(variable) {
+        let is_made = matches!(value.kind, TermKind::Construct(_)) && self.main.model.can_be_nil(value.ty);
+        if is_first && is_made && self.is_bare(variable) {
             self.unread.insert(variable, Unread { loops: self.loops, is_assigned: false, is_assigned_in_loop: false });
         } else if let Some(unread) = self.unread.get_mut(&variable) {
             unread.is_assigned = true;

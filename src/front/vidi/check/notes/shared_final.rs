@@ -42,10 +42,7 @@ pub(super) fn find(main: &MainFile) -> Vec<Diagnostic> {
             Node::Term(term) => {
                 if let Some((routine, [receiver, ..])) = call_of(term)
                     && let Some(field) = field_under(receiver).filter(|_| !model.is_value(receiver.ty))
-                    && let callee = &model.routines[routine]
-                    && callee.receiver.is_some()
-                    // A member of `sys` that gives a text, such as `Join`, only runs the program's `AsText`.
-                    && !(callee.is_library && model.is_textual(callee.result))
+                    && model.routines[routine].receiver.is_some()
                     && effects.has_effect(routine)
                 {
                     changes.push((field, term.span));
