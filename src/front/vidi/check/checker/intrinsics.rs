@@ -7,6 +7,7 @@ use vidi_runtime::stubs;
 
 use super::Checker;
 use super::conversions::Demand;
+use super::records::compared_records;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::operand::{Bounds, Operand, OperandKind, Receiver};
 use crate::front::vidi::check::resolve::{costs, dimensions, instances, lookup};
@@ -182,10 +183,19 @@ impl<'a> Checker<'_, 'a> {
     /// Asserts a comparison, with a message that quotes its source and gives the value of each side.
     fn assert_comparison(&mut self, condition: Operand<'a>, span: Span) -> Term {
         let source = Term::text(format!("{} is False: the left side is ", self.env.sources.text(condition.span)), span);
-        let TermKind::Compare(comparison, sides) = self.value_of(condition).kind else { return Term::error(span) };
-        let mut actions = Vec::new();
-        let [left, right] = sides.map(|side| self.env.stable(side, &mut actions));
-        let holds = Term::compare(comparison, left.clone(), right.clone());
+        let (condition, mut actions) = (self.value_of(condition), Vec::new());
+        let ([left, right], holds) = match (compared_records(&condition), condition.kind) {
+            (None, TermKind::Compare(comparison, sides)) => {
+                let [left, right] = sides.map(|side| self.env.stable(side, &mut actions));
+                ([left.clone(), right.clone()], Term::compare(comparison, left, right))
+            }
+            (Some(records), TermKind::Sequence(before, holds)) => {
+                actions = before;
+                (records, *holds)
+            }
+            (Some(records), kind) => (records, Term { kind, ..condition }),
+            (None, _) => return Term::error(span),
+        };
         let parts = vec![
             source,
             self.env.model.literal_text_of(left),
@@ -198,5 +208,7 @@ impl<'a> Checker<'_, 'a> {
 }
 
 fn is_comparison(condition: &Operand) -> bool {
-    condition.as_value().is_some_and(|term| matches!(term.kind, TermKind::Compare(..)))
+    condition
+        .as_value()
+        .is_some_and(|term| matches!(term.kind, TermKind::Compare(..)) || compared_records(term).is_some())
 }

@@ -169,3 +169,17 @@ impl<'a> Checker<'_, 'a> {
         Term::new(TermKind::Conditional(arms, Box::new(last)), TypeId::BOOLEAN, span).after(before)
     }
 }
+
+/// The two records, if [`Checker::compare_parts`] made the term. They can be read again after its actions.
+pub(super) fn compared_records(term: &Term) -> Option<[Term; 2]> {
+    let test = if let TermKind::Sequence(_, last) = &term.kind { last } else { term };
+    let TermKind::Conditional(_, last) = &test.kind else { return None };
+    let TermKind::Compare(_, parts) = &last.kind else { return None };
+    // Two fields that the program itself compares stand in different places.
+    match (&parts[0].kind, &parts[1].kind) {
+        (TermKind::Field(left, _), TermKind::Field(right, _)) if parts[0].span == parts[1].span => {
+            Some([(**left).clone(), (**right).clone()])
+        }
+        _ => None,
+    }
+}
