@@ -110,6 +110,10 @@ impl Printer<'_> {
         let visible = || (0..fields.len()).filter(|&index| fields[index].is_visible).collect();
         let shown: Vec<_> = class.state.clone().unwrap_or_else(visible);
         self.output.push_str(&class.name);
+        // The class of a function value is named by its signature, which is all that there is to show.
+        if class.name.starts_with('(') {
+            return Ok(());
+        }
         self.list(['(', ')'], shown.len(), shown.into_iter(), |this, index| {
             _ = write!(this.output, "{}: ", fields[index].name);
             // SAFETY: the field is one of the object's own class.
