@@ -61,6 +61,7 @@ pub mod layout;
 mod literals;
 pub mod native;
 pub mod neon;
+mod open_files;
 pub mod parts;
 mod print;
 pub mod raw;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::class::{ClassId, Classes, FunctionId};
 use crate::heap::Heap;
+use crate::open_files::OpenFiles;
 use crate::raw::Registers;
 use crate::roots::Roots;
 use crate::stack::{self, Allowance};
@@ -36,7 +37,8 @@ pub struct Runtime {
     /// The state of the random generator. None until it is seeded or first used.
     pub(crate) random_state: Option<u64>,
     pub streams: Streams,
-    /// Whether the script is refused access to files and the environment. It starts as true.
+    pub(crate) files: OpenFiles,
+    /// Whether the script is refused access to files, processes and the environment. It starts as true.
     pub is_sandboxed: bool,
     pub arguments: Vec<String>,
 }
@@ -83,6 +85,7 @@ impl Runtime {
             caller: None,
             random_state: None,
             streams: Streams::default(),
+            files: OpenFiles::default(),
             is_sandboxed: true,
             arguments: Vec::new(),
         }
@@ -124,8 +127,12 @@ impl Runtime {
         self.streams.write(text).map_err(|stop| self.stop(stop))
     }
 
+    /// Flushes the script's output and its open files. A file keeps its failure, for [`Self::finish_output`].
     #[inline]
     pub fn flush(&mut self) -> Result<(), Raised> {
+        if !self.files.is_idle() {
+            self.files.flush();
+        }
         self.streams.flush().map_err(|stop| self.stop(stop))
     }
 

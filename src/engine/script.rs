@@ -234,7 +234,7 @@ impl Script {
                 machine.keep_watch(runtime)?;
                 runtime.poll()?;
                 let result = work(machine, runtime)?;
-                runtime.flush().map(|()| result)
+                runtime.finish_output().map(|()| result)
             });
             result.map_err(|Raised| conclude(machine, runtime))
         });

@@ -8,6 +8,8 @@ mod docs;
 mod embedding;
 mod encodings;
 mod explain;
+#[cfg(unix)]
+mod files;
 mod fmt;
 #[cfg(target_os = "linux")]
 mod footprint;
@@ -17,6 +19,8 @@ mod limits;
 mod lsp;
 mod messages;
 mod notes;
+#[cfg(unix)]
+mod processes;
 mod profile;
 mod programs;
 mod remedies;

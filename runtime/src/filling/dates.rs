@@ -1,12 +1,13 @@
 //! Converts between ISO 8601 and the fields of `Date`, `Time` and `DateTime`.
 
 use jiff::civil::{Date, DateTime, Time};
+use jiff::tz::Offset;
 
 use crate::parts::Calendar;
 use crate::{Object, Runtime};
 
-/// The numbers in a text, in the order of the class's fields. A text with a time zone gives None, and so does a date
-/// with a time of day, since the class would lose that part.
+/// The numbers in a text, in the order of the class's fields. A `DateTime` with `Z` or an offset is given in UTC.
+/// Any other time zone gives None, and so does a date with a time of day, since the class would lose that part.
 pub fn parse(calendar: Calendar, text: &str) -> Option<Vec<i64>> {
     let date = |date: Date| [date.year().into(), date.month().into(), date.day().into()];
     let time = |time: Time| [time.hour().into(), time.minute().into(), time.second().into(), time.millisecond().into()];
@@ -16,8 +17,12 @@ pub fn parse(calendar: Calendar, text: &str) -> Option<Vec<i64>> {
         _ if text.contains('[') => None,
         Calendar::Date if clock.is_none() => Some(date(text.parse().ok()?).into()),
         Calendar::Time if is_clock(text) => Some(time(text.parse().ok()?).into()),
-        Calendar::DateTime if clock.is_none_or(is_clock) => {
-            let moment: DateTime = text.parse().ok()?;
+        Calendar::DateTime => {
+            let moment: DateTime = if clock.is_none_or(is_clock) {
+                text.parse().ok()?
+            } else {
+                Offset::UTC.to_datetime(text.parse().ok()?)
+            };
             Some(date(moment.date()).into_iter().chain(time(moment.time())).collect())
         }
         _ => None,

@@ -8,7 +8,7 @@
 //! {"port": 80, "tags": ["a"]}     begin_map, name("port"), scalar(80), name("tags"), begin_list, scalar("a"), end, end
 //! ```
 
-mod dates;
+pub(crate) mod dates;
 pub mod path;
 mod scalars;
 

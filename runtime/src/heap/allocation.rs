@@ -71,6 +71,13 @@ impl Runtime {
         Ok(cell.initialize(Header { flags: header.flags | flag::LARGE, ..header }))
     }
 
+    /// Counts memory outside the heap that a collection may free, and collects if one is due or if `total`, which is
+    /// all such memory, does not fit under the limit.
+    pub(crate) fn note_outside_allocation(&mut self, bytes: usize, total: usize) {
+        self.heap.allocated += bytes;
+        if self.heap.has_room(total) { self.collect_if_due(0) } else { self.collect() }
+    }
+
     fn collect_if_due(&mut self, coming: usize) {
         if self.heap.stressed.is_some() || self.heap.allocated.saturating_add(coming) > self.heap.budget {
             self.collect();

@@ -48,6 +48,7 @@ impl Runtime {
         }
         heap.marker.finish();
         heap.finalizers.rescue_unreachable(&mut heap.marker);
+        self.files.close_unreachable(is_marked);
         let unreachable: Vec<_> = heap.foreign.extract_if(|&cell, _| !is_marked(cell)).collect();
         heap.sweep();
         heap.statistics.collections += 1;

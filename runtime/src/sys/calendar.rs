@@ -3,21 +3,29 @@
 //! They read and write the fields by position, so the order of the fields in the three `.vidi` files matters. A
 //! `DateTime` starts with the fields of a `Date`, which lets one native serve both.
 
-use jiff::Span;
 use jiff::civil::{Date, DateTime};
+use jiff::{SignedDuration, Span};
 
 use super::zone;
 use crate::class::ClassId;
+use crate::filling::{dates, path::quoted};
 use crate::native::{Effect, Native, trusting};
-use crate::{Object, Raised, Runtime};
+use crate::parts::Calendar;
+use crate::{Object, Raised, Runtime, Text};
 
-const YEARS: std::ops::RangeInclusive<i16> = 1..=9999;
+pub(super) const YEARS: std::ops::RangeInclusive<i16> = 1..=9999;
 
 pub static NATIVES: &[&Native] = &[
     &Native::new("DateTime.Now", Effect::External, trusting!(now(class))),
     &Native::new("Date.WeekDay", Effect::Reads, trusting!(week_day(date))),
     &Native::new("Date.DayOfYear", Effect::Reads, trusting!(day_of_year(date))),
     &Native::new("Date.AddDays", Effect::Reads, trusting!(add_days(given, days, class))),
+    &Native::new("Date.DaysUntil", Effect::Reads, trusting!(days_until(given, other))),
+    &Native::new("Date.Parse", Effect::Reads, trusting!(parse_date(text, class))),
+    &Native::new("Time.Parse", Effect::Reads, trusting!(parse_time(text, class))),
+    &Native::new("DateTime.Parse", Effect::Reads, trusting!(parse_date_time(text, class))),
+    &Native::new("DateTime.SecondsUntil", Effect::Reads, trusting!(seconds_until(given, other))),
+    &Native::new("DateTime.AddSeconds", Effect::Reads, trusting!(add_seconds(given, seconds, class))),
     &Native::new("Time.Now", Effect::External, trusting!(time_now(class))),
 ];
 
@@ -41,7 +49,13 @@ unsafe fn new_instance(runtime: &mut Runtime, class: ClassId, fields: &[u64]) ->
 /// # Safety
 /// The class must be `Date` or `DateTime`.
 unsafe fn now(runtime: &mut Runtime, class: ClassId) -> Result<Object, Raised> {
-    new_instance(runtime, class, &fields_of(zone::now()))
+    new_date_time(runtime, class, zone::now())
+}
+
+/// # Safety
+/// The class must be `Date` or `DateTime`, and the year one of [`YEARS`].
+pub(super) unsafe fn new_date_time(runtime: &mut Runtime, class: ClassId, moment: DateTime) -> Result<Object, Raised> {
+    new_instance(runtime, class, &fields_of(moment))
 }
 
 /// # Safety
@@ -81,4 +95,71 @@ unsafe fn add_days(runtime: &mut Runtime, given: Object, days: i64, class: Class
     let result = new_instance(runtime, class, &fields_of(later.into()))?;
     (3..runtime.classes().fields(class).len()).for_each(|index| result.set_field(index, given.field(index)));
     Ok(result)
+}
+
+/// # Safety
+/// Each object must be a `Date` or a `DateTime`.
+unsafe fn days_until(runtime: &mut Runtime, given: Object, other: Object) -> Result<i64, Raised> {
+    Ok(read_date(runtime, given)?.duration_until(read_date(runtime, other)?).as_hours() / 24)
+}
+
+/// # Safety
+/// The object must be a `DateTime`.
+unsafe fn read_date_time(runtime: &mut Runtime, object: Object) -> Result<DateTime, Raised> {
+    let [hour, minute, second] = [3, 4, 5].map(|index| object.field(index) as i8);
+    Ok(read_date(runtime, object)?.at(hour, minute, second, object.field(6) as i32 * 1_000_000))
+}
+
+/// # Safety
+/// Both objects must be instances of `DateTime`.
+unsafe fn seconds_until(runtime: &mut Runtime, given: Object, other: Object) -> Result<i64, Raised> {
+    Ok(read_date_time(runtime, given)?.duration_until(read_date_time(runtime, other)?).as_secs())
+}
+
+/// # Safety
+/// The class must be `DateTime`, and `given` an instance of it.
+unsafe fn add_seconds(runtime: &mut Runtime, given: Object, seconds: i64, class: ClassId) -> Result<Object, Raised> {
+    let moment = read_date_time(runtime, given)?;
+    match moment.checked_add(SignedDuration::from_secs(seconds)) {
+        Ok(later) if YEARS.contains(&later.year()) => new_date_time(runtime, class, later),
+        _ => {
+            let message = format!("{seconds} seconds from {moment} is outside the years 1..9999");
+            Err(runtime.raise(ClassId::OVERFLOW, message))
+        }
+    }
+}
+
+/// # Safety
+/// The class must be `Date`.
+unsafe fn parse_date(runtime: &mut Runtime, text: Text, class: ClassId) -> Result<Object, Raised> {
+    parse(runtime, text, class, Calendar::Date, "a date that exists, written like 2024-02-29")
+}
+
+/// # Safety
+/// The class must be `Time`.
+unsafe fn parse_time(runtime: &mut Runtime, text: Text, class: ClassId) -> Result<Object, Raised> {
+    parse(runtime, text, class, Calendar::Time, "a time of day, written like 13:05:00")
+}
+
+/// # Safety
+/// The class must be `DateTime`.
+unsafe fn parse_date_time(runtime: &mut Runtime, text: Text, class: ClassId) -> Result<Object, Raised> {
+    parse(runtime, text, class, Calendar::DateTime, "a date and time that exist, written like 2024-02-29T13:05:00")
+}
+
+/// # Safety
+/// The class must be the one that `calendar` names.
+unsafe fn parse(
+    runtime: &mut Runtime,
+    text: Text,
+    class: ClassId,
+    calendar: Calendar,
+    wanted: &str,
+) -> Result<Object, Raised> {
+    let text = runtime.text_string(&text)?;
+    // Only the year can be outside the range of its field.
+    match dates::parse(calendar, text.trim()).filter(|numbers| calendar == Calendar::Time || numbers[0] > 0) {
+        Some(numbers) => new_instance(runtime, class, &Vec::from_iter(numbers.into_iter().map(i64::cast_unsigned))),
+        None => Err(runtime.raise(ClassId::CONVERSION_ERROR, format!("{} is not {wanted}", quoted(&text)))),
+    }
 }

@@ -7,7 +7,7 @@ use crate::{Raised, Runtime};
 
 /// The longest that a sleep goes without looking for a timeout or an interrupt. A shorter time answers sooner and
 /// wakes the process more often.
-const NAP: Duration = Duration::from_millis(10);
+pub(super) const NAP: Duration = Duration::from_millis(10);
 
 pub static NATIVES: &[&Native] = &[
     &Native::new("Clock.Nanoseconds", Effect::External, nanoseconds),

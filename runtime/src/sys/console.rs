@@ -15,7 +15,7 @@ pub static NATIVES: &[&Native] = &[
 
 /// Passes the printed form of each value to `write`. `values` is an array, or nil if the caller passed a nil array
 /// in place of the list of values.
-fn each_printed(
+pub(super) fn each_printed(
     runtime: &mut Runtime,
     values: Value,
     mut write: impl FnMut(&mut Runtime, &str) -> Result<(), Raised>,

@@ -17,6 +17,8 @@ mod json;
 mod map;
 mod math;
 mod numbers;
+mod path;
+mod process;
 mod program;
 mod random;
 mod reflection;
@@ -73,6 +75,11 @@ pub static CLASSES: &[SysFile] = &[
     sys_file!("DateTime", calendar::NATIVES),
     sys_file!("Clock", clock::NATIVES),
     sys_file!("File", file::NATIVES),
+    sys_file!("FileReader", file::NATIVES),
+    sys_file!("FileWriter", file::NATIVES),
+    sys_file!("Path", path::NATIVES),
+    sys_file!("Process", process::NATIVES),
+    sys_file!("ProcessResult"),
     sys_file!("Json", json::NATIVES),
     sys_file!("Program", program::NATIVES),
     sys_file!("Exception", exceptions::NATIVES),

@@ -1,7 +1,7 @@
 //! What a test program cannot show: the list of files, the sandbox, the limits, and files that are not UTF-8.
 
 use crate::class::ClassId;
-use crate::native::Native;
+use crate::native::{Native, WordKind};
 use crate::testing::with_runtime;
 use crate::{Pending, Raised, Stop, Text};
 
@@ -25,17 +25,19 @@ fn every_file_in_the_folder_is_embedded() {
 }
 
 #[test]
-fn the_sandbox_refuses_files_and_the_environment() {
+fn the_sandbox_refuses_files_processes_and_the_environment() {
     // SAFETY: the test makes each value itself, and uses it as what its class says.
     with_runtime(|runtime| unsafe {
         let path = runtime.new_text("no-such-folder/file")?.bits();
-        let guarded =
-            natives().filter(|native| native.name.starts_with("File.")).chain([native("Program.Environment")]);
-        let refusals = guarded.map(|native| {
-            assert_eq!(native.call(runtime, &[path, path]), Err(Raised), "{native:?}");
-            runtime.catch().map(|exception| runtime.exception_text(exception).unwrap().to_string()).unwrap()
-        });
-        assert_eq!(refusals.filter(|message| message.ends_with("not available in the sandbox")).count(), 8);
+        let array = runtime.string_array([""; 0])?.bits();
+        let is_guarded = |native: &&Native| ["File.", "Process."].iter().any(|class| native.name.starts_with(class));
+        for native in natives().filter(is_guarded).chain([native("Program.Environment")]) {
+            let word = |kind: &WordKind| if *kind == WordKind::Text { path } else { array };
+            let arguments = Vec::from_iter(native.parameters.iter().map(word));
+            assert_eq!(native.call(runtime, &arguments), Err(Raised), "{native:?}");
+            let message = runtime.catch().map(|exception| runtime.exception_text(exception).unwrap().to_string())?;
+            assert!(message.ends_with("not available in the sandbox"), "{native:?}: {message}");
+        }
         Ok(())
     });
 }

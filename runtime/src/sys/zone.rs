@@ -8,10 +8,14 @@ use jiff::tz::TimeZone;
 /// States, which the GNU C library assumes, so that a script agrees with `date`.
 const DEFAULT_RULE: &str = "M3.2.0,M11.1.0";
 
-/// The local date and time. Like the C library, it takes a zone that it cannot make out for UTC.
 pub fn now() -> DateTime {
+    local(Timestamp::now())
+}
+
+/// The local date and time of an instant. Like the C library, it takes a zone that it cannot make out for UTC.
+pub fn local(instant: Timestamp) -> DateTime {
     let zone = TimeZone::try_system().ok().or_else(|| described_by(&std::env::var("TZ").ok()?));
-    zone.unwrap_or(TimeZone::UTC).to_datetime(Timestamp::now())
+    zone.unwrap_or(TimeZone::UTC).to_datetime(instant)
 }
 
 /// Reads the POSIX descriptions that jiff does not: those after a colon, and those with a summer time but no rule.

@@ -15,7 +15,7 @@ use super::state::scopes::{ScopeId, TypeName, is_type_parameter};
 use super::{Environment, agenda, new_environment};
 use crate::front::vidi::library;
 use crate::front::vidi::model::{Implementation, Model, Routine, RoutineId, TypeId, TypeKind};
-use crate::front::vidi::syntax::tree::StatementKind;
+use crate::front::vidi::syntax::tree::{Statement, StatementKind};
 use crate::front::{Goal, Request, on_deep_stack};
 use crate::source::{MemoryLoader, Sources, Span};
 
@@ -59,9 +59,7 @@ fn check<T>(file: &'static SysFile, argument: TypeId, inspect: impl FnOnce(Check
     env.report.start(span.file);
     let is_generic = declare(&mut env, file, span, argument);
     let routines = require_routines(&mut env, span, argument);
-    let members = library::members_in(statements).iter();
-    let written = members.filter(|member| matches!(member.kind, StatementKind::Routine(_))).count();
-    assert_eq!(routines.len(), written, "not every routine of {} was declared", file.name);
+    assert_eq!(routines.len(), count_routines(statements), "not every routine of {} was declared", file.name);
     agenda::finish(&mut env);
 
     let diagnostics = env.report.take().into_iter().map(|diagnostic| {
@@ -72,6 +70,15 @@ fn check<T>(file: &'static SysFile, argument: TypeId, inspect: impl FnOnce(Check
     let (diagnostics, model) = (diagnostics.collect(), &env.model);
     let routines = routines.into_iter().map(|routine| &model.routines[routine]).collect();
     inspect(CheckedFile { file, model, argument: is_generic.then_some(argument), routines, diagnostics })
+}
+
+/// The number of routines among the statements, and in their classes at any depth.
+fn count_routines(statements: &[Statement]) -> usize {
+    let count = |statement: &Statement| match &statement.kind {
+        StatementKind::Class(class) => count_routines(&class.body.statements),
+        kind => usize::from(matches!(kind, StatementKind::Routine(_))),
+    };
+    statements.iter().map(count).sum()
 }
 
 /// Declares what is in the file, as a program's first use does. Returns whether that took the type argument.

@@ -38,6 +38,8 @@ fn member_rows(file: &SysFile) -> Vec<String> {
         let (modifiers, end) = match &member.kind {
             StatementKind::Routine(routine) => (routine.head.modifiers, routine.body.span.start),
             StatementKind::Variables(variables) => (variables.modifiers, member.span.end),
+            // The comment on a class says what a loop over it gives.
+            StatementKind::Class(class) if class.head.name.text == "ForEach" => return None,
             _ => panic!("{}.vidi has a member that is neither a routine nor a field", file.name),
         };
         let start = member.span.start as usize;

@@ -41,9 +41,9 @@ impl Unit<'_> {
             }
         }
         let calendar = match (data.intrinsic, data.name.as_str()) {
-            (Some(Intrinsic::ComparedByFields), "Date") => Some(Calendar::Date),
-            (Some(Intrinsic::ComparedByFields), "Time") => Some(Calendar::Time),
-            (Some(Intrinsic::ComparedByFields), "DateTime") => Some(Calendar::DateTime),
+            (Some(Intrinsic::Calendar), "Date") => Some(Calendar::Date),
+            (Some(Intrinsic::Calendar), "Time") => Some(Calendar::Time),
+            (Some(Intrinsic::Calendar), "DateTime") => Some(Calendar::DateTime),
             _ => None,
         };
         let is_library = data.initialiser.is_none_or(|initialiser| model.routines[initialiser].is_library);

@@ -50,6 +50,9 @@ named_enum! {
         NeverReturns,
         /// Instances of the class are equal, and hash alike, when their fields are equal.
         ComparedByFields,
+        /// The class is `Date`, `Time` or `DateTime`. It is compared and ordered by its fields, whose ranges have no
+        /// negative numbers.
+        Calendar,
         /// The class of `a..b` as a value. Its fields are the two bounds and whether it is empty, in that order, and
         /// it is compared by them.
         Range,

@@ -221,6 +221,8 @@ impl Generator<'_> {
             }
             (Type::Point, choice) => ["X", "X", "X", "Z"][choice % 4],
             (Type::Printable, _) => "AsText.Length",
+            (Type::Date, 4) => "DaysUntil(Date.Parse('2024-03-01'))",
+            (Type::Date, 5) => return Some(format!("({object} < {} ? 1 : 0)", self.expression(kind, 0))),
             (Type::Date, choice) => ["Day", "WeekDay", "Year", "AsText.Length"][choice % 4],
             (Type::Class, _) => "Name.Length",
             (Type::Cell(&item), choice) => {

@@ -5,13 +5,13 @@ use rustc_hash::FxHashSet;
 use super::Checker;
 use super::conversions::Demand;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::check::constants::compare;
+use crate::front::vidi::check::constants::{arithmetic, compare};
 use crate::front::vidi::check::operand::{Operand, OperandKind, Spelling};
 use crate::front::vidi::check::relations;
 use crate::front::vidi::check::resolve::costs;
-use crate::front::vidi::model::{Constant, Term, TermKind, TypeId};
+use crate::front::vidi::model::{ClassId, Constant, Intrinsic, Term, TermKind, TypeId};
 use crate::front::vidi::syntax::tree::BinaryOperator;
-use crate::ir::Comparison;
+use crate::ir::{CheckedOp, Comparison};
 use crate::source::Span;
 
 impl<'a> Checker<'_, 'a> {
@@ -49,6 +49,10 @@ impl<'a> Checker<'_, 'a> {
         {
             return self.compare_parts(record, comparison, left, right);
         }
+        if let Some(class) = self.calendar_class(ty).filter(|_| !is_equality) {
+            let [left, right] = [left, right].map(|side| self.calendar_position(side, class));
+            return compare(comparison, left, right);
+        }
         let has_nil = [&left, &right].iter().any(|side| side.as_constant() == Some(Constant::Nil));
         let element = self.env.model.array(ty).map(|array| array.0).filter(|_| !has_nil);
         if !element.is_some_and(|element| self.has_declared_equality(element, at)) {
@@ -73,11 +77,35 @@ impl<'a> Checker<'_, 'a> {
                 (Some((element, _)), _) => vec![element],
                 (_, Some(record)) => self.part_types(record),
                 _ if relations::is_ordered(&self.env.model, self.env.model.underlying(next)) => continue,
+                _ if self.calendar_class(next).is_some() => continue,
                 _ => return false,
             };
             pending.extend(held.into_iter().filter(|&ty| seen.insert(ty)));
         }
         true
+    }
+
+    /// `Date`, `Time` or `DateTime`, if the type is that class or derives from it.
+    fn calendar_class(&self, ty: TypeId) -> Option<ClassId> {
+        let model = &self.env.model;
+        model
+            .lineage(model.object_class(ty)?)
+            .find(|&class| model.classes[class].intrinsic == Some(Intrinsic::Calendar))
+    }
+
+    /// An Integer that orders as the date or the time does: each field is one of its digits, in a mixed radix.
+    fn calendar_position(&mut self, moment: Term, class: ClassId) -> Term {
+        let (span, mut before) = (moment.span, Vec::new());
+        let moment = self.env.stable(moment, &mut before);
+        let mut position = Term::integer(0, span);
+        for field in self.env.model.classes[class].fields.clone() {
+            let ty = self.env.variable_type(field, span);
+            let model = &self.env.model;
+            let radix = Term::integer(model.bounds(ty).map_or(1, |(_, max)| max + 1), span);
+            let shifted = arithmetic(model, CheckedOp::Multiply, position, radix);
+            position = arithmetic(model, CheckedOp::Add, shifted, model.field_of(moment.clone(), field, span));
+        }
+        position.after(before)
     }
 
     fn instance_compared_with_class(&mut self, value: &Operand<'a>, class: &Operand<'a>) -> Option<Term> {
