@@ -54,8 +54,18 @@ pub fn position_of_name<'a>(mut names: impl Iterator<Item = &'a str> + Clone, wa
         // The step through upper case makes `ß` equal to `SS`, and the two forms of sigma equal.
         significant.flat_map(char::to_uppercase).flat_map(char::to_lowercase)
     }
-    let exact = names.clone().position(|name| name == wanted);
-    exact.or_else(|| names.position(|name| letters(name).eq(letters(wanted))))
+    // This agrees with `letters` on ASCII, and is several times as fast.
+    fn ascii_letters(name: &str) -> impl Iterator<Item = u8> {
+        name.bytes()
+            .filter(|byte| !matches!(byte, b'\t'..=b'\r' | b' ' | b'_' | b'-'))
+            .map(|byte| byte.to_ascii_lowercase())
+    }
+    let is_ascii = wanted.is_ascii();
+    let matches = |name: &str| match is_ascii && name.is_ascii() {
+        true => name.eq_ignore_ascii_case(wanted) || ascii_letters(name).eq(ascii_letters(wanted)),
+        false => letters(name).eq(letters(wanted)),
+    };
+    names.clone().position(|name| name == wanted).or_else(|| names.position(matches))
 }
 
 impl Parts {

@@ -4,6 +4,8 @@
 
 mod command_line;
 mod companions;
+#[cfg(all(unix, feature = "csv"))]
+mod csv;
 mod docs;
 mod embedding;
 mod encodings;

@@ -40,6 +40,8 @@ pub struct Filler<'a> {
     has_failed: bool,
     /// What each error starts with, such as `sales.csv, line 7`.
     pub origin: String,
+    /// The path to the value within a larger one, which the path of each error starts with.
+    pub base: Vec<Step>,
 }
 
 struct Open {
@@ -78,8 +80,8 @@ enum Next {
 impl<'a> Filler<'a> {
     /// The runtime must be running its script, since constructors are the script's code.
     pub fn new(runtime: &'a mut Runtime, class: ClassId) -> Self {
-        let (classes, (open, kept, origin)) = (Arc::clone(runtime.classes()), Default::default());
-        Self { runtime, classes, class, open, skipped_depth: 0, kept, result: None, has_failed: false, origin }
+        let (classes, (open, kept, origin, base)) = (Arc::clone(runtime.classes()), Default::default());
+        Self { runtime, classes, class, open, skipped_depth: 0, kept, result: None, has_failed: false, origin, base }
     }
 
     /// The runtime, for a reader's own work. After a failure, what is pending in it must be left there.
@@ -136,6 +138,7 @@ impl<'a> Filler<'a> {
             }
             match scalar.to_word(this.runtime, &this.classes, class)? {
                 Some(word) => this.deliver(class, word),
+                None if matches!(scalar, Scalar::Nil) && this.keep_initial_value() => Ok(()),
                 None => Err(this.fail(&misfit(scalar, &this.classes, class))),
             }
         })
@@ -179,7 +182,13 @@ impl<'a> Filler<'a> {
 
     /// The value, as a word that suits the class. From here on the caller must keep it where the collector looks.
     pub fn finish(mut self) -> Result<u64, Raised> {
-        self.result.filter(|_| !self.has_failed).ok_or_else(|| self.refuse("the value is not complete"))
+        self.take()
+    }
+
+    /// Like [`Self::finish`], but the filler then builds another value of the same class.
+    pub fn take(&mut self) -> Result<u64, Raised> {
+        self.release_from(0);
+        self.result.take().filter(|_| !self.has_failed).ok_or_else(|| self.refuse("the value is not complete"))
     }
 
     fn step(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Raised>) -> Result<(), Raised> {
@@ -198,7 +207,7 @@ impl<'a> Filler<'a> {
             Content::Map(_, Some(_)) => Some(Step::Index(open.label.clone())),
             Content::Instance { .. } => Some(Step::Name(open.label.clone())),
         };
-        let path: Vec<_> = self.open.iter().filter_map(step).collect();
+        let path: Vec<_> = self.base.iter().cloned().chain(self.open.iter().filter_map(step)).collect();
         let separator = match (self.origin.is_empty(), path.is_empty()) {
             (true, _) => "",
             (false, true) => ": ",
@@ -220,6 +229,19 @@ impl<'a> Filler<'a> {
             return Err(self.fail(&message));
         }
         Ok(())
+    }
+
+    /// Gives no value to the part that has been named, if that part has an initial value. Returns whether it has.
+    fn keep_initial_value(&mut self) -> bool {
+        let Some(Open { class, content: Content::Instance { next, .. }, .. }) = self.open.last_mut() else {
+            return false;
+        };
+        let parts = &parts_of(&self.classes, *class).list;
+        let is_optional = matches!(*next, Next::Named(part) if parts[part].role == Role::Optional);
+        if is_optional {
+            *next = Next::Name;
+        }
+        is_optional
     }
 
     /// The class of the value that starts now. None means that the value is passed over, and that a name follows it.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::path::quoted;
-use crate::class::{ClassId, Classes, Shape};
+use crate::class::{ClassId, Classes, Equality, Shape};
 use crate::parts::position_of_name;
 use crate::{Raised, Runtime, float_text};
 
@@ -58,6 +58,7 @@ impl Scalar<'_> {
             i64::try_from(integer).ok().filter(|integer| (min..=max).contains(integer)).map(|integer| integer as u64)
         };
         Ok(match (self, &classes[class].shape) {
+            (Self::Nil, _) if classes[class].equality == Equality::Parts => None,
             (Self::Nil, Abstract | Object { .. } | Array { .. } | Map { .. } | Set { .. } | Foreign) => Some(0),
             (_, Abstract) if classes.derives_from(self.own_class(), class) => {
                 let Some(word) = self.to_word(runtime, classes, self.own_class())? else { return Ok(None) };

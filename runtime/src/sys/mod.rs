@@ -11,6 +11,8 @@ mod calendar;
 mod character;
 pub(crate) mod clock;
 mod console;
+#[cfg(feature = "csv")]
+mod csv;
 mod exceptions;
 mod file;
 mod json;
@@ -81,6 +83,8 @@ pub static CLASSES: &[SysFile] = &[
     sys_file!("Process", process::NATIVES),
     sys_file!("ProcessResult"),
     sys_file!("Json", json::NATIVES),
+    #[cfg(feature = "csv")]
+    sys_file!("Csv", csv::NATIVES),
     sys_file!("Program", program::NATIVES),
     sys_file!("Exception", exceptions::NATIVES),
     sys_file!("DivideByZero"),

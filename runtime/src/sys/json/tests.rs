@@ -8,7 +8,7 @@ use crate::{Raised, Runtime};
 /// What the source is written back as, or the text of the exception.
 fn round_trip(runtime: &mut Runtime, source: &str) -> Result<String, Raised> {
     let source = runtime.new_text(source)?;
-    match parse(runtime, source).and_then(|value| write(runtime, value)) {
+    match parse(runtime, source).and_then(|value| write(runtime, value, 0)) {
         Ok(text) => Ok(text.to_string()),
         Err(Raised) => runtime.catch().map(|exception| runtime.exception_text(exception).unwrap().to_string()),
     }
@@ -62,7 +62,7 @@ fn depth_and_cycles_end_in_exceptions() {
         assert!(round_trip(runtime, &"[".repeat(2_000_000))?.starts_with("Stack overflow"));
         let array = runtime.new_array(ClassId::SOMETHINGS, 1)?;
         array.set(0, array.bits());
-        assert_eq!(write(runtime, array.into()), Err(Raised));
+        assert_eq!(write(runtime, array.into(), 0), Err(Raised));
         assert_eq!(runtime.catch()?.class(), ClassId::CONVERSION_ERROR);
         Ok(())
     });

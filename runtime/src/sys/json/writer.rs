@@ -1,15 +1,20 @@
 //! Writes any value as JSON. It runs none of the script's code.
 
+use std::fmt::Write;
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
-use crate::class::{ClassId, Shape};
-use crate::{Map, Object, Raised, Runtime, Text, Value, View, float_text};
+use crate::class::{ClassId, Classes, Shape};
+use crate::{Map, Object, Raised, Runtime, Text, Units, Value, View, float_text};
 
 /// How many characters of a text are written between two looks at the limits.
 const STRIDE: usize = 1 << 16;
 
-pub fn write(runtime: &mut Runtime, value: Value) -> Result<Text, Raised> {
-    let mut writer = Writer { runtime, output: String::new(), open: FxHashSet::default() };
+/// An `indent` of 0 gives one line without spaces.
+pub fn write(runtime: &mut Runtime, value: Value, indent: i64) -> Result<Text, Raised> {
+    let (classes, indent) = (Arc::clone(runtime.classes()), indent.max(0) as usize);
+    let mut writer = Writer { runtime, classes: &classes, indent, output: String::new(), open: FxHashSet::default() };
     // SAFETY: any value is a `SomeThing`.
     unsafe { writer.word(ClassId::SOMETHING, value.bits()) }?;
     writer.runtime.new_text(&writer.output)
@@ -17,6 +22,9 @@ pub fn write(runtime: &mut Runtime, value: Value) -> Result<Text, Raised> {
 
 struct Writer<'a> {
     runtime: &'a mut Runtime,
+    classes: &'a Classes,
+    /// How many spaces each level of nesting adds.
+    indent: usize,
     output: String,
     /// The containers that are being written, to notice a cycle.
     open: FxHashSet<u64>,
@@ -32,9 +40,9 @@ impl Writer<'_> {
             View::Boolean(boolean) => self.output.push_str(if boolean { "true" } else { "false" }),
             View::Integer(integer) => self.output.push_str(itoa::Buffer::new().format(integer)),
             // The shortest digits that read back as the same Float, and never as an Integer.
-            View::Float(float) if float.is_finite() => self.output.push_str(&format!("{float:?}")),
+            View::Float(float) if float.is_finite() => _ = write!(self.output, "{float:?}"),
             View::Float(float) => return Err(self.refuse(&float_text(float))),
-            View::Text(text) => self.string(text.units().characters())?,
+            View::Text(text) => self.text(text)?,
             View::Character(character) => self.string([character].into_iter())?,
             view @ (View::Item(..) | View::Type(_)) => self.name(view)?,
             View::Array(array) => self.elements(array.into(), array.words())?,
@@ -65,26 +73,26 @@ impl Writer<'_> {
                 let name = this.output[start..].to_owned();
                 return Err(this.refuse(&format!("two keys with the name {name}")));
             }
-            this.output.push(':');
+            this.colon();
             // SAFETY: so is the value.
             unsafe { this.word(value_class, value) }
         })
     }
 
     fn object(&mut self, object: Object) -> Result<(), Raised> {
-        let classes = self.runtime.classes().clone();
+        let classes = self.classes;
         let (class, fields) = (&classes[object.class()], classes.fields(object.class()));
-        let visible = || (0..fields.len()).filter(|&index| fields[index].is_visible).collect();
-        let (state, mut names) = (class.state.clone().unwrap_or_else(visible), FxHashSet::default());
+        let visible = (0..fields.len()).filter(|&index| class.state.is_none() && fields[index].is_visible);
+        let (state, mut names) = (class.state.iter().flatten().copied().chain(visible), FxHashSet::default());
         // Only a field that hides an inherited one can repeat a name.
         let may_repeat = class.parent.is_some_and(|parent| !classes.fields(parent).is_empty());
-        self.list(object.into(), ['{', '}'], state.into_iter(), |this, index| {
+        self.list(object.into(), ['{', '}'], state, |this, index| {
             let field = &fields[index];
             if may_repeat && !names.insert(&field.name) {
                 return Err(this.refuse(&format!("two fields of {} with the name \"{}\"", class.name, field.name)));
             }
             this.string(field.name.chars())?;
-            this.output.push(':');
+            this.colon();
             // SAFETY: the field is one of the object's own class.
             unsafe { this.word(field.class, object.field(index)) }
         })
@@ -102,20 +110,59 @@ impl Writer<'_> {
             return Err(self.refuse("a value that contains itself"));
         }
         self.output.push(open);
-        for (position, item) in items.enumerate() {
-            self.output.push_str(if position == 0 { "" } else { "," });
+        let mut is_empty = true;
+        for item in items {
+            if !std::mem::take(&mut is_empty) {
+                self.output.push(',');
+            }
+            self.new_line()?;
             write(self, item)?;
         }
-        self.output.push(close);
         self.open.remove(&container.bits());
+        if !is_empty {
+            self.new_line()?;
+        }
+        self.output.push(close);
         Ok(())
+    }
+
+    /// Starts a line at the depth of the open containers, if the output is indented.
+    #[inline]
+    fn new_line(&mut self) -> Result<(), Raised> {
+        if self.indent > 0 {
+            self.check_limits()?;
+            self.output.push('\n');
+            self.output.extend(std::iter::repeat_n(' ', self.indent * self.open.len()));
+        }
+        Ok(())
+    }
+
+    fn colon(&mut self) {
+        self.output.push(':');
+        if self.indent > 0 {
+            self.output.push(' ');
+        }
+    }
+
+    /// Writes a short text in one piece if it is ASCII that needs no escape, as most texts are.
+    fn text(&mut self, text: Text) -> Result<(), Raised> {
+        let is_plain = |byte: &u8| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\');
+        match text.units() {
+            Units::Narrow(bytes) if bytes.len() < STRIDE && bytes.iter().all(is_plain) => {
+                self.output.push('"');
+                self.output.push_str(&text.units().to_str());
+                self.output.push('"');
+                Ok(())
+            }
+            units => self.string(units.characters()),
+        }
     }
 
     /// A simple value as a string, which is all that JSON has for a key, an enumeration item or a type.
     fn name(&mut self, view: View) -> Result<(), Raised> {
         let classes = self.runtime.classes();
         let name = match view {
-            View::Text(text) => return self.string(text.units().characters()),
+            View::Text(text) => return self.text(text),
             View::Character(character) => character.into(),
             View::Integer(integer) => integer.to_string(),
             View::Float(float) => format!("{float:?}"),

@@ -167,8 +167,12 @@ fn native_of(routine: &Routine) -> Option<(&'static Native, bool)> {
 
 impl CheckedFile<'_> {
     fn agrees(&self, routine: &Routine, native: &Native, takes_result_class: bool) -> bool {
+        // A generic routine's native may give a word of whatever class it is told.
+        let gives_its_argument =
+            native.result == Some(WordKind::Raw) && routine.type_arguments == [Some(routine.result)];
+        let is_class_of_use = gives_its_argument || !self.model.is_value(routine.result);
         let kinds = match native.parameters {
-            [kinds @ .., WordKind::Class] if takes_result_class && !self.model.is_value(routine.result) => kinds,
+            [kinds @ .., WordKind::Class] if takes_result_class && is_class_of_use => kinds,
             kinds => kinds,
         };
         let passed = routine.receiver.iter().chain(&routine.parameters).map(|&it| self.model.variables[it].ty);
@@ -177,7 +181,9 @@ impl CheckedFile<'_> {
         let receives = |kind, ty| self.holds(kind, ty) || (kind == WordKind::Tagged && !self.model.is_value(ty));
         kinds.len() == passed.len()
             && kinds.iter().zip(passed).all(|(&kind, ty)| receives(kind, ty))
-            && native.result.map_or(routine.result == TypeId::VOID, |kind| self.holds(kind, routine.result))
+            && native
+                .result
+                .map_or(routine.result == TypeId::VOID, |kind| gives_its_argument || self.holds(kind, routine.result))
     }
 
     /// Whether the Rust type of this kind is the one for the Vidi type.
