@@ -11,6 +11,8 @@ pub struct Parts {
     /// none if it is abstract, or if its instances need an outer instance or a routine's variables.
     pub constructor: Option<FunctionId>,
     pub calendar: Option<Calendar>,
+    /// Whether the class is the `BigInteger` of `sys`, whose instances are written as numbers.
+    pub is_big_integer: bool,
 }
 
 #[derive(Clone, Debug)]

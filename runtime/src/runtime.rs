@@ -36,6 +36,8 @@ pub struct Runtime {
     caller: Option<(ScriptCaller, usize)>,
     /// The state of the random generator. None until it is seeded or first used.
     pub(crate) random_state: Option<u64>,
+    #[cfg(feature = "regex")]
+    pub(crate) patterns: crate::sys::regex::PatternCache,
     pub streams: Streams,
     pub(crate) files: OpenFiles,
     /// Whether the script is refused access to files, processes and the environment. It starts as true.
@@ -84,6 +86,8 @@ impl Runtime {
             interrupt,
             caller: None,
             random_state: None,
+            #[cfg(feature = "regex")]
+            patterns: Default::default(),
             streams: Streams::default(),
             files: OpenFiles::default(),
             is_sandboxed: true,

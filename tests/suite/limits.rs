@@ -390,3 +390,39 @@ fn the_sandbox_keeps_imports_below_the_allowed_folders() {
     }
     assert!(compiles(Engine::builder().search(root.path()), "Outside"));
 }
+
+#[test]
+fn hostile_patterns_and_huge_numbers_stop_at_the_timeout() {
+    let letters = "Random.Seed(1)\nT : Text\nfor 1..5000 { T += Random.Next < 0.5 ? 'a' : 'b' }\nT := T.Repeat(2000)";
+    for source in [
+        // The DFA of this pattern has far too many states, and the NFA has thousands of threads at each character.
+        format!("{letters}\nConsole.Put(Regex('a[ab]{{5000}}c').Matches(T))"),
+        // Each of the searches reads to the end of the text.
+        "Console.Put(Regex('.*b|a').FindAll('a'.Repeat(1_000_000)).Count)".to_owned(),
+        "N ::= BigInteger.From(3).Power(100_000)\nConsole.Put((N - 5).PowerModulo(N, N + 2))".to_owned(),
+    ] {
+        assert_stops(Engine::builder().timeout(Duration::from_millis(300)), &source, ErrorKind::Timeout);
+    }
+}
+
+#[test]
+fn huge_results_of_the_library_stop_at_the_memory_limit() {
+    for source in [
+        "Console.Put('€a'.Repeat(Math.MaxInteger).Length)",
+        "Console.Put('a'.PadLeft(Math.MaxInteger).Length)",
+        "A : Integer[]\nA.Resize(Math.MaxInteger, 1)",
+        "T ::= 'a'.Repeat(100_000)\nConsole.Put(Regex('a').Replace(T, T).Length)",
+        "Console.Put(Regex('').FindAll('a'.Repeat(2_000_000)).Count)",
+        "N ::= BigInteger.From(3).Power(50_000)\nAll ::= [N]\nfor I in 1..100_000 { All += N + I }",
+    ] {
+        assert_stops(Engine::builder().max_memory(8 << 20), source, ErrorKind::Memory);
+    }
+}
+
+#[test]
+fn a_big_integer_has_a_largest_size() {
+    let half = "Half ::= BigInteger.From(2).Power(4_194_303)";
+    assert_prints(&format!("{half}\nConsole.Put((Half - 1 + Half).Modulo(10))"), "5");
+    assert_raises(half, "Console.Put(Half + Half)", "Overflow");
+    assert_raises("", "Console.Put(BigInteger.From('9'.Repeat(1_300_000)))", "ConversionError");
+}

@@ -212,6 +212,26 @@ impl Runtime {
         Ok(text)
     }
 
+    /// `count` copies of the text in a row. A count below 1 gives the empty text.
+    pub(crate) fn repeat_text(&mut self, text: Text, count: i64) -> Result<Text, Raised> {
+        let length = text.length().saturating_mul(usize::try_from(count).unwrap_or(0));
+        if length == 0 {
+            return self.empty_text();
+        }
+        let (repeated, mut written) = (self.blank_text(length, text.is_wide())?, text.byte_length());
+        // SAFETY: the text is new. Each copy doubles what has been written, or fills what is left.
+        unsafe {
+            repeated.write(0, text.units());
+            while written < repeated.byte_length() {
+                self.poll()?;
+                let added = written.min(repeated.byte_length() - written);
+                copy_bytes(repeated.start(), repeated.start() + written, added);
+                written += added;
+            }
+        }
+        Ok(repeated)
+    }
+
     #[inline(always)]
     pub(super) fn packed_text(&mut self, packed: Packed) -> Result<Text, Raised> {
         // SAFETY: the cell has room for the whole number.

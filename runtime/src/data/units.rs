@@ -82,7 +82,19 @@ impl<'a> Units<'a> {
             _ if part.length() > self.length() => None,
             (Self::Narrow(bytes), Units::Narrow(&[byte])) => memchr::memchr(byte, bytes),
             (Self::Narrow(bytes), Units::Narrow(part)) => memmem::find(bytes, part),
-            _ => self.find_by_borders(part),
+            _ => Some(end_of_first(self.characters(), |index| part.at(index), part.length())? - part.length()),
+        }
+    }
+
+    /// Where `part` last occurs.
+    pub(crate) fn find_last(self, part: Units) -> Option<usize> {
+        match (self, part) {
+            _ if part.length() > self.length() => None,
+            (Self::Narrow(bytes), Units::Narrow(part)) => memmem::rfind(bytes, part),
+            _ => {
+                let backwards = |index| part.at(part.length() - 1 - index);
+                Some(self.length() - end_of_first(self.characters().rev(), backwards, part.length())?)
+            }
         }
     }
 
@@ -96,27 +108,34 @@ impl<'a> Units<'a> {
             Some(units.slice(0..end.unwrap_or(units.length())))
         })
     }
+}
 
-    /// The Knuth-Morris-Pratt search, which takes linear time whatever the texts are.
-    fn find_by_borders(self, part: Units) -> Option<usize> {
-        if part.length() <= 1 {
-            return part.characters().next().map_or(Some(0), |only| self.characters().position(|other| other == only));
-        }
-        let advance = |borders: &[usize], mut matched: usize, character: char| {
-            while matched > 0 && part.at(matched) != character {
-                matched = borders[matched - 1];
-            }
-            matched + usize::from(part.at(matched) == character)
-        };
-        let mut borders = vec![0; part.length()];
-        for index in 1..part.length() {
-            borders[index] = advance(&borders, borders[index - 1], part.at(index));
-        }
-        let mut matched = 0;
-        let last = self.characters().position(|character| {
-            matched = advance(&borders, matched, character);
-            matched == part.length()
-        })?;
-        Some(last + 1 - part.length())
+/// How many characters are read until `part`, which gives its characters by index, has first occurred. This is the
+/// Knuth-Morris-Pratt search, which takes linear time whatever the texts are.
+fn end_of_first(
+    mut characters: impl Iterator<Item = char>,
+    part: impl Fn(usize) -> char,
+    length: usize,
+) -> Option<usize> {
+    match length {
+        0 => return Some(0),
+        1 => return characters.position(|character| character == part(0)).map(|last| last + 1),
+        _ => {}
     }
+    let advance = |borders: &[usize], mut matched: usize, character: char| {
+        while matched > 0 && part(matched) != character {
+            matched = borders[matched - 1];
+        }
+        matched + usize::from(part(matched) == character)
+    };
+    let mut borders = vec![0; length];
+    for index in 1..length {
+        borders[index] = advance(&borders, borders[index - 1], part(index));
+    }
+    let mut matched = 0;
+    let last = characters.position(|character| {
+        matched = advance(&borders, matched, character);
+        matched == length
+    })?;
+    Some(last + 1)
 }

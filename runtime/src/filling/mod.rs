@@ -410,7 +410,7 @@ impl Drop for Filler<'_> {
 }
 
 fn parts_of(classes: &Classes, class: ClassId) -> &Parts {
-    static NONE: Parts = Parts { list: Vec::new(), constructor: None, calendar: None };
+    static NONE: Parts = Parts { list: Vec::new(), constructor: None, calendar: None, is_big_integer: false };
     classes[class].parts.as_deref().unwrap_or(&NONE)
 }
 

@@ -12,12 +12,21 @@ const GREATEST_PRINTED: f64 = 1.797_693_134_862_31e308;
 pub fn float_text(float: f64) -> String {
     let sign = if float < 0.0 { "-" } else { "" };
     let magnitude = if float.is_finite() { float.abs().min(GREATEST_PRINTED) } else { float.abs() };
-    let scientific = format!("{:.*e}", SIGNIFICANT_DIGITS - 1, magnitude);
+    lay_out(float, sign, &format!("{:.*e}", SIGNIFICANT_DIGITS - 1, magnitude))
+}
+
+/// Like [`float_text`], with the fewest digits that read back as the same Float. Negative zero keeps its sign.
+pub fn exact_float_text(float: f64) -> String {
+    lay_out(float, if float.is_sign_negative() { "-" } else { "" }, &format!("{:e}", float.abs()))
+}
+
+/// Writes a Float, given its magnitude in Rust's scientific notation.
+fn lay_out(float: f64, sign: &str, scientific: &str) -> String {
     let Some((mantissa, Ok(exponent))) = scientific.split_once('e').map(|(left, right)| (left, right.parse::<i32>()))
     else {
         return if float.is_nan() { "NaN".into() } else { format!("{sign}Infinity") };
     };
-    let mantissa = mantissa.trim_end_matches('0').trim_end_matches('.');
+    let mantissa = if mantissa.contains('.') { mantissa.trim_end_matches('0').trim_end_matches('.') } else { mantissa };
     if !PLAIN_EXPONENTS.contains(&exponent) {
         return format!("{sign}{mantissa}E{exponent}");
     }

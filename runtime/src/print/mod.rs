@@ -4,5 +4,5 @@ mod float;
 mod format;
 mod printer;
 
-pub use float::float_text;
+pub use float::{exact_float_text, float_text};
 pub use format::{parse_format, parse_format_around_sizes};

@@ -18,6 +18,7 @@ pub static NATIVES: &[&Native] = &[
     &Native::new("Math.Exp", Effect::Pure, f64::exp),
     &Native::new("Math.Ln", Effect::Pure, f64::ln),
     &Native::new("Math.Log", Effect::Pure, f64::log10),
+    &Native::new("Math.Log2", Effect::Pure, f64::log2),
 ];
 
 fn power(runtime: &mut Runtime, base: i64, exponent: i64) -> Result<i64, Raised> {

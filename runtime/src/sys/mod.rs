@@ -7,6 +7,8 @@
 //! it can make an array, a map or an object of that class.
 
 mod array;
+#[cfg(feature = "big-integer")]
+mod big_integer;
 mod calendar;
 mod character;
 pub(crate) mod clock;
@@ -16,6 +18,8 @@ mod csv;
 mod exceptions;
 mod file;
 mod json;
+#[cfg(not(all(feature = "big-integer", feature = "regex")))]
+mod left_out;
 mod map;
 mod math;
 mod numbers;
@@ -24,11 +28,17 @@ mod process;
 mod program;
 mod random;
 mod reflection;
+#[cfg(feature = "regex")]
+pub(crate) mod regex;
 #[cfg(test)]
 mod tests;
 mod text;
 mod zone;
 
+#[cfg(not(feature = "big-integer"))]
+use self::left_out::big_integer;
+#[cfg(not(feature = "regex"))]
+use self::left_out::regex;
 use crate::native::Native;
 
 /// One source file of `sys`.
@@ -58,12 +68,17 @@ pub static CLASSES: &[SysFile] = &[
     sys_file!("SomeThing", reflection::NATIVES),
     sys_file!("Integer", numbers::NATIVES),
     sys_file!("Float", numbers::NATIVES),
+    sys_file!("BigInteger", big_integer::NATIVES),
     sys_file!("Boolean"),
     sys_file!("Character", character::NATIVES),
     sys_file!("Text", text::NATIVES),
+    sys_file!("Regex", regex::NATIVES),
+    sys_file!("Match", regex::NATIVES),
     sys_file!("Array", array::NATIVES),
     sys_file!("Map", map::NATIVES),
     sys_file!("Set", map::NATIVES),
+    sys_file!("Deque"),
+    sys_file!("PriorityQueue"),
     sys_file!("Range"),
     sys_file!("Record"),
     sys_file!("Math", math::NATIVES),

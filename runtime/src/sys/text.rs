@@ -25,6 +25,13 @@ pub static NATIVES: &[&Native] = &[
     &Native::new("Text.Replace", Effect::Pure, Runtime::replace_in_text),
     &Native::new("Text.AsInteger", Effect::Pure, as_integer),
     &Native::new("Text.AsFloat", Effect::Pure, as_float),
+    &Native::new("Text.Repeat", Effect::Pure, Runtime::repeat_text),
+    &Native::new("Text.TrimStart", Effect::Pure, trim_start),
+    &Native::new("Text.TrimEnd", Effect::Pure, trim_end),
+    &Native::new("Text.LastIndexOf", Effect::Pure, last_index_of),
+    &Native::new("Text.Lines", Effect::Reads, lines),
+    &Native::new("Text.Bytes", Effect::Reads, trusting!(bytes(text, class))),
+    &Native::new("Text.From", Effect::Reads, from_bytes),
 ];
 
 /// # Safety
@@ -59,6 +66,16 @@ fn trim(runtime: &mut Runtime, text: Text) -> Result<Text, Raised> {
     if units.length() == text.length() { Ok(text) } else { runtime.text_from_units(units) }
 }
 
+fn trim_start(runtime: &mut Runtime, text: Text) -> Result<Text, Raised> {
+    let start = text.units().characters().take_while(|character| character.is_whitespace()).count();
+    if start == 0 { Ok(text) } else { runtime.text_from_units(text.units().slice(start..text.length())) }
+}
+
+fn trim_end(runtime: &mut Runtime, text: Text) -> Result<Text, Raised> {
+    let end = text.units().characters().rposition(|character| !character.is_whitespace()).map_or(0, |last| last + 1);
+    if end == text.length() { Ok(text) } else { runtime.text_from_units(text.units().slice(0..end)) }
+}
+
 fn starts_with(text: Text, part: Text) -> bool {
     part.length() <= text.length() && text.units().slice(0..part.length()).compare(part.units()).is_eq()
 }
@@ -75,6 +92,10 @@ fn index_of(text: Text, part: Text) -> i64 {
 fn index_of_from(runtime: &mut Runtime, text: Text, part: Text, start: i64) -> Result<i64, Raised> {
     let start = check_start(runtime, text, start)?;
     Ok(text.units().slice(start..text.length()).find(part.units()).map_or(-1, |index| (start + index) as i64))
+}
+
+fn last_index_of(text: Text, part: Text) -> i64 {
+    text.units().find_last(part.units()).map_or(-1, |index| index as i64)
 }
 
 fn same_text(a: Text, b: Text) -> bool {
@@ -124,6 +145,44 @@ fn words(runtime: &mut Runtime, text: Text) -> Result<Array, Raised> {
     }))
 }
 
+fn lines(runtime: &mut Runtime, text: Text) -> Result<Array, Raised> {
+    let mut rest = text.units();
+    runtime.text_array(std::iter::from_fn(|| {
+        let length = Some(rest.length()).filter(|&length| length > 0)?;
+        let end = match rest {
+            Units::Narrow(bytes) => memchr::memchr2(b'\n', b'\r', bytes),
+            Units::Wide(characters) => characters.iter().position(|character| matches!(character, '\n' | '\r')),
+        };
+        let end = end.unwrap_or(length);
+        let is_pair = end + 1 < length && rest.at(end) == '\r' && rest.at(end + 1) == '\n';
+        let line = rest.slice(0..end);
+        rest = rest.slice((end + 1 + usize::from(is_pair)).min(length)..length);
+        Some(line)
+    }))
+}
+
+/// # Safety
+/// The class must be that of an array of bytes.
+unsafe fn bytes(runtime: &mut Runtime, text: Text, class: ClassId) -> Result<Array, Raised> {
+    let content = runtime.text_string(&text)?;
+    let array = runtime.new_array(class, content.len())?;
+    content.bytes().enumerate().for_each(|(offset, byte)| array.set(offset, byte.into()));
+    Ok(array)
+}
+
+fn from_bytes(runtime: &mut Runtime, bytes: Array) -> Result<Text, Raised> {
+    runtime.reserve_memory(bytes.length())?;
+    let bytes: Vec<_> = bytes.words().map(|word| word as u8).collect();
+    match str::from_utf8(&bytes) {
+        Ok(content) => runtime.new_text(content),
+        Err(error) => {
+            let offset = error.valid_up_to();
+            let message = format!("The bytes are not UTF-8 from offset {offset}, which holds 0x{:02X}", bytes[offset]);
+            Err(runtime.raise(ClassId::CONVERSION_ERROR, message))
+        }
+    }
+}
+
 /// The value of a few plain digits, which is what most texts that are converted hold.
 fn plain_digits(units: Units) -> Option<i64> {
     const SURELY_FITS: usize = i64::MAX.ilog10() as usize;
@@ -169,7 +228,7 @@ fn as_float(runtime: &mut Runtime, text: Text) -> Result<f64, Raised> {
     Err(raise_conversion(runtime, text, problem))
 }
 
-fn raise_conversion(runtime: &mut Runtime, text: Text, problem: &str) -> Raised {
+pub(super) fn raise_conversion(runtime: &mut Runtime, text: Text, problem: &str) -> Raised {
     let shown = runtime.describe(View::Text(text));
     shown.map_or(Raised, |shown| runtime.raise(ClassId::CONVERSION_ERROR, format!("{shown} {problem}")))
 }

@@ -48,6 +48,10 @@ impl Writer<'_> {
             View::Array(array) => self.elements(array.into(), array.words())?,
             View::Set(set) => self.elements(set.into(), set.entries().map(|(item, _)| item))?,
             View::Map(map) => self.map(map)?,
+            #[cfg(feature = "big-integer")]
+            View::Object(object) if let Some(digits) = crate::sys::big_integer::digits_of(self.runtime, object)? => {
+                self.output.push_str(&digits.units().to_str());
+            }
             View::Object(object) => self.object(object)?,
             View::Foreign(_) => return Err(self.refuse("a value of the host")),
         }

@@ -13,6 +13,8 @@ use crate::source::Span;
 pub enum Marked {
     Implementation(Implementation),
     Intrinsic(Intrinsic),
+    /// The declaration is the first of the additions in its file.
+    Additions,
 }
 
 /// Gives the span of the marked declaration and the meaning of each marker. `statements` is the parsed file.
@@ -47,6 +49,7 @@ fn resolve(file: &SysFile, marker: &Marker, statements: &[Statement]) -> Result<
             let native = native.ok_or("is not in the file's table of natives")?;
             Marked::Implementation(bind(native, routine, class_in(statements).is_some()))
         }
+        (None, _) if marker.text == "additions" => Marked::Additions,
         _ => return Err("is no marker for this declaration; a native or a primitive is a routine with an empty body"),
     };
     Ok((declaration.span, marked))

@@ -15,6 +15,10 @@
 //! | `@native Name` | The body is the Rust function of that name in the file's table of natives. |
 //! | `@primitive Name` | The body is that [`Primitive`](super::model::Primitive). |
 //! | `@intrinsic Name` | The member or class gets the treatment of that [`Intrinsic`](super::model::Intrinsic). |
+//! | `@additions` | The members from here to the end of the file came after the class's first release. |
+//!
+//! A released program may use an addition's name for something of its own, in an extender or a derived class, where a
+//! member would normally come first. So an addition that is named without a prefix comes after all other meanings.
 //!
 //! Markers are read from the embedded files alone, so in a program they are plain comments.
 

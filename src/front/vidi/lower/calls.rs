@@ -138,7 +138,7 @@ impl FunctionLowering<'_, '_> {
         let owner = data.receiver.map_or(TypeId::VOID, |receiver| self.model.variables[receiver].ty);
         let op = match primitive {
             Primitive::Identity => return Some(arguments[0]),
-            Primitive::Default => return Some(self.constant(&self.model.blank(data.result))),
+            Primitive::Default | Primitive::Blank => return Some(self.constant(&self.model.blank(data.result))),
             Primitive::TextLength | Primitive::ArrayCount => return Some(self.length(arguments[0], owner)),
             Primitive::ArrayLow => return Some(self.first_index(arguments[0], owner)),
             Primitive::ArrayHoldsReferences => {
@@ -160,6 +160,8 @@ impl FunctionLowering<'_, '_> {
             Primitive::WrappingMultiply => Op::Wrapping(IntegerOp::Multiply),
             Primitive::ShiftLeft => Op::Wrapping(IntegerOp::ShiftLeft),
             Primitive::ShiftRight => Op::Wrapping(IntegerOp::ShiftRightUnsigned),
+            Primitive::ShiftRightSigned => Op::Wrapping(IntegerOp::ShiftRightSigned),
+            Primitive::FloatDivide => Op::Arithmetic(ir::FloatOp::Divide),
             Primitive::SquareRoot => Op::Unary(FloatUnaryOp::SquareRoot),
             Primitive::FloatAbsolute => Op::Unary(FloatUnaryOp::Absolute),
             Primitive::Floor => Op::Unary(FloatUnaryOp::Floor),

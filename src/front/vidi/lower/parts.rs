@@ -48,7 +48,8 @@ impl Unit<'_> {
         };
         let is_library = data.initialiser.is_none_or(|initialiser| model.routines[initialiser].is_library);
         let can_be_made = (calendar.is_some() || !is_library) && self.stands_alone(class);
-        Some(Parts { list, constructor: can_be_made.then(|| self.function(Job::Constructor(class))), calendar })
+        let constructor = can_be_made.then(|| self.function(Job::Constructor(class)));
+        Some(Parts { list, constructor, calendar, is_big_integer: data.intrinsic == Some(Intrinsic::BigInteger) })
     }
 
     fn part(&mut self, variable: VariableId, role: Role) -> Part {

@@ -101,5 +101,12 @@ fn unread_parameters(model: &Model, class: ClassId) -> impl Iterator<Item = Vari
 }
 
 fn is_compared_by_fields(intrinsic: Intrinsic) -> bool {
-    matches!(intrinsic, Intrinsic::ComparedByFields | Intrinsic::Calendar | Intrinsic::Range | Intrinsic::Record)
+    matches!(
+        intrinsic,
+        Intrinsic::ComparedByFields
+            | Intrinsic::Calendar
+            | Intrinsic::BigInteger
+            | Intrinsic::Range
+            | Intrinsic::Record
+    )
 }

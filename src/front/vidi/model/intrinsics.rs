@@ -53,6 +53,8 @@ named_enum! {
         /// The class is `Date`, `Time` or `DateTime`. It is compared and ordered by its fields, whose ranges have no
         /// negative numbers.
         Calendar,
+        /// The class whose instances have the arithmetic operators and the comparisons. It is compared by its fields.
+        BigInteger,
         /// The class of `a..b` as a value. Its fields are the two bounds and whether it is empty, in that order, and
         /// it is compared by them.
         Range,
@@ -79,6 +81,10 @@ named_enum! {
         ShiftLeft,
         /// Fills with zeros. The count is taken modulo 64.
         ShiftRight,
+        /// Fills with the sign bit. The count is taken modulo 64.
+        ShiftRightSigned,
+        /// Divides Floats without a test for zero.
+        FloatDivide,
         SquareRoot,
         FloatAbsolute,
         /// These four round a Float to a whole Float.
@@ -104,5 +110,7 @@ named_enum! {
         ArraySet,
         /// What a new element of the result's type starts as: 0, a range's minimum, a new instance, nil.
         Default,
+        /// Like `Default`, but nil for every type that can be nil.
+        Blank,
     }
 }

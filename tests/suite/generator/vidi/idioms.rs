@@ -20,6 +20,7 @@ impl Generator<'_> {
             Self::long_when,
             Self::records,
             Self::defaults_and_pairs,
+            Self::library_calls,
         ];
         self.choices.pick(&idioms)(self);
     }
@@ -38,6 +39,46 @@ impl Generator<'_> {
         let items: Vec<_> = (0..2 * LONGEST).map(|_| self.choices.between(0, 99).to_string()).collect();
         self.line(format!("{name} : {element}[] := [{}]", items.join(", ")));
         name
+    }
+
+    /// Calls members of `sys`, most of which are Vidi code that the optimiser inlines into the loop.
+    fn library_calls(&mut self) {
+        // Each has the statements to run, and then what to print.
+        const USES: [(&[&str], &str); 16] = [
+            (&[], "items.Sum + items.Min - items.Max"),
+            (&[], "items.Any({ Item > n }), items.All({ Item / n < 50 })"),
+            (&[], "items.Reduce(n, { Result * 3 + Item })"),
+            (&[], "items.Pop, items.Count"),
+            (&["items.Resize(i + 2, 7)"], "items"),
+            (&["items.SortBy({ Math.FloorModulo(Item, n) })"], "items"),
+            (&["items.Sort"], "items.BinarySearch(items[i])"),
+            (&["line.PushFront(n)", "line.PushBack(i)"], "line.PopFront, line[0], line.PopBack"),
+            (&["heap.Push(items[i])", "heap.Push(n)"], "heap.Pop, heap.Peek"),
+            (&[], "n.BitCount, n.LeadingZeros, (n + i).TrailingZeros, Math.Clamp(n, i, 9), Math.Lcm(n, i)"),
+            (&[], "Math.Divide(n, i).AsExactText, Math.IsNaN(Math.Divide(n, i))"),
+            (&[], "n.AsText.PadLeft(i, '€').Repeat(i).LastIndexOf('€'), Text.From(n.AsText.PadRight(i).Bytes).TrimEnd"),
+            (&[], "BigInteger.From(n).Power(i) / (i - 1) - n"),
+            (&[], "(n * BigInteger.From(n) + i).Modulo(n), BigInteger.From(n) < i"),
+            (&[], "Regex('([1-5])(0)?').FindAll(items.Join('€')).Map({ Item.Start })"),
+            (&[], "Regex('[1-5]+').Replace(n.AsText, '<$0>'), Regex(i.AsText).Split(items.Join)"),
+        ];
+        let (name, element) = (self.name("Use"), self.choices.pick(&NUMBER_ARRAYS).element());
+        let element = element.filter(|&element| element != Type::Float).unwrap_or(Type::Integer);
+        self.block(format!("{name}(items : {element}[], n : Integer) : Integer"), |this| {
+            this.line("line : Deque(Integer)");
+            this.line("heap : PriorityQueue(Integer)");
+            this.block("for i in 0..3", |this| {
+                for _ in 0..2 {
+                    let (statements, printed) = this.choices.pick(&USES);
+                    statements.iter().for_each(|&statement| this.line(statement));
+                    this.line(format!("Console.PutLine({printed})"));
+                }
+            });
+            this.line("line.Count + heap.Count");
+        });
+        let items = self.sample(element);
+        let calls = [(); 3].map(|()| format!("{name}({items}, {})", literal(self.constant())));
+        self.try_each(&calls, &items);
     }
 
     fn element_wise(&mut self) {

@@ -59,11 +59,23 @@ impl Generator<'_> {
             14 | 15 => format!("Math.Modulo({}, {})", self.varying(depth), self.divisor(depth)),
             16 => format!("Same({} ? {} : {})", self.condition(depth), self.integer(depth), self.integer(depth)),
             17 => {
-                let routine = self.choices.pick(&["Min", "Max", "WrappingAdd", "WrappingSubtract", "WrappingMultiply"]);
+                let routine = self.choices.pick(&[
+                    "Min",
+                    "Max",
+                    "WrappingAdd",
+                    "WrappingSubtract",
+                    "WrappingMultiply",
+                    "Quotient",
+                    "FloorModulo",
+                    "Gcd",
+                ]);
                 format!("Math.{routine}(Same({}), {})", self.varying(depth), self.integer(depth))
             }
             18 => {
-                let (side, count) = (self.choices.pick(&["Left", "Right"]), self.choices.pick(&[1, 0, 3, 31, 32, 63]));
+                let (side, count) = (
+                    self.choices.pick(&["Left", "Right", "RightSigned", "RotateLeft", "RotateRight"]),
+                    self.choices.pick(&[1, 0, 3, 31, 32, 63]),
+                );
                 let count = if self.choices.one_in(4) { self.varying(0) } else { count.to_string() };
                 format!("BinaryShift.{side}({}, {count})", self.varying(depth))
             }
@@ -144,7 +156,7 @@ impl Generator<'_> {
             }
             11 => Some(format!(
                 "Math.{}({}, {})",
-                self.choices.pick(&["Min", "Max"]),
+                self.choices.pick(&["Min", "Max", "Divide", "FloorModulo"]),
                 self.float(below),
                 self.float(below)
             )),

@@ -1,6 +1,6 @@
 //! Makes array comparison, `in`, `Contains`, `IndexOf` and `Sort` use the `=` and `<` that the program declares.
 //!
-//! A member of `sys` is checked once for each type, apart from any code that uses it, so it cannot see those operators.
+//! A member of `sys` is checked once for each type, apart from any code that uses it, so it cannot see the operators there.
 //! Where a declared operator applies to an array's elements, the search or the comparison is expanded inline at its use
 //! instead, and `Sort` is given a lambda.
 

@@ -28,7 +28,12 @@ impl<'a> Checker<'_, 'a> {
         span: Span,
     ) -> Result<Term, Vec<Operand<'a>>> {
         let data = &self.env.model.routines[routine];
-        if let Implementation::Primitive(Primitive::Default) = data.implementation {
+        let is_made = match data.implementation {
+            Implementation::Primitive(Primitive::Default) => true,
+            Implementation::Primitive(Primitive::Blank) => self.env.model.record(data.result).is_some(),
+            _ => false,
+        };
+        if is_made {
             return Ok(self.new_member_value(&Blueprint::plain(data.result, span)));
         }
         let Some(intrinsic) = data.intrinsic else { return Err(arguments) };

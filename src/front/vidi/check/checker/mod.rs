@@ -17,6 +17,7 @@ mod variables;
 
 // Expressions.
 mod arguments;
+mod big_integers;
 mod calls;
 mod casts;
 mod comparisons;

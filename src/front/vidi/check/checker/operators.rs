@@ -12,7 +12,7 @@ use crate::front::vidi::check::resolve::overloads::{self, Choice};
 use crate::front::vidi::check::resolve::{costs, lookup, names};
 use crate::front::vidi::check::state::scopes::{ScopeId, ScopeKind};
 use crate::front::vidi::check::{constants, suggestions};
-use crate::front::vidi::model::{Logic, Term, TermKind, TypeId, TypeKind};
+use crate::front::vidi::model::{Intrinsic, Logic, Term, TermKind, TypeId, TypeKind};
 use crate::front::vidi::syntax::tree::{BinaryOperator, Expression, ExpressionKind, Infix, Link, UnaryOperator};
 use crate::ir::CheckedOp;
 use crate::source::Span;
@@ -24,6 +24,11 @@ const DEEPEST_OPERATOR: u32 = 2;
 impl<'a> Checker<'_, 'a> {
     pub(super) fn unary(&mut self, operator: UnaryOperator, syntax: &'a Expression, span: Span) -> Term {
         let value = self.value(syntax);
+        if operator != UnaryOperator::Not && self.is_big_integer(value.ty) {
+            let operator =
+                if operator == UnaryOperator::Minus { BinaryOperator::Subtract } else { BinaryOperator::Add };
+            return self.apply_operator(operator, Term::integer(0, span).into(), value.into(), span);
+        }
         constants::unary(&self.env.model, operator, value, span).unwrap_or_else(|value| {
             let message = match operator {
                 UnaryOperator::Not => "`not` needs a Boolean or a whole number",
@@ -75,6 +80,10 @@ impl<'a> Checker<'_, 'a> {
                 }
             }
         }
+        let mut operands = match self.big_integer_operator(operator, operands, span) {
+            Ok(term) => return term,
+            Err(unused) => unused,
+        };
         let (Some(right), Some(left)) = (operands.pop(), operands.pop()) else { return Term::error(span) };
         match operator {
             BinaryOperator::Is => self.type_test(left, right, span),
@@ -132,6 +141,13 @@ impl<'a> Checker<'_, 'a> {
             declared.extend(hit.binding.operators.iter().map(|&routine| (hit.scope, routine)));
             ControlFlow::<()>::Continue(())
         });
+        if self.sees_operators_of_modules(operator, at) {
+            let scopes = &self.env.scopes;
+            for module in scopes.all().rev().filter(|&scope| scopes[scope].kind == ScopeKind::Module) {
+                let routines = scopes[module].bindings.get(&query.symbol).into_iter().flat_map(|it| &it.operators);
+                declared.extend(routines.map(|&routine| (module, routine)));
+            }
+        }
         let mut best: Option<(u32, Overloads)> = None;
         for (scope, routine) in declared {
             let Some(overloads) = self.operator_routines(scope, routine) else { continue };
@@ -144,6 +160,14 @@ impl<'a> Checker<'_, 'a> {
             best = best.filter(|best| best.0 <= cost).or(Some((cost, overloads)));
         }
         best.map(|(_, overloads)| overloads)
+    }
+
+    /// Whether the operator stands in `sys`, in a member such as `Max` or `Sum` that orders or adds a program's values.
+    /// Such a member is checked once for each type, so it uses what any module declares at its top level. `Sort` is
+    /// instead given the `<` of each place that calls it.
+    fn sees_operators_of_modules(&self, operator: &str, at: Span) -> bool {
+        let is_sort = self.env.model.routines[self.env.routine()].intrinsic == Some(Intrinsic::Sort);
+        matches!(operator, "<" | "+") && self.env.library.holds(at) && !is_sort
     }
 
     fn operator_routines(&mut self, scope: ScopeId, routine: &'a Expression) -> Option<Overloads> {

@@ -84,6 +84,7 @@ pub fn parse_sys_file<'a>(env: &mut Environment<'a>, file: &'static SysFile) -> 
         let is_repeated = match marked {
             Marked::Implementation(body) => env.library.implementations.insert(span, body).is_some(),
             Marked::Intrinsic(intrinsic) => env.library.intrinsics.insert(span, intrinsic).is_some(),
+            Marked::Additions => env.library.additions.insert(span.file, span.start).is_some(),
         };
         assert!(!is_repeated, "`{}` has two markers of one kind", env.sources.text(span));
     }
@@ -124,8 +125,12 @@ fn declare_built_in_members(env: &mut Environment, ty: TypeId) -> Option<ClassId
     // The base that the file names is not read: `Model::parent` knows the parent of each built-in type.
     // The type parameters get a scope of their own, so that they are not members.
     let scope = env.scopes.open(ScopeId::SYSTEM, ScopeKind::Block, syntax.body.span);
-    for (name, argument) in syntax.parameters.iter().flat_map(|group| &group.names).zip(arguments) {
-        let symbol = env.scopes.symbol(&name.text);
+    // `Array.Sum` has a type that Vidi cannot spell, since a sum of bytes is no byte.
+    let widened =
+        env.model.array(ty).map(|(it, _)| ("Widened", if env.model.is_integer(it) { TypeId::INTEGER } else { it }));
+    let names = syntax.parameters.iter().flat_map(|group| &group.names).map(|name| name.text.as_str());
+    for (name, argument) in names.zip(arguments).chain(widened) {
+        let symbol = env.scopes.symbol(name);
         *env.scopes.binding(scope, symbol) = Binding::of_type(TypeName::Alias(argument), None);
     }
     let class = classes::declare_class(

@@ -26,6 +26,8 @@ fn declare_statement<'a>(env: &mut Environment<'a>, scope: ScopeId, statement: &
     match &statement.kind {
         Routine(_) | Class(_) | Enumeration(_) => match head_of(statement).filter(|head| !head.extends.is_empty()) {
             None => return declare_member(env, scope, statement),
+            // A member of `sys` that is named by a reserved word can only be written after its class and a dot.
+            Some(_) if env.library.holds(statement.span) => return declare_member(env, scope, statement),
             Some(head) => {
                 let symbol = env.scopes.symbol(&head.name.text);
                 env.scopes.extended.insert(symbol);

@@ -39,20 +39,26 @@ pub fn library_class(env: &mut Environment, name: &str) -> TypeId {
     name.and_then(|name| meaning_of(env, name, Span::default()).into_type()).unwrap_or(TypeId::ERROR)
 }
 
-/// Offers each hit for the name to `visit`, innermost first, until `visit` breaks.
+/// Offers each hit for the name to `visit`, innermost first but for the additions to `sys`, until `visit` breaks.
 pub fn search<'a, T>(
     env: &mut Environment<'a>,
     query: Query,
     mut visit: impl FnMut(&mut Environment<'a>, Hit<'a>) -> ControlFlow<T>,
 ) -> Option<T> {
     let mut next = Some(env.here.scope);
-    let mut tier = 0;
+    let (mut tier, mut additions) = (0, Vec::new());
     while let Some(scope) = next {
         let mut offer = |env: &mut _, hit: Hit<'a>| visit(env, Hit { tier: tier + hit.tier, ..hit }).break_value();
         let found = if has_only_own_names(env, scope) {
             own_hit(env, scope, query).and_then(|hit| offer(env, hit))
         } else {
-            hits_in(env, scope, query).into_iter().find_map(|hit| offer(env, hit))
+            hits_in(env, scope, query).into_iter().find_map(|hit| {
+                if is_addition(env, &hit) && !env.library.holds(query.at) {
+                    additions.push(hit);
+                    return None;
+                }
+                offer(env, hit)
+            })
         };
         if found.is_some() {
             return found;
@@ -60,7 +66,14 @@ pub fn search<'a, T>(
         tier += 2 + 2 * env.scopes[scope].imports.len() as u32;
         next = env.scopes[scope].parent;
     }
-    element_type_hit(env, query).and_then(|hit| visit(env, Hit { tier, ..hit }).break_value())
+    let mut last = element_type_hit(env, query).into_iter().chain(additions);
+    last.find_map(|hit| visit(env, Hit { tier, ..hit }).break_value())
+}
+
+/// Whether the hit is for a member that `sys` has under the marker `@additions`.
+pub fn is_addition(env: &Environment, hit: &Hit) -> bool {
+    let routine = hit.binding.routines.first().map(|&routine| env.model.routines[routine].span);
+    routine.or(hit.binding.declared).is_some_and(|span| env.library.is_addition(span))
 }
 
 /// Whether the scope has no inherited or imported names. Most have none, and so need no list of hits.

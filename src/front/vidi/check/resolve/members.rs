@@ -19,7 +19,7 @@ use crate::source::Span;
 pub fn value_member<'a>(env: &mut Environment<'a>, value: Term, name: &Name) -> Operand<'a> {
     let query = env.query(name);
     if let TypeKind::Meta(bound) = env.model.types.kind(value.ty)
-        && lookup::members(env, value.ty, query).is_empty()
+        && lookup::members(env, value.ty, query).iter().all(|hit| lookup::is_addition(env, hit))
     {
         return match env.here.facts.known_type(&value) {
             Some(ty) => member_of_type(env, ty, Receiver::Type(ty, None), name),

@@ -9,6 +9,7 @@ use crate::front::vidi::check::constants;
 use crate::front::vidi::check::environment::Environment;
 use crate::front::vidi::check::operand::{Operand, Receiver};
 use crate::front::vidi::check::state::facts::Subject;
+use crate::front::vidi::check::state::scopes::ScopeId;
 use crate::front::vidi::model::{Model, Term, TermKind, TypeId};
 use crate::front::vidi::syntax::tree::Name;
 use crate::ir::CheckedOp;
@@ -68,12 +69,19 @@ fn name_among<'a>(
         if hits[0].binding.routines.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
     hits.extend(unsuited.filter(|_| hits.is_empty()));
-    if hits.is_empty() {
-        undeclared_name(env, name, hint)
-    } else {
-        hiding::record_if_respelt(env, name, &hits[0]);
-        members::operand_from(env, hits, Receiver::Implied, name)
-    }
+    let Some(nearest) = hits.first() else { return undeclared_name(env, name, hint) };
+    // An item is a name of the program, so it wins over the classes and the additions of `sys`.
+    let yields = nearest.scope == ScopeId::SYSTEM || lookup::is_addition(env, nearest);
+    let hits = hint.filter(|_| yields).and_then(|ty| item_hits(env, ty, name)).unwrap_or(hits);
+    hiding::record_if_respelt(env, name, &hits[0]);
+    members::operand_from(env, hits, Receiver::Implied, name)
+}
+
+/// The hits for the name if it is an item of `ty`, and `ty` is an enumeration.
+fn item_hits<'a>(env: &mut Environment<'a>, ty: TypeId, name: &Name) -> Option<Hits<'a>> {
+    env.model.items(ty)?;
+    let query = env.query(name);
+    Some(lookup::members(env, ty, query)).filter(|hits| hits.first().is_some_and(|hit| hit.binding.variable.is_some()))
 }
 
 /// Resolves the names that have a meaning only where nothing declares them: `First`, `Last`, `Value`, and the items of
@@ -86,12 +94,8 @@ fn undeclared_name<'a>(env: &mut Environment<'a>, name: &Name, hint: Option<Type
     if env.scopes.spells(&name.text, "Value") && own_type.is_some_and(|ty| env.model.object_class(ty).is_none()) {
         return instances::self_value(env, name.span).into();
     }
-    if let Some(enumeration) = hint.filter(|&ty| env.model.items(ty).is_some()) {
-        let query = env.query(name);
-        let hits = lookup::members(env, enumeration, query);
-        if hits.first().is_some_and(|hit| hit.binding.variable.is_some()) {
-            return members::operand_from(env, hits, Receiver::Implied, name);
-        }
+    if let Some(hits) = hint.and_then(|ty| item_hits(env, ty, name)) {
+        return members::operand_from(env, hits, Receiver::Implied, name);
     }
     unknown::report_unknown_name(env, name);
     Term::error(name.span).into()

@@ -30,6 +30,8 @@ pub struct Library<'a> {
     pub implementations: FxHashMap<Span, Implementation>,
     /// The `@intrinsic` markers, by the span of their declaration.
     pub intrinsics: FxHashMap<Span, Intrinsic>,
+    /// Where the additions start, in each file that has the marker `@additions`.
+    pub additions: FxHashMap<FileId, u32>,
     /// The class that holds the members of each built-in type.
     pub members: FxHashMap<TypeId, Option<ClassId>>,
 }
@@ -48,6 +50,10 @@ impl Library<'_> {
     /// Whether the span lies in the file of `sys` that is being tested.
     pub fn is_linted(&self, span: Span) -> bool {
         self.linted == Some(span.file)
+    }
+
+    pub fn is_addition(&self, declaration: Span) -> bool {
+        self.additions.get(&declaration.file).is_some_and(|&start| start <= declaration.start)
     }
 
     pub fn intrinsic(&self, declaration: Span) -> Option<Intrinsic> {

@@ -180,7 +180,6 @@ impl<'a> Scopes<'a> {
         self.scopes.push(Scope { parent: Some(parent), depth: depth + 1, generic_depth, origin, ..scope })
     }
 
-    #[cfg(feature = "cli")]
     pub fn all(&self) -> cranelift_entity::Keys<ScopeId> {
         self.scopes.keys()
     }
