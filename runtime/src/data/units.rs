@@ -6,6 +6,10 @@ use std::ops::Range;
 
 use memchr::memmem;
 
+/// A text shorter than this, such as a line, is searched by trying each place that has the right first character. That
+/// needs no preparation, but its worst case grows with the square of the length.
+const SHORT_TEXT: usize = 128;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Units<'a> {
     /// Latin-1: each byte is a character's code.
@@ -81,6 +85,9 @@ impl<'a> Units<'a> {
         match (self, part) {
             _ if part.length() > self.length() => None,
             (Self::Narrow(bytes), Units::Narrow(&[byte])) => memchr::memchr(byte, bytes),
+            (Self::Narrow(bytes), Units::Narrow(part @ [first, ..])) if bytes.len() < SHORT_TEXT => {
+                memchr::memchr_iter(*first, bytes).find(|&start| bytes[start..].starts_with(part))
+            }
             (Self::Narrow(bytes), Units::Narrow(part)) => memmem::find(bytes, part),
             _ => Some(end_of_first(self.characters(), |index| part.at(index), part.length())? - part.length()),
         }

@@ -12,6 +12,10 @@ pub fn parse(calendar: Calendar, text: &str) -> Option<Vec<i64>> {
     let date = |date: Date| [date.year().into(), date.month().into(), date.day().into()];
     let time = |time: Time| [time.hour().into(), time.minute().into(), time.second().into(), time.millisecond().into()];
     let is_clock = |clock: &str| clock.chars().all(|letter| letter.is_ascii_digit() || ":.,".contains(letter));
+    // A plain date, which is the commonest text by far, is too short to hold a clock or a zone.
+    if calendar == Calendar::Date && text.len() == "2024-02-29".len() {
+        return Some(date(text.parse().ok()?).into());
+    }
     let clock = text.split_once(['T', 't', ' ']).map(|(_, clock)| clock);
     match calendar {
         _ if text.contains('[') => None,

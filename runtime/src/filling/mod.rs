@@ -18,7 +18,7 @@ use self::path::{Step, located};
 pub use self::scalars::Scalar;
 use self::scalars::misfit;
 use crate::class::{ClassId, Classes, Shape, Storage};
-use crate::parts::{Calendar, Parts, Role};
+use crate::parts::{Calendar, Part, Parts, Role};
 use crate::{Array, Handle, Map, Object, Raised, Runtime, Value};
 
 /// How deeply data may nest. Code that walks or drops a value by recursion then needs only a modest stack.
@@ -119,6 +119,15 @@ impl<'a> Filler<'a> {
         self.scalar(key.unwrap_or(Scalar::Text(name)))
     }
 
+    /// Names a part by its position in the class's list, for a reader that has matched the names beforehand.
+    #[inline]
+    pub fn part(&mut self, position: usize) {
+        if let Some(Open { label, content: Content::Instance { next, .. }, .. }) = self.open.last_mut() {
+            label.clear();
+            *next = Next::Named(position);
+        }
+    }
+
     /// Gives a value without parts. In a map, keys and values take turns.
     pub fn scalar(&mut self, scalar: Scalar) -> Result<(), Raised> {
         self.step(|this| {
@@ -205,6 +214,9 @@ impl<'a> Filler<'a> {
             }
             Content::Map(_, None) | Content::Instance { next: Next::Name, .. } => None,
             Content::Map(_, Some(_)) => Some(Step::Index(open.label.clone())),
+            Content::Instance { next: Next::Named(part), .. } if open.label.is_empty() => {
+                Some(Step::Name(parts_of(&self.classes, open.class).list.get(part)?.name.clone()))
+            }
             Content::Instance { .. } => Some(Step::Name(open.label.clone())),
         };
         let path: Vec<_> = self.base.iter().cloned().chain(self.open.iter().filter_map(step)).collect();
@@ -307,15 +319,19 @@ impl<'a> Filler<'a> {
     fn date(&mut self, class: ClassId, calendar: Calendar, text: &str) -> Result<(), Raised> {
         let numbers = dates::parse(calendar, text).unwrap_or_default();
         let parts = &parts_of(&self.classes, class).list;
-        let checked = |(&number, part): (&i64, &crate::parts::Part)| {
-            let (min, max) = self.classes[part.class].shape.bounds()?;
-            (min..=max).contains(&number).then_some(Some(number as u64))
+        let fits = |(number, part): (&i64, &Part)| {
+            self.classes[part.class].shape.bounds().is_some_and(|(min, max)| (min..=max).contains(number))
         };
-        let words: Vec<_> = numbers.iter().zip(parts).map_while(checked).collect();
-        if words.len() != parts.len() {
+        if numbers.len() != parts.len() || !numbers.iter().zip(parts).all(fits) {
             return Err(self.fail(&misfit(Scalar::Text(text), &self.classes, class)));
         }
-        let date = self.instance(class, &words)?;
+        // SAFETY: the parts of these classes are their fields, in order, and each gets a number within its range. Their
+        // class bodies do nothing else, so the constructor need not run.
+        let date = unsafe {
+            let date = self.runtime.new_object(class)?;
+            numbers.iter().enumerate().for_each(|(index, number)| date.set_field(index, number.cast_unsigned()));
+            date
+        };
         self.deliver(class, date.bits())
     }
 

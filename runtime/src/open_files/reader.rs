@@ -23,6 +23,8 @@ pub struct Reader {
     /// The bytes from `start` on have been read from the file and not yet given out.
     buffer: Vec<u8>,
     start: usize,
+    /// Whether the whole buffer is ASCII, which saves a test of each line.
+    is_ascii: bool,
     /// The encoding of the buffer, once that is known.
     encoding: Option<&'static Encoding>,
     /// Turns a file with a byte-order mark into UTF-8 as it is read.
@@ -41,12 +43,19 @@ impl Reader {
             path,
             buffer: Vec::new(),
             start: 0,
+            is_ascii: true,
             encoding: None,
             decoder: None,
             has_begun: false,
             is_exhausted: false,
             follows_return: false,
         }
+    }
+
+    /// Whether another line is known to follow, without a read.
+    #[inline]
+    pub fn has_line_begun(&self) -> bool {
+        self.start + usize::from(self.follows_return) < self.buffer.len()
     }
 
     #[inline]
@@ -80,8 +89,11 @@ impl Reader {
         };
         let end = self.start + length;
         let line = &self.buffer[self.start..end];
-        let text =
-            if line.is_ascii() { runtime.text_from_units(Units::Narrow(line)) } else { self.decode(runtime, end) }?;
+        let text = if self.is_ascii || line.is_ascii() {
+            runtime.text_from_units(Units::Narrow(line))
+        } else {
+            self.decode(runtime, end)
+        }?;
         self.follows_return = self.buffer.get(end) == Some(&b'\r');
         self.start = self.buffer.len().min(end + 1);
         Ok(text)
@@ -124,7 +136,10 @@ impl Reader {
 
     /// Reads on, after dropping what has been given out.
     fn fill(&mut self, runtime: &mut Runtime) -> Result<(), Raised> {
-        self.buffer.drain(..std::mem::take(&mut self.start));
+        if self.start > 0 {
+            self.buffer.drain(..std::mem::take(&mut self.start));
+            self.is_ascii = self.buffer.is_ascii();
+        }
         // A line may have no end, and its buffer doubles as it grows.
         runtime.reserve_memory(2 * self.buffer.len())?;
         let mut bytes = Vec::new();
@@ -143,6 +158,7 @@ impl Reader {
             let _ = decoder.decode_to_string(&bytes, &mut text, self.is_exhausted);
             bytes = text.into_bytes();
         }
+        self.is_ascii &= bytes.is_ascii();
         self.buffer.extend_from_slice(&bytes);
         Ok(())
     }

@@ -10,7 +10,7 @@ use super::{dates, numbers};
 use crate::class::{Classes, Shape};
 use crate::filling::path::quoted;
 use crate::filling::{Filler, Scalar};
-use crate::parts::{Calendar, Part, Role};
+use crate::parts::{Calendar, Part, Parts, Role};
 use crate::{Raised, Runtime};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,6 +26,8 @@ enum Kind {
 
 pub struct Column<'a> {
     pub part: &'a Part,
+    /// The position of the part in its class's list.
+    part_position: usize,
     /// The position of the column's cell in a row.
     pub position: usize,
     kind: Kind,
@@ -54,7 +56,8 @@ fn note_sole(marks: &mut [bool; 2], [first, second]: [bool; 2]) {
 }
 
 impl<'a> Column<'a> {
-    pub fn new(classes: &Classes, part: &'a Part, position: usize, separator: u8) -> Self {
+    pub fn new(classes: &Classes, parts: &'a Parts, part_position: usize, position: usize, separator: u8) -> Self {
+        let part = &parts.list[part_position];
         let class = &classes[part.class];
         let kind = match class.shape {
             Shape::Text | Shape::Abstract => Kind::Text,
@@ -65,6 +68,7 @@ impl<'a> Column<'a> {
         };
         Self {
             part,
+            part_position,
             position,
             kind,
             is_point_customary: separator != b';',
@@ -170,12 +174,13 @@ impl<'a> Column<'a> {
 
     #[inline]
     fn give(&self, filler: &mut Filler, scalar: Scalar) -> Result<bool, Raised> {
-        filler.scalar(Scalar::Text(&self.part.name))?;
+        filler.part(self.part_position);
         filler.scalar(scalar).map(|()| true)
     }
 
     fn refuse(&self, filler: &mut Filler, problem: &str) -> Raised {
-        filler.name(&self.part.name).err().unwrap_or_else(|| filler.refuse(problem))
+        filler.part(self.part_position);
+        filler.refuse(problem)
     }
 }
 

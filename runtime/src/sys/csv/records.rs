@@ -85,7 +85,7 @@ impl<'a> Records<'a> {
             let Some((written, ends_row)) = self.field(runtime)? else {
                 return Ok((Found::Malformed("a quote is opened and never closed"), quoted_cells));
             };
-            let written = written.trim();
+            let written = trimmed(written);
             let mut cell = Cow::Borrowed(written);
             if written.starts_with('"') {
                 quoted_cells += 1;
@@ -119,6 +119,13 @@ impl<'a> Records<'a> {
         self.rest = "";
         Ok(None)
     }
+}
+
+/// The text without white space at either end. Most cells are seen to have none without decoding a character.
+#[inline]
+fn trimmed(text: &str) -> &str {
+    let is_visible = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+    if is_visible(text.as_bytes().first()) && is_visible(text.as_bytes().last()) { text } else { text.trim() }
 }
 
 /// The content of a cell that starts with a quote. None unless the quote that closes it is its last character.

@@ -102,12 +102,13 @@ fn columns<'a>(
     let mut columns = Vec::<Column>::new();
     let has = |columns: &[Column], part| columns.iter().any(|column| std::ptr::eq(column.part, part));
     for (position, cell) in header.cells.iter().enumerate() {
-        let Some(part) = parts.position(cell).map(|part| &parts.list[part]) else { continue };
+        let Some(named) = parts.position(cell) else { continue };
+        let part = &parts.list[named];
         if has(&columns, part) {
             return Err(table.fail(runtime, header.line, &format!("two columns are named {}", part.name)));
         }
         if part.role != Role::ReadOnly {
-            columns.push(Column::new(runtime.classes(), part, position, header.separator()));
+            columns.push(Column::new(runtime.classes(), parts, named, position, header.separator()));
         }
     }
     let mut required = parts.list.iter().filter(|part| matches!(part.role, Role::Argument | Role::Required));

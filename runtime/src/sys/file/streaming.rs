@@ -51,7 +51,7 @@ unsafe fn new_owner(runtime: &mut Runtime, class: ClassId, file: OpenFile) -> Re
 }
 
 /// Lends the object's reader to `work`, which may then use the runtime too. None means that the reader is closed.
-#[inline]
+#[inline(always)]
 fn with_reader<T>(
     runtime: &mut Runtime,
     owner: Object,
@@ -75,6 +75,9 @@ pub fn is_at_end(runtime: &mut Runtime, owner: Object) -> Result<bool, Raised> {
 
 /// Whether a loop has another line. The file is closed when it has none.
 pub fn advance(runtime: &mut Runtime, owner: Object) -> Result<bool, Raised> {
+    if runtime.files.reader(owner).is_some_and(|reader| reader.as_ref().is_some_and(|it| it.has_line_begun())) {
+        return Ok(true);
+    }
     let is_at_end = with_reader(runtime, owner, Reader::is_at_end)?.ok_or_else(|| not_readable(runtime))?;
     if is_at_end {
         close_reader(runtime, owner);
