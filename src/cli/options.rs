@@ -54,7 +54,7 @@ pub struct RunOptions {
     /// Limit the heap, as in 64M or 2G [default: half of what the process may use]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub max_memory: Option<usize>,
-    /// Refuse files, the environment, and modules outside the program's and the search folders
+    /// Refuse files, other programs, the environment, and modules outside the program's and the search folders
     #[arg(long)]
     pub sandbox: bool,
     /// Run the IR as the front end wrote it

@@ -81,7 +81,7 @@ impl Builder {
         self
     }
 
-    /// With `false`, scripts may use files and the environment, and import any file. The default is `true`.
+    /// With `false`, scripts may use files, other programs and the environment, and import any file. The default is `true`.
     pub fn sandbox(mut self, is_sandboxed: bool) -> Self {
         self.options.is_sandboxed = is_sandboxed;
         self

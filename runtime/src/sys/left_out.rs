@@ -42,6 +42,13 @@ left_out! {
 }
 
 left_out! {
+    csv, "Csv", "csv",
+    "Read"(ClassId, Text, ClassId) -> crate::Array;
+    "Rows"(Text, ClassId) -> crate::Array;
+    "Write"(Text, crate::Value) -> ();
+}
+
+left_out! {
     regex, "Regex", "regex",
     "Compile"(Text) -> i64;
     "Matches"(Text, Text) -> bool;

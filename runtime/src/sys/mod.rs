@@ -18,7 +18,7 @@ mod csv;
 mod exceptions;
 mod file;
 mod json;
-#[cfg(not(all(feature = "big-integer", feature = "regex")))]
+#[cfg(not(all(feature = "big-integer", feature = "csv", feature = "regex")))]
 mod left_out;
 mod map;
 mod math;
@@ -37,6 +37,8 @@ mod zone;
 
 #[cfg(not(feature = "big-integer"))]
 use self::left_out::big_integer;
+#[cfg(not(feature = "csv"))]
+use self::left_out::csv;
 #[cfg(not(feature = "regex"))]
 use self::left_out::regex;
 use crate::native::Native;
@@ -98,7 +100,6 @@ pub static CLASSES: &[SysFile] = &[
     sys_file!("Process", process::NATIVES),
     sys_file!("ProcessResult"),
     sys_file!("Json", json::NATIVES),
-    #[cfg(feature = "csv")]
     sys_file!("Csv", csv::NATIVES),
     sys_file!("Program", program::NATIVES),
     sys_file!("Exception", exceptions::NATIVES),
