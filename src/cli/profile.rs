@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use super::report::{self, Status, counted, duration};
+use super::report::{self, Status, duration};
 use super::{Outcome, run};
-use crate::diagnostic::printable;
+use crate::diagnostic::{counted, printable};
 use crate::source::Span;
 use crate::tools::profile::{Cost, Profile, flame_graph};
 use crate::{Error, ErrorKind, Script};

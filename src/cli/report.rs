@@ -102,10 +102,6 @@ pub fn refusal(action: &str, path: &Path, cause: impl std::fmt::Display) -> Erro
     Error::new(ErrorKind::Unreadable, format!("cannot {action} `{}`: {cause}", path.display()))
 }
 
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// A time to three digits, in the unit that suits it.
 pub fn duration(seconds: f64) -> String {
     if seconds == 0.0 {

@@ -42,6 +42,19 @@ macro_rules! codes {
     };
 }
 
+impl Code {
+    /// Whether the finding may hold for one type argument and not for the next, so that a generic is not blamed for it.
+    pub fn depends_on_types(self) -> bool {
+        matches!(self, Self::ConstantCondition | Self::ConstantExpression | Self::UselessCast | Self::UselessComparison)
+    }
+
+    /// Whether the finding is code that could be removed, which an editor fades out.
+    #[cfg(feature = "cli")]
+    pub fn marks_unneeded_code(self) -> bool {
+        matches!(self, Self::Unused | Self::Unreachable)
+    }
+}
+
 codes! {
     Syntax "syntax" Error,
     UnknownName "unknown-name" Error,

@@ -69,3 +69,8 @@ impl Diagnostic {
         self.code.severity() == Severity::Error
     }
 }
+
+/// A count with its noun: `1 argument`, `2 arguments`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -3,8 +3,7 @@
 use std::io::{self, BufRead, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use vidi_runtime::stack;
-use vidi_runtime::{Raised, Runtime};
+use vidi_runtime::{Raised, Runtime, stack};
 
 use super::failure::{disregarding_failure, guarded, take_error};
 use super::interrupt::{Signals, Watch};

@@ -15,8 +15,8 @@ use super::bytecode::Register;
 use super::registers::Registers;
 use super::vectors;
 use crate::ir::{
-    Block, ClassId, Definitions, Function, Graph, Instruction, Listing, Op, Program, Reference, References, Referent,
-    Shape, Storage, Subject, Type, Value,
+    Accessed, Block, ClassId, Definitions, Function, Graph, Instruction, Listing, Op, Program, Reference, References,
+    Referent, Shape, Storage, Type, Value,
 };
 
 /// Where a test is made.
@@ -63,7 +63,7 @@ impl AccessChecker {
 
     /// Whether anything is tested before the instruction runs.
     pub fn tests_before(op: Op) -> bool {
-        op.properties().subject != Subject::Unconstrained || matches!(op, Op::InBounds(_) | Op::Vector(..))
+        op.properties().accessed != Accessed::Unconstrained || matches!(op, Op::InBounds(_) | Op::Vector(..))
     }
 
     /// Whether anything is tested about the value once it is defined.
@@ -145,15 +145,15 @@ impl Test<'_> {
 
     fn access(&self, instruction: &Instruction) -> Verdict {
         let arguments = &instruction.arguments[..];
-        match instruction.op.properties().subject {
-            Subject::Unconstrained => {}
-            Subject::Heap => self.has_type(arguments[0], Reference::HEAP)?,
-            Subject::Object(class) => self.has_type(arguments[0], Reference::to(Referent::Object(class)))?,
-            Subject::Text => self.has_type(arguments[0], Reference::TEXT)?,
-            Subject::Box(class) => self.has_type(arguments[0], self.program.instance_of(class))?,
-            Subject::Array(storage) => self.array(arguments[0], |own| storage.is_none_or(|it| it == own))?,
-            Subject::Element(storage) => self.element(instruction, storage)?,
-            Subject::Character => {
+        match instruction.op.properties().accessed {
+            Accessed::Unconstrained => {}
+            Accessed::Heap => self.has_type(arguments[0], Reference::HEAP)?,
+            Accessed::Object(class) => self.has_type(arguments[0], Reference::to(Referent::Object(class)))?,
+            Accessed::Text => self.has_type(arguments[0], Reference::TEXT)?,
+            Accessed::Box(class) => self.has_type(arguments[0], self.program.instance_of(class))?,
+            Accessed::Array(storage) => self.array(arguments[0], |own| storage.is_none_or(|it| it == own))?,
+            Accessed::Element(storage) => self.element(instruction, storage)?,
+            Accessed::Character => {
                 self.has_type(arguments[0], Reference::TEXT)?;
                 self.within(arguments[1], 1, arguments[0])?;
             }

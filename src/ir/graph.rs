@@ -43,9 +43,7 @@ impl Graph {
 
     /// Whether any edge leads back to an earlier block, or to its own.
     pub fn has_loop(&self) -> bool {
-        let is_header =
-            |&block: &Block| self.predecessors(block).iter().any(|&from| self.position(from) >= self.position(block));
-        self.order().iter().any(is_header)
+        self.order().iter().any(|&block| self.is_loop_header(block))
     }
 
     /// The source of each edge into the block, in the order of [`Self::order`]. A block with two such edges is listed

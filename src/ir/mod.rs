@@ -5,7 +5,7 @@
 //! knows which language it is running.
 //!
 //! Memory safety is a matter of types here. Each reference has a [`Reference`] type, a check gives a value with a
-//! narrower one, and [`verify()`] rejects a load, a store or a call whose operands do not prove it safe.
+//! narrower one, and [`verify()`] rejects a load, a store or a direct call whose operands do not prove it safe.
 //!
 //! A few words have a fixed meaning wherever the IR is handled:
 //! - A *check* is an instruction that raises unless a condition holds, such as `check_nil`.
@@ -45,7 +45,7 @@ pub use op::{
 pub use print::Listing;
 pub use profile::{CallProfile, Counted, Profile};
 pub use program::{Export, Global, GlobalData, HostId, Program, Selector, SelectorData, Signature, TextId};
-pub use properties::{Memory, Motion, Subject};
+pub use properties::{Accessed, Memory, Motion};
 pub use reference::{Reference, Referent};
 pub use ssa::construct_ssa;
 pub use table::table;

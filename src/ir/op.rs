@@ -317,13 +317,14 @@ impl CheckedOp {
         }
     }
 
-    /// The same operator on Floats, which have no remainder.
+    /// The same operator on Floats. Panics for a remainder, which is no operator and takes only integers.
     pub fn on_floats(self) -> FloatOp {
         match self {
             Self::Add => FloatOp::Add,
             Self::Subtract => FloatOp::Subtract,
             Self::Multiply => FloatOp::Multiply,
-            Self::Divide | Self::Remainder => FloatOp::Divide,
+            Self::Divide => FloatOp::Divide,
+            Self::Remainder => unreachable!("Floats have no remainder"),
         }
     }
 

@@ -11,7 +11,7 @@ pub struct Properties {
     /// The number of operands. None for a call, which takes what its callee does.
     pub operands: Option<u8>,
     /// What the type of its first operand must prove.
-    pub subject: Subject,
+    pub accessed: Accessed,
     pub reads: Memory,
     pub writes: Memory,
     /// It can raise, or stop the script at a limit.
@@ -27,7 +27,7 @@ pub struct Properties {
 
 /// What the first operand of an access must be known to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Subject {
+pub enum Accessed {
     Unconstrained,
     Heap,
     Object(ClassId),
@@ -79,7 +79,7 @@ impl Properties {
     const fn new(operands: u8, motion: Motion) -> Self {
         Self {
             operands: Some(operands),
-            subject: Subject::Unconstrained,
+            accessed: Accessed::Unconstrained,
             reads: Memory::None,
             writes: Memory::None,
             can_fail: false,
@@ -91,8 +91,8 @@ impl Properties {
     }
 
     #[inline]
-    const fn on(self, subject: Subject) -> Self {
-        Self { subject, ..self }
+    const fn on(self, accessed: Accessed) -> Self {
+        Self { accessed, ..self }
     }
 
     #[inline]
@@ -140,7 +140,7 @@ impl Op {
             Add, And, Divide, Multiply, Or, Remainder, ShiftLeft, ShiftRightSigned, ShiftRightUnsigned, Subtract, Xor,
         };
         let computes = |operands| Properties::new(operands, Motion::Speculable);
-        let loads = |operands, subject| Properties::new(operands, Motion::Load).on(subject);
+        let loads = |operands, accessed| Properties::new(operands, Motion::Load).on(accessed);
         let pinned = |operands| Properties::new(operands, Motion::Pinned);
         match self {
             Self::Integer(_) | Self::Float(_) | Self::Boolean(_) | Self::Nil | Self::Text(_) | Self::Function(_) => {
@@ -164,35 +164,35 @@ impl Op {
 
             Self::GetLocal(_) => pinned(0).reading(Memory::Locals),
             Self::SetLocal(_) => pinned(1).writing(Memory::Locals),
-            Self::GetGlobal(global) => loads(0, Subject::Unconstrained).reading(Memory::Global(global)),
+            Self::GetGlobal(global) => loads(0, Accessed::Unconstrained).reading(Memory::Global(global)),
             Self::SetGlobal(global) => pinned(1).writing(Memory::Global(global)),
 
             Self::New(_) | Self::NewArray(_) => pinned(0).failing().creating(),
-            Self::GetField(field) => loads(1, Subject::Object(field.class)).reading(Memory::Field(field)),
-            Self::SetField(field) => pinned(2).on(Subject::Object(field.class)).writing(Memory::Field(field)),
-            Self::ClassOf => loads(1, Subject::Heap),
+            Self::GetField(field) => loads(1, Accessed::Object(field.class)).reading(Memory::Field(field)),
+            Self::SetField(field) => pinned(2).on(Accessed::Object(field.class)).writing(Memory::Field(field)),
+            Self::ClassOf => loads(1, Accessed::Heap),
 
-            Self::Length | Self::Elements => loads(1, Subject::Array(None)).reading(Memory::ArrayShapes),
-            Self::GetElement(storage) => loads(2, Subject::Element(storage)).reading(Memory::Elements(storage)),
-            Self::SetElement(storage) => pinned(3).on(Subject::Element(storage)).writing(Memory::Elements(storage)),
+            Self::Length | Self::Elements => loads(1, Accessed::Array(None)).reading(Memory::ArrayShapes),
+            Self::GetElement(storage) => loads(2, Accessed::Element(storage)).reading(Memory::Elements(storage)),
+            Self::SetElement(storage) => pinned(3).on(Accessed::Element(storage)).writing(Memory::Elements(storage)),
             // These two also write an element. No load can see that without loading the address again, so `ArrayShapes`
             // covers it.
-            Self::Push(storage) => pinned(2).on(Subject::Array(Some(storage))).writing(Memory::ArrayShapes).failing(),
-            Self::Pop(storage) => pinned(1).on(Subject::Array(Some(storage))).writing(Memory::ArrayShapes).failing(),
+            Self::Push(storage) => pinned(2).on(Accessed::Array(Some(storage))).writing(Memory::ArrayShapes).failing(),
+            Self::Pop(storage) => pinned(1).on(Accessed::Array(Some(storage))).writing(Memory::ArrayShapes).failing(),
 
-            Self::Vector(VectorOp::Load, lanes) => pinned(2).on(Subject::Element(lanes)).reading(Memory::AllElements),
-            Self::Vector(VectorOp::Store, lanes) => pinned(3).on(Subject::Element(lanes)).writing(Memory::AllElements),
+            Self::Vector(VectorOp::Load, lanes) => pinned(2).on(Accessed::Element(lanes)).reading(Memory::AllElements),
+            Self::Vector(VectorOp::Store, lanes) => pinned(3).on(Accessed::Element(lanes)).writing(Memory::AllElements),
             // No block takes a vector as a parameter, so these stay in the block that has their users.
             Self::Vector(VectorOp::Splat | VectorOp::Lane(_) | VectorOp::Unary(_), _) => pinned(1),
             Self::Vector(VectorOp::Pair | VectorOp::Wrapping(_) | VectorOp::Arithmetic(_), _) => pinned(2),
 
-            Self::TextLength | Self::TextIsWide | Self::TextStart => loads(1, Subject::Text),
-            Self::TextAt => loads(2, Subject::Character),
-            Self::Seal => pinned(1).on(Subject::Text),
+            Self::TextLength | Self::TextIsWide | Self::TextStart => loads(1, Accessed::Text),
+            Self::TextAt => loads(2, Accessed::Character),
+            Self::Seal => pinned(1).on(Accessed::Text),
 
             Self::Box(ClassId::FLOAT | ClassId::BOOLEAN | ClassId::CHARACTER) => pinned(1),
             Self::Box(_) => pinned(1).failing(),
-            Self::Unbox(class) => loads(1, Subject::Box(class)),
+            Self::Unbox(class) => loads(1, Accessed::Box(class)),
 
             Self::Call(callee) => Properties {
                 operands: None,

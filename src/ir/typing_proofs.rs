@@ -12,7 +12,7 @@
 use vidi_runtime::native::WordKind;
 
 use super::{
-    Callee, ClassId, Definitions, Function, Graph, Ground, Instruction, Op, Program, Reference, Referent, Subject,
+    Accessed, Callee, ClassId, Definitions, Function, Graph, Ground, Instruction, Op, Program, Reference, Referent,
 };
 
 /// Every array of the function must derive from `array`, and every map from `map`.
@@ -31,14 +31,14 @@ pub fn add_typing_proofs(program: &Program, function: &mut Function, array: Clas
                 access.arguments[position] = proved;
             };
             let mut narrowings = Vec::new();
-            match access.op.properties().subject {
-                Subject::Unconstrained => {}
-                Subject::Heap => narrowings.push((0, Reference::HEAP)),
-                Subject::Object(class) => narrowings.push((0, Reference::to(Referent::Object(class)))),
-                Subject::Text | Subject::Character => narrowings.push((0, Reference::TEXT)),
-                Subject::Box(class) => narrowings.push((0, program.instance_of(class))),
-                Subject::Array(_) => narrowings.push((0, array)),
-                Subject::Element(_) => {
+            match access.op.properties().accessed {
+                Accessed::Unconstrained => {}
+                Accessed::Heap => narrowings.push((0, Reference::HEAP)),
+                Accessed::Object(class) => narrowings.push((0, Reference::to(Referent::Object(class)))),
+                Accessed::Text | Accessed::Character => narrowings.push((0, Reference::TEXT)),
+                Accessed::Box(class) => narrowings.push((0, program.instance_of(class))),
+                Accessed::Array(_) => narrowings.push((0, array)),
+                Accessed::Element(_) => {
                     let sequence = definitions.get(access.arguments[0]).map(|(_, [sequence, ..])| sequence);
                     prove(&mut access, 1, Op::InBounds(Ground::Typing), sequence);
                 }

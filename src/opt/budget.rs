@@ -1,6 +1,6 @@
 //! How much work one routine is worth, so that the time to optimise it stays in step with its size.
 //!
-//! The limits count instructions and not seconds, so the same program always gets the same code.
+//! The limits count instructions and not seconds, so the code does not depend on how busy the machine is.
 
 use std::cell::Cell;
 

@@ -55,6 +55,7 @@ mod table;
 mod tests;
 mod text;
 mod text_builder;
+mod two_way;
 mod units;
 mod view;
 

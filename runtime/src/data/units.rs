@@ -9,6 +9,7 @@ use memchr::memmem;
 /// A text shorter than this, such as a line, is searched by trying each place that has the right first character. That
 /// needs no preparation, but its worst case grows with the square of the length.
 const SHORT_TEXT: usize = 128;
+use super::two_way;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Units<'a> {
@@ -89,7 +90,7 @@ impl<'a> Units<'a> {
                 memchr::memchr_iter(*first, bytes).find(|&start| bytes[start..].starts_with(part))
             }
             (Self::Narrow(bytes), Units::Narrow(part)) => memmem::find(bytes, part),
-            _ => Some(end_of_first(self.characters(), |index| part.at(index), part.length())? - part.length()),
+            _ => two_way::find(|index| self.at(index), self.length(), |index| part.at(index), part.length()),
         }
     }
 
@@ -99,8 +100,9 @@ impl<'a> Units<'a> {
             _ if part.length() > self.length() => None,
             (Self::Narrow(bytes), Units::Narrow(part)) => memmem::rfind(bytes, part),
             _ => {
-                let backwards = |index| part.at(part.length() - 1 - index);
-                Some(self.length() - end_of_first(self.characters().rev(), backwards, part.length())?)
+                let spare = self.length() - part.length();
+let [text, sought] = [self, part].map(|units| move |index| units.at(units.length() - 1 - index));
+Some(spare - two_way::find(text, self.length(), sought, part.length())?)
             }
         }
     }
@@ -115,34 +117,4 @@ impl<'a> Units<'a> {
             Some(units.slice(0..end.unwrap_or(units.length())))
         })
     }
-}
-
-/// How many characters are read until `part`, which gives its characters by index, has first occurred. This is the
-/// Knuth-Morris-Pratt search, which takes linear time whatever the texts are.
-fn end_of_first(
-    mut characters: impl Iterator<Item = char>,
-    part: impl Fn(usize) -> char,
-    length: usize,
-) -> Option<usize> {
-    match length {
-        0 => return Some(0),
-        1 => return characters.position(|character| character == part(0)).map(|last| last + 1),
-        _ => {}
-    }
-    let advance = |borders: &[usize], mut matched: usize, character: char| {
-        while matched > 0 && part(matched) != character {
-            matched = borders[matched - 1];
-        }
-        matched + usize::from(part(matched) == character)
-    };
-    let mut borders = vec![0; length];
-    for index in 1..length {
-        borders[index] = advance(&borders, borders[index - 1], part(index));
-    }
-    let mut matched = 0;
-    let last = characters.position(|character| {
-        matched = advance(&borders, matched, character);
-        matched == length
-    })?;
-    Some(last + 1)
 }

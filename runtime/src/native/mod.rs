@@ -98,9 +98,10 @@ impl Native {
 /// What a call may do to the memory that compiled code reads, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effect {
-    /// The result depends only on the arguments, so equal calls may be merged.
+    /// The result depends only on the arguments, so equal calls may be merged. It may be a new text, but nothing
+    /// that has an identity.
     Pure,
-    /// Reads the heap or makes a new value, and changes nothing that exists.
+    /// Reads the heap or makes an array, a map or an object, and changes nothing that exists.
     Reads,
     /// Changes only what no IR instruction reads: a map, the output, a file, the random state.
     External,

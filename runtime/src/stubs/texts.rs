@@ -5,7 +5,7 @@ use crate::native::{Effect, Native, character, trusting};
 use crate::{Array, Raised, Runtime, Text, Value, float_text, parse_format};
 
 /// `(value)`, any tagged one.
-pub static TO_TEXT: Native = Native::new("to_text", Effect::Anything, Runtime::to_text);
+pub static TO_TEXT: Native = Native::new("to_text", Effect::Anything, Runtime::printed_text);
 
 /// Like [`TO_TEXT`], but without the `AsText` of the value's own class.
 pub static PLAIN_TEXT: Native = Native::new("plain_text", Effect::Anything, Runtime::plain_text);

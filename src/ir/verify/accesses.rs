@@ -1,17 +1,18 @@
 //! Checks that each load, store and call takes values whose types prove that it is safe.
 
+use rustc_hash::FxHashSet;
 use vidi_runtime::native::WordKind;
 
 use super::{Typed, require};
 use crate::ir::{
-    Callee, FieldRef, Function, Instruction, Listing, Memory, Op, Reference, Referent, Shape, Storage, Subject,
+    Accessed, Callee, FieldRef, Function, Instruction, Listing, Memory, Op, Reference, Referent, Shape, Storage,
     Terminator, Type, Value,
 };
 
 impl Typed<'_> {
     pub(super) fn access(&self, instruction: &Instruction) -> Result<(), String> {
         let (program, arguments) = (self.program, &instruction.arguments[..]);
-        self.subject(instruction)?;
+        self.accessed(instruction)?;
         match instruction.op {
             Op::Box(class) => self.expect(arguments[0], program.held_in(class)),
             Op::Call(callee) => self.call(callee, instruction),
@@ -57,17 +58,17 @@ impl Typed<'_> {
         format!("needs {wanted}, but {value} is {}", self.name(self.references[value]))
     }
 
-    fn subject(&self, instruction: &Instruction) -> Result<(), String> {
+    fn accessed(&self, instruction: &Instruction) -> Result<(), String> {
         let arguments = &instruction.arguments[..];
-        match instruction.op.properties().subject {
-            Subject::Unconstrained => Ok(()),
-            Subject::Heap => self.expect(arguments[0], Reference::HEAP),
-            Subject::Object(class) => self.expect(arguments[0], Reference::to(Referent::Object(class))),
-            Subject::Text => self.expect(arguments[0], Reference::TEXT),
-            Subject::Box(class) => self.expect(arguments[0], self.program.instance_of(class)),
-            Subject::Array(storage) => self.array(arguments[0], |own| storage.is_none_or(|wanted| own == wanted)),
-            Subject::Element(storage) => self.element(instruction, storage),
-            Subject::Character => {
+        match instruction.op.properties().accessed {
+            Accessed::Unconstrained => Ok(()),
+            Accessed::Heap => self.expect(arguments[0], Reference::HEAP),
+            Accessed::Object(class) => self.expect(arguments[0], Reference::to(Referent::Object(class))),
+            Accessed::Text => self.expect(arguments[0], Reference::TEXT),
+            Accessed::Box(class) => self.expect(arguments[0], self.program.instance_of(class)),
+            Accessed::Array(storage) => self.array(arguments[0], |own| storage.is_none_or(|wanted| own == wanted)),
+            Accessed::Element(storage) => self.element(instruction, storage),
+            Accessed::Character => {
                 self.expect(arguments[0], Reference::TEXT)?;
                 self.offset(arguments[1], arguments[0])
             }
@@ -190,12 +191,13 @@ impl Typed<'_> {
                 };
                 let fields =
                     (0..self.program.classes.fields(class).len() as u32).map(|index| FieldRef { class, index });
-                let required = fields.filter(|&field| !may_be_nil(field)).count();
-                let stored = unseen.filter(is_store).filter(|it| matches!(it.op, Op::SetField(it) if !may_be_nil(it)));
-                require(
-                    stored.take(required).count() == required,
-                    "can be seen before a field that is never nil is set",
-                )
+                let mut unset: FxHashSet<_> =
+                    fields.filter(|&field| !may_be_nil(field)).map(|field| field.index).collect();
+                let is_complete = unset.is_empty()
+                    || unseen.filter(is_store).any(|store| {
+                        matches!(store.op, Op::SetField(field) if unset.remove(&field.index)) && unset.is_empty()
+                    });
+                require(is_complete, "can be seen before a field that is never nil is set")
             }
             _ => Ok(()),
         }

@@ -12,8 +12,12 @@
 //!
 //! The local always equals the variable, because the pass takes only variables that nothing else in the loop can write:
 //! no callee, by its summary of effects, and no protected region that ends in a handler there. Memory is always up to
-//! date, because the stores stay, so a callee, a handler or the code after the loop may read it at any time. The load
-//! in the preheader is harmless, since a global can always be read.
+//! date, because no store is removed, so a callee, a handler or the code after the loop may read it at any time. The
+//! load in the preheader is harmless, since a global can always be read.
+//!
+//! One kind of store moves. The store that ends the short arm of an `if` goes to the start of the block where the paths
+//! meet, so that if-conversion can remove the branch. Nothing runs between the two places. On the paths that had no
+//! store it writes the local, which is the value that memory holds already, and no other thread sees a script's globals.
 
 use indexmap::IndexSet;
 
@@ -56,7 +60,6 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
 }
 
 /// Moves the store that ends a short arm to the block where the arms meet, so that if-conversion can remove the branch.
-/// On the other paths to that block, the store writes the value that the variable holds already.
 fn store_at_join(
     function: &mut Function,
     (loops, found): (&Loops, &Loop),

@@ -61,6 +61,7 @@ fn convert(function: &mut Function, graph: &Graph, block: Block) -> Option<()> {
 /// The cheap arm that the edge leads to, if there is one, and the edge that then reaches the join.
 fn through_arm<'a>(function: &'a Function, graph: &Graph, edge: &'a Edge) -> (Option<Block>, &'a Edge) {
     let data = &function.blocks[edge.block];
+    // This is a matter of cost. Many more operations could safely run on both paths, but would be slower than a branch.
     let is_cheap = |op| match op {
         Op::Wrapping(op) => !matches!(op, IntegerOp::Divide | IntegerOp::Remainder),
         _ => matches!(op, Op::Compare(_) | Op::Not | Op::Select),

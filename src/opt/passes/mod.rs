@@ -27,9 +27,9 @@ mod range_analysis;
 mod renumbering;
 mod scalar_replacement;
 mod slp_vectorisation;
+mod step_hoisting;
 mod store_sinking;
 mod switch_formation;
-mod test_replacement;
 mod type_folding;
 mod value_numbering;
 
@@ -43,19 +43,26 @@ use crate::ir::{Function, verify};
 /// pass that calls `normalised_loops` may have added empty blocks, so it usually returns `true` if there is any loop.
 type Pass = fn(&mut Function, &Context) -> bool;
 
+/// A pass with its name, for the message when it breaks the IR.
+type Named = (&'static str, Pass);
+
+macro_rules! named {
+    ($($pass:expr),* $(,)?) => { &[$((stringify!($pass), $pass)),*] };
+}
+
 /// These run at the start, and again after each pass that changes something, until they find nothing more.
-const CLEAN_UP: &[Pass] = &[cfg_simplification::run, value_numbering::run, dead_code::run, jump_threading::run];
+const CLEAN_UP: &[Named] = named![cfg_simplification::run, value_numbering::run, dead_code::run, jump_threading::run];
 /// Each round takes compile time and finds less than the last. What is left waits for the next clean-up.
 const CLEAN_UP_ROUNDS: usize = 4;
 
 /// These expose the code behind calls and objects. They are repeated, since an inlined body brings more of both.
-const EXPAND: &[Pass] =
-    &[devirtualisation::run, inlining::run, type_folding::run, full_unrolling::run, scalar_replacement::run];
+const EXPAND: &[Named] =
+    named![devirtualisation::run, inlining::run, type_folding::run, full_unrolling::run, scalar_replacement::run];
 /// A round inlines one level of calls, so this weighs the depth of inlining against compile time.
 const EXPAND_ROUNDS: usize = 8;
 
 /// These run once, when the code has its final calls. Most of them remove checks and loads from loops.
-const REFINE: &[Pass] = &[
+const REFINE: &[Named] = named![
     inlining::base_cases,
     global_promotion::run,
     constant_propagation::run,
@@ -70,7 +77,7 @@ const REFINE: &[Pass] = &[
 ];
 
 /// These choose forms that are quick as machine code. Most would be slower in the interpreter.
-const FOR_PROCESSOR: &[Pass] = &[
+const FOR_PROCESSOR: &[Named] = named![
     range_analysis::run_and_lower,
     predictive_commoning::run,
     bit_test::run,
@@ -82,10 +89,10 @@ const FOR_PROCESSOR: &[Pass] = &[
     slp_vectorisation::run,
 ];
 /// These lower the number of steps that the interpreter takes.
-const FOR_INTERPRETER: &[Pass] = &[range_analysis::run, loop_unrolling::run];
+const FOR_INTERPRETER: &[Named] = named![range_analysis::run, loop_unrolling::run];
 
 /// A very large routine gets only these, once each and with no clean-up in between.
-const QUICK: &[Pass] = &[
+const QUICK: &[Named] = named![
     cfg_simplification::run,
     devirtualisation::run,
     inlining::run,
@@ -100,8 +107,8 @@ const QUICK: &[Pass] = &[
     renumbering::run,
 ];
 
-/// These come last and have no clean-up after them, which would undo the shapes that they leave.
-const FINISH: &[Pass] = &[test_replacement::run, renumbering::run];
+/// These come last. The full clean-up would undo the shape that the first leaves, so only a part of it follows.
+const FINISH: &[Named] = named![step_hoisting::run, cfg_simplification::run, dead_code::run, renumbering::run];
 
 pub(super) fn run_all(function: &mut Function, context: &Context, executor: Executor) {
     if budget::is_very_large(function) {
@@ -120,7 +127,7 @@ fn clean_up(function: &mut Function, context: &Context) {
 }
 
 /// Runs each pass, and cleans up after each that changes something. Returns whether any did.
-fn run_and_clean_up(passes: &[Pass], function: &mut Function, context: &Context) -> bool {
+fn run_and_clean_up(passes: &[Named], function: &mut Function, context: &Context) -> bool {
     let mut changed = false;
     for &pass in passes {
         if run(pass, function, context) {
@@ -137,13 +144,13 @@ fn repeat(limit: usize, mut round: impl FnMut() -> bool) {
 }
 
 /// Runs one pass if the budget allows it, and verifies what the pass has changed.
-fn run(pass: Pass, function: &mut Function, context: &Context) -> bool {
+fn run((name, pass): Named, function: &mut Function, context: &Context) -> bool {
     let changed = (context.may_run)(function) && pass(function, context);
     if (cfg!(debug_assertions) || context.verifies)
         && changed
         && let Err(fault) = verify(context.program, function)
     {
-        panic!("a pass broke the IR: {fault}");
+        panic!("{name} broke the IR: {fault}");
     }
     changed
 }

@@ -12,7 +12,8 @@
 //! - the load and the store use the same invariant address, and their offsets from the counter differ by exactly its
 //!   step, which is 1 or -1;
 //! - the store runs in every iteration that reaches the latch;
-//! - nothing else in the loop, callees included, can write elements of this kind.
+//! - nothing else in the loop, callees included, can set elements of this kind. A push or a pop also writes one, but it
+//!   counts as changing the array's address, which would then not be invariant.
 //!
 //! For the first iteration, the element is loaded in the preheader: see [`load_first`]. Arrays of references are left
 //! alone, and each loop has at most one load replaced.
@@ -45,13 +46,13 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
     let small = loops
         .iter()
         .filter(|it| it.height == 0 && it.blocks.len() <= MOST_BLOCKS && !function.blocks[it.header].is_cold);
-    let found: Vec<_> =
+    let recurrences: Vec<_> =
         small.filter_map(|it| Some((it, recurrence(function, context, &loops, &definitions, it)?))).collect();
-    for (subject, recurrence) in &found {
+    for (found, recurrence) in &recurrences {
         let local = function.locals.push(function.values[recurrence.stored]);
-        load_first(function, subject.preheader, recurrence, local);
-        Emitter::new(function, subject.latch).set(local, recurrence.stored);
-        for &block in &subject.blocks {
+        load_first(function, found.preheader, recurrence, local);
+        Emitter::new(function, found.latch).set(local, recurrence.stored);
+        for &block in &found.blocks {
             for load in function.blocks[block].instructions.iter_mut().filter(|it| it.result == recurrence.load.result)
             {
                 *load = Instruction::new(Op::GetLocal(local), &[], load.result, load.site);
@@ -67,9 +68,9 @@ fn recurrence(
     context: &Context,
     loops: &Loops,
     definitions: &Definitions,
-    subject: &Loop,
+    found: &Loop,
 ) -> Option<Recurrence> {
-    let induction = Counter::of(function, loops, definitions, subject)?.induction;
+    let induction = Counter::of(function, loops, definitions, found)?.induction;
     let Step::Constant(step @ (1 | -1)) = induction.step else { return None };
     let from_counter = |proved| match definitions.arithmetic(definitions.origin(proved)) {
         Some((IntegerOp::Add, base, amount)) if base == induction.value => definitions.integer(amount),
@@ -78,21 +79,20 @@ fn recurrence(
         }
         _ => (definitions.origin(proved) == induction.value).then_some(0),
     };
-    let instructions = || {
-        subject.blocks.iter().flat_map(|&block| function.blocks[block].instructions.iter().map(move |it| (block, it)))
-    };
+    let instructions =
+        || found.blocks.iter().flat_map(|&block| function.blocks[block].instructions.iter().map(move |it| (block, it)));
     instructions().find_map(|(_, load)| {
         let (Op::GetElement(storage), &[address, offset]) = (load.op, &load.arguments[..]) else { return None };
         let (distance, region) = (from_counter(offset)?, context.effects.region(load.op)?);
         let (Op::Elements, [array, ..]) = definitions.get(address)? else { return None };
         let mut writers = instructions().filter(|(_, it)| context.effects.writes(it.op).contains(region));
-        let (block, store) =
-            writers.next().filter(|(_, it)| it.op == Op::SetElement(storage) && writers.next().is_none())?;
-        let is_carried = store.arguments[0] == address
+        let (Some((block, store)), None) = (writers.next(), writers.next()) else { return None };
+        let is_carried = store.op == Op::SetElement(storage)
+            && store.arguments[0] == address
             && Type::of(storage) != Type::Reference
             && from_counter(store.arguments[1])? == distance.checked_add(step)?
-            && loops.is_on_every_iteration(subject, block)
-            && !loops.contains(subject, definitions.block(address));
+            && loops.is_on_every_iteration(found, block)
+            && !loops.contains(found, definitions.block(address));
         is_carried.then(|| Recurrence {
             load: load.clone(),
             array,

@@ -9,7 +9,7 @@ use crate::opt::Optimiser;
 
 /// Lists the routine `Subject` once the `earlier` passes have run, and again after `pass`, as the snapshot `name`. The
 /// clean-up follows each pass that reports a change. The two listings must differ.
-fn check(name: &str, earlier: &[Pass], pass: Pass, source: &str) {
+fn check(name: &'static str, earlier: &[Pass], pass: Pass, source: &str) {
     let script = Engine::builder().build().unwrap().compile("test.vidi", source).unwrap();
     let program = script.program();
     let id = program.function_ids().find(|&id| program[id].name == "Subject").unwrap();
@@ -19,9 +19,9 @@ fn check(name: &str, earlier: &[Pass], pass: Pass, source: &str) {
         renumbering::run(function, &context);
         Listing { program, function }.to_string()
     };
-    run_and_clean_up(earlier, &mut function, &context);
+    earlier.iter().for_each(|&pass| _ = run_and_clean_up(&[("an earlier pass", pass)], &mut function, &context));
     let before = list(&mut function);
-    run_and_clean_up(&[pass], &mut function, &context);
+    run_and_clean_up(&[(name, pass)], &mut function, &context);
     let after = list(&mut function);
     assert_ne!(before, after);
     insta::assert_snapshot!(name, format!("{source}\n\n== before\n{before}\n== after\n{after}"), "");
@@ -190,7 +190,7 @@ fn two_divisions_are_done_at_once() {
 #[test]
 fn a_counter_steps_before_its_test() {
     let source = "Subject(a : Integer, b : Integer) : Integer { bits ::= 0  for i in a..b bits := bits xor i  bits }";
-    check("test_replacement", &[CLEAN], test_replacement::run, source);
+    check("step_hoisting", &[CLEAN], step_hoisting::run, source);
 }
 
 #[test]

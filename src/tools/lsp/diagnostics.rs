@@ -101,7 +101,7 @@ fn translate(analysis: &mut Analysis, diagnostic: Diagnostic) -> lsp_types::Diag
         code: Some(NumberOrString::String(code.name().to_owned())),
         source: Some("vidi".to_owned()),
         message: lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n"),
-        tags: matches!(code, Code::Unused | Code::Unreachable).then(|| vec![DiagnosticTag::UNNECESSARY]),
+        tags: code.marks_unneeded_code().then(|| vec![DiagnosticTag::UNNECESSARY]),
         ..Default::default()
     }
 }

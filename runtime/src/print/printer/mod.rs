@@ -41,7 +41,7 @@ impl Runtime {
         Ok(printer.output)
     }
 
-    pub(crate) fn to_text(&mut self, value: Value) -> Result<Text, Raised> {
+    pub(crate) fn printed_text(&mut self, value: Value) -> Result<Text, Raised> {
         match (value.as_text(), value.as_small_integer()) {
             (Some(text), _) => Ok(text),
             (_, Some(integer)) => self.integer_text(integer),

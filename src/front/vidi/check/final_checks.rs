@@ -1,4 +1,5 @@
-//! The errors that can be judged only once every body has been checked.
+//! The checks that must wait until every body has been checked: of abstract methods, of calls on a type, of the flow of
+//! control, and of unused names.
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashSet;

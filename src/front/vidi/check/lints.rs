@@ -7,7 +7,9 @@ use super::constants::has_quotient;
 use super::operand::Bounds;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::state::report;
-use crate::front::vidi::model::{Callee, Constant, Implementation, Intrinsic, Model, Node, Term, TermKind, TypeId};
+use crate::front::vidi::model::{
+    Callee, Constant, Implementation, Intrinsic, Model, Node, Term, TermKind, TypeId, TypeKind,
+};
 use crate::front::vidi::syntax::tree::Block;
 use crate::ir::{CheckedOp, Comparison};
 use crate::source::{Sources, Span};
@@ -42,12 +44,19 @@ impl Lints<'_> {
     }
 
     pub fn comparison(self, comparison: Comparison, left: &Term, right: &Term) -> Option<Diagnostic> {
-        self.same_sides(left, right, if comparison.apply(0, 0) { "True" } else { "False" }).or_else(|| {
+        // A NaN differs from itself, so `x <> x` is a test for one.
+        let may_be_nan = self.model.nature(left.ty) == TypeKind::Float && left.as_constant().is_none();
+        let result = if comparison.apply(0, 0) { "True" } else { "False" };
+        self.same_sides(left, right, result).filter(|_| !may_be_nan).or_else(|| {
             let sides = [(left, right), (right, left)];
             let (value, other) = sides.into_iter().find_map(|(it, other)| Some((it.as_boolean()?, other)))?;
             let negation = if value == (comparison == Comparison::Equal) { "" } else { "not " };
             let message = "a Boolean need not be compared with True or False";
-            let help = format!("write `{negation}{}`", report::quote(self.sources, other.span));
+            let help = match report::quote(self.sources, other.span) {
+                "…" if negation.is_empty() => "remove the comparison".to_owned(),
+                "…" => "remove the comparison, and put `not` before the rest".to_owned(),
+                quoted => format!("write `{negation}{quoted}`"),
+            };
             Some(Diagnostic::new(Code::UselessComparison, left.span.to(right.span), message).help(help))
         })
     }

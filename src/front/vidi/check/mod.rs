@@ -83,7 +83,7 @@ pub fn new_environment<'a>(request: Request<'a>, sources: Sources, arena: &'a Ar
         variable_type: |env, variable, span| Checker::new(env).resolve_variable_type(variable, span),
         infer_type_arguments: |env, groups, home, given| Checker::new(env).infer_type_arguments(groups, home, given),
         extended_type: resolve::type_names::resolve_extended_type,
-        declare_imports: resolve::imports::resolve_imports,
+        resolve_imports: resolve::imports::resolve_imports,
     };
     let mut env = Environment::new(request, sources, arena, providers);
     declare::library::declare_system(&mut env, request);

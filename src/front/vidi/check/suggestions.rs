@@ -75,11 +75,11 @@ pub fn operator_advice(
                 report::quote(sources, right.1)
             )
         }
-        "<" | "<=" | ">" | ">=" if left.0 == TypeId::BOOLEAN => {
+        "<" | "<=" | ">" | ">=" if left.0 == TypeId::BOOLEAN && right.0 != TypeId::BOOLEAN => {
             "comparisons do not chain; write `a < b and b < c`".to_owned()
         }
         "<" | "<=" | ">" | ">=" if left.0 == right.0 => {
-            "only numbers, texts, characters and enumerations have an order".to_owned()
+            "only numbers, texts, characters and enumerations have an order, and arrays and records of them".to_owned()
         }
         _ => return None,
     })

@@ -159,12 +159,12 @@ fn may_run_script(model: &Model, node: Node<'_>) -> bool {
         Node::Action(action) => return !matches!(action.kind, ActionKind::Declare(..)),
         Node::Body(_) => return true,
     };
-    match &term.kind {
-        &TermKind::Variable(variable) => {
+    match term.kind {
+        TermKind::Variable(variable) => {
             matches!(model.variables[variable].home, Home::Shared(class) if is_lazy(class))
         }
-        &TermKind::Call(Callee::Stub(native), _) => native.effect == Effect::Anything,
-        &TermKind::Call(Callee::Direct(routine), ref arguments) => match model.routines[routine].implementation {
+        TermKind::Call(Callee::Stub(native), _) => native.effect == Effect::Anything,
+        TermKind::Call(Callee::Direct(routine), ref arguments) => match model.routines[routine].implementation {
             Implementation::Primitive(_) => false,
             Implementation::Native { native, .. } => native.effect == Effect::Anything,
             Implementation::Body(_) => {

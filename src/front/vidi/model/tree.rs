@@ -346,7 +346,8 @@ impl Term {
         }
     }
 
-    /// Whether both terms are certain to read the same value, when one is evaluated right after the other.
+    /// Whether both terms are certain to read the same value, when one is evaluated right after the other. False only
+    /// means that this is not known.
     pub fn is_same_as(&self, other: &Term) -> bool {
         use TermKind::*;
         match (&self.core().kind, &other.core().kind) {

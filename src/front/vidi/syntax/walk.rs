@@ -3,8 +3,9 @@
 
 #![deny(clippy::wildcard_enum_match_arm)]
 
-use super::tree::ParameterGroup;
-use super::tree::{Block, Expression, ExpressionKind, Signature, Statement, StatementKind, SuffixKind, TextPart};
+use super::tree::{
+    Block, Expression, ExpressionKind, ParameterGroup, Signature, Statement, StatementKind, SuffixKind, TextPart,
+};
 
 #[derive(Clone, Copy)]
 pub enum Syntax<'a> {

@@ -52,7 +52,11 @@ fn prepare(context: &Context, id: FunctionId) -> Option<Body> {
     verify_lowered(context.program, original).ok()?;
     let mut function = original.clone();
     clean_up(&mut function, context);
-    run_and_clean_up(&[type_folding::run, full_unrolling::run], &mut function, context);
+    run_and_clean_up(
+        &[("type_folding", type_folding::run), ("full_unrolling", full_unrolling::run)],
+        &mut function,
+        context,
+    );
     renumbering::run(&mut function, context);
     let loops = Loops::new(&function);
     let usual: Vec<_> = function.blocks.keys().filter(|&block| !is_rare(&function, block)).collect();

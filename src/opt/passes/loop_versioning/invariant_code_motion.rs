@@ -18,7 +18,7 @@
 
 use super::{Plan, Position};
 use crate::ir::{
-    Block, Comparison, Ground, Instruction, IntegerOp, Motion, Op, Reference, Subject, Terminator, Type, Value,
+    Accessed, Block, Comparison, Ground, Instruction, IntegerOp, Motion, Op, Reference, Terminator, Type, Value,
 };
 use crate::opt::analysis::effects::Regions;
 use crate::opt::analysis::loops::is_rare;
@@ -154,13 +154,13 @@ impl Plan<'_> {
 
     /// Hoists the proofs that an invariant load needs, each behind a guard.
     fn prove_operands(&mut self, load: &Instruction) -> Option<()> {
-        let (sequence, length) = match (load.op.properties().subject, &load.arguments[..]) {
-            (Subject::Element(_), &[address, _]) => match self.analyses.definitions.get(address)? {
+        let (sequence, length) = match (load.op.properties().accessed, &load.arguments[..]) {
+            (Accessed::Element(_), &[address, _]) => match self.analyses.definitions.get(address)? {
                 (Op::Elements, [array, ..]) => (array, Op::Length),
                 (Op::TextStart, [text, ..]) => (text, Op::TextLength),
                 _ => return None,
             },
-            (Subject::Character, &[text, _]) => (text, Op::TextLength),
+            (Accessed::Character, &[text, _]) => (text, Op::TextLength),
             (_, operands) => return operands.iter().try_for_each(|&operand| self.prove(operand)),
         };
         self.prove(sequence)?;

@@ -19,7 +19,7 @@ impl Generator<'_> {
         let (inner, outer, run) = (self.name("Inner"), self.name("Outer"), self.name("Run"));
         let [(first, firsts), (second, seconds), (third, thirds)] = [(); 3].map(|()| self.choices.pick(&PARTS));
         self.line(format!("{inner}(A : {first}, B : {second} := {}) is Record {{}}", seconds[1]));
-        self.line(format!("{outer}(In : {inner}) is Record {{ C : {third}  final Again ::= In.A }}"));
+        self.line(format!("{outer}(Held : {inner}) is Record {{ C : {third}  final Again ::= Held.A }}"));
         let is_nested = self.choices.one_in(2);
         let ty = if is_nested { &outer } else { &inner };
         let [one, other] = [(); 2].map(|()| {

@@ -2,10 +2,9 @@
 
 use super::Checker;
 use super::conversions::Demand;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::front::vidi::check::operand::Operand;
 use crate::front::vidi::check::resolve::costs;
-use crate::front::vidi::check::state::report::counted;
 use crate::front::vidi::model::{Action, Implementation, Parameter, RoutineId, Signature, Term, TermKind, TypeId};
 use crate::front::vidi::syntax::tree::Expression;
 use crate::source::Span;

@@ -1,7 +1,6 @@
 //! Checks interpolated texts, and the formats in their holes.
 
-use vidi_runtime::parse_format_around_sizes;
-use vidi_runtime::stubs;
+use vidi_runtime::{parse_format_around_sizes, stubs};
 
 use super::Checker;
 use super::conversions::Demand;

@@ -4,11 +4,10 @@ use vidi_runtime::stubs;
 
 use super::Checker;
 use super::conversions::Demand;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::front::vidi::check::constants::{self};
 use crate::front::vidi::check::operand::{Bounds, Operand, OperandKind};
 use crate::front::vidi::check::resolve::lookup;
-use crate::front::vidi::check::state::report::counted;
 use crate::front::vidi::model::{Action, ClassId, Intrinsic, Term, TermKind, TypeId, TypeKind};
 use crate::ir::{CheckedOp, Comparison};
 use crate::source::Span;

@@ -1,7 +1,7 @@
 //! Reads an expression as a type.
 
 use super::Checker;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::front::nesting;
 use crate::front::vidi::check::declare::classes;
 use crate::front::vidi::check::operand::{Bounds, OperandKind};
@@ -9,7 +9,6 @@ use crate::front::vidi::check::resolve::type_names::{self, Partial};
 use crate::front::vidi::check::resolve::{dimensions, lookup};
 use crate::front::vidi::check::state::blueprint::{Blueprint, Making};
 use crate::front::vidi::check::state::declarations::{self, ClassSyntax};
-use crate::front::vidi::check::state::report::counted;
 use crate::front::vidi::check::state::scopes::{Generic, TypeName};
 use crate::front::vidi::model::{Extent, Parameter, Signature, Term, TypeId, TypeKind};
 use crate::front::vidi::syntax::tree;

@@ -3,19 +3,15 @@
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::declare_all;
-use super::{bindings, routines};
+use super::{bindings, declare_all, routines};
 use crate::front::vidi::check::environment::Environment;
-use crate::front::vidi::check::state::declarations::{ClassSource, ClassSyntax, Job};
-use crate::front::vidi::check::state::declarations::{each_parameter, head_of};
-use crate::front::vidi::check::state::scopes::{self, Symbol};
-use crate::front::vidi::check::state::scopes::{ScopeId, ScopeKind};
+use crate::front::vidi::check::state::declarations::{ClassSource, ClassSyntax, Job, each_parameter, head_of};
+use crate::front::vidi::check::state::scopes::{self, ScopeId, ScopeKind, Symbol};
 use crate::front::vidi::model::{
     Class, ClassId, ClassKind, Constant, Home, RoutineKind, TypeId, TypeKind, Variable, VariableRole,
 };
 use crate::front::vidi::syntax::tree;
-use crate::front::vidi::syntax::tree::Name;
-use crate::front::vidi::syntax::tree::StatementKind;
+use crate::front::vidi::syntax::tree::{Name, StatementKind};
 use crate::source::Span;
 
 fn new_class(env: &mut Environment, name: SmolStr, span: Span, scope: ScopeId) -> ClassId {

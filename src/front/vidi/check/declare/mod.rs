@@ -38,7 +38,7 @@ fn declare_statement<'a>(env: &mut Environment<'a>, scope: ScopeId, statement: &
         Variables(syntax) => {
             return Declared::Variables(variables::declare_variables(env, scope, syntax, statement.span));
         }
-        With(imports) => env.declare_imports(scope, imports),
+        With(imports) => env.resolve_imports(scope, imports),
         Finalizer(body) => routines::declare_finalizer(env, scope, body, statement.span),
         // `is` cannot be given another meaning, and a declaration that tries has no effect.
         Operator { symbol, .. } if symbol.text.eq_ignore_ascii_case("is") => {}

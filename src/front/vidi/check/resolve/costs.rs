@@ -9,8 +9,7 @@ use crate::front::vidi::check::environment::Environment;
 use crate::front::vidi::check::operand::{Candidate, Operand, OperandKind, Overloads, Spelling};
 use crate::front::vidi::check::relations::{self, ClassRelations, ONE};
 use crate::front::vidi::check::state::declarations::each_parameter;
-use crate::front::vidi::model::RoutineId;
-use crate::front::vidi::model::{ClassId, Model, Signature, SignatureId, TypeId, TypeKind};
+use crate::front::vidi::model::{ClassId, Model, RoutineId, Signature, SignatureId, TypeId, TypeKind};
 use crate::front::vidi::syntax::tree::Lambda;
 
 /// The cost of gathering arguments for a `...` parameter. It makes a plain parameter win over that, and is less than

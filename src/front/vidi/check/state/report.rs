@@ -84,11 +84,6 @@ impl Report {
     }
 }
 
-/// A count with its noun: `1 argument`, `2 arguments`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// The source of a span, if it can be quoted in a sentence. Past 40 bytes or one line it would swamp the message, so it
 /// becomes an ellipsis.
 pub fn quote(sources: &Sources, span: Span) -> &str {

@@ -6,8 +6,7 @@ use std::num::IntErrorKind;
 use super::Builder;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::syntax::nodes::{Node, Rule};
-use crate::front::vidi::syntax::tree::Format;
-use crate::front::vidi::syntax::tree::{ExpressionKind, TextPart};
+use crate::front::vidi::syntax::tree::{ExpressionKind, Format, TextPart};
 use crate::front::wording::quoted;
 
 enum NumberFault {

@@ -1,5 +1,8 @@
 //! All that is known about a program while it is being checked, and the point that the checking has reached.
 
+mod reporting;
+mod temporaries;
+
 use typed_arena::Arena;
 
 use super::lints::Lints;
@@ -13,12 +16,10 @@ use crate::front::vidi::check::state::library::Library;
 use crate::front::vidi::check::state::modules::Modules;
 use crate::front::vidi::check::state::note_sites::NoteSites;
 use crate::front::vidi::check::state::obligations::Obligations;
-use crate::front::vidi::check::state::report::{self, Report};
+use crate::front::vidi::check::state::report::Report;
 use crate::front::vidi::check::state::scopes::{Entity, Query, ScopeId, Scopes, TypeMeaning, TypeName};
 use crate::front::vidi::check::state::usage::Usage;
-use crate::front::vidi::model::{
-    Action, ClassId, Home, Model, RoutineId, Signature, Term, TypeId, Variable, VariableId, VariableRole,
-};
+use crate::front::vidi::model::{ClassId, Model, RoutineId, Signature, TypeId, VariableId};
 use crate::front::vidi::syntax::tree::{Head, Name, ParameterGroup};
 use crate::front::vidi::syntax::{Recent, tree};
 use crate::source::{Sources, Span};
@@ -76,7 +77,7 @@ pub struct Providers<'a> {
     pub variable_type: fn(&mut Environment<'a>, VariableId, Span) -> TypeId,
     pub infer_type_arguments: InferTypeArguments<'a>,
     pub extended_type: fn(&mut Environment<'a>, ScopeId, &Head) -> Option<TypeMeaning>,
-    pub declare_imports: fn(&mut Environment<'a>, ScopeId, &[tree::Import]),
+    pub resolve_imports: fn(&mut Environment<'a>, ScopeId, &[tree::Import]),
 }
 
 type InferTypeArguments<'a> =
@@ -140,8 +141,8 @@ impl<'a> Environment<'a> {
     }
 
     /// Makes the names that a `with` statement imports visible in `scope`.
-    pub fn declare_imports(&mut self, scope: ScopeId, imports: &[tree::Import]) {
-        (self.providers.declare_imports)(self, scope, imports)
+    pub fn resolve_imports(&mut self, scope: ScopeId, imports: &[tree::Import]) {
+        (self.providers.resolve_imports)(self, scope, imports)
     }
 
     /// Runs `work` at another program point, with nothing known about the flow that leads there.
@@ -219,97 +220,9 @@ impl<'a> Environment<'a> {
             .is_some_and(|signature| signature.parameters.len() == usize::from(signature.is_variadic))
     }
 
-    /// Records a diagnostic. An error in generic or library code is tied to the use in the program that led there.
-    pub fn report(&mut self, diagnostic: Diagnostic) {
-        let scope = &self.scopes[self.here.scope];
-        // What is constant or redundant for one type argument need not be for the next.
-        let depends_on_types = matches!(
-            diagnostic.code,
-            Code::ConstantCondition | Code::ConstantExpression | Code::UselessCast | Code::UselessComparison
-        );
-        let diagnostic = match scope.origin {
-            Some(_) if depends_on_types => return,
-            Some(origin) if diagnostic.is_error() && self.library.holds(diagnostic.primary.span) => {
-                let routine = self.model.routine_name(scope.routine);
-                Diagnostic::new(diagnostic.code, origin, format!("{routine} cannot be used here"))
-                    .label(diagnostic.message)
-            }
-            Some(origin) if diagnostic.is_error() && origin != diagnostic.primary.span => {
-                diagnostic.related(origin, "with the types given here")
-            }
-            _ => diagnostic,
-        };
-        self.report.push(diagnostic);
-    }
-
-    /// Reports an error, and gives the error term that takes the place of the faulty expression.
-    pub fn fail(&mut self, diagnostic: Diagnostic) -> Term {
-        let span = diagnostic.primary.span;
-        self.report(diagnostic);
-        Term::error(span)
-    }
-
-    /// Adds a label at a declaration to the diagnostic, unless the declaration is one that the user cannot open.
-    pub fn citing(&self, diagnostic: Diagnostic, declared: Span, text: impl Into<String>) -> Diagnostic {
-        let is_shown =
-            declared != Span::default() && declared != diagnostic.primary.span && !self.library.holds(declared);
-        if is_shown { diagnostic.related(declared, text) } else { diagnostic }
-    }
-
-    /// Adds a label at the term's variable if that was declared in another case, since it may then hide the name that
-    /// was meant.
-    pub fn citing_other_spelling(&self, diagnostic: Diagnostic, term: &Term) -> Diagnostic {
-        let written = self.sources.text(term.span);
-        match term.as_variable().map(|variable| &self.model.variables[variable]) {
-            Some(variable) if variable.name != written && self.scopes.spells(written, &variable.name) => {
-                self.citing(diagnostic, variable.span, format!("names ignore case, so {written} means this"))
-            }
-            _ => diagnostic,
-        }
-    }
-
-    pub fn type_name(&self, ty: TypeId) -> String {
-        self.model.type_name(ty)
-    }
-
-    /// The source of a span, if it is short enough to quote in a sentence.
-    pub fn quote(&self, span: Span) -> &str {
-        report::quote(&self.sources, span)
-    }
-
     /// Whether a failed `with` or an unknown base may be what should have declared a name here.
     pub fn is_in_broken_scope(&self) -> bool {
         !self.modules.broken.is_empty()
             && self.scopes.outward(self.here.scope).any(|scope| self.modules.broken.contains(&scope))
-    }
-
-    /// Reads a variable, and marks it as captured if it is a local of another routine.
-    pub fn capture(&mut self, variable: VariableId, span: Span) -> Term {
-        let is_foreign = matches!(self.model.variables[variable].home, Home::Local(owner) if owner != self.routine());
-        self.model.variables[variable].is_captured |= is_foreign;
-        self.model.read(variable, span)
-    }
-
-    /// A new, unnamed local of the routine being checked.
-    pub fn temporary(&mut self, ty: TypeId, span: Span) -> VariableId {
-        let variable = Variable::new("".into(), span, ty, Home::Local(self.routine()), VariableRole::Temporary);
-        self.model.variables.push(variable)
-    }
-
-    /// Gives a term that can be read any number of times and always has this term's value. Unless the term is such
-    /// already, an action that saves it in a temporary is added to `before`.
-    pub fn stable(&mut self, term: Term, before: &mut Vec<Action>) -> Term {
-        let is_fixed = |variable: VariableId| {
-            matches!(
-                self.model.variables[variable].role,
-                VariableRole::Parameter | VariableRole::Receiver | VariableRole::Counter
-            )
-        };
-        if term.is_error() || term.as_constant().is_some() || term.as_variable().is_some_and(is_fixed) {
-            return term;
-        }
-        let (variable, span) = (self.temporary(term.ty, term.span), term.span);
-        before.push(Action::declare(variable, term));
-        self.model.read(variable, span)
     }
 }

@@ -1,6 +1,5 @@
-//! Linear-function test replacement: rewrites a loop's exit test in terms of the counter's next value, so that the step
-//! can come before the test. The latch is then empty, and an iteration ends in one branch instead of a branch and a
-//! jump.
+//! Step hoisting: moves a loop counter's step above the exit test, and rewrites the test in terms of the next value. The
+//! latch is then empty, and an iteration ends in one branch instead of a branch and a jump.
 //!
 //! ```text
 //!     branch (equal v1, n), block3, block2     =>   v2 = add v1, 1
@@ -11,6 +10,8 @@
 //! step to both sides keeps `!=` true or false, even if the sums wrap. An ordered test changes from `i < n` to
 //! `i + 1 <= n`, or from `i > n` to `i - 1 >= n`, which is the same only if the step cannot wrap: the counter's bounds
 //! from range analysis must show that. The next value loses its own bounds, since it now goes one step further.
+//!
+//! The test cannot be of the next value already, since that is defined only in the latch, after the test.
 
 use crate::ir::{Comparison, Definitions, Function, IntegerOp, Op, Terminator};
 use crate::opt::Context;
@@ -18,9 +19,8 @@ use crate::opt::analysis::induction::{Counter, Step};
 use crate::opt::analysis::loops::Loop;
 use crate::opt::edit::emit::Emitter;
 use crate::opt::edit::normalise::normalised_loops;
-use crate::opt::passes::{cfg_simplification, dead_code};
 
-pub fn run(function: &mut Function, context: &Context) -> bool {
+pub fn run(function: &mut Function, _: &Context) -> bool {
     let loops = normalised_loops(function);
     if loops.is_empty() {
         return false;
@@ -43,7 +43,7 @@ pub fn run(function: &mut Function, context: &Context) -> bool {
             step_before_test(function, found, &counter, comparison);
         }
     }
-    cfg_simplification::run(function, context) | dead_code::run(function, context)
+    true
 }
 
 fn step_before_test(function: &mut Function, found: &Loop, counter: &Counter, comparison: Comparison) {
