@@ -30,9 +30,15 @@ impl Roots {
 }
 
 impl Runtime {
-    /// Adds the next global, as zero bits or the empty text, and gives its index.
+    /// Adds the next global, and gives its index. Compiled code trusts a global's class, and a host may call it before the
+    /// top level has run, so the value suits the class from the start.
     pub fn add_global(&mut self, class: ClassId) -> Result<usize, Raised> {
-        let initial = if self.classes()[class].shape == Shape::Text { self.empty_text()?.bits() } else { 0 };
+        let initial = match self.classes()[class].shape {
+            Shape::Text => self.empty_text()?.bits(),
+            Shape::Integer { min, max } if !(min..=max).contains(&0) => min as u64,
+            Shape::Type => ClassId::NIL.0.into(),
+            _ => 0,
+        };
         let index = self.roots.globals.len();
         if self.classes()[class].shape.storage() == Storage::Reference {
             self.roots.reference_globals.push(index);

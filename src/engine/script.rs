@@ -88,14 +88,17 @@ impl Script {
         self.machine.ir()
     }
 
-    /// Runs the top level of a script from [`Engine::compile`]. Once that has been done, this does nothing.
+    /// Runs the top level of a script from [`Engine::compile`]. Once that has started, this does nothing.
     pub fn run(&mut self) -> Result<(), Error> {
-        let has_run = std::mem::replace(&mut self.has_run, true);
-        match self.program().entry.filter(|_| !has_run) {
+        let Some(entry) = self.program().entry.filter(|_| !self.has_run) else { return Ok(()) };
+        let mut has_started = false;
+        let result = self.enter(|machine, runtime| {
+            has_started = true;
             // SAFETY: `enter` has connected the runtime, and the entry takes no arguments.
-            Some(entry) => self.enter(|machine, runtime| unsafe { machine.call(runtime, entry, &[]) }.map(drop)),
-            None => Ok(()),
-        }
+            unsafe { machine.call(runtime, entry, &[]) }.map(drop)
+        });
+        self.has_run = has_started;
+        result
     }
 
     /// Calls a routine without parameters so many times. Each result counts as used, so no call is optimised away.

@@ -231,7 +231,11 @@ fn every_ending_keeps_its_code_and_the_output_while_work_is_queued() {
 
 #[test]
 fn ctrl_c_ends_the_process_while_work_is_queued() {
-    let mut child = spawn(&["-e", &with_work_queued("Console.Get  while True {}")]);
+    // A shell starts a background job with the signal ignored, and a child would inherit that.
+    let mut command = Command::new("env");
+    command.args(["--default-signal=INT", env!("CARGO_BIN_EXE_vidi"), "--timeout", "60", "-e"]);
+    command.arg(with_work_queued("Console.Get  while True {}")).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut child = command.spawn().unwrap();
     // Output is flushed before input is read.
     let mut line = [0; 6];
     child.stdout.as_mut().unwrap().read_exact(&mut line).unwrap();

@@ -46,7 +46,7 @@ messages! {
     member_of_a_derived_class: "Pet {}\nDog is Pet { Tricks : Integer }\nShow(p : Pet) { Console.Put(p.Tricks) }\n",
     routine_without_parentheses: "Greet {\n  Console.PutLine('Hello')\n}\nGreet\n",
     catch_without_braces: "n ::= 0\ntry n := 1 / n catch Console.Put('No')\ntry n := 1 / n catch n := 1\n",
-    two_variables_in_a_loop: "ages ::= ['Ada': 36]\nfor name, age in ages Console.PutLine(name, age)\n",
+    two_names_in_a_loop_over_a_range: "for index, n in 1..3 Console.PutLine(index, n)\n",
     array_hidden_by_case: "M : Float[3]\nPull(m : Float) : Float { M[1] * m }\n",
     assignment_to_a_class_parameter: "Counter(count : Integer) is SomeThing {\n  Step() { count += 1 }\n}\n",
     parameter_that_hides_a_field: "Pet {\n  Name : Text\n  Rename(name : Text) { Name := name.Trim }\n}\n",

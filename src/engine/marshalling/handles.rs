@@ -3,7 +3,7 @@
 use std::any::type_name;
 use std::sync::Arc;
 
-use vidi_runtime::class::{ClassId, Classes, FunctionId, Shape};
+use vidi_runtime::class::{ClassId, Classes, Equality, FunctionId, Shape};
 use vidi_runtime::{Array, Map, Object, Raised, Runtime, Value};
 
 use super::exports::{Target, mismatch};
@@ -288,7 +288,12 @@ impl Export for Handle {
 
 impl Export for Option<Handle> {
     unsafe fn into_word(self, marshaller: &mut Marshaller, class: ClassId) -> Result<u64, Raised> {
-        self.map_or(Ok(0), |handle| handle.into_word(marshaller, class))
+        let data = &marshaller.machine.ir().classes[class];
+        match self {
+            Some(handle) => handle.into_word(marshaller, class),
+            None if data.equality != Equality::Parts => Ok(0),
+            None => Err(marshaller.runtime.raise(ClassId::INVALID_CAST, format!("Cannot cast nil to {}", data.name))),
+        }
     }
 }
 

@@ -162,3 +162,16 @@ fn host_functions_take_keep_and_return_handles() {
         }";
     in_every_tier(builder, source, |script| assert_eq!(call::<_, i64>(script, "Run", ()).unwrap(), 1001));
 }
+
+#[test]
+fn a_host_can_neither_change_a_record_nor_make_one_nil() {
+    let source = "Sale(Count : Integer) is Record { Item : Text  final Twice ::= 2 * Count }  Last : Sale";
+    in_every_tier(Engine::builder(), source, |script| {
+        script.set("Last", Serde(serde_json::json!({ "count": 2, "item": "tea", "twice": 9 }))).unwrap();
+        let sale: Handle = script.get("Last").unwrap();
+        assert_eq!(sale.field::<i64>(script, "Twice").unwrap(), 4);
+        assert_eq!(sale.set_field(script, "Item", "jam").unwrap_err().kind(), ErrorKind::Mismatch);
+        assert_eq!(script.set("Last", None::<Handle>).unwrap_err().exception_class(), Some("InvalidCast"));
+        assert_eq!(script.set("Last", Serde(())).unwrap_err().exception_class(), Some("ConversionError"));
+    });
+}

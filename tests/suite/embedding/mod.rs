@@ -2,6 +2,7 @@
 
 mod handles;
 mod host_file;
+mod lifetime;
 mod sharing;
 mod structs;
 

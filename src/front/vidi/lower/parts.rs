@@ -6,7 +6,7 @@ use vidi_runtime::parts::{Calendar, Part, Parts, Role};
 
 use super::classes::Slot;
 use super::{Job, Unit};
-use crate::front::vidi::model::{ClassId, Intrinsic, RoutineId, VariableId, VariableRole};
+use crate::front::vidi::model::{ClassId, Home, Intrinsic, RoutineId, VariableId, VariableRole};
 use crate::ir::Export;
 
 impl Unit<'_> {
@@ -28,7 +28,9 @@ impl Unit<'_> {
         }
         for field in fields.into_iter().rev() {
             let role = match &model.variables[field] {
-                variable if variable.is_final && variable.is_reassigned => Role::ReadOnly,
+                variable if variable.is_final && (variable.is_reassigned || variable.is_given_a_value) => {
+                    Role::ReadOnly
+                }
                 variable if variable.is_given_a_value => Role::Optional,
                 _ => Role::Required,
             };
@@ -55,7 +57,9 @@ impl Unit<'_> {
     fn part(&mut self, variable: VariableId, role: Role) -> Part {
         let data = &self.model.variables[variable];
         let field = self.field(Slot::Declared(variable)).map(|field| field.index as usize);
-        let is_assignable = data.role == VariableRole::Declared && !data.is_final;
+        let is_of_record =
+            matches!(data.home, Home::Field(class) if self.model.record(self.model.classes[class].ty).is_some());
+        let is_assignable = data.role == VariableRole::Declared && !data.is_final && !is_of_record;
         Part { name: data.name.to_string(), class: self.class(data.ty), field, role, is_assignable }
     }
 

@@ -75,7 +75,7 @@ fn missing_and_stray_parts() {
         "A, B, : Text",
         "A, B := 1",
         "Area(Width, Height) { }",
-        "Area(Width : Float := 1) { }",
+        "Area(Width : Float := 1, Height : Float) { }",
         "Area(Width : Float) : Float",
         "Area(Width : Float)\n\n{ }",
         "Move(from, to : Integer) { }\nout ::= 1",
