@@ -5,7 +5,12 @@
 //! mismatch there moves the place past what has matched. A mismatch in the left half moves it by the part's period.
 
 /// Where `part`, of `length` characters, first occurs in `text`. Both give their characters by index.
-pub(super) fn find(text: impl Fn(usize) -> char, text_length: usize, part: impl Fn(usize) -> char, length: usize) -> Option<usize> {
+pub(super) fn find(
+    text: impl Fn(usize) -> char,
+    text_length: usize,
+    part: impl Fn(usize) -> char,
+    length: usize,
+) -> Option<usize> {
     if length <= 1 {
         return if length == 0 { Some(0) } else { (0..text_length).find(|&place| text(place) == part(0)) };
     }
@@ -67,8 +72,8 @@ mod tests {
                 for part in &parts {
                     let expected = (0..=text.len()).find(|&place| text[place..].starts_with(part));
                     assert_eq!(Units::Wide(&text).find(Units::Wide(part)), expected, "{part:?} in {text:?}");
-let expected = (0..=text.len()).rfind(|&place| text[place..].starts_with(part));
-assert_eq!(Units::Wide(&text).find_last(Units::Wide(part)), expected, "{part:?} in {text:?}");
+                    let expected = (0..=text.len()).rfind(|&place| text[place..].starts_with(part));
+                    assert_eq!(Units::Wide(&text).find_last(Units::Wide(part)), expected, "{part:?} in {text:?}");
                 }
             }
         }

@@ -101,8 +101,8 @@ impl<'a> Units<'a> {
             (Self::Narrow(bytes), Units::Narrow(part)) => memmem::rfind(bytes, part),
             _ => {
                 let spare = self.length() - part.length();
-let [text, sought] = [self, part].map(|units| move |index| units.at(units.length() - 1 - index));
-Some(spare - two_way::find(text, self.length(), sought, part.length())?)
+                let [text, sought] = [self, part].map(|units| move |index| units.at(units.length() - 1 - index));
+                Some(spare - two_way::find(text, self.length(), sought, part.length())?)
             }
         }
     }
