@@ -26,6 +26,7 @@ pub struct Script {
     pub(crate) machine: Box<Machine>,
     pub(crate) signals: Arc<Signals>,
     /// The runtime has its address.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     arguments: ArgumentBuffer,
     captured: Option<Arc<Mutex<Vec<u8>>>>,
     /// Whether the top level has been started.

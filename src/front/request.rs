@@ -43,6 +43,7 @@ pub enum Goal {
     /// Only the errors and warnings are wanted, and no program.
     ErrorsAndWarnings,
     /// The errors, the warnings and the notes are wanted, and no program.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Diagnostics,
     /// Like `Diagnostics`, as the last work of the process. Freeing the trees would take a tenth of the time, so they
     /// are leaked.

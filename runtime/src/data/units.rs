@@ -6,10 +6,11 @@ use std::ops::Range;
 
 use memchr::memmem;
 
+use super::two_way;
+
 /// A text shorter than this, such as a line, is searched by trying each place that has the right first character. That
 /// needs no preparation, but its worst case grows with the square of the length.
 const SHORT_TEXT: usize = 128;
-use super::two_way;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Units<'a> {

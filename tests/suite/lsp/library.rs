@@ -67,5 +67,8 @@ fn hover_shows_the_doc_comment_without_its_markers() {
     let mut hover =
         |program| client.edit("main.vidi", program).ask("hover", json!({})).unwrap()["contents"]["value"].take();
     assert_eq!(hover("x ::= Math.Square‸Root(2)"), "```vidi\nSquareRoot(X : Float) : Float\n```\n\nThe square root.");
-    assert_eq!(hover("x : Ti‸me"), "```vidi\nTime\n```\n\nA time of day: `T : Time := [13, 5, 0, 0]`.");
+    assert_eq!(
+        hover("x : Ti‸me"),
+        "```vidi\nTime\n```\n\nA time of day: `T : Time := [13, 5, 0, 0]`. Times compare by value, also with `<`."
+    );
 }
