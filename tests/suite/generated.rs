@@ -9,12 +9,17 @@ use crate::generator::{
 };
 
 const GENERATED_SEEDS: Range<u64> = 0..48;
-/// Seeds with rare shapes that an optimiser can easily get wrong. A change to a generator gives them other programs.
-const RARE_SEEDS: [u64; 4] = [
-    102, // A date that the library made is passed as an interface.
-    241, // A loop calls a method of the object that the loop before it left in a variable.
-    294, // A Neon loop reads the element before the first, under a test that rules this out.
-    824, // A loop reads a field of a nil reference that it also compares with another.
+/// Generated programs with rare shapes that an optimiser can easily get wrong. They are kept as text, since any change to
+/// a generator gives a seed another program.
+const RARE_PROGRAMS: [&[u8]; 4] = [
+    // A date that the library made is passed as an interface.
+    include_bytes!("generator/rare/date_as_interface.txt"),
+    // A loop calls a method of the object that the loop before it left in a variable.
+    include_bytes!("generator/rare/object_left_by_a_loop.txt"),
+    // A Neon loop reads the element before the first, under a test that rules this out.
+    include_bytes!("generator/rare/element_before_the_first.txt"),
+    // A loop reads a field of a nil reference that it also compares with another.
+    include_bytes!("generator/rare/field_of_compared_nil.txt"),
 ];
 const MUTANT_SEEDS: Range<u64> = 0..200;
 
@@ -38,10 +43,15 @@ fn for_each_seed(usual: impl Iterator<Item = u64>, test: fn(u64) -> bool) -> Vec
 
 #[test]
 fn every_tier_agrees_on_generated_programs() {
-    for_each_seed(GENERATED_SEEDS.chain(RARE_SEEDS), |seed| {
+    for_each_seed(GENERATED_SEEDS, |seed| {
         assert_tiers_agree(&program(&noise(seed)));
         true
     });
+}
+
+#[test]
+fn every_tier_agrees_on_rare_shapes() {
+    RARE_PROGRAMS.into_iter().for_each(|printed| assert_tiers_agree(&Program::read(printed).unwrap()));
 }
 
 #[test]

@@ -10,8 +10,7 @@ def main() -> None:
     levels = ["INFO", "INFO", "DEBUG", "WARN", "INFO", "ERROR", "DEBUG"]
 
     with open(log, "w") as output:
-        for n in range(1_000_000):
-            output.write(f"2024-03-01 {levels[n % 7]} request {n} took {n * 37 % 1000} ms\n")
+        output.writelines(f"2024-03-01 {levels[n % 7]} request {n} took {n * 37 % 1000} ms\n" for n in range(1_000_000))
 
     for word in ["ERROR", "WARN", "took 99", "request 5", "absent"]:
         count = 0

@@ -70,11 +70,13 @@ impl Program {
         Self { language, text, module: None }
     }
 
-    /// Reads back a program without a module from what it prints as.
+    /// Reads back a program from what it prints as.
     pub fn read(printed: &[u8]) -> Option<Self> {
         let printed = str::from_utf8(printed).ok()?;
-        let read_as = |language: Language| Some(Self::new(language, printed.strip_prefix(&language.heading())?.into()));
-        Language::ALL.into_iter().find_map(read_as)
+        let split = printed.split_once(&format!("// {MODULE}.vidi\n"));
+        let (text, module) = split.map_or((printed, None), |(text, module)| (text, Some(module.to_owned())));
+        let read_as = |language: Language| Some((language, text.strip_prefix(&language.heading())?.to_owned()));
+        Language::ALL.into_iter().find_map(read_as).map(|(language, text)| Self { language, text, module })
     }
 }
 
