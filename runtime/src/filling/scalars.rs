@@ -67,7 +67,10 @@ impl Scalar<'_> {
             }
             (Self::Boolean(boolean), Shape::Boolean) => Some(boolean.into()),
             (Self::Integer(integer), &Shape::Integer { min, max }) => within(integer, min, max),
-            (Self::Float(float), &Shape::Integer { min, max }) if float.fract() == 0.0 => {
+            // From 2⁵³ on, a Float may be a rounded form of the number that was written.
+            (Self::Float(float), &Shape::Integer { min, max })
+                if float.fract() == 0.0 && float.abs() < 2f64.powi(53) =>
+            {
                 within(float as i128, min, max)
             }
             (Self::Integer(integer), Shape::Float) => Some((integer as f64).to_bits()),

@@ -195,8 +195,17 @@ impl Model {
         let is_listed = |&part: &VariableId| !(self.variables[part].is_final && self.variables[part].is_given_a_value);
         match self.record(self.classes[class].ty) {
             Some(record) => self.parts(record).filter(is_listed).collect(),
+            None if self.lineage(class).any(|it| self.guards_its_fields(it)) => Vec::new(),
             None => self.all_fields(class),
         }
+    }
+
+    /// Whether the class is one of `sys` with hidden fields, whose values its code trusts. Any values make a `Range`.
+    fn guards_its_fields(&self, class: ClassId) -> bool {
+        let class = &self.classes[class];
+        class.initialiser.is_some_and(|it| self.routines[it].is_library)
+            && class.intrinsic != Some(Intrinsic::Range)
+            && class.fields.iter().any(|&field| self.variables[field].is_hidden)
     }
 
     pub fn can_be_nil(&self, ty: TypeId) -> bool {

@@ -6,7 +6,7 @@ use super::Checker;
 use super::conversions::Demand;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::constants::{self, has_quotient};
-use crate::front::vidi::model::{Term, TypeId};
+use crate::front::vidi::model::{Intrinsic, Term, TypeId};
 use crate::front::vidi::syntax::tree::{Format, TextPart};
 use crate::source::Span;
 
@@ -31,6 +31,17 @@ impl<'a> Checker<'_, 'a> {
         let fault = match &parsed {
             Err(reason) => Some((Code::Syntax, reason.clone())),
             Ok(_) if value.is_error() || self.env.model.is_root(value.ty) => None,
+            // Any other value is cut to the precision as a text, which would take digits off this one.
+            Ok(parsed)
+                if parsed.precision.is_some()
+                    && self
+                        .env
+                        .model
+                        .class_of(value.ty)
+                        .is_some_and(|it| self.env.model.classes[it].intrinsic == Some(Intrinsic::BigInteger)) =>
+            {
+                Some((Code::TypeMismatch, "a BigInteger has no decimals; use its `AsFloat` for those".to_owned()))
+            }
             Ok(parsed) if parsed.groups_thousands && !self.env.model.is_number(value.ty) => Some((
                 Code::TypeMismatch,
                 format!("`,` groups the digits of a number, and this is {}", self.env.type_name(value.ty)),
