@@ -9,7 +9,7 @@ pub mod variables;
 
 use super::environment::Environment;
 use crate::front::vidi::check::state::declarations::{ClassSyntax, Declared, Job, head_of};
-use crate::front::vidi::check::state::scopes::{self, Generic, ScopeId, TypeName};
+use crate::front::vidi::check::state::scopes::{self, Generic, ScopeId, ScopeKind, TypeName};
 use crate::front::vidi::syntax::tree::{Statement, StatementKind};
 
 /// Declares the statements in `scope`, and gives what each of them declared.
@@ -26,8 +26,11 @@ fn declare_statement<'a>(env: &mut Environment<'a>, scope: ScopeId, statement: &
     match &statement.kind {
         Routine(_) | Class(_) | Enumeration(_) => match head_of(statement).filter(|head| !head.extends.is_empty()) {
             None => return declare_member(env, scope, statement),
-            // A member of `sys` that is named by a reserved word can only be written after its class and a dot.
-            Some(_) if env.library.holds(statement.span) => return declare_member(env, scope, statement),
+            // A member of `sys` that is named by a reserved word can only be written after its class and a dot. The
+            // host's methods are written so too, but outside any class, and are true extenders.
+            Some(_) if env.library.holds(statement.span) && matches!(env.scopes[scope].kind, ScopeKind::Class(_)) => {
+                return declare_member(env, scope, statement);
+            }
             Some(head) => {
                 let symbol = env.scopes.symbol(&head.name.text);
                 env.scopes.extended.insert(symbol);
