@@ -89,7 +89,8 @@ impl Script {
         self.machine.ir()
     }
 
-    /// Runs the top level of a script from [`Engine::compile`]. Once that has started, this does nothing.
+    /// Runs the top level of a script from [`Engine::compile`](super::Engine::compile). Once that has started,
+    /// this does nothing.
     pub fn run(&mut self) -> Result<(), Error> {
         let Some(entry) = self.program().entry.filter(|_| !self.has_run) else { return Ok(()) };
         let mut has_started = false;
