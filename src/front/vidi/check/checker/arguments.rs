@@ -3,6 +3,7 @@
 use super::Checker;
 use super::conversions::Demand;
 use crate::diagnostic::{Code, Diagnostic, counted};
+use crate::front::vidi::check::declare::default_arguments;
 use crate::front::vidi::check::operand::Operand;
 use crate::front::vidi::check::resolve::costs;
 use crate::front::vidi::model::{Action, Implementation, Parameter, RoutineId, Signature, Term, TermKind, TypeId};
@@ -35,7 +36,7 @@ impl<'a> Checker<'_, 'a> {
                 if passed.len() == signature.parameters.len()
                     && passed.len() < self.env.model.routines[routine].parameters.len()
                 {
-                    self.add_defaults(routine, &mut passed, span);
+                    default_arguments::add_defaults(self.env, routine, &mut passed, span);
                 }
                 (passed, copies)
             }

@@ -7,7 +7,7 @@ use super::conversions::Demand;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::operand::{OperandKind, Overloads, Receiver};
 use crate::front::vidi::check::relations;
-use crate::front::vidi::check::resolve::{costs, lookup, members, read_only, stores, unknown};
+use crate::front::vidi::check::resolve::{costs, lookup, members, read_only, records, stores, unknown};
 use crate::front::vidi::model::{
     Action, ActionKind, Conversion, Home, RoutineKind, Term, TermKind, TypeId, TypeKind, Variable, VariableId,
     VariableRole,
@@ -177,8 +177,8 @@ impl<'a> Checker<'_, 'a> {
     /// Stores a value of the place's own type, if the place may be assigned.
     fn store(&mut self, place: Term, value: Term) -> Action {
         match place.kind {
-            TermKind::Field(ref record, part) if self.is_finished_record(record) => {
-                self.report_changed_part(record, part, place.span)
+            TermKind::Field(ref record, part) if records::is_finished_record(self.env, record) => {
+                records::report_changed_part(self.env, record, part, place.span)
             }
             TermKind::Variable(variable) | TermKind::Field(_, variable) => self.check_assignable(variable, place.span),
             TermKind::Element(ref parts) if self.env.model.array(parts[0].ty).is_none() => {

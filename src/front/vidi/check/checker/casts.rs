@@ -9,7 +9,7 @@ use crate::front::vidi::check::constants::{self, has_quotient};
 use crate::front::vidi::check::operand::{Bounds, NamedType, Operand, OperandKind, Spelling};
 use crate::front::vidi::check::relations;
 use crate::front::vidi::check::resolve::{costs, type_names, unknown};
-use crate::front::vidi::model::{Action, Conversion, Term, TermKind, TypeId, TypeKind};
+use crate::front::vidi::model::{Action, ClassId, Conversion, Term, TermKind, TypeId, TypeKind};
 use crate::source::Span;
 
 impl<'a> Checker<'_, 'a> {
@@ -72,7 +72,7 @@ impl<'a> Checker<'_, 'a> {
         self.env.fail(Diagnostic::new(code, span, format!("{name} has no parameters{fault}")).help(help))
     }
 
-    pub(super) fn may_be_cast(&mut self, operand: &Operand<'a>, to: TypeId) -> bool {
+    fn may_be_cast(&mut self, operand: &Operand<'a>, to: TypeId) -> bool {
         let from = costs::natural_type(self.env, operand);
         self.env.model.derives_from(from, to) || relations::is_downcast(&self.env.model, from, to)
     }
@@ -219,6 +219,19 @@ impl<'a> Checker<'_, 'a> {
             _ => {
                 Term::boolean(self.env.model.derives_from(value.ty, wanted), span).after(vec![Action::evaluate(value)])
             }
+        }
+    }
+
+    /// Whether `Name(arguments)` gives the record its fields as well as its parameters, and is no cast.
+    fn gives_every_part(&mut self, record: ClassId, arguments: &[Operand<'a>]) -> bool {
+        let (ty, types) = (self.env.model.classes[record].ty, costs::field_types(self.env, record).unwrap_or_default());
+        match (arguments, &types[..]) {
+            _ if types.len() == self.env.model.classes[record].parameters.len() => false,
+            ([only], &[part]) if costs::cost(self.env, only, part).is_some() => {
+                costs::natural_type(self.env, only) != ty
+            }
+            ([only], _) if self.may_be_cast(only, ty) => false,
+            _ => arguments.len() > self.env.model.classes[record].parameters.len(),
         }
     }
 }

@@ -4,8 +4,8 @@ use vidi_runtime::stubs;
 
 use super::{Checker, Position};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::check::declare::routines;
-use crate::front::vidi::check::resolve::lookup;
+use crate::front::vidi::check::declare::{default_arguments, routines};
+use crate::front::vidi::check::resolve::{lookup, records};
 use crate::front::vidi::check::state::blueprint::{Blueprint, Making};
 use crate::front::vidi::check::state::declarations::Declared;
 use crate::front::vidi::model::{
@@ -158,8 +158,11 @@ impl<'a> Checker<'_, 'a> {
     /// Checks the body: the statements that make an instance, and the values of the type-level fields.
     pub fn check_class(&mut self, class: ClassId) {
         self.env.resolve_class(class);
-        self.env.model.classes[class].initialiser.into_iter().for_each(|it| self.require_defaults(it));
-        self.check_record_rules(class);
+        self.env.model.classes[class]
+            .initialiser
+            .into_iter()
+            .for_each(|it| default_arguments::require_defaults(self.env, it));
+        records::check_record_rules(self.env, class);
         let source = &mut self.env.declarations.classes[class];
         let Some(syntax) = source.syntax else { return };
         let (declared, base) = (std::mem::take(&mut source.declared), source.base.take());

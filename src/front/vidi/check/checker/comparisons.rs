@@ -8,7 +8,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::constants::{arithmetic, compare};
 use crate::front::vidi::check::operand::{Operand, OperandKind, Spelling};
 use crate::front::vidi::check::relations;
-use crate::front::vidi::check::resolve::costs;
+use crate::front::vidi::check::resolve::{costs, records};
 use crate::front::vidi::model::{ClassId, Constant, Intrinsic, Term, TermKind, TypeId};
 use crate::front::vidi::syntax::tree::BinaryOperator;
 use crate::ir::{CheckedOp, Comparison};
@@ -45,9 +45,9 @@ impl<'a> Checker<'_, 'a> {
         let [left, right] = [left, right].map(|side| self.coerce(side, ty, Demand::PLAIN));
         self.env.lint(|lints| lints.comparison(comparison, &left, &right));
         if let Some(record) = self.env.model.record(ty)
-            && self.has_few_parts(record)
+            && records::has_few_parts(self.env, record)
         {
-            return self.compare_parts(record, comparison, left, right);
+            return records::compare_parts(self.env, record, comparison, left, right);
         }
         if let Some(class) = self.calendar_class(ty).filter(|_| !is_equality) {
             let [left, right] = [left, right].map(|side| self.calendar_position(side, class));
@@ -75,7 +75,7 @@ impl<'a> Checker<'_, 'a> {
             let held = match (self.env.model.array(next), self.env.model.record(next)) {
                 _ if next != ty && self.is_declared_for(BinaryOperator::Less, next, at) => return false,
                 (Some((element, _)), _) => vec![element],
-                (_, Some(record)) => self.part_types(record),
+                (_, Some(record)) => records::part_types(self.env, record),
                 _ if relations::is_ordered(&self.env.model, self.env.model.underlying(next)) => continue,
                 _ if self.calendar_class(next).is_some() => continue,
                 _ => return false,

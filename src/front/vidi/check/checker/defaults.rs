@@ -4,11 +4,14 @@ use vidi_runtime::stubs;
 
 use super::Checker;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::front::vidi::check::declare::{default_arguments, routines};
 use crate::front::vidi::check::operand::{NamedType, Spelling};
 use crate::front::vidi::check::resolve::{instances, recursion};
 use crate::front::vidi::check::state::blueprint::{Blueprint, Making};
+use crate::front::vidi::check::state::scopes::ScopeKind;
 use crate::front::vidi::model::{
-    Action, Callee, ClassId, Construction, Creation, Generation, RoutineId, Term, TermKind, TypeId, TypeKind,
+    Action, ActionKind, Callee, ClassId, Construction, Creation, Generation, Implementation, RoutineId, RoutineKind,
+    Term, TermKind, TypeId, TypeKind,
 };
 use crate::source::Span;
 
@@ -165,5 +168,45 @@ impl<'a> Checker<'_, 'a> {
         }
         let span = ty.span;
         Term::new(TermKind::Create(creation, Box::new(ty)), TypeId::SOMETHING, span)
+    }
+
+    /// The record that a variable, a field or an element starts with. Each parameter has its own default, or else the
+    /// value that a field of its type starts with. A routine makes it, so that nested records do not multiply the code.
+    fn default_record(&mut self, record: ClassId, blueprint: &Blueprint<'a>) -> Term {
+        let (ty, span) = (blueprint.ty, blueprint.span);
+        let Some(initialiser) = self.env.model.classes[record].initialiser else { return Term::error(span) };
+        let mut arguments = Vec::new();
+        let parameters = self.env.model.routines[initialiser].parameters.clone();
+        let required = parameters.len() - self.env.declarations.routines[initialiser].defaults.len();
+        for &parameter in &parameters[..required] {
+            let part = self.env.model.variables[parameter].ty;
+            arguments.push(self.default_part(part, span));
+        }
+        if required < parameters.len() {
+            default_arguments::add_defaults(self.env, initialiser, &mut arguments, span);
+        }
+        self.instantiate(ty, blueprint.outer.as_deref().cloned(), arguments, span)
+    }
+
+    fn default_part(&mut self, ty: TypeId, span: Span) -> Term {
+        let Some(record) = self.env.model.record(ty) else { return self.new_member_value(&Blueprint::plain(ty, span)) };
+        let source = &self.env.declarations.classes[record];
+        let (scope, known) = (source.scope, source.default_record);
+        let routine = known.unwrap_or_else(|| {
+            let (name, span) =
+                (format!("the default of {}", self.env.type_name(ty)), self.env.model.classes[record].span);
+            let routine = routines::new_routine(self.env, name.into(), span, RoutineKind::DefaultValue);
+            self.env.declarations.classes[record].default_record = Some(routine);
+            let scope = self.env.scopes.open_for(routine, scope, ScopeKind::Routine, Span::default());
+            self.within(scope, |checker| {
+                routines::seal_signature(checker.env, false, ty);
+                let can_go_on = checker.env.can_go_deeper(span);
+                let value = can_go_on.then(|| checker.default_record(record, &Blueprint::plain(ty, span)));
+                let body = vec![Action::new(ActionKind::Return(value), span)];
+                checker.env.model.routines[routine].implementation = Implementation::Body(body.into());
+            });
+            routine
+        });
+        Term::new(TermKind::Call(Callee::Direct(routine), Vec::new()), ty, span)
     }
 }

@@ -7,9 +7,9 @@ use vidi_runtime::stubs;
 
 use super::Checker;
 use super::conversions::Demand;
-use super::records::compared_records;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::front::vidi::check::operand::{Bounds, Operand, OperandKind, Receiver};
+use crate::front::vidi::check::resolve::records::compared_records;
 use crate::front::vidi::check::resolve::{costs, dimensions, instances, lookup};
 use crate::front::vidi::check::state::blueprint::Blueprint;
 use crate::front::vidi::model::{

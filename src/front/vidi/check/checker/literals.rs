@@ -1,4 +1,5 @@
-//! Checks literals in square brackets, which take the shape that their context asks for, and ranges as values.
+//! Checks literals in square brackets, which take the shape that their context asks for, ranges as values, and text
+//! interpolation.
 
 use vidi_runtime::stubs;
 
@@ -7,8 +8,9 @@ use super::conversions::Demand;
 use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::front::vidi::check::constants::{self};
 use crate::front::vidi::check::operand::{Bounds, Operand, OperandKind};
-use crate::front::vidi::check::resolve::lookup;
+use crate::front::vidi::check::resolve::{formats, lookup};
 use crate::front::vidi::model::{Action, ClassId, Intrinsic, Term, TermKind, TypeId, TypeKind};
+use crate::front::vidi::syntax::tree::{Format, TextPart};
 use crate::ir::{CheckedOp, Comparison};
 use crate::source::Span;
 
@@ -138,5 +140,34 @@ impl<'a> Checker<'_, 'a> {
             self.env.variable_type(field, range.span);
             self.env.model.field_of(range.clone(), field, range.span)
         }))
+    }
+
+    pub(super) fn interpolation(&mut self, parts: &'a [TextPart], span: Span) -> Term {
+        let parts = parts.iter().map(|part| match part {
+            TextPart::Literal(text) => Term::text(text.clone(), span),
+            TextPart::Value { value, format } => {
+                let value = self.value(value);
+                match format {
+                    Some(format) => {
+                        let specification = self.specification(format);
+                        formats::formatted(self.env, value, format, specification)
+                    }
+                    None => self.env.model.text_of(value),
+                }
+            }
+        });
+        let parts = parts.collect();
+        constants::join(parts, span)
+    }
+
+    /// The text of the format, with the sizes filled in at run time.
+    fn specification(&mut self, format: &'a Format) -> Term {
+        let mut parts = vec![Term::text(format.pieces[0].clone(), format.span)];
+        for (size, piece) in format.sizes.iter().zip(&format.pieces[1..]) {
+            let size = self.operand(size, Some(TypeId::INTEGER));
+            let size = self.coerce(size, TypeId::INTEGER, Demand::PLAIN);
+            parts.extend([self.env.model.text_of(size), Term::text(piece.clone(), format.span)]);
+        }
+        constants::join(parts, format.span)
     }
 }

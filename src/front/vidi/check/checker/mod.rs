@@ -7,24 +7,20 @@
 
 // Declarations, and the types that they are written with.
 mod classes;
-mod default_arguments;
 mod defaults;
 mod generics;
-mod records;
 mod routines;
 mod types;
 mod variables;
 
 // Expressions.
 mod arguments;
-mod big_integers;
 mod calls;
 mod casts;
 mod comparisons;
 mod conversions;
 mod declared_operators;
 mod expressions;
-mod interpolation;
 mod intrinsics;
 mod literals;
 mod membership;

@@ -7,9 +7,10 @@ use vidi_runtime::stubs;
 use super::Checker;
 use super::conversions::Demand;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::check::operand::{Candidate, Operand, OperandKind, Overloads};
+use crate::front::vidi::check::operand::{self, Candidate, Operand, OperandKind, Overloads};
+use crate::front::vidi::check::resolve::big_integers::Overload;
 use crate::front::vidi::check::resolve::overloads::{self, Choice};
-use crate::front::vidi::check::resolve::{costs, lookup, names};
+use crate::front::vidi::check::resolve::{big_integers, costs, lookup, names};
 use crate::front::vidi::check::state::scopes::{ScopeId, ScopeKind};
 use crate::front::vidi::check::{constants, suggestions};
 use crate::front::vidi::model::{Intrinsic, Logic, Term, TermKind, TypeId, TypeKind};
@@ -24,7 +25,7 @@ const DEEPEST_OPERATOR: u32 = 2;
 impl<'a> Checker<'_, 'a> {
     pub(super) fn unary(&mut self, operator: UnaryOperator, syntax: &'a Expression, span: Span) -> Term {
         let value = self.value(syntax);
-        if operator != UnaryOperator::Not && self.is_big_integer(value.ty) {
+        if operator != UnaryOperator::Not && big_integers::is_big_integer(self.env, value.ty) {
             let operator =
                 if operator == UnaryOperator::Minus { BinaryOperator::Subtract } else { BinaryOperator::Add };
             return self.apply_operator(operator, Term::integer(0, span).into(), value.into(), span);
@@ -288,5 +289,29 @@ impl<'a> Checker<'_, 'a> {
             self.env.note_sites.record_divisor(right.span);
         }
         constants::arithmetic(&self.env.model, operator, left, right)
+    }
+
+    /// Calls the member of `BigInteger` that stands for the operator. If none does, the operands come back in `Err`.
+    fn big_integer_operator(
+        &mut self,
+        operator: BinaryOperator,
+        mut operands: Vec<Operand<'a>>,
+        span: Span,
+    ) -> Result<Term, Vec<Operand<'a>>> {
+        let Some(Overload { class, member, integer_side }) = big_integers::overload(self.env, operator, &operands)
+        else {
+            return Err(operands);
+        };
+        if let Some(side) = integer_side {
+            let integer = operands.remove(side);
+            let span = integer.span;
+            operands.insert(side, self.call_member(operand::for_type(class, span), "From", vec![integer], span).into());
+        }
+        let Some(member) = member else { return Err(operands) };
+        let result = self.call_member(operand::for_type(class, span), member, operands, span);
+        if member != big_integers::COMPARE {
+            return Ok(result);
+        }
+        Ok(self.comparison(operator, result.into(), Term::integer(0, span).into(), span))
     }
 }

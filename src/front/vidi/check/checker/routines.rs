@@ -2,7 +2,7 @@
 
 use super::{Checker, Position};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::front::vidi::check::declare::{bindings, routines};
+use crate::front::vidi::check::declare::{bindings, default_arguments, routines};
 use crate::front::vidi::check::state::declarations::RoutineSource;
 use crate::front::vidi::check::state::scopes::{self, ScopeKind, TypeName};
 use crate::front::vidi::model::{
@@ -47,7 +47,7 @@ impl<'a> Checker<'_, 'a> {
         self.within(scope, |checker| {
             let groups = syntax.map_or(&[][..], |syntax| &syntax.signature.parameters);
             checker.declare_parameters(groups, true);
-            checker.declare_defaults(groups, home);
+            default_arguments::declare_defaults(checker.env, groups, home);
             let result = syntax.and_then(|syntax| syntax.signature.result.as_ref());
             let result = result.map_or(TypeId::VOID, |result| checker.resolve_type(result));
             routines::seal_signature(checker.env, groups.last().is_some_and(|group| group.is_variadic), result)
@@ -61,7 +61,7 @@ impl<'a> Checker<'_, 'a> {
             self.env.report(Diagnostic::new(Code::BadDeclaration, group.ty.span, message));
         }
         self.declare_parameters(groups, false);
-        self.declare_defaults(groups, self.env.declarations.classes[class].scope);
+        default_arguments::declare_defaults(self.env, groups, self.env.declarations.classes[class].scope);
         routines::seal_signature(self.env, groups.last().is_some_and(|group| group.is_variadic), TypeId::VOID);
     }
 
@@ -100,7 +100,7 @@ impl<'a> Checker<'_, 'a> {
     pub fn check_routine(&mut self, routine: RoutineId) {
         self.env.signature_of(routine);
         if !self.env.library.is_trusted(self.env.model.routines[routine].span) {
-            self.require_defaults(routine);
+            default_arguments::require_defaults(self.env, routine);
         }
         let RoutineSource { body: Some(body), scope: Some(scope), modifiers, .. } =
             self.env.declarations.routines[routine]

@@ -2,6 +2,7 @@
 
 pub mod bindings;
 pub mod classes;
+pub mod default_arguments;
 pub mod generics;
 pub mod library;
 pub mod routines;

@@ -4,9 +4,11 @@
 //! asks the [`Environment`](super::Environment), which resolves that declaration on demand.
 
 pub mod available;
+pub mod big_integers;
 pub mod conformers;
 pub mod costs;
 pub mod dimensions;
+pub mod formats;
 pub mod hiding;
 pub mod imports;
 pub mod inheritance;
@@ -16,6 +18,7 @@ pub mod members;
 pub mod names;
 pub mod overloads;
 pub mod read_only;
+pub mod records;
 pub mod recursion;
 pub mod redeclarations;
 pub mod stores;
